@@ -1,0 +1,56 @@
+"""Exact arithmetic, kept within sizes that can be computed."""
+
+from decimal import Context, Decimal
+from fractions import Fraction
+
+from provisions.values.faults import Fault
+
+LARGEST_DIGITS = 100
+LARGEST_EXPONENT = 10_000
+# A fraction whose denominator outgrows this is rounded, about 6,000 places after the decimal point.
+PRECISION_BITS = 20_000
+
+_LARGEST = 10**LARGEST_DIGITS
+_WORKING, _KEPT = Context(prec=60, Emax=10**9, Emin=-(10**9)), Context(prec=40, Emax=10**9, Emin=-(10**9))
+_TOO_LARGE = f"the figure has more than {LARGEST_DIGITS} digits"
+
+
+def shortened(value: Fraction) -> Fraction:
+    if value.denominator.bit_length() <= PRECISION_BITS:
+        return value
+    grid = 1 << (PRECISION_BITS - 1)
+    return Fraction(round(value * grid), grid)
+
+
+def bounded(value: Fraction) -> Fraction:
+    if abs(value.numerator) >= _LARGEST * value.denominator:
+        raise Fault(_TOO_LARGE)
+    return shortened(value)
+
+
+def divide(top: Fraction, bottom: Fraction) -> Fraction:
+    if not bottom:
+        raise Fault("division by zero")
+    return bounded(top / bottom)
+
+
+def power(base: Fraction, exponent: Fraction) -> Fraction:
+    """Exact for a whole exponent; otherwise to 40 digits, so that 8 ^ (1/3) is 2."""
+    if abs(exponent) > LARGEST_EXPONENT:
+        raise Fault(f"a power may not be more than {LARGEST_EXPONENT:,}")
+    if not base and exponent < 0:
+        raise Fault("division by zero")
+    if exponent.denominator == 1:
+        bits = max(base.numerator.bit_length(), base.denominator.bit_length())
+        if bits * abs(exponent) <= PRECISION_BITS:
+            return bounded(base**exponent.numerator)
+    elif base < 0:
+        raise Fault("a negative number has no fractional power")
+    result = _KEPT.plus(_WORKING.power(_decimal(base), _decimal(exponent)))
+    if result.adjusted() >= LARGEST_DIGITS:
+        raise Fault(_TOO_LARGE)
+    return Fraction(0) if result.adjusted() < -PRECISION_BITS else shortened(Fraction(result))
+
+
+def _decimal(value: Fraction) -> Decimal:
+    return _WORKING.divide(Decimal(value.numerator), Decimal(value.denominator))

@@ -1,0 +1,190 @@
+"""Factor tables, looked up for one member or for a block."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_right
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from fractions import Fraction
+from functools import cached_property
+from itertools import product
+from typing import Any, Literal
+
+import numpy as np
+
+from provisions.values import arithmetic, arrays, numbers
+from provisions.values.arrays import Data
+from provisions.values.display import plain
+from provisions.values.faults import Array, Fault
+from provisions.values.numbers import Numbers, Scaled
+from provisions.values.periods import Period, unpack
+from provisions.values.types import NUMBER, Kind, Type, Value
+
+Match = Literal["exact", "band", "interpolate"]
+_MOST_DENSE_CELLS = 2_000_000
+
+
+@dataclass(frozen=True)
+class Key:
+    name: str
+    type: Type
+    match: Match
+    highest: Any = None  # where the last band ends
+
+
+@dataclass(frozen=True)
+class Cell:
+    keys: tuple[Value, ...]
+    value: Value | None
+    line: int
+
+
+class NoEntry(Fault):
+    """The table has no value for these keys."""
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """One version of a table."""
+
+    keys: tuple[Key, ...]
+    type: Type
+    cells: Mapping[tuple[Value, ...], Cell]
+    file: str
+
+    @cached_property
+    def _nested(self) -> tuple[list[int], dict[Any, Any]]:
+        """Exact keys are matched first, so that each category may have bands of its own."""
+        order = sorted(range(len(self.keys)), key=lambda k: self.keys[k].match != "exact")
+        root: dict[Any, Any] = {}
+        for cell in sorted(self.cells.values(), key=lambda cell: [cell.keys[k] for k in order]):
+            level = root
+            for k in order[:-1]:
+                level = level.setdefault(cell.keys[k], {})
+            level[cell.keys[order[-1]]] = cell
+        return order, root
+
+    def look_up(self, wanted: Sequence[Value]) -> tuple[Value, list[Cell]]:
+        """The value, and the cells that it came from."""
+        order, root = self._nested
+        reached: list[tuple[Any, Fraction]] = [(root, Fraction(1))]
+        for k in order:
+            reached = [
+                (level[point], weight * share)
+                for level, weight in reached
+                for point, share in _shares(self.keys[k], level, wanted[k])
+            ]
+        for cell, _ in reached:
+            if cell.value is None:
+                raise NoEntry(f"is blank for {self.describe(cell.keys)} ({self.file}, line {cell.line})")
+        value = reached[0][0].value if len(reached) == 1 else sum(cell.value * weight for cell, weight in reached)
+        return value, [cell for cell, _ in reached]
+
+    def describe(self, keys: Sequence[Value]) -> str:
+        return ", ".join(f"{key.name} {plain(value)}" for key, value in zip(self.keys, keys, strict=True))
+
+    @cached_property
+    def _axes(self) -> list[list[Any]]:
+        return [sorted({keys[k] for keys in self.cells}) for k in range(len(self.keys))]  # type: ignore[type-var]
+
+    @cached_property
+    def complete(self) -> bool:
+        """Whether every combination of keys has a cell, so that `look_up_array` misses only what `look_up` does."""
+        return math.prod(map(len, self._axes)) == len(self.cells) <= _MOST_DENSE_CELLS
+
+    @cached_property
+    def _dense(self) -> tuple[list[Data], Data, Array]:
+        values = [cell.value if (cell := self.cells.get(keys)) else None for keys in product(*self._axes)]
+        axes = [arrays.from_values(axis, key.type) for key, axis in zip(self.keys, self._axes, strict=True)]
+        return axes, arrays.from_values(values, self.type), np.array([value is not None for value in values])
+
+    def look_up_array(self, wanted: Sequence[Data]) -> tuple[Data, Array]:
+        """The values, and which rows have one."""
+        if math.prod(map(len, self._axes)) > _MOST_DENSE_CELLS:
+            return arrays.constant(arrays.placeholder(self.type)), np.False_
+        axes, values, filled = self._dense
+        corners: list[tuple[Array, Numbers]] = [(np.int64(0), arithmetic.ONE)]
+        found = np.True_
+        for key, points, axis, each in zip(self.keys, self._axes, axes, wanted, strict=True):
+            shares, inside = _shares_array(key, points, axis, each)
+            found = found & inside
+            corners = [
+                (cell * len(points) + index, arithmetic.multiply(weight, share))
+                for cell, weight in corners
+                for index, share in shares
+            ]
+        for cell, _ in corners:
+            found = found & filled[cell]
+        if len(corners) == 1:
+            return arrays.take(values, corners[0][0]), found
+        total = arithmetic.ZERO
+        for cell, weight in corners:
+            total = arithmetic.add(total, arithmetic.multiply(arrays.take(values, cell), weight))
+        return total, found
+
+
+def _position(point: Any) -> Fraction:
+    """Where a key lies along a line, for interpolation."""
+    if isinstance(point, Period):
+        return Fraction(point.months)
+    return Fraction(point.toordinal() if isinstance(point, date) else point)
+
+
+def _shares(key: Key, level: dict[Any, Any], wanted: Any) -> list[tuple[Value, Fraction]]:
+    if wanted in level and key.match != "band":
+        return [(wanted, Fraction(1))]
+    points = list(level)
+    highest = key.highest if key.match == "band" else points[-1]
+    missing = f"has no entry for {key.name} {plain(wanted)}"
+    if key.type.ordered and (wanted < points[0] or (highest is not None and wanted > highest)):
+        extent = "starts at {}" if highest is None else "runs from {} to " + plain(highest)
+        raise NoEntry(f"{missing}: it {extent.format(plain(points[0]))}")
+    if key.match == "exact":
+        raise NoEntry(missing)
+    below = bisect_right(points, wanted) - 1
+    if key.match == "band":
+        return [(points[below], Fraction(1))]
+    if isinstance(wanted, Period) and wanted.days:
+        raise NoEntry(f"{missing}: it interpolates whole months only")
+    low, high = points[below : below + 2]
+    share = (_position(wanted) - _position(low)) / (_position(high) - _position(low))
+    return [(low, 1 - share), (high, share)]
+
+
+def _shares_array(key: Key, points: list[Any], axis: Data, wanted: Data) -> tuple[list[tuple[Array, Numbers]], Array]:
+    below = _last_not_above(axis, len(points), wanted)
+    inside, below = below >= 0, np.maximum(below, 0)
+    if key.match == "band":
+        if key.highest is not None:
+            inside = inside & arrays.compare(np.less_equal, wanted, arrays.constant(key.highest))
+        return [(below, arithmetic.ONE)], inside
+    on_point = arrays.compare(np.equal, arrays.take(axis, below), wanted)
+    if key.match == "exact" or len(points) == 1:
+        return [(below, arithmetic.ONE)], on_point
+    inside = inside & (on_point | (below < len(points) - 1))
+    if key.type.kind is Kind.PERIOD:
+        wanted, odd_days = unpack(wanted)
+        inside = inside & (odd_days == 0)
+    positions = [_position(point) for point in points]
+    slopes = [1 / (high - low) for low, high in zip(positions, [*positions[1:], positions[-1] + 1], strict=True)]
+    start, slope = (arrays.take(arrays.from_values(each, NUMBER), below) for each in (positions, slopes))
+    along = arithmetic.subtract(wanted if key.type.numeric else numbers.scaled(wanted), start)
+    share = arrays.choose(inside, arithmetic.multiply(along, slope), arithmetic.ZERO)
+    above = below + (inside & ~on_point)
+    return [(below, arithmetic.subtract(arithmetic.ONE, share)), (above, share)], inside
+
+
+def _last_not_above(axis: Data, length: int, wanted: Data) -> Array:
+    """The index of the last point that is not above each wanted value, or -1."""
+    if not isinstance(axis, Numbers):
+        return np.searchsorted(axis, wanted, side="right") - 1
+    if isinstance(axis, Scaled):
+        units = arithmetic.whole(arithmetic.multiply(wanted, arrays.constant(Fraction(axis.scale))), "floor")
+        if isinstance(units, Scaled):
+            if axis.units[-1] - axis.units[0] == length - 1:
+                return np.clip(units.units - axis.units[0], -1, length - 1)
+            return np.searchsorted(axis.units, units.units, side="right") - 1
+    reached = (arithmetic.compare(np.less_equal, numbers.take(axis, k), wanted) for k in range(length))
+    return sum(reached, np.int64(-1))
