@@ -1,0 +1,1 @@
+"""Formula text to a typed tree. Private."""

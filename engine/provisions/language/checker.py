@@ -1,0 +1,234 @@
+"""Resolves the names in a formula and checks its types."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from provisions.diagnostics import Diagnostics, Text, counted, listed, quoted, suggest
+from provisions.language import advice, forms, tree
+from provisions.language.parser import DEEPEST_FORMULA, TOO_DEEP, Syntax, parse
+from provisions.language.scope import Scope, Symbol
+from provisions.language.tokens import FormulaError
+from provisions.language.tree import Node, Written
+from provisions.values.builtins import BUILTINS
+from provisions.values.conventions import OVERRIDES
+from provisions.values.literals import BadValue, parse_literal
+from provisions.values.types import BOOLEAN, DATE, NEVER, NUMBER, PERCENT, PERIOD, Kind, Type, common_type
+
+FUNCTION_NAMES = sorted({name for name in BUILTINS if name.isidentifier()} - {"in", "not"} | set(forms.FORMS))
+_SPREADSHEET_HABITS = {"ceil": "ceiling", "int": "floor", "trunc": "floor", "rounddown": "floor", "roundup": "ceiling"}
+
+
+class Checker:
+    """Types one formula. A part with a mistake becomes a `Failure`, which fits anywhere and so is reported once."""
+
+    def __init__(self, formula: Text, scope: Scope, diagnostics: Diagnostics) -> None:
+        self.formula, self.scope, self._diagnostics = formula, scope, diagnostics
+
+    def check(self, wanted: Type | None = None, subject: str = "this") -> Node:
+        try:
+            node = self.typed(parse(self.formula))
+        except FormulaError as error:
+            return self.mistake("syntax", str(error), Syntax("", "", error.start, error.end), error.suggestion)
+        if node.height > 2 * DEEPEST_FORMULA:
+            return self.mistake("syntax", TOO_DEEP, node, "Split it into several provisions.")
+        for history in sorted(node.histories - {self.scope.per}):
+            culprit = node
+            while inner := [child for child in culprit.children if history in child.histories]:
+                culprit = inner[0]
+            message = f"{quoted(str(culprit.written))} has a value for each step of '{history}', not one value"
+            hint = f"Fold it into one, as with sum(...) or last(...), or give the provision 'per: {history}'."
+            node = self.mistake("history", message, culprit, hint)
+        return self.fitted(node, wanted, subject) if wanted else node
+
+    def written(self, syntax: Syntax) -> Written:
+        return Written(self.formula, syntax.start, syntax.end)
+
+    def mistake(self, code: str, message: str, place: Syntax | Node, suggestion: str = "") -> Node:
+        written = place.written if isinstance(place, Node) else self.written(place)
+        self._diagnostics.error(code, message, written.span, suggestion)
+        return tree.Failure(NEVER, written, "")
+
+    def fitted(self, node: Node, wanted: Type, subject: str) -> Node:
+        if wanted.accepts(node.type):
+            return node
+        if wanted.kind is Kind.CHOICE and node.type.textual:
+            message = f"{subject} must be one of {listed(wanted.choices)}"
+        else:
+            message = f"{subject} must be {wanted}, but {quoted(str(node.written))} is {node.type}"
+        return self.mistake("type", message, node, advice.for_mismatch(wanted, node.type))
+
+    def expect(self, syntax: Syntax, wanted: Type, subject: str) -> Node:
+        return self.fitted(self.typed(syntax), wanted, subject)
+
+    def alike(self, nodes: Sequence[Node], what: str) -> Type:
+        common = common_type([node.type for node in nodes])
+        if common is None:
+            self.mistake(
+                "type", f"{what} must be of one type, not {' and '.join(str(n.type) for n in nodes)}", nodes[-1]
+            )
+        return common or NEVER
+
+    def typed(self, syntax: Syntax) -> Node:
+        written = self.written(syntax)
+        match syntax.kind:
+            case "name":
+                return self._name(syntax)
+            case "call":
+                return self._call(syntax)
+            case "operator":
+                return self.builtin(syntax)
+            case "and" | "or":
+                tests = [self.expect(child, BOOLEAN, f"each side of '{syntax.kind}'") for child in syntax.children]
+                return tree.Logical(BOOLEAN, written, syntax.kind, tuple(tests))
+            case "if":
+                test = self.expect(syntax.children[0], BOOLEAN, "what follows 'if'")
+                yes, no = map(self.typed, syntax.children[1:])
+                return tree.Conditional(self.alike((yes, no), "the two results"), written, ((test, yes),), no)
+            case "where":
+                return self.mistake("syntax", "'where' belongs on the first item of a fold, such as sum(...)", syntax)
+            case "option":
+                message = f"'{syntax.word} =' is not expected here"
+                return self.mistake("syntax", message, syntax, "To test whether two things are equal, write ==.")
+        return self._literal(syntax)
+
+    def _literal(self, syntax: Syntax) -> Node:
+        word = syntax.word
+        if syntax.kind == "text":
+            return tree.Literal(Type(Kind.TEXT, choices=(word,)), self.written(syntax), word)
+        value_type = {"date": DATE, "period": PERIOD, "boolean": BOOLEAN}.get(syntax.kind)
+        if value_type is None:
+            value_type = PERCENT if "%" in word else Type(Kind.NUMBER if "." in word else Kind.INTEGER, bare=True)
+        try:
+            return tree.Literal(value_type, self.written(syntax), parse_literal(word, value_type))
+        except BadValue as cause:
+            return self.mistake("value", f"{quoted(word)} {cause}", syntax)
+
+    def _name(self, syntax: Syntax) -> Node:
+        name, scope = syntax.word, self.scope
+        if name in scope.parameters:
+            return tree.Parameter(scope.parameters[name], self.written(syntax), name)
+        if name in scope.symbols:
+            return self._use(scope.symbols[name], syntax)
+        history, _, field = name.rpartition(".")
+        found = [each for each in scope.fields.get(field, ()) if history in ("", each.history)]
+        if len(found) > 1 and not (found := [each for each in found if each.history == scope.per]):
+            choices = " or ".join(f"{each.history}.{name}" for each in scope.fields[name])
+            return self.mistake("name", f"more than one history has a field '{name}'", syntax, f"Write {choices}.")
+        if found:
+            return tree.Field(found[0].type, self.written(syntax), field, str(found[0].history))
+        if history in scope.symbols and scope.symbols[history].kind == "broken":
+            return tree.Failure(NEVER, self.written(syntax), "")
+        return self.mistake("name", f"nothing is called {quoted(name)}", syntax, self._for_unknown(name))
+
+    def _for_unknown(self, name: str) -> str:
+        known = [*self.scope.symbols.values(), *(each for group in self.scope.fields.values() for each in group)]
+        if any(name in symbol.type.choices for symbol in known):
+            return f'A choice goes in quotation marks: "{name}".'
+        if name in FUNCTION_NAMES:
+            return f"The function of that name needs brackets: {name}(...)."
+        return suggest(
+            name, [*self.scope.names(), "true", "false"], "Define it as a provision, or declare it as an input."
+        )
+
+    def _use(self, symbol: Symbol, syntax: Syntax) -> Node:
+        name, written = symbol.name, self.written(syntax)
+        if symbol.kind == "broken":
+            for child in syntax.children:
+                self.typed(child)
+            return tree.Failure(NEVER, written, "")
+        if symbol.kind == "input":
+            return tree.Input(symbol.type, written, name)
+        if symbol.kind == "history":
+            return self.mistake(
+                "type", f"'{name}' is a history, not a value", syntax, f"Use a field, or count({name})."
+            )
+        if len(syntax.children) != len(symbol.parameters):
+            wanted = counted(len(symbol.parameters), "value")
+            message = f"'{name}' needs {wanted} in brackets, but has {len(syntax.children) or 'none'}"
+            return self.mistake("arguments", message, syntax, f"Write {name}({', '.join(symbol.parameters)}).")
+        pairs = zip(syntax.children, symbol.parameters.items(), strict=True)
+        arguments = [self.expect(child, wanted, f"the {label} for '{name}'") for child, (label, wanted) in pairs]
+        return tree.Use(symbol.type, written, name, tuple(arguments), symbol.history)
+
+    def _call(self, syntax: Syntax) -> Node:
+        """The plan's own names come first, so that a new built-in cannot change an old plan."""
+        name = syntax.word
+        symbol = self.scope.symbols.get(name)
+        if symbol and (symbol.parameters or (symbol.kind == "broken" and name not in FUNCTION_NAMES)):
+            return self._use(symbol, syntax)
+        if name in forms.FORMS:
+            return forms.FORMS[name](self, syntax)
+        if name in BUILTINS:
+            return self.builtin(syntax)
+        word = Syntax("name", name, syntax.start, syntax.start + len(name))
+        if name in self.scope.names():
+            return self.mistake(
+                "arguments", f"'{name}' takes no brackets", word, "To multiply, write * before the bracket."
+            )
+        callable_names = [*FUNCTION_NAMES, *(each.name for each in self.scope.symbols.values() if each.parameters)]
+        hint = suggest(
+            _SPREADSHEET_HABITS.get(name.lower(), name), callable_names, "See the list of functions in the manual."
+        )
+        if name.lower() == "if":
+            hint = "Write: value if test else other_value."
+        for child in syntax.children:
+            if child.kind not in ("where", "option"):
+                self.typed(child)
+        return self.mistake("name", f"there is no function or table called {quoted(name)}", word, hint)
+
+    def convention(self, syntax: Syntax, name: str | None) -> dict[str, str]:
+        """The plan's choice for the convention `name`, unless the call makes its own."""
+        chosen = {name: getattr(self.scope.conventions, name)} if name else {}
+        for option in (child for child in syntax.children if child.kind == "option"):
+            value = option.children[0]
+            if option.word != name:
+                hint = f"Its only option is {name}." if name else "To test whether two things are equal, write ==."
+                self.mistake("arguments", f"{syntax.word}(...) has no option {quoted(option.word)} here", option, hint)
+            elif value.children or value.word not in OVERRIDES[name]:
+                self.mistake("value", f"this is not a choice for {name}", value, suggest(value.word, OVERRIDES[name]))
+            else:
+                chosen[name] = value.word
+        return chosen
+
+    def builtin(self, syntax: Syntax) -> Node:
+        name, written = syntax.word, self.written(syntax)
+        arguments = [self.typed(child) for child in syntax.children if child.kind != "option" or name == "[]"]
+        if name == "[]" and not arguments:
+            return tree.Literal(Type(Kind.LIST, NEVER), written, ())
+        for argument in arguments:
+            if argument.type.kind is Kind.NEVER:
+                return self._never(arguments, argument)
+        if name in ("round", "floor", "ceiling") and len(arguments) == 2 and _is_zero(arguments[1]):
+            arguments.pop()
+        types = [argument.type for argument in arguments]
+        for meaning in BUILTINS[name]:
+            if result := meaning.signature(types):
+                if name in ("==", "!=", "in"):
+                    self._check_choices(*arguments)
+                return tree.Call(
+                    result, written, meaning, tuple(arguments), self.convention(syntax, meaning.convention)
+                )
+        message, suggestion = advice.misfit(name, types)
+        return self.mistake("type", message, syntax, suggestion)
+
+    def _never(self, arguments: Sequence[Node], culprit: Node) -> Node:
+        if any(isinstance(node, tree.Failure) and node.message for node in culprit.walk()):
+            self.mistake("type", "error(...) has no value to calculate with", culprit, "Make it a branch of its own.")
+        # The other arguments stay in the tree, so that a cycle through them is still found.
+        return tree.Logical(NEVER, culprit.written, "and", tuple(arguments))
+
+    def _check_choices(self, left: Node, right: Node) -> None:
+        """A misspelt choice would never match, and nobody would be told."""
+        for subject, other in ((left, right), (right, left)):
+            if subject.type.kind is not Kind.CHOICE:
+                continue
+            for node in other.children if other.type.item and isinstance(other, tree.Call) else (other,):
+                if isinstance(node, tree.Literal) and node.value not in subject.type.choices:
+                    message = f"{quoted(str(node.value))} is not one of the choices for {quoted(str(subject.written))}"
+                    self.mistake("value", message, node, suggest(str(node.value), subject.type.choices))
+
+
+def _is_zero(node: Node) -> bool:
+    return isinstance(node, tree.Literal) and NUMBER.accepts(node.type) and node.value == Fraction(0)

@@ -1,0 +1,264 @@
+"""The typed tree. Both evaluators take only this."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from provisions.diagnostics import Span, Text
+from provisions.values import arrays
+from provisions.values.builtins import Builtin
+from provisions.values.builtins.folds import Folding
+from provisions.values.conventions import MissingDay
+from provisions.values.types import Type, Value
+
+
+@dataclass(frozen=True, eq=False)
+class Written:
+    """The stretch of a formula that a node came from."""
+
+    formula: Text
+    start: int
+    end: int
+
+    @staticmethod
+    def whole(formula: Text) -> Written:
+        return Written(formula, 0, len(formula))
+
+    @cached_property
+    def span(self) -> Span:
+        return self.formula.locate(self.start, self.end)
+
+    def __str__(self) -> str:
+        return " ".join(self.formula[self.start : self.end].split())
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    type: Type
+    written: Written
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return ()
+
+    @property
+    def label(self) -> str:
+        """What the node means, apart from its children."""
+        return type(self).__name__
+
+    @cached_property
+    def shape(self) -> str:
+        """The same for two formulas that differ only in spacing, brackets or the spelling of a figure."""
+        return f"{self.label}({','.join(child.shape for child in self.children)})"
+
+    @cached_property
+    def height(self) -> int:
+        """A measure of the stack that evaluation needs."""
+        return (1 if isinstance(self, Call | Logical | Literal) else 2) + max(
+            (c.height for c in self.children), default=0
+        )
+
+    @cached_property
+    def histories(self) -> frozenset[str]:
+        """Those whose current step it needs."""
+        inner = frozenset[str]().union(*(child.histories for child in self.children))
+        return inner | {self.history} if isinstance(self, Field | Position | Previous | Use) and self.history else inner
+
+    def walk(self) -> Iterator[Node]:
+        waiting = [self]
+        while waiting:
+            node = waiting.pop()
+            yield node
+            waiting.extend(reversed(node.children))
+
+
+@dataclass(frozen=True, eq=False)
+class Literal(Node):
+    value: Value
+
+    @property
+    def label(self) -> str:
+        return repr(self.value)
+
+    @cached_property
+    def constant(self) -> arrays.Data:
+        return arrays.constant(self.value)
+
+
+@dataclass(frozen=True, eq=False)
+class Failure(Node):
+    """`error("...")`, and the stand-in for a part of a formula whose mistake has been reported."""
+
+    message: str
+
+    @property
+    def label(self) -> str:
+        return f"error {self.message!r}"
+
+
+@dataclass(frozen=True, eq=False)
+class Named(Node):
+    name: str
+
+    @property
+    def label(self) -> str:
+        return f"{type(self).__name__} <{self.name}>"
+
+
+@dataclass(frozen=True, eq=False)
+class Input(Named):
+    pass
+
+
+@dataclass(frozen=True, eq=False)
+class Parameter(Named):
+    pass
+
+
+@dataclass(frozen=True, eq=False)
+class Field(Named):
+    """A field of the current record, or the current step of a timeline."""
+
+    history: str
+
+    @property
+    def label(self) -> str:
+        return f"Field <{self.history}>.<{self.name}>"
+
+
+@dataclass(frozen=True, eq=False)
+class Use(Named):
+    """The value of a provision, or of a table at the given keys."""
+
+    arguments: tuple[Node, ...] = ()
+    history: str | None = None
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return self.arguments
+
+
+@dataclass(frozen=True, eq=False)
+class Call(Node):
+    builtin: Builtin
+    arguments: tuple[Node, ...]
+    convention: dict[str, str]
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return self.arguments
+
+    @property
+    def label(self) -> str:
+        return " ".join((self.builtin.name, *self.convention.values()))
+
+
+@dataclass(frozen=True, eq=False)
+class Logical(Node):
+    """`and` or `or`, which stops at the first operand that settles it."""
+
+    operator: str
+    operands: tuple[Node, ...]
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return self.operands
+
+    @property
+    def label(self) -> str:
+        return self.operator
+
+
+@dataclass(frozen=True, eq=False)
+class Conditional(Node):
+    """`a if test else b`, or a provision's `cases`."""
+
+    cases: tuple[tuple[Node, Node], ...]
+    otherwise: Node
+    inline: bool = True
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return (*(node for case in self.cases for node in case), self.otherwise)
+
+
+@dataclass(frozen=True, eq=False)
+class Given(Node):
+    subject: Input | Field | Use
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return (self.subject,)
+
+
+@dataclass(frozen=True, eq=False)
+class At(Node):
+    value: Node
+    day: Node
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return (self.value, self.day)
+
+
+@dataclass(frozen=True, eq=False)
+class Accrue(Node):
+    rate: Node
+    start: Node
+    end: Node
+    missing_day: MissingDay
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return (self.rate, self.start, self.end)
+
+    @property
+    def label(self) -> str:
+        return f"accrue {self.missing_day}"
+
+
+@dataclass(frozen=True, eq=False)
+class Position(Node):
+    history: str
+
+    @property
+    def label(self) -> str:
+        return f"position <{self.history}>"
+
+
+@dataclass(frozen=True, eq=False)
+class Previous(Node):
+    history: str
+    value: Node
+    initial: Node
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return (self.value, self.initial)
+
+
+@dataclass(frozen=True, eq=False)
+class Fold(Node):
+    """Over the steps of a history that pass `where`; with no history, `value` is a list."""
+
+    folding: Folding
+    over: str | None
+    value: Node
+    where: Node | None = None
+    size: Node | None = None
+    fallback: Node | None = None
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return tuple(node for node in (self.value, self.where, self.size, self.fallback) if node)
+
+    @property
+    def label(self) -> str:
+        return f"{self.folding.name} <{self.over}>{' where' if self.where else ''}"
+
+    @cached_property
+    def histories(self) -> frozenset[str]:
+        inner = self.value.histories | (self.where.histories if self.where else frozenset())
+        return (inner - {self.over}).union(*(node.histories for node in (self.size, self.fallback) if node))
