@@ -1,0 +1,142 @@
+"""CSV and its relatives. Regular lines are parsed together by Polars; each of the others is looked at alone."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from provisions.diagnostics import ExtractError, counted, quoted
+from provisions.extracts.sheets import (
+    HEADING_SEARCH,
+    LONGEST_FIELD,
+    TOO_LONG,
+    Recognise,
+    Sheet,
+    heading_row,
+    tidy_heading,
+    trimmed,
+)
+
+_DELIMITERS = ",;\t|"
+_MOST_LINES_IN_A_ROW = 100
+MOST_COLUMNS = 2_000
+
+
+@dataclass
+class _Row:
+    start: int
+    length: int
+    cells: list[str]
+    fault: str = ""
+
+
+def read_delimited(name: str, text: str, recognise: Recognise) -> Sheet:
+    lines = pl.Series([text]).str.split("\n").explode(empty_as_null=False)
+    declared = re.fullmatch(r'"?sep=(.)"?[,;\t ]*', lines[0], re.IGNORECASE)
+    tops = {each: _top_rows(lines, each, first=bool(declared)) for each in (declared[1] if declared else _DELIMITERS)}
+    if not any(cell.strip() for top in tops.values() for row in top for cell in row.cells):
+        raise ExtractError(f"{name} is empty." if not text.strip() or declared else f"{name} has no row of headings.")
+    found = {each: heading_row([row.cells for row in top], recognise) for each, top in tops.items()}
+    delimiter = max(found, key=lambda each: found[each][0])
+    heading, *sample = tops[delimiter][found[delimiter][1] :]
+    if len(heading.cells) > MOST_COLUMNS:
+        raise ExtractError(f"{name} has more than the limit of {MOST_COLUMNS:,} columns.")
+    named = max((k + 1 for k, cell in enumerate(heading.cells) if cell.strip()), default=1)
+    sheet = _body(name, lines, heading.start + heading.length, delimiter, _width(heading, sample, named))
+    sheet.headings = [tidy_heading(cell) for cell in heading.cells[:named]]
+    sheet.heading_line = heading.start + 1
+    for cells in sheet.cells[len(heading.cells) :]:
+        for row in cells.is_not_null().arg_true():
+            sheet.faults.setdefault(row, f"{quoted(cells[row])} stands past the last heading; {_comma_hint(delimiter)}")
+    del sheet.cells[len(heading.cells) :]
+    sheet.headings += [""] * (len(sheet.cells) - named)
+    return sheet
+
+
+def _top_rows(lines: pl.Series, delimiter: str, first: int) -> list[_Row]:
+    rows, start = [], int(first)
+    while start < min(len(lines), HEADING_SEARCH):
+        rows.append(_row_at(lines, start, delimiter, None))
+        start += rows[-1].length
+    return rows or [_Row(0, 1, [])]
+
+
+def _width(heading: _Row, sample: Sequence[_Row], named: int) -> int:
+    """Some programs end the headings, or every other line, with spare delimiters."""
+    usual = Counter(
+        len(row.cells) for row in sample if len(row.cells) >= named and not "".join(row.cells[named:]).strip()
+    )
+    if usual and (common := usual.most_common(1)[0])[1] * 2 > sum(any(row.cells) for row in sample):
+        return min(common[0], MOST_COLUMNS)
+    return len(heading.cells)
+
+
+def _comma_hint(delimiter: str) -> str:
+    return f"a value with {quoted(delimiter)} in it needs quotation marks"
+
+
+def _row_at(lines: pl.Series, start: int, delimiter: str, width: int | None) -> _Row:
+    """A quoted value may run over several lines, but a stray quotation mark must not swallow other members."""
+    taken: list[str] = []
+
+    def following() -> Iterator[str]:
+        for index in range(start, min(len(lines), start + _MOST_LINES_IN_A_ROW)):
+            taken.append(lines[index])
+            yield re.sub(f'" +(?={re.escape(delimiter)}|$)', '"', taken[-1]) + "\n"
+
+    try:
+        cells = next(csv.reader(following(), delimiter=delimiter, skipinitialspace=True, strict=True), [])
+        whole_rows = sum(line.count(delimiter) >= max(1, len(cells) - 1) for line in taken)
+        if len(taken) == 1 or (whole_rows < 2 and width in (None, len(cells))):
+            return _Row(start, len(taken), cells, TOO_LONG if max(map(len, cells), default=0) > LONGEST_FIELD else "")
+    except csv.Error:
+        pass
+    cells = [cell.strip('" ') for cell in taken[0].split(delimiter, MOST_COLUMNS)]
+    too_long = max(map(len, cells)) > LONGEST_FIELD
+    return _Row(start, 1, cells, TOO_LONG if too_long else "a quotation mark is not closed, or is out of place")
+
+
+def _body(name: str, lines: pl.Series, first: int, delimiter: str, width: int) -> Sheet:
+    sign = f"\\x{{{ord(delimiter):x}}}"
+    field = f'(?:"(?:[^"]|"")*"|[^"{sign}]*)'
+    lengths = lines.str.len_bytes().to_numpy()
+    unread = lengths > 0
+    unread[:first] = False
+    regular = unread & (lengths <= LONGEST_FIELD) & delimiter.isascii()
+    regular &= lines.str.contains(f"^{field}(?:{sign}{field}){{{width - 1}}}$").to_numpy()
+    others = []
+    for start in np.flatnonzero(unread & ~regular).tolist():
+        if unread[start]:
+            row = _row_at(lines, start, delimiter, width)
+            unread[start : start + row.length] = regular[start : start + row.length] = False
+            if row.fault or "".join(row.cells).strip():
+                others.append(row)
+    schema = {str(k): pl.String for k in range(width)}
+    frame = pl.DataFrame(schema=schema)
+    if regular.any():
+        content = lines.filter(pl.Series(regular)).str.join("\n")[0].encode()
+        frame = pl.read_csv(content, has_header=False, separator=delimiter, schema=schema)
+    starts = np.flatnonzero(regular)
+    if others:
+        padded = [
+            [cell[:LONGEST_FIELD] for cell in row.cells[:width]] + [""] * (width - len(row.cells)) for row in others
+        ]
+        starts = np.concatenate([starts, [row.start for row in others]])
+        order = np.argsort(starts, kind="stable")
+        frame, starts = pl.concat([frame, pl.DataFrame(padded, schema, orient="row")])[order], starts[order]
+    sheet = Sheet(name, [], trimmed(frame), starts + 1, delimiter=delimiter)
+    for row in others:
+        if fault := row.fault or _miscount(len(row.cells), width, delimiter):
+            sheet.faults[int(np.searchsorted(starts, row.start))] = fault
+    return sheet
+
+
+def _miscount(found: int, width: int, delimiter: str) -> str:
+    cause = _comma_hint(delimiter) if found > width else "a value is missing or the line was cut short"
+    return "" if found == width else f"it has {counted(found, 'field')} where {width} are expected; {cause}"

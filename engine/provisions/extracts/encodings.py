@@ -1,0 +1,52 @@
+"""Bytes to text, for rule documents and extracts alike."""
+
+from __future__ import annotations
+
+import codecs
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+FALLBACK = "Windows-1252"
+
+
+class NotText(ValueError):
+    """The message continues a sentence that starts with the file's name."""
+
+
+def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
+    """The text, with every line ending as LF, and the encoding used."""
+    encoding = encoding or _evident_encoding(content)
+    try:
+        text = content.decode(encoding or "utf-8")
+    except LookupError:
+        raise NotText(f"cannot be read as '{encoding}', which is not a known encoding") from None
+    except UnicodeError as error:
+        line = content[: getattr(error, "start", 0)].count(b"\n") + 1
+        if encoding:
+            raise NotText(
+                f"is damaged or is not {encoding.upper().removesuffix('-SIG')} text, near line {line}"
+            ) from None
+        # The five bytes that the code page leaves out are control characters to Windows.
+        table = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0xA0)}
+        text, encoding = content.decode("latin-1").translate(table), FALLBACK
+    if "\0" in text:
+        raise NotText("is not a text file")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff").removesuffix("\x1a"), encoding or "utf-8"
+
+
+def _evident_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    start = content[:2000]
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) // 4 and min(even, odd) <= len(start) // 20:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None

@@ -1,0 +1,103 @@
+"""Finds the column for each input, whatever the case, spacing and hints in its heading."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from provisions.diagnostics import ExtractError, closest, listed, quoted, suggest
+from provisions.extracts.columns import Column, Reading
+from provisions.extracts.sheets import Sheet
+
+# Only hints about spelling are dropped. Salary (monthly) or Salary (000s) is not the salary.
+_HINT = (
+    r"[dmy]{1,4}(?:[-/. ]?[dmy]{1,4}){2}|%|per ?cent|y(?:es)?/no?|true/false|date|text|iso|optional|required|y(?:ea)?rs"
+)
+
+
+def squeezed(heading: str) -> str:
+    return re.sub(r"[\W_]+", "", heading).casefold()
+
+
+class Headings:
+    def __init__(self, columns: Sequence[Column], reading: Reading) -> None:
+        self._columns, self._mapping = columns, reading.mapping
+        hint = "|".join((_HINT, *map(re.escape, reading.currency.symbols)))
+        self._hints = re.compile(rf"\s*[(\[]\s*(?:{hint})\s*[)\]]|\s+(?:{hint})\s*$", re.IGNORECASE)
+        self._bracketed = re.compile(rf"\s*[(\[]\s*(?:{hint})\s*[)\]]", re.IGNORECASE)
+        names = (name for column in columns for name in (*self._names(column), self._mapping.get(column.name, "")))
+        self._known = set(map(squeezed, names)) - {""}
+
+    @staticmethod
+    def _names(column: Column) -> tuple[str, ...]:
+        return (column.name, *column.also, column.title)
+
+    def _forms(self, heading: str) -> set[str]:
+        heading = heading[:300]
+        return {
+            squeezed(each) for each in (heading, self._bracketed.sub("", heading), self._hints.sub("", heading))
+        } - {""}
+
+    def recognise(self, row: Sequence[str]) -> int:
+        return len(self._known & {form for cell in row for form in self._forms(cell)})
+
+    def position(self, sheet: Sheet, wanted: str, purpose: str) -> int:
+        """The column that the user has named."""
+        found = [k for k, heading in enumerate(sheet.headings) if heading == wanted]
+        found = found or [k for k, heading in enumerate(sheet.headings) if squeezed(wanted) in self._forms(heading)]
+        if not found:
+            hint = suggest(wanted, filter(None, sheet.headings))
+            raise ExtractError(f"{sheet.name} has no column {quoted(wanted)}, which {purpose} names. {hint}")
+        return self._only(sheet, found, wanted)
+
+    def _only(self, sheet: Sheet, found: list[int], name: str) -> int:
+        if len(found) > 1:
+            rivals = " and ".join(f"{quoted(sheet.headings[k])} (column {k + 1})" for k in found)
+            raise ExtractError(
+                f"{sheet.name} has more than one column for '{name}': {rivals}. "
+                "Rename or remove one, or choose between different headings with --map."
+            )
+        return found[0]
+
+    def match(self, sheet: Sheet) -> dict[str, int]:
+        """The position of each column that is there."""
+        mapped = {
+            c.name: self.position(sheet, self._mapping[c.name], "--map")
+            for c in self._columns
+            if c.name in self._mapping
+        }
+        forms = [set() if k in mapped.values() else self._forms(heading) for k, heading in enumerate(sheet.headings)]
+        positions = dict(mapped)
+        for column in self._columns:
+            names = set(map(squeezed, self._names(column)))
+            if column.name not in mapped and (found := [k for k, each in enumerate(forms) if each & names]):
+                positions[column.name] = self._only(sheet, found, column.name)
+        self._report_absent(sheet, positions)
+        return positions
+
+    def _report_absent(self, sheet: Sheet, positions: dict[str, int]) -> None:
+        spare = [heading for k, heading in enumerate(sheet.headings) if heading and k not in positions.values()]
+        missing = []
+        for column in (column for column in self._columns if column.name not in positions):
+            near = self._near_miss(column, spare)
+            hint = f' Did you mean {quoted(near)}? If so, add --map "{column.name}={near}".' if near else ""
+            if column.required:
+                missing.append(f"{sheet.name} has no column for '{column.name}'.{hint}")
+            elif (
+                near or (column.default is not None and sheet.unit == "line") or (column.default is not None and spare)
+            ):
+                outcome = "it is blank" if column.default is None else "it takes its default"
+                sheet.notices.append(f"{sheet.name} has no column for '{column.name}', so {outcome}.{hint}")
+        if missing:
+            present = listed(quoted(each) for each in sheet.headings if each) or "none"
+            ending = f"Its headings are: {present}. Rename one, or point to it with --map INPUT=COLUMN."
+            raise ExtractError("\n".join((*missing, ending)))
+
+    def _near_miss(self, column: Column, spare: Sequence[str]) -> str | None:
+        by_form = {squeezed(heading): heading for heading in spare}
+        for name in filter(None, map(squeezed, self._names(column))):
+            if near := closest(name, by_form, 0.75):
+                return by_form[near]
+            if within := [form for form in by_form if len(form) > 1 and (name in form or name.endswith(form))]:
+                return by_form[within[0]]
+        return None

@@ -1,0 +1,110 @@
+"""Attaches a file of records to the members that they belong to."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from provisions.diagnostics import quoted
+from provisions.extracts.columns import MEMBER_ID, Column, Reading, RecordsLayout
+from provisions.extracts.conversion import absent
+from provisions.extracts.headings import Headings
+from provisions.extracts.members import Members, Records
+from provisions.extracts.rows import Rows, convert, drop_totals, identifiers_in
+from provisions.extracts.sources import open_sheet
+from provisions.values.faults import Array
+from provisions.values.types import Kind
+
+LONGEST_HISTORY = 2_000
+_MOST_CAUSES = 5
+
+
+def no_records(members: Members, layout: RecordsLayout) -> Records:
+    none = np.zeros(len(members), dtype=np.int64)
+    return Records({name: absent(column) for name, column in layout.fields.items()}, none, none, none[:0], "")
+
+
+def read_records(source: Any, layout: RecordsLayout, identifier: Column, members: Members, reading: Reading) -> Records:
+    """Faults go to the members that they affect, and records with no member to `members.strays`."""
+    columns = list(layout.fields.values())
+    lone = len(members) == 1 and isinstance(source, Sequence) and not isinstance(source, str)
+    headings = Headings([replace(identifier, optional=lone), *columns], reading)
+    sheet = open_sheet(source, layout.name, reading, headings.recognise)
+    if not sheet.headings and not len(sheet):
+        return no_records(members, layout)
+    positions = headings.match(sheet)
+    if MEMBER_ID.name not in positions:
+        positions[MEMBER_ID.name] = len(sheet.cells)
+        sheet.headings.append(MEMBER_ID.name)
+        sheet.cells.append(members.identifiers.new_from_index(0, len(sheet)))
+    drop_totals(sheet, columns, positions)
+    rows = convert(sheet, columns, positions, reading)
+    owners = _owners(identifiers_in(rows, positions[MEMBER_ID.name]), rows, members)
+    order = _in_order(rows, owners, layout)
+    _pass_on_problems(rows, owners, members)
+    counts = np.bincount(owners[order], minlength=len(members))
+    for member in np.flatnonzero(counts > LONGEST_HISTORY).tolist():
+        members.rows.report(
+            member, f"{sheet.name} has more than the limit of {LONGEST_HISTORY:,} records for this member"
+        )
+    for member, repeat in members.repeats.items():
+        members.rows.problems.setdefault(member, []).append(
+            f"{repeat}, so the records in {sheet.name} cannot be shared out"
+        )
+    members.notices.extend(sheet.notices)
+    values = {name: each.take(order) for name, each in rows.values.items()}
+    return Records(values, np.cumsum(counts) - counts, counts, sheet.lines[order], f"{sheet.name}, {sheet.unit}")
+
+
+def _owners(identifiers: pl.Series, rows: Rows, members: Members) -> Array:
+    """The row of each record's member, or -1."""
+    known = members.identifiers.to_frame().with_row_index("owner").unique(MEMBER_ID.name, keep="first")
+    joined = identifiers.to_frame().join(known, on=MEMBER_ID.name, how="left", maintain_order="left")
+    owners = joined["owner"].cast(pl.Int64).fill_null(-1).to_numpy()
+    for row in np.flatnonzero(owners < 0).tolist():
+        if identifiers[row] is not None:
+            rows.report(row, f"there is no member {quoted(identifiers[row])} in {members.rows.sheet.name}")
+    return owners
+
+
+def _sort_key(rows: Rows, column: Column) -> Array:
+    data = rows.values[column.name].data
+    key = np.broadcast_to(data.estimate.value if column.type.numeric else data, len(rows.sheet))
+    if column.type.kind is Kind.CHOICE:
+        ranks = {choice: rank for rank, choice in enumerate(column.type.choices)}
+        return np.array([ranks.get(each, -1) for each in key], dtype=np.int64)
+    return np.unique(key, return_inverse=True)[1] if column.type.textual else key
+
+
+def _in_order(rows: Rows, owners: Array, layout: RecordsLayout) -> Array:
+    """The sound records that have a member, sorted. Two in the same place are both reported."""
+    sound = owners >= 0
+    sound[list(rows.problems)] = False
+    keys = [owners, *(_sort_key(rows, layout.fields[name]) for name in layout.order_by)]
+    frame = pl.DataFrame({str(k): key[sound] for k, key in enumerate(keys)})
+    order = np.flatnonzero(sound)[
+        frame.select(pl.arg_sort_by(frame.columns, maintain_order=True)).to_series().to_numpy()
+    ]
+    same = np.logical_and.reduce([(ordered := key[order])[1:] == ordered[:-1] for key in keys])
+    for index in np.flatnonzero(same):
+        earlier = rows.sheet.place(order[index])
+        rows.report(
+            int(order[index + 1]),
+            f"duplicate record: {earlier} has the same member and {' and '.join(layout.order_by)}",
+        )
+    return order
+
+
+def _pass_on_problems(rows: Rows, owners: Array, members: Members) -> None:
+    for row in sorted(rows.problems):
+        causes = [f"{rows.sheet.name}, {cause}" for cause in rows.problems[row]]
+        if owners[row] < 0:
+            members.strays.append("; ".join(causes))
+        elif len(known := members.rows.problems.setdefault(int(owners[row]), [])) < _MOST_CAUSES:
+            known += causes
+        elif known[-1] != (more := f"and more in {rows.sheet.name}"):
+            known.append(more)
