@@ -1,0 +1,198 @@
+"""What depends on what: cycles, which rules change with the day, and what a calculation needs."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
+
+from provisions.diagnostics import Diagnostics, listed, quoted
+from provisions.documents.plan import Calculation, Plan, Rule
+from provisions.extracts.columns import Column, RecordsLayout
+from provisions.language import tree
+from provisions.language.tree import Node
+
+_MOST_CYCLES = 20
+
+
+@dataclass(frozen=True)
+class Link:
+    """A mention of a rule or timeline, and what encloses it."""
+
+    target: str
+    node: Node
+    pinned: bool = False  # by at(...) or accrue(...)
+    stepped_back: frozenset[str] = frozenset()
+    folded: frozenset[str] = frozenset()
+
+
+@dataclass(frozen=True)
+class Needs:
+    inputs: tuple[Column, ...]
+    records: Mapping[str, RecordsLayout]
+
+
+def formulas_of(rule: Rule) -> list[Node]:
+    """Those of its versions that are in force on some day."""
+    return [body for body in dict.fromkeys(each.version.body for each in rule.in_force) if isinstance(body, Node)]
+
+
+def history_in(node: Node) -> str | None:
+    return node.over if isinstance(node, tree.Fold) else getattr(node, "history", None)
+
+
+def reach(starts: Iterable[str], following: Callable[[str], Iterable[str]]) -> dict[str, None]:
+    found = dict.fromkeys(starts)
+    waiting = list(found)
+    while waiting:
+        new = [each for each in dict.fromkeys(following(waiting.pop())) if each not in found]
+        found.update(dict.fromkeys(new))
+        waiting += new
+    return found
+
+
+class Dependencies:
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self.formulas = {name: formulas_of(rule) for name, rule in plan.rules.items()}
+        self.formulas |= {name: [timeline.start, timeline.until] for name, timeline in plan.timelines.items()}
+        self.links = {name: list(self.links_in(nodes)) for name, nodes in self.formulas.items()}
+        self._change_days: dict[Node, list[int]] = {}
+
+    def links_in(self, roots: Iterable[Node]) -> Iterator[Link]:
+        waiting = [Link("", root) for root in roots]
+        while waiting:
+            place = waiting.pop()
+            node = place.node
+            if isinstance(node, tree.Use) and node.name in self.plan.rules:
+                yield replace(place, target=node.name)
+            if (history := history_in(node)) in self.plan.timelines:
+                # A timeline is laid out on the calculation's own day, whatever day surrounds the mention.
+                yield Link(str(history), node, pinned=True)
+            waiting += (_inside(place, child) for child in reversed(node.children))
+
+    def reached_from(self, roots: Iterable[Node]) -> dict[str, None]:
+        starts = (link.target for link in self.links_in(roots))
+        return reach(starts, lambda name: (link.target for link in self.links[name]))
+
+    def _follows_the_day(self, roots: Iterable[Node]) -> dict[str, None]:
+        starts = (link.target for link in self.links_in(roots) if not link.pinned)
+        return reach(starts, lambda name: (link.target for link in self.links[name] if not link.pinned))
+
+    @cached_property
+    def dated(self) -> frozenset[str]:
+        """The rules whose value can change with the day."""
+        users = defaultdict(list)
+        for name, links in self.links.items():
+            for link in links:
+                if not link.pinned:
+                    users[link.target].append(name)
+        return frozenset(reach((name for name, rule in self.plan.rules.items() if rule.change_days), users.__getitem__))
+
+    def change_days(self, node: Node) -> list[int]:
+        if node not in self._change_days:
+            days = {day for name in self._follows_the_day([node]) for day in self.plan.rules[name].change_days}
+            self._change_days[node] = sorted(days)
+        return self._change_days[node]
+
+    def first_dated(self, roots: list[Node]) -> str | None:
+        """A rule with dates that would need the calculation's day."""
+        timelines = (name for name in self.reached_from(roots) if name in self.plan.timelines)
+        bounds = [node for name in timelines for node in self.formulas[name]]
+        return next((name for name in self._follows_the_day(roots + bounds) if self.plan.rules[name].change_days), None)
+
+    def roots_of(self, calculation: Calculation) -> list[Node]:
+        tests = [each.test for each in calculation.requirements]
+        steps = [tree.Position(test.type, formulas_of(test)[0].written, test.per) for test in tests if test.per]
+        roots = [*(node for test in tests for node in formulas_of(test)), *(each.node for each in calculation.outputs)]
+        return [*filter(None, [calculation.as_of]), *steps, *roots]
+
+    def needs(self, calculation: Calculation) -> Needs:
+        roots = self.roots_of(calculation)
+        roots += [node for name in self.reached_from(roots) for node in self.formulas[name]]
+        nodes = [node for root in roots for node in root.walk()]
+        inputs = {node.name for node in nodes if isinstance(node, tree.Input)}
+        fields = {(node.history, node.name) for node in nodes if isinstance(node, tree.Field)}
+        histories = set(map(history_in, nodes))
+        records = {
+            name: replace(
+                layout, fields={k: c for k, c in layout.fields.items() if (name, k) in fields or k in layout.order_by}
+            )
+            for name, layout in self.plan.records.items()
+            if name in histories
+        }
+        return Needs(tuple(column for name, column in self.plan.inputs.items() if name in inputs), records)
+
+    def check(self, diagnostics: Diagnostics) -> None:
+        if not self._report_cycles(diagnostics):
+            self._report_folded_cycles(diagnostics)
+        for calculation in self.plan.calculations.values():
+            self._check_day(calculation, diagnostics)
+
+    def _report_cycles(self, diagnostics: Diagnostics) -> bool:
+        graph = {
+            name: {link.target: link for link in links if not link.stepped_back} for name, links in self.links.items()
+        }
+        for found in range(_MOST_CYCLES):
+            try:
+                TopologicalSorter(graph).prepare()
+                return found > 0
+            except CycleError as error:
+                cycle = error.args[1][::-1]
+            link = graph[cycle[0]].pop(cycle[1])
+            trail = " -> ".join(cycle if len(cycle) < 12 else [*cycle[:5], "...", *cycle[-5:]])
+            hint = (
+                "To use its value one step back, write previous(...)."
+                if link.node.histories
+                else "One of these must be worked out without the others."
+            )
+            diagnostics.error(
+                "cycle", f"'{cycle[0]}' depends on itself, in a cycle: {trail}", link.node.written.span, hint
+            )
+        return True
+
+    def _report_folded_cycles(self, diagnostics: Diagnostics) -> None:
+        """Stepping back is no escape if a fold then goes over every step again."""
+        stepped = {history for links in self.links.values() for link in links for history in link.stepped_back}
+        for history in sorted(stepped):
+            graph = {n: [link for link in links if link.stepped_back <= {history}] for n, links in self.links.items()}
+            targets = {name: [link.target for link in links] for name, links in graph.items()}
+            for name, links in graph.items():
+                for link in links:
+                    if history in link.folded and name in reach([link.target], targets.__getitem__):
+                        message = f"'{name}' depends on itself, in a cycle: it goes over every step of '{link.target}', which needs '{name}'"
+                        diagnostics.error(
+                            "cycle", message, link.node.written.span, "Keep a running total with previous(...)."
+                        )
+
+    def _check_day(self, calculation: Calculation, diagnostics: Diagnostics) -> None:
+        if calculation.as_of:
+            if dated := self.first_dated([calculation.as_of]):
+                message = f"'as_of' picks the versions, so it cannot depend on '{dated}', which has versions itself"
+                diagnostics.error(
+                    "as-of", message, calculation.as_of.written.span, f"Use at({dated}, some other date)."
+                )
+            return
+        dated_tests = (each.reason for each in calculation.requirements if each.test.change_days)
+        if dated := self.first_dated(self.roots_of(calculation)) or next(dated_tests, None):
+            dates = listed(name for name, column in self.plan.inputs.items() if column.type.kind == "date")
+            message = f"{quoted(calculation.name)} has no 'as_of', but {quoted(dated)} changes over time"
+            diagnostics.error(
+                "as-of",
+                message,
+                calculation.span,
+                f"Add 'as_of:' with the date that picks the versions{f' ({dates})' if dates else ''}.",
+            )
+
+
+def _inside(place: Link, child: Node) -> Link:
+    node, inner = place.node, replace(place, node=child)
+    if (isinstance(node, tree.At) and child is node.value) or (isinstance(node, tree.Accrue) and child is node.rate):
+        return replace(inner, pinned=True)
+    if isinstance(node, tree.Previous) and child is node.value:
+        return replace(inner, stepped_back=place.stepped_back | {node.history})
+    if isinstance(node, tree.Fold) and node.over and child in (node.value, node.where):
+        return replace(inner, folded=place.folded | {node.over})
+    return inner

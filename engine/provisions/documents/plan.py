@@ -1,0 +1,205 @@
+"""A plan with its modules and amendments resolved, and every formula checked."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from fractions import Fraction
+from functools import cached_property
+from typing import Literal
+
+from provisions.diagnostics import ProvisionsError, Span, quoted, suggest
+from provisions.extracts.columns import Column, RecordsLayout
+from provisions.language.tree import Node
+from provisions.values.calendar import LAST_DAY
+from provisions.values.conventions import Conventions, MissingDay
+from provisions.values.currencies import Currency
+from provisions.values.periods import Period
+from provisions.values.tables import Grid, Key
+from provisions.values.types import Type
+
+
+@dataclass(frozen=True)
+class Amendment:
+    name: str
+    title: str
+    status: Literal["proposed", "adopted"]
+    recorded: date | None
+    citation: str = ""
+    description: str = ""
+    interpretation: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Version:
+    """As written. A later amendment may take over some or all of its days."""
+
+    body: Node | Grid
+    span: Span
+    start: date | None = None
+    end: date | None = None
+    citation: str = ""
+    interpretation: str = ""
+    confirmed_until: date | None = None
+    estimate: bool = False
+    amendment: Amendment | None = None
+    what_if: bool = False
+
+    @property
+    def days(self) -> tuple[int, int]:
+        return self.start.toordinal() if self.start else 1, self.end.toordinal() if self.end else LAST_DAY
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """The days, by number and inclusive, on which a version is in force."""
+
+    first: int
+    last: int
+    version: Version
+
+
+def describe_days(first: int, last: int) -> str:
+    start = f"from {date.fromordinal(first)}" if first > 1 else ""
+    end = f"until {date.fromordinal(last)}" if last < LAST_DAY else ""
+    return f"{start} {end}".strip() or "always"
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """A provision, a table, the test of a requirement, or a formula with no name of its own."""
+
+    name: str
+    kind: Literal["provision", "table", "requirement", "formula"]
+    title: str
+    type: Type
+    span: Span
+    versions: tuple[Version, ...] = ()
+    parameters: Mapping[str, Type] = field(default_factory=dict)
+    per: str | None = None
+    keys: tuple[Key, ...] = ()
+    description: str = ""
+    citation: str = ""
+    interpretation: str = ""
+    if_missing: str = ""
+    module: str | None = None
+
+    @cached_property
+    def in_force(self) -> tuple[Stretch, ...]:
+        """Each version is laid over those before it."""
+        stretches: list[Stretch] = []
+        for version in self.versions:
+            first, last = version.days
+            if stretches and stretches[-1].last < first:
+                stretches.append(Stretch(first, last, version))
+                continue
+            before = [Stretch(s.first, min(s.last, first - 1), s.version) for s in stretches if s.first < first]
+            after = [Stretch(max(s.first, last + 1), s.last, s.version) for s in stretches if s.last > last]
+            stretches = [*before, Stretch(first, last, version), *after]
+        return tuple(stretches)
+
+    @cached_property
+    def change_days(self) -> frozenset[int]:
+        """The days on which its version, or whether that is confirmed, differs from the day before."""
+        days = {day for each in self.in_force for day in (each.first, each.last + 1)}
+        days |= {limit.toordinal() + 1 for each in self.in_force if (limit := each.version.confirmed_until)}
+        return frozenset(days - {1, LAST_DAY + 1})
+
+    @cached_property
+    def height(self) -> int:
+        """A measure of the stack that working it out needs."""
+        return 2 + max((each.body.height for each in self.versions if isinstance(each.body, Node)), default=0)
+
+    def on(self, day: int) -> Stretch | None:
+        index = bisect_right(self.in_force, day, key=lambda stretch: stretch.first) - 1
+        return self.in_force[index] if index >= 0 and day <= self.in_force[index].last else None
+
+
+def formula_rule(title: str, node: Node) -> Rule:
+    return Rule(str(node.written), "formula", title, node.type, node.written.span, (Version(node, node.written.span),))
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    name: str
+    title: str
+    step: str
+    type: Type
+    start: Node
+    until: Node
+    every: Period | Fraction
+    missing_day: MissingDay
+    span: Span
+    citation: str = ""
+    description: str = ""
+    interpretation: str = ""
+
+    @cached_property
+    def bounds(self) -> tuple[Rule, Rule]:
+        return formula_rule(f"{self.title}: from", self.start), formula_rule(f"{self.title}: until", self.until)
+
+
+@dataclass(frozen=True, eq=False)
+class Requirement:
+    """`test` holds on the days when the requirement does not apply."""
+
+    test: Rule
+    reason: str
+    status: Literal["ineligible", "error"]
+
+    @property
+    def version(self) -> Version:
+        return self.test.versions[-1]
+
+
+@dataclass(frozen=True, eq=False)
+class Output:
+    name: str
+    title: str
+    node: Node
+    per: str | None = None
+
+    @cached_property
+    def rule(self) -> Rule:
+        return formula_rule(self.title, self.node)
+
+
+@dataclass(frozen=True, eq=False)
+class Calculation:
+    name: str
+    title: str
+    span: Span
+    as_of: Node | None = None
+    requirements: tuple[Requirement, ...] = ()
+    outputs: tuple[Output, ...] = ()
+    description: str = ""
+
+    @cached_property
+    def day_rule(self) -> Rule:
+        assert self.as_of, "a plan that needs a day and has none does not load"
+        return formula_rule("The day whose rules apply", self.as_of)
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    name: str
+    title: str
+    description: str
+    currency: Currency
+    conventions: Conventions
+    sources: Mapping[str, str]
+    identifier: Column
+    inputs: Mapping[str, Column]
+    records: Mapping[str, RecordsLayout]
+    timelines: Mapping[str, Timeline]
+    rules: Mapping[str, Rule]
+    calculations: Mapping[str, Calculation]
+    amendments: tuple[Amendment, ...] = ()
+
+    def calculation(self, name: str) -> Calculation:
+        if name not in self.calculations:
+            hint = suggest(name, self.calculations)
+            raise ProvisionsError(f"The plan {self.name} has no calculation {quoted(name)}. {hint}".strip())
+        return self.calculations[name]
