@@ -1,0 +1,143 @@
+"""A whole calculation for a whole extract, block by block."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from provisions.documents.dependencies import Dependencies
+from provisions.documents.plan import Calculation, Plan
+from provisions.evaluation import common
+from provisions.evaluation.block import Block, TooLarge
+from provisions.evaluation.exact import Working
+from provisions.evaluation.marks import REFER, Marked, Marks, mark, merged, only
+from provisions.evaluation.outcome import Outcome, calculate
+from provisions.extracts.members import Members
+from provisions.values import arithmetic, arrays
+from provisions.values.arrays import Data
+from provisions.values.faults import Array
+from provisions.values.numbers import UNIT_LIMIT
+from provisions.values.types import Type
+
+BLOCK_SIZE = 32_768
+_SMALLEST_BLOCK = 64
+# The other codes count requirements from 1.
+OK, BAD_INPUT, ALONE = 0, -1, -2
+
+Progress = Callable[[int, int], None]
+
+
+@dataclass(frozen=True)
+class Packed:
+    """An output for a block. Figures are whole units of their last place; lists are laid end to end."""
+
+    values: Array
+    lengths: Array | None = None
+
+
+@dataclass
+class Outcomes:
+    codes: Array
+    # For each output, its blocks. They mean something only where the code is OK.
+    outputs: dict[str, list[Packed]]
+    # The members whom the exact evaluator worked out.
+    alone: dict[int, Outcome] = field(default_factory=dict)
+    notices: Counter[str] = field(default_factory=Counter)
+
+
+def evaluate(
+    dependencies: Dependencies,
+    calculation: Calculation,
+    members: Members,
+    exact: bool = False,
+    progress: Progress | None = None,
+) -> Outcomes:
+    codes = np.zeros(len(members), dtype=np.int32)
+    codes[list(members.rows.problems)] = BAD_INPUT
+    outcomes = Outcomes(codes, {output.name: [] for output in calculation.outputs})
+    start, size = 0, 1_000 if exact else BLOCK_SIZE
+    while start < len(members):
+        rows = slice(start, min(start + size, len(members)))
+        try:
+            if exact:
+                raise TooLarge
+            with np.errstate(all="ignore"):
+                _evaluate_block(
+                    Block(dependencies, calculation, members, rows), dependencies.plan, calculation, rows, outcomes
+                )
+        except TooLarge:
+            if not exact and rows.stop - start > _SMALLEST_BLOCK:
+                size = max((rows.stop - start) // 4, _SMALLEST_BLOCK)
+                continue
+            codes[rows][codes[rows] == OK] = ALONE
+            for output in calculation.outputs:
+                outcomes.outputs[output.name].append(_blank(output.node.type, dependencies.plan, rows.stop - start))
+        for row in (np.flatnonzero(codes[rows] == ALONE) + start).tolist():
+            outcomes.alone[row] = calculate(Working(dependencies, calculation, members.member(row)))
+            outcomes.notices.update(outcomes.alone[row].notices)
+        start = rows.stop
+        if progress:
+            progress(start, len(members))
+    return outcomes
+
+
+def _evaluate_block(block: Block, plan: Plan, calculation: Calculation, rows: slice, outcomes: Outcomes) -> None:
+    codes = outcomes.codes[rows].copy()
+    sound = eligible = codes == OK
+    marks: Marks = {}
+    for number, requirement in enumerate(calculation.requirements, 1):
+        if not eligible.any():
+            break
+        test = block.work(requirement.test)
+        marks = merged(marks, only(eligible, test.marks))
+        if test.marks.get(REFER) is not np.True_ and not test.data.all():
+            failed, eligible = eligible & ~test.data, eligible & test.data
+            # These messages name a line, which the exact evaluator does.
+            if requirement.test.per or requirement.status == "error":
+                marks = merged(marks, mark(REFER, failed))
+            codes += failed * np.int32(number)
+    packed = {}
+    for output in calculation.outputs:
+        if eligible.any():
+            worked = block.work(output.rule)
+            packed[output.name], too_large = _packed(worked, output.node.type, plan, len(codes))
+            marks = merged(marks, only(eligible, merged(worked.marks, too_large)))
+        else:
+            packed[output.name] = _blank(output.node.type, plan, len(codes))
+    if REFER in marks:
+        codes[marks[REFER]] = ALONE
+        sound = sound & ~marks[REFER]
+    outcomes.codes[rows] = codes
+    outcomes.notices += Counter({key: int(np.count_nonzero(marked & sound)) for key, marked in marks.items()})
+    for name, each in packed.items():
+        outcomes.outputs[name].append(each)
+
+
+def _blank(value_type: Type, plan: Plan, size: int) -> Packed:
+    return _packed(Marked(arrays.constant(arrays.placeholder(value_type)), {}), value_type, plan, size)[0]
+
+
+def _units(data: Data, value_type: Type, plan: Plan, size: int) -> tuple[Array, Array]:
+    """A plain array, and the rows that are too large for it."""
+    if not value_type.numeric:
+        return np.broadcast_to(data, size), np.False_
+    units = arithmetic.integers(arithmetic.to_units(data, *common.precision(value_type, plan)), UNIT_LIMIT // 2)
+    return np.broadcast_to(units.data, size), units.rows
+
+
+def _packed(worked: Marked, value_type: Type, plan: Plan, size: int) -> tuple[Packed, Marks]:
+    if worked.marks.get(REFER) is np.True_:
+        return _blank(value_type, plan, size), {}
+    if not value_type.item:
+        values, too_large = _units(worked.data, value_type, plan, size)
+        return Packed(values), mark(REFER, too_large)
+    items = [*worked.data.items, arrays.constant(arrays.placeholder(value_type.item))]
+    present = np.stack([np.broadcast_to(each, size) for each in (*worked.data.present, np.False_)], axis=1)
+    columns = [_units(item, value_type.item, plan, size) for item in items]
+    marks = merged(
+        *(mark(REFER, too_large & present[:, k]) for k, (_, too_large) in enumerate(columns) if too_large.any())
+    )
+    return Packed(np.stack([values for values, _ in columns], axis=1)[present], present.sum(axis=1)), marks
