@@ -1,0 +1,3 @@
+from provisions.cli import main
+
+main()

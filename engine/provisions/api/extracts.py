@@ -1,0 +1,60 @@
+"""Reads all the files that a calculation needs."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from provisions.diagnostics import ExtractError, quoted, suggest
+from provisions.documents.dependencies import Needs
+from provisions.documents.plan import Plan
+from provisions.extracts.columns import MEMBER_ID, Reading
+from provisions.extracts.members import Members, read_members
+from provisions.extracts.records import no_records, read_records
+
+
+def read_extract(plan: Plan, needs: Needs, source: Any, records: Mapping[str, Any], reading: Reading) -> Members:
+    for name in records:
+        if name not in plan.records:
+            raise ExtractError(f"The plan has no records called {quoted(name)}. {suggest(name, plan.records)}".strip())
+    for name, layout in needs.records.items():
+        if name not in records and not layout.optional:
+            columns = ", ".join((MEMBER_ID.name, *layout.fields))
+            raise ExtractError(
+                f"This calculation needs the records '{name}', with the columns {columns}. Give them with --records {name}=FILE."
+            )
+    members = read_members(source, plan.identifier, needs.inputs, reading)
+    for name, layout in needs.records.items():
+        if name not in records:
+            members.records[name] = no_records(members, layout)
+            continue
+        own = {
+            key.removeprefix(f"{name}."): heading
+            for key, heading in reading.mapping.items()
+            if key.startswith(f"{name}.")
+        }
+        shared = {key: heading for key, heading in reading.mapping.items() if key != MEMBER_ID.name}
+        identifier = replace(plan.identifier, also=(*plan.identifier.also, reading.mapping.get(MEMBER_ID.name, "")))
+        path, sheet = split_sheet(records[name])
+        members.records[name] = read_records(
+            path, layout, identifier, members, replace(reading, sheet=sheet, mapping=shared | own)
+        )
+    members.notices.extend(
+        f"This calculation does not use the records '{name}'." for name in records if name not in needs.records
+    )
+    return members
+
+
+def split_sheet(source: Any) -> tuple[Any, str | None]:
+    """Records may name their sheet, as in book.xlsx#Events."""
+    if isinstance(source, str | os.PathLike) and "#" in (text := os.fspath(source)) and not os.path.exists(text):  # noqa: PTH110
+        path, _, sheet = text.rpartition("#")
+        return path, sheet
+    return source, None
+
+
+def paths_among(*sources: Any) -> list[Path]:
+    return [Path(split_sheet(source)[0]) for source in sources if isinstance(source, str | os.PathLike)]

@@ -1,0 +1,189 @@
+"""Loading a plan, and asking it questions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from datetime import date
+from pathlib import Path
+from typing import Any, Unpack
+
+import polars as pl
+
+from provisions.api.arguments import PathLike, ReadOptions, Selection, reading_for, select
+from provisions.api.extracts import paths_among, read_extract
+from provisions.api.results import Explanation, Result, Run, result_of
+from provisions.diagnostics import ExtractError, quoted, suggest
+from provisions.documents import bundled
+from provisions.documents.plan import Calculation
+from provisions.documents.resolver import PlanFolder
+from provisions.evaluation.batch import evaluate
+from provisions.evaluation.exact import Working
+from provisions.evaluation.outcome import Outcome, calculate
+from provisions.extracts.members import Members
+from provisions.extracts.saving import check_target, replacing
+from provisions.reports import explanation, files
+from provisions.reports.results import Results
+
+
+def load(plan: PathLike, *, known_at: date | str | None = None, settings: Mapping[str, Any] | None = None) -> Plan:
+    """Load a bundled plan or a folder, with any amendments after +. Raises `PlanError` with every mistake in it.
+
+    `known_at` leaves out the amendments recorded after that day. `settings` are what-if values for provisions or inputs.
+    """
+    return Plan(select(plan, known_at, settings))
+
+
+def bundled_plans() -> list[str]:
+    """The names of the plans that come with the package."""
+    return bundled.plan_names()
+
+
+class Plan:
+    """A checked plan, which does not change once loaded. Get one from `load`."""
+
+    def __init__(self, _selection: Selection) -> None:
+        self._selection = _selection
+        self._folder = PlanFolder(_selection.folder)
+        self._resolved = self._folder.resolve(_selection.amendments, _selection.known_at, _selection.settings)
+        self._plan = self._resolved.plan
+
+    def __repr__(self) -> str:
+        return f"<Plan {'+'.join((self.name, *self.applied))}>"
+
+    @property
+    def name(self) -> str:
+        return self._plan.name
+
+    @property
+    def title(self) -> str:
+        return self._plan.title
+
+    @property
+    def folder(self) -> Path:
+        return self._selection.folder.path
+
+    @property
+    def calculations(self) -> dict[str, str]:
+        """Each calculation's name and title."""
+        return {name: calculation.title for name, calculation in self._plan.calculations.items()}
+
+    @property
+    def amendments(self) -> dict[str, str]:
+        """The name and title of each amendment in the plan's folder, applied or not."""
+        return {str(name): str(filed.model.title) for name, filed in self._folder.register.filed.items() if filed.model}
+
+    @property
+    def applied(self) -> list[str]:
+        """The names of the amendments that apply, in order."""
+        return [amendment.name for amendment in self._plan.amendments]
+
+    def calculate(self, calculation: str, member: Mapping[str, Any], **options: Unpack[ReadOptions]) -> Result:
+        """Work out one member, given as inputs and lists of records by name. A bad value gives the status `error`."""
+        chosen = self._plan.calculation(calculation)
+        return self._work(chosen, self._one(chosen, member, options), 0)[0]
+
+    def run(
+        self,
+        calculation: str,
+        members: Any,
+        *,
+        records: Mapping[str, Any] | None = None,
+        keep: Sequence[str] = (),
+        exact: bool = False,
+        progress: Callable[[int, int], None] | None = None,
+        **options: Unpack[ReadOptions],
+    ) -> Run:
+        """Work out an extract. `members`, and each of `records`, is a path, a pandas or Polars frame, or a list of mappings.
+
+        `exact` uses the slow evaluator for every row. `progress` is called with the rows done and the rows in all.
+        """
+        chosen = self._plan.calculation(calculation)
+        extract = self._read(chosen, members, records or {}, options, keep)
+        outcomes = evaluate(self._resolved.dependencies, chosen, extract, exact, progress)
+        results = Results(self._plan, chosen, extract, outcomes, self._resolved.notices)
+        return Run(results, self._files_read(members, *(records or {}).values()))
+
+    def explain(
+        self,
+        calculation: str,
+        members: Any,
+        member_id: str | None = None,
+        *,
+        records: Mapping[str, Any] | None = None,
+        **options: Unpack[ReadOptions],
+    ) -> Explanation:
+        """Show the working for one member: a mapping as for `calculate`, or the row of an extract with `member_id`."""
+        chosen = self._plan.calculation(calculation)
+        if isinstance(members, Mapping):
+            extract = self._one(chosen, {**members, **(records or {})}, options)
+        else:
+            extract = self._read(chosen, members, records or {}, options)
+        row = _row_of(extract, member_id)
+        result, working = self._work(chosen, extract, row)
+        entries = explanation.explain(working) if working else []
+        return Explanation(self._plan, chosen, extract.identifiers[row] or "", result, entries)
+
+    def write_template(self, calculation: str, path: PathLike) -> None:
+        """Write an empty extract, as CSV, TSV or a workbook. A workbook also has a sheet for each kind of record."""
+        target, plan = Path(path), self._plan
+        file_format = files.format_of(target, (".csv", ".tsv", ".xlsx"))
+        needs = self._resolved.dependencies.needs(plan.calculation(calculation))
+        columns = [plan.identifier, *(each for each in needs.inputs if each.name != plan.identifier.name)]
+        check_target(target, self._files_read())
+        with replacing(target) as stream:
+            if file_format != "xlsx":
+                files.write_frame(
+                    pl.DataFrame(schema={each.name: pl.String for each in columns}), {}, stream, file_format
+                )
+                return
+            from provisions.reports.template import write_template
+
+            others = {name: [plan.identifier, *layout.fields.values()] for name, layout in needs.records.items()}
+            write_template({"Members": columns} | others, plan.currency, stream)
+
+    def _files_read(self, *sources: Any) -> list[Path]:
+        return [*paths_among(*sources), *self._folder.library.contents]
+
+    def _read(
+        self,
+        calculation: Calculation,
+        source: Any,
+        records: Mapping[str, Any],
+        options: ReadOptions,
+        keep: Sequence[str] = (),
+    ) -> Members:
+        needs = self._resolved.dependencies.needs(calculation)
+        return read_extract(self._plan, needs, source, records, reading_for(self._plan, options, keep))
+
+    def _one(self, calculation: Calculation, member: Mapping[str, Any], options: ReadOptions) -> Members:
+        """A misspelt key would silently take a default, so it is refused."""
+        plan = self._plan
+        known = [*plan.inputs, *plan.records, *(options.get("columns") or {}).values()]
+        for name in member:
+            if name not in known and not any(name in column.also for column in plan.inputs.values()):
+                raise ExtractError(f"The plan has no input {quoted(str(name))}. {suggest(str(name), known)}")
+        needed = self._resolved.dependencies.needs(calculation).records
+        inputs = {"member_id": "1"} | {name: value for name, value in member.items() if name not in plan.records}
+        return self._read(calculation, [inputs], {name: member[name] for name in needed if name in member}, options)
+
+    def _work(self, calculation: Calculation, members: Members, row: int) -> tuple[Result, Working | None]:
+        notices = [*self._resolved.notices, *members.notices]
+        if causes := members.rows.problems.get(row):
+            return result_of(Outcome("error", "; ".join(causes)), calculation, self._plan, notices), None
+        working = Working(self._resolved.dependencies, calculation, members.member(row))
+        return result_of(calculate(working), calculation, self._plan, notices), working
+
+
+def _row_of(members: Members, member_id: str | None) -> int:
+    name = members.rows.sheet.name
+    if member_id is None:
+        if len(members) != 1:
+            raise ExtractError(f"{name} has {len(members):,} rows. Say which member to explain, with --member ID.")
+        return 0
+    rows = (members.identifiers == str(member_id).strip()).arg_true()
+    if not len(rows):
+        hint = suggest(str(member_id), members.identifiers.drop_nulls().head(2_000), " ").strip()
+        raise ExtractError(f"{name} has no member {quoted(str(member_id))}. {hint}".strip())
+    if len(rows) > 1:
+        members.notices.append(f"{name}, {members.repeats[rows[0]]}. This is the first.")
+    return int(rows[0])

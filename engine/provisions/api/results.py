@@ -1,0 +1,146 @@
+"""What a plan gives back."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+import polars as pl
+
+from provisions.api.arguments import PathLike
+from provisions.diagnostics import printable
+from provisions.documents.plan import Calculation, Plan
+from provisions.evaluation.outcome import Outcome
+from provisions.extracts.saving import check_target, replacing
+from provisions.reports import files, trees
+from provisions.reports.explanation import Entry
+from provisions.reports.results import Results, to_python
+from provisions.values.types import Kind
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Result:
+    """One member's result. `result["pension"]` is an output, and is `None` unless the status is `ok`.
+
+    Money, numbers and rates are `Decimal`, and periods are text such as `66y5m`.
+    """
+
+    status: Literal["ok", "ineligible", "error"]
+    outputs: Mapping[str, Any]
+    message: str
+    notices: tuple[str, ...]
+
+    def __getitem__(self, output: str) -> Any:
+        return self.outputs[output]
+
+
+def result_of(outcome: Outcome, calculation: Calculation, plan: Plan, notices: Sequence[str]) -> Result:
+    outputs = {
+        output.name: to_python(outcome.outputs[output.name], output.node.type, plan) if outcome.outputs else None
+        for output in calculation.outputs
+    }
+    return Result(outcome.status, outputs, outcome.message, (*notices, *(f"{each}." for each in outcome.notices)))
+
+
+class Run:
+    """The results for an extract: a row for each row read, in order. Get one from `Plan.run`."""
+
+    def __init__(self, _results: Results, _files_read: Sequence[Path]) -> None:
+        self._results, self._files_read = _results, _files_read
+        self._types = {output.name: output.node.type for output in _results.calculation.outputs}
+
+    def __len__(self) -> int:
+        return len(self._results.members)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Run {self._results.calculation.name}: {', '.join(f'{n} {status}' for status, n in self.counts.items())}>"
+        )
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """How many rows are `ok`, `ineligible` and `error`."""
+        return dict(self._results.counts)
+
+    @property
+    def totals(self) -> dict[str, Decimal]:
+        """The sum of each money output."""
+        return dict(self._results.totals)
+
+    @property
+    def notices(self) -> list[str]:
+        """What was assumed in reading the files, and the figures used that are not confirmed."""
+        return list(self._results.notices)
+
+    @property
+    def stray_records(self) -> list[str]:
+        """A message for each record that belongs to no member."""
+        return list(self._results.members.strays)
+
+    def to_polars(self) -> pl.DataFrame:
+        """Money is `Decimal`, and so exact. Other numbers and rates are floats."""
+        frame = self._results.frame
+        rates = [name for name, kind in self._types.items() if (kind.item or kind).kind in (Kind.NUMBER, Kind.PERCENT)]
+        return frame.cast({name: pl.List(pl.Float64) if self._types[name].item else pl.Float64 for name in rates})
+
+    def to_pandas(self) -> pd.DataFrame:
+        """As `to_polars`, with money as `Decimal` objects."""
+        import pandas as pd
+
+        def converted(values: pl.Series) -> Any:
+            if values.dtype in (pl.Int64, pl.Boolean):
+                return pd.array(values.to_list(), dtype="Int64" if values.dtype == pl.Int64 else "boolean")
+            return (
+                values.to_numpy()
+                if values.dtype in (pl.Float64, pl.Date)
+                else pd.Series(values.to_list(), dtype=object)
+            )
+
+        return pd.DataFrame({values.name: converted(values) for values in self.to_polars()})
+
+    def write(self, path: PathLike) -> None:
+        """Write CSV, TSV, JSON Lines, JSON, Parquet or xlsx, by the extension. The file appears whole or not at all."""
+        target = Path(path)
+        file_format = files.format_of(target)
+        check_target(target, self._files_read)
+        with replacing(target) as stream:
+            if file_format == "xlsx":
+                from provisions.reports.results_workbook import write_results
+
+                write_results(self._results, self._types, stream)
+            else:
+                files.write_frame(self._results.frame, self._types, stream, file_format)
+
+
+class Explanation:
+    """One member's working. `str()` gives it as a tree. Get one from `Plan.explain`."""
+
+    def __init__(
+        self, _plan: Plan, _calculation: Calculation, _member_id: str, _result: Result, _entries: Sequence[Entry]
+    ) -> None:
+        self._plan, self._calculation, self._member_id, self._entries = _plan, _calculation, _member_id, _entries
+        self._result = _result
+
+    @property
+    def result(self) -> Result:
+        return self._result
+
+    def __str__(self) -> str:
+        return "\n".join("".join(text for _, text in line) for line in self._lines(120))
+
+    def _lines(self, width: int) -> Iterator[trees.Line]:
+        plan, result = self._plan, self._result
+        yield [("title", printable(f"{self._calculation.title}: member {self._member_id}"))]
+        yield [("text", printable(plan.title))]
+        for amendment in plan.amendments:
+            yield [("label", f"With the {amendment.status} amendment: "), ("text", printable(amendment.title))]
+        yield [("label", "Status: "), ("value", result.status)]
+        if result.message:
+            yield [("label", "Why: "), ("text", printable(result.message))]
+        yield from trees.draw(self._entries, width)

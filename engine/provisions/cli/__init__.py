@@ -1,0 +1,67 @@
+"""The command line: a thin shell over the Python API. Private."""
+
+from __future__ import annotations
+
+import io
+import os
+import signal
+import sys
+
+import typer
+
+from provisions.cli import authoring, running
+from provisions.cli.terminal import COULD_NOT_RUN, warn
+from provisions.diagnostics import PlanError, ProvisionsError
+
+app = typer.Typer(
+    help="A rules engine for pension plans. PLAN is a bundled plan or a folder, then any +amendment.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for _command in (
+    authoring.plans,
+    authoring.new,
+    authoring.check,
+    authoring.test,
+    running.template,
+    running.run,
+    running.explain,
+):
+    app.command()(_command)
+
+
+@app.callback(invoke_without_command=True)
+def _options(version: bool = typer.Option(False, "--version", help="Show the version and stop.")) -> None:
+    if version:
+        from importlib.metadata import version as version_of
+
+        print(f"provisions {version_of('provisions')}")
+        raise typer.Exit
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="backslashreplace")
+    # Leaving by an exception lets a half-written draft be removed.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        try:
+            app(prog_name="provisions")
+        finally:
+            sys.stdout.flush()
+    except ProvisionsError as error:
+        warn(
+            f"{error}\n\nThe plan has mistakes, so nothing was done."
+            if isinstance(error, PlanError)
+            else f"error: {error}"
+        )
+    except MemoryError:
+        warn("error: There is not enough memory. Split the extract, or use a larger machine.")
+    except OSError as error:
+        if not isinstance(error, BrokenPipeError):
+            warn(f"error: {error}")
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    sys.exit(COULD_NOT_RUN)

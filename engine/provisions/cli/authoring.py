@@ -1,0 +1,76 @@
+"""The commands for those who write rules."""
+
+from __future__ import annotations
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from provisions.api import checking
+from provisions.api.plans import bundled_plans, load
+from provisions.api.starter import new_plan
+from provisions.cli.options import KnownAt, PlanName, Settings, pairs
+from provisions.cli.terminal import FOUND_PROBLEMS
+from provisions.diagnostics import counted, printable
+
+
+def plans() -> None:
+    """List the bundled plans, with their calculations, amendments and sample extracts."""
+    for name in bundled_plans():
+        plan = load(name)
+        print(f"{name}: {plan.title}")
+        entries = [*plan.calculations.items(), *((f"+{key}", title) for key, title in plan.amendments.items())]
+        for key, title in entries:
+            print(f"  {key:{max(len(key) for key, _ in entries)}}  {title}")
+        print(f"  Synthetic sample extracts: {plan.folder / 'extracts'}\n")
+
+
+def new(folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="A new or empty folder.")]) -> None:
+    """Start a small working plan to edit."""
+    place = shlex.quote(printable(new_plan(folder).as_posix()))
+    print(f"Made a plan in {place}. Its README.md says what each file is for. Try:\n")
+    print(f"  provisions test {place}\n  provisions run {place} retirement {place}/extracts/synthetic-members.csv")
+
+
+def check(plan: PlanName, known_at: KnownAt = None, settings: Settings = None) -> None:
+    """Report every mistake in a plan, its amendments and its examples."""
+    found = checking.check(plan, known_at=known_at, settings=pairs(settings, "--set"))
+    for diagnostic in found:
+        print(diagnostic, end="\n\n")
+    errors = sum(each.severity == "error" for each in found)
+    warnings = f", {counted(len(found) - errors, 'warning')}" if len(found) > errors else ""
+    print(f"{printable(plan)}: {counted(errors, 'mistake') if errors else 'no mistakes'}{warnings}.")
+    raise typer.Exit(FOUND_PROBLEMS if errors else 0)
+
+
+def test(
+    plan: PlanName,
+    coverage: Annotated[bool, typer.Option("--coverage", help="Also list what no example reaches.")] = False,
+    known_at: KnownAt = None,
+    settings: Settings = None,
+) -> None:
+    """Run a plan's examples."""
+    report = checking.run_examples(plan, known_at=known_at, settings=pairs(settings, "--set"))
+    for result in report.results:
+        print(f"{'FAIL' if result.failures else 'pass'}  {printable(result.name)}")
+        for failure in result.failures:
+            print(f"\n{failure}\n")
+    failures = sum(bool(result.failures) for result in report.results)
+    if report.results:
+        print(
+            f"\n{counted(len(report.results), 'example')}: {len(report.results) - failures} passed, {failures} failed."
+        )
+    else:
+        print("The plan has no examples. Add them in its examples/ folder.")
+    if coverage:
+        for gap in report.unreached:
+            print(f"\n{gap}")
+        gaps = len(report.unreached)
+        print(
+            f"\nCoverage: {gaps:,} not reached."
+            if gaps
+            else "Coverage: every provision, version and branch is reached."
+        )
+    raise typer.Exit(FOUND_PROBLEMS if failures else 0)

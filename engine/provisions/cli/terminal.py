@@ -1,0 +1,123 @@
+"""Showing things on a terminal. Text from users is never read as markup."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from provisions.diagnostics import counted, printable
+from provisions.reports.results import Results
+from provisions.reports.trees import Line
+from provisions.values.currencies import Currency
+from provisions.values.display import for_people
+from provisions.values.types import MONEY, TEXT, Type
+
+FOUND_PROBLEMS, COULD_NOT_RUN = 1, 2
+_STYLES = {"lines": "dim", "title": "bold", "value": "bold cyan", "name": "dim", "label": "green", "text": ""}
+_STATUS_STYLES = {"ok": "green", "ineligible": "yellow", "error": "red"}
+_MOST_ROWS_SHOWN = 200
+_LONG_RUN = 2_000
+
+
+def warn(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
+def show_lines(lines: Callable[[int], Iterable[Line]]) -> None:
+    if not sys.stdout.isatty():
+        for line in lines(120):
+            print("".join(text for _, text in line))
+        return
+    from rich.console import Console
+    from rich.text import Text
+
+    console = Console()
+    for line in lines(console.width):
+        console.print(Text.assemble(*((text, _STYLES[role]) for role, text in line)), soft_wrap=True)
+
+
+def shown(value: Any, value_type: Type, currency: Currency) -> str:
+    def exact(each: Any) -> Any:
+        return (
+            tuple(map(exact, each)) if isinstance(each, list) else Fraction(each) if isinstance(each, Decimal) else each
+        )
+
+    return "" if value is None else printable(for_people(exact(value), value_type, currency))
+
+
+def show_results(results: Results) -> None:
+    """A table if it fits, or else a card for each member, so that no figure is ever cut short."""
+    from rich.console import Console
+    from rich.table import Column, Table
+    from rich.text import Text
+
+    console, frame = Console(), results.frame.head(_MOST_ROWS_SHOWN)
+    types = {output.name: output.node.type for output in results.calculation.outputs}
+    names = [name for name in frame.columns if name != "message"]
+    rows = [
+        [shown(row[name], types.get(name, TEXT), results.plan.currency) for name in names]
+        for row in frame.iter_rows(named=True)
+    ]
+    headings = [printable(name).replace("_", " ") for name in names]
+    widths = [
+        max(map(len, [*heading.split(), *(row[k] for row in rows)]), default=1) for k, heading in enumerate(headings)
+    ]
+    messages = [printable(message or "") for message in frame["message"]]
+    if sum(widths) + 2 * len(widths) <= console.width:
+        sides: list[Any] = ["right" if types.get(name, TEXT).numeric else "left" for name in names]
+        columns = (
+            Column(Text(text), width=width, justify=side)
+            for text, width, side in zip(headings, widths, sides, strict=True)
+        )
+        table = Table(*columns, box=None, pad_edge=False)
+        for row in rows:
+            table.add_row(*(Text(cell, _STATUS_STYLES[cell] if k == 1 else "") for k, cell in enumerate(row)))
+        console.print(table, "")
+        for row, message in zip(rows, messages, strict=True):
+            if message:
+                console.print(Text.assemble((f"{row[0]}: ", _STATUS_STYLES[row[1]]), message))
+    else:
+        for row, message in zip(rows, messages, strict=True):
+            console.print(Text.assemble((row[0], "bold"), "  ", (row[1], _STATUS_STYLES[row[1]]), "  ", message))
+            for heading, cell in list(zip(headings, row, strict=True))[2:]:
+                if cell:
+                    console.print(Text(f"  {heading:{max(map(len, headings))}}  {cell}"))
+    if more := len(results.members) - len(rows):
+        console.print(Text(f"... and {counted(more, 'more row')}. Use -o FILE to have them all."))
+
+
+def summary(results: Results) -> str:
+    read = f"{counted(len(results.members), 'row')} read: " + ", ".join(
+        f"{n:,} {status}" for status, n in results.counts.items()
+    )
+    others = [
+        (results.members.totals_lines, "totals line", "left out"),
+        (len(results.members.strays), "record", "with no member"),
+    ]
+    lines = [read + "".join(f"; {counted(n, noun)} {what}" for n, noun, what in others if n) + "."]
+    totals = {name: shown(total, MONEY, results.plan.currency) for name, total in results.totals.items()}
+    for name, total in totals.items():
+        lines.append(f"  total {name:{max(map(len, totals))}}  {total:>{max(map(len, totals.values()))}}")
+    return "\n".join(lines)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[int, int], None] | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as progress:
+        task = progress.add_task("Reading", total=None)
+
+        def advance(done: int, total: int) -> None:
+            description = "Calculating" if done < total else "Writing"
+            progress.update(task, description=description, completed=done, total=total, visible=total >= _LONG_RUN)
+
+        yield advance

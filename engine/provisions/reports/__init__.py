@@ -1,0 +1,1 @@
+"""Results and explanations, as frames, files and text. Private."""

@@ -1,0 +1,98 @@
+"""What the workbooks that we write have in common."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from datetime import date, datetime
+from decimal import Decimal
+from typing import IO, Any
+
+import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
+
+from provisions.values.currencies import Currency
+from provisions.values.types import TEXT, Kind, Type
+
+EXCEL_ROWS = 1_048_576
+_EXCEL_DIGITS = 15
+_FIRST_EXCEL_DAY = date(1900, 3, 1)
+
+
+class Book:
+    def __init__(self, workbook: Any, currency: Currency) -> None:
+        self.workbook = workbook
+        amount = f'"{currency.prefix}"#,##0' + ("." + "0" * currency.places if currency.places else "")
+        patterns = {
+            Kind.MONEY: f"{amount};-{amount}",
+            Kind.PERCENT: "0.00##%",
+            Kind.INTEGER: "0",
+            Kind.DATE: "yyyy-mm-dd",
+        }
+        patterns |= {Kind.NUMBER: "General", Kind.BOOLEAN: "General"}
+        self._formats = {
+            kind: workbook.add_format({"num_format": patterns.get(kind, "@"), "valign": "top"}) for kind in Kind
+        }
+        self.wrapped = workbook.add_format({"text_wrap": True, "valign": "top", "num_format": "@"})
+        self.heading = workbook.add_format(
+            {"bold": True, "font_color": "white", "bg_color": "#1f3a5f", "num_format": "@"}
+        )
+        self.bold = workbook.add_format({"bold": True, "valign": "top"})
+
+    def format_for(self, value_type: Type) -> Any:
+        return self._formats[value_type.kind]
+
+    def left(self, value_type: Type) -> Any:
+        return self.workbook.add_format({"num_format": self.format_for(value_type).num_format, "align": "left"})
+
+    def sheet(self, name: str, headings: Sequence[str], widths: Sequence[int], types: Sequence[Type] = ()) -> Any:
+        sheet = self.workbook.add_worksheet(name)
+        for column, (heading, width) in enumerate(zip(headings, widths, strict=True)):
+            sheet.set_column(column, column, width, self.format_for(types[column]) if types else self.wrapped)
+            sheet.write_string(0, column, heading, self.heading)
+        sheet.freeze_panes(1, 1 if types else 0)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        sheet.repeat_rows(0)
+        return sheet
+
+    def write(self, sheet: Any, row: int, column: int, value: Any, cell_format: Any) -> None:
+        """What a cell could not hold exactly goes in as text."""
+        if isinstance(value, bool):
+            sheet.write_boolean(row, column, value, cell_format)
+        elif isinstance(value, int | float) or (
+            isinstance(value, Decimal) and len(value.normalize().as_tuple().digits) <= _EXCEL_DIGITS
+        ):
+            sheet.write_number(row, column, float(value), cell_format)
+        elif isinstance(value, date) and value >= _FIRST_EXCEL_DAY:
+            sheet.write_datetime(row, column, value, cell_format)
+        elif value is not None:
+            sheet.write_string(row, column, str(value), cell_format)
+
+    def fill(self, sheet: Any, rows: Iterable[Sequence[Any]], types: Sequence[Type] = ()) -> None:
+        formats = [self.format_for(each) for each in types]
+        for row, values in enumerate(rows, 1):
+            for column, value in enumerate(values):
+                self.write(sheet, row, column, value, formats[column] if formats else self.wrapped)
+
+
+@contextmanager
+def new_book(stream: IO[bytes], currency: Currency) -> Iterator[Book]:
+    """The same content gives the same bytes, so the creation date is fixed."""
+    with tempfile.TemporaryDirectory() as scratch:
+        workbook = xlsxwriter.Workbook(stream, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
+        workbook.set_properties({"created": datetime(2000, 1, 1)})
+        try:
+            yield Book(workbook, currency)
+            workbook.close()
+        except FileCreateError as error:
+            raise error.args[0] from None
+        finally:
+            for sheet in workbook.worksheets():
+                with suppress(OSError):
+                    sheet.row_data_fh.close()
+
+
+def cell_type(value_type: Type) -> Type:
+    return TEXT if value_type.item else value_type

@@ -1,0 +1,29 @@
+# yaml-language-server: $schema=schemas/plan.schema.json
+format: 1
+plan: starter
+title: A fictional plan to start from
+currency: GBP
+
+conventions:
+  missing_day: last_of_month   # where 31 January + 1 month lands; or first_of_next_month
+  rounding: half_up
+  date_order: dmy              # how 01/02/2020 is read when nothing in the extract decides
+
+sources:
+  rules: Plan Rules (fictional)
+
+inputs:
+  date_of_birth: {type: date, also: [DOB], two_digit_years_from: 1920}
+  date_joined: {type: date}
+  date_of_retirement: {type: date}
+  final_pay: {type: money, min: 0}
+
+calculations:
+  retirement:
+    title: Pension at retirement
+    as_of: date_of_retirement
+    requires:
+      - that: age >= 62
+        else: Too young to retire
+        source: rules, 4
+    outputs: [age, pension]
