@@ -24,7 +24,8 @@ def read_extract(plan: Plan, needs: Needs, source: Any, records: Mapping[str, An
         if name not in records and not layout.optional:
             columns = ", ".join((MEMBER_ID.name, *layout.fields))
             raise ExtractError(
-                f"This calculation needs the records '{name}', with the columns {columns}. Give them with --records {name}=FILE."
+                f"This calculation needs the records '{name}', with the columns {columns}. "
+                f"Give them with --records {name}=FILE."
             )
     members = read_members(source, plan.identifier, needs.inputs, reading)
     for name, layout in needs.records.items():

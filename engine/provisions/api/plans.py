@@ -28,7 +28,7 @@ from provisions.reports.results import Results
 def load(plan: PathLike, *, known_at: date | str | None = None, settings: Mapping[str, Any] | None = None) -> Plan:
     """Load a bundled plan or a folder, with any amendments after +. Raises `PlanError` with every mistake in it.
 
-    `known_at` leaves out the amendments recorded after that day. `settings` are what-if values for provisions or inputs.
+    `known_at` leaves out the amendments recorded after that day. `settings` are what-ifs for provisions or inputs.
     """
     return Plan(select(plan, known_at, settings))
 
@@ -93,8 +93,9 @@ class Plan:
         progress: Callable[[int, int], None] | None = None,
         **options: Unpack[ReadOptions],
     ) -> Run:
-        """Work out an extract. `members`, and each of `records`, is a path, a pandas or Polars frame, or a list of mappings.
+        """Work out an extract.
 
+        `members`, and each of `records`, is a path, a pandas or Polars frame, or a list of mappings.
         `exact` uses the slow evaluator for every row. `progress` is called with the rows done and the rows in all.
         """
         chosen = self._plan.calculation(calculation)

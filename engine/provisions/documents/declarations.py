@@ -64,7 +64,7 @@ def column_of(name: Text, model: models.Input, currency: Currency, diagnostics: 
     limit = model.min or model.max
     if limit and not value_type.ordered and value_type is not NEVER:
         diagnostics.error("type", f"{value_type} cannot have a minimum or maximum", limit.span)
-    limits = (
+    lowest, highest = (
         figure_of(each, value_type if value_type.ordered else NEVER, diagnostics) for each in (model.min, model.max)
     )
     column = Column(
@@ -74,12 +74,13 @@ def column_of(name: Text, model: models.Input, currency: Currency, diagnostics: 
         words(model.description),
         figure_of(model.default, value_type, diagnostics),
         model.optional,
-        *limits,
-        also=tuple(map(str, model.also)),  # type: ignore[misc]
+        lowest,
+        highest,
+        also=tuple(map(str, model.also)),
         first_year=model.two_digit_years_from or DEFAULT_FIRST_YEAR,
     )
     for what, written, value in (("default", model.default, column.default), ("minimum", model.min, column.lowest)):
-        if value is not None and (cause := column.out_of_range(value, currency)):
+        if written is not None and value is not None and (cause := column.out_of_range(value, currency)):
             diagnostics.error("value", f"the {what} {cause}", written.span)
     return column
 

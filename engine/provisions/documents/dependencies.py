@@ -162,7 +162,7 @@ class Dependencies:
             for name, links in graph.items():
                 for link in links:
                     if history in link.folded and name in reach([link.target], targets.__getitem__):
-                        message = f"'{name}' depends on itself, in a cycle: it goes over every step of '{link.target}', which needs '{name}'"
+                        message = f"'{name}' is in a cycle: it goes over every step of '{link.target}', which needs it"
                         diagnostics.error(
                             "cycle", message, link.node.written.span, "Keep a running total with previous(...)."
                         )

@@ -149,9 +149,10 @@ class ExampleReader:
     def _records(self, layout: RecordsLayout, written: Any, resolved: Resolved) -> list[Record]:
         if written is None:
             return []
+        span, keys = written.span, " and ".join(layout.order_by)
         if not isinstance(written, list) or not all(isinstance(each, dict) for each in written):
             self._diagnostics.error(
-                "shape", f"'{layout.name}' must be a list of records", written.span, "Write each as - {field: value}."
+                "shape", f"'{layout.name}' must be a list of records", span, "Write each as - {field: value}."
             )
             return []
         records = [
@@ -159,7 +160,7 @@ class ExampleReader:
             for k, each in enumerate(written, 1)
         ]
         if any(record.values[name] is None for record in records for name in layout.order_by):
-            self._diagnostics.error("example", f"each record needs {' and '.join(layout.order_by)}", written.span)  # type: ignore[attr-defined]
+            self._diagnostics.error("example", f"each record needs {keys}", span)
             return []
 
         def order(record: Record) -> list[Any]:
@@ -168,9 +169,7 @@ class ExampleReader:
 
         records.sort(key=order)
         if any(order(earlier) == order(later) for earlier, later in pairwise(records)):
-            self._diagnostics.error(
-                "example", f"two records have the same {' and '.join(layout.order_by)}", written.span
-            )  # type: ignore[attr-defined]
+            self._diagnostics.error("example", f"two records have the same {keys}", span)
         return records
 
     def _record(

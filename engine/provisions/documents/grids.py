@@ -131,7 +131,7 @@ class _GridReader:
             )
         except BadValue as cause:
             heading = sheet.headings[position]
-            message = f"there is no column '{key.name}', so the headings are taken as its values, but {quoted(heading)} {cause}"
+            message = f"there is no column '{key.name}', so the headings are its values, but {quoted(heading)} {cause}"
             self._report(sheet.heading_line, message, heading)
             return None
 

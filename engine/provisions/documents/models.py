@@ -30,7 +30,7 @@ PATTERNS = {
     "currency": "^[A-Z]{3}$",
 }
 
-# The schema has been checked by now; this keeps each text's position. An editor, unlike the loader, sees 12 as a number.
+# The schema has been checked by now; this keeps each text's position. Only editors see 12 as a number.
 _KEPT = PlainValidator(lambda value: value)
 _SCALAR = ["string", "number", "boolean"]
 Words = Annotated[Text, _KEPT, WithJsonSchema({"type": "string", "minLength": 1})]

@@ -170,10 +170,10 @@ class Namespace:
 
     def close(self) -> None:
         """Checks what can be known only when everything has been declared."""
-        for name in self._field_places:
-            if name in self._places or name in KEYWORDS or name == MEMBER_ID.name:
-                hint = f"Rename it. For a field of records, 'also: [{name}]' keeps the heading in the file."
-                self._diagnostics.error("duplicate", f"the name {quoted(name)} is already in use", name.span, hint)
+        for field in self._field_places:
+            if field in self._places or field in KEYWORDS or field == MEMBER_ID.name:
+                hint = f"Rename it. For a field of records, 'also: [{field}]' keeps the heading in the file."
+                self._diagnostics.error("duplicate", f"the name {quoted(field)} is already in use", field.span, hint)
         for name, rule in self.rules.items():
             if rule.per and not self.history_named(rule.per):
                 self._broken.add(name)

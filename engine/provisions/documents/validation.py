@@ -141,7 +141,8 @@ def _explain(error: ValidationError, document: Block) -> Iterator[Diagnostic]:
 
 def _set_aside(error: ValidationError, document: Any, broken: set[str]) -> bool:
     """Removes the faulty entry, or fills its gap. True if a key at the top went, which must not be missed again."""
-    path, block = list(error.absolute_path), error.instance
+    path: list[Any] = list(error.absolute_path)
+    block = error.instance
     if "propertyNames" in error.absolute_schema_path:
         path.append(block)
     if error.validator == "required" and isinstance(block, Block):

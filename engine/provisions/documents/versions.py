@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from datetime import timedelta
 from itertools import pairwise
 from typing import Any
 
@@ -104,12 +104,13 @@ class VersionReader:
         """`entry` is the provision or table itself, whose details are the defaults for its versions."""
         diagnostics, amendment = self._diagnostics, self.origin.amendment
         citation = citation_of(model.source or entry.source, self.origin.sources, diagnostics)
-        days: list[date | None] = [day_of(getattr(model, key, None), diagnostics) for key in ("start", "until")]
+        start, end = (day_of(getattr(model, key, None), diagnostics) for key in ("start", "until"))
         return Version(
             self._grid(model, entry) if self.rule.kind == "table" else self._body(model),
             span,
-            *days,
-            citation=citation or (amendment.citation if amendment else ""),  # type: ignore[misc]
+            start,
+            end,
+            citation=citation or (amendment.citation if amendment else ""),
             interpretation=words(model.interpretation or entry.interpretation),
             confirmed_until=day_of(model.confirmed_until or entry.confirmed_until, diagnostics),
             estimate=model.estimate or entry.estimate,

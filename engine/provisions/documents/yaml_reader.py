@@ -164,7 +164,7 @@ class _Reader:
             hint = "Inside { } or [ ], a value with a comma, colon or bracket needs quotation marks."
         elif "mapping values" in problem:
             message = "this colon is not expected"
-            hint = f"Check that the line is indented like its neighbours. If the colon is part of the text: {_QUOTE_IT.lower()}"
+            hint = f"Check that the line is indented like its neighbours. If the colon is text, {_QUOTE_IT.lower()}"
         elif "simple key" in context:
             message, hint, mark = (
                 "this line has no 'key: value'",

@@ -333,7 +333,7 @@ class Block:
         marks = merged(marks, *(each.marks for each in size))
         if not node.folding.needs_an_item:
             return unwrapped(node.folding.array(gathered), marks)
-        some = np.False_
+        some: Array = np.False_
         for rows in gathered.present:
             some = some | rows
         options = [(some, unwrapped(node.folding.array(gathered, *(each.data for each in size))))] if some.any() else []

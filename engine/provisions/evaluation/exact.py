@@ -143,9 +143,9 @@ class Working:
             worked.notices.append(common.estimate_notice(worked.request.rule, version))
         if isinstance(version.body, Grid):
             value, worked.cells = version.body.look_up(worked.request.arguments)
-            return value
-        result: Value = self._interpreter.run(version.body)
-        return result
+        else:
+            value = self._interpreter.run(version.body)
+        return value
 
     def _stretch(self, worked: Worked) -> Stretch:
         rule, day = worked.request.rule, worked.request.day
@@ -175,7 +175,8 @@ class Working:
         return holds
 
     def _figure(self, node: Node) -> Value:
-        value = self._context.worked.figures[node] = self._compute(node)
+        value: Value = self._compute(node)
+        self._context.worked.figures[node] = value
         return value
 
     def _compute(self, node: Node) -> Any:
@@ -284,8 +285,7 @@ class Working:
         elif node.fallback:
             value = self._evaluate(node.fallback)
         else:
-            raise Fault(
-                f"{node.written} has nothing to go on: {f'there are no such {node.over}' if node.over else 'the list is empty'}"
-            )
+            lack = f"there are no such {node.over}" if node.over else "the list is empty"
+            raise Fault(f"{node.written} has nothing to go on: {lack}")
         self._context.worked.uses.append(Folded(node, items, steps, value))
         return value

@@ -101,7 +101,8 @@ def _likely_mark(figure: str, value_type: Type, spelling: Spelling, percent: boo
     if no_thousandths == (doubtful[1] == ",") and (no_thousandths or not spelling.continental):
         return "point"
     raise BadValue(
-        f"could have a decimal {'point' if doubtful[1] == '.' else 'comma'} or a thousands separator; say which mark is for decimals with --decimal-mark point or comma"
+        f"could have a decimal {'point' if doubtful[1] == '.' else 'comma'} or a thousands separator; "
+        "say which mark is for decimals with --decimal-mark point or comma"
     )
 
 

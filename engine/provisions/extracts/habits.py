@@ -36,8 +36,9 @@ class Habits:
         evidence, doubtful = self._date_evidence()
         if len(evidence) > 1:
             raise ExtractError(
-                f"{sheet.name} mixes date orders: {evidence['dmy']} is day first, but {evidence['mdy']} is month first. "
-                "Correct the file, or choose with --date-order dmy or mdy; dates that do not fit then become error rows."
+                f"{sheet.name} mixes date orders: {evidence['dmy']} is day first, "
+                f"but {evidence['mdy']} is month first. Correct the file, or choose with --date-order dmy or mdy; "
+                "dates that do not fit then become error rows."
             )
         if evidence or not doubtful:
             order = next(iter(evidence), None)
@@ -90,7 +91,7 @@ class Habits:
             reading.percentages,
             self._sheet.delimiter == ";",
             bool(re.search("%|per ?cent", heading, re.IGNORECASE)) and column.type.kind is Kind.PERCENT,
-            max(Fraction(1), column.highest or 0) if column.type.kind is Kind.PERCENT else Fraction(1),
+            Fraction(max(1, column.highest or 0)) if column.type.kind is Kind.PERCENT else Fraction(1),
         )
 
     def _mark(self, position: int) -> DecimalMark | None:

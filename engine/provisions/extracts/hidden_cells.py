@@ -24,7 +24,7 @@ Errors = dict[tuple[int, int], str]
 
 
 def check_size(name: str, content: bytes) -> None:
-    """Counts the bytes themselves, as the sizes that an archive declares may be false."""
+    """A part that is larger than the archive declares fails its checksum, so the declared sizes can be trusted."""
     if not content.startswith(b"PK"):
         return
     with zipfile.ZipFile(io.BytesIO(content)) as archive:

@@ -89,7 +89,7 @@ def cell_text(value: Any) -> str | None:
             return value.encode("utf-8", "replace").decode()
         case bool() | np.bool_():
             return "true" if value else "false"
-        case np.float32() | np.float16():
+        case np.floating() if value.itemsize < 8:
             return cell_text(float(str(value)))
         case float():
             return None if math.isnan(value) else format(Decimal(f"{value:.15g}"), "f")

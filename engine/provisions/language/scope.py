@@ -19,7 +19,6 @@ class Symbol:
     type: Type = NEVER
     parameters: Mapping[str, Type] = field(default_factory=dict)
     history: str | None = None
-    optional: bool = False
 
 
 @dataclass(frozen=True)

@@ -32,7 +32,8 @@ Types = Mapping[str, Type]
 def format_of(path: Path, allowed: Iterable[str] = FORMATS) -> str:
     if path.suffix.lower() not in allowed:
         raise ProvisionsError(
-            f"Cannot tell which format to write from the name {printable(path.name)}. End it with one of: {', '.join(allowed)}."
+            f"Cannot tell which format to write from the name {printable(path.name)}. "
+            f"End it with one of: {', '.join(allowed)}."
         )
     return FORMATS[path.suffix.lower()]
 

@@ -79,7 +79,7 @@ class Grid:
         for cell, _ in reached:
             if cell.value is None:
                 raise NoEntry(f"is blank for {self.describe(cell.keys)} ({self.file}, line {cell.line})")
-        value = reached[0][0].value if len(reached) == 1 else sum(cell.value * weight for cell, weight in reached)
+        value: Any = reached[0][0].value if len(reached) == 1 else sum(cell.value * weight for cell, weight in reached)
         return value, [cell for cell, _ in reached]
 
     def describe(self, keys: Sequence[Value]) -> str:
@@ -87,7 +87,7 @@ class Grid:
 
     @cached_property
     def _axes(self) -> list[list[Any]]:
-        return [sorted({keys[k] for keys in self.cells}) for k in range(len(self.keys))]  # type: ignore[type-var]
+        return [sorted({keys[k] for keys in self.cells}) for k in range(len(self.keys))]
 
     @cached_property
     def complete(self) -> bool:
