@@ -1,0 +1,44 @@
+# yaml-language-server: $schema=../../../schemas/examples.schema.json
+format: 1
+
+# Synthetic survivors. Shares are from the Fund's website, and end dates from Appendix A of the review.
+defaults:
+  calculation: survivor
+  given: {relationship: spouse, date_of_death: 2022-03-10, member_pension: 20000.02, payment_date: 2027-03-10}
+
+examples:
+  - name: A spouse of 50 has half for life
+    given: {survivor_date_of_birth: 1972-03-10}
+    expect: {survivor_pension: 10000.01, survivor_pension_stops: [], survivor_pension_payable: 10000.01}
+
+  - name: A spouse under 50 has five years
+    given: {survivor_date_of_birth: 1972-03-11}
+    expect: {survivor_pension_stops: [2027-03-10], survivor_pension_payable: 0}
+
+  - name: Remarriage cuts the five years short
+    given: {survivor_date_of_birth: 1980-01-01, date_of_remarriage: 2024-05-01, payment_date: 2024-04-30}
+    expect: {survivor_pension_stops: [2024-05-01], survivor_pension_payable: 10000.01}
+
+  - name: Remarriage ends a pension for life
+    given: {survivor_date_of_birth: 1960-01-01, date_of_remarriage: 2026-05-01}
+    expect: {survivor_pension_stops: [2026-05-01], survivor_pension_payable: 0}
+
+  - name: A child has a quarter until 18
+    given: {relationship: child, survivor_date_of_birth: 2012-06-01}
+    expect: {survivor_pension: 5000.01, survivor_pension_stops: [2030-06-01]}
+
+  - name: A student is paid until education ends
+    given: {relationship: child, survivor_date_of_birth: 2003-06-01, education_ends: 2023-06-30}
+    expect: {survivor_pension_stops: [2023-07-01]}
+
+  - name: But not past 21
+    given: {relationship: child, survivor_date_of_birth: 2003-06-01, education_ends: 2026-06-30}
+    expect: {survivor_pension_stops: [2024-06-01]}
+
+  - name: A child of 18 who is not studying has none
+    given: {relationship: child, survivor_date_of_birth: 2004-03-10}
+    expect: {status: ineligible, message: too old}
+
+  - name: A payment date before the death is an error
+    given: {survivor_date_of_birth: 1960-01-01, payment_date: 2022-03-09}
+    expect: {status: error, message: before the death}

@@ -1,0 +1,187 @@
+# yaml-language-server: $schema=../../schemas/plan.schema.json
+format: 1
+plan: anguilla-pspf
+title: Anguilla Public Service Pension Fund
+description: >-
+  An encoding of the provisions as the 2020 actuarial review describes them. It is not the Fund's official
+  calculator. Amounts are yearly.
+currency: XCD
+
+conventions:
+  missing_day: last_of_month
+  rounding: half_up
+  date_order: dmy
+
+sources:
+  review: Government of Anguilla Public Service Pension Fund, Actuarial Review as of December 31, 2020
+  fund: Website of the Anguilla Public Service Pension Fund
+
+uses: [anguilla-social-security]
+
+inputs:
+  member_id: {type: text, also: [ID, Member, Member number, Employee number]}
+  date_of_birth: {type: date, title: Date of birth, also: [DOB, Birth date], two_digit_years_from: 1920}
+  date_joined: {type: date, title: First day of service, also: [Date of joining, Date of hire, Hire date]}
+  date_of_retirement:
+    type: date
+    title: First day out of service
+    also: [Retirement date, Date of leaving]
+    two_digit_years_from: 1980
+  salary:
+    type: money
+    title: Yearly base salary
+    description: For a pension, the highest. For contributions, the current one.
+    min: 0
+    also: [Annual salary, Highest salary]
+  commuted_share: {type: percent, title: Share of the pension taken as a gratuity, default: 25%, min: 0%, max: 25%}
+  years_in_position:
+    type: number
+    title: Years in the last position
+    description: If blank, three or more.
+    optional: true
+    min: 0
+  average_salary:
+    type: money
+    title: Average salary over the last three years
+    description: Needed after less than three years in the position.
+    optional: true
+    min: 0
+  payment_date: {type: date, title: Day for which the amount is wanted, two_digit_years_from: 2000}
+  relationship: {type: choice, choices: [spouse, child], title: Relationship to the member}
+  survivor_date_of_birth: {type: date, title: Survivor's date of birth, two_digit_years_from: 1930}
+  date_of_death: {type: date, title: Member's date of death, two_digit_years_from: 2000}
+  member_pension: {type: money, title: "Member's pension at death, in payment or deferred", min: 0}
+  date_of_remarriage: {type: date, title: Spouse's date of remarriage, optional: true, two_digit_years_from: 2000}
+  education_ends:
+    type: date
+    title: Child's last day of full-time education
+    description: Past or expected. If blank, there is none after 18.
+    optional: true
+    two_digit_years_from: 2000
+
+records:
+  salaries:
+    title: Salary history
+    description: A row for each change of salary or position.
+    optional: true
+    order_by: effective_date
+    fields:
+      effective_date: {type: date, title: First day on this salary, also: [From, Date]}
+      annual_salary: {type: money, title: Yearly base salary, min: 0, also: [Salary]}
+      position: {type: text, title: Position held, also: [Post]}
+
+timelines:
+  contribution_years:
+    title: Calendar years in which the member contributed
+    source: review, Appendix A
+    step: calendar_year
+    from: year(contributions_start)
+    until: year(date_of_retirement - 1d)
+    every: 1
+  increase_dates:
+    title: Each 1 January since the pension started
+    source: review, chapter 4
+    step: increase_date
+    from: date(year(at(pension_start, date_of_retirement)) + 1, 1, 1)
+    until: payment_date
+    every: 1y
+
+calculations:
+  retirement:
+    title: Pension and gratuity at retirement
+    as_of: date_of_retirement
+    requires:
+      - &dates_in_order
+        that: date_of_birth < date_joined <= date_of_retirement
+        else: The dates of birth, joining and leaving are not in that order
+        status: error
+      - that: is_vested
+        else: Less than 10 years of service
+        source: review, Appendix A
+      - that: is_old_enough_to_retire
+        else: More than 5 years before normal retirement age
+        source: review, Appendix A
+      - &history_agrees
+        that: count(salaries) == 0 or (history_covers_last_years and highest_salary == salary)
+        else: The salary history must cover the last three years, and its highest salary must be the one in the extract
+        status: error
+    outputs:
+      - normal_retirement_age
+      - service_years
+      - pension_rate
+      - full_pension
+      - net_pension
+      - gratuity
+      - pension_at_retirement
+      - pension_from_65
+
+  final-average-salary:
+    title: Final average salary from a salary history
+    as_of: date_of_retirement
+    requires:
+      - that: date_joined + 1m <= date_of_retirement and history_covers_last_years
+        else: The member needs a month of service, and a salary history that covers the last three years
+        status: error
+    outputs: [highest_salary, position_years, three_year_average, salary_from_history]
+
+  leaving:
+    title: Refund, or discounted gratuity and deferred pension, on leaving
+    as_of: date_of_retirement
+    requires:
+      - *dates_in_order
+      - that: not (is_vested and is_old_enough_to_retire)
+        else: The member can retire now, so the calculation 'retirement' applies
+        source: review, Appendix A
+      - that: is_vested or history_covers_contributions
+        else: A refund needs a salary history from the day that contributions began
+        status: error
+      - *history_agrees
+    outputs:
+      - service_years
+      - leaving_benefit
+      - refund
+      - discounted_gratuity
+      - deferred_until
+      - deferred_pension
+      - deferred_pension_from_65
+
+  contributions:
+    title: Yearly contributions at the rates of a given day
+    as_of: payment_date
+    outputs: [member_rate, employer_rate, member_contribution, employer_contribution]
+
+  contribution-history:
+    title: Contributions and interest, year by year
+    as_of: date_of_retirement
+    requires:
+      - that: history_covers_contributions
+        else: The salary history must start by the day that contributions began
+        status: error
+    outputs: [calendar_year, member_paid, employer_paid, balance, contributions_with_interest]
+
+  pension-in-payment:
+    title: Pension of an existing pensioner on a given day
+    as_of: payment_date
+    requires:
+      - *dates_in_order
+      - that: at(is_vested, date_of_retirement)
+        else: Less than 10 years of service
+        source: review, Appendix A
+      - that: payment_date >= at(pension_start, date_of_retirement)
+        else: The pension has not started
+        source: review, Appendix A
+      - *history_agrees
+    outputs: [pension_awarded, offset_in_payment, increase_factor, pension_payable, amount_recovered]
+
+  survivor:
+    title: Pension of a spouse or child
+    description: One row for each survivor.
+    as_of: date_of_death
+    requires:
+      - that: payment_date >= date_of_death and (not given(date_of_remarriage) or date_of_remarriage > date_of_death)
+        else: The payment date, or the remarriage, is before the death
+        status: error
+      - that: relationship == "spouse" or child_pension_stops > date_of_death
+        else: The child was too old at the member's death
+        source: review, Appendix A
+    outputs: [survivor_share, survivor_pension, survivor_pension_stops, survivor_pension_payable]

@@ -1,0 +1,91 @@
+# yaml-language-server: $schema=../../../schemas/provisions.schema.json
+format: 1
+
+provisions:
+  member_rate:
+    title: Member's contribution rate
+    type: percent
+    source: review, Appendix A
+    value: 3%
+
+  employer_rate:
+    title: Employer's contribution rate
+    type: percent
+    source: review, Appendix A and Table 1.1
+    interpretation: Appendix A says at least 3%. Table 1.1 shows that 3% is what is paid.
+    value: 3%
+
+  member_contribution:
+    title: Member's contributions for a year
+    type: money
+    source: review, Appendix A
+    formula: round(salary * member_rate, 2)
+
+  employer_contribution:
+    title: Employer's contributions for a year
+    type: money
+    source: review, Appendix A
+    formula: round(salary * employer_rate, 2)
+
+  contributions_start:
+    title: Day on which contributions began
+    type: date
+    source: review, chapter 6
+    interpretation: Pensions were unfunded until the Fund began in 2004, so no contributions are counted before then.
+    formula: max(date_joined, 2004-01-01)
+
+  history_covers_contributions:
+    title: The salary history starts by the day that contributions began
+    type: boolean
+    source: review, Appendix A
+    formula: any(effective_date <= contributions_start)
+
+  paid_from:
+    title: First day of contributions in the year
+    type: date
+    source: review, Appendix A
+    per: contribution_years
+    formula: max(date(calendar_year, 1, 1), contributions_start)
+
+  paid_to:
+    title: Day after the last contribution in the year
+    type: date
+    source: review, Appendix A
+    per: contribution_years
+    formula: min(date(calendar_year + 1, 1, 1), date_of_retirement)
+
+  member_paid:
+    title: Member's contributions in the year
+    type: money
+    source: review, Appendix A
+    interpretation: Each change of salary counts for the complete months from its date to the end of the year.
+    per: contribution_years
+    formula: round(sum(salary_change * accrue(member_rate, max(effective_date, paid_from), paid_to)), 2)
+
+  employer_paid:
+    title: Employer's contributions in the year
+    type: money
+    source: review, Appendix A
+    per: contribution_years
+    formula: round(sum(salary_change * accrue(employer_rate, max(effective_date, paid_from), paid_to)), 2)
+
+  interest_rate:
+    title: Interest on a member's contributions
+    type: percent
+    source: review, Table B.1
+    interpretation: The summary of provisions gives no rate, so the review's assumption is used.
+    value: 2%
+
+  balance:
+    title: Member's contributions with interest, at the end of the year
+    type: money
+    source: review, Appendix A
+    interpretation: Interest is added once a year, for complete months, on the balance at the start of the year.
+    per: contribution_years
+    formula: round(previous(balance, 0) * (1 + accrue(interest_rate, paid_from, paid_to)), 2) + member_paid
+
+  contributions_with_interest:
+    title: Member's contributions with interest
+    type: money
+    source: review, Appendix A
+    formula: last(balance, 0)

@@ -1,0 +1,60 @@
+# yaml-language-server: $schema=../../../schemas/provisions.schema.json
+format: 1
+
+provisions:
+  leaving_benefit:
+    title: Benefit on leaving
+    type: choice
+    choices: [refund, deferred]
+    source: review, Appendix A
+    cases:
+      - when: is_vested
+        then: deferred
+      - otherwise: refund
+
+  refund:
+    title: Refund of contributions
+    type: money
+    source: review, Appendix A
+    formula: 0 if is_vested else contributions_with_interest
+
+  gratuity_discount_rate:
+    title: Yearly discount on a gratuity paid early
+    type: percent
+    source: review, chapter 2
+    interpretation: The summary of provisions gives no rate, so the review's assumption is used.
+    value: 3%
+
+  discounted_gratuity:
+    title: Gratuity paid on leaving
+    type: money
+    source: review, Appendix A
+    interpretation: It is discounted for the complete months until normal retirement age.
+    cases:
+      - when: is_vested
+        then: >-
+          round(gratuity / (1 + gratuity_discount_rate) ^ (complete_months(date_of_retirement, pension_start) / 12), 2)
+      - otherwise: 0
+
+  deferred_until:
+    title: Day on which a deferred pension starts
+    description: Blank for a refund.
+    type: list
+    of: date
+    source: review, Appendix A
+    cases:
+      - when: is_vested
+        then: "[pension_start]"
+      - otherwise: "[]"
+
+  deferred_pension:
+    title: Deferred pension when it starts
+    type: money
+    source: review, Appendix A
+    formula: pension_at_retirement if is_vested else 0
+
+  deferred_pension_from_65:
+    title: Deferred pension from Social Security age
+    type: money
+    source: review, Appendix A and section 5.1
+    formula: pension_from_65 if is_vested else 0

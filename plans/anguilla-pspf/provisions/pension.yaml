@@ -1,0 +1,69 @@
+# yaml-language-server: $schema=../../../schemas/provisions.schema.json
+format: 1
+
+provisions:
+  accrual_rate:
+    title: Share of salary earned by a year of service
+    type: percent
+    source: review, Appendix A
+    versions:
+      - {until: 2003-12-31, value: 2%}
+      - {from: 2004-01-01, value: 1.25%}
+
+  maximum_pension_rate:
+    title: Largest pension, as a share of salary
+    type: percent
+    source: review, Appendix A
+    value: 2/3
+
+  pension_rate:
+    title: Pension as a share of salary
+    type: percent
+    source: review, Appendix A
+    formula: min(accrue(accrual_rate, date_joined, date_of_retirement), maximum_pension_rate)
+
+  full_pension:
+    title: Pension before any offset or gratuity
+    type: money
+    source: review, Appendix A
+    interpretation: The review gives no rounding. Rates are not rounded, and each amount is rounded to the cent.
+    formula: round(final_average_salary * pension_rate, 2)
+
+  commutation_factor:
+    title: Gratuity for each dollar of pension given up
+    type: number
+    source: review, Appendix A
+    value: 12.5
+
+  starts_with_social_security:
+    title: The pension starts at or after Social Security age
+    type: boolean
+    source: review, Table 5.3
+    formula: pension_start >= date_of_birth + social_security_age
+
+  gratuity:
+    title: Gratuity
+    type: money
+    source: review, Appendix A and Table 5.3
+    interpretation: >-
+      A pension that starts before 65 is paid in full until then, so its gratuity comes from the full pension.
+    formula: >-
+      round((net_pension if starts_with_social_security else full_pension) * commuted_share * commutation_factor, 2)
+
+  reduced_pension:
+    title: Pension after the gratuity, with no offset
+    type: money
+    source: review, Appendix A
+    formula: round(full_pension * (1 - commuted_share), 2)
+
+  pension_at_retirement:
+    title: Pension when it starts
+    type: money
+    source: review, Table 5.3
+    formula: pension_from_65 if starts_with_social_security else reduced_pension
+
+  pension_from_65:
+    title: Pension from Social Security age
+    type: money
+    source: review, Table 5.3
+    formula: pension_after_offset(full_pension, room_under_limit) if offset_applies else reduced_pension

@@ -1,0 +1,65 @@
+# yaml-language-server: $schema=../../../schemas/provisions.schema.json
+format: 1
+
+provisions:
+  final_average_salary:
+    title: Final average salary
+    type: money
+    source: review, Appendix A
+    cases:
+      - when: count(salaries) > 0
+        then: salary_from_history
+      - when: given(years_in_position) and years_in_position < 3
+        then: average_salary
+      - otherwise: salary
+
+  salary_from_history:
+    title: Final average salary, from the salary history
+    type: money
+    source: review, Appendix A
+    interpretation: The position is the one held last, and the highest salary is the highest at any time.
+    formula: highest_salary if position_years >= 3 else three_year_average
+
+  highest_salary:
+    title: Highest salary
+    type: money
+    source: review, Appendix A
+    formula: highest(annual_salary where effective_date < date_of_retirement)
+
+  position_years:
+    title: Years in the last position
+    type: number
+    source: review, Appendix A
+    formula: >-
+      complete_months(
+        last(effective_date where effective_date < date_of_retirement and position != previous(position, "")),
+        date_of_retirement) / 12
+
+  averaging_start:
+    title: Start of the last three years
+    type: date
+    source: review, Appendix A
+    formula: max(date_of_retirement - 3y, date_joined)
+
+  salary_change:
+    title: Change of salary
+    type: money
+    source: review, Appendix A
+    per: salaries
+    formula: annual_salary - previous(annual_salary, 0)
+
+  three_year_average:
+    title: Average salary over the last three years
+    type: money
+    source: review, Appendix A
+    interpretation: Each change of salary counts for the complete months from its date to the end.
+    formula: >-
+      sum(salary_change * complete_months(max(effective_date, averaging_start), date_of_retirement)
+          where effective_date < date_of_retirement)
+      / complete_months(averaging_start, date_of_retirement)
+
+  history_covers_last_years:
+    title: The salary history covers the last three years
+    type: boolean
+    source: review, Appendix A
+    formula: any(effective_date <= averaging_start)
