@@ -1,0 +1,177 @@
+# yaml-language-server: $schema=../../../schemas/examples.schema.json
+format: 1
+
+# Synthetic histories that the rules forbid, or that cannot be right.
+defaults:
+  calculation: errbo-agreement
+  given:
+    date_of_birth: 1975-01-15
+    calculation_date: 2018-04-01
+    earnings:
+      - {year_ending: 2016-03-31, pensionable_pay: 36600}
+      - {year_ending: 2017-03-31, pensionable_pay: 36500}
+      - {year_ending: 2018-03-31, pensionable_pay: 36500}
+
+examples:
+  - name: An event in the future
+    given:
+      events:
+        - {event_date: 2018-04-02, event: apply, event_rra: 65y}
+    expect: {status: error, message: after the calculation date}
+
+  - name: Joining twice
+    given:
+      events:
+        - {event_date: 2015-04-01, event: join}
+        - {event_date: 2016-04-01, event: join}
+    expect: {status: error, message: must alternate}
+
+  - name: A request after leaving
+    given:
+      events:
+        - {event_date: 2016-03-31, event: leave}
+        - {event_date: 2016-04-01, event: apply, event_rra: 65y}
+    expect: {status: error, message: paragraph 1.5}
+
+  - name: Resuming too late
+    given:
+      events:
+        - {event_date: 2015-04-01, event: apply, event_rra: 65y}
+        - {event_date: 2015-07-09, event: suspend}
+        - {event_date: 2017-04-01, event: resume}
+    expect: {status: error, message: deemed revoked}
+
+  - name: A new agreement after a deemed revocation
+    given:
+      events:
+        - {event_date: 2015-04-01, event: apply, event_rra: 65y}
+        - {event_date: 2015-07-09, event: suspend}
+        - {event_date: 2017-04-01, event: apply, event_rra: 65y}
+    expect: {status: error, message: paragraph 2.13}
+
+  - name: A new agreement after revoking
+    given:
+      events:
+        - {event_date: 2015-04-01, event: apply, event_rra: 65y}
+        - {event_date: 2016-03-31, event: revoke}
+        - {event_date: 2017-04-01, event: apply, event_rra: 65y}
+    expect: {status: error, message: has been revoked}
+
+  - name: Electing to continue after the agreement has ceased
+    given:
+      events:
+        - {event_date: 2019-04-01, event: apply, event_rra: 65y}
+        - {event_date: 2021-04-02, event: continue}
+      date_of_birth: 1955-10-01
+      calculation_date: 2023-04-01
+      earnings:
+        - {year_ending: 2020-03-31, pensionable_pay: 36600}
+        - {year_ending: 2021-03-31, pensionable_pay: 36500}
+        - {year_ending: 2022-03-31, pensionable_pay: 36500}
+        - {year_ending: 2023-03-31, pensionable_pay: 36500}
+    expect: {status: error, message: already ended}
+
+  - name: A second application
+    given:
+      events:
+        - {event_date: 2015-04-01, event: apply, event_rra: 66y}
+        - {event_date: 2016-04-01, event: apply, event_rra: 65y}
+    expect: {status: error, message: single agreement}
+
+  - name: An increase with no agreement
+    given:
+      events:
+        - {event_date: 2016-04-01, event: increase, event_rra: 65y}
+    expect: {status: error, message: single agreement}
+
+  - name: A second suspension
+    given:
+      events:
+        - {event_date: 2015-04-01, event: apply, event_rra: 65y}
+        - {event_date: 2015-07-09, event: suspend}
+        - {event_date: 2016-04-01, event: resume}
+        - {event_date: 2017-03-31, event: suspend}
+    expect: {status: error, message: Only one suspension}
+
+  - name: A suspension before the start
+    given:
+      events:
+        - {event_date: 2015-08-01, event: apply, event_rra: 65y}
+        - {event_date: 2015-09-01, event: suspend}
+    expect: {status: error, message: before it starts}
+
+  - name: An increase while suspended
+    given:
+      events:
+        - {event_date: 2015-04-01, event: apply, event_rra: 66y}
+        - {event_date: 2016-03-31, event: suspend}
+        - {event_date: 2016-04-01, event: increase, event_rra: 65y}
+    expect: {status: error, message: cannot be increased}
+
+  - name: Resuming within a year
+    given:
+      events:
+        - {event_date: 2015-04-01, event: apply, event_rra: 65y}
+        - {event_date: 2016-03-31, event: suspend}
+        - {event_date: 2016-10-01, event: resume}
+    expect: {status: error, message: can resume only}
+
+  - name: An RRA that is not a whole age
+    given:
+      events:
+        - {event_date: 2015-04-01, event: apply, event_rra: 65y6m}
+    expect: {status: error, message: whole age}
+
+  - name: A reduction
+    given:
+      events:
+        - {event_date: 2015-04-01, event: apply, event_rra: 65y}
+        - {event_date: 2016-04-01, event: increase, event_rra: 66y}
+    expect: {status: error, message: paragraph 2.14}
+
+  - name: An RRA at NPA
+    given:
+      events:
+        - {event_date: 2015-04-01, event: apply, event_rra: 67y}
+    expect: {status: error, message: not below normal pension age}
+
+  - name: An increase below the RRAL fixed at the outset
+    given:
+      date_of_birth: 1980-04-01
+      events:
+        - {event_date: 2015-04-01, event: apply, event_rra: 67y, event_pay: 70000, event_additional_pension: 2000}
+        - {event_date: 2017-04-01, event: increase, event_rra: 66y}
+    expect: {status: error, message: paragraphs 3.2 and 3.4}
+
+  - name: An RRA already reached
+    given:
+      events:
+        - {event_date: 2021-04-01, event: apply, event_rra: 65y}
+      date_of_birth: 1955-10-01
+      calculation_date: 2023-04-01
+      earnings:
+        - {year_ending: 2020-03-31, pensionable_pay: 36600}
+        - {year_ending: 2021-03-31, pensionable_pay: 36500}
+        - {year_ending: 2022-03-31, pensionable_pay: 36500}
+        - {year_ending: 2023-03-31, pensionable_pay: 36500}
+    expect: {status: error, message: already reached}
+
+  - name: A blank rate
+    given:
+      date_of_birth: 1950-01-15
+      npa: 69y
+      events:
+        - {event_date: 2015-04-01, event: apply, event_rra: 66y}
+    expect: {status: error, message: No contribution rate}
+
+  - name: Earnings for a calendar year
+    given:
+      earnings: [{year_ending: 2016-12-31, pensionable_pay: 36600}]
+    expect: {status: error, message: must end on 31 March}
+
+  - name: A year of service with no earnings
+    given:
+      earnings:
+        - {year_ending: 2016-03-31, pensionable_pay: 36600}
+        - {year_ending: 2018-03-31, pensionable_pay: 36500}
+    expect: {status: error, message: "scheme_year 2016-04-01: There must be earnings"}

@@ -1,0 +1,158 @@
+# yaml-language-server: $schema=../../../schemas/examples.schema.json
+format: 1
+
+# Synthetic members, who earn 1,000 of pension a year. In service it was revalued by 2.5% in April 2017, then by
+# 4.5%, 3.9% and 3.2%. Pensions Increase was 2.4% in April 2019, then 1.7%.
+defaults:
+  calculation: retirement
+  given: {date_of_birth: 1955-04-01, calculation_date: 2020-04-01}
+
+examples:
+  - name: Paragraph 4.3, at the RRA only the pension with no buy-out is reduced
+    source: 1,000 x 1.039 x 1.032 x 0.946, and 1,000 x 1.032
+    given:
+      events:
+        - {event_date: 2019-04-01, event: apply, event_rra: 65y}
+      earnings:
+        - {year_ending: 2019-03-31, pensionable_pay: 54000}
+        - {year_ending: 2020-03-31, pensionable_pay: 54000}
+    expect:
+      slice_rra: [66y, 65y]
+      slice_pension: [1072.25, 1032]
+      months_early: [12, 0]
+      adjusted_pension: [1014.35, 1032]
+      pension: 2046.35
+
+  - name: Paragraph 4.4, three slices
+    source: 1,029.06 + 2,074.34 + 1,032
+    given:
+      npa: 67y
+      events:
+        - {event_date: 2017-04-01, event: apply, event_rra: 66y}
+        - {event_date: 2019-04-01, event: increase, event_rra: 65y}
+      earnings:
+        - {year_ending: 2017-03-31, pensionable_pay: 54000}
+        - {year_ending: 2018-03-31, pensionable_pay: 54000}
+        - {year_ending: 2019-03-31, pensionable_pay: 54000}
+        - {year_ending: 2020-03-31, pensionable_pay: 54000}
+    expect:
+      slice_rra: [67y, 66y, 65y]
+      slice_pension: [1148.51, 2192.75, 1032]
+      adjustment_factor: [0.896, 0.946, 1]
+      pension: 4135.40
+
+  - name: Paragraph 4.5, a deferred member
+    source: 1,000 x 1.024 x 1.017
+    given:
+      events:
+        - {event_date: 2018-04-01, event: apply, event_rra: 65y}
+        - {event_date: 2018-12-31, event: leave}
+      earnings:
+        - {year_ending: 2019-03-31, pensionable_pay: 54000}
+    expect: {slice_rra: [65y], pension: 1041.41}
+
+  - name: Part of a month early counts as a month
+    source: 1,024 x (1 - 0.054 / 12)
+    given:
+      calculation_date: 2020-03-15
+      events:
+        - {event_date: 2018-04-01, event: apply, event_rra: 65y}
+        - {event_date: 2018-12-31, event: leave}
+      earnings:
+        - {year_ending: 2019-03-31, pensionable_pay: 54000}
+    expect: {months_early: [1], adjustment_factor: [0.9955], pension: 1019.39}
+
+  - name: Part of a month late does not
+    given:
+      calculation_date: 2020-04-30
+      events:
+        - {event_date: 2018-04-01, event: apply, event_rra: 65y}
+        - {event_date: 2018-12-31, event: leave}
+      earnings:
+        - {year_ending: 2019-03-31, pensionable_pay: 54000}
+    expect: {months_late: [0], pension: 1041.41}
+
+  - name: Paragraph 1.16, late retirement needs factors that the guidance does not give
+    given:
+      calculation_date: 2020-10-31
+      events:
+        - {event_date: 2018-04-01, event: apply, event_rra: 65y}
+        - {event_date: 2018-12-31, event: leave}
+      earnings:
+        - {year_ending: 2019-03-31, pensionable_pay: 54000}
+    expect: {status: error, message: late_factors has no entry for months_late 6}
+
+  - name: So does retirement more than three years early
+    given:
+      date_of_birth: 1959-04-01
+      events:
+        - {event_date: 2018-04-01, event: apply, event_rra: 65y}
+        - {event_date: 2018-12-31, event: leave}
+      earnings:
+        - {year_ending: 2019-03-31, pensionable_pay: 54000}
+    expect: {status: error, message: add the scheme's table}
+
+  - name: Paragraph 1.16, late retirement on illustrative factors
+    source: 1,041.41 x 1.03
+    with: [illustrative-factors]
+    given:
+      calculation_date: 2020-10-31
+      events:
+        - {event_date: 2018-04-01, event: apply, event_rra: 65y}
+        - {event_date: 2018-12-31, event: leave}
+      earnings:
+        - {year_ending: 2019-03-31, pensionable_pay: 54000}
+    expect: {months_late: [6], pension: 1072.65, notice: is an estimate}
+
+  - name: Four years early on illustrative factors
+    source: 1,041.41 x 0.809
+    with: [illustrative-factors]
+    given:
+      date_of_birth: 1959-04-01
+      events:
+        - {event_date: 2018-04-01, event: apply, event_rra: 65y}
+        - {event_date: 2018-12-31, event: leave}
+      earnings:
+        - {year_ending: 2019-03-31, pensionable_pay: 54000}
+    expect: {months_early: [48], pension: 842.50}
+
+  - name: Paragraph 4.1, a rise that is only policy does not move the benefit
+    with: [illustrative-age-rise]
+    given:
+      calculation_date: 2020-03-31
+      events:
+        - {event_date: 2017-04-01, event: apply, event_rra: 65y}
+        - {event_date: 2018-03-31, event: leave}
+      earnings:
+        - {year_ending: 2018-03-31, pensionable_pay: 54000}
+    expect: {normal_pension_age: 67y, slice_rra: [65y]}
+
+  - name: Paragraph 4.1, a legislated rise does
+    source: 1,000 x 1.045 x 1.024 x 1.017 x 0.946
+    with: [illustrative-age-rise]
+    given:
+      events:
+        - {event_date: 2017-04-01, event: apply, event_rra: 65y}
+        - {event_date: 2018-03-31, event: leave}
+      earnings:
+        - {year_ending: 2018-03-31, pensionable_pay: 54000}
+    expect: {slice_rra: [66y], pension: 1029.50}
+
+  - name: An NPA given in the extract is used as it stands
+    with: [illustrative-age-rise]
+    given:
+      npa: 66y
+      events: [{event_date: 2018-03-31, event: leave}]
+      earnings: [{year_ending: 2018-03-31, pensionable_pay: 54000}]
+    expect: {normal_pension_age: 66y, slice_rra: [66y]}
+
+  - name: Paragraph 4.6, ill health and death ignore the agreement
+    source: 1,072.248 + 1,032
+    calculation: ill-health-or-death
+    given:
+      events:
+        - {event_date: 2019-04-01, event: apply, event_rra: 65y}
+      earnings:
+        - {year_ending: 2019-03-31, pensionable_pay: 54000}
+        - {year_ending: 2020-03-31, pensionable_pay: 54000}
+    expect: {normal_pension_age: 66y, accrued_pension: 2104.25, prospective_service: 1}

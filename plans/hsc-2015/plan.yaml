@@ -1,0 +1,266 @@
+# yaml-language-server: $schema=../../schemas/plan.schema.json
+format: 1
+plan: hsc-2015
+title: Health and Social Care Pension Scheme 2015, early retirement reduction buy-out
+description: >-
+  An encoding of the 2015 guidance on buying out the reduction for early retirement (ERRBO). It is not the scheme's
+  official calculator. NPA is normal pension age, and RRA is the reduced retirement age that a member buys.
+currency: GBP
+
+conventions:
+  missing_day: first_of_next_month
+  rounding: half_up
+  date_order: dmy
+
+sources:
+  guidance: >-
+    Health and Social Care Pension Scheme 2015: Early retirement reduction buy-out (ERRBO), Factors and guidance,
+    version 1.0
+  increase-orders: Pensions Increase (Review) Orders (Great Britain)
+  revaluation-orders: Public Service Pensions Revaluation Orders (Great Britain)
+  nhs-scheme: NHS Pension Scheme 2015 (England and Wales)
+
+uses: [uk-state-pension-age]
+
+inputs:
+  member_id: {type: text, also: [ID, Member, Member number, Employee number]}
+  date_of_birth: {type: date, title: Date of birth, also: [DOB, Birth date], two_digit_years_from: 1920}
+  application_date: {type: date, title: Day on which the request was received, two_digit_years_from: 2000}
+  pay: {type: money, title: Whole-time equivalent pensionable pay, min: 0, also: [WTE pay]}
+  additional_pension: {type: money, title: Additional pension already bought, default: 0, min: 0}
+  service_start:
+    type: date
+    title: First day of pensionable service in the scheme year
+    optional: true
+    two_digit_years_from: 2000
+  npa:
+    type: period
+    title: Normal pension age, if not the one for the date of birth
+    optional: true
+    min: 65y
+    max: 75y
+  rra: {type: period, title: RRA asked for, description: "If blank, the earliest allowed.", optional: true}
+  calculation_date:
+    type: date
+    title: First day not counted
+    description: The day after a statement ends, the first day of retirement, or the day after death.
+    also: [Date of retirement, Retirement date]
+    min: 2015-04-02
+    two_digit_years_from: 2000
+
+records:
+  events:
+    title: Changes of service and of the agreement
+    description: A member whose first change of service is not 'join' is taken to have been in service already.
+    optional: true
+    order_by: [event_date, event]
+    fields:
+      event_date: {type: date, title: Day of the event, also: [Date], two_digit_years_from: 2000}
+      event:
+        type: choice
+        title: What happened
+        description: >-
+          join and leave are the first and last days of service. apply, increase and continue are the days of those
+          requests. suspend (for hardship) and revoke are the last days paid for, and resume is the first again.
+        choices: [join, resume, apply, increase, continue, suspend, revoke, leave]
+      event_rra: {type: period, title: "RRA asked for, on apply or increase", optional: true, also: [RRA]}
+      event_pay: {type: money, title: "Whole-time equivalent pay, on apply", optional: true, min: 0, also: [Pay]}
+      event_additional_pension:
+        type: money
+        title: Additional pension already bought, on apply
+        default: 0
+        min: 0
+        also: [Additional pension]
+
+  earnings:
+    title: Pensionable pay in each scheme year
+    order_by: year_ending
+    fields:
+      year_ending: {type: date, title: The 31 March that ends the scheme year, min: 2016-03-31, two_digit_years_from: 2000}
+      pensionable_pay: {type: money, title: Pensionable pay received in that year, min: 0, also: [Pay]}
+
+timelines:
+  scheme_years:
+    title: Scheme years
+    source: guidance, paragraph 1.4
+    step: scheme_year
+    from: first_scheme_year
+    until: calculation_date - 1d
+    every: 1y
+  slices:
+    title: Slices of pension, one for each retirement age
+    description: Slice 0 is the pension with no buy-out.
+    source: guidance, paragraph 4.4
+    step: slice_number
+    from: 0 if pension_without_buy_out > 0 else 1
+    until: count(opens_slice)
+    every: 1
+
+calculations:
+  errbo-quote:
+    title: What a buy-out would cost
+    as_of: commencement_date
+    requires:
+      - that: normal_pension_age > 65y
+        else: Normal pension age is 65, so there is no reduction to buy out
+        source: guidance, paragraph 1.2
+      - that: years(rral) < normal_pension_age
+        else: There is no scope for a buy-out within the limit on extra pension
+        source: guidance, paragraph 3.3(b)
+      - that: not given(rra) or rra == years(complete_years(rra))
+        else: The RRA must be a whole age
+        source: guidance, paragraph 2.4
+      - that: chosen_rra >= rral
+        else: The RRA is below the earliest allowed (RRAL)
+        source: guidance, paragraph 3.2
+      - that: not given(rra) or rra < normal_pension_age
+        else: The RRA is not below normal pension age
+        source: guidance, paragraph 2.4
+      - that: chosen_rra in rra_options
+        else: The member has already reached the RRA
+        source: guidance, paragraph 2.12
+      - that: has_rate(rating_age, quoted_buy_out, commencement_date)
+        else: No contribution rate is published for this age and period
+        source: guidance, Appendix B
+    outputs:
+      - commencement_date
+      - normal_pension_age
+      - normal_pension_date
+      - rram
+      - rral
+      - rra_options
+      - contribution_rate
+      - annual_contribution
+
+  errbo-agreement:
+    title: An agreement, scheme year by scheme year
+    as_of: calculation_date
+    requires: &history_is_sound
+      - &event_is_past
+        per: events
+        that: event_date <= calculation_date
+        else: The event is after the calculation date
+        status: error
+      - &service_alternates
+        per: events
+        that: event not in ["join", "leave"] or in_service_after != previous(in_service_after, in_service_at_outset)
+        else: Joining and leaving must alternate
+        status: error
+      - per: events
+        that: not is_request or in_service_after
+        else: Only a contributing member may ask for a buy-out
+        source: guidance, paragraph 1.5
+        status: error
+      - per: events
+        that: not concerns_agreement or standing_before != "lapsed"
+        else: Payment did not resume after the suspension, so the agreement is deemed revoked and no other is allowed
+        source: guidance, paragraph 2.13
+        status: error
+      - per: events
+        that: not concerns_agreement or standing_before != "revoked"
+        else: The agreement has been revoked
+        source: guidance, paragraph 2.14
+        status: error
+      - per: events
+        that: not concerns_agreement or standing_before != "ended"
+        else: The agreement has already ended, after the RRA or at normal pension age
+        source: guidance, paragraphs 1.16 and 2.12
+        status: error
+      - per: events
+        that: not concerns_agreement or (event == "apply") == (standing_before == "none")
+        else: A member has a single agreement, which starts with one application
+        source: guidance, paragraph 1.4
+        status: error
+      - per: events
+        that: event != "suspend" or suspensions == 1
+        else: Only one suspension is allowed
+        source: guidance, paragraph 2.13
+        status: error
+      - per: events
+        that: event != "suspend" or event_date >= agreement_start
+        else: The agreement cannot be suspended before it starts
+        source: guidance, paragraph 1.13
+        status: error
+      - per: events
+        that: event != "increase" or standing_before != "suspended"
+        else: A suspended agreement cannot be increased
+        source: guidance, paragraph 2.13
+        status: error
+      - per: events
+        that: event != "resume" or (standing_before == "suspended" and starts_a_year)
+        else: Payment can resume only after a suspension, on 1 April or the first day of service in a scheme year
+        source: guidance, paragraph 2.13
+        status: error
+      - per: events
+        that: not is_request or event_rra == years(complete_years(event_rra))
+        else: The RRA must be a whole age
+        source: guidance, paragraph 2.4
+        status: error
+      - per: events
+        that: event != "increase" or buy_out > previous(buy_out, 0y)
+        else: A buy-out cannot be reduced, and an increase must ask for an earlier RRA
+        source: guidance, paragraph 2.14
+        status: error
+      - per: events
+        that: not is_request or buy_out > 0y
+        else: The RRA is not below normal pension age
+        source: guidance, paragraph 2.4
+        status: error
+      - per: events
+        that: not is_request or event_rra >= years(earliest_allowed)
+        else: The RRA is below the earliest allowed (RRAL)
+        source: guidance, paragraphs 3.2 and 3.4
+        status: error
+      - per: events
+        that: not is_request or date_at_age(date_of_birth, event_rra) > effective_date
+        else: The member has already reached the RRA
+        source: guidance, paragraph 2.12
+        status: error
+      - per: events
+        that: not is_request or has_rate(part_age, buy_out, effective_date)
+        else: No contribution rate is published for this age and period
+        source: guidance, Appendix B
+        status: error
+      - &year_is_past
+        per: earnings
+        that: year_ending + 1d == year_start(year_ending + 1d) and year_start(year_ending) < calculation_date
+        else: A year of earnings must end on 31 March, and start before the calculation date
+        status: error
+      - &earnings_match_service
+        per: scheme_years
+        that: (days_served > 0) == any(year_ending == year_end)
+        else: There must be earnings for each year with service, and for no other. Is a join or leave event missing?
+        status: error
+    outputs:
+      - scheme_year
+      - agreement_status
+      - rra_in_force
+      - agreement_rate
+      - contributions_due
+      - arrears
+      - refund
+      - total_due
+      - total_arrears
+      - total_refund
+
+  retirement:
+    title: Pension at retirement in normal health, in slices
+    as_of: calculation_date
+    requires: *history_is_sound
+    outputs:
+      - legislated_pension_age
+      - accrued_pension
+      - slice_rra
+      - slice_pension
+      - months_early
+      - months_late
+      - adjustment_factor
+      - adjusted_pension
+      - pension
+
+  ill-health-or-death:
+    title: Pension earned, and service to come, on ill-health retirement or death
+    description: Any agreement is ignored.
+    as_of: calculation_date
+    requires: [*event_is_past, *service_alternates, *year_is_past, *earnings_match_service]
+    outputs: [normal_pension_age, accrued_pension, prospective_service]

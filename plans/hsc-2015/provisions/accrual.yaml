@@ -1,0 +1,76 @@
+# yaml-language-server: $schema=../../../schemas/provisions.schema.json
+format: 1
+
+tables:
+  price_rise:
+    title: Rise in prices used for revaluation each April
+    type: percent
+    source: revaluation-orders, 2016 to 2025
+    keys: {year: {type: integer}}
+    file: tables/april-increases.csv
+    column: price_rise
+    if_missing: &add_the_year Add that April's figures to tables/april-increases.csv
+
+  pensions_increase:
+    title: Pensions Increase each April
+    type: percent
+    source: increase-orders, 2016 to 2025
+    keys: {year: {type: integer}}
+    file: tables/april-increases.csv
+    column: pensions_increase
+    if_missing: *add_the_year
+
+provisions:
+  accrual_rate:
+    title: Share of a year's pay earned as pension
+    type: percent
+    source: guidance, paragraph 3.3(b)
+    value: 1/54
+
+  service_margin:
+    title: Revaluation in service, above the rise in prices
+    type: percent
+    source: guidance, Appendix A
+    value: 1.5%
+
+  revaluation:
+    title: Revaluation on the 1 April after the scheme year
+    type: percent
+    source: guidance, paragraph 4.5 and Appendix A
+    interpretation: >-
+      The guidance gives no method. A member in service on 31 March has the rate for service, and any other has
+      Pensions Increase. Nothing is added for part of a year.
+    per: scheme_years
+    cases:
+      - when: year_end >= calculation_date
+        then: 0%
+      - when: service_days(year_end, year_end) == 1
+        then: price_rise(year(year_end)) + at(service_margin, year_end)
+      - otherwise: pensions_increase(year(year_end))
+
+  growth:
+    title: Revaluation from a scheme year to the calculation date
+    type: number
+    source: guidance, paragraph 4.5
+    parameters:
+      earned_in: {type: date}
+    formula: product(1 + revaluation where scheme_year >= earned_in)
+
+  pension_per_pound:
+    title: Revalued pension for each pound of the year's pay
+    type: number
+    source: guidance, paragraphs 3.3(b) and 4.5
+    per: scheme_years
+    formula: at(accrual_rate, scheme_year) * growth(scheme_year)
+
+  accrued_pension:
+    title: Pension earned, revalued, before any adjustment
+    type: money
+    source: guidance, paragraphs 4.3 and 4.6
+    formula: round(sum(year_pay * pension_per_pound), 2)
+
+  prospective_service:
+    title: Service from the calculation date to normal pension age
+    type: number
+    source: guidance, paragraph 4.6
+    formula: years_between(calculation_date, normal_pension_date)

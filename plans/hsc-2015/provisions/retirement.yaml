@@ -1,0 +1,117 @@
+# yaml-language-server: $schema=../../../schemas/provisions.schema.json
+format: 1
+
+tables:
+  early_factors:
+    title: Early retirement factor (ERF)
+    type: number
+    source: guidance, Examples B and C
+    interpretation: The guidance gives factors only for one, two and three years. Those between are interpolated.
+    keys: {months_early: {type: integer, match: interpolate}}
+    if_missing: The full factors are in the guidance on early and late retirement; add the scheme's table by amendment
+    versions:
+      - {from: 2015-04-01, confirmed_until: 2016-03-31, file: tables/early-factors-2015.csv}
+
+  late_factors:
+    title: Late retirement factor
+    type: number
+    source: guidance, paragraphs 1.16 and 4.3
+    keys: {months_late: {type: integer, match: interpolate}}
+    if_missing: The factors are in the guidance on early and late retirement; add the scheme's table by amendment
+    file: tables/late-factors-2015.csv
+
+provisions:
+  pension_without_buy_out:
+    title: Revalued pension earned with no buy-out
+    type: money
+    source: guidance, paragraphs 2.14 and 4.3
+    formula: sum((year_pay - covered_pay) * pension_per_pound)
+
+  longest_buy_out:
+    title: Longest buy-out under which pension has been earned so far
+    type: period
+    source: guidance, paragraph 2.6
+    per: scheme_years
+    formula: year_buy_out if covered_pay > 0 else previous(longest_buy_out, 0y)
+
+  opens_slice:
+    title: The year is the first with its RRA
+    type: boolean
+    source: guidance, paragraph 4.4
+    per: scheme_years
+    formula: longest_buy_out > previous(longest_buy_out, 0y)
+
+  slice_buy_out:
+    title: Period bought out for the slice
+    type: period
+    source: guidance, paragraph 4.4
+    per: slices
+    cases:
+      - when: slice_number == 0
+        then: 0y
+      - otherwise: first(longest_buy_out where longest_buy_out > previous(slice_buy_out, 0y))
+
+  slice_rra:
+    title: Age from which the slice is unadjusted
+    type: period
+    source: guidance, paragraphs 4.1 and 4.5
+    per: slices
+    formula: legislated_pension_age - slice_buy_out
+
+  slice_pension:
+    title: Slice of pension, before adjustment
+    type: money
+    source: guidance, paragraph 4.4
+    interpretation: Each slice is rounded to the penny, so their sum can differ by a penny or two from the whole.
+    per: slices
+    cases:
+      - when: slice_number == 0
+        then: round(pension_without_buy_out, 2)
+      - otherwise: round(sum(covered_pay * pension_per_pound where year_buy_out == slice_buy_out), 2)
+
+  slice_due:
+    title: Day on which the slice is due
+    type: date
+    source: guidance, paragraph 4.3
+    per: slices
+    formula: date_at_age(date_of_birth, slice_rra)
+
+  months_early:
+    title: Months early
+    type: integer
+    source: guidance, paragraph 4.3
+    per: slices
+    formula: months_before(period_between(calculation_date, max(slice_due, calculation_date)))
+
+  months_late:
+    title: Months late
+    type: integer
+    source: guidance, paragraph 4.3
+    interpretation: The guidance is silent on part months. The NHS schemes count complete months for late payment.
+    per: slices
+    formula: max(complete_months(slice_due, calculation_date), 0)
+
+  adjustment_factor:
+    title: Adjustment for early or late payment
+    type: number
+    source: guidance, paragraphs 2.12 and 4.3
+    per: slices
+    cases:
+      - when: months_early > 0
+        then: early_factors(months_early)
+      - when: months_late > 0
+        then: late_factors(months_late)
+      - otherwise: 1
+
+  adjusted_pension:
+    title: Slice of pension, as paid
+    type: money
+    source: guidance, paragraph 4.4
+    per: slices
+    formula: round(slice_pension * adjustment_factor, 2)
+
+  pension:
+    title: Yearly pension
+    type: money
+    source: guidance, paragraph 4.4
+    formula: sum(adjusted_pension)
