@@ -17,7 +17,7 @@ from provisions.evaluation.outcome import Outcome
 from provisions.extracts.saving import check_target, replacing
 from provisions.reports import files, trees
 from provisions.reports.explanation import Entry
-from provisions.reports.results import Results, to_python
+from provisions.reports.results import Results, shown, to_python
 from provisions.values.types import Kind
 
 if TYPE_CHECKING:
@@ -143,4 +143,7 @@ class Explanation:
         yield [("label", "Status: "), ("value", result.status)]
         if result.message:
             yield [("label", "Why: "), ("text", printable(result.message))]
+        for output in self._calculation.outputs if result.status == "ok" else ():
+            value = shown(result[output.name], output.node.type, plan.currency)
+            yield [("label", f"  {printable(output.title)}: "), ("value", value)]
         yield from trees.draw(self._entries, width)

@@ -5,16 +5,12 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from decimal import Decimal
-from fractions import Fraction
 from typing import Any
 
 from provisions.diagnostics import counted, printable
-from provisions.reports.results import Results
+from provisions.reports.results import Results, shown
 from provisions.reports.trees import Line
-from provisions.values.currencies import Currency
-from provisions.values.display import for_people
-from provisions.values.types import MONEY, TEXT, Type
+from provisions.values.types import MONEY, TEXT
 
 FOUND_PROBLEMS, COULD_NOT_RUN = 1, 2
 _STYLES = {"lines": "dim", "title": "bold", "value": "bold cyan", "name": "dim", "label": "green", "text": ""}
@@ -38,15 +34,6 @@ def show_lines(lines: Callable[[int], Iterable[Line]]) -> None:
     console = Console()
     for line in lines(console.width):
         console.print(Text.assemble(*((text, _STYLES[role]) for role, text in line)), soft_wrap=True)
-
-
-def shown(value: Any, value_type: Type, currency: Currency) -> str:
-    def exact(each: Any) -> Any:
-        return (
-            tuple(map(exact, each)) if isinstance(each, list) else Fraction(each) if isinstance(each, Decimal) else each
-        )
-
-    return "" if value is None else printable(for_people(exact(value), value_type, currency))
 
 
 def show_results(results: Results) -> None:

@@ -17,6 +17,7 @@ from provisions.values.tables import Grid
 from provisions.values.types import Kind, Type, Value
 
 _MOST_ITEMS_SHOWN = 60
+_LONGEST_TITLE_REPEATED = 50
 
 
 @dataclass
@@ -40,6 +41,7 @@ class _Explainer:
         self._working, self._plan = working, working.plan
         self._seen: set[Hashable] = set()
         self._annotated: set[Hashable] = set()
+        self._abbreviated: dict[str, None] = {}
         self._histories: dict[Hashable, list[Worked]] = {}
         self._requirements = {each.test: each for each in working.calculation.requirements}
         for request, worked in working.done.items():
@@ -49,17 +51,31 @@ class _Explainer:
     def entries(self) -> list[Entry]:
         calculation, done = self._working.calculation, self._working.done
         rules = [*([calculation.day_rule] if calculation.as_of else []), *self._requirements]
-        roots: list[Used] = [each for rule in rules if (each := done.get(Request(rule, step=0 if rule.per else None)))]
-        roots += [_named_by(each) for output in calculation.outputs if (each := done.get(Request(output.rule)))]
+        tests = [each for rule in rules if (each := done.get(Request(rule, step=0 if rule.per else None)))]
+        unmet = {request.rule for request, worked in done.items() if not worked.value}
+        # What the member came for goes first: the results, or else the requirement that stopped them.
+        roots = [_named_by(each) for output in calculation.outputs if (each := done.get(Request(output.rule)))]
+        roots += sorted(tests, key=lambda each: each.request.rule not in unmet)
         waiting = [(0, root) for root in reversed(roots)]
         entries = []
         while waiting:
             depth, used = waiting.pop()
             entry, children = self._entry(depth, used)
             entries.append(entry)
-            distinct = {self._identity(child): child for child in children}
+            accruals_first = sorted(children, key=lambda child: not isinstance(child, Accrued))
+            distinct = {self._identity(child): child for child in accruals_first}
             waiting += [(depth + 1, child) for child in reversed(distinct.values())]
+        if self._abbreviated:
+            titles = [(key, self._plan.sources[key]) for key in self._abbreviated]
+            entries.append(Entry(0, "Sources", counted(len(titles), "publication"), details=titles))
         return entries
+
+    def _cited(self, citation: str) -> str:
+        """A long title is given once, at the end."""
+        for key, title in self._plan.sources.items():
+            if len(title) > _LONGEST_TITLE_REPEATED and title in citation:
+                citation, self._abbreviated[key] = citation.replace(title, f"[{key}]"), None
+        return citation
 
     def _shown(self, value: Value | None, value_type: Type) -> str:
         return "blank" if value is None else for_people(value, value_type, self._plan.currency)
@@ -79,13 +95,8 @@ class _Explainer:
         if isinstance(used, Read):
             column = self._plan.inputs[used.node.name]
             value = used.record.values[column.name]
-            origin = (
-                "what-if"
-                if column.fixed is not None
-                else "default"
-                if value is not None and column.name not in used.record.given
-                else "input"
-            )
+            origin = "default" if value is not None and column.name not in used.record.given else "input"
+            origin = origin if column.fixed is None else "what-if"
             title = column.title or column.name.replace("_", " ").capitalize()
             return Entry(depth, title, self._shown(value, column.type), f"{column.name}, {origin}"), ()
         if isinstance(used, Accrued):
@@ -164,7 +175,7 @@ class _Explainer:
                 lines.append(("Table row", f"{row} ({body.file}, line {cell.line})"))
         elif isinstance(body, tree.Conditional) and not body.inline:
             lines += self._cases(body, worked, with_formula)
-        elif body:
+        elif body and (not isinstance(body, tree.Literal) or "/" in str(body.written)):
             lines += self._formula("Formula", body, worked, with_formula)
         if worked.culprit is worked:
             lines.append(("Problem", worked.fault))
@@ -214,14 +225,14 @@ class _Explainer:
         return " ".join("".join((*parts, text[position : root.written.end])).split())
 
     def _annotate(self, entry: Entry, rule: Rule, workings: Sequence[Worked]) -> None:
-        if (requirement := self._requirements.get(rule)) and any(each.value is False for each in workings):
-            entry.details.append(("Reason", requirement.reason))
+        if requirement := self._requirements.get(rule):
+            unmet = any(each.value is False for each in workings)
+            entry.details.append(("Reason" if unmet else "Rules out", requirement.reason))
         for stretch in dict.fromkeys(each.stretch for each in workings if each.stretch):
             version = stretch.version
             entry.details += [("Version", text) for text in [_version(stretch)] if text]
-            entry.details += [
-                ("Source", text) for text in [version.citation or rule.citation] if text and not version.what_if
-            ]
+            if (citation := version.citation or rule.citation) and not version.what_if:
+                entry.details.append(("Source", self._cited(citation)))
             if (
                 note := version.interpretation or (not version.amendment and rule.interpretation)
             ) and note not in self._annotated:

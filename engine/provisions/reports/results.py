@@ -12,13 +12,14 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from provisions.diagnostics import ProvisionsError, counted, quoted
+from provisions.diagnostics import ProvisionsError, counted, printable, quoted
 from provisions.documents.plan import Calculation, Output, Plan
 from provisions.evaluation import common
 from provisions.evaluation.batch import ALONE, BAD_INPUT, OK, Outcomes, Packed
 from provisions.extracts.members import Members
 from provisions.values.calendar import UNIX_EPOCH
-from provisions.values.display import to_decimal
+from provisions.values.currencies import Currency
+from provisions.values.display import for_people, to_decimal
 from provisions.values.periods import Period, unpack
 from provisions.values.types import Kind, Type, Value
 
@@ -37,6 +38,17 @@ def to_python(value: Value, value_type: Type, plan: Plan) -> Any:
         return int(value)
     figure = to_decimal(value, common.precision(value_type, plan)[0])
     return figure if value_type.kind is Kind.MONEY else Decimal(format(figure, "f").rstrip("0").rstrip("."))
+
+
+def shown(value: Any, value_type: Type, currency: Currency) -> str:
+    """A result from `to_python` or the frame, for people."""
+
+    def exact(each: Any) -> Any:
+        if isinstance(each, list):
+            return tuple(map(exact, each))
+        return Fraction(each) if isinstance(each, Decimal) else each
+
+    return "" if value is None else printable(for_people(exact(value), value_type, currency))
 
 
 def data_type(value_type: Type, plan: Plan) -> pl.DataType:
