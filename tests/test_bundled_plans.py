@@ -2,10 +2,10 @@ from datetime import timedelta
 from random import Random
 
 import pytest
-from generated import awkward_date, money
-from support import ROOT, SCHEME, rows_of, run_both
 
 import provisions
+from generated import awkward_date, money
+from support import ROOT, SCHEME, rows_of, run_both
 
 PLANS = provisions.bundled_plans()
 

@@ -3,9 +3,9 @@
 import shutil
 
 import pytest
-from support import FRONT, SCHEME, cli, mistakes, one_formula, write, write_plan
 
 import provisions
+from support import FRONT, SCHEME, cli, mistakes, one_formula, write, write_plan
 
 INPUTS = "{salary: {type: money}, born: {type: date}, sex: {type: choice, choices: [male, female]}}"
 

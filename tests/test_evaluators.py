@@ -5,15 +5,15 @@ from datetime import date, timedelta
 from fractions import Fraction
 from random import Random
 
-import generated
 import numpy as np
 import pytest
-from support import one_formula, rows_of, run_both
 
+import generated
 import provisions
 from provisions.evaluation import batch
 from provisions.values import calendar
 from provisions.values.periods import Period, pack
+from support import one_formula, rows_of, run_both
 
 
 def left_to_exact(run):

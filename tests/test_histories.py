@@ -2,9 +2,9 @@ from decimal import Decimal
 from random import Random
 
 import pytest
-from support import SCHEME, cli, one_formula, rows_of, run_both, write
 
 import provisions
+from support import SCHEME, cli, one_formula, rows_of, run_both, write
 
 MEMBERS = "member_id,date_joined,date_of_leaving\n" + "".join(f"{name},2000-02-29,2023-02-28\n" for name in "ABC")
 DEPOSITS = ["A,2020-01-01,1000", "A,2021-01-01,100", "A,2022-01-01,0.05", "B,2020-01-01,7"]

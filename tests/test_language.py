@@ -2,9 +2,9 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
-from support import one_formula, provision, rows_of, run_both, write_plan
 
 import provisions
+from support import one_formula, provision, rows_of, run_both, write_plan
 
 
 def value_of(folder, value_type, formula):

@@ -1,8 +1,8 @@
 import openpyxl
 import pytest
-from support import mistakes, one_formula, rows_of, run_both, write
 
 import provisions
+from support import mistakes, one_formula, rows_of, run_both, write
 
 
 def table_plan(folder, keys, content, formula="t(a)", more="file: t.csv"):

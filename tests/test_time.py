@@ -4,9 +4,9 @@ import shutil
 from decimal import Decimal
 
 import pytest
-from support import SCHEME, cli, mistakes, rows_of, run_both, write, write_plan
 
 import provisions
+from support import SCHEME, cli, mistakes, rows_of, run_both, write, write_plan
 
 PLAN = """
     inputs: {day: {type: date}, start: {type: date, default: 2009-06-20}}

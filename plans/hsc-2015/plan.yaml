@@ -52,7 +52,6 @@ records:
   events:
     title: Changes of service and of the agreement
     description: A member whose first change of service is not 'join' is taken to have been in service already.
-    optional: true
     order_by: [event_date, event]
     fields:
       event_date: {type: date, title: Day of the event, also: [Date], two_digit_years_from: 2000}

@@ -17,9 +17,13 @@ from provisions.extracts.records import no_records, read_records
 
 
 def read_extract(plan: Plan, needs: Needs, source: Any, records: Mapping[str, Any], reading: Reading) -> Members:
+    """Records that are not given are taken from the sheet of their name, if the members' workbook has one."""
     for name in records:
         if name not in plan.records:
             raise ExtractError(f"The plan has no records called {quoted(name)}. {suggest(name, plan.records)}".strip())
+    members = read_members(source, plan.identifier, needs.inputs, reading)
+    beside = {title.casefold(): f"{os.fspath(source)}#{title}" for title in members.rows.sheet.neighbours}
+    records = {name: beside[name.casefold()] for name in needs.records if name.casefold() in beside} | dict(records)
     for name, layout in needs.records.items():
         if name not in records and not layout.optional:
             columns = ", ".join((MEMBER_ID.name, *layout.fields))
@@ -27,8 +31,6 @@ def read_extract(plan: Plan, needs: Needs, source: Any, records: Mapping[str, An
                 f"This calculation needs the records '{name}', with the columns {columns}. "
                 f"Give them with --records {name}=FILE."
             )
-    members = read_members(source, plan.identifier, needs.inputs, reading)
-    for name, layout in needs.records.items():
         if name not in records:
             members.records[name] = no_records(members, layout)
             continue

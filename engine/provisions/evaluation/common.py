@@ -13,7 +13,7 @@ from provisions.values.types import Kind, Type, Value
 
 # Work is counted for each member: one for a step of a fold, and RULE_WORK for working out a rule.
 RULE_WORK = 10
-MOST_WORK = 2_000_000
+MOST_WORK = 1_000_000
 _MOST_OUTPUT_DIGITS = 27
 
 

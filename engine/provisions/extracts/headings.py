@@ -25,8 +25,11 @@ class Headings:
         hint = "|".join((_HINT, *map(re.escape, reading.currency.symbols)))
         self._hints = re.compile(rf"\s*[(\[]\s*(?:{hint})\s*[)\]]|\s+(?:{hint})\s*$", re.IGNORECASE)
         self._bracketed = re.compile(rf"\s*[(\[]\s*(?:{hint})\s*[)\]]", re.IGNORECASE)
-        names = (name for column in columns for name in (*self._names(column), self._mapping.get(column.name, "")))
-        self._known = set(map(squeezed, names)) - {""}
+        self._known = {
+            squeezed(name): column.name
+            for column in columns
+            for name in (*self._names(column), self._mapping.get(column.name, ""))
+        }
 
     @staticmethod
     def _names(column: Column) -> tuple[str, ...]:
@@ -39,7 +42,7 @@ class Headings:
         } - {""}
 
     def recognise(self, row: Sequence[str]) -> int:
-        return len(self._known & {form for cell in row for form in self._forms(cell)})
+        return len({self._known[form] for cell in row for form in self._forms(cell) if form in self._known})
 
     def position(self, sheet: Sheet, wanted: str, purpose: str) -> int:
         """The column that the user has named."""

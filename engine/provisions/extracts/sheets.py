@@ -38,6 +38,8 @@ class Sheet:
     notices: list[str] = field(default_factory=list)
     delimiter: str = ""
     heading_line: int = 1
+    # The other sheets of its workbook.
+    neighbours: Sequence[str] = ()
 
     def __len__(self) -> int:
         return len(self.lines)

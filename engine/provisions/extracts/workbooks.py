@@ -35,7 +35,8 @@ def read_workbook(name: str, content: bytes, wanted: str | None, recognise: Reco
             f"{name} has several sheets that could be meant: {listed(map(quoted, best))}. Name one with --sheet."
         )
     sheet = from_rows(name, contents[best[0]], recognise)
-    if unread := [quoted(title) for title in titles if title != best[0] and merits[title] > 0]:
+    sheet.neighbours = [title for title in book.sheet_names if title != best[0]]
+    if unread := [quoted(title) for title in titles if title != best[0] and merits[title] > 1]:
         sheet.notices.append(f"{name}: read sheet {quoted(best[0])} and not {listed(unread)}. --sheet chooses another.")
     return sheet
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -81,11 +82,14 @@ class Book:
 def new_book(stream: IO[bytes], currency: Currency) -> Iterator[Book]:
     """The same content gives the same bytes, so the creation date is fixed."""
     with tempfile.TemporaryDirectory() as scratch:
-        workbook = xlsxwriter.Workbook(stream, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
+        # Zipped in memory, because a write that fails would leave the library's archive half closed.
+        packed = io.BytesIO()
+        workbook = xlsxwriter.Workbook(packed, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
         workbook.set_properties({"created": datetime(2000, 1, 1)})
         try:
             yield Book(workbook, currency)
             workbook.close()
+            stream.write(packed.getvalue())
         except FileCreateError as error:
             raise error.args[0] from None
         finally:

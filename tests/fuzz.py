@@ -1,0 +1,79 @@
+"""Coverage-guided fuzzing of the formula parser and the document loader. Any exception is a finding.
+
+pip install atheris
+python tests/fuzz.py formula -max_total_time=300
+python tests/fuzz.py document -max_total_time=300
+"""
+
+import contextlib
+import shutil
+import sys
+import tempfile
+from functools import cache, partial
+from pathlib import Path
+
+SCHEME = Path(__file__).parent / "stored" / "format-1"
+FORMULA_WORDS = (
+    "salary|date_joined|amount|balance|deposits|early|service|offshore|anniversary|1|0.5|2%|66y5m|2004-01-31|'x'|true|"
+    "(|)|[|]|, | + | - | * | / | ^ | < | == | and | not | in | if | else | where |rounding=|up|round(|min(|sum(|at(|"
+    "accrue(|previous(|given(|error(|count(|any(|each(|position(|best_average(|first(|sequence(|years(|date("
+)
+MEMBER = {"date_of_birth": "1961-01-01", "date_joined": "1990-01-01", "date_of_leaving": "2023-01-01", "salary": 1}
+
+
+@cache
+def _scope():
+    import provisions
+
+    return provisions.load(SCHEME)._resolved.scope
+
+
+def check_formula(text):
+    from provisions.diagnostics import Diagnostics, Span, Text
+    from provisions.language.checker import Checker
+
+    diagnostics = Diagnostics()
+    Checker(Text.at(text, Span("fuzz", 1, 1, len(text), text), [text]), _scope(), diagnostics).check()
+    return diagnostics.in_order()
+
+
+def _formula(content):
+    """Half the inputs pick whole words, so that they get past the parser to the checker."""
+    words = FORMULA_WORDS.split("|")
+    by_word = "".join(words[byte % len(words)] for byte in content[1:])
+    for diagnostic in check_formula(by_word if content[:1] < b"\x80" else content[1:].decode(errors="replace")):
+        str(diagnostic)
+
+
+def _document(plan, files, content):
+    """The first byte picks which of the plan's files the rest replaces."""
+    import provisions
+
+    path = files[content[0] % len(files) if content else 0]
+    original = path.read_bytes()
+    path.write_bytes(content[1:])
+    try:
+        if not [str(diagnostic) for diagnostic in provisions.check(plan)]:
+            with contextlib.suppress(provisions.ProvisionsError):
+                provisions.run_examples(plan)
+                str(provisions.load(plan).explain("retirement", MEMBER))
+                provisions.load(plan).run("retirement", [MEMBER]).to_polars()
+    finally:
+        path.write_bytes(original)
+
+
+if __name__ == "__main__":
+    import atheris
+
+    with atheris.instrument_imports(include=["provisions"]):
+        import provisions  # noqa: F401
+
+    with tempfile.TemporaryDirectory() as scratch:
+        plan, corpus = shutil.copytree(SCHEME, Path(scratch, "plan")), Path(scratch, "corpus")
+        files = sorted([*plan.rglob("*.yaml"), *plan.rglob("*.csv")])
+        corpus.mkdir()
+        for number, path in enumerate(files if sys.argv[1] == "document" else ()):
+            (corpus / str(number)).write_bytes(bytes([number]) + path.read_bytes())
+        target = {"formula": _formula, "document": partial(_document, plan, files)}[sys.argv[1]]
+        atheris.Setup([sys.argv[0], str(corpus), *sys.argv[2:]], target)
+        atheris.Fuzz()
