@@ -14,8 +14,8 @@ FORMS = {
     "sum({m}); sum({m} where {b}); highest({m}, {M}); lowest({m} where {b}); last({m} where {b}, {M}); "
     "first({m}, {M}); average({m}, {M}); best_average({m}, {I}, {M}); best_consecutive_average({m} where {b}, 2, {M}); "
     "highest([{M}, {M}]); at({M}, {D})",
-    "N": "({N} + {N}); ({N} - {N}); {N} * {N}; ({N} / {N}); ({M} / {M}); ({N}) ^ 2; 1.015 ^ ({I} / 12); ({N}) ^ ({N}); "
-    "round({N}, 3); round({N}, {I}); {I}; accrue(rate, {D}, {D}); accrue(rate * {N}, {D}, {D}); at(rate, {D}); "
+    "N": "({N} + {N}); ({N} - {N}); {N} * {N}; ({N} / {N}); ({M} / {M}); ({N}) ^ 2; 1.015 ^ ({I} / 12); "
+    "({N}) ^ ({N}); round({N}, 3); round({N}, {I}); {I}; accrue(rate, {D}, {D}); accrue(rate * {N}, {D}, {D}); at(rate, {D}); "
     "curve({N}); bands({N}); grid({I}, kind); product(1 + at(rate, paid_on)); sum(at(rate, step)); "
     "average(sequence({I}, {I}), 0)",
     "I": "({I} + {I}); ({I} - {I}); {I} * {I}; round({N}); floor({N}); ceiling({N}); complete_years({D}, {D}); "

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import tempfile
+import traceback
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import date, datetime
@@ -91,6 +92,8 @@ def new_book(stream: IO[bytes], currency: Currency) -> Iterator[Book]:
             workbook.close()
             stream.write(packed.getvalue())
         except FileCreateError as error:
+            # Lets the archive close now, while its buffer is still open.
+            traceback.clear_frames(error.args[0].__traceback__)
             raise error.args[0] from None
         finally:
             for sheet in workbook.worksheets():
