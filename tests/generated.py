@@ -15,7 +15,8 @@ FORMS = {
     "first({m}, {M}); average({m}, {M}); best_average({m}, {I}, {M}); best_consecutive_average({m} where {b}, 2, {M}); "
     "highest([{M}, {M}]); at({M}, {D})",
     "N": "({N} + {N}); ({N} - {N}); {N} * {N}; ({N} / {N}); ({M} / {M}); ({N}) ^ 2; 1.015 ^ ({I} / 12); "
-    "({N}) ^ ({N}); round({N}, 3); round({N}, {I}); {I}; accrue(rate, {D}, {D}); accrue(rate * {N}, {D}, {D}); at(rate, {D}); "
+    "({N}) ^ ({N}); round({N}, 3); round({N}, {I}); {I}; "
+    "accrue(rate, {D}, {D}); accrue(rate * {N}, {D}, {D}); at(rate, {D}); "
     "curve({N}); bands({N}); grid({I}, kind); product(1 + at(rate, paid_on)); sum(at(rate, step)); "
     "average(sequence({I}, {I}), 0)",
     "I": "({I} + {I}); ({I} - {I}); {I} * {I}; round({N}); floor({N}); ceiling({N}); complete_years({D}, {D}); "
@@ -67,7 +68,8 @@ tables:
   curve: {title: T, source: deed, type: number, keys: {k: {type: number, match: interpolate}}, file: t.csv}
   bands: {title: T, source: deed, type: number, keys: {k: {type: number, match: band, max: 70}}, file: t.csv}
   grid:
-    {title: T, source: deed, type: number, file: g.csv, keys: {k: {type: integer}, kind: {type: choice, choices: [x, y]}}}
+    {title: T, source: deed, type: number, file: g.csv,
+     keys: {k: {type: integer}, kind: {type: choice, choices: [x, y]}}}
 provisions:
   rate:
     title: Rate

@@ -112,6 +112,11 @@ def test_encoding(scheme, tmp_path, encoding):
     assert results(scheme, tmp_path / "m.csv") == EXPECTED
 
 
+def test_a_stray_byte_does_not_spoil_the_rest_of_the_text(scheme, tmp_path):
+    (tmp_path / "m.csv").write_bytes(as_csv().encode().replace(b",4000,", b",\xa34000,"))
+    assert results(scheme, tmp_path / "m.csv") == EXPECTED
+
+
 def save_xlsx(path, rows=ROWS, titles=("Members",)):
     book = openpyxl.Workbook()
     book.active.append(["Read me first"])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import re
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -33,12 +34,21 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
             ) from None
         # The five bytes that the code page leaves out are control characters to Windows.
         table = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0xA0)}
-        text, encoding = content.decode("latin-1").translate(table), FALLBACK
+        text, encoding = _byte_by_byte(content).translate(table), FALLBACK
     if "\0" in text:
         raise NotText("is not a text file")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.lstrip("\ufeff").removesuffix("\x1a"), encoding or "utf-8"
+
+
+def _byte_by_byte(content: bytes) -> str:
+    """A few stray bytes, as from a line pasted in, do not spoil the rest of a UTF-8 file."""
+    text = content.decode("utf-8", "surrogateescape")
+    strays = len(re.findall("[\udc80-\udcff]", text))
+    if len(re.findall("[^\x00-\x7f]", text)) - strays < strays:
+        return content.decode("latin-1")
+    return text.translate({0xDC00 + byte: byte for byte in range(0x80, 0x100)})
 
 
 def _evident_encoding(content: bytes) -> str | None:

@@ -78,5 +78,7 @@ def _text(name: str, content: bytes, reading: Reading, recognise: Recognise) -> 
     is_json = "".join(start.split()).startswith(('{"', '[{"')) or name.lower().endswith((".jsonl", ".ndjson", ".json"))
     sheet = frames.read_json_lines(name, text) if is_json else read_delimited(name, text, recognise)
     if encoding == FALLBACK:
-        sheet.notices.append(f"{name} is not UTF-8, so it was read as {FALLBACK}. --encoding chooses another.")
+        sheet.notices.append(
+            f"{name} has text that is not UTF-8, which was read as {FALLBACK}. --encoding chooses another."
+        )
     return sheet
