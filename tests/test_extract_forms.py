@@ -53,6 +53,7 @@ TEXTS = {
     "empty columns": each_line(lambda line: f",{line},,"),
     "padding": each_line(lambda line: line.replace(",", " ,\u00a0 ")),
     "extra column": each_line(lambda line: f'{line},"a note, ""quoted"",\non two lines"'),
+    "look-alike column": each_line(lambda line: f"{line},Salary date"),
     "totals": as_csv() + "Total,,,,94048.50,,\n",
     "totals beside": as_csv() + ",,,Grand total:,94048.50,,\n",
     "headings": as_csv(

@@ -10,9 +10,9 @@ from provisions.extracts.columns import Column, Reading
 from provisions.extracts.sheets import Sheet
 
 # Only hints about spelling are dropped. Salary (monthly) or Salary (000s) is not the salary.
-_HINT = (
-    r"[dmy]{1,4}(?:[-/. ]?[dmy]{1,4}){2}|%|per ?cent|y(?:es)?/no?|true/false|date|text|iso|optional|required|y(?:ea)?rs"
-)
+_HINT = r"[dmy]{1,4}(?:[-/. ]?[dmy]{1,4}){2}|%|y(?:es)?/no?|true/false"
+# Words are hints only in brackets. Pay date is not the pay.
+_WORDS = r"per ?cent|date|text|iso|optional|required|y(?:ea)?rs"
 
 
 def squeezed(heading: str) -> str:
@@ -23,8 +23,8 @@ class Headings:
     def __init__(self, columns: Sequence[Column], reading: Reading) -> None:
         self._columns, self._mapping = columns, reading.mapping
         hint = "|".join((_HINT, *map(re.escape, reading.currency.symbols)))
-        self._hints = re.compile(rf"\s*[(\[]\s*(?:{hint})\s*[)\]]|\s+(?:{hint})\s*$", re.IGNORECASE)
-        self._bracketed = re.compile(rf"\s*[(\[]\s*(?:{hint})\s*[)\]]", re.IGNORECASE)
+        self._bracketed = re.compile(rf"\s*[(\[]\s*(?:{hint}|{_WORDS})\s*[)\]]", re.IGNORECASE)
+        self._hints = re.compile(rf"{self._bracketed.pattern}|\s+(?:{hint})\s*$", re.IGNORECASE)
         self._known = {
             squeezed(name): column.name
             for column in columns
@@ -37,6 +37,8 @@ class Headings:
 
     def _forms(self, heading: str) -> set[str]:
         heading = heading[:300]
+        if (whole := squeezed(heading)) and whole in self._known:
+            return {whole}
         return {
             squeezed(each) for each in (heading, self._bracketed.sub("", heading), self._hints.sub("", heading))
         } - {""}
