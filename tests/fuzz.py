@@ -6,6 +6,7 @@ python tests/fuzz.py document -max_total_time=300
 """
 
 import contextlib
+import re
 import shutil
 import sys
 import tempfile
@@ -17,6 +18,9 @@ FORMULA_WORDS = (
     "salary|date_joined|amount|balance|deposits|early|service|offshore|anniversary|1|0.5|2%|66y5m|2004-01-31|'x'|true|"
     "(|)|[|]|, | + | - | * | / | ^ | < | == | and | not | in | if | else | where |rounding=|up|round(|min(|sum(|at(|"
     "accrue(|previous(|given(|error(|count(|any(|each(|position(|best_average(|first(|sequence(|years(|date("
+)
+DOCUMENT_WORDS = b"|&a |*a|!|? |~|'|>-|list|of|choice|choices|keys|band|interpolate|parameters|0001-01-01|\xff".split(
+    b"|"
 )
 MEMBER = {"date_of_birth": "1961-01-01", "date_joined": "1990-01-01", "date_of_leaving": "2023-01-01", "salary": 1}
 
@@ -46,12 +50,16 @@ def _formula(content):
 
 
 def _document(plan, files, content):
-    """The first byte picks which of the plan's files the rest replaces."""
+    """The first byte picks one of the plan's files. Each three after it pick a word there, and what replaces it."""
     import provisions
 
     path = files[content[0] % len(files) if content else 0]
     original = path.read_bytes()
-    path.write_bytes(content[1:])
+    words = re.findall(rb"[\w.%-]+|\s+|.", original)
+    spare = sorted({*re.findall(rb"[\w.%-]+|\s+|.", b"".join(map(Path.read_bytes, files))), *DOCUMENT_WORDS})
+    for high, low, choice in zip(content[1::3], content[2::3], content[3::3], strict=False):
+        words[(high * 256 + low) % len(words)] = spare[(high * 256 + choice) % len(spare)]
+    path.write_bytes(b"".join(words))
     try:
         if not [str(diagnostic) for diagnostic in provisions.check(plan)]:
             with contextlib.suppress(provisions.ProvisionsError):
@@ -69,11 +77,8 @@ if __name__ == "__main__":
         import provisions  # noqa: F401
 
     with tempfile.TemporaryDirectory() as scratch:
-        plan, corpus = shutil.copytree(SCHEME, Path(scratch, "plan")), Path(scratch, "corpus")
+        plan = shutil.copytree(SCHEME, Path(scratch, "plan"))
         files = sorted([*plan.rglob("*.yaml"), *plan.rglob("*.csv")])
-        corpus.mkdir()
-        for number, path in enumerate(files if sys.argv[1] == "document" else ()):
-            (corpus / str(number)).write_bytes(bytes([number]) + path.read_bytes())
         target = {"formula": _formula, "document": partial(_document, plan, files)}[sys.argv[1]]
-        atheris.Setup([sys.argv[0], str(corpus), *sys.argv[2:]], target)
+        atheris.Setup([sys.argv[0], *sys.argv[2:]], target)
         atheris.Fuzz()

@@ -102,6 +102,7 @@ def dated(versions):
         ("uses: [uk-state-pension]", "Did you mean 'uk-state-pension-age'?"),
         ("inputs:\n\tx: {type: date}", "plan.yaml:7:1: error: this line is indented with a tab"),
         ("description: “Ours”", "plan.yaml:6:14: error: these are curly quotation marks"),
+        ("description:\u00a0Ours", "plan.yaml:6:13: error: the colon is followed by a non-breaking space"),
         ("title: Again", "plan.yaml:6:1: error: duplicate key: 'title' is already on line 3"),
         ("description: Note: this", "plan.yaml:6:18: error: this colon is not expected"),
         ("description: !!python/object/apply:os.getcwd []", "YAML tags, which start with !, are not allowed"),

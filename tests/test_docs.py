@@ -12,11 +12,11 @@ import subprocess
 
 import pytest
 import typer
-from support import ROOT, cli, one_formula, write
 
 import provisions
 from provisions.cli import app
 from provisions.language.checker import FUNCTION_NAMES
+from support import ROOT, cli, one_formula, write
 
 PAGES = {
     path.relative_to(ROOT).as_posix(): path.read_text("utf-8")

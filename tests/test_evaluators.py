@@ -10,7 +10,7 @@ import pytest
 
 import generated
 import provisions
-from provisions.evaluation import batch
+from provisions.evaluation import batch, block
 from provisions.values import calendar
 from provisions.values.periods import Period, pack
 from support import one_formula, rows_of, run_both
@@ -42,6 +42,14 @@ def test_a_result_does_not_depend_on_the_rest_of_the_batch(tmp_path, monkeypatch
     together = [rows_of(plan.run(f"c{k}", members, records={"pays": pays})) for k in range(len(formulas))]
     monkeypatch.setattr(batch, "BLOCK_SIZE", 3)
     assert [rows_of(plan.run(f"c{k}", members, records={"pays": pays})) for k in range(len(formulas))] == together
+
+
+def test_a_block_too_large_for_memory_is_split(tmp_path, monkeypatch):
+    monkeypatch.setattr(block, "_MOST_CELLS", 300)
+    plan = provisions.load(one_formula(tmp_path, "integer", "2 * n", "{n: {type: integer}}"))
+    run = plan.run("c", [{"n": n} for n in range(1_000)])
+    assert rows_of(run, "x") == list(range(0, 2_000, 2))
+    assert left_to_exact(run) == 0
 
 
 @pytest.mark.parametrize(

@@ -53,6 +53,12 @@ def test_records_are_not_shared_between_rows_with_one_identifier(scheme, tmp_pat
     assert rows_of(run, "status") == ["ok", "error", "error"]
 
 
+def test_too_long_a_history_affects_its_member_only(scheme, tmp_path):
+    run = savings(scheme, tmp_path, [*(f"A,{year}-01-01,1" for year in range(1000, 3001)), *DEPOSITS[3:]])
+    assert rows_of(run, "pot") == [None, 7, 0]
+    assert "more than the limit of 2,000 records" in rows_of(run, "message")[0]
+
+
 def test_a_file_of_no_records_is_not_the_same_as_no_file(scheme, tmp_path):
     assert rows_of(savings(scheme, tmp_path, []), "pot") == [0, 0, 0]
     with pytest.raises(provisions.ExtractError, match="Give them with --records deposits=FILE"):

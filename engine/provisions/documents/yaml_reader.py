@@ -92,6 +92,9 @@ class _Reader:
                 raise _Unreadable(
                     f"this line is indented with {what}", self._span(number, indent.start(1)), "Use spaces."
                 )
+            if colon := re.match(r"[ -]*[\w-]+:(\u00a0)", line):
+                message = "the colon is followed by a non-breaking space"
+                raise _Unreadable(message, self._span(number, colon.start(1)), "Type an ordinary one.")
 
     def _count(self, values: int, depth: int, event: Any) -> None:
         self._values, self._deepest = self._values + values, max(self._deepest, depth)

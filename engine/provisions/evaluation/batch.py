@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,12 +19,14 @@ from provisions.evaluation.outcome import Outcome, calculate
 from provisions.extracts.members import Members
 from provisions.values import arithmetic, arrays
 from provisions.values.arrays import Data
+from provisions.values.cores import on_all_cores
 from provisions.values.faults import Array
 from provisions.values.numbers import UNIT_LIMIT
 from provisions.values.types import Type
 
-BLOCK_SIZE = 32_768
-_SMALLEST_BLOCK = 64
+# Large enough that threads spend their time in array operations, and not in waiting for each other.
+BLOCK_SIZE = 131_072
+_SMALLEST_BLOCK, _EXACT_BLOCK = 64, 1_000
 # The other codes count requirements from 1.
 OK, BAD_INPUT, ALONE = 0, -1, -2
 
@@ -58,62 +61,86 @@ def evaluate(
     codes = np.zeros(len(members), dtype=np.int32)
     codes[list(members.rows.problems)] = BAD_INPUT
     outcomes = Outcomes(codes, {output.name: [] for output in calculation.outputs})
-    start, size = 0, 1_000 if exact else BLOCK_SIZE
-    while start < len(members):
-        rows = slice(start, min(start + size, len(members)))
-        try:
-            if exact:
-                raise TooLarge
-            with np.errstate(all="ignore"):
-                _evaluate_block(
-                    Block(dependencies, calculation, members, rows), dependencies.plan, calculation, rows, outcomes
-                )
-        except TooLarge:
-            if not exact and rows.stop - start > _SMALLEST_BLOCK:
-                size = max((rows.stop - start) // 4, _SMALLEST_BLOCK)
-                continue
-            codes[rows][codes[rows] == OK] = ALONE
-            for output in calculation.outputs:
-                outcomes.outputs[output.name].append(_blank(output.node.type, dependencies.plan, rows.stop - start))
-        for row in (np.flatnonzero(codes[rows] == ALONE) + start).tolist():
-            outcomes.alone[row] = calculate(Working(dependencies, calculation, members.member(row)))
-            outcomes.notices.update(outcomes.alone[row].notices)
-        start = rows.stop
-        if progress:
-            progress(start, len(members))
+    size = _EXACT_BLOCK if exact else BLOCK_SIZE
+    blocks = [slice(start, min(start + size, len(members))) for start in range(0, len(members), size)]
+    job = _Job(dependencies, calculation, members, codes, size)
+    for parts in on_all_cores(job.referred if exact else job.parts, blocks):
+        for rows, part_codes, packed, notices in parts:
+            codes[rows] = part_codes
+            outcomes.notices += notices
+            for name, each in packed.items():
+                outcomes.outputs[name].append(each)
+            for row in (np.flatnonzero(part_codes == ALONE) + rows.start).tolist():
+                outcomes.alone[row] = calculate(Working(dependencies, calculation, members.member(row)))
+                outcomes.notices.update(outcomes.alone[row].notices)
+            if progress:
+                progress(rows.stop, len(members))
     return outcomes
 
 
-def _evaluate_block(block: Block, plan: Plan, calculation: Calculation, rows: slice, outcomes: Outcomes) -> None:
-    codes = outcomes.codes[rows].copy()
-    sound = eligible = codes == OK
-    marks: Marks = {}
-    for number, requirement in enumerate(calculation.requirements, 1):
-        if not eligible.any():
-            break
-        test = block.work(requirement.test)
-        marks = merged(marks, only(eligible, test.marks))
-        if test.marks.get(REFER) is not np.True_ and not test.data.all():
-            failed, eligible = eligible & ~test.data, eligible & test.data
-            # These messages name a line, which the exact evaluator does.
-            if requirement.test.per or requirement.status == "error":
-                marks = merged(marks, mark(REFER, failed))
-            codes += failed * np.int32(number)
-    packed = {}
-    for output in calculation.outputs:
-        if eligible.any():
+class _Part(NamedTuple):
+    rows: slice
+    codes: Array
+    packed: dict[str, Packed]
+    notices: Counter[str]
+
+
+@dataclass
+class _Job:
+    dependencies: Dependencies
+    calculation: Calculation
+    members: Members
+    codes: Array
+    size: int
+
+    def parts(self, rows: slice) -> list[_Part]:
+        """A block whose working would not fit in memory is done in smaller ones."""
+        parts, start = [], rows.start
+        while start < rows.stop:
+            part = slice(start, min(start + self.size, rows.stop))
+            try:
+                with np.errstate(all="ignore"):
+                    parts.append(self._part(part))
+            except TooLarge:
+                if part.stop - start > _SMALLEST_BLOCK:
+                    self.size = max((part.stop - start) // 4, _SMALLEST_BLOCK)
+                    continue
+                parts += self.referred(part)
+            start = part.stop
+        return parts
+
+    def referred(self, rows: slice) -> list[_Part]:
+        codes = np.where(self.codes[rows] == OK, ALONE, self.codes[rows])
+        return [_Part(rows, codes, self._blanks(len(codes)), Counter())]
+
+    def _blanks(self, size: int) -> dict[str, Packed]:
+        return {each.name: _blank(each.node.type, self.dependencies.plan, size) for each in self.calculation.outputs}
+
+    def _part(self, rows: slice) -> _Part:
+        block, codes = Block(self.dependencies, self.calculation, self.members, rows), self.codes[rows].copy()
+        sound = eligible = codes == OK
+        marks: Marks = {}
+        for number, requirement in enumerate(self.calculation.requirements, 1):
+            if not eligible.any():
+                break
+            test = block.work(requirement.test)
+            marks = merged(marks, only(eligible, test.marks))
+            if test.marks.get(REFER) is not np.True_ and not test.data.all():
+                failed, eligible = eligible & ~test.data, eligible & test.data
+                # These messages name a line, which the exact evaluator does.
+                if requirement.test.per or requirement.status == "error":
+                    marks = merged(marks, mark(REFER, failed))
+                codes += failed * np.int32(number)
+        packed = {} if eligible.any() else self._blanks(len(codes))
+        for output in () if packed else self.calculation.outputs:
             worked = block.work(output.rule)
-            packed[output.name], too_large = _packed(worked, output.node.type, plan, len(codes))
+            packed[output.name], too_large = _packed(worked, output.node.type, self.dependencies.plan, len(codes))
             marks = merged(marks, only(eligible, merged(worked.marks, too_large)))
-        else:
-            packed[output.name] = _blank(output.node.type, plan, len(codes))
-    if REFER in marks:
-        codes[marks[REFER]] = ALONE
-        sound = sound & ~marks[REFER]
-    outcomes.codes[rows] = codes
-    outcomes.notices += Counter({key: int(np.count_nonzero(marked & sound)) for key, marked in marks.items()})
-    for name, each in packed.items():
-        outcomes.outputs[name].append(each)
+        if REFER in marks:
+            codes[marks[REFER]] = ALONE
+            sound = sound & ~marks[REFER]
+        notices = Counter({key: int(np.count_nonzero(marked & sound)) for key, marked in marks.items()})
+        return _Part(rows, codes, packed, notices)
 
 
 def _blank(value_type: Type, plan: Plan, size: int) -> Packed:

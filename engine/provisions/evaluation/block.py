@@ -234,10 +234,7 @@ class Block:
                 start = yield _Call(timeline.bounds[0])
                 self._values[key] = Values(timelines.step_array(timeline, start.data, index), np.True_, np.True_)
             else:
-                records = self._members.records[node.history]
-                # A member who has run out of records reads a neighbour's, and the fold ignores it.
-                rows = np.minimum(records.starts[self._rows] + index, len(records.lines) - 1)
-                self._values[key] = records.values[node.name].take(rows)
+                self._values[key] = self._members.records[node.history].step(node.name, self._rows, index)
         return self._values[key]
 
     def _conditional(self, node: tree.Conditional, context: _Context) -> _Work:

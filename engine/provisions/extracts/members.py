@@ -36,17 +36,30 @@ class Member:
 
 @dataclass(frozen=True)
 class Records:
-    """Every member's records, in order: a member's are the `counts` rows from `starts`."""
+    """Every member's records, in order: a member's are the `counts` entries from `starts`.
+
+    `values` has everyone's first record, then everyone's second, so that one step of a block lies together.
+    `rows` says where each entry is among them.
+    """
 
     values: Mapping[str, Values]
+    rows: Array
     starts: Array
     counts: Array
     lines: Array
     place: str  # what goes before a line number
 
     def of(self, member: int) -> list[Record]:
-        rows = range(self.starts[member], self.starts[member] + self.counts[member])
-        return [_record(self.values, row, f"{self.place} {self.lines[row]}") for row in rows]
+        entries = range(self.starts[member], self.starts[member] + self.counts[member])
+        return [_record(self.values, self.rows[entry], f"{self.place} {self.lines[entry]}") for entry in entries]
+
+    def step(self, field: str, members: slice, index: int) -> Values:
+        """A member who has run out of records is given a neighbour's."""
+        present = self.counts[members] > index
+        first = self.rows[self.starts[members][present.argmax()] + index]
+        if present.all():
+            return self.values[field].take(slice(first, first + len(present)))
+        return self.values[field].take(first + np.maximum(np.cumsum(present) - 1, 0))
 
 
 @dataclass

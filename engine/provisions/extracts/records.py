@@ -25,7 +25,7 @@ _MOST_CAUSES = 5
 
 def no_records(members: Members, layout: RecordsLayout) -> Records:
     none = np.zeros(len(members), dtype=np.int64)
-    return Records({name: absent(column) for name, column in layout.fields.items()}, none, none, none[:0], "")
+    return Records({name: absent(column) for name, column in layout.fields.items()}, none[:0], none, none, none[:0], "")
 
 
 def read_records(source: Any, layout: RecordsLayout, identifier: Column, members: Members, reading: Reading) -> Records:
@@ -56,8 +56,13 @@ def read_records(source: Any, layout: RecordsLayout, identifier: Column, members
             f"{repeat}, so the records in {sheet.name} cannot be shared out"
         )
     members.notices.extend(sheet.notices)
-    values = {name: each.take(order) for name, each in rows.values.items()}
-    return Records(values, np.cumsum(counts) - counts, counts, sheet.lines[order], f"{sheet.name}, {sheet.unit}")
+    starts, entries = np.cumsum(counts) - counts, np.arange(len(order))
+    steps = np.minimum(entries - np.repeat(starts, counts), LONGEST_HISTORY)
+    by_step, places = np.argsort(steps.astype(np.uint16), kind="stable"), np.empty_like(entries)
+    places[by_step] = entries
+    values = {name: each.take(order[by_step]) for name, each in rows.values.items()}
+    counts[counts > LONGEST_HISTORY] = 0
+    return Records(values, places, starts, counts, sheet.lines[order], f"{sheet.name}, {sheet.unit}")
 
 
 def _owners(identifiers: pl.Series, rows: Rows, members: Members) -> Array:

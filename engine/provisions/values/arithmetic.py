@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 
@@ -81,8 +82,13 @@ def maximum(a: Numbers, b: Numbers) -> Numbers:
     return _either(a, b, np.maximum, Ratios.maximum)
 
 
+def select(test: Array, yes: Array, no: Array) -> Array:
+    """As np.where, which stalls on a test that varies from row to row. Whole numbers can do without branching."""
+    return no + test * (yes - no) if no.dtype.kind == "i" else np.where(test, yes, no)
+
+
 def choose(test: Array, yes: Numbers, no: Numbers) -> Numbers:
-    return _either(yes, no, np.where, ratios.choose, test)
+    return _either(yes, no, select, ratios.choose, test)
 
 
 def multiply(a: Numbers, b: Numbers) -> Numbers:
@@ -90,7 +96,8 @@ def multiply(a: Numbers, b: Numbers) -> Numbers:
         a, b = b, a
     if isinstance(a, Scaled) and isinstance(b, Scaled):
         if numbers.is_constant(b):
-            factor, scale = Fraction(int(b.units), a.scale * b.scale).as_integer_ratio()
+            common = math.gcd(int(b.units), a.scale * b.scale)
+            factor, scale = int(b.units) // common, a.scale * b.scale // common
             if _fits(lambda: max(scale, abs(factor), a.bound * abs(factor)), a):
                 return _times(a, factor, scale)
         elif _fits(lambda: max(a.scale * b.scale, a.bound * b.bound), a, b):
@@ -201,12 +208,17 @@ _DIRECTED: dict[str, Callable[[Array], Array]] = {
 }
 
 
+@cache
+def _power_of_ten(places: int) -> Numbers:
+    return numbers.constant(Fraction(10) ** places)
+
+
 def to_units(values: Numbers, places: int, rounding: Rounding) -> Numbers:
-    return whole(multiply(values, numbers.constant(Fraction(10) ** places)), rounding)
+    return whole(multiply(values, _power_of_ten(places)), rounding)
 
 
 def round_to(values: Numbers, places: int, rounding: Rounding) -> Numbers:
-    return multiply(to_units(values, places, rounding), numbers.constant(Fraction(10) ** -places))
+    return multiply(to_units(values, places, rounding), _power_of_ten(-places))
 
 
 def integers(values: Numbers, limit: int) -> Referred:

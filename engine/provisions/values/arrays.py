@@ -111,7 +111,7 @@ def choose(test: Array, yes: Data, no: Data) -> Data:
         )
     if yes.dtype == bool:
         return (test & yes) | (~test & no)
-    return np.where(test, yes, no)
+    return arithmetic.select(test, yes, no)
 
 
 def compare(test: np.ufunc, a: Data, b: Data) -> Array:

@@ -11,7 +11,6 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -31,13 +30,18 @@ class Scaled:
     units: Array
     scale: int
     bound: int  # no entry of units is further from zero
+    _estimate: Estimate | None = None
 
     def tighten(self) -> None:
         self.bound = int(largest(self.units))
 
-    @cached_property
+    @property
     def estimate(self) -> Estimate:
-        return Estimate.made(self.units / self.scale, 0.0, lambda same: same, (self,), roundings=2)
+        if self._estimate is None:
+            # A twin as the operand, so that no cycle keeps the arrays alive.
+            twin = Scaled(self.units, self.scale, self.bound)
+            self._estimate = Estimate.made(self.units / self.scale, 0.0, lambda same: same, (twin,), roundings=2)
+        return self._estimate
 
 
 @dataclass(eq=False)
@@ -94,7 +98,7 @@ def from_ratios(ratios: Ratios) -> Estimate:
 
 
 def is_constant(numbers: Numbers) -> bool:
-    return np.ndim(numbers.units if isinstance(numbers, Scaled) else numbers.value) == 0
+    return not (numbers.units if isinstance(numbers, Scaled) else numbers.value).ndim
 
 
 def take(numbers: Numbers, rows: Array) -> Numbers:

@@ -69,7 +69,7 @@ def _rounding_function(name: str, fixed: Rounding | None) -> Builtin:
     ) -> Referred:
         wanted = arithmetic.integers(places, _MOST_PLACES)
         result = value
-        for each in np.unique(wanted.data):
+        for each in np.unique(wanted.data) if wanted.data.ndim else [wanted.data]:
             result = arrays.choose(wanted.data == each, arithmetic.round_to(value, int(each), rounding), result)
         return Referred(result, wanted.rows)
 
