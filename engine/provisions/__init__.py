@@ -4,12 +4,16 @@ The names in `__all__` are the whole public interface. Every module below this o
 """
 
 from provisions.api.checking import ExampleResult, ExamplesReport, check, run_examples
+from provisions.api.comparing import Comparison, compare
 from provisions.api.plans import Plan, bundled_plans, load
+from provisions.api.replaying import Replay, replay
+from provisions.api.reports import Report
 from provisions.api.results import Explanation, Result, Run
 from provisions.api.starter import new_plan
 from provisions.diagnostics import Diagnostic, ExtractError, PlanError, ProvisionsError
 
 __all__ = [
+    "Comparison",
     "Diagnostic",
     "ExampleResult",
     "ExamplesReport",
@@ -18,11 +22,15 @@ __all__ = [
     "Plan",
     "PlanError",
     "ProvisionsError",
+    "Replay",
+    "Report",
     "Result",
     "Run",
     "bundled_plans",
     "check",
+    "compare",
     "load",
     "new_plan",
+    "replay",
     "run_examples",
 ]

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
-from typing import Any, Literal, TypeAlias, TypedDict, cast, get_args
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, cast, get_args
 
 from provisions.diagnostics import ProvisionsError, printable, quoted, suggest
 from provisions.documents import bundled
@@ -18,6 +18,9 @@ from provisions.extracts.sheets import cell_text
 from provisions.values.conventions import DateOrder
 from provisions.values.literals import BadValue, parse_literal
 from provisions.values.types import DATE
+
+if TYPE_CHECKING:
+    from provisions.documents.revisions import Revision
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -39,12 +42,37 @@ class Selection:
     amendments: tuple[str, ...]
     known_at: date | None
     settings: Mapping[str, str]
+    revision: Revision | None = None
 
 
 def select(plan: PathLike, known_at: date | str | None, settings: Mapping[str, Any] | None) -> Selection:
-    base, amendments = _split(os.fspath(plan))
+    text, wanted = _split_revision(os.fspath(plan))
+    base, amendments = _split(text)
     texts = {name: cell_text(value) or "" for name, value in (settings or {}).items()}
-    return Selection(_folder(base), amendments, day_from(known_at, "known-at"), texts)
+    day = day_from(known_at, "known-at")
+    if wanted is None:
+        return Selection(_folder(base), amendments, day, texts)
+    from provisions.documents.revisions import check_out
+
+    present = _folder(base) if base in bundled.plan_names() or base.endswith("plan.yaml") else Folder.at(Path(base))
+    revision = check_out(present, wanted)
+    # An amendment's file inside the plan's folder is read from the revision too.
+    paths = {each: Path(each).resolve() for each in amendments if os.path.isfile(each)}  # noqa: PTH113
+    inside = {
+        k: path.relative_to(present.path).as_posix() for k, path in paths.items() if path.is_relative_to(present.path)
+    }
+    amendments = tuple(str(revision.folder.path / inside[each]) if each in inside else each for each in amendments)
+    return Selection(revision.folder, amendments, day, texts, revision)
+
+
+def _split_revision(text: str) -> tuple[str, str | None]:
+    """An @ that is part of an existing path does not start a revision."""
+    starts = [0, *(k + 1 for k, sign in enumerate(text) if sign == "+")]
+    ends = [*(k for k, sign in enumerate(text) if sign in "+@/\\"), len(text)]
+    for at in (k for k, sign in enumerate(text) if sign == "@"):
+        if not any(os.path.exists(text[start:end]) for start in starts for end in ends if start <= at < end):  # noqa: PTH110
+            return text[:at], text[at + 1 :]
+    return text, None
 
 
 def day_from(day: date | str | None, what: str) -> date | None:

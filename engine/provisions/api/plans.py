@@ -9,24 +9,27 @@ from typing import Any, Unpack
 
 import polars as pl
 
-from provisions.api.arguments import PathLike, ReadOptions, Selection, reading_for, select
+from provisions.api.arguments import PathLike, ReadOptions, Selection, day_from, reading_for, select
 from provisions.api.extracts import paths_among, read_extract
+from provisions.api.recording import Request
+from provisions.api.reports import Report
 from provisions.api.results import Explanation, Result, Run, result_of
-from provisions.diagnostics import ExtractError, quoted, suggest
+from provisions.diagnostics import Diagnostics, ExtractError, ProvisionsError, quoted, suggest
 from provisions.documents import bundled
 from provisions.documents.plan import Calculation
 from provisions.documents.resolver import PlanFolder
 from provisions.evaluation.batch import evaluate
 from provisions.evaluation.exact import Working
 from provisions.evaluation.outcome import Outcome, calculate
+from provisions.evaluation.results import Results
 from provisions.extracts.members import Members
 from provisions.extracts.saving import check_target, replacing
 from provisions.reports import explanation, files
-from provisions.reports.results import Results
+from provisions.reports.calculation_sheet import Sheet
 
 
 def load(plan: PathLike, *, known_at: date | str | None = None, settings: Mapping[str, Any] | None = None) -> Plan:
-    """Load a bundled plan or a folder, with any amendments after +. Raises `PlanError` with every mistake in it.
+    """Load a bundled plan or a folder, with any +amendment and @revision. Raises `PlanError` with every mistake.
 
     `known_at` leaves out the amendments recorded after that day. `settings` are what-ifs for provisions or inputs.
     """
@@ -73,6 +76,13 @@ class Plan:
         return {str(name): str(filed.model.title) for name, filed in self._folder.register.filed.items() if filed.model}
 
     @property
+    def fingerprint(self) -> str:
+        """A hash of the plan's meaning, which wording and layout do not change."""
+        from provisions.audit.meaning import fingerprint
+
+        return fingerprint(self._plan)
+
+    @property
     def applied(self) -> list[str]:
         """The names of the amendments that apply, in order."""
         return [amendment.name for amendment in self._plan.amendments]
@@ -99,10 +109,11 @@ class Plan:
         `exact` uses the slow evaluator for every row. `progress` is called with the rows done and the rows in all.
         """
         chosen = self._plan.calculation(calculation)
+        request = Request(self._selection, self._folder, calculation, members, records or {}, keep, options)
         extract = self._read(chosen, members, records or {}, options, keep)
         outcomes = evaluate(self._resolved.dependencies, chosen, extract, exact, progress)
         results = Results(self._plan, chosen, extract, outcomes, self._resolved.notices)
-        return Run(results, self._files_read(members, *(records or {}).values()))
+        return Run(results, self._files_read(members, *(records or {}).values()), request)
 
     def explain(
         self,
@@ -122,7 +133,35 @@ class Plan:
         row = _row_of(extract, member_id)
         result, working = self._work(chosen, extract, row)
         entries = explanation.explain(working) if working else []
-        return Explanation(self._plan, chosen, extract.identifiers[row] or "", result, entries)
+        facts = extract.identifiers[row] or "", result.status, result.message, result.outputs, result.notices
+        files_read = self._files_read(members, *(records or {}).values())
+        return Explanation(Sheet(self._plan, chosen, *facts, entries), result, files_read)
+
+    def history(self, provision: str | None = None) -> Report:
+        """The versions of a provision or table, or of all that have several, by when they applied and were known."""
+        from provisions.reports import history
+
+        plan = self._plan
+        if provision is not None and provision not in plan.rules:
+            raise ProvisionsError(
+                f"The plan has no provision or table {quoted(provision)}. {suggest(provision, plan.rules)}"
+            )
+        rules = (
+            [plan.rules[provision]] if provision else [each for each in plan.rules.values() if len(each.versions) > 1]
+        )
+        return Report(lambda: history.page(plan, rules), lambda: history.data(plan, rules), self._files_read())
+
+    def handbook(self, *, on: date | str | None = None) -> Report:
+        """The plan as a linked manual; with `on`, only the versions in force on that day."""
+        from provisions.documents.examples import ExampleReader
+        from provisions.evaluation.examples import try_example
+        from provisions.reports.handbook import Handbook
+
+        # Examples belong to the plan as filed. If they have mistakes, which `check` reports, they are left out.
+        examples = list(ExampleReader(self._folder, (), None, {}, mistakes := Diagnostics()).examples())
+        tried = [] if mistakes.failed else [try_example(each) for each in examples]
+        page = Handbook(self._resolved.dependencies, tried, day_from(on, "handbook's")).page()
+        return Report(lambda: page, None, self._files_read())
 
     def write_template(self, calculation: str, path: PathLike) -> None:
         """Write an empty extract, as CSV, TSV or a workbook. A workbook also has a sheet for each kind of record."""
@@ -141,6 +180,22 @@ class Plan:
 
             others = {name: [plan.identifier, *layout.fields.values()] for name, layout in needs.records.items()}
             write_template({"Members": columns} | others, plan.currency, stream)
+
+    @property
+    def _label(self) -> str:
+        folder, _, revision = (
+            self._selection.folder.shown.partition("@")
+            if self._selection.revision
+            else (self._selection.folder.shown, "", "")
+        )
+        asked = (self._folder.register.find(each).name for each in self._selection.amendments)
+        what_ifs = "".join(f", with {name} set to {value}" for name, value in self._selection.settings.items())
+        commit = f"@{revision} ({self._selection.revision.commit[:10]})" if self._selection.revision else ""
+        return "+".join((folder, *asked)) + commit + what_ifs
+
+    @property
+    def _committed(self) -> date | None:
+        return self._selection.revision.day if self._selection.revision else None
 
     def _files_read(self, *sources: Any) -> list[Path]:
         return [*paths_among(*sources), *self._folder.library.contents]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
@@ -11,13 +11,14 @@ from typing import TYPE_CHECKING, Any, Literal
 import polars as pl
 
 from provisions.api.arguments import PathLike
-from provisions.diagnostics import printable
+from provisions.api.recording import Request, record_path
+from provisions.api.reports import Format, Report
 from provisions.documents.plan import Calculation, Plan
 from provisions.evaluation.outcome import Outcome
+from provisions.evaluation.results import Results, to_python
 from provisions.extracts.saving import check_target, replacing
-from provisions.reports import files, trees
-from provisions.reports.explanation import Entry
-from provisions.reports.results import Results, shown, to_python
+from provisions.reports import files
+from provisions.reports.calculation_sheet import Sheet
 from provisions.values.types import Kind
 
 if TYPE_CHECKING:
@@ -51,8 +52,8 @@ def result_of(outcome: Outcome, calculation: Calculation, plan: Plan, notices: S
 class Run:
     """The results for an extract: a row for each row read, in order. Get one from `Plan.run`."""
 
-    def __init__(self, _results: Results, _files_read: Sequence[Path]) -> None:
-        self._results, self._files_read = _results, _files_read
+    def __init__(self, _results: Results, _files_read: Sequence[Path], _request: Request) -> None:
+        self._results, self._files_read, self._request = _results, _files_read, _request
         self._types = {output.name: output.node.type for output in _results.calculation.outputs}
 
     def __len__(self) -> int:
@@ -104,11 +105,17 @@ class Run:
 
         return pd.DataFrame({values.name: converted(values) for values in self.to_polars()})
 
-    def write(self, path: PathLike) -> None:
-        """Write CSV, TSV, JSON Lines, JSON, Parquet or xlsx, by the extension. The file appears whole or not at all."""
+    def write(self, path: PathLike, *, record: bool = False) -> None:
+        """Write CSV, TSV, JSON Lines, JSON, Parquet or xlsx, by the extension. The file appears whole or not at all.
+
+        With `record`, also write a run record beside it, for `replay`.
+        """
         target = Path(path)
         file_format = files.format_of(target)
         check_target(target, self._files_read)
+        if record:
+            self._request.check_recordable()
+            check_target(record_path(target), self._files_read)
         with replacing(target) as stream:
             if file_format == "xlsx":
                 from provisions.reports.results_workbook import write_results
@@ -116,34 +123,22 @@ class Run:
                 write_results(self._results, self._types, stream)
             else:
                 files.write_frame(self._results.frame, self._types, stream, file_format)
+        if record:
+            self._request.save_record(self._results.plan, target, self.counts, self._results.members.record_counts)
 
 
-class Explanation:
-    """One member's working. `str()` gives it as a tree. Get one from `Plan.explain`."""
+class Explanation(Report):
+    """One member's working. As text it is a tree, and as HTML a sheet to print. Get one from `Plan.explain`."""
 
-    def __init__(
-        self, _plan: Plan, _calculation: Calculation, _member_id: str, _result: Result, _entries: Sequence[Entry]
-    ) -> None:
-        self._plan, self._calculation, self._member_id, self._entries = _plan, _calculation, _member_id, _entries
-        self._result = _result
+    def __init__(self, _sheet: Sheet, _result: Result, _files_read: Sequence[Path]) -> None:
+        super().__init__(_sheet.page, _sheet.data, _files_read)
+        self._sheet, self._result = _sheet, _result
 
     @property
     def result(self) -> Result:
         return self._result
 
-    def __str__(self) -> str:
-        return "\n".join("".join(text for _, text in line) for line in self._lines(120))
-
-    def _lines(self, width: int) -> Iterator[trees.Line]:
-        plan, result = self._plan, self._result
-        yield [("title", printable(f"{self._calculation.title}: member {self._member_id}"))]
-        yield [("text", printable(plan.title))]
-        for amendment in plan.amendments:
-            yield [("label", f"With the {amendment.status} amendment: "), ("text", printable(amendment.title))]
-        yield [("label", "Status: "), ("value", result.status)]
-        if result.message:
-            yield [("label", "Why: "), ("text", printable(result.message))]
-        for output in self._calculation.outputs if result.status == "ok" else ():
-            value = shown(result[output.name], output.node.type, plan.currency)
-            yield [("label", f"  {printable(output.title)}: "), ("value", value)]
-        yield from trees.draw(self._entries, width)
+    def render(self, format: Format = "text") -> str:
+        if format != "text":
+            return super().render(format)
+        return "".join("".join(text for _, text in line) + "\n" for line in self._sheet.lines(120))

@@ -9,12 +9,12 @@ import sys
 
 import typer
 
-from provisions.cli import authoring, running
+from provisions.cli import auditing, authoring, running
 from provisions.cli.terminal import COULD_NOT_RUN, warn
 from provisions.diagnostics import PlanError, ProvisionsError
 
 app = typer.Typer(
-    help="A rules engine for pension plans. PLAN is a bundled plan or a folder, then any +amendment.",
+    help="A rules engine for pension plans. PLAN is a bundled plan or a folder, then any +amendment and @revision.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -28,6 +28,10 @@ for _command in (
     running.template,
     running.run,
     running.explain,
+    auditing.diff,
+    auditing.history,
+    auditing.handbook,
+    auditing.replay,
 ):
     app.command()(_command)
 

@@ -8,9 +8,12 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option
 
+from provisions.api.arguments import ReadOptions
 from provisions.diagnostics import ProvisionsError, quoted
 
-PlanName = Annotated[str, Argument(metavar="PLAN", help="A bundled plan or a folder, then any +amendment.")]
+PlanName = Annotated[
+    str, Argument(metavar="PLAN", help="A bundled plan or a folder, then any +amendment and @revision.")
+]
 CalculationName = Annotated[str, Argument(metavar="CALCULATION", help="One of the plan's calculations.")]
 Extract = Annotated[
     Path, Argument(metavar="EXTRACT", help="The members: CSV, a workbook, Parquet or JSON Lines.", readable=False)
@@ -35,6 +38,33 @@ Encoding = Annotated[
     str | None, Option("--encoding", metavar="NAME", help="For text that is not Unicode or Windows-1252.")
 ]
 SheetName = Annotated[str | None, Option("--sheet", metavar="NAME", help="The workbook's sheet of members.")]
+
+
+ReportFile = Annotated[Path | None, Option("-o", "--output", metavar="FILE", help="A .html, .md, .json or .txt file.")]
+ReportFormat = Annotated[
+    Literal["text", "markdown", "json", "html"] | None, Option("--format", help="The report's format.")
+]
+
+
+Members = Annotated[Path | None, Option("--members", metavar="EXTRACT", help="An extract of members.", readable=False)]
+
+
+def reading(
+    columns: Columns,
+    sheet: SheetName,
+    date_order: DateOrder,
+    decimal_mark: DecimalMark,
+    percentages: Percentages,
+    encoding: Encoding,
+) -> ReadOptions:
+    return ReadOptions(
+        columns=pairs(columns, "--map"),
+        sheet=sheet,
+        date_order=date_order,
+        decimal_mark=decimal_mark,
+        percentages=percentages,
+        encoding=encoding,
+    )
 
 
 def pairs(given: Sequence[str] | None, option: str) -> dict[str, str]:

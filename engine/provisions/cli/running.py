@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from provisions.api.plans import load
+from provisions.api.recording import record_path
 from provisions.cli import options, terminal
 from provisions.cli.options import pairs
 from provisions.cli.terminal import FOUND_PROBLEMS, warn
@@ -66,15 +67,10 @@ def run(
             keep=keep or (),
             exact=exact,
             progress=progress,
-            columns=pairs(columns, "--map"),
-            sheet=sheet,
-            date_order=date_order,
-            decimal_mark=decimal_mark,
-            percentages=percentages,
-            encoding=encoding,
+            **options.reading(columns, sheet, date_order, decimal_mark, percentages, encoding),
         )
         if output:
-            results.write(output)
+            results.write(output, record=True)
     if not output and sys.stdout.isatty():
         terminal.show_results(results._results)
     elif not output:
@@ -84,7 +80,7 @@ def run(
         warn(f"notice: {printable(notice)}")
     warn(terminal.summary(results._results))
     if output:
-        warn(f"Wrote {printable(str(output))}.")
+        warn(f"Wrote {printable(str(output))}, and its record {printable(record_path(output).name)}.")
     raise typer.Exit(FOUND_PROBLEMS if results.counts["error"] or results.stray_records else 0)
 
 
@@ -93,6 +89,8 @@ def explain(
     calculation: options.CalculationName,
     extract: options.Extract,
     member: Annotated[str | None, typer.Option("--member", metavar="ID", help="The member's identifier.")] = None,
+    output: options.ReportFile = None,
+    file_format: options.ReportFormat = None,
     records: options.Records = None,
     columns: options.Columns = None,
     sheet: options.SheetName = None,
@@ -109,14 +107,12 @@ def explain(
         extract,
         member,
         records=pairs(records, "--records"),
-        columns=pairs(columns, "--map"),
-        sheet=sheet,
-        date_order=date_order,
-        decimal_mark=decimal_mark,
-        percentages=percentages,
-        encoding=encoding,
+        **options.reading(columns, sheet, date_order, decimal_mark, percentages, encoding),
     )
-    terminal.show_lines(explanation._lines)
+    if output or file_format:
+        terminal.deliver(explanation, output, file_format)
+    else:
+        terminal.show_lines(explanation._sheet.lines)
     for notice in explanation.result.notices:
         warn(f"notice: {printable(notice)}")
     raise typer.Exit(FOUND_PROBLEMS if explanation.result.status == "error" else 0)

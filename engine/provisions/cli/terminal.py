@@ -5,10 +5,12 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
+from provisions.api.reports import Format, Report
 from provisions.diagnostics import counted, printable
-from provisions.reports.results import Results, shown
+from provisions.evaluation.results import Results, shown
 from provisions.reports.trees import Line
 from provisions.values.types import MONEY, TEXT
 
@@ -21,6 +23,14 @@ _LONG_RUN = 2_000
 
 def warn(text: str) -> None:
     print(text, file=sys.stderr)
+
+
+def deliver(report: Report, output: Path | None, file_format: Format | None) -> None:
+    if output:
+        report.write(output, file_format)
+        warn(f"Wrote {printable(str(output))}.")
+    else:
+        sys.stdout.write(report.render(file_format or "text"))
 
 
 def show_lines(lines: Callable[[int], Iterable[Line]]) -> None:

@@ -45,6 +45,7 @@ class Example:
     message: str
     notice: str
     expectations: tuple[Expectation, ...]
+    source: str
 
 
 class ExampleReader:
@@ -125,6 +126,7 @@ class ExampleReader:
             words(message),
             words(notice),
             tuple(expectations),
+            words(model.source),
         )
 
     def _expectation(self, key: Text, written: Any, resolved: Resolved) -> Expectation:

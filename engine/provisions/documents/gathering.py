@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import os
 import re
+import shutil
+import tempfile
+import weakref
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Generic, TypeVar
 
-from provisions.diagnostics import Diagnostics, Span, Text, quoted, suggest
+from provisions.diagnostics import Diagnostics, ProvisionsError, Span, Text, quoted, suggest
 from provisions.documents import bundled, models
 from provisions.documents.validation import validate
 from provisions.documents.yaml_reader import LARGEST_DOCUMENT, read_yaml
@@ -21,12 +24,34 @@ _M = TypeVar("_M", bound=models.Document)
 _KINDS = {model: kind for kind, model in models.DOCUMENTS.items()}
 
 
+class Scratch:
+    """A temporary folder, which lasts as long as anything refers to it."""
+
+    def __init__(self) -> None:
+        self.path = Path(tempfile.mkdtemp(prefix="provisions-")).resolve()
+        weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
+
+    def place(self, relative: str) -> Path:
+        try:
+            if not (target := (self.path / relative).resolve()).parent.is_relative_to(self.path):
+                raise ValueError("it leads outside its folder")
+            target.parent.mkdir(parents=True, exist_ok=True)
+        except (OSError, ValueError) as error:
+            raise ProvisionsError(f"Cannot unpack {quoted(relative, 200)}: {error}.") from None
+        return target
+
+    def add(self, relative: str, content: bytes) -> Path:
+        (target := self.place(relative)).write_bytes(content)
+        return target
+
+
 @dataclass(frozen=True)
 class Folder:
     """`shown` is how messages name it."""
 
     path: Path
     shown: str
+    scratch: Scratch | None = None
 
     @staticmethod
     def at(path: Path) -> Folder:
@@ -97,9 +122,10 @@ class Library:
                             "limit", f"the file is larger than the limit of {limit // 10**6} MB", asked_at
                         )
                         return None
-                    if path not in self.contents:
-                        self.contents[path] = path.read_bytes()
-                    return self.contents[path], folder.name_of(relative)
+                    named = Path(os.path.normpath(folder.path / relative.replace("\\", "/")))
+                    if named not in self.contents:
+                        self.contents[named] = path.read_bytes()
+                    return self.contents[named], folder.name_of(relative)
             folder, path = inside[0]
             beside = [os.path.relpath(each, folder.path) for each in path.parent.glob("*") if each.is_file()]
             hint = suggest(relative, beside, f"Paths start from {folder.shown}.")

@@ -30,6 +30,8 @@ class Amendment:
     citation: str = ""
     description: str = ""
     interpretation: str = ""
+    # The inputs, histories and outputs that it brings in.
+    adds: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -76,7 +76,9 @@ class PlanFolder:
         assert model is not None
         citation = citation_of(model.source, sources, diagnostics)
         notes = words(model.description), words(model.interpretation)
-        return Amendment(str(filed.name), words(model.title), model.status, filed.recorded, citation, *notes)
+        outputs = (name for calculation in model.calculations.values() for name in calculation.outputs)
+        adds = tuple(map(str, (*model.inputs, *model.records, *model.timelines, *outputs)))
+        return Amendment(str(filed.name), words(model.title), model.status, filed.recorded, citation, *notes, adds)
 
 
 class _Resolver:

@@ -71,6 +71,7 @@ class Members:
     # By row: the other rows with the same identifier.
     repeats: dict[int, str] = field(default_factory=dict)
     records: dict[str, Records] = field(default_factory=dict)
+    record_counts: dict[str, int] = field(default_factory=dict)
     # Records that belong to no member, each with its place.
     strays: list[str] = field(default_factory=list)
 

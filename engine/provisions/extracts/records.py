@@ -56,6 +56,7 @@ def read_records(source: Any, layout: RecordsLayout, identifier: Column, members
             f"{repeat}, so the records in {sheet.name} cannot be shared out"
         )
     members.notices.extend(sheet.notices)
+    members.record_counts[layout.name] = len(sheet)
     starts, entries = np.cumsum(counts) - counts, np.arange(len(order))
     steps = np.minimum(entries - np.repeat(starts, counts), LONGEST_HISTORY)
     by_step, places = np.argsort(steps.astype(np.uint16), kind="stable"), np.empty_like(entries)

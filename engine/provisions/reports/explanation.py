@@ -30,6 +30,8 @@ class Entry:
     name: str = ""
     # Each is a label, which is empty for a continuation, and its text.
     details: list[tuple[str, str]] = field(default_factory=list)
+    # The provision or table that it applies.
+    rule: str = ""
 
 
 def explain(working: Working) -> list[Entry]:
@@ -123,7 +125,9 @@ class _Explainer:
         pairs = zip(rule.parameters.items(), worked.request.arguments, strict=True)
         given = ", ".join(f"{name.replace('_', ' ')} {self._shown(value, kind)}" for (name, kind), value in pairs)
         name = rule.name if rule.kind in ("provision", "table") else ""
-        entry = Entry(depth, f"{rule.title}, for {given}" if given else rule.title, self._result(worked), name)
+        entry = Entry(
+            depth, f"{rule.title}, for {given}" if given else rule.title, self._result(worked), name, rule=name
+        )
         if rule.per:
             steps = self._histories[_series(worked.request)]
             outcome = self._result(max(steps, key=lambda each: not each.value)) if rule.kind == "requirement" else ""

@@ -7,8 +7,8 @@ from typing import IO
 
 import polars as pl
 
+from provisions.evaluation.results import Results
 from provisions.reports.files import Types, as_text
-from provisions.reports.results import Results
 from provisions.reports.workbook import EXCEL_ROWS, Book, cell_type, new_book
 from provisions.values.types import INTEGER, MONEY, TEXT, Type
 

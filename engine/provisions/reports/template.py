@@ -18,7 +18,7 @@ _LONGEST_CHOICE_LIST = 255
 COLUMN_HEADINGS = ("Column", "Meaning", "Type", "If blank", "Allowed", "Other headings accepted")
 
 
-def describe(column: Column, currency: Currency) -> tuple[str, ...]:
+def describe(column: Column, currency: Currency, example: bool = True) -> tuple[str, ...]:
     """One entry for each of COLUMN_HEADINGS."""
 
     def shown(value: Any) -> str:
@@ -30,12 +30,12 @@ def describe(column: Column, currency: Currency) -> tuple[str, ...]:
         for word, limit in (("at least", column.lowest), ("at most", column.highest))
         if limit is not None
     ]
-    example = f", such as {EXAMPLES[column.type.kind]}" if column.type.kind in EXAMPLES else ""
+    such_as = f", such as {EXAMPLES[column.type.kind]}" if example and column.type.kind in EXAMPLES else ""
     meaning = ". ".join(filter(None, (column.title, column.description)))
     return (
         column.name,
         meaning,
-        f"{column.type}{example}",
+        f"{column.type}{such_as}",
         blank,
         ", ".join(column.type.choices or limits),
         ", ".join(column.also),

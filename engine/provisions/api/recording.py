@@ -1,0 +1,84 @@
+"""Writing the record of a run."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from provisions.api.arguments import ReadOptions, Selection
+from provisions.api.extracts import split_sheet
+from provisions.diagnostics import ProvisionsError, printable
+from provisions.documents.plan import Plan
+from provisions.documents.resolver import PlanFolder
+from provisions.extracts.saving import save_text
+
+
+def record_path(output: Path) -> Path:
+    return output.with_name(f"{output.name}.run.json")
+
+
+def _state(path: Path) -> tuple[int, int] | None:
+    return (path.stat().st_size, path.stat().st_mtime_ns) if path.is_file() else None
+
+
+@dataclass
+class Request:
+    """All that was asked of a run. Make it before the files are read."""
+
+    selection: Selection
+    folder: PlanFolder
+    calculation: str
+    members: Any
+    records: Mapping[str, Any]
+    keep: Sequence[str]
+    options: ReadOptions
+
+    def __post_init__(self) -> None:
+        sources = (split_sheet(each)[0] for each in (self.members, *self.records.values()))
+        self._states = [_state(Path(each)) if isinstance(each, str | os.PathLike) else None for each in sources]
+
+    def check_recordable(self) -> None:
+        for source, state in zip((self.members, *self.records.values()), self._states, strict=True):
+            if not isinstance(source, str | os.PathLike):
+                raise ProvisionsError("A run can be recorded only if its members and records are files.")
+            if _state(Path(split_sheet(source)[0])) != state:
+                raise ProvisionsError(f"{printable(os.fspath(source))} changed while it was being used. Run it again.")
+
+    def save_record(self, plan: Plan, output: Path, counts: dict[str, int], record_counts: Mapping[str, int]) -> None:
+        from provisions.audit import run_records
+        from provisions.audit.meaning import fingerprint
+
+        target, selection, rows = record_path(output), self.selection, sum(counts.values())
+
+        def file(source: Any, count: int, sheet: str | None = None) -> run_records.File:
+            path = Path(source)
+            return run_records.File(
+                path=run_records.relative(path, target), sheet=sheet, sha256=run_records.digest(path), rows=count
+            )
+
+        documents, amendments = run_records.pack(self.folder, selection.amendments)
+        sheets = {name: split_sheet(source) for name, source in self.records.items()}
+        reading: Any = {key: value for key, value in self.options.items() if value and key != "columns"}
+        record = run_records.RunRecord(
+            format=1,
+            software=run_records.software(),
+            plan=plan.name,
+            fingerprint=fingerprint(plan),
+            commit=selection.revision.commit if selection.revision else None,
+            amendments=amendments,
+            known_at=str(selection.known_at) if selection.known_at else None,
+            settings=dict(selection.settings),
+            calculation=self.calculation,
+            keep=[self.keep] if isinstance(self.keep, str) else list(self.keep),
+            columns=dict(self.options.get("columns") or {}),
+            reading=reading,
+            extract=file(self.members, rows),
+            records={name: file(path, record_counts.get(name, 0), sheet) for name, (path, sheet) in sheets.items()},
+            output=file(output, rows),
+            counts=counts,
+            documents=documents,
+        )
+        save_text(target, record.as_text())

@@ -1,0 +1,109 @@
+"""The two sides of a comparison, and what it finds."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from datetime import date
+from functools import cached_property
+from typing import Literal
+
+from provisions.diagnostics import Span, Text
+from provisions.documents.plan import Plan, Rule, Version
+from provisions.language import tree
+from provisions.language.tree import Node
+from provisions.values.tables import Grid
+from provisions.values.types import DATE
+
+Kind = Literal[
+    "plan",
+    "convention",
+    "input",
+    "records",
+    "timeline",
+    "table",
+    "provision",
+    "requirement",
+    "calculation",
+    "amendment",
+]
+Action = Literal["added", "removed", "renamed", "changed"]
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    """With `on`, only what is in force on that day counts. `written` is the day of a git revision."""
+
+    label: str
+    plan: Plan
+    known_at: date | None = None
+    on: date | None = None
+    written: date | None = None
+
+    def seen(self, rule: Rule) -> Rule:
+        if self.on is None:
+            return rule
+        stretch = rule.on(self.on.toordinal())
+        return replace(rule, versions=(replace(stretch.version, start=None, end=None),) if stretch else ())
+
+    @cached_property
+    def as_run(self) -> Plan:
+        """With `on`, every member is worked out under the rules of that day."""
+        if self.on is None:
+            return self.plan
+        day = tree.Literal(DATE, tree.Written.whole(Text.at(str(self.on), Span(self.label))), self.on)
+        return replace(
+            self.plan, calculations={k: replace(each, as_of=day) for k, each in self.plan.calculations.items()}
+        )
+
+
+@dataclass(frozen=True)
+class Detail:
+    """`None` is nothing at all on that side."""
+
+    what: str
+    before: str | None
+    after: str | None
+    citation: str = ""
+
+
+@dataclass(eq=False)
+class Change:
+    kind: Kind
+    name: str
+    title: str
+    action: Action
+    details: list[Detail]
+    renamed_from: str | None = None
+    # By calculation: the outputs that it can affect, and 'status' if a requirement depends on it.
+    reaches: dict[str, list[str]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Flag:
+    code: Literal["edited-in-force", "backdated", "no-effect"]
+    name: str
+    message: str
+
+
+@dataclass
+class Differences:
+    old: Side
+    new: Side
+    changes: list[Change] = field(default_factory=list)
+    wording: list[Change] = field(default_factory=list)
+    flags: list[Flag] = field(default_factory=list)
+
+
+def as_written(version: Version) -> str:
+    body = version.body
+    if isinstance(body, Grid):
+        return f"{body.file} ({len(body.cells):,} cells)"
+    return "\n".join(f"{label} {node.written}".strip() for label, node in clauses(body))
+
+
+def clauses(body: Node) -> list[tuple[str, Node]]:
+    """A formula, or the parts of its cases, each with the word that leads into it."""
+    if not isinstance(body, tree.Conditional) or body.inline:
+        return [("", body)]
+    parts = [part for test, result in body.cases for part in (("when", test), ("  then", result))]
+    return parts + [("otherwise", body.otherwise)] * bool(body.otherwise.written.formula)

@@ -1,0 +1,67 @@
+"""The changes that an auditor should look at twice."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+
+from provisions.audit.changes import Flag
+from provisions.audit.meaning import Reader
+from provisions.audit.rule_changes import RuleComparer, overlaps
+from provisions.diagnostics import listed
+from provisions.documents.plan import Amendment, Rule, Version, describe_days
+
+
+def about_edits(comparer: RuleComparer, name: str, old: Rule, new: Rule) -> Iterator[Flag]:
+    """A change to past days that no new amendment accounts for."""
+    ours, theirs = comparer.old, comparer.new
+    if theirs.on or ours.known_at != theirs.known_at:
+        return
+    day = theirs.known_at or theirs.written or date.today()
+    known = {each.name for each in ours.plan.amendments}
+
+    def excused(version: Version | None) -> bool:
+        return bool(version and (version.what_if or (version.amendment and version.amendment.status == "proposed")))
+
+    edited = [
+        describe_days(first, last).replace("always", "at all times")
+        for first, last, before, after in comparer.split(old, new)[0]
+        if before and first <= day.toordinal() and not excused(before) and not excused(after)
+        if not (after and after.amendment and after.amendment.name not in known)
+    ]
+    if edited:
+        message = (
+            f"'{name}' was edited, with no new amendment, where it was already in force by {day}: {listed(edited)}."
+        )
+        yield Flag("edited-in-force", name, message)
+
+
+def about_amendments(comparer: RuleComparer) -> Iterator[Flag]:
+    plan, known = comparer.new.plan, {each.name for each in comparer.old.plan.amendments}
+    tests = [each.test for calculation in plan.calculations.values() for each in calculation.requirements]
+    for amendment in (each for each in plan.amendments if each.name not in known):
+        amended = [
+            rule for rule in (*plan.rules.values(), *tests) if any(v.amendment is amendment for v in rule.versions)
+        ]
+        first = min((day for rule in amended for day in _days_changed(rule, amendment)), default=None)
+        if (
+            first is None
+            and not amendment.adds
+            and not any(rule.versions[0].amendment is amendment for rule in amended)
+        ):
+            yield Flag("no-effect", amendment.name, f"The amendment {amendment.name} changes nothing.")
+        elif first and amendment.recorded and first < amendment.recorded.toordinal():
+            start = f"from {date.fromordinal(first)}" if first > 1 else "for all earlier days"
+            message = f"The amendment {amendment.name} is backdated: recorded {amendment.recorded}, it applies {start}."
+            yield Flag("backdated", amendment.name, message)
+
+
+def _days_changed(rule: Rule, amendment: Amendment) -> Iterator[int]:
+    """The first day of each stretch in which the amendment alters a rule that was there before it."""
+    lasting = replace(rule, versions=tuple(each for each in rule.versions if not each.what_if))
+    without = replace(lasting, versions=tuple(each for each in lasting.versions if each.amendment is not amendment))
+    reader = Reader(parameters=tuple(rule.parameters))
+    for first, _, before, after in overlaps(without, lasting) if rule.versions[0].amendment is not amendment else ():
+        if not (before and after and reader.body(before.body) == reader.body(after.body)):
+            yield first

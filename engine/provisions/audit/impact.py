@@ -1,0 +1,169 @@
+"""Runs an extract under both plans, and finds who gains and loses."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import polars as pl
+
+from provisions.audit.changes import Change, Differences
+from provisions.audit.steps import steps
+from provisions.diagnostics import ProvisionsError
+from provisions.documents.plan import Output, Plan
+from provisions.evaluation.results import Results
+from provisions.values.types import Kind, Type
+
+_MOVERS = 10
+_SPREAD = {"lowest": 0.0, "lower quartile": 0.25, "median": 0.5, "upper quartile": 0.75, "highest": 1.0}
+
+
+@dataclass(frozen=True)
+class OutputImpact:
+    """Totals are over the members who are ok on that side. The rest is over those who are ok on both."""
+
+    output: Output
+    changed: int
+    moves: pl.Series | None = None
+    before: Decimal | None = None
+    after: Decimal | None = None
+
+    @property
+    def spread(self) -> dict[str, Any]:
+        if self.moves is None or not len(self.moves):
+            return {}
+        return {name: self.moves[round(share * (len(self.moves) - 1))] for name, share in _SPREAD.items()}
+
+
+@dataclass(frozen=True)
+class Share:
+    changes: list[Change]
+    members: int
+    totals: dict[str, Decimal]
+
+
+@dataclass(frozen=True)
+class Impact:
+    old: Results
+    new: Results
+    counts: dict[str, int]
+    status_changes: list[tuple[str, str, int]]
+    outputs: list[OutputImpact]
+    movers: list[dict[str, Any]]
+    shares: list[Share]
+    by_member: pl.DataFrame
+    types: dict[str, Type]
+
+
+def measure(found: Differences, calculation: str, run: Callable[[Plan], Results]) -> Impact:
+    old, new = run(found.old.as_run), run(found.new.as_run)
+    if not old.frame["member_id"].equals(new.frame["member_id"]):
+        raise ProvisionsError("The two plans read different members from the extract, so they cannot be compared.")
+    renamed = {each.renamed_from: each.name for each in found.changes if each.renamed_from}
+    before, after = _outputs(old, renamed), _outputs(new, renamed)
+    columns = [new.frame["member_id"], _differs(old, new, renamed).alias("changed")]
+    columns += [side.frame["status"].alias(f"status_{word}") for side, word in ((old, "before"), (new, "after"))]
+    types: dict[str, Type] = {}
+    outputs = []
+    for name, output in ({**after, **before} | after).items():
+        ours, theirs = (
+            side.frame[own[name].name] if name in own else None for side, own in ((old, before), (new, after))
+        )
+        comparable = name in before and name in after and before[name].node.type.numeric and output.node.type.numeric
+        move = theirs - ours if comparable and ours is not None and theirs is not None else None
+        for word, values, own in (("before", ours, before), ("after", theirs, after), ("change", move, after)):
+            if values is not None:
+                columns.append(values.alias(f"{name}_{word}"))
+                types[f"{name}_{word}"] = own[name].node.type
+        totals = (_totals(side, renamed).get(name) for side in (old, new))
+        changed = int(_unequal(ours, theirs).sum())
+        outputs.append(OutputImpact(output, changed, None if move is None else move.filter(move != 0).sort(), *totals))
+    columns += [side.frame["message"].alias(f"message_{word}") for side, word in ((old, "before"), (new, "after"))]
+    frame = pl.DataFrame(columns)
+    figures = [each.output for each in outputs if each.moves is not None]
+    money = [each.name for each in figures if each.node.type.kind is Kind.MONEY] or [each.name for each in figures]
+    moved = frame.filter(pl.col("status_before") != pl.col("status_after"))
+    statuses = moved.group_by("status_before", "status_after").len().sort("status_before", "status_after").rows()
+    shares = _shares(found, calculation, run, old, new, renamed)
+    return Impact(old, new, _counts(frame, money), statuses, outputs, _movers(frame, money), shares, frame, types)
+
+
+def _outputs(results: Results, renamed: dict[str, str]) -> dict[str, Output]:
+    return {renamed.get(each.name, each.name): each for each in results.calculation.outputs}
+
+
+def _totals(results: Results, renamed: dict[str, str]) -> dict[str, Decimal]:
+    return {renamed.get(name, name): total for name, total in results.totals.items()}
+
+
+def _unequal(ours: pl.Series | None, theirs: pl.Series | None) -> pl.Series:
+    present = [each for each in (ours, theirs) if each is not None]
+    if (
+        ours is None
+        or theirs is None
+        or not (ours.dtype == theirs.dtype or all(each.dtype.is_numeric() for each in present))
+    ):
+        return present[0].is_not_null() | present[-1].is_not_null()
+    return ours.ne_missing(theirs)
+
+
+def _differs(old: Results, new: Results, renamed: dict[str, str]) -> pl.Series:
+    ours, theirs = (
+        {key: side.frame[each.name] for key, each in _outputs(side, renamed).items()} for side in (old, new)
+    )
+    differs = old.frame["status"] != new.frame["status"]
+    for name in {**ours, **theirs}:
+        differs |= _unequal(ours.get(name), theirs.get(name))
+    return differs
+
+
+def _counts(frame: pl.DataFrame, money: list[str]) -> dict[str, int]:
+    nobody = pl.col("changed") & False
+    up = pl.any_horizontal(nobody, *(pl.col(f"{name}_change") > 0 for name in money)).fill_null(False)
+    down = pl.any_horizontal(nobody, *(pl.col(f"{name}_change") < 0 for name in money)).fill_null(False)
+    moved = pl.col("status_before") != pl.col("status_after")
+    tests = {
+        "changed": pl.col("changed"),
+        "gain": up & ~down,
+        "lose": down & ~up,
+        "mixed": up & down,
+        "status_changed": moved,
+    }
+    tests["other"] = pl.col("changed") & ~(up | down | moved)
+    return {"members": frame.height} | frame.select(**{key: test.sum() for key, test in tests.items()}).row(
+        0, named=True
+    )
+
+
+def _movers(frame: pl.DataFrame, money: list[str]) -> list[dict[str, Any]]:
+    """Each member once, by the output that moves most."""
+    found: list[dict[str, Any]] = []
+    numbered = frame.with_row_index("row")
+    for name in money:
+        figures = {word: pl.col(f"{name}_{word}") for word in ("before", "after", "change")}
+        moves = numbered.select("row", "member_id", output=pl.lit(name), **figures).filter(pl.col("change") != 0)
+        found += moves.top_k(_MOVERS, by=[pl.col("change").abs(), "row"], reverse=[False, True]).to_dicts()
+    largest: dict[int, dict[str, Any]] = {}
+    for each in sorted(found, key=lambda each: (-abs(each["change"]), each["row"])):
+        largest.setdefault(each.pop("row"), each)
+    return list(largest.values())[:_MOVERS]
+
+
+def _shares(
+    found: Differences,
+    calculation: str,
+    run: Callable[[Plan], Results],
+    old: Results,
+    new: Results,
+    renamed: dict[str, str],
+) -> list[Share]:
+    shares, earlier = [], old
+    for changes, plan in steps(found, calculation):
+        later = new if plan is found.new.as_run else run(plan)
+        ours, theirs = _totals(earlier, renamed), _totals(later, renamed)
+        totals = {name: theirs.get(name, Decimal(0)) - ours.get(name, Decimal(0)) for name in {**theirs, **ours}}
+        shares.append(Share(changes, int(_differs(earlier, later, renamed).sum()), totals))
+        earlier = later
+    return shares

@@ -1,0 +1,121 @@
+"""Compares two editions of one provision, table or requirement, day by day."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from itertools import groupby, pairwise
+from typing import Any, NamedTuple
+
+from provisions.audit.changes import Detail, Side, as_written
+from provisions.audit.meaning import Reader, rule_terms
+from provisions.documents.plan import Rule, Version, describe_days
+from provisions.values.display import for_people
+from provisions.values.tables import Cell, Grid
+
+
+class Overlap(NamedTuple):
+    first: int
+    last: int
+    before: Version | None
+    after: Version | None
+
+
+def overlaps(old: Rule | None, new: Rule | None) -> Iterator[Overlap]:
+    """The runs of days on which neither side changes its version."""
+    stretches = [each for rule in (old, new) if rule for each in rule.in_force]
+    for first, following in pairwise(sorted({day for each in stretches for day in (each.first, each.last + 1)})):
+        before, after = (stretch.version if rule and (stretch := rule.on(first)) else None for rule in (old, new))
+        if before or after:
+            yield Overlap(first, following - 1, before, after)
+
+
+def differing(
+    before: Mapping[str, Any], after: Mapping[str, Any], citation: str = "", prefix: str = ""
+) -> list[Detail]:
+    return [
+        Detail(f"{prefix}{key}", str(before.get(key) or "") or None, str(after.get(key) or "") or None, citation)
+        for key in {**before, **after}
+        if (before.get(key) or None) != (after.get(key) or None)
+    ]
+
+
+@dataclass
+class RuleComparer:
+    old: Side
+    new: Side
+    renamed: dict[str, str]
+
+    def same_body(self, old: Rule, before: Version, new: Rule, after: Version) -> bool:
+        """A change that comes only from the plan's conventions is reported there, and not on each rule."""
+        readers = Reader(self.renamed, parameters=tuple(old.parameters)), Reader(parameters=tuple(new.parameters))
+        if readers[0].body(before.body) == readers[1].body(after.body):
+            return True
+        if old.module or new.module or self.old.plan.conventions == self.new.plan.conventions:
+            return False
+        ours, theirs = (
+            replace(each, conventions=side.plan.conventions)
+            for each, side in zip(readers, (self.old, self.new), strict=True)
+        )
+        return ours.body(before.body) == theirs.body(after.body)
+
+    def split(self, old: Rule | None, new: Rule | None) -> tuple[list[Overlap], list[Overlap]]:
+        """The days on which the meaning differs, and those on which it does not."""
+        old, new = old and self.old.seen(old), new and self.new.seen(new)
+        changed: list[Overlap] = []
+        same: list[Overlap] = []
+        for each in overlaps(old, new):
+            alike = old and new and each.before and each.after and self.same_body(old, each.before, new, each.after)
+            (same if alike else changed).append(each)
+        return changed, same
+
+    def effect(self, old: Rule | None, new: Rule | None) -> list[Detail]:
+        rule = new or old
+        assert rule
+        details = differing(rule_terms(old), rule_terms(new), new.citation) if old and new else []
+        for first, last, before, after in self.split(old, new)[0]:
+            what = "in force" if self.new.on else describe_days(first, last).replace("always", "at all times")
+            version = after or before
+            assert version
+            citation = "a what-if" if version.what_if else version.citation or rule.citation
+            if before and after and isinstance(before.body, Grid) and isinstance(after.body, Grid):
+                details += self._cells(before.body, after.body, what, citation)
+            elif not (rule.kind == "requirement" and version is rule.versions[0] and not (old and new)):
+                was, now = (as_written(each) if each else None for each in (before, after))
+                details.append(Detail(what, was, now, citation))
+        return details
+
+    def _cells(self, before: Grid, after: Grid, days: str, citation: str) -> Iterator[Detail]:
+        for keys in {**after.cells, **before.cells}:
+            cells = [grid.cells.get(keys) for grid in (before, after)]
+            if None in cells or len({cell.value for cell in cells if cell}) > 1:
+                old, new = self._cell(cells[0], before), self._cell(cells[1], after)
+                yield Detail(f"{days}: {(after if cells[1] else before).describe(keys)}", old, new, citation)
+
+    def _cell(self, cell: Cell | None, grid: Grid) -> str | None:
+        if cell is None or cell.value is None:
+            return "blank" if cell else None
+        return for_people(cell.value, grid.type, self.new.plan.currency)
+
+    def wording(self, old: Rule, new: Rule) -> list[Detail]:
+        def words(rule: Rule) -> dict[str, str]:
+            return {"title": rule.title, "description": rule.description, "advice if missing": rule.if_missing}
+
+        def notes(rule: Rule, version: Version | None) -> dict[str, Any]:
+            assert version
+            return {
+                "source": version.citation or rule.citation,
+                "interpretation": version.interpretation,
+                "confirmed until": version.confirmed_until and str(version.confirmed_until),
+                "estimate": version.estimate and "yes",
+            }
+
+        details = differing(words(old), words(new))
+        changed, same = self.split(old, new)
+        found = [(each, differing(notes(old, each.before), notes(new, each.after))) for each in same]
+        for edits, group in groupby(found, lambda pair: pair[1]):
+            days = [each for each, _ in group]
+            everywhere = len(days) == len(same) and not changed
+            suffix = "" if everywhere else f", {describe_days(days[0].first, days[-1].last)}"
+            details += [replace(edit, what=edit.what + suffix) for edit in edits]
+        return details

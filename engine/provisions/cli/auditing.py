@@ -1,0 +1,125 @@
+"""The commands for auditors."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from provisions.api import comparing, replaying
+from provisions.api.plans import load
+from provisions.api.reports import format_named_by
+from provisions.cli import options
+from provisions.cli.options import pairs
+from provisions.cli.terminal import FOUND_PROBLEMS, deliver, warn
+from provisions.diagnostics import ProvisionsError, printable
+from provisions.extracts.saving import check_target
+from provisions.reports import files
+
+
+def diff(
+    old: Annotated[str, Argument(metavar="OLD", help="A plan, with any +amendment and @revision.")],
+    new: Annotated[str | None, Argument(metavar="NEW", help="The same plan, if left out.")] = None,
+    members: options.Members = None,
+    calculation: Annotated[
+        str | None, Option("--calculation", metavar="NAME", help="What to run for the members.")
+    ] = None,
+    output: options.ReportFile = None,
+    file_format: options.ReportFormat = None,
+    by_member: Annotated[
+        Path | None, Option("--by-member", metavar="FILE", help="Write each member's figures before and after.")
+    ] = None,
+    exit_code: Annotated[bool, Option("--exit-code", help="Exit with 1 if there is any difference.")] = False,
+    known_at: options.KnownAt = None,
+    old_known_at: Annotated[
+        str | None, Option("--old-known-at", metavar="DATE", help="--known-at for OLD alone.")
+    ] = None,
+    new_known_at: Annotated[
+        str | None, Option("--new-known-at", metavar="DATE", help="--known-at for NEW alone.")
+    ] = None,
+    old_on: Annotated[
+        str | None, Option("--old-on", metavar="DATE", help="Take what OLD has in force on this day.")
+    ] = None,
+    new_on: Annotated[
+        str | None, Option("--new-on", metavar="DATE", help="Take what NEW has in force on this day.")
+    ] = None,
+    settings: Annotated[
+        list[str] | None, Option("--set", metavar="NAME=VALUE", help="A what-if, for NEW alone.")
+    ] = None,
+    records: options.Records = None,
+    columns: options.Columns = None,
+    sheet: options.SheetName = None,
+    date_order: options.DateOrder = None,
+    decimal_mark: options.DecimalMark = None,
+    percentages: options.Percentages = None,
+    encoding: options.Encoding = None,
+) -> None:
+    """Compare two plans by meaning, and find whom the changes affect."""
+    if output:
+        check_target(output)
+        file_format = file_format or format_named_by(output)
+    if by_member:
+        files.format_of(by_member)
+        if output and output.resolve() == by_member.resolve():
+            raise ProvisionsError("-o and --by-member name the same file.")
+    comparison = comparing.compare(
+        load(old, known_at=old_known_at or known_at),
+        load(new or old, known_at=new_known_at or known_at, settings=pairs(settings, "--set")),
+        old_on=old_on,
+        new_on=new_on,
+        calculation=calculation,
+        members=members,
+        records=pairs(records, "--records"),
+        **options.reading(columns, sheet, date_order, decimal_mark, percentages, encoding),
+    )
+    if by_member:
+        comparison.write_by_member(by_member)
+        warn(f"Wrote {printable(str(by_member))}.")
+    deliver(comparison, output, file_format)
+    impact = comparison._impact
+    errors = impact and (impact.old.counts["error"] or impact.new.counts["error"])
+    raise typer.Exit(FOUND_PROBLEMS if errors or (exit_code and comparison.differs) else 0)
+
+
+def history(
+    plan: options.PlanName,
+    provision: Annotated[
+        str | None, Argument(metavar="PROVISION", help="If left out, all with several versions.")
+    ] = None,
+    output: options.ReportFile = None,
+    file_format: options.ReportFormat = None,
+    known_at: options.KnownAt = None,
+    settings: options.Settings = None,
+) -> None:
+    """Show when each version was in force, and when that was known."""
+    deliver(load(plan, known_at=known_at, settings=pairs(settings, "--set")).history(provision), output, file_format)
+
+
+def handbook(
+    plan: options.PlanName,
+    output: options.ReportFile = None,
+    file_format: options.ReportFormat = None,
+    on: Annotated[str | None, Option("--on", metavar="DATE", help="Only the versions in force on this day.")] = None,
+    known_at: options.KnownAt = None,
+    settings: options.Settings = None,
+) -> None:
+    """Write the plan as a readable, linked manual."""
+    deliver(load(plan, known_at=known_at, settings=pairs(settings, "--set")).handbook(on=on), output, file_format)
+
+
+def replay(
+    record: Annotated[Path, Argument(metavar="RUN_RECORD", help="The .run.json file beside a run's results.")],
+    members: Annotated[
+        Path | None, Option("--members", metavar="EXTRACT", help="The extract, if it has moved.")
+    ] = None,
+    records: options.Records = None,
+    output: Annotated[Path | None, Option("-o", "--output", metavar="FILE", help="Keep the results.")] = None,
+) -> None:
+    """Repeat a past run from its record, and check that the results are the same."""
+    result = replaying.replay(record, members=members, records=pairs(records, "--records"), output=output)
+    print("Reproduced: the results are identical, byte for byte." if result.reproduced else "Not reproduced.")
+    for difference in result.differences:
+        print(f"  {difference}")
+    raise typer.Exit(FOUND_PROBLEMS if result.differences else 0)
