@@ -12,7 +12,7 @@ import pytest
 import yaml
 
 import provisions
-from provisions.documents.models import DOCUMENTS
+from provisions.documents.kinds import DOCUMENTS
 from provisions.documents.schemas import schema_text
 from support import ROOT
 

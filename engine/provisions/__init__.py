@@ -10,6 +10,7 @@ from provisions.api.replaying import Replay, replay
 from provisions.api.reports import Report
 from provisions.api.results import Explanation, Result, Run
 from provisions.api.starter import new_plan
+from provisions.api.studies import Study, project, simulate
 from provisions.diagnostics import Diagnostic, ExtractError, PlanError, ProvisionsError
 
 __all__ = [
@@ -26,11 +27,14 @@ __all__ = [
     "Report",
     "Result",
     "Run",
+    "Study",
     "bundled_plans",
     "check",
     "compare",
     "load",
     "new_plan",
+    "project",
     "replay",
     "run_examples",
+    "simulate",
 ]

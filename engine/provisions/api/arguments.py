@@ -48,7 +48,7 @@ class Selection:
 def select(plan: PathLike, known_at: date | str | None, settings: Mapping[str, Any] | None) -> Selection:
     text, wanted = _split_revision(os.fspath(plan))
     base, amendments = _split(text)
-    texts = {name: cell_text(value) or "" for name, value in (settings or {}).items()}
+    texts = settings_from(settings)
     day = day_from(known_at, "known-at")
     if wanted is None:
         return Selection(_folder(base), amendments, day, texts)
@@ -63,6 +63,10 @@ def select(plan: PathLike, known_at: date | str | None, settings: Mapping[str, A
     }
     amendments = tuple(str(revision.folder.path / inside[each]) if each in inside else each for each in amendments)
     return Selection(revision.folder, amendments, day, texts, revision)
+
+
+def settings_from(settings: Mapping[str, Any] | None) -> dict[str, str]:
+    return {name: cell_text(value) or "" for name, value in (settings or {}).items()}
 
 
 def _split_revision(text: str) -> tuple[str, str | None]:

@@ -9,6 +9,7 @@ from typing import Any
 
 from provisions.api.arguments import PathLike, Selection, select
 from provisions.diagnostics import Diagnostic, Diagnostics, PlanError
+from provisions.documents.assumptions import assumptions_of
 from provisions.documents.examples import ExampleReader
 from provisions.documents.resolver import PlanFolder, Resolved
 from provisions.evaluation.examples import try_example, unreached
@@ -37,11 +38,13 @@ class ExamplesReport:
 def check(
     plan: PathLike, *, known_at: date | str | None = None, settings: Mapping[str, Any] | None = None
 ) -> list[Diagnostic]:
-    """Every error and warning in a plan, in each of its amendments and in its examples."""
+    """Every error and warning in a plan, in each of its amendments, and in its assumptions and examples."""
     selection, diagnostics = select(plan, known_at, settings), Diagnostics()
     folder = PlanFolder(selection.folder)
     for resolved in _variants(folder, selection, diagnostics):
         diagnostics.add(*resolved.warnings)
+    for assumptions in assumptions_of(folder, diagnostics):
+        assumptions.check(selection.known_at, diagnostics)
     reader = _reader(folder, selection, diagnostics)
     # Examples can be checked against the plan only once the plan is sound.
     for _ in reader.documents() if diagnostics.failed else reader.examples():

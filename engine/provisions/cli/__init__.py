@@ -9,7 +9,7 @@ import sys
 
 import typer
 
-from provisions.cli import auditing, authoring, running
+from provisions.cli import auditing, authoring, costing, running
 from provisions.cli.terminal import COULD_NOT_RUN, warn
 from provisions.diagnostics import PlanError, ProvisionsError
 
@@ -32,6 +32,8 @@ for _command in (
     auditing.history,
     auditing.handbook,
     auditing.replay,
+    costing.project,
+    costing.simulate,
 ):
     app.command()(_command)
 

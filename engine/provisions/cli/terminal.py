@@ -103,7 +103,7 @@ def summary(results: Results) -> str:
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[int, int], None] | None]:
+def progress_bar(least: int = _LONG_RUN) -> Iterator[Callable[[int, int], None] | None]:
     if not sys.stderr.isatty():
         yield None
         return
@@ -115,6 +115,6 @@ def progress_bar() -> Iterator[Callable[[int, int], None] | None]:
 
         def advance(done: int, total: int) -> None:
             description = "Calculating" if done < total else "Writing"
-            progress.update(task, description=description, completed=done, total=total, visible=total >= _LONG_RUN)
+            progress.update(task, description=description, completed=done, total=total, visible=total >= least)
 
         yield advance

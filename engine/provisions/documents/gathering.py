@@ -14,6 +14,7 @@ from typing import Generic, TypeVar
 
 from provisions.diagnostics import Diagnostics, ProvisionsError, Span, Text, quoted, suggest
 from provisions.documents import bundled, models
+from provisions.documents.kinds import DOCUMENTS
 from provisions.documents.validation import validate
 from provisions.documents.yaml_reader import LARGEST_DOCUMENT, read_yaml
 from provisions.extracts.encodings import NotText, decode
@@ -21,7 +22,7 @@ from provisions.extracts.encodings import NotText, decode
 LARGEST_TABLE = 20_000_000
 _D = TypeVar("_D", bound=models.Document, covariant=True)
 _M = TypeVar("_M", bound=models.Document)
-_KINDS = {model: kind for kind, model in models.DOCUMENTS.items()}
+_KINDS = {model: kind for kind, model in DOCUMENTS.items()}
 
 
 class Scratch:

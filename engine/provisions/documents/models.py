@@ -297,12 +297,3 @@ class ExamplesDocument(Document):
 
     defaults: Circumstances | None = Field(None, description="What every example in the file starts from.")
     examples: Several[Example]
-
-
-DOCUMENTS: dict[str, type[Document]] = {
-    "plan": PlanDocument,
-    "provisions": ProvisionsDocument,
-    "amendment": AmendmentDocument,
-    "examples": ExamplesDocument,
-    "module": ModuleDocument,
-}

@@ -43,12 +43,18 @@ class PlanFolder:
         self.register = Register(self.library)
 
     def resolve(
-        self, amendments: Sequence[str] = (), known_at: date | None = None, settings: Mapping[str, str] | None = None
+        self,
+        amendments: Sequence[str] = (),
+        known_at: date | None = None,
+        settings: Mapping[str, str] | None = None,
+        assumptions: Filed | None = None,
     ) -> Resolved:
-        """Raises `PlanError` with every mistake."""
+        """Raises `PlanError` with every mistake. Assumptions come between adopted and proposed amendments."""
         diagnostics = Diagnostics()
         diagnostics.add(*self.library.diagnostics.in_order())
         applied, not_yet_known = self.register.select(amendments, known_at, diagnostics)
+        if assumptions:
+            applied.insert(sum(filed.may_be_adopted for filed in applied), assumptions)
         library = replace(self.library, diagnostics=diagnostics, broken=set(self.library.broken), modules={})
         for filed in applied:
             diagnostics.add(*filed.diagnostics.in_order())

@@ -6,7 +6,7 @@ import json
 from typing import Any
 
 from provisions.documents import bundled
-from provisions.documents.models import DOCUMENTS
+from provisions.documents.kinds import DOCUMENTS
 
 
 def schema_text(kind: str) -> str:

@@ -59,9 +59,9 @@ class Working:
         self._context = _Context(Worked(Request(Rule("", "formula", "", NEVER, calculation.span))))
         self._interpreter = Interpreter(self._figure, self._decide)
 
-    def work(self, rule: Rule, step: int | None = None) -> Worked:
+    def work(self, rule: Rule, step: int | None = None, arguments: tuple[Value, ...] = ()) -> Worked:
         """A failure is in the result, not raised."""
-        waiting = [Request(rule, step=step)]
+        waiting = [Request(rule, step=step, arguments=arguments)]
         while True:
             self._depth = 0
             self._open.discard(waiting[-1])

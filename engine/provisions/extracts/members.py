@@ -14,7 +14,7 @@ from provisions.extracts.columns import MEMBER_ID, Column, Reading
 from provisions.extracts.conversion import Values
 from provisions.extracts.headings import Headings
 from provisions.extracts.rows import Rows, convert, drop_totals, identifiers_in
-from provisions.extracts.sources import open_sheet
+from provisions.extracts.sources import Loaded, open_sheet
 from provisions.values.faults import Array
 from provisions.values.types import Value
 
@@ -95,7 +95,7 @@ def _record(values: Mapping[str, Values], row: int, place: str) -> Record:
 def read_members(source: Any, identifier: Column, inputs: Sequence[Column], reading: Reading) -> Members:
     """A frame with no identifiers has its rows numbered."""
     columns = [column for column in inputs if column.name != MEMBER_ID.name]
-    from_file = isinstance(source, str) or hasattr(source, "__fspath__")
+    from_file = isinstance(source, str | Loaded) or hasattr(source, "__fspath__")
     wanted = [replace(identifier, optional=not from_file), *(column for column in columns if column.fixed is None)]
     headings = Headings(wanted, reading)
     sheet = open_sheet(source, "the members", reading, headings.recognise)

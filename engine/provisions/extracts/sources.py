@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -20,10 +21,20 @@ from provisions.extracts.sheets import Recognise, Sheet
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
+@dataclass(frozen=True)
+class Loaded:
+    """A file that is already in memory."""
+
+    name: str
+    content: bytes
+
+
 def open_sheet(source: Any, label: str, reading: Reading, recognise: Recognise) -> Sheet:
     """`label` stands for a source that has no file name."""
     if isinstance(source, str | os.PathLike):
         return parse_sheet(printable(Path(source).name), read_bytes(Path(source)), reading, recognise)
+    if isinstance(source, Loaded):
+        return parse_sheet(printable(source.name), source.content, reading, recognise)
     if isinstance(source, pl.DataFrame | pl.LazyFrame):
         return frames.from_polars(label, source.lazy().collect())
     if type(source).__module__.startswith("pandas") and hasattr(source, "columns"):

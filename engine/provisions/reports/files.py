@@ -10,7 +10,8 @@ from typing import IO
 import polars as pl
 
 from provisions.diagnostics import ProvisionsError, printable
-from provisions.values.types import TEXT, Kind, Type
+from provisions.values.rounding import OUTPUT_PLACES
+from provisions.values.types import INTEGER, NUMBER, TEXT, Kind, Type
 
 FORMATS = {
     ".csv": "csv",
@@ -95,6 +96,16 @@ def write_json(frame: pl.DataFrame, types: Types, stream: IO[bytes], as_list: bo
         stream.write(f"[\n{lines.to_series().str.join(',' + chr(10))[0]}\n]\n".encode())
     else:
         lines.write_csv(stream, include_header=False, quote_style="never")
+
+
+def write_floats(frame: pl.DataFrame, stream: IO[bytes], file_format: str) -> None:
+    """Estimates, written out in full and never with an exponent."""
+    figures = {
+        values.name: NUMBER if values.dtype == pl.Float64 else INTEGER for values in frame if values.dtype.is_numeric()
+    }
+    if file_format != "parquet":
+        frame = frame.with_columns(pl.col(pl.Float64).cast(pl.String).cast(pl.Decimal(38, OUTPUT_PLACES), strict=False))
+    write_frame(frame, figures, stream, file_format)
 
 
 def write_frame(frame: pl.DataFrame, types: Types, stream: IO[bytes], file_format: str) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
@@ -87,7 +87,7 @@ class Chart:
     kind: Literal["lines", "bars", "histogram", "fan"]
     title: str
     x: Sequence[float] | Sequence[str]
-    series: dict[str, Sequence[float]]
+    series: Mapping[str, Sequence[float]]
     x_label: str = ""
     y_label: str = ""
     percent: bool = False

@@ -28,13 +28,21 @@ provisions:
         then: fund_return
       - otherwise: product(1 + fund_returns(plan_year - years_back)) ^ (1 / averaging_years) - 1
 
+  adjustment:
+    title: Adjustment for the year
+    type: number
+    source: paper, Table 2
+    interpretation: Each year follows the design in force on its 1 January.
+    per: plan_years
+    formula: at(adjustment_for(averaged_return), date(plan_year, 1, 1))
+
   adjusted_benefit:
     title: Benefit after the year's adjustment
     type: money
     source: paper, Table 2
-    interpretation: Nothing is rounded between years. Each year follows the design in force on its 1 January.
+    interpretation: Nothing is rounded between years.
     per: plan_years
-    formula: previous(adjusted_benefit, initial_benefit) * at(adjustment_for(averaged_return), date(plan_year, 1, 1))
+    formula: previous(adjusted_benefit, initial_benefit) * adjustment
 
   benefit_by_year:
     title: Benefit payable at the end of the year

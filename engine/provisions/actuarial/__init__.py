@@ -1,0 +1,1 @@
+"""Projection and simulation. As estimates, they hold floats between uses of the rules. Private."""

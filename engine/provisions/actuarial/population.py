@@ -1,0 +1,162 @@
+"""Moves members between states, year by year, and adds up what is paid."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from fractions import Fraction
+
+import numpy as np
+import polars as pl
+
+from provisions.actuarial.points import LINE, Points, refuse, within
+from provisions.diagnostics import ExtractError, Text, listed, quoted
+from provisions.documents.assumption_models import State
+from provisions.documents.assumptions import Basis
+from provisions.values.faults import Array
+from provisions.values.types import Kind
+
+MOST_YEARS = 200
+_WEIGHT, _ORIGIN = "(weight)", "(origin)"
+ENTRANTS = "new entrants"
+
+
+@dataclass(frozen=True)
+class Flows:
+    years: Array
+    columns: dict[str, Array]
+    # Benefits, by the state in which the members were at the start.
+    by_origin: dict[str, Array]
+
+
+class Population:
+    def __init__(self, basis: Basis, members: pl.DataFrame, entrants: pl.DataFrame | None) -> None:
+        assert basis.document.projection
+        self._basis, self._model = basis, basis.document.projection
+        model, constants = self._model, Points(basis)
+        first = int(constants.figure(model.first_year, 1, 9_000, "the first year"))
+        years = np.arange(first, first + int(constants.figure(model.years, 1, MOST_YEARS, "the number of years")))
+        self._origins = [*map(str, model.states), ENTRANTS]
+        self._flows = Flows(
+            years,
+            {str(name): np.zeros(len(years)) for name in model.columns},
+            defaultdict(lambda: np.zeros(len(years))),
+        )
+        self._year, self._states = first, self._by_state(self._weighted(members))
+        self._entrants = None if entrants is None else self._weighted(entrants)
+
+    def _given(self, frame: pl.DataFrame, name: Text) -> pl.Series:
+        default = self._basis.resolved.plan.inputs[name].default
+        values = frame[name] if name in frame.columns else pl.Series([None] * frame.height)
+        if default is not None:
+            values = values.fill_null(float(default) if isinstance(default, Fraction) else str(default))
+        if values.null_count():
+            raise ExtractError(f"The member on line {frame[LINE][values.is_null().arg_true()[0]]} has no '{name}'.")
+        return values
+
+    def _weighted(self, frame: pl.DataFrame) -> pl.DataFrame:
+        weights = self._given(frame, self._model.weight)
+        within(weights.to_numpy(), 0, 1e9, self._model.weight, "each weight")
+        return frame.drop("member_id").with_columns(weights.alias(_WEIGHT))
+
+    def _by_state(self, members: pl.DataFrame) -> dict[str, pl.DataFrame]:
+        states = self._given(members, self._model.state)
+        if unknown := set(states) - set(self._model.states):
+            raise refuse(
+                self._model.state,
+                f"a member is in the state {quoted(min(unknown))}, which is not among: {listed(self._model.states)}",
+            )
+        return {
+            name: members.filter(states == name).with_columns(pl.lit(k).alias(_ORIGIN))
+            for k, name in enumerate(self._origins[:-1])
+        }
+
+    def project(self, progress: Callable[[int], None]) -> Flows:
+        joining = self._model.entrants
+        wanted = self._count(joining.state) if joining else 0.0
+        for self._year in self._flows.years.tolist():  # noqa: B020
+            if joining and self._entrants is not None:
+                wanted *= 1 + self._points(None).figure(joining.growth, -1, 1, "the growth")
+                self._admit(max(wanted - self._count(joining.state), 0), self._entrants)
+            self._add_counts("opening_count")
+            arrivals: dict[str, list[pl.DataFrame]] = defaultdict(list)
+            for name, state in self._model.states.items():
+                if self._states[name].height:
+                    self._states[name] = self._live_a_year(self._states[name], state, arrivals)
+            for name, state in self._model.states.items():
+                self._states[name] = self._merged(
+                    pl.concat([self._states[name], *arrivals[name]], how="diagonal"), state
+                )
+            self._add_counts("closing_count")
+            progress(len(self._flows.years))
+        return self._flows
+
+    def _points(self, frame: pl.DataFrame | None, state: State | None = None) -> Points:
+        day = self._basis.rule(state.as_of).versions[0].body if state and state.as_of else date(self._year, 7, 1)
+        return Points(self._basis, frame, {self._model.year: Fraction(self._year)}, day, f" in {self._year}")  # type: ignore[arg-type]
+
+    def _count(self, state: str) -> float:
+        return float(self._states[state][_WEIGHT].sum())
+
+    def _add_counts(self, role: str) -> None:
+        for name, state in self._model.states.items():
+            if state.count and self._model.columns[state.count] == role:
+                self._flows.columns[state.count][self._year - self._flows.years[0]] += self._count(name)
+
+    def _admit(self, number: float, mix: pl.DataFrame) -> None:
+        assert self._model.entrants
+        if number and (total := float(mix[_WEIGHT].sum())):
+            state, frame = self._model.entrants.state, self._points(mix).changed(self._model.entrants.changes)
+            frame = frame.with_columns(
+                pl.col(_WEIGHT) * number / total, pl.lit(len(self._origins) - 1).alias(_ORIGIN)
+            ).drop(LINE)
+            self._states[state] = pl.concat([self._states[state], frame], how="diagonal")
+
+    def _pay(self, points: Points, flows: dict[Text, Text], weights: Array) -> None:
+        index = self._year - self._flows.years[0]
+        for column, formula in flows.items():
+            amounts = points.values(formula) * weights
+            self._flows.columns[column][index] += amounts.sum()
+            if self._model.columns[column] == "benefit":
+                for origin, total in enumerate(np.bincount(points.frame[_ORIGIN].to_numpy(), amounts)):
+                    self._flows.by_origin[self._origins[origin]][index] += total
+
+    def _live_a_year(self, frame: pl.DataFrame, state: State, arrivals: dict[str, list[pl.DataFrame]]) -> pl.DataFrame:
+        """Those who leave have half a year's flows in the old state, and half in the new."""
+        for changes in (self._model.each_year, state.each_year):
+            frame = self._points(frame).changed(changes)
+        points = self._points(frame, state)
+        opening = staying = frame[_WEIGHT].to_numpy()
+        for name, way in state.exits.items():
+            leaving = staying * within(points.values(way.rate), 0, 1, way.rate, f"the rate of {name} in {self._year}")
+            staying = staying - leaving
+            if not (some := leaving > 0).any():
+                continue
+            leavers, weights = points.where(some), leaving[some]
+            self._pay(leavers, way.flows, weights)
+            if way.share:
+                weights = weights * within(leavers.values(way.share), 0, 100, way.share, f"the share for {name}")
+            if way.to and (some := weights > 0).any():
+                moved = leavers.where(some).changed(way.changes).with_columns(pl.Series(_WEIGHT, weights[some]))
+                entered = self._model.states[way.to]
+                self._pay(self._points(moved, entered), entered.flows, weights[some] / 2)
+                arrivals[way.to].append(moved)
+        self._pay(points, state.flows, (opening + staying) / 2)
+        return frame.with_columns(pl.Series(_WEIGHT, staying)).filter(staying > 0)
+
+    def _merged(self, frame: pl.DataFrame, state: State) -> pl.DataFrame:
+        if not state.keeps or not frame.height:
+            return frame
+        inputs, weight = self._basis.resolved.plan.inputs, pl.col(_WEIGHT)
+        kept = [str(name) for name in state.keeps if name in frame.columns]
+        money = [name for name in kept if inputs[name].type.kind is Kind.MONEY]
+        blanks = [pl.col(name).is_null().alias(f"({name})") for name in money]
+        groups = frame.filter(weight > 0).group_by(
+            _ORIGIN, *(name for name in kept if name not in money), *blanks, maintain_order=True
+        )
+        averages = (
+            pl.when(pl.col(name).count() > 0).then((pl.col(name) * weight).sum() / weight.sum()) for name in money
+        )
+        return groups.agg(weight.sum(), *averages).select(_ORIGIN, _WEIGHT, *kept)

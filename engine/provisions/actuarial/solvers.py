@@ -1,0 +1,97 @@
+"""Finds the rate that meets a fund's targets, or the design that costs the same as another."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from datetime import date
+from fractions import Fraction
+from functools import cache
+
+import numpy as np
+
+from provisions.actuarial.fund import Fund
+from provisions.actuarial.points import Points, refuse
+from provisions.diagnostics import ProvisionsError, Text
+from provisions.documents.assumptions import Basis
+from provisions.documents.dependencies import Dependencies
+from provisions.documents.plan import Version
+from provisions.language import tree
+
+_TOLERANCE = 1e-6
+
+
+def with_rates(basis: Basis, rates: Mapping[Text, Fraction], start: date | None = None) -> Basis:
+    rules = dict(basis.resolved.plan.rules)
+    for name, rate in rates.items():
+        version = Version(
+            tree.Literal(rules[name].type, tree.Written.whole(name), rate), name.span, start, what_if=True
+        )
+        rules[name] = replace(rules[name], versions=(*rules[name].versions, version))
+    plan = replace(basis.resolved.plan, rules=rules)
+    return replace(basis, resolved=replace(basis.resolved, plan=plan, dependencies=Dependencies(plan)))
+
+
+@dataclass(frozen=True)
+class SolvedRates:
+    start: date
+    rates: dict[str, float]
+    fund: Fund
+
+
+def lowest_rates(basis: Basis, project: Callable[[Basis], Fund]) -> SolvedRates:
+    """Each answer is checked by a whole projection, because higher contributions also mean higher refunds."""
+    assert basis.document.projection
+    if not (model := basis.document.projection.solver) or not basis.document.projection.targets:
+        raise ProvisionsError("To solve for a rate, the projection's assumptions need 'targets' and a 'solver'.")
+    start = date.fromisoformat(model.start)
+    before = Points(basis, day=date.fromordinal(start.toordinal() - 1))
+    step = Fraction(str(before.figure(model.step, 1e-6, 1, "the step")))
+    shares = {name: Fraction(str(before.figure(share, 1e-6, 1e6, "a share"))) for name, share in model.shares.items()}
+
+    def rates(steps: int) -> dict[Text, Fraction]:
+        return {
+            name: before.exactly(basis.rule(name)) + steps * step * share / sum(shares.values())
+            for name, share in shares.items()
+        }
+
+    @cache
+    def fund(steps: int) -> Fund:
+        return project(with_rates(basis, rates(steps), start))
+
+    def margins(steps: int) -> np.ndarray:
+        return np.concatenate([target.margins for target in fund(steps).targets])
+
+    low, high = -1, math.ceil(1 / step)
+    if margins(high).min() < 0:
+        raise refuse(model.start, "no rise of up to 100% of pay from this day meets the targets")
+    guess = 0
+    while high - low > 1:
+        low, high = (low, guess) if margins(guess).min() >= 0 else (guess, high)
+        if high - low > 1:
+            # Assets are nearly a straight line in the rate, so this is rarely more than a step out.
+            short = margins(low) < 0
+            share = (margins(low)[short] / (margins(low) - margins(high))[short]).max()
+            guess = min(max(math.ceil(low + share * (high - low)), low + 1), high - 1)
+    return SolvedRates(start, {str(name): float(rate) for name, rate in rates(high).items()}, fund(high))
+
+
+def matching_value(basis: Basis, cost: Callable[[Basis], float], wanted: float) -> float:
+    """Every try uses the same draws, so the cost moves smoothly."""
+    assert basis.document.simulation
+    model = basis.document.simulation.solver
+    assert model
+
+    def gap(value: float) -> float:
+        return cost(with_rates(basis, {model.vary: Fraction(value)})) - wanted
+
+    low, high = (float(Points(basis).exactly(basis.rule(each))) for each in (model.start, model.until))
+    low = math.nextafter(low, high)
+    rises = gap(high) > 0
+    if (gap(low) > 0) == rises or math.isclose(gap(low), gap(high), abs_tol=_TOLERANCE):
+        raise refuse(model.vary, f"no value from {low:.2%} to {high:.2%} makes the cost equal that of '{model.match}'")
+    while abs(high - low) > _TOLERANCE:
+        middle = (low + high) / 2
+        low, high = (low, middle) if (gap(middle) > 0) == rises else (middle, high)
+    return (low + high) / 2
