@@ -16,7 +16,7 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/installed
+bench: .venv/installed-peers
 	$(BIN)/python benchmarks/run.py
 
 schemas: .venv/installed

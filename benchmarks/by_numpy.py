@@ -2,6 +2,8 @@
 
 import numpy as np
 
+import quote_facts as facts
+
 DAY = np.datetime64
 
 
@@ -46,6 +48,96 @@ def retirement(m):
         "pension_at_retirement": np.round(base * (1 - share), 2),
         "pension_from_65": np.round(net * (1 - share), 2),
     }
+
+
+def plus_months(month, day, months):
+    """A day that does not exist runs on to the first of the next month."""
+    return np.minimum(first_of(month + months) + day, first_of(month + months + 1))
+
+
+def commencement(applied, start):
+    month = split(applied)[0]
+    april = month - (month - 3) % 12
+    in_time = applied < plus_months(*split(start), 3)
+    return np.maximum(np.where(in_time, start, first_of(april + 12 * (month - april >= 3))), DAY("2015-04-01"))
+
+
+def pension_age(born):
+    """Complete months, odd days, and the date."""
+    month, day = split(born)
+    band = np.searchsorted(np.array(facts.BORN_FROM, "datetime64[D]"), born, "right") - 1
+    months, fixed = np.array(facts.AGE_IN_MONTHS)[band], np.array(facts.FIXED_DATE, "datetime64[D]")[band]
+    is_fixed = months == 0
+    months = np.where(is_fixed, split(fixed)[0] - month - (day > 5), months)
+    reached = np.minimum(first_of(month + months) + day, first_of(month + months + 1) - (months % 12 > 0))
+    return months, np.where(is_fixed, (fixed - reached).astype(int), 0), np.where(is_fixed, fixed, reached)
+
+
+def earliest_allowed(born, start, npa, odd, pay, bought):
+    (born, born_day), (month, day) = split(born), split(start)
+    latest = (npa - (odd == 0)) // 12
+    rram, limit = np.maximum(65, latest - 2), np.array(facts.LIMIT)[(month - 3) // 12 - 45]
+    rral = latest + 1
+    for age in (rram + 2, rram + 1, rram):
+        years = (born + 12 * age - month - (born_day < day)) // 12
+        service = np.maximum(
+            years + (plus_months(born, born_day, 12 * age) - plus_months(month, day, 12 * years)).astype(int) / 365.25,
+            0,
+        )
+        value = (
+            service
+            * pay
+            * 1.015**service
+            * (1 - np.array(facts.EARLY)[np.clip(npa - 12 * age + (odd > 0), 0, 36)])
+            / 54
+        )
+        rral = np.where((age <= latest) & (value <= limit), age, rral)
+    return np.where(bought == 0, rram, rral)
+
+
+def rate_for(born, start, npa, odd, reached, chosen):
+    (born, born_day), month = split(born), split(start)[0]
+    age = (month - (month - 3) % 12 - 1 - born) // 12
+    one, (whole, part) = np.array(facts.RATE)[age], np.divmod(npa - 12 * chosen, 12)
+    birthday = plus_months(born, born_day, npa // 12 * 12)
+    by_days = (reached - birthday) / (plus_months(born, born_day, npa // 12 * 12 + 12) - birthday)
+    return one * whole + np.where(odd > 0, one * by_days, np.floor(one / 12 * 1e5 + 0.5 + 1e-9) / 1e5 * part)
+
+
+def quote(m):
+    """hsc-2015"""
+    born, start = m["date_of_birth"], commencement(m["application_date"], m["service_start"])
+    npa, odd, reached = pension_age(born)
+    latest = (npa - (odd == 0)) // 12
+    rral = earliest_allowed(born, start, npa, odd, m["pay"], m["additional_pension"])
+    (born_month, born_day), (month, day) = split(born), split(start)
+    earliest = np.maximum(rral, (month - born_month - (day < born_day)) // 12 + 1)
+    chosen = np.where(np.isnan(m["rra"]), earliest, m["rra"]).astype(int)
+    rate = rate_for(born, start, npa, odd, reached, chosen)
+    return {
+        "ok": (chosen >= earliest) & (chosen <= latest),
+        "commencement_date": start,
+        "normal_pension_date": reached,
+        "rram": np.maximum(65, latest - 2),
+        "rral": rral,
+        "contribution_rate": rate,
+        "annual_contribution": np.round(m["pay"] * rate, 2),
+        # A period, and a list, as the pairs of numbers that NumPy can hold.
+        "normal_pension_age": (npa, odd),
+        "rra_options": (earliest, latest),
+    }
+
+
+def trials(count, years):
+    """variable-annuity: the measures of a simulation, and their statistics."""
+    variance = np.log1p((0.12 / 1.07) ** 2)
+    growth = np.random.default_rng(1).lognormal(np.log(1.07) - variance / 2, np.sqrt(variance), (years, count))
+    credited = np.clip(growth, 1, 1.1)
+    benefit, fund = 1000 * np.cumprod(credited / 1.05, axis=0), np.cumprod(growth, axis=0)
+    funded = fund / np.cumprod(credited, axis=0)
+    measures = [benefit[-1], benefit[-1] / fund[-1], 1000 / fund[-1], growth[-1] - 1, fund[-1] ** (1 / years) - 1]
+    measures += [credited[-1] - 1.05, growth[-1] - credited[-1] + 0.05, funded[-1], funded.min(axis=0)]
+    return [(each.mean(), each.std(), np.percentile(each, [1, 5, 10, 25, 50, 75, 90, 95, 99])) for each in measures]
 
 
 def career_arrays(earnings, years):

@@ -1,12 +1,27 @@
-"""Times ours and each peer side by side, and prints the ratios: python benchmarks/run.py"""
+"""Times ours and each peer side by side, and prints the ratios: python benchmarks/run.py [SECTION...]"""
 
+import os
+import subprocess
+import sys
+import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
+import polars as pl
+
 import by_numpy
+import by_rows
 import provisions
 import synthetic
 from provisions.evaluation.batch import evaluate
+
+HERE = Path(__file__).parent
+MILLION, SAMPLE = 1_000_000, 3_000
+WORK = {
+    "retirement": ("anguilla-pspf+social-security-offset", "retirement", synthetic.retirements),
+    "quote": ("hsc-2015", "errbo-quote", synthetic.applications),
+}
 
 
 def best_times(*jobs, repeats=5):
@@ -19,6 +34,16 @@ def best_times(*jobs, repeats=5):
     return [min(taken) for taken in times]
 
 
+def show(work, beside, ours, theirs, target, more="", unit="s"):
+    """A target below 1 asks for that many times faster."""
+    ratio = ours / theirs
+    outcome = f"{ratio:.2f} times" if target >= 1 else f"{1 / ratio:,.1f} times faster"
+    aim = f"within {target:g}" if target >= 1 else f"{1 / target:,.0f} or more"
+    figures = " | ".join(f"{each:,.3g} {unit}" if each < 100 else f"{each:,.0f} {unit}" for each in (ours, theirs))
+    verdict = "met" if ratio <= target else "**missed**"
+    print(f"| {work} | {beside} | {figures} | {outcome} | {aim} | {verdict} | {more} |", flush=True)
+
+
 def evaluation(name, calculation, members, **records):
     """Evaluation alone, of members that have already been read."""
     plan = provisions.load(name)
@@ -27,17 +52,131 @@ def evaluation(name, calculation, members, **records):
     return lambda: evaluate(plan._resolved.dependencies, chosen, extract)
 
 
-def report(title, ours, theirs):
-    ours, theirs = best_times(ours, theirs)
-    print(f"{title}: ours {ours * 1000:,.0f} ms, NumPy {theirs * 1000:,.0f} ms, ratio {ours / theirs:.2f}")
+def wrong_pennies(ours, theirs):
+    """Members with any amount, or the status, different from ours."""
+    ours = ours.head(len(theirs["ok"]))
+    ok = (ours["status"] == "ok").to_numpy()
+    wrong = ok != np.asarray(theirs["ok"])
+    for values in (each for each in ours if each.dtype == pl.Decimal(38, 2)):
+        pennies = np.rint(np.asarray(theirs[values.name], dtype=float) * 100)
+        wrong |= ok & (pennies != (values * 100).cast(pl.Float64).to_numpy())
+    return f"{wrong.sum():,} of {len(wrong):,}"
 
+
+def in_memory(_):
+    import by_openfisca
+
+    for work, (name, calculation, make) in WORK.items():
+        members = make(MILLION)
+        ours, right = (
+            evaluation(name, calculation, members),
+            provisions.load(name).run(calculation, members).to_polars(),
+        )
+        arrays, rows = by_numpy.arrays_of(members), by_rows.rows_of(members.head(SAMPLE))
+        for beside, peer, given, scale, target in (
+            ("NumPy", getattr(by_numpy, work), arrays, 1, 1.5),
+            ("OpenFisca", getattr(by_openfisca, work), arrays, 1, 1 / 5),
+            ("ZEN", by_rows.zen_engine(work), rows, MILLION / SAMPLE, 1 / 300),
+            ("simpleeval", by_rows.simpleeval_loop(work), rows, MILLION / SAMPLE, 1 / 300),
+        ):
+            mine, theirs = best_times(ours, lambda peer=peer, given=given: peer(given))
+            show(f"{work}, in memory", beside, mine, theirs * scale, target, wrong_pennies(right, peer(given)))
+
+
+def process(*arguments):
+    """Runs Python, and gives its peak memory in MB. A small parent starts it, as a child inherits its parent's peak."""
+    launcher = (
+        "import os, sys; child = os.spawnv(os.P_NOWAIT, sys.executable, [sys.executable, *sys.argv[1:]]);"
+        "print(os.wait4(child, 0)[2].ru_maxrss)"
+    )
+    environment = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
+    finished = subprocess.run(
+        [sys.executable, "-S", "-c", launcher, *map(str, arguments)], capture_output=True, env=environment, text=True
+    )
+    if "Traceback" in finished.stderr or "error:" in finished.stderr:
+        raise RuntimeError(finished.stderr)
+    return int(finished.stdout.split()[-1]) / (1024**2 if sys.platform == "darwin" else 1024)
+
+
+def command(work, extract):
+    return lambda: process("-m", "provisions", "run", *WORK[work][:2], extract, "-o", extract.with_name("ours.csv"))
+
+
+def files(folder):
+    for work, (name, calculation, make) in WORK.items():
+        members, clean, messy, one = make(MILLION), folder / "clean.csv", folder / "messy.csv", folder / "one.csv"
+        members.write_csv(clean)
+        members.head(1).write_csv(one)
+        synthetic.as_offices_write(members, "$" if work == "retirement" else "£").write_csv(messy)
+        peer = folder / "theirs.csv"
+        ours, theirs, untidy = best_times(
+            command(work, clean),
+            lambda work=work, clean=clean, peer=peer: process(HERE / "by_polars.py", work, clean, peer),
+            command(work, messy),
+        )
+        written = pl.read_csv(peer, infer_schema_length=10_000).with_columns(ok=pl.col("status") == "ok")
+        wrong = wrong_pennies(provisions.load(name).run(calculation, members).to_polars(), written)
+        show(f"{work}, CSV to CSV", "Polars", ours, theirs, 2, wrong)
+        show(f"{work}, untidy CSV", "our clean run", untidy, ours, 1.5)
+        show(
+            f"{work}, one member",
+            "importing NumPy and Polars",
+            *best_times(command(work, one), lambda: process("-c", "import numpy, polars"), repeats=9),
+            2.5,
+        )
+
+
+def timed(job):
+    start = time.perf_counter()
+    memory = job()
+    return time.perf_counter() - start, memory
+
+
+def streamed(folder):
+    for work, (_, _, make) in WORK.items():
+        small, large = folder / "small.csv", folder / "large.csv"
+        make(MILLION).write_csv(small)
+        with large.open("wb") as stream:
+            for seed in range(10):
+                make(MILLION, seed).write_csv(stream, include_header=not seed)
+        base, ours = (min(timed(command(work, each)) for _ in range(2)) for each in (small, large))
+        show(f"{work}, ten million", "our million", ours[0], base[0], 11)
+        show(f"{work}, ten million", "our million", ours[1], base[1], 1.5, unit="MB")
+
+
+def histories(_):
+    members, earnings = synthetic.careers(100_000, 40)
+    arrays, plan = by_numpy.career_arrays(earnings, 40), HERE / "career-plan"
+    times = best_times(evaluation(plan, "statement", members, earnings=earnings), lambda: by_numpy.statement(arrays))
+    right = provisions.load(plan).run("statement", members, records={"earnings": earnings}).to_polars()
+    show("100,000 careers of 40 years", "NumPy", *times, 3, wrong_pennies(right, by_numpy.statement(arrays)))
+
+
+def actuarial(folder):
+    plan = provisions.load("variable-annuity")
+    times = best_times(
+        lambda: provisions.simulate(plan, trials=MILLION).to_polars(), lambda: by_numpy.trials(MILLION, 10)
+    )
+    show("A million trials of 10 years", "NumPy", *times, 3)
+    runs = []
+    for count in (25_000, 100_000):
+        synthetic.actives(count).write_csv(extract := folder / "actives.csv")
+        runs.append(
+            timed(
+                lambda extract=extract: process(
+                    "-m", "provisions", "project", "anguilla-pspf", "--members", extract, "-o", folder / "p.csv"
+                )
+            )
+        )
+    show("Projecting 100,000 for 35 years", "our 25,000", runs[1][0], runs[0][0], 4)
+    show("Projecting 100,000 for 35 years", "the limit", runs[1][1], 2_000, 1, unit="MB")
+
+
+SECTIONS = {each.__name__: each for each in (in_memory, files, streamed, histories, actuarial)}
 
 if __name__ == "__main__":
-    members = synthetic.retirements(1_000_000)
-    arrays = by_numpy.arrays_of(members)
-    ours = evaluation("anguilla-pspf+social-security-offset", "retirement", members)
-    report("A million retirements", ours, lambda: by_numpy.retirement(arrays))
-    members, earnings = synthetic.careers(100_000, 40)
-    arrays = by_numpy.career_arrays(earnings, 40)
-    ours = evaluation(Path(__file__).parent / "career-plan", "statement", members, earnings=earnings)
-    report("100,000 careers of 40 years", ours, lambda: by_numpy.statement(arrays))
+    print("| Work | Beside | Ours | Theirs | Ratio | Target | | Their members with a wrong penny |")
+    print("|---|---|---:|---:|---:|---|---|---:|")
+    for section in sys.argv[1:] or SECTIONS:
+        with tempfile.TemporaryDirectory() as scratch:
+            SECTIONS[section](Path(scratch))

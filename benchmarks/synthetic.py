@@ -62,3 +62,25 @@ def careers(count, years, seed=0):
     pay = np.round(random.integers(8_000, 30_000, (count, 1)) * growth, 2)
     records = {"member_id": members.gather(np.repeat(np.arange(count), years)), "year_ending": year_ending.ravel()}
     return members.to_frame(), pl.DataFrame(records | {"pay": pay.ravel()})
+
+
+def actives(count, seed=0):
+    """In service at the end of 2020."""
+    random = np.random.default_rng(seed)
+    born = _days(random, "1962-01-01", "2000-01-01", count)
+    adult = (np.datetime64("2020-12-31") - born).astype(int) - 19 * 365
+    joined = np.datetime64("2020-12-31") - (random.random(count) * adult).astype(int)
+    salary, sex = random.integers(3_000_000, 12_000_000, count) / 100, random.choice(["male", "female"], count)
+    return pl.DataFrame(
+        {"member_id": _identifiers(count), "date_of_birth": born, "date_joined": joined, "salary": salary, "sex": sex}
+    )
+
+
+def as_offices_write(members, sign):
+    """Dates as 25/03/1961, amounts as $90,048.00, and a bad date in one row of each hundred."""
+    amounts = [name for name in ("salary", "average_salary", "pay", "additional_pension") if name in members.columns]
+    frame = members.with_columns(
+        pl.col(pl.Date).dt.to_string("%d/%m/%Y"),
+        *(pl.Series(name, [f"{sign}{each:,.2f}" for each in members[name]]) for name in amounts),
+    )
+    return frame.with_columns(frame["date_of_birth"].clone().scatter(range(0, frame.height, 100), "30/02/1961"))

@@ -16,7 +16,9 @@ def assert_close(run, theirs):
     assert ok.mean() > 0.5
     assert (ok == theirs.pop("ok")).all()
     for name, values in theirs.items():
-        figures = ours[name].cast(float).to_numpy()[ok]
+        if isinstance(values, tuple):
+            continue
+        figures, values = ours[name].cast(float).to_numpy()[ok], values.astype(float)
         assert figures == pytest.approx(values[ok], abs=0.051, rel=0)
         assert np.isclose(figures, values[ok], atol=1e-9, rtol=0).mean() > 0.8
 
@@ -25,6 +27,11 @@ def test_retirement():
     members = synthetic.retirements(5_000)
     run = provisions.load("anguilla-pspf+social-security-offset").run("retirement", members)
     assert_close(run, by_numpy.retirement(by_numpy.arrays_of(members)))
+
+
+def test_quotes():
+    members = synthetic.applications(5_000)
+    assert_close(provisions.load("hsc-2015").run("errbo-quote", members), by_numpy.quote(by_numpy.arrays_of(members)))
 
 
 def test_careers():

@@ -17,7 +17,7 @@ from support import one_formula, rows_of, run_both
 
 
 def left_to_exact(run):
-    return sum(each.status == "ok" for each in run._results.outcomes.alone.values())
+    return run._results.tally.slow
 
 
 @pytest.mark.parametrize("seed", range(12))

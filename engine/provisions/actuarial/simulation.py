@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -152,9 +152,10 @@ class Outcome:
         }
 
 
-def simulate(trials: Trials, progress: Callable[[int, int], None] | None = None, threads: int | None = None) -> Outcome:
-    parts, blocks = [], trials.blocks()
-    for block, part in zip(blocks, on_all_cores(lambda each: run_block(trials, each), blocks, threads), strict=True):
+def gather(trials: Trials, results: Iterable[Part], progress: Callable[[int, int], None] | None = None) -> Outcome:
+    """`results` are those of `run_block` for each of the blocks."""
+    parts = []
+    for block, part in zip(trials.blocks(), results, strict=True):
         parts.append(part)
         if progress:
             progress(block.stop, trials.count)

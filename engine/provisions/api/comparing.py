@@ -11,16 +11,17 @@ from typing import TYPE_CHECKING, Any, Unpack
 import polars as pl
 
 from provisions.api.arguments import PathLike, ReadOptions, day_from, reading_for
-from provisions.api.extracts import read_extract
 from provisions.api.plans import Plan, load
+from provisions.api.portable import Portable
 from provisions.api.reports import Report
+from provisions.api.running import Job
 from provisions.diagnostics import ProvisionsError
 from provisions.documents import plan as resolved
 from provisions.documents.dependencies import Dependencies
-from provisions.evaluation.batch import evaluate
 from provisions.evaluation.results import Results
 from provisions.extracts.members import Members
 from provisions.extracts.saving import check_target, replacing
+from provisions.extracts.sources import is_dask_frame
 from provisions.reports import files
 from provisions.values.types import BOOLEAN
 
@@ -79,61 +80,63 @@ def compare(
     calculation: str | None = None,
     members: Any = None,
     records: Mapping[str, Any] | None = None,
+    scheduler: Any = None,
     **options: Unpack[ReadOptions],
 ) -> Comparison:
     """Compare two plans by meaning; with `old_on` and `new_on`, only what is in force on those days.
 
     With `calculation` and `members`, also run both. The other arguments are as for `Plan.run`.
     """
-    from provisions.audit import differences, impact
-    from provisions.audit.changes import Side
+    from provisions.audit import impact
 
     if (calculation is None) != (members is None):
         raise ProvisionsError("To measure the effect on members, give both --members and --calculation.")
     if (old_on is None) != (new_on is None):
         raise ProvisionsError("To compare what is in force on two days, give both --old-on and --new-on.")
     plans = [each if isinstance(each, Plan) else load(each) for each in (old, new)]
-    sides = [
-        Side(plan._label, plan._plan, plan._selection.known_at, day_from(day, "comparison"), plan._committed)
-        for plan, day in zip(plans, (old_on, new_on), strict=True)
-    ]
-    found = differences.compare(*sides)
+    found = _differences(plans[0], plans[1], old_on, new_on)
     files_read = [path for plan in plans for path in plan._files_read(members, *(records or {}).values())]
     if calculation is None:
         return Comparison(found, None, files_read)
-    runner = _Runner([plan._plan for plan in plans], calculation, members, records or {}, options)
-    return Comparison(found, impact.measure(found, calculation, runner.run), files_read)
+    for plan in plans:
+        plan._plan.calculation(calculation)
+    read: list[tuple[Any, Members]] = []
 
-
-class _Runner:
-    """Reads the extract again only for a plan that asks something else of it."""
-
-    def __init__(
-        self,
-        plans: list[resolved.Plan],
-        calculation: str,
-        members: Any,
-        records: Mapping[str, Any],
-        options: ReadOptions,
-    ) -> None:
-        self._plans, self._calculation, self._members, self._records, self._options = (
-            plans,
-            calculation,
-            members,
-            records,
-            options,
-        )
-        self._read: list[tuple[Any, Members]] = []
-        for plan in plans:
-            plan.calculation(calculation)
-
-    def run(self, plan: resolved.Plan) -> Results:
-        dependencies, calculation = Dependencies(plan), plan.calculation(self._calculation)
+    def run(plan: resolved.Plan, step: int) -> Results:
         # An option may name an input, or records, that only the other side has.
-        old, new = self._plans
-        both = replace(plan, inputs={**old.inputs, **new.inputs}, records={**old.records, **new.records})
-        asks = dependencies.needs(calculation), reading_for(both, self._options), plan.identifier
-        if (members := next((members for asked, members in self._read if asked == asks), None)) is None:
-            members = read_extract(both, asks[0], self._members, self._records, asks[1])
-            self._read.append((asks, members))
-        return Results(plan, calculation, members, evaluate(dependencies, calculation, members))
+        rules = Portable(_with_both(plan, found), _at_step, plans, old_on, new_on, calculation, step)
+        job = Job(rules, calculation, reading_for(rules.value.plan, options), records or {})
+        if scheduler is not None or is_dask_frame(members):
+            return job.run(members, scheduler)
+        # The extract is read again only for a plan that asks something else of it.
+        asks = rules.value.needs(plan.calculations[calculation]), job.reading, plan.identifier
+        if (extract := next((extract for asked, extract in read if asked == asks), None)) is None:
+            read.append((asks, extract := job.read(members)))
+        return job.results(extract)
+
+    return Comparison(found, impact.measure(found, calculation, run), files_read)
+
+
+def _differences(old: Plan, new: Plan, *days: date | str | None) -> Differences:
+    from provisions.audit import differences
+    from provisions.audit.changes import Side
+
+    sides = (
+        Side(plan._label, plan._plan, plan._selection.known_at, day_from(day, "comparison"), plan._committed)
+        for plan, day in zip((old, new), days, strict=True)
+    )
+    return differences.compare(*sides)
+
+
+def _with_both(plan: resolved.Plan, found: Differences) -> Dependencies:
+    old, new = found.old.plan, found.new.plan
+    inputs, records = {**old.inputs, **new.inputs, **plan.inputs}, {**old.records, **new.records, **plan.records}
+    return Dependencies(replace(plan, inputs=inputs, records=records))
+
+
+def _at_step(old: Plan, new: Plan, old_on: Any, new_on: Any, calculation: str, step: int) -> Dependencies:
+    from provisions.audit.steps import steps
+
+    found = _differences(old, new, old_on, new_on)
+    between = [plan for _, plan in steps(found, calculation)] if step > 0 else []
+    return _with_both([found.old.as_run, *between, found.new.as_run][step], found)

@@ -12,17 +12,21 @@ from provisions.diagnostics import ExtractError, quoted, suggest
 from provisions.documents.dependencies import Needs
 from provisions.documents.plan import Plan
 from provisions.extracts.columns import MEMBER_ID, Reading
-from provisions.extracts.members import Members, read_members
+from provisions.extracts.members import Members, Whole, read_members
+from provisions.extracts.pieces import files_in
 from provisions.extracts.records import no_records, read_records
 
 
-def read_extract(plan: Plan, needs: Needs, source: Any, records: Mapping[str, Any], reading: Reading) -> Members:
+def read_extract(
+    plan: Plan, needs: Needs, source: Any, records: Mapping[str, Any], reading: Reading, whole: Whole | None = None
+) -> Members:
     """Records that are not given are taken from the sheet of their name, if the members' workbook has one."""
     for name in records:
         if name not in plan.records:
             raise ExtractError(f"The plan has no records called {quoted(name)}. {suggest(name, plan.records)}".strip())
-    members = read_members(source, plan.identifier, needs.inputs, reading)
-    beside = {title.casefold(): f"{os.fspath(source)}#{title}" for title in members.rows.sheet.neighbours}
+    members = read_members(source, plan.identifier, needs.inputs, reading, whole)
+    neighbours = () if members.rows.sheet.files else members.rows.sheet.neighbours
+    beside = {title.casefold(): f"{os.fspath(source)}#{title}" for title in neighbours}
     records = {name: beside[name.casefold()] for name in needs.records if name.casefold() in beside} | dict(records)
     for name, layout in needs.records.items():
         if name not in records and not layout.optional:
@@ -60,4 +64,5 @@ def split_sheet(source: Any) -> tuple[Any, str | None]:
 
 
 def paths_among(*sources: Any) -> list[Path]:
-    return [Path(split_sheet(source)[0]) for source in sources if isinstance(source, str | os.PathLike)]
+    paths = [Path(split_sheet(source)[0]) for source in sources if isinstance(source, str | os.PathLike)]
+    return [*paths, *(each for path in paths if path.is_dir() for each in files_in(path))]

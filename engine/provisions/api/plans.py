@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Any, Unpack
@@ -11,14 +12,16 @@ import polars as pl
 
 from provisions.api.arguments import PathLike, ReadOptions, Selection, day_from, reading_for, select
 from provisions.api.extracts import paths_among, read_extract
+from provisions.api.portable import Portable
 from provisions.api.recording import Request
 from provisions.api.reports import Report
-from provisions.api.results import Explanation, Result, Run, result_of
+from provisions.api.results import Explanation, Result, Run, result_of, write_rows, writing
+from provisions.api.running import STREAMED_FORMATS, Job
 from provisions.diagnostics import Diagnostics, ExtractError, ProvisionsError, quoted, suggest
 from provisions.documents import bundled
+from provisions.documents.dependencies import Dependencies
 from provisions.documents.plan import Calculation
 from provisions.documents.resolver import PlanFolder
-from provisions.evaluation.batch import evaluate
 from provisions.evaluation.exact import Working
 from provisions.evaluation.outcome import Outcome, calculate
 from provisions.evaluation.results import Results
@@ -100,20 +103,37 @@ class Plan:
         records: Mapping[str, Any] | None = None,
         keep: Sequence[str] = (),
         exact: bool = False,
+        output: PathLike | None = None,
+        record: bool = False,
+        scheduler: Any = None,
         progress: Callable[[int, int], None] | None = None,
         **options: Unpack[ReadOptions],
     ) -> Run:
-        """Work out an extract.
+        """Work out an extract: a file, a folder of files, a pandas, Polars or Dask frame, or a list of mappings.
 
-        `members`, and each of `records`, is a path, a pandas or Polars frame, or a list of mappings.
-        `exact` uses the slow evaluator for every row. `progress` is called with the rows done and the rows in all.
+        With `output`, the rows are written there, as by `Run.write`, and not kept. `scheduler` is a Dask address or
+        client. `exact` uses the slow evaluator for every row. `progress` is called with the rows done and in all.
         """
-        chosen = self._plan.calculation(calculation)
-        request = Request(self._selection, self._folder, calculation, members, records or {}, keep, options)
-        extract = self._read(chosen, members, records or {}, options, keep)
-        outcomes = evaluate(self._resolved.dependencies, chosen, extract, exact, progress)
-        results = Results(self._plan, chosen, extract, outcomes, self._resolved.notices)
-        return Run(results, self._files_read(members, *(records or {}).values()), request)
+        records = records or {}
+        request = Request(self._selection, self._folder, calculation, members, records, keep, options)
+        rules = Portable(self._resolved.dependencies, _dependencies_of, [self])
+        job = Job(rules, calculation, reading_for(self._plan, options, keep), records, exact)
+        files_read = self._files_read(members, *records.values())
+        if output is None:
+            return Run(self._with_notices(job.run(members, scheduler, progress)), files_read, request)
+        with writing(Path(output), files_read, request if record else None) as (stream, file_format):
+            streamed = file_format in STREAMED_FORMATS and stream.seekable()
+            job = replace(job, file_format=file_format if streamed else None)
+            results = self._with_notices(job.run(members, scheduler, progress, stream if streamed else None))
+            if results.kept is not None:
+                write_rows(results, stream, file_format)
+        if record:
+            request.save_record(results, Path(output))
+        return Run(replace(results, kept=None), files_read, request)
+
+    def _with_notices(self, results: Results) -> Results:
+        results.tally.about_files[:0] = self._resolved.notices
+        return results
 
     def explain(
         self,
@@ -228,6 +248,10 @@ class Plan:
             return result_of(Outcome("error", "; ".join(causes)), calculation, self._plan, notices), None
         working = Working(self._resolved.dependencies, calculation, members.member(row))
         return result_of(calculate(working), calculation, self._plan, notices), working
+
+
+def _dependencies_of(plan: Plan) -> Dependencies:
+    return plan._resolved.dependencies
 
 
 def _row_of(members: Members, member_id: str | None) -> int:

@@ -11,9 +11,10 @@ from typing import Any
 from provisions.api.arguments import ReadOptions, Selection
 from provisions.api.extracts import split_sheet
 from provisions.diagnostics import ProvisionsError, printable
-from provisions.documents.plan import Plan
 from provisions.documents.resolver import PlanFolder
+from provisions.evaluation.results import Results
 from provisions.extracts.saving import save_text
+from provisions.values.cores import on_all_cores
 
 
 def record_path(output: Path) -> Path:
@@ -47,16 +48,20 @@ class Request:
             if _state(Path(split_sheet(source)[0])) != state:
                 raise ProvisionsError(f"{printable(os.fspath(source))} changed while it was being used. Run it again.")
 
-    def save_record(self, plan: Plan, output: Path, counts: dict[str, int], record_counts: Mapping[str, int]) -> None:
+    def save_record(self, results: Results, output: Path) -> None:
         from provisions.audit import run_records
         from provisions.audit.meaning import fingerprint
 
-        target, selection, rows = record_path(output), self.selection, sum(counts.values())
+        target, selection, plan = record_path(output), self.selection, results.plan
+        rows, counts, record_counts = results.tally.rows, results.tally.counts, results.tally.record_counts
+        # Hashing a large file takes a while, and leaves the other cores free.
+        paths = [Path(split_sheet(each)[0]) for each in (self.members, *self.records.values())] + [output]
+        digests = dict(zip(paths, on_all_cores(run_records.digest, paths), strict=True))
 
         def file(source: Any, count: int, sheet: str | None = None) -> run_records.File:
             path = Path(source)
             return run_records.File(
-                path=run_records.relative(path, target), sheet=sheet, sha256=run_records.digest(path), rows=count
+                path=run_records.relative(path, target), sheet=sheet, sha256=digests[path], rows=count
             )
 
         documents, amendments = run_records.pack(self.folder, selection.amendments)

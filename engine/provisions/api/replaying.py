@@ -58,7 +58,7 @@ def replay(
         check_target(Path(output), [path, original, *found.values()])
         if files.format_of(Path(output)) != files.format_of(result):
             raise ProvisionsError(f"The run wrote a {result.suffix} file, so its replay must be one too.")
-    past.unpack(scratch)
+    run_records.unpack(past.documents, scratch)
     folder = Folder(scratch.path / run_records.PLAN_FOLDER, f"{path.name}: {past.plan}", scratch)
     amendments = tuple(str(scratch.place(each)) for each in past.amendments)
     plan = Plan(Selection(folder, amendments, day_from(past.known_at, "known-at"), past.settings))
@@ -68,13 +68,20 @@ def replay(
         for number, (name, file) in enumerate(recorded.items())
     }
     reading: Any = past.reading
-    run = plan.run(past.calculation, sources.pop(""), records=sources, keep=past.keep, columns=past.columns, **reading)
-    run.write(result)
+    run = plan.run(
+        past.calculation,
+        sources.pop(""),
+        records=sources,
+        keep=past.keep,
+        output=result,
+        columns=past.columns,
+        **reading,
+    )
     if output:
         with replacing(Path(output)) as stream, result.open("rb") as made:
             shutil.copyfileobj(made, stream)
 
-    rows = {"": len(run), **run._results.members.record_counts}
+    rows = {"": len(run), **run._results.tally.record_counts}
     differences = [
         f"{found[name].name} is not the file that was run: its hash differs. "
         f"It had {file.rows:,} rows, and has {rows.get(name, 0):,}."
@@ -114,7 +121,7 @@ def replay(
 
 def _located(file: File, moved: PathLike | None, record: Path, option: str) -> Path:
     places = [Path(moved)] if moved else [record.parent / file.path, record.parent / Path(file.path).name]
-    if (place := next((each for each in places if each.is_file()), None)) is None:
+    if (place := next((each for each in places if each.exists()), None)) is None:
         raise ProvisionsError(
             f"The run read {printable(file.path)}, but there is no file {printable(str(places[0]))}. "
             f"Say where it is with {option}."
@@ -125,7 +132,9 @@ def _located(file: File, moved: PathLike | None, record: Path, option: str) -> P
 def _under_old_name(path: Path, file: File, scratch: Scratch, number: int) -> str:
     """Messages in the results name the file."""
     if path.name != (name := Path(file.path).name):
-        path = Path(shutil.copyfile(path, scratch.place(f"input/{number}/{name}")))
+        path = Path(
+            (shutil.copytree if path.is_dir() else shutil.copyfile)(path, scratch.place(f"input/{number}/{name}"))
+        )
     return f"{path}#{file.sheet}" if file.sheet else str(path)
 
 

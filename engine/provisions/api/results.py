@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, BinaryIO, Literal
 
 import polars as pl
 
@@ -49,15 +50,37 @@ def result_of(outcome: Outcome, calculation: Calculation, plan: Plan, notices: S
     return Result(outcome.status, outputs, outcome.message, (*notices, *(f"{each}." for each in outcome.notices)))
 
 
+@contextmanager
+def writing(target: Path, files_read: Sequence[Path], recorded: Request | None) -> Iterator[tuple[BinaryIO, str]]:
+    file_format = files.format_of(target)
+    for path in (target, record_path(target)) if recorded else (target,):
+        check_target(path, files_read)
+    with replacing(target) as stream:
+        yield stream, file_format
+        if recorded:
+            recorded.check_recordable()
+
+
+def write_rows(results: Results, stream: BinaryIO, file_format: str) -> None:
+    if file_format == "xlsx":
+        from provisions.reports.results_workbook import write_results
+
+        write_results(results, stream)
+    else:
+        # The bytes of a Parquet file depend on how the rows are grouped in memory.
+        frame = results.frame.rechunk() if file_format == "parquet" else results.frame
+        files.write_frame(frame, results.types, stream, file_format)
+
+
 class Run:
     """The results for an extract: a row for each row read, in order. Get one from `Plan.run`."""
 
     def __init__(self, _results: Results, _files_read: Sequence[Path], _request: Request) -> None:
         self._results, self._files_read, self._request = _results, _files_read, _request
-        self._types = {output.name: output.node.type for output in _results.calculation.outputs}
+        self._types = _results.types
 
     def __len__(self) -> int:
-        return len(self._results.members)
+        return self._results.tally.rows
 
     def __repr__(self) -> str:
         return (
@@ -67,22 +90,22 @@ class Run:
     @property
     def counts(self) -> dict[str, int]:
         """How many rows are `ok`, `ineligible` and `error`."""
-        return dict(self._results.counts)
+        return dict(self._results.tally.counts)
 
     @property
     def totals(self) -> dict[str, Decimal]:
         """The sum of each money output."""
-        return dict(self._results.totals)
+        return dict(self._results.tally.totals)
 
     @property
     def notices(self) -> list[str]:
         """What was assumed in reading the files, and the figures used that are not confirmed."""
-        return list(self._results.notices)
+        return list(self._results.tally.notices)
 
     @property
     def stray_records(self) -> list[str]:
         """A message for each record that belongs to no member."""
-        return list(self._results.members.strays)
+        return list(self._results.tally.strays)
 
     def to_polars(self) -> pl.DataFrame:
         """Money is `Decimal`, and so exact. Other numbers and rates are floats."""
@@ -110,21 +133,10 @@ class Run:
 
         With `record`, also write a run record beside it, for `replay`.
         """
-        target = Path(path)
-        file_format = files.format_of(target)
-        check_target(target, self._files_read)
+        with writing(Path(path), self._files_read, self._request if record else None) as (stream, file_format):
+            write_rows(self._results, stream, file_format)
         if record:
-            self._request.check_recordable()
-            check_target(record_path(target), self._files_read)
-        with replacing(target) as stream:
-            if file_format == "xlsx":
-                from provisions.reports.results_workbook import write_results
-
-                write_results(self._results, self._types, stream)
-            else:
-                files.write_frame(self._results.frame, self._types, stream, file_format)
-        if record:
-            self._request.save_record(self._results.plan, target, self.counts, self._results.members.record_counts)
+            self._request.save_record(self._results, Path(path))
 
 
 class Explanation(Report):

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
 import polars as pl
 
 from provisions.api.arguments import PathLike, ReadOptions, reading_for, settings_from
+from provisions.api.cluster import mapper
 from provisions.api.plans import Plan, load
+from provisions.api.portable import Portable
 from provisions.api.reports import Format, Report, format_named_by
 from provisions.diagnostics import ProvisionsError
 from provisions.documents.assumptions import Assumptions, Basis, choose
@@ -19,6 +22,8 @@ from provisions.reports import files
 from provisions.values.currencies import Currency
 
 if TYPE_CHECKING:
+    from provisions.actuarial.simulation import Part
+    from provisions.actuarial.trials import Trials
     from provisions.reports.projection import ProjectionReport
     from provisions.reports.simulation import SimulationReport
 
@@ -150,12 +155,25 @@ def project(
     return Study(report, base.resolved.plan.currency, plan._files_read(members))
 
 
+def _trials_of(plan: Plan, assumptions: str | None, scenario: str | None, settings: Any, *draws: Any) -> Trials:
+    from provisions.actuarial.trials import Trials
+
+    return Trials(_bases(plan, choose(plan._folder, "simulation", assumptions), scenario or (), settings)[-1], *draws)
+
+
+def _run_block(trials: Portable[Trials], block: range) -> Part:
+    from provisions.actuarial.simulation import run_block
+
+    return run_block(trials.value, block)
+
+
 def simulate(
     plan: Plan | PathLike,
     members: Any = None,
     *,
     trials: int | None = None,
     years: int | None = None,
+    scheduler: Any = None,
     seed: int = 1,
     scenarios: Scenarios = (),
     solve: bool = False,
@@ -184,7 +202,12 @@ def simulate(
     frame, notices = (
         (None, []) if members is None else read_points(base, members, reading_for(base.resolved.plan, options))
     )
-    outcomes = [simulation.simulate(each, progress) for each in every]
+    outcomes = []
+    with mapper(scheduler) as share_out:
+        for each in every:
+            scenario = None if each is every[0] else each.basis.name
+            portable = Portable(each, _trials_of, [plan], assumptions, scenario, settings, trials, years, seed)
+            outcomes.append(simulation.gather(each, share_out(partial(_run_block, portable), each.blocks()), progress))
     lifetimes: list[Lifetime] = []
     for outcome in outcomes:
         # A historical series seldom lasts a lifetime, so as a side scenario it is passed over.

@@ -16,6 +16,9 @@ from provisions.documents.plan import Output, Plan
 from provisions.evaluation.results import Results
 from provisions.values.types import Kind, Type
 
+# Takes a plan and its step: 0 is the old plan, and -1 the new.
+Runner = Callable[[Plan, int], Results]
+
 _MOVERS = 10
 _SPREAD = {"lowest": 0.0, "lower quartile": 0.25, "median": 0.5, "upper quartile": 0.75, "highest": 1.0}
 
@@ -57,8 +60,8 @@ class Impact:
     types: dict[str, Type]
 
 
-def measure(found: Differences, calculation: str, run: Callable[[Plan], Results]) -> Impact:
-    old, new = run(found.old.as_run), run(found.new.as_run)
+def measure(found: Differences, calculation: str, run: Runner) -> Impact:
+    old, new = run(found.old.as_run, 0), run(found.new.as_run, -1)
     if not old.frame["member_id"].equals(new.frame["member_id"]):
         raise ProvisionsError("The two plans read different members from the extract, so they cannot be compared.")
     renamed = {each.renamed_from: each.name for each in found.changes if each.renamed_from}
@@ -95,7 +98,7 @@ def _outputs(results: Results, renamed: dict[str, str]) -> dict[str, Output]:
 
 
 def _totals(results: Results, renamed: dict[str, str]) -> dict[str, Decimal]:
-    return {renamed.get(name, name): total for name, total in results.totals.items()}
+    return {renamed.get(name, name): total for name, total in results.tally.totals.items()}
 
 
 def _unequal(ours: pl.Series | None, theirs: pl.Series | None) -> pl.Series:
@@ -154,14 +157,14 @@ def _movers(frame: pl.DataFrame, money: list[str]) -> list[dict[str, Any]]:
 def _shares(
     found: Differences,
     calculation: str,
-    run: Callable[[Plan], Results],
+    run: Runner,
     old: Results,
     new: Results,
     renamed: dict[str, str],
 ) -> list[Share]:
     shares, earlier = [], old
-    for changes, plan in steps(found, calculation):
-        later = new if plan is found.new.as_run else run(plan)
+    for number, (changes, plan) in enumerate(steps(found, calculation), 1):
+        later = new if plan is found.new.as_run else run(plan, number)
         ours, theirs = _totals(earlier, renamed), _totals(later, renamed)
         totals = {name: theirs.get(name, Decimal(0)) - ours.get(name, Decimal(0)) for name in {**theirs, **ours}}
         shares.append(Share(changes, int(_differs(earlier, later, renamed).sum()), totals))

@@ -16,6 +16,7 @@ from provisions.diagnostics import ProvisionsError, printable
 from provisions.documents.dependencies import reach
 from provisions.documents.gathering import Scratch
 from provisions.documents.resolver import PlanFolder
+from provisions.extracts.pieces import files_in
 from provisions.extracts.sources import read_bytes
 
 FORMAT = 1
@@ -65,11 +66,10 @@ class RunRecord(_Model):
         content = self.model_dump()
         return json.dumps(content | {"checksum": _checksum(content)}, indent=2) + "\n"
 
-    def unpack(self, scratch: Scratch) -> None:
-        for name, content in self.documents.items():
-            scratch.add(
-                name, content.text.encode() if content.text is not None else base64.b64decode(content.base64 or "")
-            )
+
+def unpack(documents: dict[str, Content], scratch: Scratch) -> None:
+    for name, content in documents.items():
+        scratch.add(name, content.text.encode() if content.text is not None else base64.b64decode(content.base64 or ""))
 
 
 def _checksum(content: Any) -> str:
@@ -81,6 +81,8 @@ def software() -> dict[str, str]:
 
 
 def digest(path: Path) -> str | None:
+    if path.is_dir():
+        return _checksum({each.relative_to(path).as_posix(): digest(each) for each in files_in(path)})
     if not path.is_file():
         return None
     with path.open("rb") as stream:
@@ -116,14 +118,14 @@ def read_record(path: Path) -> RunRecord:
     )
 
 
-def pack(folder: PlanFolder, asked: tuple[str, ...]) -> tuple[dict[str, Content], list[str]]:
+def pack(folder: PlanFolder, asked: tuple[str, ...], all_drafts: bool = False) -> tuple[dict[str, Content], list[str]]:
     """The documents that were used, laid out as a project; and the amendments asked for, by their places there."""
     library, register = folder.library, folder.register
     wanted = [register.find(each) for each in asked]
     known = register.filed | {each.name: each for each in wanted}
     starts = [name for name, each in known.items() if each.may_be_adopted or each in wanted]
     used = reach(starts, lambda name: model.builds_on if name in known and (model := known[name].model) else ())
-    drafts = {each.path for name, each in register.filed.items() if name not in used}
+    drafts = {each.path for name, each in register.filed.items() if name not in used and not all_drafts}
     homes = [(library.folder.path, PLAN_FOLDER), *((home.path, "rules") for home in library.module_homes)]
     homes += [(each.path.parent, f"elsewhere/{number}") for number, each in enumerate(wanted, 1)]
 

@@ -48,6 +48,7 @@ def diff(
     settings: Annotated[
         list[str] | None, Option("--set", metavar="NAME=VALUE", help="A what-if, for NEW alone.")
     ] = None,
+    scheduler: options.Scheduler = None,
     records: options.Records = None,
     columns: options.Columns = None,
     sheet: options.SheetName = None,
@@ -71,6 +72,7 @@ def diff(
         new_on=new_on,
         calculation=calculation,
         members=members,
+        scheduler=scheduler,
         records=pairs(records, "--records"),
         **options.reading(columns, sheet, date_order, decimal_mark, percentages, encoding),
     )
@@ -79,7 +81,7 @@ def diff(
         warn(f"Wrote {printable(str(by_member))}.")
     deliver(comparison, output, file_format)
     impact = comparison._impact
-    errors = impact and (impact.old.counts["error"] or impact.new.counts["error"])
+    errors = impact and (impact.old.tally.counts["error"] or impact.new.tally.counts["error"])
     raise typer.Exit(FOUND_PROBLEMS if errors or (exit_code and comparison.differs) else 0)
 
 

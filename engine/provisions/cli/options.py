@@ -16,7 +16,12 @@ PlanName = Annotated[
 ]
 CalculationName = Annotated[str, Argument(metavar="CALCULATION", help="One of the plan's calculations.")]
 Extract = Annotated[
-    Path, Argument(metavar="EXTRACT", help="The members: CSV, a workbook, Parquet or JSON Lines.", readable=False)
+    Path,
+    Argument(
+        metavar="EXTRACT",
+        help="The members: CSV, a workbook, Parquet, JSON Lines, or a folder of them.",
+        readable=False,
+    ),
 ]
 KnownAt = Annotated[str | None, Option("--known-at", metavar="DATE", help="The plan as it was known on this day.")]
 Settings = Annotated[
@@ -46,6 +51,9 @@ ReportFormat = Annotated[
 ]
 
 
+Scheduler = Annotated[
+    str | None, Option("--scheduler", metavar="ADDRESS", help="Share the work out on a Dask cluster.")
+]
 Members = Annotated[Path | None, Option("--members", metavar="EXTRACT", help="An extract of members.", readable=False)]
 
 

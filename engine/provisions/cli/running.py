@@ -14,7 +14,6 @@ from provisions.cli import options, terminal
 from provisions.cli.options import pairs
 from provisions.cli.terminal import FOUND_PROBLEMS, warn
 from provisions.diagnostics import printable
-from provisions.extracts.saving import check_target
 from provisions.reports import files
 
 
@@ -51,14 +50,12 @@ def run(
     exact: Annotated[
         bool, typer.Option("--exact", help="Use the slow evaluator for every row. The results are the same.")
     ] = False,
+    scheduler: options.Scheduler = None,
     known_at: options.KnownAt = None,
     settings: options.Settings = None,
 ) -> None:
     """Calculate every member of an extract."""
     loaded, sources = load(plan, known_at=known_at, settings=pairs(settings, "--set")), pairs(records, "--records")
-    if output:
-        files.format_of(output)
-        check_target(output, loaded._files_read(extract, *sources.values()))
     with terminal.progress_bar() as progress:
         results = loaded.run(
             calculation,
@@ -66,11 +63,12 @@ def run(
             records=sources,
             keep=keep or (),
             exact=exact,
+            output=output,
+            record=True,
+            scheduler=scheduler,
             progress=progress,
             **options.reading(columns, sheet, date_order, decimal_mark, percentages, encoding),
         )
-        if output:
-            results.write(output, record=True)
     if not output and sys.stdout.isatty():
         terminal.show_results(results._results)
     elif not output:

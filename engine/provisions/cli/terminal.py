@@ -83,20 +83,20 @@ def show_results(results: Results) -> None:
             for heading, cell in list(zip(headings, row, strict=True))[2:]:
                 if cell:
                     console.print(Text(f"  {heading:{max(map(len, headings))}}  {cell}"))
-    if more := len(results.members) - len(rows):
+    if more := results.tally.rows - len(rows):
         console.print(Text(f"... and {counted(more, 'more row')}. Use -o FILE to have them all."))
 
 
 def summary(results: Results) -> str:
-    read = f"{counted(len(results.members), 'row')} read: " + ", ".join(
-        f"{n:,} {status}" for status, n in results.counts.items()
+    read = f"{counted(results.tally.rows, 'row')} read: " + ", ".join(
+        f"{n:,} {status}" for status, n in results.tally.counts.items()
     )
     others = [
-        (results.members.totals_lines, "totals line", "left out"),
-        (len(results.members.strays), "record", "with no member"),
+        (results.tally.totals_lines, "totals line", "left out"),
+        (len(results.tally.strays), "record", "with no member"),
     ]
     lines = [read + "".join(f"; {counted(n, noun)} {what}" for n, noun, what in others if n) + "."]
-    totals = {name: shown(total, MONEY, results.plan.currency) for name, total in results.totals.items()}
+    totals = {name: shown(total, MONEY, results.plan.currency) for name, total in results.tally.totals.items()}
     for name, total in totals.items():
         lines.append(f"  total {name:{max(map(len, totals))}}  {total:>{max(map(len, totals.values()))}}")
     return "\n".join(lines)

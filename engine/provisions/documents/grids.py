@@ -117,7 +117,7 @@ class _GridReader:
                         f"in column {quoted(sheet.headings[position])}, {'the key ' * (cause == 'is blank')}{cause}"
                     )
                     self._report(sheet.lines[row], message, sheet.cells[position][row] or "")
-        for notice in sheet.notices:
+        for notice in (*sheet.notices, *habits.evidence().notices(reading)):
             if "date" in notice or "years" in notice:
                 self._diagnostics.warn(
                     "table", notice.split(". --")[0].rstrip("."), Span(self._file), "Write dates like 2004-01-31."

@@ -57,6 +57,7 @@ def evaluate(
     members: Members,
     exact: bool = False,
     progress: Progress | None = None,
+    threads: int | None = None,
 ) -> Outcomes:
     codes = np.zeros(len(members), dtype=np.int32)
     codes[list(members.rows.problems)] = BAD_INPUT
@@ -64,7 +65,7 @@ def evaluate(
     size = _EXACT_BLOCK if exact else BLOCK_SIZE
     blocks = [slice(start, min(start + size, len(members))) for start in range(0, len(members), size)]
     job = _Job(dependencies, calculation, members, codes, size)
-    for parts in on_all_cores(job.referred if exact else job.parts, blocks):
+    for parts in on_all_cores(job.referred if exact else job.parts, blocks, threads):
         for rows, part_codes, packed, notices in parts:
             codes[rows] = part_codes
             outcomes.notices += notices

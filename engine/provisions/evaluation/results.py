@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
-from decimal import Decimal
+from dataclasses import dataclass, field
+from decimal import Context, Decimal
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,7 @@ from provisions.values.types import Kind, Type, Value
 
 STATUSES = ("ok", "ineligible", "error")
 _DIGITS = 38
+_WIDE = Context(prec=2 * _DIGITS)
 _MOST_STRAYS_SHOWN = 20
 
 
@@ -89,57 +90,104 @@ def _joined(blocks: Sequence[Packed], value_type: Type, plan: Plan) -> pl.Series
     return pl.concat([empty, lists]).gather(np.cumsum(lengths > 0) * (lengths > 0))
 
 
+@dataclass
+class Tally:
+    """All but the rows themselves. Those of an extract's pieces add up to the whole's."""
+
+    extract: str = ""
+    counts: dict[str, int] = field(default_factory=lambda: dict.fromkeys(STATUSES, 0))
+    totals: dict[str, Decimal] = field(default_factory=dict)
+    about_files: list[str] = field(default_factory=list)
+    about_rules: Counter[str] = field(default_factory=Counter)
+    totals_lines: int = 0
+    strays: list[str] = field(default_factory=list)
+    record_counts: dict[str, int] = field(default_factory=dict)
+    # Members with a result that only the exact evaluator could give.
+    slow: int = 0
+
+    @property
+    def rows(self) -> int:
+        return sum(self.counts.values())
+
+    @property
+    def notices(self) -> list[str]:
+        strays = [f"{each}." for each in self.strays[:_MOST_STRAYS_SHOWN]]
+        if unshown := len(self.strays) - len(strays):
+            strays.append(f"{counted(unshown, 'more record')} with no member.")
+        about_rules = [f"{notice} ({counted(count, 'member')})." for notice, count in sorted(self.about_rules.items())]
+        return list(dict.fromkeys((*self.about_files, *strays, *about_rules)))
+
+    def add(self, later: Tally) -> None:
+        self.extract, self.record_counts = later.extract, later.record_counts
+        self.counts = {status: count + later.counts[status] for status, count in self.counts.items()}
+        self.totals = {name: _WIDE.add(self.totals.get(name, 0), total) for name, total in later.totals.items()}
+        self.about_files += later.about_files
+        self.about_rules += later.about_rules
+        self.totals_lines += later.totals_lines
+        self.strays += later.strays
+        self.slow += later.slow
+
+
 @dataclass(eq=False)
 class Results:
+    """`kept` is `None` if the rows were written out as they came."""
+
     plan: Plan
     calculation: Calculation
-    members: Members
-    outcomes: Outcomes
-    plan_notices: Sequence[str] = ()
+    tally: Tally
+    kept: pl.DataFrame | None
 
-    def __post_init__(self) -> None:
-        taken = {"member_id", "status", "message", *self.outcomes.outputs}
-        if clash := next((each.name for each in self.members.kept if each.name in taken), None):
-            raise ProvisionsError(f"Cannot keep the column {quoted(clash)}: the results have one of that name.")
+    @property
+    def frame(self) -> pl.DataFrame:
+        if self.kept is None:
+            raise ProvisionsError("The rows of this run were written to its output, and not kept.")
+        return self.kept
 
-    @cached_property
-    def statuses(self) -> Any:
-        """For each row, an index into STATUSES."""
-        codes = self.outcomes.codes
-        statuses = (codes > OK).astype(np.uint8) + (codes == BAD_INPUT) * np.uint8(2)
-        statuses[list(self.outcomes.alone)] = [STATUSES.index(each.status) for each in self.outcomes.alone.values()]
-        return statuses
+    @property
+    def types(self) -> dict[str, Type]:
+        return {output.name: output.node.type for output in self.calculation.outputs}
 
-    @cached_property
-    def counts(self) -> dict[str, int]:
-        return dict(zip(STATUSES, np.bincount(self.statuses, minlength=3).tolist(), strict=True))
 
-    @cached_property
-    def notices(self) -> list[str]:
-        strays = self.members.strays
-        unshown = [f"{counted(len(strays) - _MOST_STRAYS_SHOWN, 'more record')} with no member."]
-        about_rules = [
-            f"{notice} ({counted(count, 'member')})." for notice, count in sorted(self.outcomes.notices.items())
-        ]
-        about_strays = [f"{each}." for each in strays[:_MOST_STRAYS_SHOWN]] + unshown * (
-            len(strays) > _MOST_STRAYS_SHOWN
-        )
-        return list(dict.fromkeys((*self.plan_notices, *self.members.notices, *about_strays, *about_rules)))
+def results_of(plan: Plan, calculation: Calculation, members: Members, outcomes: Outcomes) -> Results:
+    if clash := next(
+        (each.name for each in members.kept if each.name in ("member_id", "status", "message", *outcomes.outputs)), None
+    ):
+        raise ProvisionsError(f"Cannot keep the column {quoted(clash)}: the results have one of that name.")
+    assembly = _Assembly(plan, calculation, members, outcomes)
+    frame = assembly.frame()
+    tally = Tally(
+        members.rows.sheet.name,
+        dict(zip(STATUSES, np.bincount(assembly.statuses, minlength=3).tolist(), strict=True)),
+        {
+            each.name: Decimal(frame[each.name].sum())
+            for each in calculation.outputs
+            if each.node.type.kind is Kind.MONEY
+        },
+        list(members.notices),
+        outcomes.notices,
+        members.totals_lines,
+        members.strays,
+        members.record_counts,
+        sum(each.status == "ok" for each in outcomes.alone.values()),
+    )
+    return Results(plan, calculation, tally, frame)
 
-    @cached_property
+
+class _Assembly:
+    def __init__(self, plan: Plan, calculation: Calculation, members: Members, outcomes: Outcomes) -> None:
+        self.plan, self.calculation, self.members, self.outcomes = plan, calculation, members, outcomes
+        # For each row, an index into STATUSES.
+        self.statuses = (outcomes.codes > OK).astype(np.uint8) + (outcomes.codes == BAD_INPUT) * np.uint8(2)
+        self.statuses[list(outcomes.alone)] = [STATUSES.index(each.status) for each in outcomes.alone.values()]
+        self._sources = self._find_sources()
+
     def frame(self) -> pl.DataFrame:
         members = self.members
         status = pl.Series("status", STATUSES).gather(self.statuses)
         outputs = [self._output(output).alias(output.name) for output in self.calculation.outputs]
         return pl.DataFrame([members.identifiers, status, *outputs, self._messages().alias("message"), *members.kept])
 
-    @cached_property
-    def totals(self) -> dict[str, Decimal]:
-        money = (each.name for each in self.calculation.outputs if each.node.type.kind is Kind.MONEY)
-        return {name: Decimal(self.frame[name].sum()) for name in money}
-
-    @cached_property
-    def _sources(self) -> pl.Series | None:
+    def _find_sources(self) -> pl.Series | None:
         """Where each row's outputs are: among the blocks, after them, or nowhere."""
         if not self.outcomes.codes.any():
             return None

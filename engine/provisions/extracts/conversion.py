@@ -16,7 +16,7 @@ import polars as pl
 from provisions.diagnostics import quoted
 from provisions.extracts.amounts import SIGNS, Spelling, parse_amount
 from provisions.extracts.columns import Column, Reading
-from provisions.extracts.dates import parse_date
+from provisions.extracts.dates import FORMATS, REGULAR, parse_date
 from provisions.extracts.habits import Habits
 from provisions.extracts.sheets import LONGEST_FIELD, TOO_LONG, Sheet
 from provisions.values import arrays, numbers
@@ -26,6 +26,7 @@ from provisions.values.faults import Array
 from provisions.values.literals import BadValue, parse_literal
 from provisions.values.types import Kind, Type, Value
 
+_ISO = r"^[12][0-9]{3}-[0-9]{2}-[0-9]{2}$"
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|ERROR|NOT CALCULATED|#+)")
 
 
@@ -82,8 +83,11 @@ class Conversion:
         """Groups of rows, each with data that holds for those rows."""
         column, currency = self._column, self._reading.currency
         if column.type.numeric or column.type.kind is Kind.DATE:
-            quick = self._quick_dates() if column.type.kind is Kind.DATE else self._quick_amounts(None)
+            quick = self._quick_dates(_ISO, "%Y-%m-%d") if column.type.kind is Kind.DATE else self._quick_amounts(None)
             yield quick
+            waiting = waiting & ~quick[0]
+        if column.type.kind is Kind.DATE and waiting.any() and (order := self._habits.date_order):
+            yield (quick := self._quick_dates(REGULAR, FORMATS[order]))
             waiting = waiting & ~quick[0]
         stored = waiting & self._sheet.numeric.get(self._position, np.False_)
         if stored.any():
@@ -106,12 +110,11 @@ class Conversion:
     def _spelling(self) -> Spelling:
         return self._habits.spelling(self._position)
 
-    def _quick_dates(self) -> tuple[Array, Data]:
-        text = pl.first()
-        parsed = pl.when(text.str.contains(r"^[12][0-9]{3}-[0-9]{2}-[0-9]{2}$")).then(
-            text.str.to_date("%Y-%m-%d", strict=False, cache=False)
-        )
-        days = self._cells.to_frame().select(parsed).to_series().to_physical()
+    def _quick_dates(self, pattern: str, layout: str) -> tuple[Array, Data]:
+        if not (fits := self._cells.str.contains(pattern)).any():
+            return np.False_, None
+        cells = self._cells if fits.all() else self._cells.set(~fits, None)
+        days = cells.str.to_date(layout, strict=False, cache=False).to_physical()
         return days.is_not_null().to_numpy(), days.fill_null(0).to_numpy() + np.int32(UNIX_EPOCH)
 
     def _quick_amounts(self, spelling: Spelling | None) -> tuple[Array, Data]:

@@ -15,6 +15,7 @@ from provisions.diagnostics import ExtractError, counted, quoted
 from provisions.extracts.sheets import (
     HEADING_SEARCH,
     LONGEST_FIELD,
+    PADDING,
     TOO_LONG,
     Recognise,
     Sheet,
@@ -24,7 +25,8 @@ from provisions.extracts.sheets import (
 )
 
 _DELIMITERS = ",;\t|"
-_MOST_LINES_IN_A_ROW = 100
+MOST_LINES_IN_A_ROW = 100
+_WIDEST_TIDY = 60
 MOST_COLUMNS = 2_000
 
 
@@ -36,10 +38,31 @@ class _Row:
     fault: str = ""
 
 
-def read_delimited(name: str, text: str, recognise: Recognise) -> Sheet:
-    lines = pl.Series([text]).str.split("\n").explode(empty_as_null=False)
+@dataclass(frozen=True)
+class Layout:
+    """What the top of a file says about the rest."""
+
+    delimiter: str
+    headings: list[str]
+    heading_line: int
+    # Lines up to the end of the headings, and fields in each line after them.
+    top_lines: int
+    width: int
+
+    @property
+    def field(self) -> str:
+        return f'(?:"(?:[^"]|"")*"|[^"{re.escape(self.delimiter)}]*)'
+
+
+def _lines(text: str) -> pl.Series:
+    return pl.Series([text]).str.split("\n").explode(empty_as_null=False)
+
+
+def layout_of(name: str, text: str, recognise: Recognise) -> Layout:
+    lines = pl.Series(text.split("\n", HEADING_SEARCH + MOST_LINES_IN_A_ROW)[: HEADING_SEARCH + MOST_LINES_IN_A_ROW])
     declared = re.fullmatch(r'"?sep=(.)"?[,;\t ]*', lines[0], re.IGNORECASE)
-    tops = {each: _top_rows(lines, each, first=bool(declared)) for each in (declared[1] if declared else _DELIMITERS)}
+    present = [each for each in _DELIMITERS if lines.str.contains(each, literal=True).any()] or ","
+    tops = {each: _top_rows(lines, each, first=bool(declared)) for each in (declared[1] if declared else present)}
     if not any(cell.strip() for top in tops.values() for row in top for cell in row.cells):
         raise ExtractError(f"{name} is empty." if not text.strip() or declared else f"{name} has no row of headings.")
     found = {each: heading_row([row.cells for row in top], recognise) for each, top in tops.items()}
@@ -48,15 +71,46 @@ def read_delimited(name: str, text: str, recognise: Recognise) -> Sheet:
     if len(heading.cells) > MOST_COLUMNS:
         raise ExtractError(f"{name} has more than the limit of {MOST_COLUMNS:,} columns.")
     named = max((k + 1 for k, cell in enumerate(heading.cells) if cell.strip()), default=1)
-    sheet = _body(name, lines, heading.start + heading.length, delimiter, _width(heading, sample, named))
-    sheet.headings = [tidy_heading(cell) for cell in heading.cells[:named]]
-    sheet.heading_line = heading.start + 1
-    for cells in sheet.cells[len(heading.cells) :]:
+    headings = list(map(tidy_heading, heading.cells))
+    return Layout(
+        delimiter, headings, heading.start + 1, heading.start + heading.length, _width(heading, sample, named)
+    )
+
+
+def read_delimited(name: str, text: str, layout: Layout, lines_before: int = 0) -> Sheet:
+    """`text` is the whole file, or what follows its first `lines_before` lines."""
+    if not lines_before:
+        text, lines_before = "".join(text.split("\n", layout.top_lines)[layout.top_lines :]), layout.top_lines
+    sheet = _tidy_body(name, text, layout) or _body(name, _lines(text), layout.delimiter, layout.width)
+    sheet.lines += lines_before
+    sheet.heading_line, known = layout.heading_line, len(layout.headings)
+    for cells in sheet.cells[known:]:
         for row in cells.is_not_null().arg_true():
-            sheet.faults.setdefault(row, f"{quoted(cells[row])} stands past the last heading; {_comma_hint(delimiter)}")
-    del sheet.cells[len(heading.cells) :]
-    sheet.headings += [""] * (len(sheet.cells) - named)
+            sheet.faults.setdefault(
+                row, f"{quoted(cells[row])} stands past the last heading; {_comma_hint(layout.delimiter)}"
+            )
+    del sheet.cells[known:]
+    sheet.headings = layout.headings[: len(sheet.cells)]
     return sheet
+
+
+def _tidy_body(name: str, text: str, layout: Layout) -> Sheet | None:
+    """A short cut for the usual file, in which every line is regular and no field is padded."""
+    if not (text and 1 < layout.width <= _WIDEST_TIDY and layout.delimiter in _DELIMITERS):
+        return None
+    sign, content = pl.escape_regex(layout.delimiter), text.encode()
+    inner, edge = f'[^"\n{sign}]', f'[^"{sign}{PADDING}]'
+    field = f'(?:{edge}(?:{inner}*{edge})?|"[^"{PADDING}](?:[^"\n]*[^"{PADDING}])?")?'
+    line = f"{field}(?:{sign}{field}){{{layout.width - 1}}}"
+    if not pl.Series([text]).str.contains(f"^{line}(?:\n{line})*\n?$")[0]:
+        return None
+    frame = pl.read_csv(
+        content, has_header=False, separator=layout.delimiter, schema={str(k): pl.String for k in range(layout.width)}
+    )
+    cells = frame.rechunk().get_columns()
+    if any(int(each.str.len_bytes().max() or 0) > LONGEST_FIELD for each in cells):  # type: ignore[arg-type]
+        return None
+    return Sheet(name, [], cells, np.arange(1, frame.height + 1), delimiter=layout.delimiter)
 
 
 def _top_rows(lines: pl.Series, delimiter: str, first: int) -> list[_Row]:
@@ -86,7 +140,7 @@ def _row_at(lines: pl.Series, start: int, delimiter: str, width: int | None) -> 
     taken: list[str] = []
 
     def following() -> Iterator[str]:
-        for index in range(start, min(len(lines), start + _MOST_LINES_IN_A_ROW)):
+        for index in range(start, min(len(lines), start + MOST_LINES_IN_A_ROW)):
             taken.append(lines[index])
             yield re.sub(f'" +(?={re.escape(delimiter)}|$)', '"', taken[-1]) + "\n"
 
@@ -102,12 +156,11 @@ def _row_at(lines: pl.Series, start: int, delimiter: str, width: int | None) -> 
     return _Row(start, 1, cells, TOO_LONG if too_long else "a quotation mark is not closed, or is out of place")
 
 
-def _body(name: str, lines: pl.Series, first: int, delimiter: str, width: int) -> Sheet:
+def _body(name: str, lines: pl.Series, delimiter: str, width: int) -> Sheet:
     sign = f"\\x{{{ord(delimiter):x}}}"
     field = f'(?:"(?:[^"]|"")*"|[^"{sign}]*)'
     lengths = lines.str.len_bytes().to_numpy()
     unread = lengths > 0
-    unread[:first] = False
     regular = unread & (lengths <= LONGEST_FIELD) & delimiter.isascii()
     regular &= lines.str.contains(f"^{field}(?:{sign}{field}){{{width - 1}}}$").to_numpy()
     others = []

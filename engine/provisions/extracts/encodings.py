@@ -21,7 +21,7 @@ class NotText(ValueError):
 
 def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
     """The text, with every line ending as LF, and the encoding used."""
-    encoding = encoding or _evident_encoding(content)
+    encoding = encoding or evident_encoding(content)
     try:
         text = content.decode(encoding or "utf-8")
     except LookupError:
@@ -51,7 +51,7 @@ def _byte_by_byte(content: bytes) -> str:
     return text.translate({0xDC00 + byte: byte for byte in range(0x80, 0x100)})
 
 
-def _evident_encoding(content: bytes) -> str | None:
+def evident_encoding(content: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding

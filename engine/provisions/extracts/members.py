@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import os
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -12,7 +13,9 @@ import polars as pl
 from provisions.diagnostics import counted, listed, quoted
 from provisions.extracts.columns import MEMBER_ID, Column, Reading
 from provisions.extracts.conversion import Values
+from provisions.extracts.habits import Evidence
 from provisions.extracts.headings import Headings
+from provisions.extracts.pieces import Piece
 from provisions.extracts.rows import Rows, convert, drop_totals, identifiers_in
 from provisions.extracts.sources import Loaded, open_sheet
 from provisions.values.faults import Array
@@ -47,11 +50,11 @@ class Records:
     starts: Array
     counts: Array
     lines: Array
-    place: str  # what goes before a line number
+    place: Callable[[int], str]  # of a line
 
     def of(self, member: int) -> list[Record]:
         entries = range(self.starts[member], self.starts[member] + self.counts[member])
-        return [_record(self.values, self.rows[entry], f"{self.place} {self.lines[entry]}") for entry in entries]
+        return [_record(self.values, self.rows[entry], self.place(int(self.lines[entry]))) for entry in entries]
 
     def step(self, field: str, members: slice, index: int) -> Values:
         """A member who has run out of records is given a neighbour's."""
@@ -60,6 +63,15 @@ class Records:
         if present.all():
             return self.values[field].take(slice(first, first + len(present)))
         return self.values[field].take(first + np.maximum(np.cumsum(present) - 1, 0))
+
+
+@dataclass(frozen=True)
+class Whole:
+    """What a piece is told of the whole extract, once that is known."""
+
+    evidence: Evidence | None = None
+    # The places of each identifier that may occur more than once.
+    repeats: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
 
 @dataclass
@@ -92,12 +104,21 @@ def _record(values: Mapping[str, Values], row: int, place: str) -> Record:
     return Record({name: each.item(row) for name, each in values.items()}, given, place)
 
 
-def read_members(source: Any, identifier: Column, inputs: Sequence[Column], reading: Reading) -> Members:
-    """A frame with no identifiers has its rows numbered."""
+def headings_for(identifier: Column, inputs: Sequence[Column], reading: Reading) -> Headings:
+    return Headings(
+        [identifier, *(each for each in inputs if each.name != MEMBER_ID.name and each.fixed is None)], reading
+    )
+
+
+def read_members(
+    source: Any, identifier: Column, inputs: Sequence[Column], reading: Reading, whole: Whole | None = None
+) -> Members:
+    """A frame with no identifiers has its rows numbered. `whole` is given when the source is one piece of several."""
     columns = [column for column in inputs if column.name != MEMBER_ID.name]
-    from_file = isinstance(source, str | Loaded) or hasattr(source, "__fspath__")
-    wanted = [replace(identifier, optional=not from_file), *(column for column in columns if column.fixed is None)]
-    headings = Headings(wanted, reading)
+    from_file = isinstance(source, str | Loaded | os.PathLike) or (
+        isinstance(source, Piece) and source.path is not None
+    )
+    headings = headings_for(replace(identifier, optional=not from_file), inputs, reading)
     sheet = open_sheet(source, "the members", reading, headings.recognise)
     positions = headings.match(sheet)
     if MEMBER_ID.name not in positions:
@@ -107,25 +128,41 @@ def read_members(source: Any, identifier: Column, inputs: Sequence[Column], read
     totals_lines = drop_totals(sheet, columns, positions)
     keep = [headings.position(sheet, heading, "--keep") for heading in reading.keep]
     kept = [sheet.cells[position].alias(sheet.headings[position]) for position in dict.fromkeys(keep)]
-    rows = convert(sheet, columns, positions, reading)
+    rows = convert(sheet, columns, positions, reading, whole.evidence if whole else None)
     members = Members(rows, identifiers_in(rows, positions[MEMBER_ID.name]), kept, totals_lines)
     if len(columns) < len(inputs):
         rows.values[MEMBER_ID.name] = Values(members.identifiers.fill_null("").to_numpy(), np.True_, np.True_)
-    _find_repeats(members)
+    places = whole.repeats if whole else places_of(members, repeated(hashes_of(members)))
+    _mark_repeats(members, places)
+    members.notices.extend(() if whole else repeat_notices(sheet.name, places))
     return members
 
 
-def _find_repeats(members: Members) -> None:
-    identifiers, sheet = members.identifiers, members.rows.sheet
-    hashes = np.sort(identifiers.drop_nulls().hash().to_numpy())
-    if not (hashes[1:] == hashes[:-1]).any():
-        return
-    frame = identifiers.to_frame().with_row_index("row").drop_nulls().filter(pl.col(MEMBER_ID.name).is_duplicated())
-    groups = frame.group_by(MEMBER_ID.name, maintain_order=True).agg("row")
-    for identifier, rows in groups.iter_rows():
-        for row in rows:
-            other = sheet.place(rows[1] if row == rows[0] else rows[0])
-            members.repeats[row] = f"{sheet.place(row)}: duplicate identifier {quoted(identifier)}, also on {other}"
-    if groups.height:
-        names = listed(map(quoted, groups[MEMBER_ID.name]), 5)
-        members.notices.append(f"{sheet.name} has {counted(groups.height, 'duplicate identifier')}: {names}.")
+def hashes_of(members: Members) -> Array:
+    return members.identifiers.drop_nulls().hash().to_numpy(writable=True)
+
+
+def repeated(hashes: Array) -> Array:
+    """Sorts them in place, as there may be very many."""
+    hashes.sort()
+    return np.unique(hashes[1:][hashes[1:] == hashes[:-1]])
+
+
+def places_of(members: Members, hashes: Array) -> dict[str, list[str]]:
+    places: dict[str, list[str]] = {}
+    for row in np.flatnonzero(np.isin(members.identifiers.hash().to_numpy(), hashes)).tolist() if len(hashes) else ():
+        places.setdefault(members.identifiers[row], []).append(members.rows.sheet.place(row))
+    return places
+
+
+def _mark_repeats(members: Members, places: Mapping[str, Sequence[str]]) -> None:
+    if names := [name for name, each in places.items() if len(each) > 1]:
+        for row in members.identifiers.is_in(names).arg_true():
+            name, place = members.identifiers[row], members.rows.sheet.place(row)
+            other = places[name][place == places[name][0]]
+            members.repeats[row] = f"{place}: duplicate identifier {quoted(name)}, also on {other}"
+
+
+def repeat_notices(file: str, places: Mapping[str, Sequence[str]]) -> list[str]:
+    names = [quoted(name) for name, each in places.items() if len(each) > 1]
+    return [f"{file} has {counted(len(names), 'duplicate identifier')}: {listed(names, 5)}."] if names else []

@@ -15,6 +15,7 @@ from provisions.extracts.conversion import absent
 from provisions.extracts.headings import Headings
 from provisions.extracts.members import Members, Records
 from provisions.extracts.rows import Rows, convert, drop_totals, identifiers_in
+from provisions.extracts.sheets import place_of
 from provisions.extracts.sources import open_sheet
 from provisions.values.faults import Array
 from provisions.values.types import Kind
@@ -25,7 +26,9 @@ _MOST_CAUSES = 5
 
 def no_records(members: Members, layout: RecordsLayout) -> Records:
     none = np.zeros(len(members), dtype=np.int64)
-    return Records({name: absent(column) for name, column in layout.fields.items()}, none[:0], none, none, none[:0], "")
+    return Records(
+        {name: absent(column) for name, column in layout.fields.items()}, none[:0], none, none, none[:0], str
+    )
 
 
 def read_records(source: Any, layout: RecordsLayout, identifier: Column, members: Members, reading: Reading) -> Records:
@@ -63,7 +66,10 @@ def read_records(source: Any, layout: RecordsLayout, identifier: Column, members
     places[by_step] = entries
     values = {name: each.take(order[by_step]) for name, each in rows.values.items()}
     counts[counts > LONGEST_HISTORY] = 0
-    return Records(values, places, starts, counts, sheet.lines[order], f"{sheet.name}, {sheet.unit}")
+    name, unit, files = sheet.name, sheet.unit, sheet.files
+    return Records(
+        values, places, starts, counts, sheet.lines[order], lambda line: f"{name}, {place_of(unit, files, line)}"
+    )
 
 
 def _owners(identifiers: pl.Series, rows: Rows, members: Members) -> Array:

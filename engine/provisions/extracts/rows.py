@@ -11,7 +11,7 @@ import polars as pl
 from provisions.diagnostics import quoted
 from provisions.extracts.columns import MEMBER_ID, Column, Reading
 from provisions.extracts.conversion import Conversion, Values, absent
-from provisions.extracts.habits import Habits
+from provisions.extracts.habits import Evidence, Habits
 from provisions.extracts.sheets import Sheet
 from provisions.values.types import Kind
 
@@ -24,13 +24,20 @@ class Rows:
     values: dict[str, Values] = field(default_factory=dict)
     # By row: everything that is wrong with it, each starting with the place.
     problems: dict[int, list[str]] = field(default_factory=dict)
+    evidence: Evidence = field(default_factory=Evidence)
 
     def report(self, row: int, cause: str, heading: str = "") -> None:
         place = self.sheet.place(row) + (f", column {quoted(heading)}" if heading else "")
         self.problems.setdefault(row, []).append(f"{place}: {cause}")
 
 
-def convert(sheet: Sheet, columns: Sequence[Column], positions: Mapping[str, int], reading: Reading) -> Rows:
+def convert(
+    sheet: Sheet,
+    columns: Sequence[Column],
+    positions: Mapping[str, int],
+    reading: Reading,
+    whole: Evidence | None = None,
+) -> Rows:
     rows = Rows(sheet)
     for row, fault in sheet.faults.items():
         rows.report(row, fault)
@@ -39,7 +46,7 @@ def convert(sheet: Sheet, columns: Sequence[Column], positions: Mapping[str, int
         # Cells that may have slipped into the wrong column are no evidence of anything.
         for position in {positions[column.name] for column in present} - {positions.get(MEMBER_ID.name)}:
             sheet.cells[position] = sheet.cells[position].clone().scatter(sorted(sheet.faults), None)
-    habits = Habits(sheet, {positions[column.name]: column for column in present}, reading)
+    habits = Habits(sheet, {positions[column.name]: column for column in present}, reading, whole)
     for column in columns:
         if column not in present or not len(sheet):
             rows.values[column.name] = absent(column)
@@ -49,6 +56,8 @@ def convert(sheet: Sheet, columns: Sequence[Column], positions: Mapping[str, int
         for row, cause in conversion.problems.items():
             if row not in sheet.faults:
                 rows.report(row, cause, sheet.headings[positions[column.name]])
+    rows.evidence = habits.evidence()
+    sheet.notices += [] if sheet.partial else rows.evidence.notices(reading)
     return rows
 
 
@@ -56,6 +65,8 @@ def drop_totals(sheet: Sheet, columns: Sequence[Column], positions: Mapping[str,
     """A totals line says so in a cell, and has no date; nor an identifier, unless that is where it says so."""
     identifiers = sheet.cells[positions[MEMBER_ID.name]]
     suspects = (identifiers.is_null() | identifiers.str.contains(_TOTALS)).arg_true()
+    if suspects.is_empty():
+        return 0
     dated = [positions[each.name] for each in columns if each.type.kind is Kind.DATE and each.name in positions]
     totals = pl.Series([False] * len(suspects), dtype=pl.Boolean)
     for cells in sheet.cells:

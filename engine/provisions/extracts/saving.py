@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import secrets
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
@@ -13,7 +13,7 @@ from typing import BinaryIO
 from provisions.diagnostics import ProvisionsError, printable
 
 
-def check_target(target: Path, protected: Iterable[Path] = ()) -> None:
+def check_target(target: Path, protected: Sequence[Path] = ()) -> None:
     """Refuses, before any work is done, a place that cannot or must not be written."""
     name = printable(str(target))
     try:
@@ -21,6 +21,10 @@ def check_target(target: Path, protected: Iterable[Path] = ()) -> None:
             raise ProvisionsError(f"Cannot write {name}: it is a folder.")
         if not target.parent.is_dir():
             raise ProvisionsError(f"Cannot write {name}: there is no folder {printable(str(target.parent))}.")
+        if any(each.is_dir() and target.resolve().is_relative_to(each.resolve()) for each in protected):
+            raise ProvisionsError(
+                f"{name} is in the folder being read, and would be taken for members. Choose another place."
+            )
         if target.exists() and any(each.exists() and target.samefile(each) for each in protected):
             raise ProvisionsError(
                 f"{name} is one of the files being read, and will not be overwritten. Choose another name."

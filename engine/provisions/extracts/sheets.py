@@ -20,6 +20,7 @@ from provisions.values.faults import Array
 Recognise = Callable[[Sequence[str]], int]
 LONGEST_FIELD = 32_767
 HEADING_SEARCH = 200
+FILE_SHIFT = 40
 TOO_LONG = f"a field is longer than the limit of {LONGEST_FIELD:,} characters"
 PADDING = " \t\n\r\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
 
@@ -40,12 +41,16 @@ class Sheet:
     heading_line: int = 1
     # The other sheets of its workbook.
     neighbours: Sequence[str] = ()
+    # It is one piece of a larger extract.
+    partial: bool = False
+    # For a folder, its files. Each of `lines` then has its file's number above FILE_SHIFT bits.
+    files: Sequence[str] = ()
 
     def __len__(self) -> int:
         return len(self.lines)
 
     def place(self, row: int) -> str:
-        return f"{self.unit} {self.lines[row]}"
+        return place_of(self.unit, self.files, int(self.lines[row]))
 
     def keep_rows(self, kept: Array) -> None:
         if kept.all():
@@ -63,6 +68,10 @@ class Sheet:
             for cells in self.cells:
                 filled |= cells.is_not_null().to_numpy()
             self.keep_rows(filled)
+
+
+def place_of(unit: str, files: Sequence[str], line: int) -> str:
+    return f"{files[line >> FILE_SHIFT]}, {unit} {line % (1 << FILE_SHIFT)}" if files else f"{unit} {line}"
 
 
 def trimmed(frame: pl.DataFrame) -> list[pl.Series]:

@@ -108,14 +108,14 @@ def write_floats(frame: pl.DataFrame, stream: IO[bytes], file_format: str) -> No
     write_frame(frame, figures, stream, file_format)
 
 
-def write_frame(frame: pl.DataFrame, types: Types, stream: IO[bytes], file_format: str) -> None:
+def write_frame(frame: pl.DataFrame, types: Types, stream: IO[bytes], file_format: str, headings: bool = True) -> None:
     try:
         if file_format == "parquet":
             frame.write_parquet(stream)
         elif file_format in ("json", "jsonl"):
             write_json(frame, types, stream, file_format == "json")
         else:
-            write_delimited(frame, types, stream, "\t" if file_format == "tsv" else ",")
+            write_delimited(frame, types, stream, "\t" if file_format == "tsv" else ",", headings)
     except pl.exceptions.ComputeError as error:
         # Polars wraps the failure of a write in an error of its own.
         raise OSError(str(error)) from None

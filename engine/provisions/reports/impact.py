@@ -32,14 +32,19 @@ def add_to(page: Page, impact: Impact) -> None:
 
     labels = _COUNTS | {key: label for key, label in _RARER_COUNTS.items() if counts[key]}
     page.add(
-        Heading("Effect on members", note=f"{impact.new.calculation.name}, on {impact.new.members.rows.sheet.name}"),
+        Heading("Effect on members", note=f"{impact.new.calculation.name}, on {impact.new.tally.extract}"),
         Figures([(label, f"{counts[key]:,}") for key, label in labels.items()]),
         Paragraph("A member gains if an amount rises and none falls, and loses if one falls and none rises.", "aside"),
     )
-    if impact.old.counts["error"] or impact.new.counts["error"]:
-        errors = f"{impact.old.counts['error']:,} before and {impact.new.counts['error']:,} after"
+    if impact.old.tally.counts["error"] or impact.new.tally.counts["error"]:
+        errors = f"{impact.old.tally.counts['error']:,} before and {impact.new.tally.counts['error']:,} after"
         page.add(Paragraph(f"Rows with errors are in no total: {errors}.", "warning"))
-    page.add(*(Paragraph(notice, "aside") for notice in dict.fromkeys((*impact.old.notices, *impact.new.notices))))
+    page.add(
+        *(
+            Paragraph(notice, "aside")
+            for notice in dict.fromkeys((*impact.old.tally.notices, *impact.new.tally.notices))
+        )
+    )
     if impact.status_changes:
         page.add(
             Table(
@@ -159,7 +164,7 @@ def data(impact: Impact) -> dict[str, Any]:
     return {
         "calculation": impact.new.calculation.name,
         **impact.counts,
-        "errors": {"before": impact.old.counts["error"], "after": impact.new.counts["error"]},
+        "errors": {"before": impact.old.tally.counts["error"], "after": impact.new.tally.counts["error"]},
         "status_changes": [{"before": a, "after": b, "members": n} for a, b, n in impact.status_changes],
         "outputs": outputs,
         "largest_movers": impact.movers,

@@ -13,12 +13,12 @@ from provisions.reports.workbook import EXCEL_ROWS, Book, cell_type, new_book
 from provisions.values.types import INTEGER, MONEY, TEXT, Type
 
 
-def write_results(results: Results, types: Types, stream: IO[bytes]) -> None:
+def write_results(results: Results, stream: IO[bytes]) -> None:
     problems = results.frame.filter(pl.col("message").is_not_null()).select("member_id", "status", "message")
-    strays = pl.DataFrame({"message": results.members.strays}, schema={"message": pl.String})
+    strays = pl.DataFrame({"message": results.tally.strays}, schema={"message": pl.String})
     problems = pl.concat([problems, strays.with_columns(status=pl.lit("error"))], how="diagonal")
     with new_book(stream, results.plan.currency) as book:
-        add_frame(book, "Results", results.frame, types)
+        add_frame(book, "Results", results.frame, results.types)
         add_frame(book, "Problems", problems, {})
         _add_summary(book, results)
 
@@ -42,17 +42,17 @@ def _width(values: pl.Series, value_type: Type) -> int:
 
 
 def _add_summary(book: Book, results: Results) -> None:
-    plan, members = results.plan, results.members
+    plan, tally = results.plan, results.tally
     titles = {output.name: output.title for output in results.calculation.outputs}
     lines = [
         ("Plan", f"{plan.title} ({plan.name})", TEXT),
         *(("Amendment", f"{each.title} ({each.name}, {each.status})", TEXT) for each in plan.amendments),
         ("Calculation", f"{results.calculation.title} ({results.calculation.name})", TEXT),
-        ("Extract", members.rows.sheet.name, TEXT),
-        ("Rows read", len(members), INTEGER),
-        *((status, count, INTEGER) for status, count in results.counts.items()),
-        *((f"Total: {titles[name]}", total, MONEY) for name, total in results.totals.items()),
-        *(("Notice", notice, TEXT) for notice in results.notices),
+        ("Extract", tally.extract, TEXT),
+        ("Rows read", tally.rows, INTEGER),
+        *((status, count, INTEGER) for status, count in tally.counts.items()),
+        *((f"Total: {titles[name]}", total, MONEY) for name, total in tally.totals.items()),
+        *(("Notice", notice, TEXT) for notice in tally.notices),
     ]
     sheet = book.sheet("Summary", ["Item", "Value"], [50, 100])
     for row, (label, value, value_type) in enumerate(lines, 1):
