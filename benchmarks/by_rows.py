@@ -57,7 +57,8 @@ def potential_value(k):
         f"service{k}": choose(
             "additional_pension == 0",
             0,
-            f"max([0, years{k} + ({day_number(f'(born_m + 12 * {age})', 'born_d')} - {day_number(f'(start_m + 12 * years{k})', 'start_d')}) / 365.25])",
+            f"max([0, years{k} + ({day_number(f'(born_m + 12 * {age})', 'born_d')}"
+            f" - {day_number(f'(start_m + 12 * years{k})', 'start_d')}) / 365.25])",
         ),
         f"fits{k}": f"{age} <= latest and service{k} * pay * 1.015 ^ service{k} / 54"
         f" * (1 - {facts.EARLY}[max([0, min([36, npa - 12 * {age} + {flag('odd > 0')}])])]) <= limit",
@@ -74,7 +75,8 @@ QUOTE = {
     "listed": f"{facts.AGE_IN_MONTHS}[band]",
     "fixed_m": f"{[each.year * 12 + each.month - 1 for each in facts.FIXED_DATE]}[band]",
     "npa": choose("listed == 0", f"fixed_m - born_m - {flag('born_d > 6')}", "listed"),
-    "reached": f"min([{day_number('(born_m + npa)', 'born_d')}, {day_number('(born_m + npa + 1)', 1)} - {flag('npa % 12 > 0')}])",
+    "reached": f"min([{day_number('(born_m + npa)', 'born_d')},"
+    f" {day_number('(born_m + npa + 1)', 1)} - {flag('npa % 12 > 0')}])",
     "odd": choose("listed == 0", f"{day_number('fixed_m', 6)} - reached", 0),
     "latest": f"floor((npa - {flag('odd == 0')}) / 12)",
     "rram": "max([65, latest - 2])",

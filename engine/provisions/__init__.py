@@ -3,15 +3,19 @@
 The names in `__all__` are the whole public interface. Every module below this one is private.
 """
 
-from provisions.api.checking import ExampleResult, ExamplesReport, check, run_examples
-from provisions.api.comparing import Comparison, compare
-from provisions.api.plans import Plan, bundled_plans, load
-from provisions.api.replaying import Replay, replay
-from provisions.api.reports import Report
-from provisions.api.results import Explanation, Result, Run
-from provisions.api.starter import new_plan
-from provisions.api.studies import Study, project, simulate
-from provisions.diagnostics import Diagnostic, ExtractError, PlanError, ProvisionsError
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from provisions.api.checking import ExampleResult, ExamplesReport, check, run_examples
+    from provisions.api.comparing import Comparison, compare
+    from provisions.api.plans import Plan, bundled_plans, load
+    from provisions.api.replaying import Replay, replay
+    from provisions.api.reports import Report
+    from provisions.api.results import Explanation, Result, Run
+    from provisions.api.starter import new_plan
+    from provisions.api.studies import Study, project, simulate
+    from provisions.diagnostics import Diagnostic, ExtractError, PlanError, ProvisionsError
 
 __all__ = [
     "Comparison",
@@ -38,3 +42,28 @@ __all__ = [
     "run_examples",
     "simulate",
 ]
+
+# Imported when first used, so that a command pays only for what it needs.
+_HOMES = {
+    "api.checking": "ExampleResult ExamplesReport check run_examples",
+    "api.comparing": "Comparison compare",
+    "api.plans": "Plan bundled_plans load",
+    "api.replaying": "Replay replay",
+    "api.reports": "Report",
+    "api.results": "Explanation Result Run",
+    "api.starter": "new_plan",
+    "api.studies": "Study project simulate",
+    "diagnostics": "Diagnostic ExtractError PlanError ProvisionsError",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names.split():
+                return getattr(_import_module(f"{__name__}.{home}"), name)
+        raise AttributeError(f"module 'provisions' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -1,3 +1,17 @@
-from provisions.cli import main
+"""Starts the command line."""
 
-main()
+import gc
+
+
+def main() -> None:
+    # What is imported lasts as long as the process, so searching it for garbage only slows the start and the end.
+    gc.disable()
+    from provisions import cli
+
+    gc.freeze()
+    gc.enable()
+    cli.main()
+
+
+if __name__ == "__main__":
+    main()

@@ -9,14 +9,17 @@ import json
 import re
 from collections.abc import Iterator, Sequence
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from jsonschema import Draft202012Validator, ValidationError
+import jsonschema_rs
 
 from provisions.diagnostics import Diagnostic, Diagnostics, Span, Text, closest, listed, quoted, suggest
 from provisions.documents import bundled
 from provisions.documents.models import FORMAT, PATTERNS
 from provisions.documents.yaml_reader import Block, Items
+
+if TYPE_CHECKING:
+    from jsonschema import Draft202012Validator, ValidationError
 
 _NAMED_SECTIONS = ("provisions", "tables", "inputs", "records", "timelines", "calculations", "sources")
 _STAND_INS = {"format": "1", "currency": "XXX", "status": "proposed"}
@@ -35,9 +38,28 @@ _MOST_PASSES = 10
 Path = Sequence[Any]
 
 
+def _schema(kind: str) -> Any:
+    return json.loads((bundled.SCHEMAS / f"{kind}.schema.json").read_text(encoding="utf-8"))
+
+
+@cache
+def _quick_validator(kind: str) -> jsonschema_rs.Draft202012Validator:
+    return jsonschema_rs.Draft202012Validator(_schema(kind))
+
+
 @cache
 def _validator(kind: str) -> Draft202012Validator:
-    return Draft202012Validator(json.loads((bundled.SCHEMAS / f"{kind}.schema.json").read_text(encoding="utf-8")))
+    """Slow to import, but its errors hold the document's own values, and so their positions."""
+    from jsonschema import Draft202012Validator
+
+    return Draft202012Validator(_schema(kind))
+
+
+def _is_valid(document: Block, kind: str) -> bool:
+    try:
+        return _quick_validator(kind).is_valid(json.loads(json.dumps(document)))
+    except ValueError:
+        return False
 
 
 def validate(document: Block, kind: str, diagnostics: Diagnostics, broken: set[str]) -> bool:
@@ -47,6 +69,8 @@ def validate(document: Block, kind: str, diagnostics: Diagnostics, broken: set[s
         message = f"this file has format {written}, but this version of Provisions reads only up to format {FORMAT}"
         diagnostics.error("format", message, written.span, "Install a newer version.")
         return False
+    if _is_valid(document, kind):
+        return True
     lost_keys = False
     for _ in range(_MOST_PASSES):
         errors = list(_validator(kind).iter_errors(document))

@@ -84,10 +84,9 @@ def _joined(blocks: Sequence[Packed], value_type: Type, plan: Plan) -> pl.Series
     if not value_type.item:
         return flat
     lengths = np.concatenate([np.asarray(block.lengths) for block in blocks])
-    owners = pl.Series("owner", np.repeat(np.arange(len(lengths)), lengths)).set_sorted()
-    lists = pl.DataFrame([owners, flat.alias("item")]).group_by("owner", maintain_order=True).agg("item")["item"]
-    empty = pl.Series([[]], dtype=lists.dtype)
-    return pl.concat([empty, lists]).gather(np.cumsum(lengths > 0) * (lengths > 0))
+    ends = np.cumsum(lengths)
+    items = pl.element().map_batches(flat.gather, flat.dtype, is_elementwise=True)
+    return pl.select(pl.int_ranges(pl.Series(ends - lengths), pl.Series(ends)).list.eval(items)).to_series()
 
 
 @dataclass
@@ -179,6 +178,7 @@ class _Assembly:
         # For each row, an index into STATUSES.
         self.statuses = (outcomes.codes > OK).astype(np.uint8) + (outcomes.codes == BAD_INPUT) * np.uint8(2)
         self.statuses[list(outcomes.alone)] = [STATUSES.index(each.status) for each in outcomes.alone.values()]
+        self._ok = pl.Series(self.statuses == 0)
         self._sources = self._find_sources()
 
     def frame(self) -> pl.DataFrame:
@@ -189,18 +189,18 @@ class _Assembly:
 
     def _find_sources(self) -> pl.Series | None:
         """Where each row's outputs are: among the blocks, after them, or nowhere."""
-        if not self.outcomes.codes.any():
+        if not self.outcomes.alone:
             return None
         size = len(self.members)
         sources = np.arange(size)
         sources[list(self.outcomes.alone)] = np.arange(size, size + len(self.outcomes.alone))
-        return pl.Series(sources).set(pl.Series(self.statuses != 0), None)
+        return pl.Series(sources).set(~self._ok, None)
 
     def _output(self, output: Output) -> pl.Series:
         value_type, plan = output.node.type, self.plan
         column = _joined(self.outcomes.outputs[output.name], value_type, plan)
         if self._sources is None:
-            return column
+            return pl.select(pl.when(self._ok).then(column)).to_series()
         values = (each.outputs.get(output.name) for each in self.outcomes.alone.values())
         try:
             alone = pl.Series(

@@ -16,17 +16,16 @@ import polars as pl
 from provisions.diagnostics import quoted
 from provisions.extracts.amounts import SIGNS, Spelling, parse_amount
 from provisions.extracts.columns import Column, Reading
-from provisions.extracts.dates import FORMATS, REGULAR, parse_date
+from provisions.extracts.dates import SHAPES, parse_date
 from provisions.extracts.habits import Habits
+from provisions.extracts.scanning import anywhere, dates_like
 from provisions.extracts.sheets import LONGEST_FIELD, TOO_LONG, Sheet
 from provisions.values import arrays, numbers
 from provisions.values.arrays import Data
-from provisions.values.calendar import UNIX_EPOCH
 from provisions.values.faults import Array
 from provisions.values.literals import BadValue, parse_literal
 from provisions.values.types import Kind, Type, Value
 
-_ISO = r"^[12][0-9]{3}-[0-9]{2}-[0-9]{2}$"
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|ERROR|NOT CALCULATED|#+)")
 
 
@@ -83,11 +82,13 @@ class Conversion:
         """Groups of rows, each with data that holds for those rows."""
         column, currency = self._column, self._reading.currency
         if column.type.numeric or column.type.kind is Kind.DATE:
-            quick = self._quick_dates(_ISO, "%Y-%m-%d") if column.type.kind is Kind.DATE else self._quick_amounts(None)
+            quick = (
+                dates_like(self._cells, SHAPES["iso"]) if column.type.kind is Kind.DATE else self._quick_amounts(None)
+            )
             yield quick
             waiting = waiting & ~quick[0]
         if column.type.kind is Kind.DATE and waiting.any() and (order := self._habits.date_order):
-            yield (quick := self._quick_dates(REGULAR, FORMATS[order]))
+            yield (quick := dates_like(self._cells, SHAPES[order]))
             waiting = waiting & ~quick[0]
         stored = waiting & self._sheet.numeric.get(self._position, np.False_)
         if stored.any():
@@ -110,38 +111,26 @@ class Conversion:
     def _spelling(self) -> Spelling:
         return self._habits.spelling(self._position)
 
-    def _quick_dates(self, pattern: str, layout: str) -> tuple[Array, Data]:
-        if not (fits := self._cells.str.contains(pattern)).any():
-            return np.False_, None
-        cells = self._cells if fits.all() else self._cells.set(~fits, None)
-        days = cells.str.to_date(layout, strict=False, cache=False).to_physical()
-        return days.is_not_null().to_numpy(), days.fill_null(0).to_numpy() + np.int32(UNIX_EPOCH)
-
     def _quick_amounts(self, spelling: Spelling | None) -> tuple[Array, Data]:
         """With no spelling, only figures that mean the same in any file."""
         kind, cells = self._column.type.kind, self._cells
         if spelling is None:
-            if (
-                kind is Kind.PERCENT
-                or self._reading.decimal_mark == "comma"
-                or cells.str.contains(",", literal=True).any()
-            ):
+            if kind is Kind.PERCENT or self._reading.decimal_mark == "comma" or anywhere(cells, ","):
                 return np.False_, None
-            pattern = "^-?[0-9]{1,12}$" if kind is Kind.INTEGER else r"^-?[0-9]{1,12}(\.[0-9]{1,2})?$"
+            rows = self._habits.plain(self._position)
         else:
             own, other = (f"[{SIGNS[mark]}]" for mark in sorted(SIGNS, key=lambda mark: mark != spelling.mark))
             symbols = "|".join(map(pl.escape_regex, spelling.currency.symbols))
             whole = f"[0-9]{{1,12}}|[1-9][0-9]{{0,2}}({other}[0-9]{{3}}){{1,3}}"
             pattern = f"^(({symbols}) ?)?({whole})({own}[0-9]{{1,2}})?$"
-        rows = cells.str.contains(pattern).fill_null(False)
-        if spelling:
-            cells = cells.str.replace_all(f"[^0-9{SIGNS[spelling.mark or 'point']}]", "").str.replace(
-                ",", ".", literal=True
-            )
+            rows = cells.str.contains(pattern).fill_null(False).to_numpy()
+            ignored = [*spelling.currency.symbols, " ", *other[1:-1]]
+            ignored.sort(key=len, reverse=True)
+            cells = cells.str.replace_many([*ignored, ","], [""] * len(ignored) + ["."], leftmost=True)
         scale = 1 if kind is Kind.INTEGER else 100
         # Exact: a float holds these 14 digits with room to spare.
-        figures = np.where(rows.to_numpy(), cells.cast(pl.Float64, strict=False).to_numpy(), 0)
-        return rows.to_numpy(), numbers.scaled(np.rint(figures * scale), scale)
+        figures = np.where(rows, cells.cast(pl.Float64, strict=False).to_numpy(), 0)
+        return rows, numbers.scaled(np.rint(figures * scale), scale)
 
     def _each_distinct(self, rows: Array, spelling: Spelling) -> Data:
         cells = self._cells if rows.all() else self._cells.filter(pl.Series(rows))

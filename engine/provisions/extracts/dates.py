@@ -26,9 +26,8 @@ _EVIDENT = [
         rf"(?P<month>[a-z]+)[-/. ]*(?P<day>\d{{1,2}})(?:st|nd|rd|th)?[-/., ]+{_YEAR}",
     )
 ]
-# The commonest way of writing a date whose order is in question, which Polars can read in bulk.
-REGULAR = r"^[0-9]{2}/[0-9]{2}/[12][0-9]{3}$"
-FORMATS = {"dmy": "%d/%m/%Y", "mdy": "%m/%d/%Y"}
+# The commonest ways of writing a date, which are read in bulk.
+SHAPES = {"iso": "yyyy-mm-dd", "dmy": "dd/mm/yyyy", "mdy": "mm/dd/yyyy"}
 _SERIAL = re.compile(r"(\d{4,5})(?:[.,]0+)?", re.ASCII)
 # From 1910 to 2099. A smaller number is more likely a year than a day.
 _SERIALS = range(3654, 73051)

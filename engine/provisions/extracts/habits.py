@@ -19,9 +19,11 @@ import polars as pl
 from provisions.diagnostics import ExtractError, quoted
 from provisions.extracts.amounts import SIGNS, Spelling, evidence_for
 from provisions.extracts.columns import Column, DecimalMark, Reading
-from provisions.extracts.dates import FORMATS, REGULAR, possible_orders
+from provisions.extracts.dates import SHAPES, possible_orders
+from provisions.extracts.scanning import anywhere, dates_like
 from provisions.extracts.sheets import Sheet
 from provisions.values.conventions import DateOrder
+from provisions.values.faults import Array
 from provisions.values.types import Kind
 
 _IN_WORDS = {"dmy": "day first", "mdy": "month first"}
@@ -110,6 +112,7 @@ class Habits:
     ) -> None:
         self._sheet, self._columns, self._reading, self._whole = sheet, columns, reading, whole
         self._own = Evidence(sheet.name, sheet.delimiter == ";")
+        self._plain: dict[int, Array] = {}
 
     def evidence(self) -> Evidence:
         if self._sheet.partial:
@@ -132,37 +135,48 @@ class Habits:
 
     def _weigh_dates(self, position: int) -> None:
         cells, heading = self._sheet.cells[position], self._sheet.headings[position]
-        distinct = cells.drop_nulls().unique(maintain_order=True)
-        distinct = distinct.filter(~distinct.str.contains(r"^\d{4}"))
+        (day_first, one), (month_first, other) = (dates_like(cells, SHAPES[order]) for order in _IN_WORDS)
+        irregular = ~(day_first | month_first | dates_like(cells, SHAPES["iso"])[0])
         # Of those written in the regular way, the first of each kind stands for the rest.
-        regular = distinct.str.contains(REGULAR)
-        day_first, month_first = (distinct.str.to_date(FORMATS[order], strict=False) for order in _IN_WORDS)
-        kinds = (
-            day_first.is_null()
-            + 2 * month_first.is_null().cast(pl.Int8)
-            + 4 * day_first.eq_missing(month_first).cast(pl.Int8)
-        )
-        for text in distinct.filter(~regular | kinds.set(~regular, None).is_first_distinct()):
+        kinds = (day_first & ~month_first, month_first & ~day_first, day_first & month_first & (one != other))
+        telling = np.broadcast_to(irregular, len(cells)).copy()
+        telling[[rows.argmax() for rows in kinds if rows.any()]] = True
+        distinct = cells.filter(pl.Series(telling)).drop_nulls().unique(maintain_order=True)
+        for text in distinct.filter(~distinct.str.contains(r"^\d{4}")):
             if (orders := possible_orders(text)) and orders not in self._own.dates:
                 self._own.dates[orders] = f"{quoted(text)} ({self._sheet.place(cells.index_of(text) or 0)}, {heading})"
         for order, pattern in _HEADING_HINTS.items():
             if re.search(pattern, heading, re.IGNORECASE):
                 self._own.hints[order] = f"the heading {quoted(heading)}"
 
+    def plain(self, position: int) -> Array:
+        """The cells that are bare figures, with at most two decimals after a point."""
+        if position not in self._plain:
+            decimals = "" if self._columns[position].type.kind is Kind.INTEGER else r"(\.[0-9]{1,2})?"
+            found = self._sheet.cells[position].str.contains(f"^-?[0-9]{{1,12}}{decimals}$")
+            self._plain[position] = found.fill_null(False).to_numpy()
+        return self._plain[position]
+
     def _count_votes(self) -> None:
         for position, column in self._columns.items():
             if (column.type.item or column.type).numeric and column.name not in self._own.headings:
                 self._own.headings[column.name] = self._sheet.headings[position]
-                cells, typed = self._sheet.cells[position], self._sheet.numeric.get(position, np.False_)
-                cells = cells.filter(pl.Series(~np.broadcast_to(typed, len(cells)))) if typed.any() else cells
-                patterns: dict[str, str] = {"point": evidence_for("point")}
-                if cells.str.contains(r",|\..*\.").any():
-                    patterns |= {"comma": evidence_for("comma")}
-                    patterns |= {"thousands": r"^\D*[1-9]\d{0,2},\d{3}\D*$"} if column.type.kind is Kind.MONEY else {}
-                self._own.votes[column.name, "mark"] += bool(cells.str.contains("[.,]").any())
-                self._own.votes.update(
-                    {(column.name, key): int(cells.str.contains(each).sum()) for key, each in patterns.items()}
-                )
+                self._own.votes.update({(column.name, key): n for key, n in self._votes(position).items()})
+
+    def _votes(self, position: int) -> Counter[str]:
+        cells, column = self._sheet.cells[position], self._columns[position]
+        written = ~np.broadcast_to(self._sheet.numeric.get(position, np.False_), len(cells))
+        plain = self.plain(position) & written
+        points = cells.filter(pl.Series(plain)).str.join("").str.count_matches(".", literal=True)[0]
+        others = cells.filter(pl.Series(written & ~plain)).drop_nulls()
+        patterns: dict[str, str] = {key: evidence_for(key) for key in SIGNS}
+        patterns |= {"thousands": r"^\D*[1-9]\d{0,2},\d{3}\D*$"} if column.type.kind is Kind.MONEY else {}
+        votes = Counter(point=points, mark=int(points > 0 or anywhere(others, "[.,]")))
+        for key, pattern in patterns.items():
+            found = others.str.contains(pattern)
+            votes[key] += int(found.sum())
+            others = others.filter(~found)
+        return votes
 
     def spelling(self, position: int) -> Spelling:
         column, reading, heading = self._columns[position], self._reading, self._sheet.headings[position]

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from provisions.diagnostics import ExtractError, printable
@@ -83,7 +84,7 @@ def cut_text(whole: Piece, layout: Layout) -> Iterator[Piece]:
     start = position = lines_before = lines = 0
     with whole.path.open("rb") as stream:
         while chunk := stream.read(PIECE_BYTES) + stream.readline():
-            position, lines = position + len(chunk), lines + chunk.count(b"\n")
+            position, lines = position + len(chunk), lines + int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == 10))
             if b"\r" in chunk:
                 lines += chunk.count(b"\r") - chunk.count(b"\r\n") - chunk.count(b"\r\r\n")
             last = chunk[-TOP_BYTES:].rsplit(b"\n", MOST_LINES_IN_A_ROW + 1)[1:]

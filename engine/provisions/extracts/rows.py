@@ -12,10 +12,12 @@ from provisions.diagnostics import quoted
 from provisions.extracts.columns import MEMBER_ID, Column, Reading
 from provisions.extracts.conversion import Conversion, Values, absent
 from provisions.extracts.habits import Evidence, Habits
+from provisions.extracts.scanning import matching
 from provisions.extracts.sheets import Sheet
 from provisions.values.types import Kind
 
 _TOTALS = r"(?i)^\W*(grand |sub[- ]?|report )?(totals?|sum)\b"
+_SPOILT = r"^(\d[.,]\d+E\+\d+|#N/A|#[A-Z/0]+[!?]|#ERROR|#NOT CALCULATED)$"
 
 
 @dataclass
@@ -64,7 +66,7 @@ def convert(
 def drop_totals(sheet: Sheet, columns: Sequence[Column], positions: Mapping[str, int]) -> int:
     """A totals line says so in a cell, and has no date; nor an identifier, unless that is where it says so."""
     identifiers = sheet.cells[positions[MEMBER_ID.name]]
-    suspects = (identifiers.is_null() | identifiers.str.contains(_TOTALS)).arg_true()
+    suspects = (identifiers.is_null() | pl.Series(matching(identifiers, _TOTALS, "(?i)total|sum"))).arg_true()
     if suspects.is_empty():
         return 0
     dated = [positions[each.name] for each in columns if each.type.kind is Kind.DATE and each.name in positions]
@@ -86,7 +88,7 @@ def identifiers_in(rows: Rows, position: int) -> pl.Series:
     identifiers = sheet.cells[position]
     if identifiers.str.starts_with('="').any():
         identifiers = identifiers.str.replace('^="(.*)"$', "$1")
-    damaged = identifiers.str.contains(r"^(\d[.,]\d+E\+\d+|#N/A|#[A-Z/0]+[!?]|#ERROR|#NOT CALCULATED)$")
+    damaged = pl.Series(matching(identifiers, _SPOILT, "[+#]"))
     for row in (identifiers.is_null() | damaged).arg_true():
         if row not in sheet.faults:
             cause = f"{quoted(identifiers[row])} was spoilt by a spreadsheet" if identifiers[row] else "is blank"

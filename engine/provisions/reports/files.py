@@ -10,6 +10,7 @@ from typing import IO
 import polars as pl
 
 from provisions.diagnostics import ProvisionsError, printable
+from provisions.extracts.scanning import anywhere
 from provisions.values.rounding import OUTPUT_PLACES
 from provisions.values.types import INTEGER, NUMBER, TEXT, Kind, Type
 
@@ -51,7 +52,7 @@ def _inert(text: pl.Expr) -> pl.Expr:
 
 
 def _is_risky(values: pl.Series) -> bool:
-    return values.dtype != pl.String or values.str.contains(f"{_FORMULA}|{_CONTROLS}").any()
+    return values.dtype != pl.String or anywhere(values, f"{_FORMULA}|{_CONTROLS}")
 
 
 def as_text(frame: pl.DataFrame, types: Types, inert: bool = True) -> pl.DataFrame:

@@ -15,6 +15,7 @@ from provisions.values.periods import MONTH, Period, unpack
 LAST_DAY = date.max.toordinal()
 UNIX_EPOCH = date(1970, 1, 1).toordinal()
 _FIRST_MONTH, _LAST_MONTH = MINYEAR * 12, MAXYEAR * 12 + 11
+_LAST_USUAL_MONTH = 2200 * 12
 _OFF_THE_CALENDAR = f"the date falls outside the years {MINYEAR} to {MAXYEAR}"
 
 
@@ -26,26 +27,32 @@ def _month_starts() -> Array:
 
 
 @cache
-def _stamps() -> Array:
-    """Month * 32 + day of the month, by day number. The difference of two, over 32, is complete months."""
-    starts = _month_starts()[_FIRST_MONTH:]
-    offsets = np.arange(_FIRST_MONTH, _LAST_MONTH + 1, dtype=np.int32) * 32 + 1 - starts[:-1]
+def _stamp_table(last_month: int, closing: bool) -> Array:
+    starts = _month_starts()[_FIRST_MONTH : last_month + 2]
+    offsets = np.arange(_FIRST_MONTH, last_month + 1, dtype=np.int32) * 32 + 1 - starts[:-1]
     lengths = np.diff(starts)
     lengths[0] += 1  # day numbers start at 1
-    return np.repeat(offsets, lengths) + np.arange(LAST_DAY + 1, dtype=np.int32)
-
-
-@cache
-def _closing_stamps() -> Array:
-    """The same, but a month's last day counts as its 31st."""
-    stamps = _stamps().copy()
-    stamps[_month_starts()[_FIRST_MONTH + 1 :] - 1] |= 31
+    stamps = np.repeat(offsets, lengths)
+    stamps += np.arange(len(stamps), dtype=np.int32)
+    if closing:
+        stamps[starts[1:] - 1] |= 31
     return stamps
+
+
+def _stamps(days: Array, closing: bool = False) -> Array:
+    """Month * 32 + day of the month. The difference of two, over 32, is complete months.
+
+    With `closing`, a month's last day counts as its 31st. The table for far years is made only if they occur.
+    """
+    try:
+        return _stamp_table(_LAST_USUAL_MONTH, closing).take(days)
+    except IndexError:
+        return _stamp_table(_LAST_MONTH, closing).take(days)
 
 
 def split_array(days: Array) -> tuple[Array, Array]:
     """Year * 12 + month - 1, and the day of the month."""
-    stamps = _stamps().take(days)
+    stamps = _stamps(days)
     return stamps >> 5, stamps & 31
 
 
@@ -106,10 +113,10 @@ def complete_months(start: date, end: date, missing_day: MissingDay) -> int:
 
 
 def complete_months_array(start: Array, end: Array, missing_day: MissingDay) -> Array:
-    closing = _closing_stamps() if missing_day == "last_of_month" else _stamps()
-    months = (closing.take(end) - _stamps().take(start)) >> 5
+    closing = missing_day == "last_of_month"
+    months = (_stamps(end, closing) - _stamps(start)) >> 5
     if (backwards := end < start).any():
-        return np.where(backwards, -((closing.take(start) - _stamps().take(end)) >> 5), months)
+        return np.where(backwards, -((_stamps(start, closing) - _stamps(end)) >> 5), months)
     return months
 
 
