@@ -8,7 +8,7 @@ demo: .venv/installed
 	$(BIN)/provisions run anguilla-pspf retirement plans/anguilla-pspf/extracts/synthetic-retirements.csv
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest -q
+	$(BIN)/python -m pytest -q -rsfE
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -2,7 +2,7 @@
 format: 1
 plan: variable-annuity
 title: Variable annuity plan with a hurdle rate, floor and cap
-description: The designs that the paper studies. It describes no actual plan. Choose a design with --set.
+description: The designs that the paper studies. It describes no actual plan. Choose a design by setting its provisions.
 currency: USD
 
 conventions:

@@ -56,8 +56,11 @@ def run_examples(
     plan: PathLike, *, known_at: date | str | None = None, settings: Mapping[str, Any] | None = None
 ) -> ExamplesReport:
     """Run the examples in a plan's folder. Raises `PlanError` if the plan or an example has a mistake."""
-    selection, diagnostics = select(plan, known_at, settings), Diagnostics()
-    folder = PlanFolder(selection.folder)
+    return examples_of(select(plan, known_at, settings))
+
+
+def examples_of(selection: Selection) -> ExamplesReport:
+    folder, diagnostics = PlanFolder(selection.folder), Diagnostics()
     folder.resolve(selection.amendments, selection.known_at, selection.settings)
     examples = list(_reader(folder, selection, diagnostics).examples())
     if diagnostics.failed:

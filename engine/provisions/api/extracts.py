@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,7 @@ from typing import Any
 from provisions.diagnostics import ExtractError, quoted, suggest
 from provisions.documents.dependencies import Needs
 from provisions.documents.plan import Plan
-from provisions.extracts.columns import MEMBER_ID, Reading
+from provisions.extracts.columns import MEMBER_ID, Column, Reading
 from provisions.extracts.members import Members, Whole, read_members
 from provisions.extracts.pieces import files_in
 from provisions.extracts.records import no_records, read_records
@@ -26,8 +26,7 @@ def read_extract(
             raise ExtractError(f"The plan has no records called {quoted(name)}. {suggest(name, plan.records)}".strip())
     members = read_members(source, plan.identifier, needs.inputs, reading, whole)
     neighbours = () if members.rows.sheet.files else members.rows.sheet.neighbours
-    beside = {title.casefold(): f"{os.fspath(source)}#{title}" for title in neighbours}
-    records = {name: beside[name.casefold()] for name in needs.records if name.casefold() in beside} | dict(records)
+    records = beside(source, neighbours, needs) | dict(records)
     for name, layout in needs.records.items():
         if name not in records and not layout.optional:
             columns = ", ".join((MEMBER_ID.name, *layout.fields))
@@ -38,21 +37,28 @@ def read_extract(
         if name not in records:
             members.records[name] = no_records(members, layout)
             continue
-        own = {
-            key.removeprefix(f"{name}."): heading
-            for key, heading in reading.mapping.items()
-            if key.startswith(f"{name}.")
-        }
-        shared = {key: heading for key, heading in reading.mapping.items() if key != MEMBER_ID.name}
-        identifier = replace(plan.identifier, also=(*plan.identifier.also, reading.mapping.get(MEMBER_ID.name, "")))
-        path, sheet = split_sheet(records[name])
-        members.records[name] = read_records(
-            path, layout, identifier, members, replace(reading, sheet=sheet, mapping=shared | own)
-        )
+        path, identifier, own_reading = for_records(name, records[name], plan.identifier, reading)
+        members.records[name] = read_records(path, layout, identifier, members, own_reading)
     members.notices.extend(
         f"This calculation does not use the records '{name}'." for name in records if name not in needs.records
     )
     return members
+
+
+def beside(workbook: Any, sheets: Sequence[str], needs: Needs) -> dict[str, Any]:
+    """The records that have a sheet of their name."""
+    places = {title.casefold(): f"{os.fspath(workbook)}#{title}" for title in sheets}
+    return {name: places[name.casefold()] for name in needs.records if name.casefold() in places}
+
+
+def for_records(name: str, source: Any, identifier: Column, reading: Reading) -> tuple[Any, Column, Reading]:
+    """What was said about the members' file, as it applies to a file of records."""
+    prefix = f"{name}."
+    own = {key.removeprefix(prefix): heading for key, heading in reading.mapping.items() if key.startswith(prefix)}
+    shared = {key: heading for key, heading in reading.mapping.items() if key != MEMBER_ID.name}
+    path, sheet = split_sheet(source)
+    identifier = replace(identifier, also=(*identifier.also, reading.mapping.get(MEMBER_ID.name, "")))
+    return path, identifier, replace(reading, sheet=sheet, mapping=shared | own)
 
 
 def split_sheet(source: Any) -> tuple[Any, str | None]:

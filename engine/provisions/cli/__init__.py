@@ -9,7 +9,7 @@ import sys
 
 import typer
 
-from provisions.cli import auditing, authoring, costing, running
+from provisions.cli import auditing, authoring, costing, running, serving
 from provisions.cli.terminal import COULD_NOT_RUN, warn
 from provisions.diagnostics import PlanError, ProvisionsError
 
@@ -34,6 +34,7 @@ for _command in (
     auditing.replay,
     costing.project,
     costing.simulate,
+    serving.serve,
 ):
     app.command()(_command)
 

@@ -30,7 +30,11 @@ class Scratch:
 
     def __init__(self) -> None:
         self.path = Path(tempfile.mkdtemp(prefix="provisions-")).resolve()
-        weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
+        self.remove = weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
+
+    def __getstate__(self) -> dict[str, Path]:
+        """A copy in another process does not own the folder."""
+        return {"path": self.path}
 
     def place(self, relative: str) -> Path:
         try:

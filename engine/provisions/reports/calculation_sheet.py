@@ -25,7 +25,7 @@ class Sheet:
     notices: Sequence[str]
     entries: Sequence[Entry]
 
-    def _figures(self) -> list[tuple[str, str]]:
+    def figures(self) -> list[tuple[str, str]]:
         outputs = self.calculation.outputs if self.status == "ok" else ()
         return [(each.title, shown(self.outputs[each.name], each.node.type, self.plan.currency)) for each in outputs]
 
@@ -38,7 +38,7 @@ class Sheet:
         yield [("text", printable(self.plan.title))]
         for label, text in self._facts():
             yield [("label", f"{label}: "), ("text", printable(text))]
-        for title, figure in self._figures():
+        for title, figure in self.figures():
             yield [("label", f"  {printable(title)}: "), ("value", figure)]
         yield from trees.draw(self.entries, width)
 
@@ -52,7 +52,7 @@ class Sheet:
             )
         )
         page.add(*(Paragraph(notice, "warning") for notice in self.notices))
-        page.add_if(self.status == "ok", Heading("Results"), Table(["Item", "Figure"], self._figures(), 1))
+        page.add_if(self.status == "ok", Heading("Results"), Table(["Item", "Figure"], self.figures(), 1))
         page.add_if(self.entries, Heading("Working"), Tree(self.entries))
         return page
 

@@ -1,0 +1,28 @@
+"""The command that starts the workbench."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from provisions.api.arguments import select
+from provisions.cli import options
+from provisions.cli.terminal import warn
+from provisions.documents import bundled
+
+
+def serve(
+    plans: Annotated[
+        list[str] | None, Argument(metavar="[PLAN]...", help="The plans to open. With none, the bundled ones.")
+    ] = None,
+    port: Annotated[int, Option("--port", metavar="N", min=0, max=65_535, help="0 takes any that is free.")] = 8765,
+    known_at: options.KnownAt = None,
+    settings: options.Settings = None,
+) -> None:
+    """Start a workbench for the browser, on this computer only."""
+    from provisions.web import app
+
+    asked = plans or [str(bundled.PLANS / name) for name in bundled.plan_names()]
+    selections = [select(each, known_at, options.pairs(settings, "--set")) for each in asked]
+    app.serve(selections, port, lambda address: warn(f"The workbench is at {address} (Ctrl-C stops it)."))

@@ -1,0 +1,87 @@
+"""Puts the workbench together, and serves it."""
+
+from __future__ import annotations
+
+import socket
+from collections.abc import AsyncIterator, Callable, Sequence
+from contextlib import asynccontextmanager
+from importlib.metadata import version
+
+import uvicorn
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from fastapi.staticfiles import StaticFiles
+from starlette.exceptions import HTTPException
+
+from provisions.api.arguments import Selection
+from provisions.diagnostics import PlanError, ProvisionsError
+from provisions.web import browsing, calculating, costing, drafting, jobs, json_api, running
+from provisions.web.guard import Guard
+from provisions.web.pages import environment, html, page
+from provisions.web.refusals import BadFields, Refusal, reworded
+from provisions.web.shelf import Shelf
+
+HOST = "127.0.0.1"
+_SHUTDOWN_SECONDS = 3
+
+
+def _refuse(request: Request, error: Exception) -> Response:
+    """As JSON for a program, as part of a page for a form, and otherwise as a page."""
+    status, message = error.status if isinstance(error, Refusal) else 422, str(error)
+    if isinstance(error, BadFields):
+        return JSONResponse({"errors": error.errors}, status)
+    if isinstance(error, HTTPException):
+        status, message = error.status_code, "There is no such page." if error.status_code == 404 else error.detail
+    elif isinstance(error, RequestValidationError):
+        message = "; ".join(f"{'.'.join(map(str, each['loc'][1:]))}: {each['msg']}" for each in error.errors()[:10])
+    if request.url.path.startswith("/api/"):
+        return JSONResponse({"error": message}, status)
+    context = {"message": reworded(message), "mistakes": error.diagnostics if isinstance(error, PlanError) else ()}
+    if request.method != "GET" or request.headers.get("accept") == "application/json":
+        return JSONResponse({"html": html("problem", **context)}, status)
+    return page("refusal", status, **context)
+
+
+def create_app(plans: Sequence[Selection]) -> FastAPI:
+    @asynccontextmanager
+    async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        yield
+        app.state.jobs.close()
+
+    # FastAPI's own pages of documentation fetch scripts from elsewhere.
+    app = FastAPI(title="Provisions", version=version("provisions"), docs_url=None, redoc_url=None, lifespan=lifespan)
+    app.state.shelf, app.state.jobs = Shelf(plans), jobs.Jobs()
+    app.add_middleware(Guard)
+    for kind in (ProvisionsError, HTTPException, RequestValidationError):
+        app.add_exception_handler(kind, _refuse)
+    for module in (browsing, calculating, running, drafting, costing, jobs, json_api):
+        app.include_router(module.router)
+    app.mount("/static", StaticFiles(packages=[("provisions.web", "static")]))
+
+    @app.get("/report.css", include_in_schema=False)
+    def report_style() -> Response:
+        return Response(environment().get_template("report.css").render(), media_type="text/css")
+
+    return app
+
+
+def serve(plans: Sequence[Selection], port: int, announce: Callable[[str], None]) -> None:
+    try:
+        listener = socket.create_server((HOST, port))
+    except OSError as error:
+        cause = str(error.strerror).partition(" (")[0]
+        raise ProvisionsError(f"Cannot listen on port {port}: {cause}. Choose another with --port.") from None
+    # An address may hold a job's token, so requests are not logged.
+    settings = uvicorn.Config(
+        create_app(plans),
+        access_log=False,
+        log_level="error",
+        server_header=False,
+        proxy_headers=False,
+        ws="none",
+        timeout_graceful_shutdown=_SHUTDOWN_SECONDS,
+    )
+    with listener:
+        announce(f"http://{HOST}:{listener.getsockname()[1]}/")
+        uvicorn.Server(settings).run([listener])

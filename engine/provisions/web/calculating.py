@@ -1,0 +1,108 @@
+"""One member, from a form that is made from the calculation's inputs and records."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from fastapi import APIRouter, Response
+
+from provisions.diagnostics import ExtractError
+from provisions.extracts.columns import MEMBER_ID, Column
+from provisions.values.currencies import Currency
+from provisions.values.display import for_people
+from provisions.values.literals import EXAMPLES
+from provisions.values.types import Kind
+from provisions.web.forms import Form, TheForm
+from provisions.web.pages import html, page
+from provisions.web.refusals import Refusal, reworded, sentence
+from provisions.web.shelf import ThePlan, TheShelf
+from provisions.web.what_ifs import plain_figures, settings_in
+
+router = APIRouter(prefix="/plans/{key}/calculate", include_in_schema=False)
+_PLACE = re.compile(r"(?:(?P<records>\w+), )?row (?P<row>\d+)(?:, column '(?P<column>\w+)')?: (?P<cause>.*)", re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    label: str
+    hint: str
+    choices: tuple[str, ...]
+
+
+def _field(column: Column, currency: Currency) -> Field:
+    kind = column.type.kind
+    choices = ("yes", "no") if kind is Kind.BOOLEAN else () if column.type.item else column.type.choices
+    hints = [
+        column.description,
+        f"Such as {EXAMPLES[kind]}" if kind in (Kind.DATE, Kind.PERIOD, Kind.PERCENT) else "",
+        "Separate the items with spaces" if column.type.item else "",
+        "" if column.default is None else f"If blank, {for_people(column.default, column.type, currency)}",
+    ]
+    label = (column.title or column.name.replace("_", " ").capitalize()) + " (optional)" * column.optional
+    return Field(column.name, label, " ".join(each.rstrip(".") + "." for each in hints if each), choices)
+
+
+@router.get("")
+def form(opened: ThePlan, calculation: str = "") -> Response:
+    plan = opened.plan._plan
+    if not plan.calculations:
+        raise Refusal(404, "The plan has no calculations.")
+    chosen = plan.calculation(calculation or next(iter(plan.calculations)))
+    needs = opened.plan._resolved.dependencies.needs(chosen)
+    inputs = [
+        _field(each, plan.currency) for each in needs.inputs if each.fixed is None and each.name != MEMBER_ID.name
+    ]
+    records = [
+        (layout, [_field(each, plan.currency) for each in layout.fields.values()]) for layout in needs.records.values()
+    ]
+    figures = plain_figures(plan.rules.values())
+    return page("calculate", opened=opened, calculation=chosen, inputs=inputs, records=records, figures=figures)
+
+
+def _rows(form: Form, records: str) -> dict[str, dict[str, str]]:
+    """The rows that are not blank, by their numbers in the form."""
+    rows: dict[str, dict[str, str]] = {}
+    for key, value in form.under(f"records.{records}").items():
+        number, _, name = key.partition(".")
+        rows.setdefault(number, {})[name] = value
+    return rows
+
+
+def _place_problems(form: Form, problems: list[str], rows: Mapping[str, Mapping[str, Any]]) -> None:
+    for problem in problems:
+        if not (place := _PLACE.fullmatch(problem)):
+            continue
+        name = f"input.{place['column']}" if place["column"] else MEMBER_ID.name
+        if place["records"] in rows:
+            number, row = list(rows[place["records"]].items())[int(place["row"]) - 1]
+            name = f"records.{place['records']}.{number}.{place['column'] or next(iter(row))}"
+        form.errors[name] = "Fill this in." if place["cause"] == "is blank" else sentence(reworded(place["cause"]))
+
+
+@router.post("")
+def calculate(opened: ThePlan, shelf: TheShelf, form: TheForm, calculation: str) -> dict[str, str]:
+    plan = opened.plan
+    if settings := settings_in(form, plan._plan.rules.values()):
+        plan = shelf.open(opened.key, opened.amendments, opened.known_at, settings).plan
+    chosen = plan._plan.calculation(calculation)
+    needs = plan._resolved.dependencies.needs(chosen)
+    rows = {name: _rows(form, name) for name in needs.records}
+    member: dict[str, Any] = {each.name: form.text(f"input.{each.name}") for each in needs.inputs}
+    member[MEMBER_ID.name] = form.text(MEMBER_ID.name) or "1"
+    for name, layout in needs.records.items():
+        member[name] = [{field: row.get(field) for field in layout.fields} for row in rows[name].values()]
+    reading = form.reading()
+    try:
+        _place_problems(form, plan._one(chosen, member, reading).rows.problems.get(0, []), rows)
+    except ExtractError as error:
+        if "--date-order" not in str(error):
+            raise
+        form.errors["date_order"] = reworded(str(error).partition(": ")[2] or str(error))
+    form.check()
+    explanation = plan.explain(calculation, member, **reading)
+    context = {"sheet": explanation._sheet, "member": form.text(MEMBER_ID.name), "fingerprint": plan.fingerprint}
+    return {"html": html("member", opened=opened, **context)}

@@ -1,0 +1,96 @@
+"""Projections and simulations."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import partial
+from typing import Any
+
+from fastapi import APIRouter, Response
+
+from provisions.api import studies
+from provisions.api.arguments import Selection
+from provisions.api.plans import Plan
+from provisions.diagnostics import Diagnostics, PlanError, quoted
+from provisions.documents.assumptions import Assumptions, assumptions_of
+from provisions.documents.plan import Rule
+from provisions.web import limits
+from provisions.web.downloads import Download
+from provisions.web.forms import TheForm
+from provisions.web.jobs import Product, Progress, TheJobs, started
+from provisions.web.pages import html, page
+from provisions.web.refusals import Refusal
+from provisions.web.shelf import ThePlan
+from provisions.web.what_ifs import plain_figures, settings_in
+
+router = APIRouter(prefix="/plans/{key}/cost", include_in_schema=False)
+_LARGEST_SEED = 10**9
+
+
+def _studies(plan: Plan) -> dict[str, tuple[str, Assumptions]]:
+    every = assumptions_of(plan._folder, diagnostics := Diagnostics())
+    if diagnostics.failed:
+        raise PlanError(diagnostics.in_order())
+    return {
+        f"{each.document.assumptions}:{purpose}": (purpose, each)
+        for each in every
+        for purpose in ("projection", "simulation")
+        if getattr(each.document, purpose)
+    }
+
+
+def _chosen(offered: dict[str, tuple[str, Assumptions]], study: str) -> tuple[str, Assumptions]:
+    if study not in offered:
+        raise Refusal(404, f"The plan has no study {quoted(study)}.")
+    return offered[study]
+
+
+def _rules(plan: Plan, assumptions: Assumptions) -> Iterable[Rule]:
+    selection = plan._selection
+    return assumptions.basis(selection.amendments, selection.known_at, selection.settings).resolved.plan.rules.values()
+
+
+@router.get("")
+def form(opened: ThePlan, study: str = "") -> Response:
+    if not (offered := _studies(opened.plan)):
+        return page("cost", opened=opened, offered=offered)
+    purpose, assumptions = _chosen(offered, study := study or next(iter(offered)))
+    rules, own = plain_figures(_rules(opened.plan, assumptions)), opened.plan._plan.rules
+    groups = {
+        "Try other assumptions": [each for each in rules if each.name not in own],
+        "Try other figures for the plan": [each for each in rules if each.name in own],
+    }
+    context: dict[str, Any] = {"study": study, "purpose": purpose, "document": assumptions.document, "groups": groups}
+    return page("cost", opened=opened, offered=offered, **context)
+
+
+@router.post("")
+def cost(opened: ThePlan, form: TheForm, jobs: TheJobs, study: str) -> Response:
+    purpose, assumptions = _chosen(_studies(opened.plan), study)
+    settings = settings_in(form, _rules(opened.plan, assumptions))
+    counts = {
+        "trials": form.whole_number("trials", 1, limits.TRIALS),
+        "seed": form.whole_number("seed", 0, _LARGEST_SEED),
+        "years": form.whole_number("years", 1, limits.YEARS) if purpose == "simulation" else None,
+    }
+    form.check()
+    arguments = {name: count for name, count in counts.items() if count is not None} | {
+        "members": form.saved("members"),
+        "scenarios": form.texts("scenario"),
+        "solve": bool(form.text("solve")),
+        "assumptions": str(assumptions.document.assumptions),
+        "settings": settings,
+        **form.reading(),
+    }
+    return started(jobs.start(partial(_cost, opened.plan._selection, purpose, arguments), form.hand_over()))
+
+
+def _cost(selection: Selection, purpose: str, arguments: dict[str, Any], progress: Progress) -> Product:
+    work: Any = studies.project if purpose == "projection" else studies.simulate
+    study = work(Plan(selection), progress=partial(progress, f"Running the {purpose}"), **arguments)
+    progress("Drawing the charts", 0, 0)
+    downloads = [
+        Download.written(label, f"{purpose}.{ending}", study.write)
+        for label, ending in (("Workbook", "xlsx"), ("Report", "html"), ("Figures as CSV", "csv"))
+    ]
+    return Product(html("outcome", reports=[study._page()]), downloads)

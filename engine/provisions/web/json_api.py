@@ -1,0 +1,210 @@
+"""The JSON API. Its routes and fields are public, and are kept as the Python API is."""
+
+from __future__ import annotations
+
+from datetime import date
+from functools import partial
+from typing import Any, Literal
+
+from fastapi import APIRouter, Response
+from pydantic import BaseModel, ConfigDict, Field
+
+from provisions.api.arguments import ReadOptions, Selection, settings_from
+from provisions.api.comparing import compare
+from provisions.api.plans import Plan
+from provisions.diagnostics import quoted
+from provisions.documents.gathering import Scratch
+from provisions.extracts.columns import Column
+from provisions.reports import as_json
+from provisions.web.jobs import Product, Progress, TheJobs
+from provisions.web.refusals import Refusal
+from provisions.web.shelf import Shelf, TheShelf
+
+Scalar = str | bool | int | float
+Row = dict[str, Scalar | list[Scalar] | None]
+
+
+class _Request(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+
+class PlanChoice(_Request):
+    plan: str = Field(description="A name from /api/v1/plans.")
+    amendments: list[str] = Field([], description="Proposed amendments from the plan's folder, in order.")
+    known_at: date | None = Field(None, description="Leaves out the amendments recorded after this day.")
+    settings: dict[str, Scalar | list[Scalar]] = Field({}, description="What-ifs for provisions or inputs.")
+
+    def opened(self, shelf: Shelf) -> Plan:
+        return shelf.open(self.plan, self.amendments, self.known_at, settings_from(self.settings)).plan
+
+
+class _WithMembers(_Request):
+    records: dict[str, list[Row]] = Field({}, description="Rows for each kind of record.")
+    date_order: Literal["dmy", "mdy"] | None = None
+    decimal_mark: Literal["point", "comma"] | None = None
+    percentages: Literal["fractions", "points"] | None = None
+
+    @property
+    def options(self) -> ReadOptions:
+        return ReadOptions(date_order=self.date_order, decimal_mark=self.decimal_mark, percentages=self.percentages)
+
+
+class MemberRequest(PlanChoice, _WithMembers):
+    calculation: str
+    member: Row = Field(description="Inputs by name. Send a figure of more than 15 digits as text.")
+
+    def facts(self, plan: Plan) -> dict[str, Any]:
+        # The Python API would take text in place of records for the path of a file.
+        for name in self.member:
+            if name in plan._plan.records:
+                raise Refusal(422, f"Give {quoted(name)} under 'records', as a list of rows.")
+        for name in self.records:
+            if name not in plan._plan.records:
+                raise Refusal(422, f"The plan has no records called {quoted(name)}.")
+        return {**self.member, **self.records}
+
+
+class Side(PlanChoice):
+    on: date | None = Field(None, description="Compare only what is in force on this day. Give both sides or neither.")
+
+
+class ComparisonRequest(_WithMembers):
+    old: Side
+    new: Side
+    calculation: str | None = None
+    members: list[Row] | None = Field(None, description="With 'calculation', both plans are run on these.")
+
+
+class Failure(BaseModel):
+    error: str
+
+
+class Input(BaseModel):
+    name: str
+    title: str
+    type: str
+    choices: list[str]
+    required: bool
+
+
+class Calculation(BaseModel):
+    name: str
+    title: str
+    inputs: list[Input]
+    records: dict[str, list[Input]]
+    outputs: list[str]
+
+
+class PlanDescription(BaseModel):
+    name: str
+    title: str
+    fingerprint: str
+    amendments: dict[str, str]
+    calculations: list[Calculation]
+
+
+class Result(BaseModel):
+    status: Literal["ok", "ineligible", "error"]
+    outputs: dict[str, Any] = Field(description="Figures have every digit: parse them as decimals.")
+    message: str
+    notices: list[str]
+
+
+class Explanation(Result):
+    format: int
+    plan: str
+    calculation: str
+    member_id: str
+    steps: list[dict[str, Any]] = Field(description="In reading order; 'depth' says which holds which.")
+
+
+class Comparison(BaseModel):
+    format: int
+    old: dict[str, Any]
+    new: dict[str, Any]
+    changes: list[dict[str, Any]] = Field(description="One for each item whose effect has changed.")
+    wording: list[dict[str, Any]]
+    flags: list[dict[str, Any]]
+    impact: dict[str, Any] | None
+
+
+router = APIRouter(prefix="/api/v1", responses={"4XX": {"model": Failure, "description": "Why it was refused"}})
+
+
+def _exactly(text: str) -> Response:
+    """FastAPI would turn each decimal into a float, or into text."""
+    return Response(text, media_type="application/json")
+
+
+def _input(column: Column) -> Input:
+    choices = list((column.type.item or column.type).choices)
+    return Input(name=column.name, title=column.title, type=column.type.kind, choices=choices, required=column.required)
+
+
+@router.get("/plans", operation_id="list_plans")
+def list_plans(shelf: TheShelf) -> list[str]:
+    """The names of the plans that the workbench was started with."""
+    return shelf.names
+
+
+@router.get("/plans/{name}", operation_id="describe_plan")
+def describe_plan(name: str, shelf: TheShelf) -> PlanDescription:
+    """A plan's amendments, and what each calculation needs and gives."""
+    plan, calculations = shelf.open(name).plan, []
+    for each in plan._plan.calculations.values():
+        needs = plan._resolved.dependencies.needs(each)
+        calculations.append(
+            Calculation(
+                name=each.name,
+                title=each.title,
+                inputs=list(map(_input, needs.inputs)),
+                records={key: list(map(_input, layout.fields.values())) for key, layout in needs.records.items()},
+                outputs=[output.name for output in each.outputs],
+            )
+        )
+    return PlanDescription(
+        name=name, title=plan.title, fingerprint=plan.fingerprint, amendments=plan.amendments, calculations=calculations
+    )
+
+
+@router.post("/calculate", operation_id="calculate", response_model=Result)
+def calculate(request: MemberRequest, shelf: TheShelf) -> Response:
+    """One member's result. A bad value gives the status `error`."""
+    plan = request.opened(shelf)
+    return _exactly(as_json.dumps(vars(plan.calculate(request.calculation, request.facts(plan), **request.options))))
+
+
+@router.post("/explain", operation_id="explain", response_model=Explanation)
+def explain(request: MemberRequest, shelf: TheShelf) -> Response:
+    """One member's result, with each step of the working."""
+    plan = request.opened(shelf)
+    return _exactly(plan.explain(request.calculation, request.facts(plan), **request.options).render("json"))
+
+
+@router.post("/compare", operation_id="compare", response_model=Comparison)
+def compare_plans(request: ComparisonRequest, shelf: TheShelf, jobs: TheJobs) -> Response:
+    """What differs between two plans, and with members, whom it affects."""
+    if (request.calculation is None) != (request.members is None):
+        raise Refusal(422, "To measure the effect on members, give both 'members' and 'calculation'.")
+    if (request.old.on is None) != (request.new.on is None):
+        raise Refusal(422, "To compare what is in force on two days, give 'on' for both sides.")
+    sides = [each.opened(shelf)._selection for each in (request.old, request.new)]
+    job = jobs.start(partial(_compare, sides, request), Scratch())
+    try:
+        return _exactly(job.product().text)
+    finally:
+        jobs.forget(job.token)
+
+
+def _compare(sides: list[Selection], request: ComparisonRequest, _: Progress) -> Product:
+    comparison = compare(
+        Plan(sides[0]),
+        Plan(sides[1]),
+        old_on=request.old.on,
+        new_on=request.new.on,
+        calculation=request.calculation,
+        members=request.members,
+        records=request.records,
+        **request.options,
+    )
+    return Product(comparison.render("json"))

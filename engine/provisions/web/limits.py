@@ -1,0 +1,16 @@
+"""How much one request may ask of the workbench. The command line has none of these limits."""
+
+UPLOAD_BYTES = 50_000_000
+TABLE_BYTES = 2_000_000
+JSON_BYTES = 5_000_000
+FORM_FIELDS = 20_000
+TRIALS = 200_000
+YEARS = 100
+JOBS_AT_ONCE = 4
+JOB_SECONDS = 300
+RESULTS_KEPT = 20
+RESULT_SECONDS = 1_800
+
+
+def megabytes(size: int) -> str:
+    return f"{size / 1e6:g} MB"

@@ -1,0 +1,115 @@
+"""Running an uploaded extract."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import polars as pl
+from fastapi import APIRouter, Response
+
+from provisions.api.arguments import Selection
+from provisions.api.plans import Plan
+from provisions.api.recording import record_path
+from provisions.evaluation.results import Results, shown
+from provisions.reports.page import Facts, Figures, Heading, Page, Paragraph, Table, code
+from provisions.values.types import MONEY
+from provisions.web.downloads import Download
+from provisions.web.forms import Form, TheForm
+from provisions.web.jobs import Product, Progress, TheJobs, started
+from provisions.web.pages import html, page
+from provisions.web.refusals import BadFields, reworded
+from provisions.web.shelf import ThePlan
+from provisions.web.uploads import Extract, extract_from, preview, records_by_calculation
+
+router = APIRouter(prefix="/plans/{key}", include_in_schema=False)
+_PROBLEMS_SHOWN, _ROWS_SHOWN = 100, 20
+
+
+@router.get("/run")
+def form(opened: ThePlan, calculation: str = "") -> Response:
+    return page("run", opened=opened, chosen=calculation, needs=records_by_calculation(opened.plan))
+
+
+@router.get("/template")
+def template(opened: ThePlan, calculation: str = "") -> Response:
+    name = opened.plan._plan.calculation(calculation).name
+    return Download.written("", f"{name}.xlsx", partial(opened.plan.write_template, name)).response()
+
+
+def _required(form: Form, plan: Plan) -> Extract:
+    if not (extract := extract_from(form, plan)):
+        raise BadFields({"members": "Choose a file."})
+    return extract
+
+
+@router.post("/read")
+def read(opened: ThePlan, form: TheForm, jobs: TheJobs, then: str = "") -> Response:
+    work = partial(preview, opened.plan._selection, _required(form, opened.plan), then)
+    return started(jobs.start(work, form.hand_over()))
+
+
+@router.post("/run")
+def run(opened: ThePlan, form: TheForm, jobs: TheJobs) -> Response:
+    work = partial(_run, opened.plan._selection, _required(form, opened.plan))
+    return started(jobs.start(work, form.hand_over()))
+
+
+def _run(selection: Selection, extract: Extract, progress: Progress) -> Product:
+    progress("Reading", 0, 0)
+    plan = Plan(selection)
+    run = plan.run(
+        extract.calculation,
+        extract.members,
+        records=extract.records,
+        progress=partial(progress, "Calculating"),
+        **extract.options,
+    )
+    progress("Writing the workbook", 0, 0)
+    output = extract.members.with_name(f"{extract.members.stem}-results.xlsx")
+    run.write(output, record=True)
+    made = {"Workbook": output, "Run record": record_path(output)}
+    downloads = [Download(label, path.name, path.read_bytes()) for label, path in made.items()]
+    return Product(html("outcome", reports=[_summary(run._results, plan.fingerprint)]), downloads)
+
+
+def _summary(results: Results, fingerprint: str) -> Page:
+    tally, currency, outputs = results.tally, results.plan.currency, results.calculation.outputs
+    summary, titles = Page("Results"), {each.name: each.title for each in outputs}
+    summary.add(
+        Figures(
+            [("Rows read", f"{tally.rows:,}"), *((status.capitalize(), f"{n:,}") for status, n in tally.counts.items())]
+        ),
+        Facts(
+            [
+                ("Calculation", results.calculation.title),
+                ("Extract", tally.extract),
+                ("Plan's fingerprint", code(fingerprint[:12])),
+            ]
+        ),
+        *(Paragraph(reworded(notice), "warning") for notice in tally.notices),
+    )
+    totals = [[titles[name], shown(total, MONEY, currency)] for name, total in tally.totals.items()]
+    summary.add_if(totals, Heading("Totals", 3), Table(["Item", "Total"], totals, 1))
+    problems = results.frame.filter(pl.col("message").is_not_null()).sort(
+        pl.col("status") != "error", maintain_order=True
+    )
+    rows = problems.head(_PROBLEMS_SHOWN).select("member_id", "status", "message").fill_null("").rows()
+    summary.add_if(
+        rows,
+        Heading("Problem rows", 3, note=_part(len(rows), problems.height)),
+        Table(["Member", "Status", "Why"], [[member, status, reworded(why)] for member, status, why in rows]),
+    )
+    figures = [
+        [row["member_id"], *(shown(row[each.name], each.node.type, currency) for each in outputs)]
+        for row in results.frame.filter(pl.col("status") == "ok").head(_ROWS_SHOWN).iter_rows(named=True)
+    ]
+    summary.add_if(
+        figures,
+        Heading("Members with results", 3, note=_part(len(figures), tally.counts["ok"])),
+        Table(["Member", *titles.values()], figures, 1),
+    )
+    return summary
+
+
+def _part(some: int, every: int) -> str:
+    return f"the first {some:,} of {every:,}; the workbook has them all" if some < every else ""

@@ -1,0 +1,127 @@
+// What happens on each page. The server sets all the content; this only sends forms and places the answers.
+import { addItem, pasteCells } from "./repeats.js";
+import { abandon, clear, clearAll, send } from "./requests.js";
+
+const TYPING_PAUSE = 350;
+const OF_THE_DRAFT = /^(change|title|source)/;
+const all = (selector, within = document) => [...within.querySelectorAll(selector)];
+const region = (id) => document.getElementById(id);
+const waiting = new Map();
+
+function afterPause(part, action) {
+  clearTimeout(waiting.get(part));
+  waiting.set(part, setTimeout(action, TYPING_PAUSE));
+}
+
+function showWhatApplies() {
+  const chosen = region("calculation")?.value;
+  for (const each of all("[data-for]")) {
+    each.hidden = !each.dataset.for.split(" ").includes(chosen);
+    for (const input of all("input", each)) input.disabled = each.hidden;
+  }
+  for (const change of all("[data-change]")) {
+    const { present, table } = change.querySelector("select").selectedOptions[0].dataset;
+    change.querySelector("[data-at-present]").textContent = present ?? "";
+    change.querySelector("[data-kind=provision]").hidden = Boolean(table);
+    change.querySelector("[data-kind=table]").hidden = !table;
+    if (table) change.querySelector("[data-kind=table] a").href = table;
+  }
+}
+
+// Results that no longer match the form are taken away, so that nobody files them by mistake.
+function edited(element) {
+  const form = element.closest("form[method=post]");
+  if (!form) return;
+  element.dataset.touched = "";
+  clear(region("outcome"));
+  showWhatApplies();
+  const draft = element.closest("[data-check]");
+  const only = (name) => OF_THE_DRAFT.test(name);
+  if (draft) afterPause(draft, () => send(form, draft.dataset.check, region("amendment"), { quietly: true, only }));
+}
+
+function readAgain(control) {
+  const extract = control.closest("[data-extract]");
+  if (!extract) return;
+  const reading = region("reading");
+  abandon(reading);
+  // The columns chosen for one file mean nothing for another.
+  if (["members", "calculation", "sheet"].includes(control.name)) clear(reading);
+  for (const stale of all(`button, [name^="${control.name.replace(/^records/, "map")}."]`, reading)) stale.remove();
+  const options = { inPlace: true, only: (name) => !OF_THE_DRAFT.test(name) };
+  afterPause(extract, () => region("members").files.length && send(control.form, extract.dataset.extract, reading, options));
+}
+
+function findProvision(words) {
+  for (const chapter of all(".index details")) {
+    const links = all("a", chapter);
+    for (const link of links) link.hidden = !`${link.textContent} ${link.hash}`.toLowerCase().includes(words);
+    chapter.hidden = links.every((link) => link.hidden);
+    chapter.open = Boolean(words);
+  }
+}
+
+function unfold(open) {
+  for (const step of all(".tree details")) step.open = open;
+  for (const button of all("[data-unfold]")) button.textContent = open ? "Fold all" : "Unfold all";
+}
+
+document.addEventListener("submit", (event) => {
+  if (event.target.getAttribute("method") !== "post") return;
+  event.preventDefault();
+  // A check that is still to come would hide the errors of this one.
+  const draft = event.target.querySelector("[data-check]");
+  if (draft) all("[name]", draft).forEach((control) => (control.dataset.touched = ""));
+  send(event.target, event.target.getAttribute("action"), region("outcome"));
+});
+
+document.addEventListener("input", ({ target }) => {
+  if (target.id === "find") findProvision(target.value.trim().toLowerCase());
+  else edited(target);
+});
+
+document.addEventListener("change", ({ target }) => readAgain(target));
+
+document.addEventListener("click", ({ target }) => {
+  const button = target.closest("button");
+  const repeats = button?.closest("[data-repeats]");
+  if (button?.matches("[data-add]")) {
+    addItem(repeats).querySelector("select, input[type=text]").focus();
+    edited(repeats);
+  } else if (button?.matches("[data-remove]")) {
+    button.closest("[data-items] > *").remove();
+    repeats.querySelector("[data-add]").focus();
+    edited(repeats);
+  } else if (button?.matches("[data-stop]")) {
+    const section = button.closest("section");
+    clear(section);
+    section.focus();
+  } else if (button?.matches("[data-unfold]")) {
+    unfold(all(".tree details").some((step) => !step.open));
+  }
+});
+
+document.addEventListener("paste", (event) => {
+  if (pasteCells(event.target, event.clipboardData.getData("text/plain"))) {
+    event.preventDefault();
+    edited(event.target);
+  }
+});
+
+// A file dropped beside its box must not make the browser leave the page.
+document.addEventListener("dragover", (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());
+document.addEventListener("drop", (event) => {
+  if (!event.dataTransfer.files.length) return;
+  event.preventDefault();
+  const input = event.target.closest(".drop")?.querySelector("input");
+  if (!input) return;
+  const first = new DataTransfer();
+  first.items.add(event.dataTransfer.files[0]);
+  input.files = first.files;
+  for (const kind of ["input", "change"]) input.dispatchEvent(new Event(kind, { bubbles: true }));
+});
+
+addEventListener("beforeprint", () => unfold(true));
+addEventListener("pagehide", clearAll);
+all("[data-repeats]").forEach(addItem);
+showWhatApplies();

@@ -1,0 +1,118 @@
+"""An uploaded extract, and a preview of how it is read."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from pathlib import Path
+
+from provisions.api.arguments import ReadOptions, Selection, reading_for
+from provisions.api.extracts import beside, for_records
+from provisions.api.plans import Plan
+from provisions.diagnostics import ExtractError
+from provisions.extracts.columns import MEMBER_ID, Column, Reading
+from provisions.extracts.headings import Headings
+from provisions.extracts.rows import Rows, convert, drop_totals
+from provisions.extracts.sources import open_sheet
+from provisions.values.display import for_people
+from provisions.web.forms import Form
+from provisions.web.jobs import Product, Progress
+from provisions.web.pages import html
+
+_SAMPLES = 2
+
+
+@dataclass(frozen=True)
+class Extract:
+    calculation: str
+    members: Path
+    records: Mapping[str, Path]
+    options: ReadOptions
+
+
+def extract_from(form: Form, plan: Plan) -> Extract | None:
+    if not (members := form.saved("members")):
+        return None
+    calculation = plan._plan.calculation(form.text("calculation"))
+    needed = plan._resolved.dependencies.needs(calculation).records
+    records = {name: path for name in needed if (path := form.saved(f"records.{name}"))}
+    return Extract(calculation.name, members, records, form.reading())
+
+
+def records_by_calculation(plan: Plan) -> dict[str, list[str]]:
+    needs = plan._resolved.dependencies.needs
+    return {name: list(needs(each).records) for name, each in plan._plan.calculations.items()}
+
+
+@dataclass
+class _Match:
+    column: Column
+    key: str
+    heading: str | None
+    # Each is a cell as written, and as read or nothing if it could not be.
+    samples: list[tuple[str, str]] = field(default_factory=list)
+
+
+@dataclass
+class _File:
+    name: str
+    rows: int
+    headings: list[str]
+    neighbours: Sequence[str]
+    matches: list[_Match]
+
+
+def _samples(rows: Rows, position: int, column: Column, reading: Reading) -> list[tuple[str, str]]:
+    cells = rows.sheet.cells[position]
+    sound = cells.clone().scatter(sorted(rows.problems), None) if rows.problems else cells
+    samples = []
+    for row in (sound.is_not_null() & sound.is_first_distinct()).arg_true().head(_SAMPLES):
+        value = rows.values[column.name].item(row) if column.name in rows.values else None
+        if isinstance(value, date):
+            samples.append((cells[row], f"{value.day} {value:%B %Y}"))
+        else:
+            samples.append((cells[row], "" if value is None else for_people(value, column.type, reading.currency)))
+    return samples
+
+
+def _look_at(source: object, columns: Sequence[Column], reading: Reading, prefix: str = "") -> _File:
+    """Shows as much as it can. What stops the reading is reported from the real one."""
+    headings = Headings([replace(each, optional=True) for each in columns], reading)
+    sheet = open_sheet(source, "", reading, headings.recognise)
+    positions: dict[str, int] = {}
+    rows = Rows(sheet)
+    try:
+        positions = headings.match(sheet)
+        if MEMBER_ID.name in positions:
+            drop_totals(sheet, columns, positions)
+        rows = convert(sheet, columns[1:], positions, reading)
+    except ExtractError:
+        pass
+    matches = [
+        _Match(each, prefix + each.name, sheet.headings[at], _samples(rows, at, each, reading))
+        if (at := positions.get(each.name)) is not None
+        else _Match(each, prefix + each.name, None)
+        for each in columns
+    ]
+    return _File(sheet.name, len(sheet), list(dict.fromkeys(filter(None, sheet.headings))), sheet.neighbours, matches)
+
+
+def preview(selection: Selection, extract: Extract, then: str, progress: Progress) -> Product:
+    progress("Reading", 0, 0)
+    plan = Plan(selection)
+    calculation, identifier = plan._plan.calculation(extract.calculation), plan._plan.identifier
+    needs, reading = plan._resolved.dependencies.needs(calculation), reading_for(plan._plan, extract.options)
+    inputs = [each for each in needs.inputs if each.name != MEMBER_ID.name and each.fixed is None]
+    files, problem, members = [], "", None
+    try:
+        files.append(_look_at(extract.members, [identifier, *inputs], reading))
+        for name, source in (beside(extract.members, files[0].neighbours, needs) | dict(extract.records)).items():
+            path, own_identifier, own_reading = for_records(name, source, identifier, reading)
+            files.append(
+                _look_at(path, [own_identifier, *needs.records[name].fields.values()], own_reading, f"{name}.")
+            )
+        members = plan._read(calculation, extract.members, extract.records, extract.options)
+    except ExtractError as error:
+        problem = str(error)
+    return Product(html("reading", files=files, problem=problem, members=members, mapping=reading.mapping, then=then))
