@@ -9,6 +9,7 @@ def main() -> None:
     from provisions import cli
 
     gc.freeze()
+    gc.set_threshold(50_000)
     gc.enable()
     cli.main()
 

@@ -62,7 +62,8 @@ def evaluate(
     codes = np.zeros(len(members), dtype=np.int32)
     codes[list(members.rows.problems)] = BAD_INPUT
     outcomes = Outcomes(codes, {output.name: [] for output in calculation.outputs})
-    size = _EXACT_BLOCK if exact else BLOCK_SIZE
+    # Blocks are of one size, because a small last one costs nearly as much as the others.
+    size = _EXACT_BLOCK if exact else len(members) // max(1, round(len(members) / BLOCK_SIZE)) + 1
     blocks = [slice(start, min(start + size, len(members))) for start in range(0, len(members), size)]
     job = _Job(dependencies, calculation, members, codes, size)
     for parts in on_all_cores(job.referred if exact else job.parts, blocks, threads):

@@ -25,7 +25,7 @@ from provisions.values.arrays import Data, Lists
 from provisions.values.faults import Array
 from provisions.values.numbers import Numbers
 from provisions.values.tables import Grid
-from provisions.values.types import Type
+from provisions.values.types import Kind, Type
 
 # Marks the rows for which a table has no entry, until the formula that looked them up decides what that means.
 _NO_ENTRY = " "
@@ -83,6 +83,7 @@ class Block:
         self._plan = dependencies.plan
         # The call is kept so that the objects whose identities make up the key stay alive.
         self._done: dict[Hashable, tuple[_Call, Marked]] = {}
+        self._applied: dict[Hashable, tuple[list[Data], Any]] = {}
         self._values: dict[Hashable, Values] = {}
         self._lengths: dict[str, tuple[Marked, list[Array]]] = {}
         self._work_left = min(common.MOST_WORK, _MOST_CELLS * common.RULE_WORK // (rows.stop - rows.start))
@@ -174,7 +175,7 @@ class Block:
                 arguments = []
                 for each in node.arguments:
                     arguments.append((yield from self._node(each, context)))
-                result = node.builtin.array(*(each.data for each in arguments), **node.convention)
+                result = self._apply(node, [each.data for each in arguments], context)
                 return unwrapped(result, *(each.marks for each in arguments))
             case tree.Literal():
                 return Marked(node.constant, {})
@@ -210,6 +211,15 @@ class Block:
             case tree.Fold():
                 return (yield from self._fold(node, context))
         return _failed(node.type)
+
+    def _apply(self, node: tree.Call, arguments: list[Data], context: _Context) -> Any:
+        """Calendar arithmetic is slow, and often repeated. Keeping every result would cost more than it saves."""
+        if context.steps or not (node.type.kind is Kind.PERIOD or "missing_day" in node.convention):
+            return node.builtin.array(*arguments, **node.convention)
+        key = (node.builtin.array, *node.convention.values(), *map(_identity, arguments))
+        if key not in self._applied:
+            self._applied[key] = arguments, node.builtin.array(*arguments, **node.convention)
+        return self._applied[key][1]
 
     def _use(self, node: tree.Use, context: _Context) -> Generator[_Call, Marked, tuple[Marked, Array]]:
         arguments = []

@@ -52,7 +52,10 @@ def _inert(text: pl.Expr) -> pl.Expr:
 
 
 def _is_risky(values: pl.Series) -> bool:
-    return values.dtype != pl.String or anywhere(values, f"{_FORMULA}|{_CONTROLS}")
+    if values.dtype != pl.String:
+        return True
+    repetitive = values.head(200).n_unique() < 100
+    return anywhere(values.unique() if repetitive else values, f"{_FORMULA}|{_CONTROLS}")
 
 
 def as_text(frame: pl.DataFrame, types: Types, inert: bool = True) -> pl.DataFrame:

@@ -24,6 +24,7 @@ from provisions.values.types import NUMBER, Kind, Type, Value
 
 Match = Literal["exact", "band", "interpolate"]
 _MOST_DENSE_CELLS = 2_000_000
+_MEMBERS_FOR_EACH_KEY = 2
 
 
 @dataclass(frozen=True)
@@ -101,7 +102,16 @@ class Grid:
         return axes, arrays.from_values(values, self.type), np.array([value is not None for value in values])
 
     def look_up_array(self, wanted: Sequence[Data]) -> tuple[Data, Array]:
-        """The values, and which rows have one."""
+        """The values, and which rows have one. Whole numbers in a narrow range are each looked up only once."""
+        if len(wanted) == 1 and isinstance(key := wanted[0], Scaled) and key.scale == 1 and np.ndim(key.units):
+            low, high = int(key.units.min()), int(key.units.max())
+            if high - low < len(key.units) // _MEMBERS_FOR_EACH_KEY:
+                values, found = self._look_up_each([numbers.scaled(np.arange(low, high + 1))])
+                rows = key.units - low
+                return arrays.take(values, rows), np.True_ if found.all() else arrays.take(found, rows)
+        return self._look_up_each(wanted)
+
+    def _look_up_each(self, wanted: Sequence[Data]) -> tuple[Data, Array]:
         if math.prod(map(len, self._axes)) > _MOST_DENSE_CELLS:
             return arrays.constant(arrays.placeholder(self.type)), np.False_
         axes, values, filled = self._dense

@@ -40,6 +40,9 @@ def _repeat(period: Period, times: Fraction) -> Period:
 
 def _repeat_array(periods: Array, times: Numbers) -> Referred:
     months, days = unpack(periods)
+    if not np.ndim(periods):
+        whole = arithmetic.integers(times, _LONGEST // max(abs(int(months)), abs(int(days)), 1))
+        return Referred(periods * whole.data, whole.rows)
     whole = arithmetic.integers(times, _LONGEST)
     return _periods(months * whole.data, days * whole.data, whole.rows)
 
