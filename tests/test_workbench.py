@@ -103,6 +103,8 @@ def test_the_description_matches_the_answers(client):
         ({"records": {"salaries": str(ROOT / "README.md")}}, 422, "records.salaries: Input should be a valid list"),
         ({"records": {"salary": []}}, 422, "no records called 'salary'"),
         ({"member": MEMBER | {"salry": 1}}, 422, "Did you mean 'salary'"),
+        ({"member": {"salary": 1}}, 422, "No value is given for 'date_of_birth'"),
+        ({"member": dict.fromkeys(MEMBER) | {"member_id": "Total"}}, 422, "marks a totals line"),
         ({"calculation": "retire"}, 422, "Did you mean 'retirement'"),
         ({"settings": {"accrual_rate": "lots"}}, 422, "Cannot set accrual_rate"),
         ({"known_at": "soon"}, 422, "known_at"),

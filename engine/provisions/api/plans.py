@@ -240,7 +240,10 @@ class Plan:
                 raise ExtractError(f"The plan has no input {quoted(str(name))}. {suggest(str(name), known)}")
         needed = self._resolved.dependencies.needs(calculation).records
         inputs = {"member_id": "1"} | {name: value for name, value in member.items() if name not in plan.records}
-        return self._read(calculation, [inputs], {name: member[name] for name in needed if name in member}, options)
+        one = self._read(calculation, [inputs], {name: member[name] for name in needed if name in member}, options)
+        if not len(one):
+            raise ExtractError(f"{quoted(str(inputs['member_id']))} marks a totals line. Use another identifier.")
+        return one
 
     def _work(self, calculation: Calculation, members: Members, row: int) -> tuple[Result, Working | None]:
         notices = [*self._resolved.notices, *members.notices]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import socket
 from collections.abc import AsyncIterator, Callable, Sequence
 from contextlib import asynccontextmanager
@@ -36,7 +37,7 @@ def _refuse(request: Request, error: Exception) -> Response:
     elif isinstance(error, RequestValidationError):
         message = "; ".join(f"{'.'.join(map(str, each['loc'][1:]))}: {each['msg']}" for each in error.errors()[:10])
     if request.url.path.startswith("/api/"):
-        return JSONResponse({"error": message}, status)
+        return JSONResponse({"error": reworded(message, for_a_program=True)}, status)
     context = {"message": reworded(message), "mistakes": error.diagnostics if isinstance(error, PlanError) else ()}
     if request.method != "GET" or request.headers.get("accept") == "application/json":
         return JSONResponse({"html": html("problem", **context)}, status)
@@ -72,6 +73,7 @@ def serve(plans: Sequence[Selection], port: int, announce: Callable[[str], None]
     except OSError as error:
         cause = str(error.strerror).partition(" (")[0]
         raise ProvisionsError(f"Cannot listen on port {port}: {cause}. Choose another with --port.") from None
+    logging.getLogger("python_multipart").setLevel(logging.CRITICAL)  # it quotes what it cannot parse
     # An address may hold a job's token, so requests are not logged.
     settings = uvicorn.Config(
         create_app(plans),

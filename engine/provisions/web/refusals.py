@@ -30,6 +30,12 @@ _IN_A_BROWSER = {
     for key, label in READING_LABELS.items()
 }
 
+_IN_JSON = {
+    r' If so, add --map "[^\n]*"\.|\nIts headings are: .*': "",
+    r"the members has no column for": "No value is given for",
+    r"with --records \S+": "under 'records'.",
+} | {f"--{key.replace('_', '-')}": key for key in READING_LABELS}
+
 
 class Refusal(ProvisionsError):
     def __init__(self, status: int, message: str) -> None:
@@ -48,8 +54,8 @@ class BadFields(ProvisionsError):
         self.errors = dict(errors)
 
 
-def reworded(message: str) -> str:
-    for pattern, words in _IN_A_BROWSER.items():
+def reworded(message: str, for_a_program: bool = False) -> str:
+    for pattern, words in (_IN_JSON if for_a_program else _IN_A_BROWSER).items():
         message = re.sub(pattern, words, message)
     return message.replace(". the setting", ". The setting")
 
