@@ -30,7 +30,7 @@ def mapper(scheduler: Any) -> Iterator[Mapper]:
     try:
         import distributed
     except ImportError:
-        raise ProvisionsError('A scheduler needs Dask: pip install "provisions[dask]".') from None
+        raise ProvisionsError('A scheduler needs Dask: pip install "dask[dataframe,distributed]".') from None
     try:
         own = isinstance(scheduler, str)
         client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False) if own else scheduler

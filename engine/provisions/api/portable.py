@@ -61,4 +61,9 @@ def _made(recipe: bytes) -> Any:
         plans.append(
             Plan(Selection(folder, tuple(str(scratch.place(each)) for each in amendments), known_at, settings))
         )
-    return make(*plans, *arguments)
+    value = make(*plans, *arguments)
+    # A worker is often killed, and then cannot tidy up.
+    for plan in plans:
+        if home := plan._selection.folder.scratch:
+            home.remove()
+    return value

@@ -12,7 +12,8 @@ from provisions.api.plans import Plan
 from provisions.api.recording import record_path
 from provisions.evaluation.results import Results, shown
 from provisions.reports.page import Facts, Figures, Heading, Page, Paragraph, Table, code
-from provisions.values.types import MONEY
+from provisions.values.currencies import Currency
+from provisions.values.types import MONEY, Type
 from provisions.web.downloads import Download
 from provisions.web.forms import Form, TheForm
 from provisions.web.jobs import Product, Progress, TheJobs, started
@@ -100,7 +101,7 @@ def _summary(results: Results, fingerprint: str) -> Page:
         Table(["Member", "Status", "Why"], [[member, status, reworded(why)] for member, status, why in rows]),
     )
     figures = [
-        [row["member_id"], *(shown(row[each.name], each.node.type, currency) for each in outputs)]
+        [row["member_id"], *(_cell(row[each.name], each.node.type, currency) for each in outputs)]
         for row in results.frame.filter(pl.col("status") == "ok").head(_ROWS_SHOWN).iter_rows(named=True)
     ]
     summary.add_if(
@@ -109,6 +110,12 @@ def _summary(results: Results, fingerprint: str) -> Page:
         Table(["Member", *titles.values()], figures, 1),
     )
     return summary
+
+
+def _cell(value: object, value_type: Type, currency: Currency) -> str:
+    """A list has an item to a line, so that the years of a history line up across the row."""
+    items = value if isinstance(value, list) and value else [value]
+    return "\n".join(shown(each, value_type.item or value_type, currency) for each in items)
 
 
 def _part(some: int, every: int) -> str:
