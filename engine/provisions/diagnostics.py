@@ -113,6 +113,10 @@ class Diagnostics:
     def in_order(self) -> tuple[Diagnostic, ...]:
         return tuple(sorted(self._found, key=lambda found: found.span))
 
+    def raise_if_failed(self) -> None:
+        if self.failed:
+            raise PlanError(self.in_order())
+
 
 class ProvisionsError(Exception):
     """The work could not be done. The message says why, in words for the user."""
@@ -150,6 +154,10 @@ def suggest(word: str, known: Iterable[str], otherwise: str = "") -> str:
 def listed(names: Iterable[str], most: int = 20) -> str:
     words = list(names)
     return ", ".join(words[:most]) + (f" and {len(words) - most:,} more" if len(words) > most else "")
+
+
+def titled(name: str) -> str:
+    return name.replace("_", " ").capitalize()
 
 
 def counted(number: int, noun: str) -> str:

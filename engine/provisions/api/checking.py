@@ -63,8 +63,7 @@ def examples_of(selection: Selection) -> ExamplesReport:
     folder, diagnostics = PlanFolder(selection.folder), Diagnostics()
     folder.resolve(selection.amendments, selection.known_at, selection.settings)
     examples = list(_reader(folder, selection, diagnostics).examples())
-    if diagnostics.failed:
-        raise PlanError(diagnostics.in_order())
+    diagnostics.raise_if_failed()
     tried = [try_example(example) for example in examples]
     plans = [resolved.plan for resolved in _variants(folder, selection, Diagnostics())]
     gaps = unreached(plans, {place for each in tried for place in each.reached})

@@ -47,9 +47,9 @@ def bundled_plans() -> list[str]:
 class Plan:
     """A checked plan, which does not change once loaded. Get one from `load`."""
 
-    def __init__(self, _selection: Selection) -> None:
+    def __init__(self, _selection: Selection, _folder: PlanFolder | None = None) -> None:
         self._selection = _selection
-        self._folder = PlanFolder(_selection.folder)
+        self._folder = _folder or PlanFolder(_selection.folder)
         self._resolved = self._folder.resolve(_selection.amendments, _selection.known_at, _selection.settings)
         self._plan = self._resolved.plan
 
@@ -200,6 +200,19 @@ class Plan:
 
             others = {name: [plan.identifier, *layout.fields.values()] for name, layout in needs.records.items()}
             write_template({"Members": columns} | others, plan.currency, stream)
+
+    def _with(
+        self, amendments: Sequence[str] = (), known_at: date | None = None, settings: Mapping[str, str] | None = None
+    ) -> Plan:
+        """This plan with more laid over it, from the files as they have already been read."""
+        own = self._selection
+        chosen = replace(
+            own,
+            amendments=(*own.amendments, *amendments),
+            known_at=known_at or own.known_at,
+            settings={**own.settings, **(settings or {})},
+        )
+        return self if chosen == own else Plan(chosen, self._folder)
 
     @property
     def _label(self) -> str:

@@ -8,7 +8,6 @@ from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from provisions.api.arguments import Selection
-from provisions.documents.gathering import Folder, Scratch
 
 if TYPE_CHECKING:
     from provisions.api.plans import Plan
@@ -51,16 +50,13 @@ class _Arrived:
 @lru_cache(maxsize=4)
 def _made(recipe: bytes) -> Any:
     from provisions.api.plans import Plan
-    from provisions.audit.run_records import PLAN_FOLDER, unpack
+    from provisions.audit.run_records import unpack
 
     make, packed, arguments = pickle.loads(recipe)
-    plans = []
-    for documents, amendments, known_at, settings in packed:
-        unpack(documents, scratch := Scratch())
-        folder = Folder(scratch.path / PLAN_FOLDER, "plan", scratch)
-        plans.append(
-            Plan(Selection(folder, tuple(str(scratch.place(each)) for each in amendments), known_at, settings))
-        )
+    plans = [
+        Plan(Selection(*unpack(documents, amendments, "plan"), known_at, settings))
+        for documents, amendments, known_at, settings in packed
+    ]
     value = make(*plans, *arguments)
     # A worker is often killed, and then cannot tidy up.
     for plan in plans:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from provisions.api.arguments import PathLike, Selection, day_from
 from provisions.api.plans import Plan
 from provisions.diagnostics import ProvisionsError, listed, printable, quoted
-from provisions.documents.gathering import Folder, Scratch
+from provisions.documents.gathering import Scratch
 from provisions.extracts.columns import Reading
 from provisions.extracts.saving import check_target, replacing
 from provisions.extracts.sources import open_sheet
@@ -58,9 +58,7 @@ def replay(
         check_target(Path(output), [path, original, *found.values()])
         if files.format_of(Path(output)) != files.format_of(result):
             raise ProvisionsError(f"The run wrote a {result.suffix} file, so its replay must be one too.")
-    run_records.unpack(past.documents, scratch)
-    folder = Folder(scratch.path / run_records.PLAN_FOLDER, f"{path.name}: {past.plan}", scratch)
-    amendments = tuple(str(scratch.place(each)) for each in past.amendments)
+    folder, amendments = run_records.unpack(past.documents, past.amendments, f"{path.name}: {past.plan}")
     plan = Plan(Selection(folder, amendments, day_from(past.known_at, "known-at"), past.settings))
     recorded = {"": past.extract, **past.records}
     sources = {

@@ -110,7 +110,7 @@ class Run:
     def to_polars(self) -> pl.DataFrame:
         """Money is `Decimal`, and so exact. Other numbers and rates are floats."""
         frame = self._results.frame
-        rates = [name for name, kind in self._types.items() if (kind.item or kind).kind in (Kind.NUMBER, Kind.PERCENT)]
+        rates = [name for name, kind in self._types.items() if kind.single.kind in (Kind.NUMBER, Kind.PERCENT)]
         return frame.cast({name: pl.List(pl.Float64) if self._types[name].item else pl.Float64 for name in rates})
 
     def to_pandas(self) -> pd.DataFrame:

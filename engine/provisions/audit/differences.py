@@ -11,6 +11,7 @@ from provisions.audit.changes import Action, Change, Detail, Differences, Kind, 
 from provisions.audit.meaning import Reader, column_terms, plan_terms, rule_terms
 from provisions.audit.reach import Reach
 from provisions.audit.rule_changes import RuleComparer, differing
+from provisions.diagnostics import titled
 from provisions.documents.dependencies import Dependencies
 from provisions.documents.plan import Amendment, Calculation, Plan, Requirement, Rule, Timeline
 from provisions.extracts.columns import Column, RecordsLayout
@@ -42,7 +43,7 @@ class _Comparer:
         old, new = self._old.plan, self._new.plan
         self._find_renames()
         for detail in differing(plan_terms(old), plan_terms(new)):
-            self._note("convention", detail.what, detail.what.replace("_", " ").capitalize(), "changed", [detail], [])
+            self._note("convention", detail.what, titled(detail.what), "changed", [detail], [])
         self._note("plan", new.name, new.title, "changed", [], differing(_plan_words(old), _plan_words(new)))
         self._simple("input", old.inputs, new.inputs, self._column)
         self._simple("records", old.records, new.records, self._records)
@@ -84,7 +85,7 @@ class _Comparer:
     def _column(self, column: Column) -> tuple[Terms, Terms]:
         def shown(key: str, value: Any) -> Any:
             if key == "two-digit years from":
-                return (column.type.item or column.type).kind is ValueKind.DATE and str(value)
+                return column.type.single.kind is ValueKind.DATE and str(value)
             if value is None or key in ("type", "other headings"):
                 return value
             return value and "yes" if key == "optional" else _Shown(for_people(value, column.type, currency), value)

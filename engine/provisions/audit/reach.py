@@ -20,7 +20,7 @@ class Reach:
             self._needs[name] = {"status": self._names(day + tests)}
             for output in calculation.outputs:
                 self._needs[name][output.name] = self._names([output.node, *day])
-                if (output.node.type.item or output.node.type).kind is Kind.MONEY:
+                if output.node.type.single.kind is Kind.MONEY:
                     self._needs[name][output.name] |= {"(rounding)", "(currency)"}
 
     def _names(self, roots: list[Node]) -> set[str]:

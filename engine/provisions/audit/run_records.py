@@ -14,13 +14,13 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from provisions.diagnostics import ProvisionsError, printable
 from provisions.documents.dependencies import reach
-from provisions.documents.gathering import Scratch
+from provisions.documents.gathering import Folder, Scratch
 from provisions.documents.resolver import PlanFolder
 from provisions.extracts.pieces import files_in
 from provisions.extracts.sources import read_bytes
 
 FORMAT = 1
-PLAN_FOLDER = "plans/plan"
+_PLAN_FOLDER = "plans/plan"
 # Their versions can change the bytes of a Parquet file or a workbook.
 _SOFTWARE = ("provisions", "polars", "XlsxWriter")
 
@@ -67,9 +67,12 @@ class RunRecord(_Model):
         return json.dumps(content | {"checksum": _checksum(content)}, indent=2) + "\n"
 
 
-def unpack(documents: dict[str, Content], scratch: Scratch) -> None:
+def unpack(documents: dict[str, Content], amendments: list[str], shown: str) -> tuple[Folder, tuple[str, ...]]:
+    """What `pack` gave, as a temporary folder called `shown` and the paths of the amendments."""
+    scratch = Scratch()
     for name, content in documents.items():
         scratch.add(name, content.text.encode() if content.text is not None else base64.b64decode(content.base64 or ""))
+    return Folder(scratch.path / _PLAN_FOLDER, shown, scratch), tuple(str(scratch.place(each)) for each in amendments)
 
 
 def _checksum(content: Any) -> str:
@@ -126,7 +129,7 @@ def pack(folder: PlanFolder, asked: tuple[str, ...], all_drafts: bool = False) -
     starts = [name for name, each in known.items() if each.may_be_adopted or each in wanted]
     used = reach(starts, lambda name: model.builds_on if name in known and (model := known[name].model) else ())
     drafts = {each.path for name, each in register.filed.items() if name not in used and not all_drafts}
-    homes = [(library.folder.path, PLAN_FOLDER), *((home.path, "rules") for home in library.module_homes)]
+    homes = [(library.folder.path, _PLAN_FOLDER), *((home.path, "rules") for home in library.module_homes)]
     homes += [(each.path.parent, f"elsewhere/{number}") for number, each in enumerate(wanted, 1)]
 
     def place(path: Path) -> str:

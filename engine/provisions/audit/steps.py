@@ -71,9 +71,7 @@ def _alike(a: Type, b: Type) -> bool:
 
 def _holds_together(plan: Plan, name: str) -> bool:
     dependencies = Dependencies(plan)
-    roots = dependencies.roots_of(plan.calculations[name])
-    roots += [node for each in dependencies.reached_from(roots) for node in dependencies.formulas[each]]
-    for node in (node for root in roots for node in root.walk()):
+    for node in dependencies.nodes_of(plan.calculations[name]):
         if isinstance(node, tree.Use):
             rule = plan.rules[node.name]
             given, taken = [each.type for each in node.arguments], list(rule.parameters.values())

@@ -9,15 +9,14 @@ from datetime import date
 from provisions.diagnostics import Diagnostics, PlanError, ProvisionsError, Text, listed, quoted, suggest
 from provisions.documents import assumption_models as models
 from provisions.documents.amendments import Filed
+from provisions.documents.calculations import for_each_step
 from provisions.documents.declarations import day_of
 from provisions.documents.gathering import LARGEST_TABLE
 from provisions.documents.models import AmendmentDocument
 from provisions.documents.plan import Rule, formula_rule
 from provisions.documents.resolver import PlanFolder, Resolved
-from provisions.language import tree
 from provisions.language.checker import Checker
-from provisions.values.builtins.folds import FOLDS
-from provisions.values.types import BOOLEAN, DATE, INTEGER, MONEY, NUMBER, TEXT, Type, list_of
+from provisions.values.types import BOOLEAN, DATE, INTEGER, MONEY, NUMBER, TEXT, Type
 
 FUND_COLUMNS = ("investment_income", "admin", "net_assets")
 
@@ -71,8 +70,7 @@ class Assumptions:
             reader.projection(document.projection)
         if document.simulation:
             reader.simulation(document.simulation, document.scenarios)
-        if diagnostics.failed:
-            raise PlanError(diagnostics.in_order())
+        diagnostics.raise_if_failed()
         return Basis(scenario or str(document.assumptions), title, document, resolved, reader.formulas, reader.files)
 
     def check(self, known_at: date | None, diagnostics: Diagnostics) -> None:
@@ -99,8 +97,7 @@ def assumptions_of(folder: PlanFolder, diagnostics: Diagnostics) -> list[Assumpt
 def choose(folder: PlanFolder, purpose: str, name: str | None) -> Assumptions:
     """`purpose` is projection or simulation."""
     every = assumptions_of(folder, diagnostics := Diagnostics())
-    if diagnostics.failed:
-        raise PlanError(diagnostics.in_order())
+    diagnostics.raise_if_failed()
     fit = {str(each.document.assumptions): each for each in every if getattr(each.document, purpose)}
     if not fit:
         raise ProvisionsError(f"The plan has no assumptions for a {purpose}. They go in its assumptions/ folder.")
@@ -126,12 +123,8 @@ class _Reader:
     def _yearly(self, wanted: Type, *written: Text) -> None:
         """Formulas with a value for each step of one of the plan's timelines."""
         for text in written:
-            for per in self._plan.timelines:
-                node = Checker(text, replace(self._resolved.scope, per=per), attempt := Diagnostics()).check(wanted)
-                if node.histories and not attempt.failed:
-                    steps = tree.Fold(list_of(node.type), node.written, FOLDS["each"], per, node)
-                    self.formulas[text.span] = formula_rule("Assumption", steps)
-                    break
+            if steps := for_each_step(text, self._resolved.scope, self._plan.timelines, wanted):
+                self.formulas[text.span] = formula_rule("Assumption", steps)
             else:
                 self._formulas(wanted, text)
                 if not self._diagnostics.failed:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from provisions.diagnostics import Diagnostics, Text, quoted, suggest
+from provisions.diagnostics import Diagnostics, Text, quoted, suggest, titled
 from provisions.documents import models
 from provisions.documents.declarations import citation_of, day_of, figure_of, words
 from provisions.documents.namespace import Namespace, step_type
@@ -14,12 +15,25 @@ from provisions.documents.versions import Origin, check_dates, mistaken
 from provisions.language import tree
 from provisions.language.checker import Checker
 from provisions.language.scope import Scope
-from provisions.language.tree import Written
+from provisions.language.tree import Node, Written
 from provisions.values.builtins.folds import FOLDS
 from provisions.values.periods import Period
-from provisions.values.types import BOOLEAN, DATE, INTEGER, PERIOD, list_of
+from provisions.values.types import BOOLEAN, DATE, INTEGER, PERIOD, Type, list_of
 
 RESULT_COLUMNS = ("member_id", "status", "message")
+
+
+def _as_list(node: Node, per: str) -> Node:
+    return tree.Fold(list_of(node.type), node.written, FOLDS["each"], per, node)
+
+
+def for_each_step(formula: Text, scope: Scope, histories: Iterable[str], wanted: Type | None = None) -> Node | None:
+    """Its values as a list, over the first of the histories for whose steps it has one."""
+    for per in histories:
+        node = Checker(formula, replace(scope, per=per), attempt := Diagnostics()).check(wanted)
+        if node.histories and not attempt.failed:
+            return _as_list(node, per)
+    return None
 
 
 @dataclass
@@ -67,8 +81,8 @@ class CalculationReader:
             )
             node = mistaken(name)
         elif per:
-            node = tree.Fold(list_of(node.type), node.written, FOLDS["each"], per, node)
-        return Output(str(name), title or name.replace("_", " ").capitalize(), node, per)
+            node = _as_list(node, per)
+        return Output(str(name), title or titled(name), node, per)
 
     def _requirement(self, model: models.Requirement) -> Requirement:
         diagnostics, amendment = self.diagnostics, self.origin.amendment
@@ -109,7 +123,7 @@ class CalculationReader:
         )
         return Timeline(
             str(name),
-            words(model.title) or name.replace("_", " ").capitalize(),
+            words(model.title) or titled(name),
             str(model.step),
             kind,
             start,

@@ -109,10 +109,14 @@ class Dependencies:
         roots = [*(node for test in tests for node in formulas_of(test)), *(each.node for each in calculation.outputs)]
         return [*filter(None, [calculation.as_of]), *steps, *roots]
 
-    def needs(self, calculation: Calculation) -> Needs:
+    def nodes_of(self, calculation: Calculation) -> list[Node]:
+        """Of its own formulas, and of all that they reach."""
         roots = self.roots_of(calculation)
         roots += [node for name in self.reached_from(roots) for node in self.formulas[name]]
-        nodes = [node for root in roots for node in root.walk()]
+        return [node for root in roots for node in root.walk()]
+
+    def needs(self, calculation: Calculation) -> Needs:
+        nodes = self.nodes_of(calculation)
         inputs = {node.name for node in nodes if isinstance(node, tree.Input)}
         fields = {(node.history, node.name) for node in nodes if isinstance(node, tree.Field)}
         histories = set(map(history_in, nodes))

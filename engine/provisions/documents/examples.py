@@ -10,17 +10,16 @@ from typing import Any
 
 from provisions.diagnostics import Diagnostics, PlanError, ProvisionsError, Span, Text, quoted, suggest
 from provisions.documents import models
+from provisions.documents.calculations import for_each_step
 from provisions.documents.declarations import day_of, figure_of, words
 from provisions.documents.plan import Calculation
 from provisions.documents.resolver import PlanFolder, Resolved
 from provisions.documents.versions import literal
 from provisions.extracts.columns import MEMBER_ID, Column, RecordsLayout
 from provisions.extracts.members import Member, Record
-from provisions.language import tree
 from provisions.language.checker import Checker
 from provisions.language.tree import Node
-from provisions.values.builtins.folds import FOLDS
-from provisions.values.types import DATE, Kind, Type, Value, list_of
+from provisions.values.types import DATE, Kind, Type, Value
 
 _STATUS = Type(Kind.CHOICE, choices=("ok", "ineligible", "error"))
 _TEXT = Type(Kind.TEXT)
@@ -133,13 +132,7 @@ class ExampleReader:
         """What has a value for each step of a history is expected as a list."""
         scope = resolved.scope
         histories = (*resolved.plan.records, *resolved.plan.timelines) if isinstance(written, list) else ()
-        for per in histories:
-            node = Checker(key, replace(scope, per=per), attempt := Diagnostics()).check()
-            if node.histories and not attempt.failed:
-                node = tree.Fold(list_of(node.type), node.written, FOLDS["each"], per, node)
-                break
-        else:
-            node = Checker(key, scope, self._diagnostics).check()
+        node = for_each_step(key, scope, histories) or Checker(key, scope, self._diagnostics).check()
         return Expectation(node, figure_of(written, node.type, self._diagnostics), key.span)
 
     def _member(self, given: Mapping[Text, Any], resolved: Resolved) -> Member:

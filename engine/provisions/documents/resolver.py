@@ -67,8 +67,7 @@ class PlanFolder:
             plan = _with_settings(plan, settings or {})
         dependencies = Dependencies(plan)
         dependencies.check(diagnostics)
-        if diagnostics.failed:
-            raise PlanError(diagnostics.in_order())
+        diagnostics.raise_if_failed()
         notices = [
             f"The amendment {f.name} was not yet known on {known_at}, so it was left out." for f in not_yet_known
         ]

@@ -40,7 +40,7 @@ def refusal(requirement: Requirement) -> str:
 
 def precision(value_type: Type, plan: Plan) -> tuple[int, Rounding]:
     """The decimal places and rounding of a figure in the results."""
-    kind = (value_type.item or value_type).kind
+    kind = value_type.single.kind
     if kind is Kind.MONEY:
         return plan.currency.places, plan.conventions.rounding
     return 0 if kind is Kind.INTEGER else OUTPUT_PLACES, "half_up"

@@ -32,7 +32,7 @@ _MOST_STRAYS_SHOWN = 20
 def to_python(value: Value, value_type: Type, plan: Plan) -> Any:
     """A rounded output as the Python API gives it."""
     if isinstance(value, tuple):
-        return [to_python(each, value_type.item or value_type, plan) for each in value]
+        return [to_python(each, value_type.single, plan) for each in value]
     if not isinstance(value, Fraction):
         return str(value) if isinstance(value, Period | str) else value
     if value_type.kind is Kind.INTEGER:
@@ -80,7 +80,7 @@ def _series(values: Any, value_type: Type, plan: Plan) -> pl.Series:
 def _joined(blocks: Sequence[Packed], value_type: Type, plan: Plan) -> pl.Series:
     if not blocks:
         return pl.Series([], dtype=data_type(value_type, plan))
-    flat = _series(np.concatenate([block.values for block in blocks]), value_type.item or value_type, plan)
+    flat = _series(np.concatenate([block.values for block in blocks]), value_type.single, plan)
     if not value_type.item:
         return flat
     lengths = np.concatenate([np.asarray(block.lengths) for block in blocks])

@@ -119,13 +119,12 @@ class Conversion:
                 return np.False_, None
             rows = self._habits.plain(self._position)
         else:
-            own, other = (f"[{SIGNS[mark]}]" for mark in sorted(SIGNS, key=lambda mark: mark != spelling.mark))
+            own, other = (SIGNS[mark] for mark in sorted(SIGNS, key=lambda mark: mark != spelling.mark))
             symbols = "|".join(map(pl.escape_regex, spelling.currency.symbols))
-            whole = f"[0-9]{{1,12}}|[1-9][0-9]{{0,2}}({other}[0-9]{{3}}){{1,3}}"
-            pattern = f"^(({symbols}) ?)?({whole})({own}[0-9]{{1,2}})?$"
+            whole = f"[0-9]{{1,12}}|[1-9][0-9]{{0,2}}([{other}][0-9]{{3}}){{1,3}}"
+            pattern = f"^(({symbols}) ?)?({whole})([{own}][0-9]{{1,2}})?$"
             rows = cells.str.contains(pattern).fill_null(False).to_numpy()
-            ignored = [*spelling.currency.symbols, " ", *other[1:-1]]
-            ignored.sort(key=len, reverse=True)
+            ignored = sorted([*spelling.currency.symbols, " ", other], key=len, reverse=True)
             cells = cells.str.replace_many([*ignored, ","], [""] * len(ignored) + ["."], leftmost=True)
         scale = 1 if kind is Kind.INTEGER else 100
         # Exact: a float holds these 14 digits with room to spare.

@@ -124,7 +124,7 @@ class Habits:
         if self._reading.date_order:
             return self._reading.date_order
         for position, column in self._columns.items():
-            if (column.type.item or column.type).kind is Kind.DATE:
+            if column.type.single.kind is Kind.DATE:
                 self._weigh_dates(position)
         order = (self._whole or self._own).date_order(
             self._reading, final=bool(self._whole) or not self._sheet.partial
@@ -159,7 +159,7 @@ class Habits:
 
     def _count_votes(self) -> None:
         for position, column in self._columns.items():
-            if (column.type.item or column.type).numeric and column.name not in self._own.headings:
+            if column.type.single.numeric and column.name not in self._own.headings:
                 self._own.headings[column.name] = self._sheet.headings[position]
                 self._own.votes.update({(column.name, key): n for key, n in self._votes(position).items()})
 

@@ -104,10 +104,13 @@ def _record(values: Mapping[str, Values], row: int, place: str) -> Record:
     return Record({name: each.item(row) for name, each in values.items()}, given, place)
 
 
+def asked_for(inputs: Sequence[Column]) -> list[Column]:
+    """The inputs that need a column or field, apart from the identifier."""
+    return [each for each in inputs if each.name != MEMBER_ID.name and each.fixed is None]
+
+
 def headings_for(identifier: Column, inputs: Sequence[Column], reading: Reading) -> Headings:
-    return Headings(
-        [identifier, *(each for each in inputs if each.name != MEMBER_ID.name and each.fixed is None)], reading
-    )
+    return Headings([identifier, *asked_for(inputs)], reading)
 
 
 def read_members(

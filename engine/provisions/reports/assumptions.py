@@ -12,10 +12,6 @@ def percent(value: float, places: int = 2) -> str:
     return "-" if value != value else f"{round(value, places + 2) + 0.0:.{places}%}"
 
 
-def words(name: str) -> str:
-    return name.replace("_", " ").capitalize()
-
-
 def add_assumptions(page: Page, basis: Basis) -> None:
     rows: list[list[Inline]] = []
     for name in (*basis.document.provisions, *basis.document.tables):

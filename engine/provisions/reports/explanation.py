@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from provisions.diagnostics import counted, listed
+from provisions.diagnostics import counted, listed, titled
 from provisions.documents.plan import Rule, Stretch, describe_days
 from provisions.evaluation import common
 from provisions.evaluation.exact import Working
@@ -99,7 +99,7 @@ class _Explainer:
             value = used.record.values[column.name]
             origin = "default" if value is not None and column.name not in used.record.given else "input"
             origin = origin if column.fixed is None else "what-if"
-            title = column.title or column.name.replace("_", " ").capitalize()
+            title = column.title or titled(column.name)
             return Entry(depth, title, self._shown(value, column.type), f"{column.name}, {origin}"), ()
         if isinstance(used, Accrued):
             return self._accrual(depth, used), ()
@@ -261,7 +261,7 @@ class _Explainer:
         node = folded.node
         entry = Entry(depth, f"Over {node.over or 'the list'}", self._shown(folded.value, node.type), str(node.written))
         counts_only = isinstance(node.value, tree.Position | tree.Literal)
-        figures = [self._shown(item, node.value.type.item or node.value.type) for item in folded.items]
+        figures = [self._shown(item, node.value.type.single) for item in folded.items]
         if node.over:
             labels = (self._step_label(node.over, step) for step in folded.steps)
             figures = [

@@ -63,7 +63,7 @@ def as_text(frame: pl.DataFrame, types: Types, inert: bool = True) -> pl.DataFra
     columns = []
     for index, values in enumerate(frame):
         value_type, column = types.get(values.name, TEXT), pl.nth(index)
-        item = value_type.item or value_type
+        item = value_type.single
         if value_type.item:
             column = column.list.eval(_figure(pl.element(), item.kind)).list.join(" ").replace("", None)
         elif item.kind in (Kind.NUMBER, Kind.PERCENT):

@@ -11,7 +11,8 @@ import polars as pl
 
 from provisions.actuarial.fund import Fund
 from provisions.actuarial.solvers import SolvedRates
-from provisions.reports.assumptions import add_assumptions, percent, words
+from provisions.diagnostics import titled
+from provisions.reports.assumptions import add_assumptions, percent
 from provisions.reports.page import Chart, Charts, Facts, Figures, Heading, Inline, Page, Paragraph, Table
 from provisions.values.faults import Array
 
@@ -108,7 +109,7 @@ class ProjectionReport:
         ]
         page.add_if(rows, Heading("Funding targets"), Table(["Target", "Assets over expenditure", "Met"], rows, 1))
         assets, owed = summary["assets"], summary["liabilities"]
-        lines = {words(name): value for name, value in assets.items()} | {"Total assets": sum(assets.values())}
+        lines = {titled(name): value for name, value in assets.items()} | {"Total assets": sum(assets.values())}
         lines |= {f"Benefits: {name.replace('_', ' ')}": value for name, value in owed.items()} | {
             "Total liabilities": sum(owed.values())
         }
@@ -142,7 +143,7 @@ class ProjectionReport:
             for k, year in enumerate(fund.years)
         ]
         heading = Heading("Year by year", note=f"money in {name} of {fund.basis.resolved.plan.currency.code}")
-        page.add(heading, Table(["Year", *map(words, fund.columns), "Pay as you go"], rows, 1))
+        page.add(heading, Table(["Year", *map(titled, fund.columns), "Pay as you go"], rows, 1))
 
     def _add_scenarios(self, page: Page) -> None:
         base, rows = self.funds[0], []
@@ -200,7 +201,7 @@ class ProjectionReport:
 
     def _charts(self, fund: Fund) -> list[Chart]:
         years, code = fund.years.tolist(), fund.basis.resolved.plan.currency.code
-        counts = {words(name): fund.columns[name].tolist() for name in self._roles("opening_count", "closing_count")}
+        counts = {titled(name): fund.columns[name].tolist() for name in self._roles("opening_count", "closing_count")}
         charts = [
             Chart("lines", "Members", years, counts),
             Chart(

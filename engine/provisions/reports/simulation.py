@@ -10,7 +10,8 @@ import numpy as np
 import polars as pl
 
 from provisions.actuarial.simulation import Outcome
-from provisions.reports.assumptions import add_assumptions, percent, words
+from provisions.diagnostics import titled
+from provisions.reports.assumptions import add_assumptions, percent
 from provisions.reports.page import Chart, Charts, Facts, Figures, Heading, Page, Paragraph, Table
 
 _MEASURES = {
@@ -98,12 +99,12 @@ class SimulationReport:
         )
         page.add(*(Paragraph(notice, "aside") for notice in self.notices))
         headline = [
-            (f"{words(kind)} {name.replace('_', ' ')}", f"{found[name][kind]:,.2f}")
+            (f"{titled(kind)} {name.replace('_', ' ')}", f"{found[name][kind]:,.2f}")
             for name in ("benefit", "present_value")
             for kind in ("median", "mean")
         ]
         if self.solved:
-            headline.append((f"{words(self.solved[0])} for the same cost", percent(self.solved[1])))
+            headline.append((f"{titled(self.solved[0])} for the same cost", percent(self.solved[1])))
         page.add(Figures(headline), Charts(_charts(outcome)))
         rows = [[_MEASURES[name], *(_figure(name, figures[key]) for key in _SHOWN)] for name, figures in found.items()]
         page.add(Heading("Measures"), Table(["Measure", *_SHOWN.values()], rows, 1))
@@ -114,7 +115,7 @@ class SimulationReport:
             for key, title in _RATES.items()
         ]
         means = [
-            (f"{words(kind)} mean return", percent(rates[f"{kind}_return"], 3))
+            (f"{titled(kind)} mean return", percent(rates[f"{kind}_return"], 3))
             for kind in ("arithmetic", "geometric", "harmonic")
         ]
         page.add(Heading("Implied rates and loads"), Table(["Rate", "On medians", "On means"], rows, 1), Facts(means))
@@ -123,7 +124,7 @@ class SimulationReport:
             Table(["Event", "Chance"], [[title, percent(each, 1)] for title, each in outcome.chances.items()], 1),
         )
         rows = [
-            [words(kind), *(f"{value:,.2f}" for value in figures.values())]
+            [titled(kind), *(f"{value:,.2f}" for value in figures.values())]
             for kind, figures in outcome.mismatches.items()
         ]
         headings = [
@@ -153,7 +154,7 @@ class SimulationReport:
             ]
             page.add(
                 Heading("Year by year"),
-                Table(["Year", *(f"{words(name)}, {label}" for name, label, _ in columns)], rows, 1),
+                Table(["Year", *(f"{titled(name)}, {label}" for name, label, _ in columns)], rows, 1),
             )
         if not brief:
             add_assumptions(page, basis)
@@ -166,7 +167,7 @@ class SimulationReport:
             [each.trials.basis.title, *(_figure(name, each.statistics[name][kind]) for name, kind in shown)]
             for each in self.outcomes
         ]
-        return Table(["Scenario", *(f"{words(name)}, {_SHOWN[kind].lower()}" for name, kind in shown)], rows, 1)
+        return Table(["Scenario", *(f"{titled(name)}, {_SHOWN[kind].lower()}" for name, kind in shown)], rows, 1)
 
 
 def _fan(outcome: Outcome, name: str) -> dict[str, Any]:
@@ -184,11 +185,11 @@ def _charts(outcome: Outcome) -> list[Chart]:
             for label, path in _fan(outcome, name).items()
             if trials.count > 1 or label == "median"
         }
-        charts.append(Chart("fan", words(name), years, fan, "End of year", percent=name != "benefit"))
+        charts.append(Chart("fan", titled(name), years, fan, "End of year", percent=name != "benefit"))
     for name in ("benefit", "present_value", "lifetime_value"):
         figures = outcome.statistics.get(name)
         if figures and figures["p99"] - figures["p1"] > 1e-6 * abs(figures["median"]):
             counts, edges = np.histogram(outcome.measures[name], 40, (figures["p1"], figures["p99"]))
-            title = f"{words(name)}, from the 1st to the 99th percentile"
+            title = f"{titled(name)}, from the 1st to the 99th percentile"
             charts.append(Chart("histogram", title, edges.tolist(), {"trials": counts.tolist()}, y_label="Trials"))
     return charts

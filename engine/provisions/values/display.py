@@ -36,7 +36,7 @@ def plain(value: Value) -> str:
 def for_people(value: Value, value_type: Type, currency: Currency) -> str:
     """A figure that goes on past the digits shown ends in an ellipsis."""
     if isinstance(value, tuple):
-        return ", ".join(for_people(each, value_type.item or value_type, currency) for each in value) or "none"
+        return ", ".join(for_people(each, value_type.single, currency) for each in value) or "none"
     if isinstance(value, bool):
         return "yes" if value else "no"
     if not isinstance(value, Fraction):

@@ -54,6 +54,11 @@ class Type:
     bare: bool = False
 
     @property
+    def single(self) -> Type:
+        """The type of a list's items, or else itself."""
+        return self.item or self
+
+    @property
     def plain(self) -> bool:
         return self.kind in (Kind.PERCENT, Kind.NUMBER, Kind.INTEGER)
 

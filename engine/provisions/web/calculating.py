@@ -9,8 +9,9 @@ from typing import Any
 
 from fastapi import APIRouter, Response
 
-from provisions.diagnostics import ExtractError
+from provisions.diagnostics import ExtractError, titled
 from provisions.extracts.columns import MEMBER_ID, Column
+from provisions.extracts.members import asked_for
 from provisions.values.currencies import Currency
 from provisions.values.display import for_people
 from provisions.values.literals import EXAMPLES
@@ -18,7 +19,7 @@ from provisions.values.types import Kind
 from provisions.web.forms import Form, TheForm
 from provisions.web.pages import html, page
 from provisions.web.refusals import Refusal, reworded, sentence
-from provisions.web.shelf import ThePlan, TheShelf
+from provisions.web.shelf import ThePlan
 from provisions.web.what_ifs import plain_figures, settings_in
 
 router = APIRouter(prefix="/plans/{key}/calculate", include_in_schema=False)
@@ -42,7 +43,7 @@ def _field(column: Column, currency: Currency) -> Field:
         "Separate the items with spaces" if column.type.item else "",
         "" if column.default is None else f"If blank, {for_people(column.default, column.type, currency)}",
     ]
-    label = (column.title or column.name.replace("_", " ").capitalize()) + " (optional)" * column.optional
+    label = (column.title or titled(column.name)) + " (optional)" * column.optional
     return Field(column.name, label, " ".join(each.rstrip(".") + "." for each in hints if each), choices)
 
 
@@ -53,9 +54,7 @@ def form(opened: ThePlan, calculation: str = "") -> Response:
         raise Refusal(404, "The plan has no calculations.")
     chosen = plan.calculation(calculation or next(iter(plan.calculations)))
     needs = opened.plan._resolved.dependencies.needs(chosen)
-    inputs = [
-        _field(each, plan.currency) for each in needs.inputs if each.fixed is None and each.name != MEMBER_ID.name
-    ]
+    inputs = [_field(each, plan.currency) for each in asked_for(needs.inputs)]
     records = [
         (layout, [_field(each, plan.currency) for each in layout.fields.values()]) for layout in needs.records.values()
     ]
@@ -84,10 +83,8 @@ def _place_problems(form: Form, problems: list[str], rows: Mapping[str, Mapping[
 
 
 @router.post("")
-def calculate(opened: ThePlan, shelf: TheShelf, form: TheForm, calculation: str) -> dict[str, str]:
-    plan = opened.plan
-    if settings := settings_in(form, plan._plan.rules.values()):
-        plan = shelf.open(opened.key, opened.amendments, opened.known_at, settings).plan
+def calculate(opened: ThePlan, form: TheForm, calculation: str) -> dict[str, str]:
+    plan = opened.plan._with(settings=settings_in(form, opened.plan._plan.rules.values()))
     chosen = plan._plan.calculation(calculation)
     needs = plan._resolved.dependencies.needs(chosen)
     rows = {name: _rows(form, name) for name in needs.records}

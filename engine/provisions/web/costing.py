@@ -11,7 +11,7 @@ from fastapi import APIRouter, Response
 from provisions.api import studies
 from provisions.api.arguments import Selection
 from provisions.api.plans import Plan
-from provisions.diagnostics import Diagnostics, PlanError, quoted
+from provisions.diagnostics import Diagnostics, quoted
 from provisions.documents.assumptions import Assumptions, assumptions_of
 from provisions.documents.plan import Rule
 from provisions.web import limits
@@ -29,8 +29,7 @@ _LARGEST_SEED = 10**9
 
 def _studies(plan: Plan) -> dict[str, tuple[str, Assumptions]]:
     every = assumptions_of(plan._folder, diagnostics := Diagnostics())
-    if diagnostics.failed:
-        raise PlanError(diagnostics.in_order())
+    diagnostics.raise_if_failed()
     return {
         f"{each.document.assumptions}:{purpose}": (purpose, each)
         for each in every

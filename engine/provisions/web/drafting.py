@@ -116,7 +116,7 @@ def _try_out(present: Selection, draft: Finished, extract: Extract | None, progr
     if extract:
         impact = {"calculation": extract.calculation, "members": extract.members, "records": extract.records}
         impact |= extract.options
-    comparison = compare(Plan(present), Plan(draft.selection), **impact)
+    comparison = compare(plan := Plan(present), Plan(draft.selection, plan._folder), **impact)
     progress("Writing the report", 0, 0)
     name = Path(draft.download.name).stem
     downloads = [draft.download, Download.written("Report", f"{name}-report.html", comparison.write)]

@@ -7,7 +7,7 @@ import re
 import unicodedata
 import zipfile
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -64,7 +64,7 @@ def _is_value(text: str, value_type: Type) -> bool:
         parse_literal(text, value_type)
     except BadValue:
         return False
-    return (value_type.item or value_type).kind != "text"
+    return value_type.single.kind != "text"
 
 
 @dataclass(frozen=True)
@@ -147,16 +147,16 @@ class Draft:
         path = self._scratch.add(f"draft/{self._name}.yaml", text.encode())
         for name, (_, content) in self._tables.items():
             self._scratch.add(f"draft/{name}", content)
-        selection = replace(self._plan._selection, amendments=(*self._plan._selection.amendments, str(path)))
         try:
-            found = Plan(selection)._resolved.warnings
+            amended = self._plan._with([str(path)])
+            found = amended._resolved.warnings
         except PlanError as error:
-            found = error.diagnostics
+            amended, found = None, error.diagnostics
         lines = dict(_fields_by_line(document, yaml.compose(text, yaml.BaseLoader)))
         for each in found:
             if each not in self._plan._resolved.warnings:
                 self._report(each, each.span.file.removeprefix(f"{path.parent.as_posix()}/"), lines)
-        return None if self._form.errors else Finished(selection, text, self._download(text))
+        return None if self._form.errors or not amended else Finished(amended._selection, text, self._download(text))
 
     def _report(self, found: Diagnostic, file: str, lines: dict[int, str]) -> None:
         message = " ".join(filter(None, (sentence(found.message), found.suggestion)))
@@ -173,7 +173,8 @@ class Draft:
         self._form.errors[field] = "\n".join(filter(None, (self._form.errors.get(field), message)))
 
     def _download(self, text: str) -> Download:
-        text = f"# yaml-language-server: $schema={self._schema()}\n{text}" if self._schema() else text
+        if schema := self._schema():
+            text = f"# yaml-language-server: $schema={schema}\n{text}"
         if not self._tables:
             return Download("Amendment file", f"{self._name}.yaml", text.encode())
         with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:

@@ -137,7 +137,7 @@ def _exactly(text: str) -> Response:
 
 
 def _input(column: Column) -> Input:
-    choices = list((column.type.item or column.type).choices)
+    choices = list(column.type.single.choices)
     return Input(name=column.name, title=column.title, type=column.type.kind, choices=choices, required=column.required)
 
 

@@ -115,7 +115,7 @@ def _summary(results: Results, fingerprint: str) -> Page:
 def _cell(value: object, value_type: Type, currency: Currency) -> str:
     """A list has an item to a line, so that the years of a history line up across the row."""
     items = value if isinstance(value, list) and value else [value]
-    return "\n".join(shown(each, value_type.item or value_type, currency) for each in items)
+    return "\n".join(shown(each, value_type.single, currency) for each in items)
 
 
 def _part(some: int, every: int) -> str:

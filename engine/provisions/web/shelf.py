@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from typing import Annotated
 from urllib.parse import quote, urlencode
@@ -59,20 +59,14 @@ class Shelf:
         """Read afresh, so that edits on disk show. An amendment must be the plan's own, and is never a path."""
         if key not in self._selections:
             raise Refusal(404, f"The workbench has no plan {quoted(key)}. {suggest(key, self._selections)}")
-        start = self._selections[key]
-        plan = Plan(start)
+        plan = Plan(self._selections[key])
         for name in amendments:
             if name not in plan.amendments:
                 raise Refusal(
                     404, f"The plan has no amendment {quoted(name)}. {suggest(name, plan.amendments)}".strip()
                 )
-        chosen = replace(
-            start,
-            amendments=(*start.amendments, *dict.fromkeys(amendments)),
-            known_at=known_at or start.known_at,
-            settings={**start.settings, **(settings or {})},
-        )
-        return Opened(key, plan if chosen == start else Plan(chosen), tuple(dict.fromkeys(amendments)), known_at)
+        chosen = tuple(dict.fromkeys(amendments))
+        return Opened(key, plan._with(chosen, known_at, settings), chosen, known_at)
 
 
 def _shelf(request: Request) -> Shelf:

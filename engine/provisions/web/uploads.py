@@ -13,6 +13,7 @@ from provisions.api.plans import Plan
 from provisions.diagnostics import ExtractError
 from provisions.extracts.columns import MEMBER_ID, Column, Reading
 from provisions.extracts.headings import Headings
+from provisions.extracts.members import asked_for
 from provisions.extracts.rows import Rows, convert, drop_totals
 from provisions.extracts.sources import open_sheet
 from provisions.values.display import for_people
@@ -103,10 +104,9 @@ def preview(selection: Selection, extract: Extract, then: str, progress: Progres
     plan = Plan(selection)
     calculation, identifier = plan._plan.calculation(extract.calculation), plan._plan.identifier
     needs, reading = plan._resolved.dependencies.needs(calculation), reading_for(plan._plan, extract.options)
-    inputs = [each for each in needs.inputs if each.name != MEMBER_ID.name and each.fixed is None]
     files, problem, members = [], "", None
     try:
-        files.append(_look_at(extract.members, [identifier, *inputs], reading))
+        files.append(_look_at(extract.members, [identifier, *asked_for(needs.inputs)], reading))
         for name, source in (beside(extract.members, files[0].neighbours, needs) | dict(extract.records)).items():
             path, own_identifier, own_reading = for_records(name, source, identifier, reading)
             files.append(
