@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: demo test lint bench schemas
+.PHONY: demo test quick lint bench schemas
 
 demo: .venv/installed
 	$(BIN)/provisions run anguilla-pspf retirement plans/anguilla-pspf/extracts/synthetic-retirements.csv
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest -q -rsfE
+	$(BIN)/python -m pytest -q -rsfE -n auto --dist worksteal
+
+quick: .venv/installed-dev
+	$(BIN)/python -m pytest -q -rfE -n auto --dist worksteal -m "not slow"
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -20,7 +23,7 @@ bench: .venv/installed-peers
 	$(BIN)/python benchmarks/run.py
 
 schemas: .venv/installed
-	$(BIN)/python -m provisions.documents.schemas
+	$(BIN)/python -m provisions.documents.format.schemas
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -14,7 +14,7 @@ import by_numpy
 import by_rows
 import provisions
 import synthetic
-from provisions.evaluation.batch import evaluate
+from provisions.evaluation.batch.outcomes import evaluate
 
 HERE = Path(__file__).parent
 MILLION, SAMPLE = 1_000_000, 3_000
@@ -47,9 +47,9 @@ def show(work, beside, ours, theirs, target, more="", unit="s"):
 def evaluation(name, calculation, members, **records):
     """Evaluation alone, of members that have already been read."""
     plan = provisions.load(name)
-    chosen = plan._plan.calculation(calculation)
-    extract = plan._read(chosen, members, records, {})
-    return lambda: evaluate(plan._resolved.dependencies, chosen, extract)
+    chosen = plan._loaded.plan.calculation(calculation)
+    extract = plan._loaded.read(calculation, members, records, {})
+    return lambda: evaluate(plan._loaded.resolved.dependencies, chosen, extract)
 
 
 def wrong_pennies(ours, theirs):

@@ -29,7 +29,7 @@ MEMBER = {"date_of_birth": "1961-01-01", "date_joined": "1990-01-01", "date_of_l
 def _scope():
     import provisions
 
-    return provisions.load(SCHEME)._resolved.scope
+    return provisions.load(SCHEME)._loaded.resolved.scope
 
 
 def check_formula(text):

@@ -231,7 +231,7 @@ STATISTICS = {"mean": np.mean, "median": np.median, "sd": np.std}
 
 def outcome(settings, years=None, trials=TRIALS, scenarios=()):
     study = provisions.simulate("variable-annuity", trials=trials, years=years, settings=settings, scenarios=scenarios)
-    return study._report.outcomes[-1]
+    return study._costed.report.outcomes[-1]
 
 
 def simulated(trials=TRIALS):

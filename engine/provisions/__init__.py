@@ -7,15 +7,16 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from provisions.api.checking import ExampleResult, ExamplesReport, check, run_examples
+    from provisions.api.checking import check, run_examples
     from provisions.api.comparing import Comparison, compare
     from provisions.api.plans import Plan, bundled_plans, load
     from provisions.api.replaying import Replay, replay
     from provisions.api.reports import Report
     from provisions.api.results import Explanation, Result, Run
-    from provisions.api.starter import new_plan
+    from provisions.api.starting import new_plan
     from provisions.api.studies import Study, project, simulate
     from provisions.diagnostics import Diagnostic, ExtractError, PlanError, ProvisionsError
+    from provisions.operations.checking import ExampleResult, ExamplesReport
 
 __all__ = [
     "Comparison",
@@ -45,13 +46,14 @@ __all__ = [
 
 # Imported when first used, so that a command pays only for what it needs.
 _HOMES = {
-    "api.checking": "ExampleResult ExamplesReport check run_examples",
+    "operations.checking": "ExampleResult ExamplesReport",
+    "api.checking": "check run_examples",
     "api.comparing": "Comparison compare",
     "api.plans": "Plan bundled_plans load",
     "api.replaying": "Replay replay",
     "api.reports": "Report",
     "api.results": "Explanation Result Run",
-    "api.starter": "new_plan",
+    "api.starting": "new_plan",
     "api.studies": "Study project simulate",
     "diagnostics": "Diagnostic ExtractError PlanError ProvisionsError",
 }

@@ -6,7 +6,9 @@ import difflib
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, Self
+
+from provisions.messages import Message, Part
 
 _INVISIBLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _EXCERPT_WIDTH = 160
@@ -120,6 +122,15 @@ class Diagnostics:
 
 class ProvisionsError(Exception):
     """The work could not be done. The message says why, in words for the user."""
+
+    @classmethod
+    def of(cls, code: str, *parts: Part) -> Self:
+        return cls(Message(code, *parts))
+
+    @property
+    def message(self) -> Message:
+        given = self.args[0] if self.args else ""
+        return given if isinstance(given, Message) else Message("failed", str(self))
 
 
 class ExtractError(ProvisionsError):

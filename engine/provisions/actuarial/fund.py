@@ -9,11 +9,11 @@ from functools import cached_property
 
 import numpy as np
 
-from provisions.actuarial.points import Points
+from provisions.actuarial.model_points import Points
 from provisions.actuarial.population import Flows
 from provisions.actuarial.returns import CHUNK, Lognormal
 from provisions.diagnostics import Text
-from provisions.documents.assumptions import FUND_COLUMNS, Basis
+from provisions.documents.resolving.assumptions import FUND_COLUMNS, Basis
 from provisions.values.faults import Array
 
 

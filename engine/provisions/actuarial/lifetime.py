@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 import polars as pl
 
-from provisions.actuarial.points import Points, refuse, within
+from provisions.actuarial.model_points import Points, refuse, within
 from provisions.actuarial.population import MOST_YEARS
 from provisions.actuarial.simulation import discounted_benefits
 from provisions.actuarial.trials import Trials
@@ -27,7 +27,9 @@ class Lifetime:
 def value_members(trials: Trials, members: pl.DataFrame) -> Lifetime:
     """Everyone's benefit is taken to move in proportion to that of the simulated member."""
     if not (model := trials.model.lifetime):
-        raise ProvisionsError("To value members, the simulation's assumptions need 'lifetime'.")
+        raise ProvisionsError.of(
+            "assumptions-incomplete", "To value members, the simulation's assumptions need 'lifetime'."
+        )
     alive, payments = np.ones(members.height), list[Array]()
     while (living := alive > 0).any():
         if len(payments) == MOST_YEARS:

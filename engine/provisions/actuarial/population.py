@@ -11,10 +11,10 @@ from fractions import Fraction
 import numpy as np
 import polars as pl
 
-from provisions.actuarial.points import LINE, Points, refuse, within
+from provisions.actuarial.model_points import LINE, Points, refuse, within
 from provisions.diagnostics import ExtractError, Text, listed, quoted
-from provisions.documents.assumption_models import State
-from provisions.documents.assumptions import Basis
+from provisions.documents.format.assumption_models import State
+from provisions.documents.resolving.assumptions import Basis
 from provisions.values.faults import Array
 from provisions.values.types import Kind
 
@@ -53,7 +53,9 @@ class Population:
         if default is not None:
             values = values.fill_null(float(default) if isinstance(default, Fraction) else str(default))
         if values.null_count():
-            raise ExtractError(f"The member on line {frame[LINE][values.is_null().arg_true()[0]]} has no '{name}'.")
+            raise ExtractError.of(
+                "blank", f"The member on line {frame[LINE][values.is_null().arg_true()[0]]} has no '{name}'."
+            )
         return values
 
     def _weighted(self, frame: pl.DataFrame) -> pl.DataFrame:

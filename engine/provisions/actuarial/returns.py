@@ -8,6 +8,7 @@ from statistics import NormalDist
 import numpy as np
 
 from provisions.diagnostics import ProvisionsError
+from provisions.messages import Setting
 from provisions.values.faults import Array
 
 # Each run of this many trials has a stream of its own, so a trial is the same however the work is shared out.
@@ -19,9 +20,11 @@ _deviates = np.frompyfunc(NormalDist().inv_cdf, 1, 1)
 
 def check_draws(trials: int, seed: int) -> None:
     if not 1 <= trials <= MOST_TRIALS:
-        raise ProvisionsError(f"--trials must be from 1 to {MOST_TRIALS:,}, not {trials:,}.")
+        raise ProvisionsError.of(
+            "setting-out-of-range", Setting("trials"), f" must be from 1 to {MOST_TRIALS:,}, not {trials:,}."
+        )
     if seed < 0:
-        raise ProvisionsError(f"--seed must be 0 or more, not {seed}.")
+        raise ProvisionsError.of("setting-out-of-range", Setting("seed"), f" must be 0 or more, not {seed}.")
 
 
 @dataclass(frozen=True)

@@ -12,11 +12,11 @@ from functools import cache
 import numpy as np
 
 from provisions.actuarial.fund import Fund
-from provisions.actuarial.points import Points, refuse
+from provisions.actuarial.model_points import Points, refuse
 from provisions.diagnostics import ProvisionsError, Text
-from provisions.documents.assumptions import Basis
 from provisions.documents.dependencies import Dependencies
 from provisions.documents.plan import Version
+from provisions.documents.resolving.assumptions import Basis
 from provisions.language import tree
 
 _TOLERANCE = 1e-6
@@ -44,7 +44,9 @@ def lowest_rates(basis: Basis, project: Callable[[Basis], Fund]) -> SolvedRates:
     """Each answer is checked by a whole projection, because higher contributions also mean higher refunds."""
     assert basis.document.projection
     if not (model := basis.document.projection.solver) or not basis.document.projection.targets:
-        raise ProvisionsError("To solve for a rate, the projection's assumptions need 'targets' and a 'solver'.")
+        raise ProvisionsError.of(
+            "assumptions-incomplete", "To solve for a rate, the projection's assumptions need 'targets' and a 'solver'."
+        )
     start = date.fromisoformat(model.start)
     before = Points(basis, day=date.fromordinal(start.toordinal() - 1))
     step = Fraction(str(before.figure(model.step, 1e-6, 1, "the step")))

@@ -10,14 +10,15 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from provisions.actuarial.points import Points, as_plain, from_floats, refuse
+from provisions.actuarial.model_points import Points, as_plain, from_floats, refuse
 from provisions.actuarial.population import MOST_YEARS
 from provisions.actuarial.returns import CHUNK, MOST_TRIALS, Lognormal, check_draws
 from provisions.diagnostics import ProvisionsError, Text
-from provisions.documents.assumptions import Basis
 from provisions.documents.dependencies import Dependencies
 from provisions.documents.plan import Version
-from provisions.evaluation.block import TooLarge
+from provisions.documents.resolving.assumptions import Basis
+from provisions.evaluation.batch.block_sizing import BlockSize
+from provisions.messages import Setting
 from provisions.values import arrays, numbers
 from provisions.values.faults import Array
 from provisions.values.tables import Cell, Grid
@@ -67,7 +68,9 @@ class Trials:
         )
         check_draws(self.count, seed)
         if not 1 <= self.years <= MOST_YEARS:
-            raise ProvisionsError(f"--years must be from 1 to {MOST_YEARS}, not {self.years:,}.")
+            raise ProvisionsError.of(
+                "setting-out-of-range", Setting("years"), f" must be from 1 to {MOST_YEARS}, not {self.years:,}."
+            )
         self.first_year = int(constants.figure(model.first_year, 1, 9_000, "the first year"))
         self._fixed = {str(name): constants.exactly(basis.rule(text)) for name, text in model.given.items()}
         self._fixed[model.horizon] = Fraction(self.first_year + self.years - 1)
@@ -97,13 +100,17 @@ class Trials:
         return np.array([[float(self.member.exactly(self._table, arguments=(Fraction(year),)))] for year in years])
 
     def yearly(self, returns: Array, formulas: Sequence[Text]) -> list[Array]:
+        def block(trials: slice) -> list[Array]:
+            return self._yearly(returns[:, trials], formulas)
+
+        # A lone trial goes to the exact evaluator, so it is never too large.
+        blocks = list(BlockSize(returns.shape[1]).each(slice(0, returns.shape[1]), block, block))
+        return blocks[0] if len(blocks) == 1 else [np.hstack(each) for each in zip(*blocks, strict=True)]
+
+    def _yearly(self, returns: Array, formulas: Sequence[Text]) -> list[Array]:
         size, rules = returns.shape[1], [self.basis.rule(each) for each in formulas]
         points = self._points(returns)
-        try:
-            worked = [points.work(rule, slice(0, size)) for rule in rules] if size > 1 else []
-        except TooLarge:
-            halves = [self.yearly(half, formulas) for half in np.array_split(returns, 2, axis=1)]
-            return [np.hstack(pair) for pair in zip(*halves, strict=True)]
+        worked = [points.work(rule, slice(0, size)) for rule in rules] if size > 1 else []
         results = []
         for number, rule in enumerate(rules):
             values = np.empty(

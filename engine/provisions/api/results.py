@@ -2,24 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, BinaryIO, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import polars as pl
 
-from provisions.api.arguments import PathLike
-from provisions.api.recording import Request, record_path
-from provisions.api.reports import Format, Report
-from provisions.documents.plan import Calculation, Plan
-from provisions.evaluation.outcome import Outcome
-from provisions.evaluation.results import Results, to_python
-from provisions.extracts.saving import check_target, replacing
-from provisions.reports import files
-from provisions.reports.calculation_sheet import Sheet
+from provisions.api.reports import Report
+from provisions.messages import AS_ARGUMENTS
+from provisions.operations.rendering import Rendition
+from provisions.operations.running import FinishedRun
+from provisions.operations.selection import PathLike
+from provisions.reports.pages.calculation_sheet import Sheet
 from provisions.values.types import Kind
 
 if TYPE_CHECKING:
@@ -42,42 +38,15 @@ class Result:
         return self.outputs[output]
 
 
-def result_of(outcome: Outcome, calculation: Calculation, plan: Plan, notices: Sequence[str]) -> Result:
-    outputs = {
-        output.name: to_python(outcome.outputs[output.name], output.node.type, plan) if outcome.outputs else None
-        for output in calculation.outputs
-    }
-    return Result(outcome.status, outputs, outcome.message, (*notices, *(f"{each}." for each in outcome.notices)))
-
-
-@contextmanager
-def writing(target: Path, files_read: Sequence[Path], recorded: Request | None) -> Iterator[tuple[BinaryIO, str]]:
-    file_format = files.format_of(target)
-    for path in (target, record_path(target)) if recorded else (target,):
-        check_target(path, files_read)
-    with replacing(target) as stream:
-        yield stream, file_format
-        if recorded:
-            recorded.check_recordable()
-
-
-def write_rows(results: Results, stream: BinaryIO, file_format: str) -> None:
-    if file_format == "xlsx":
-        from provisions.reports.results_workbook import write_results
-
-        write_results(results, stream)
-    else:
-        # The bytes of a Parquet file depend on how the rows are grouped in memory.
-        frame = results.frame.rechunk() if file_format == "parquet" else results.frame
-        files.write_frame(frame, results.types, stream, file_format)
+def result_of(sheet: Sheet) -> Result:
+    return Result(sheet.status, sheet.outputs, str(sheet.message), tuple(map(str, sheet.notices)))
 
 
 class Run:
     """The results for an extract: a row for each row read, in order. Get one from `Plan.run`."""
 
-    def __init__(self, _results: Results, _files_read: Sequence[Path], _request: Request) -> None:
-        self._results, self._files_read, self._request = _results, _files_read, _request
-        self._types = _results.types
+    def __init__(self, _finished: FinishedRun) -> None:
+        self._finished, self._results, self._types = _finished, _finished.results, _finished.results.types
 
     def __len__(self) -> int:
         return self._results.tally.rows
@@ -100,16 +69,16 @@ class Run:
     @property
     def notices(self) -> list[str]:
         """What was assumed in reading the files, and the figures used that are not confirmed."""
-        return list(self._results.tally.notices)
+        return list(map(str, self._results.tally.notices))
 
     @property
     def stray_records(self) -> list[str]:
         """A message for each record that belongs to no member."""
-        return list(self._results.tally.strays)
+        return list(map(str, self._results.tally.strays))
 
     def to_polars(self) -> pl.DataFrame:
         """Money is `Decimal`, and so exact. Other numbers and rates are floats."""
-        frame = self._results.frame
+        frame = self._results.worded(AS_ARGUMENTS)
         rates = [name for name, kind in self._types.items() if kind.single.kind in (Kind.NUMBER, Kind.PERCENT)]
         return frame.cast({name: pl.List(pl.Float64) if self._types[name].item else pl.Float64 for name in rates})
 
@@ -133,24 +102,16 @@ class Run:
 
         With `record`, also write a run record beside it, for `replay`.
         """
-        with writing(Path(path), self._files_read, self._request if record else None) as (stream, file_format):
-            write_rows(self._results, stream, file_format)
-        if record:
-            self._request.save_record(self._results, Path(path))
+        self._finished.write(Path(path), record)
 
 
 class Explanation(Report):
     """One member's working. As text it is a tree, and as HTML a sheet to print. Get one from `Plan.explain`."""
 
-    def __init__(self, _sheet: Sheet, _result: Result, _files_read: Sequence[Path]) -> None:
-        super().__init__(_sheet.page, _sheet.data, _files_read)
-        self._sheet, self._result = _sheet, _result
+    def __init__(self, _sheet: Sheet, _rendition: Rendition) -> None:
+        super().__init__(_rendition)
+        self._result = result_of(_sheet)
 
     @property
     def result(self) -> Result:
         return self._result
-
-    def render(self, format: Format = "text") -> str:
-        if format != "text":
-            return super().render(format)
-        return "".join("".join(text for _, text in line) + "\n" for line in self._sheet.lines(120))

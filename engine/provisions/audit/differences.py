@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from provisions.audit import flags
+from provisions.audit.affected_outputs import Reach
 from provisions.audit.changes import Action, Change, Detail, Differences, Kind, Side
 from provisions.audit.meaning import Reader, column_terms, plan_terms, rule_terms
-from provisions.audit.reach import Reach
 from provisions.audit.rule_changes import RuleComparer, differing
 from provisions.diagnostics import titled
 from provisions.documents.dependencies import Dependencies

@@ -63,7 +63,9 @@ class Impact:
 def measure(found: Differences, calculation: str, run: Runner) -> Impact:
     old, new = run(found.old.as_run, 0), run(found.new.as_run, -1)
     if not old.frame["member_id"].equals(new.frame["member_id"]):
-        raise ProvisionsError("The two plans read different members from the extract, so they cannot be compared.")
+        raise ProvisionsError.of(
+            "different-members", "The two plans read different members from the extract, so they cannot be compared."
+        )
     renamed = {each.renamed_from: each.name for each in found.changes if each.renamed_from}
     before, after = _outputs(old, renamed), _outputs(new, renamed)
     columns = [new.frame["member_id"], _differs(old, new, renamed).alias("changed")]

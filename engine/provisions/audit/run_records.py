@@ -14,10 +14,11 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from provisions.diagnostics import ProvisionsError, printable
 from provisions.documents.dependencies import reach
-from provisions.documents.gathering import Folder, Scratch
-from provisions.documents.resolver import PlanFolder
-from provisions.extracts.pieces import files_in
+from provisions.documents.folders.library import Folder
+from provisions.documents.resolving.resolver import PlanFolder
+from provisions.extracts.file_cutting import files_in
 from provisions.extracts.sources import read_bytes
+from provisions.files.scratch import Scratch
 
 FORMAT = 1
 _PLAN_FOLDER = "plans/plan"
@@ -104,8 +105,9 @@ def read_record(path: Path) -> RunRecord:
     try:
         content = json.loads(raw)
         if isinstance(content, dict) and isinstance(later := content.get("format"), int) and later > FORMAT:
-            raise ProvisionsError(
-                f"{name} has format {later}, but this version reads only up to {FORMAT}. Install a newer one."
+            raise ProvisionsError.of(
+                "record-too-new",
+                f"{name} has format {later}, but this version reads only up to {FORMAT}. Install a newer one.",
             )
         if not isinstance(content, dict) or "checksum" not in content:
             raise ValueError("it has no checksum")
@@ -116,8 +118,9 @@ def read_record(path: Path) -> RunRecord:
         cause = f"{'.'.join(map(str, error.errors()[0]['loc']))}: {error.errors()[0]['msg']}"
     except (ValueError, RecursionError) as error:
         cause = str(error)
-    raise ProvisionsError(
-        f"{name} is damaged, or is not a run record, whose name ends in .run.json: {printable(cause)}."
+    raise ProvisionsError.of(
+        "record-damaged",
+        f"{name} is damaged, or is not a run record, whose name ends in .run.json: {printable(cause)}.",
     )
 
 

@@ -1,4 +1,4 @@
-"""The command line: a thin shell over the Python API. Private."""
+"""The command line: a thin shell over the operations. Private."""
 
 from __future__ import annotations
 
@@ -10,8 +10,10 @@ import sys
 import typer
 
 from provisions.cli import auditing, authoring, costing, running, serving
+from provisions.cli.options import with_reading_options
 from provisions.cli.terminal import COULD_NOT_RUN, warn
 from provisions.diagnostics import PlanError, ProvisionsError
+from provisions.messages import AS_FLAGS
 
 app = typer.Typer(
     help="A rules engine for pension plans. PLAN is a bundled plan or a folder, then any +amendment and @revision.",
@@ -36,7 +38,7 @@ for _command in (
     costing.simulate,
     serving.serve,
 ):
-    app.command()(_command)
+    app.command()(with_reading_options(_command))
 
 
 @app.callback(invoke_without_command=True)
@@ -63,7 +65,7 @@ def main() -> None:
         warn(
             f"{error}\n\nThe plan has mistakes, so nothing was done."
             if isinstance(error, PlanError)
-            else f"error: {error}"
+            else f"error: {error.message.worded(AS_FLAGS)}"
         )
     except MemoryError:
         warn("error: There is not enough memory. Split the extract, or use a larger machine.")

@@ -8,15 +8,16 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from provisions.api import comparing, replaying
-from provisions.api.plans import load
-from provisions.api.reports import format_named_by
 from provisions.cli import options
-from provisions.cli.options import pairs
+from provisions.cli.options import READING, pairs
 from provisions.cli.terminal import FOUND_PROBLEMS, deliver, warn
 from provisions.diagnostics import ProvisionsError, printable
-from provisions.extracts.saving import check_target
-from provisions.reports import files
+from provisions.files.saving import check_target
+from provisions.messages import AS_FLAGS, worded
+from provisions.operations import comparing, describing, replaying
+from provisions.operations.reading_options import ReadOptions
+from provisions.operations.rendering import format_named_by
+from provisions.reports.result_files import frame_files
 
 
 def diff(
@@ -50,37 +51,31 @@ def diff(
     ] = None,
     scheduler: options.Scheduler = None,
     records: options.Records = None,
-    columns: options.Columns = None,
-    sheet: options.SheetName = None,
-    date_order: options.DateOrder = None,
-    decimal_mark: options.DecimalMark = None,
-    percentages: options.Percentages = None,
-    encoding: options.Encoding = None,
+    reading: ReadOptions = READING,
 ) -> None:
     """Compare two plans by meaning, and find whom the changes affect."""
     if output:
         check_target(output)
         file_format = file_format or format_named_by(output)
     if by_member:
-        files.format_of(by_member)
+        frame_files.format_of(by_member)
         if output and output.resolve() == by_member.resolve():
-            raise ProvisionsError("-o and --by-member name the same file.")
+            raise ProvisionsError.of("same-file", "-o and --by-member name the same file.")
     comparison = comparing.compare(
-        load(old, known_at=old_known_at or known_at),
-        load(new or old, known_at=new_known_at or known_at, settings=pairs(settings, "--set")),
+        [options.load(old, old_known_at or known_at), options.load(new or old, new_known_at or known_at, settings)],
         old_on=old_on,
         new_on=new_on,
         calculation=calculation,
         members=members,
         scheduler=scheduler,
         records=pairs(records, "--records"),
-        **options.reading(columns, sheet, date_order, decimal_mark, percentages, encoding),
+        options=reading,
     )
     if by_member:
         comparison.write_by_member(by_member)
         warn(f"Wrote {printable(str(by_member))}.")
-    deliver(comparison, output, file_format)
-    impact = comparison._impact
+    deliver(comparison.rendition, output, file_format)
+    impact = comparison.impact
     errors = impact and (impact.old.tally.counts["error"] or impact.new.tally.counts["error"])
     raise typer.Exit(FOUND_PROBLEMS if errors or (exit_code and comparison.differs) else 0)
 
@@ -96,7 +91,7 @@ def history(
     settings: options.Settings = None,
 ) -> None:
     """Show when each version was in force, and when that was known."""
-    deliver(load(plan, known_at=known_at, settings=pairs(settings, "--set")).history(provision), output, file_format)
+    deliver(describing.history(options.load(plan, known_at, settings), provision), output, file_format)
 
 
 def handbook(
@@ -108,7 +103,7 @@ def handbook(
     settings: options.Settings = None,
 ) -> None:
     """Write the plan as a readable, linked manual."""
-    deliver(load(plan, known_at=known_at, settings=pairs(settings, "--set")).handbook(on=on), output, file_format)
+    deliver(describing.handbook(options.load(plan, known_at, settings), on), output, file_format)
 
 
 def replay(
@@ -120,8 +115,8 @@ def replay(
     output: Annotated[Path | None, Option("-o", "--output", metavar="FILE", help="Keep the results.")] = None,
 ) -> None:
     """Repeat a past run from its record, and check that the results are the same."""
-    result = replaying.replay(record, members=members, records=pairs(records, "--records"), output=output)
-    print("Reproduced: the results are identical, byte for byte." if result.reproduced else "Not reproduced.")
-    for difference in result.differences:
+    reproduced, differences = replaying.replay(record, members, pairs(records, "--records"), output)
+    print("Reproduced: the results are identical, byte for byte." if reproduced else "Not reproduced.")
+    for difference in worded(differences, AS_FLAGS):
         print(f"  {difference}")
-    raise typer.Exit(FOUND_PROBLEMS if result.differences else 0)
+    raise typer.Exit(FOUND_PROBLEMS if differences else 0)

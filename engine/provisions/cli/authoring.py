@@ -8,35 +8,37 @@ from typing import Annotated
 
 import typer
 
-from provisions.api import checking
-from provisions.api.plans import bundled_plans, load
-from provisions.api.starter import new_plan
 from provisions.cli.options import KnownAt, PlanName, Settings, pairs
 from provisions.cli.terminal import FOUND_PROBLEMS
 from provisions.diagnostics import counted, printable
+from provisions.documents import bundled
+from provisions.operations import checking
+from provisions.operations.loaded_plan import LoadedPlan
+from provisions.operations.selection import select
+from provisions.operations.starting import make_starter
 
 
 def plans() -> None:
     """List the bundled plans, with their calculations, amendments and sample extracts."""
-    for name in bundled_plans():
-        plan = load(name)
-        print(f"{name}: {plan.title}")
-        entries = [*plan.calculations.items(), *((f"+{key}", title) for key, title in plan.amendments.items())]
+    for name in bundled.plan_names():
+        loaded = LoadedPlan.named(name)
+        print(f"{name}: {loaded.plan.title}")
+        entries = [*loaded.calculations.items(), *((f"+{key}", title) for key, title in loaded.amendments.items())]
         for key, title in entries:
             print(f"  {key:{max(len(key) for key, _ in entries)}}  {title}")
-        print(f"  Synthetic sample extracts: {plan.folder / 'extracts'}\n")
+        print(f"  Synthetic sample extracts: {loaded.selection.folder.path / 'extracts'}\n")
 
 
 def new(folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="A new or empty folder.")]) -> None:
     """Start a small working plan to edit."""
-    place = shlex.quote(printable(new_plan(folder).as_posix()))
+    place = shlex.quote(printable(make_starter(folder).as_posix()))
     print(f"Made a plan in {place}. Its README.md says what each file is for. Try:\n")
     print(f"  provisions test {place}\n  provisions run {place} retirement {place}/extracts/synthetic-members.csv")
 
 
 def check(plan: PlanName, known_at: KnownAt = None, settings: Settings = None) -> None:
     """Report every mistake in a plan, its amendments and its examples."""
-    found = checking.check(plan, known_at=known_at, settings=pairs(settings, "--set"))
+    found = checking.mistakes_in(select(plan, known_at, pairs(settings, "--set")))
     for diagnostic in found:
         print(diagnostic, end="\n\n")
     errors = sum(each.severity == "error" for each in found)
@@ -52,7 +54,7 @@ def test(
     settings: Settings = None,
 ) -> None:
     """Run a plan's examples."""
-    report = checking.run_examples(plan, known_at=known_at, settings=pairs(settings, "--set"))
+    report = checking.examples_of(select(plan, known_at, pairs(settings, "--set")))
     for result in report.results:
         print(f"{'FAIL' if result.failures else 'pass'}  {printable(result.name)}")
         for failure in result.failures:

@@ -8,12 +8,14 @@ from typing import Annotated
 
 from typer import Option
 
-from provisions.api import studies
-from provisions.api.plans import load
-from provisions.api.reports import Format
 from provisions.cli import options, terminal
-from provisions.cli.options import pairs
-from provisions.reports import as_text, files
+from provisions.cli.options import READING, pairs
+from provisions.messages import AS_FLAGS, worded
+from provisions.operations import costing
+from provisions.operations.reading_options import ReadOptions
+from provisions.operations.rendering import Format
+from provisions.reports.result_files import frame_files
+from provisions.reports.setting import as_text
 
 _Output = Annotated[
     Path | None, Option("-o", "--output", metavar="FILE", help="A .csv, .xlsx, .html, .md or .json file.")
@@ -27,15 +29,15 @@ _Assumptions = Annotated[
 _Seed = Annotated[int, Option("--seed", metavar="N", help="The same seed gives the same trials.")]
 
 
-def _deliver(study: studies.Study, output: Path | None, file_format: Format | None) -> None:
+def _deliver(study: costing.Costed, output: Path | None, file_format: Format | None) -> None:
     """As with a run, a pipe gets CSV. The summary then goes to standard error."""
     if not output and (file_format or sys.stdout.isatty()):
         terminal.deliver(study, None, file_format)
         return
     if not output:
-        files.write_floats(study.to_polars(), sys.stdout.buffer, "csv")
+        frame_files.write_floats(study.report.frame(), sys.stdout.buffer, "csv")
         sys.stdout.flush()
-    terminal.warn(as_text.render(study._report.page(brief=True)))
+    terminal.warn(as_text.render(worded(study.report.page(brief=True), AS_FLAGS)))
     if output:
         terminal.deliver(study, output, file_format)
 
@@ -52,19 +54,14 @@ def project(
     assumptions: _Assumptions = None,
     known_at: options.KnownAt = None,
     settings: options.Settings = None,
-    columns: options.Columns = None,
-    sheet: options.SheetName = None,
-    date_order: options.DateOrder = None,
-    decimal_mark: options.DecimalMark = None,
-    percentages: options.Percentages = None,
-    encoding: options.Encoding = None,
+    reading: ReadOptions = READING,
 ) -> None:
     """Project the fund's members, income and outgo, year by year."""
     if output and not file_format:
-        studies.check_study_file(output)
+        costing.check_study_file(output)
     with terminal.progress_bar(least=1) as progress:
-        study = studies.project(
-            load(plan, known_at=known_at),
+        study = costing.project(
+            options.load(plan, known_at),
             members,
             scenarios=scenarios or (),
             solve=solve,
@@ -73,7 +70,7 @@ def project(
             assumptions=assumptions,
             settings=pairs(settings, "--set"),
             progress=progress,
-            **options.reading(columns, sheet, date_order, decimal_mark, percentages, encoding),
+            **reading,
         )
     _deliver(study, output, file_format)
 
@@ -92,19 +89,14 @@ def simulate(
     assumptions: _Assumptions = None,
     known_at: options.KnownAt = None,
     settings: options.Settings = None,
-    columns: options.Columns = None,
-    sheet: options.SheetName = None,
-    date_order: options.DateOrder = None,
-    decimal_mark: options.DecimalMark = None,
-    percentages: options.Percentages = None,
-    encoding: options.Encoding = None,
+    reading: ReadOptions = READING,
 ) -> None:
     """Value a benefit that depends on returns, by Monte Carlo trials."""
     if output and not file_format:
-        studies.check_study_file(output)
+        costing.check_study_file(output)
     with terminal.progress_bar(least=200_000) as progress:
-        study = studies.simulate(
-            load(plan, known_at=known_at),
+        study = costing.simulate(
+            options.load(plan, known_at),
             members,
             trials=trials,
             years=years,
@@ -115,6 +107,6 @@ def simulate(
             assumptions=assumptions,
             settings=pairs(settings, "--set"),
             progress=progress,
-            **options.reading(columns, sheet, date_order, decimal_mark, percentages, encoding),
+            **reading,
         )
     _deliver(study, output, file_format)

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from inspect import Parameter, signature
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from typer import Argument, Option
 
-from provisions.api.arguments import ReadOptions
 from provisions.diagnostics import ProvisionsError, quoted
+from provisions.messages import AS_FLAGS, Setting
+from provisions.operations.loaded_plan import LoadedPlan
+from provisions.operations.reading_options import OPTIONS, ReadOptions
 
 PlanName = Annotated[
     str, Argument(metavar="PLAN", help="A bundled plan or a folder, then any +amendment and @revision.")
@@ -30,21 +33,6 @@ Settings = Annotated[
 Records = Annotated[
     list[str] | None, Option("--records", metavar="NAME=FILE", help="A file of records; FILE#SHEET names a sheet.")
 ]
-Columns = Annotated[list[str] | None, Option("--map", metavar="INPUT=COLUMN", help="The column that holds an input.")]
-DateOrder = Annotated[
-    Literal["dmy", "mdy"] | None, Option("--date-order", help="Whether 01/02/2020 is day or month first.")
-]
-DecimalMark = Annotated[Literal["point", "comma"] | None, Option("--decimal-mark", help="The mark before decimals.")]
-Percentages = Annotated[
-    Literal["fractions", "points"] | None,
-    Option("--percentages", help="With no % sign, whether a quarter is 0.25 (fractions) or 25 (points)."),
-]
-Encoding = Annotated[
-    str | None, Option("--encoding", metavar="NAME", help="For text that is not Unicode or Windows-1252.")
-]
-SheetName = Annotated[str | None, Option("--sheet", metavar="NAME", help="The workbook's sheet of members.")]
-
-
 ReportFile = Annotated[Path | None, Option("-o", "--output", metavar="FILE", help="A .html, .md, .json or .txt file.")]
 ReportFormat = Annotated[
     Literal["text", "markdown", "json", "html"] | None, Option("--format", help="The report's format.")
@@ -57,22 +45,40 @@ Scheduler = Annotated[
 Members = Annotated[Path | None, Option("--members", metavar="EXTRACT", help="An extract of members.", readable=False)]
 
 
-def reading(
-    columns: Columns,
-    sheet: SheetName,
-    date_order: DateOrder,
-    decimal_mark: DecimalMark,
-    percentages: Percentages,
-    encoding: Encoding,
-) -> ReadOptions:
-    return ReadOptions(
-        columns=pairs(columns, "--map"),
-        sheet=sheet,
-        date_order=date_order,
-        decimal_mark=decimal_mark,
-        percentages=percentages,
-        encoding=encoding,
-    )
+# Stands, in a command's signature, for all the reading options. `with_reading_options` puts them in its place.
+READING: ReadOptions = {}
+
+
+def _reading_parameter(name: str) -> Parameter:
+    option = OPTIONS[name]
+    kind: Any = list[str] if name == "columns" else Literal[option.choices] if option.choices else str
+    declared = Option(AS_FLAGS.setting(Setting(name)), metavar=option.placeholder, help=option.help)
+    return Parameter(name, Parameter.POSITIONAL_OR_KEYWORD, default=None, annotation=Annotated[kind | None, declared])
+
+
+def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Typer takes a command's options from its signature."""
+    own = signature(command, eval_str=True)
+    if "reading" not in own.parameters:
+        return command
+
+    def expanded(**given: Any) -> None:
+        reading = {name: given.pop(name) for name in OPTIONS}
+        command(**given, reading=reading | {"columns": pairs(reading["columns"], "--map")})
+
+    parameters = [
+        each
+        for name, parameter in own.parameters.items()
+        for each in (map(_reading_parameter, OPTIONS) if name == "reading" else [parameter])
+    ]
+    expanded.__name__, expanded.__doc__ = command.__name__, command.__doc__
+    expanded.__signature__ = own.replace(parameters=parameters)  # type: ignore[attr-defined]
+    expanded.__annotations__ = {each.name: each.annotation for each in parameters}
+    return expanded
+
+
+def load(plan: str, known_at: str | None, settings: Sequence[str] | None = None) -> LoadedPlan:
+    return LoadedPlan.named(plan, known_at, pairs(settings, "--set"))
 
 
 def pairs(given: Sequence[str] | None, option: str) -> dict[str, str]:
@@ -80,7 +86,7 @@ def pairs(given: Sequence[str] | None, option: str) -> dict[str, str]:
     for each in given or ():
         name, _, value = (part.strip() for part in each.partition("="))
         if not name or not value:
-            raise ProvisionsError(f"{option} takes a name, =, and a value, not {quoted(each, 200)}.")
+            raise ProvisionsError.of("bad-setting", f"{option} takes a name, =, and a value, not {quoted(each, 200)}.")
         if found.setdefault(name, value) != value:
-            raise ProvisionsError(f"{option} gives {quoted(name)} twice.")
+            raise ProvisionsError.of("bad-setting", f"{option} gives {quoted(name)} twice.")
     return found

@@ -8,13 +8,14 @@ from typing import Annotated
 
 import typer
 
-from provisions.api.plans import load
-from provisions.api.recording import record_path
 from provisions.cli import options, terminal
-from provisions.cli.options import pairs
+from provisions.cli.options import READING, pairs
 from provisions.cli.terminal import FOUND_PROBLEMS, warn
 from provisions.diagnostics import printable
-from provisions.reports import files
+from provisions.operations import calculating, describing, running
+from provisions.operations.reading_options import ReadOptions
+from provisions.operations.recording import Request, record_path
+from provisions.reports.result_files import frame_files
 
 
 def template(
@@ -25,7 +26,7 @@ def template(
     settings: options.Settings = None,
 ) -> None:
     """Write an empty extract with the columns that a calculation needs."""
-    load(plan, known_at=known_at, settings=pairs(settings, "--set")).write_template(calculation, output)
+    describing.write_template(options.load(plan, known_at, settings), calculation, output)
     warn(f"Wrote {printable(str(output))}.")
 
 
@@ -38,15 +39,10 @@ def run(
         typer.Option("-o", "--output", metavar="FILE", help="A .csv, .tsv, .xlsx, .parquet, .jsonl or .json file."),
     ] = None,
     records: options.Records = None,
-    columns: options.Columns = None,
     keep: Annotated[
         list[str] | None, typer.Option("--keep", metavar="COLUMN", help="Copy this column to the results.")
     ] = None,
-    sheet: options.SheetName = None,
-    date_order: options.DateOrder = None,
-    decimal_mark: options.DecimalMark = None,
-    percentages: options.Percentages = None,
-    encoding: options.Encoding = None,
+    reading: ReadOptions = READING,
     exact: Annotated[
         bool, typer.Option("--exact", help="Use the slow evaluator for every row. The results are the same.")
     ] = False,
@@ -55,31 +51,22 @@ def run(
     settings: options.Settings = None,
 ) -> None:
     """Calculate every member of an extract."""
-    loaded, sources = load(plan, known_at=known_at, settings=pairs(settings, "--set")), pairs(records, "--records")
+    loaded, sources = options.load(plan, known_at, settings), pairs(records, "--records")
+    request = Request(loaded, calculation, extract, sources, keep or (), reading)
     with terminal.progress_bar() as progress:
-        results = loaded.run(
-            calculation,
-            extract,
-            records=sources,
-            keep=keep or (),
-            exact=exact,
-            output=output,
-            record=True,
-            scheduler=scheduler,
-            progress=progress,
-            **options.reading(columns, sheet, date_order, decimal_mark, percentages, encoding),
-        )
+        results = running.run(
+            request, exact=exact, output=output, record=True, scheduler=scheduler, progress=progress
+        ).results
     if not output and sys.stdout.isatty():
-        terminal.show_results(results._results)
+        terminal.show_results(results)
     elif not output:
-        files.write_frame(results._results.frame, results._types, sys.stdout.buffer, "csv")
+        frame_files.write_frame(results.frame, results.types, sys.stdout.buffer, "csv")
         sys.stdout.flush()
-    for notice in results.notices:
-        warn(f"notice: {printable(notice)}")
-    warn(terminal.summary(results._results))
+    terminal.show_notices(results.tally.notices)
+    warn(terminal.summary(results))
     if output:
         warn(f"Wrote {printable(str(output))}, and its record {printable(record_path(output).name)}.")
-    raise typer.Exit(FOUND_PROBLEMS if results.counts["error"] or results.stray_records else 0)
+    raise typer.Exit(FOUND_PROBLEMS if results.tally.counts["error"] or results.tally.strays else 0)
 
 
 def explain(
@@ -90,27 +77,16 @@ def explain(
     output: options.ReportFile = None,
     file_format: options.ReportFormat = None,
     records: options.Records = None,
-    columns: options.Columns = None,
-    sheet: options.SheetName = None,
-    date_order: options.DateOrder = None,
-    decimal_mark: options.DecimalMark = None,
-    percentages: options.Percentages = None,
-    encoding: options.Encoding = None,
+    reading: ReadOptions = READING,
     known_at: options.KnownAt = None,
     settings: options.Settings = None,
 ) -> None:
     """Show how one member's figures were worked out."""
-    explanation = load(plan, known_at=known_at, settings=pairs(settings, "--set")).explain(
-        calculation,
-        extract,
-        member,
-        records=pairs(records, "--records"),
-        **options.reading(columns, sheet, date_order, decimal_mark, percentages, encoding),
-    )
+    loaded, sources = options.load(plan, known_at, settings), pairs(records, "--records")
+    sheet, rendition = calculating.explain(loaded, calculation, extract, member, sources, reading)
     if output or file_format:
-        terminal.deliver(explanation, output, file_format)
+        terminal.deliver(rendition, output, file_format)
     else:
-        terminal.show_lines(explanation._sheet.lines)
-    for notice in explanation.result.notices:
-        warn(f"notice: {printable(notice)}")
-    raise typer.Exit(FOUND_PROBLEMS if explanation.result.status == "error" else 0)
+        terminal.show_lines(sheet.lines)
+    terminal.show_notices(sheet.notices)
+    raise typer.Exit(FOUND_PROBLEMS if sheet.status == "error" else 0)

@@ -6,10 +6,10 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from provisions.api.arguments import select
 from provisions.cli import options
 from provisions.cli.terminal import warn
 from provisions.documents import bundled
+from provisions.operations.selection import select
 
 
 def serve(

@@ -8,10 +8,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from provisions.api.reports import Format, Report
 from provisions.diagnostics import counted, printable
 from provisions.evaluation.results import Results, shown
-from provisions.reports.trees import Line
+from provisions.messages import AS_FLAGS, Message, worded
+from provisions.operations.costing import Costed
+from provisions.operations.rendering import Format, Rendition
+from provisions.reports.setting.text_trees import Line
 from provisions.values.types import MONEY, TEXT
 
 FOUND_PROBLEMS, COULD_NOT_RUN = 1, 2
@@ -25,24 +27,30 @@ def warn(text: str) -> None:
     print(text, file=sys.stderr)
 
 
-def deliver(report: Report, output: Path | None, file_format: Format | None) -> None:
+def show_notices(notices: Iterable[Message]) -> None:
+    for notice in notices:
+        warn(f"notice: {printable(notice.worded(AS_FLAGS))}")
+
+
+def deliver(report: Rendition | Costed, output: Path | None, file_format: Format | None) -> None:
     if output:
-        report.write(output, file_format)
+        report.write(output, file_format, AS_FLAGS)
         warn(f"Wrote {printable(str(output))}.")
     else:
-        sys.stdout.write(report.render(file_format or "text"))
+        rendition = report.rendition if isinstance(report, Costed) else report
+        sys.stdout.write(rendition.render(file_format or "text", AS_FLAGS))
 
 
 def show_lines(lines: Callable[[int], Iterable[Line]]) -> None:
     if not sys.stdout.isatty():
-        for line in lines(120):
+        for line in worded(list(lines(120)), AS_FLAGS):
             print("".join(text for _, text in line))
         return
     from rich.console import Console
     from rich.text import Text
 
     console = Console()
-    for line in lines(console.width):
+    for line in worded(list(lines(console.width)), AS_FLAGS):
         console.print(Text.assemble(*((text, _STYLES[role]) for role, text in line)), soft_wrap=True)
 
 

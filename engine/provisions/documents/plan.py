@@ -203,5 +203,7 @@ class Plan:
     def calculation(self, name: str) -> Calculation:
         if name not in self.calculations:
             hint = suggest(name, self.calculations)
-            raise ProvisionsError(f"The plan {self.name} has no calculation {quoted(name)}. {hint}".strip())
+            raise ProvisionsError.of(
+                "unknown-calculation", f"The plan {self.name} has no calculation {quoted(name)}. {hint}".strip()
+            )
         return self.calculations[name]

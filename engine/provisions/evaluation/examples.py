@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from provisions.diagnostics import Diagnostic, Span, quoted
-from provisions.documents.examples import Example, Expectation
 from provisions.documents.plan import Plan, Rule, Version, describe_days, formula_rule
-from provisions.evaluation import common
-from provisions.evaluation.exact import Working
-from provisions.evaluation.outcome import Outcome, calculate, notices_of, value_of
+from provisions.documents.resolving.examples import Example, Expectation
+from provisions.evaluation.exact.outcome import Outcome, calculate, notices_of, value_of
+from provisions.evaluation.exact.working import Working
+from provisions.evaluation.output_rounding import as_output
 from provisions.language import tree
 from provisions.values.display import for_people
 from provisions.values.faults import Fault
@@ -57,7 +57,7 @@ def _figure_failure(working: Working, expectation: Expectation) -> Diagnostic | 
     assert expectation.value is not None
     try:
         value = value_of(working, working.work(formula_rule("Expected figure", formula)))
-        actual, expected = (common.as_output(each, formula.type, plan) for each in (value, expectation.value))
+        actual, expected = (as_output(each, formula.type, plan) for each in (value, expectation.value))
     except Fault as fault:
         return Diagnostic("example", f"{formula.written} cannot be worked out: {fault}", expectation.span)
     if actual == expected:

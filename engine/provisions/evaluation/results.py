@@ -14,9 +14,13 @@ import polars as pl
 
 from provisions.diagnostics import ProvisionsError, counted, printable, quoted
 from provisions.documents.plan import Calculation, Output, Plan
-from provisions.evaluation import common
-from provisions.evaluation.batch import ALONE, BAD_INPUT, OK, Outcomes, Packed
+from provisions.evaluation.batch.outcomes import ALONE, BAD_INPUT, OK, Outcomes, Packed
+from provisions.evaluation.exact.outcome import NO_MESSAGE
+from provisions.evaluation.notices import refusal
+from provisions.evaluation.output_rounding import precision
+from provisions.evaluation.row_messages import RowMessages
 from provisions.extracts.members import Members
+from provisions.messages import AS_FLAGS, Message, Wording, together
 from provisions.values.calendar import UNIX_EPOCH
 from provisions.values.currencies import Currency
 from provisions.values.display import for_people, to_decimal
@@ -37,7 +41,7 @@ def to_python(value: Value, value_type: Type, plan: Plan) -> Any:
         return str(value) if isinstance(value, Period | str) else value
     if value_type.kind is Kind.INTEGER:
         return int(value)
-    figure = to_decimal(value, common.precision(value_type, plan)[0])
+    figure = to_decimal(value, precision(value_type, plan)[0])
     return figure if value_type.kind is Kind.MONEY else Decimal(format(figure, "f").rstrip("0").rstrip("."))
 
 
@@ -56,7 +60,7 @@ def data_type(value_type: Type, plan: Plan) -> pl.DataType:
     if value_type.item:
         return pl.List(data_type(value_type.item, plan))
     if value_type.numeric and value_type.kind is not Kind.INTEGER:
-        return pl.Decimal(_DIGITS, common.precision(value_type, plan)[0])
+        return pl.Decimal(_DIGITS, precision(value_type, plan)[0])
     return {Kind.INTEGER: pl.Int64(), Kind.DATE: pl.Date(), Kind.BOOLEAN: pl.Boolean()}.get(
         value_type.kind, pl.String()
     )
@@ -96,10 +100,10 @@ class Tally:
     extract: str = ""
     counts: dict[str, int] = field(default_factory=lambda: dict.fromkeys(STATUSES, 0))
     totals: dict[str, Decimal] = field(default_factory=dict)
-    about_files: list[str] = field(default_factory=list)
-    about_rules: Counter[str] = field(default_factory=Counter)
+    about_files: list[Message] = field(default_factory=list)
+    about_rules: Counter[Message] = field(default_factory=Counter)
     totals_lines: int = 0
-    strays: list[str] = field(default_factory=list)
+    strays: list[Message] = field(default_factory=list)
     record_counts: dict[str, int] = field(default_factory=dict)
     # Members with a result that only the exact evaluator could give.
     slow: int = 0
@@ -109,11 +113,14 @@ class Tally:
         return sum(self.counts.values())
 
     @property
-    def notices(self) -> list[str]:
-        strays = [f"{each}." for each in self.strays[:_MOST_STRAYS_SHOWN]]
+    def notices(self) -> list[Message]:
+        strays = [Message(each.code, each, ".") for each in self.strays[:_MOST_STRAYS_SHOWN]]
         if unshown := len(self.strays) - len(strays):
-            strays.append(f"{counted(unshown, 'more record')} with no member.")
-        about_rules = [f"{notice} ({counted(count, 'member')})." for notice, count in sorted(self.about_rules.items())]
+            strays.append(Message("unknown-member", f"{counted(unshown, 'more record')} with no member."))
+        about_rules = [
+            Message(notice.code, notice, f" ({counted(count, 'member')}).")
+            for notice, count in sorted(self.about_rules.items())
+        ]
         return list(dict.fromkeys((*self.about_files, *strays, *about_rules)))
 
     def add(self, later: Tally) -> None:
@@ -129,18 +136,23 @@ class Tally:
 
 @dataclass(eq=False)
 class Results:
-    """`kept` is `None` if the rows were written out as they came."""
+    """`kept` is `None` if the rows were written out as they came. Its messages are worded as in a file."""
 
     plan: Plan
     calculation: Calculation
     tally: Tally
     kept: pl.DataFrame | None
+    messages: RowMessages | None = None
 
     @property
     def frame(self) -> pl.DataFrame:
         if self.kept is None:
-            raise ProvisionsError("The rows of this run were written to its output, and not kept.")
+            raise ProvisionsError.of("rows-not-kept", "The rows of this run were written to its output, and not kept.")
         return self.kept
+
+    def worded(self, wording: Wording) -> pl.DataFrame:
+        frame, messages = self.frame, self.messages
+        return frame.with_columns(message=messages.texts(wording)) if messages and messages.name_settings else frame
 
     @property
     def types(self) -> dict[str, Type]:
@@ -151,7 +163,9 @@ def results_of(plan: Plan, calculation: Calculation, members: Members, outcomes:
     if clash := next(
         (each.name for each in members.kept if each.name in ("member_id", "status", "message", *outcomes.outputs)), None
     ):
-        raise ProvisionsError(f"Cannot keep the column {quoted(clash)}: the results have one of that name.")
+        raise ProvisionsError.of(
+            "kept-column-clash", f"Cannot keep the column {quoted(clash)}: the results have one of that name."
+        )
     assembly = _Assembly(plan, calculation, members, outcomes)
     frame = assembly.frame()
     tally = Tally(
@@ -169,7 +183,7 @@ def results_of(plan: Plan, calculation: Calculation, members: Members, outcomes:
         members.record_counts,
         sum(each.status == "ok" for each in outcomes.alone.values()),
     )
-    return Results(plan, calculation, tally, frame)
+    return Results(plan, calculation, tally, frame, assembly.messages)
 
 
 class _Assembly:
@@ -180,12 +194,15 @@ class _Assembly:
         self.statuses[list(outcomes.alone)] = [STATUSES.index(each.status) for each in outcomes.alone.values()]
         self._ok = pl.Series(self.statuses == 0)
         self._sources = self._find_sources()
+        self.messages = self._messages()
 
     def frame(self) -> pl.DataFrame:
         members = self.members
         status = pl.Series("status", STATUSES).gather(self.statuses)
         outputs = [self._output(output).alias(output.name) for output in self.calculation.outputs]
-        return pl.DataFrame([members.identifiers, status, *outputs, self._messages().alias("message"), *members.kept])
+        return pl.DataFrame(
+            [members.identifiers, status, *outputs, self.messages.texts(AS_FLAGS).alias("message"), *members.kept]
+        )
 
     def _find_sources(self) -> pl.Series | None:
         """Where each row's outputs are: among the blocks, after them, or nowhere."""
@@ -207,19 +224,19 @@ class _Assembly:
                 [None if each is None else to_python(each, value_type, plan) for each in values], dtype=column.dtype
             )
         except (OverflowError, TypeError):
-            raise ProvisionsError(
-                f"{output.name} is too large for a column of whole numbers. Give it the type number."
+            raise ProvisionsError.of(
+                "too-large", f"{output.name} is too large for a column of whole numbers. Give it the type number."
             ) from None
         return pl.concat([column, alone]).gather(self._sources)
 
-    def _messages(self) -> pl.Series:
+    def _messages(self) -> RowMessages:
         codes, members = self.outcomes.codes, self.members
-        refusals = [None, *map(common.refusal, self.calculation.requirements)]
-        own = {row: "; ".join(causes) for row, causes in members.rows.problems.items()}
+        refusals = [NO_MESSAGE, *map(refusal, self.calculation.requirements)]
+        own = {row: together(causes) for row, causes in members.rows.problems.items()}
         own |= {row: each.message for row, each in self.outcomes.alone.items() if each.message}
         for row, repeat in members.repeats.items():
-            if repeat not in (message := own.get(row) or refusals[max(codes[row], 0)] or ""):
-                own[row] = f"{message}; {repeat}" if message else repeat
+            if repeat not in (message := own.get(row) or refusals[max(codes[row], 0)]):
+                own[row] = together([message, repeat]) if message else repeat
         sources = np.where(codes == ALONE, 0, codes)
         sources[list(own)] = np.arange(len(refusals), len(refusals) + len(own))
-        return pl.Series([*refusals, *own.values()], dtype=pl.String).gather(sources)
+        return RowMessages([*refusals, *own.values()], sources)

@@ -27,7 +27,10 @@ def length(timeline: Timeline, start: Any, until: Any) -> int:
     else:
         steps = (until - start).days // every.days + 1
     if steps > LONGEST_HISTORY:
-        raise Fault(f"the timeline {timeline.name} has {steps:,} steps, more than the limit of {LONGEST_HISTORY:,}")
+        raise Fault(
+            "history-too-long",
+            f"the timeline {timeline.name} has {steps:,} steps, more than the limit of {LONGEST_HISTORY:,}",
+        )
     return int(steps)
 
 

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from provisions.diagnostics import ExtractError, closest, listed, quoted, suggest
 from provisions.extracts.columns import Column, Reading
 from provisions.extracts.sheets import Sheet
+from provisions.messages import Message, Part, Place, Remedy, Setting, together
 
 # Only hints about spelling are dropped. Salary (monthly) or Salary (000s) is not the salary.
 _HINT = r"[dmy]{1,4}(?:[-/. ]?[dmy]{1,4}){2}|%|y(?:es)?/no?|true/false"
@@ -46,28 +47,37 @@ class Headings:
     def recognise(self, row: Sequence[str]) -> int:
         return len({self._known[form] for cell in row for form in self._forms(cell) if form in self._known})
 
-    def position(self, sheet: Sheet, wanted: str, purpose: str) -> int:
+    def position(self, sheet: Sheet, wanted: str, purpose: Setting | str) -> int:
         """The column that the user has named."""
         found = [k for k, heading in enumerate(sheet.headings) if heading == wanted]
         found = found or [k for k, heading in enumerate(sheet.headings) if squeezed(wanted) in self._forms(heading)]
         if not found:
             hint = suggest(wanted, filter(None, sheet.headings))
-            raise ExtractError(f"{sheet.name} has no column {quoted(wanted)}, which {purpose} names. {hint}")
+            raise ExtractError.of(
+                "unknown-column",
+                Place(sheet.name),
+                f" has no column {quoted(wanted)}, which ",
+                purpose,
+                f" names. {hint}",
+            )
         return self._only(sheet, found, wanted)
 
     def _only(self, sheet: Sheet, found: list[int], name: str) -> int:
         if len(found) > 1:
             rivals = " and ".join(f"{quoted(sheet.headings[k])} (column {k + 1})" for k in found)
-            raise ExtractError(
-                f"{sheet.name} has more than one column for '{name}': {rivals}. "
-                "Rename or remove one, or choose between different headings with --map."
+            raise ExtractError.of(
+                "repeated-column",
+                Place(sheet.name),
+                f" has more than one column for '{name}': {rivals}. Rename or remove one",
+                Remedy(", or choose between different headings with ", Setting("columns")),
+                ".",
             )
         return found[0]
 
     def match(self, sheet: Sheet) -> dict[str, int]:
         """The position of each column that is there."""
         mapped = {
-            c.name: self.position(sheet, self._mapping[c.name], "--map")
+            c.name: self.position(sheet, self._mapping[c.name], Setting("columns"))
             for c in self._columns
             if c.name in self._mapping
         }
@@ -85,18 +95,21 @@ class Headings:
         missing = []
         for column in (column for column in self._columns if column.name not in positions):
             near = self._near_miss(column, spare)
-            hint = f' Did you mean {quoted(near)}? If so, add --map "{column.name}={near}".' if near else ""
+            hint: list[Part] = []
+            if near:
+                mapping = Setting("columns", key=column.name, value=near)
+                hint = [f" Did you mean {quoted(near)}?", Remedy(" If so, add ", mapping, ".")]
+            lack = Place(sheet.name, field=column.name), f" has no column for '{column.name}'"
             if column.required:
-                missing.append(f"{sheet.name} has no column for '{column.name}'.{hint}")
-            elif (
-                near or (column.default is not None and sheet.unit == "line") or (column.default is not None and spare)
-            ):
+                missing.append(Message("missing-column", *lack, ".", *hint))
+            elif near or (column.default is not None and (sheet.unit == "line" or spare)):
                 outcome = "it is blank" if column.default is None else "it takes its default"
-                sheet.notices.append(f"{sheet.name} has no column for '{column.name}', so {outcome}.{hint}")
+                sheet.notices.append(Message("column-absent", *lack, f", so {outcome}.", *hint))
         if missing:
             present = listed(quoted(each) for each in sheet.headings if each) or "none"
-            ending = f"Its headings are: {present}. Rename one, or point to it with --map INPUT=COLUMN."
-            raise ExtractError("\n".join((*missing, ending)))
+            mapping = Setting("columns", key="INPUT", placeholder="COLUMN")
+            advice = Remedy(f"\nIts headings are: {present}. Rename one, or point to it with ", mapping, ".")
+            raise ExtractError.of("missing-column", together(missing, "\n"), advice)
 
     def _near_miss(self, column: Column, spare: Sequence[str]) -> str | None:
         by_form = {squeezed(heading): heading for heading in spare}

@@ -11,13 +11,14 @@ import numpy as np
 import polars as pl
 
 from provisions.diagnostics import counted, listed, quoted
+from provisions.extracts.cells.conversion import Values
+from provisions.extracts.cells.spelling_evidence import Evidence
 from provisions.extracts.columns import MEMBER_ID, Column, Reading
-from provisions.extracts.conversion import Values
-from provisions.extracts.habits import Evidence
+from provisions.extracts.file_cutting import Piece
 from provisions.extracts.headings import Headings
-from provisions.extracts.pieces import Piece
 from provisions.extracts.rows import Rows, convert, drop_totals, identifiers_in
 from provisions.extracts.sources import Loaded, open_sheet
+from provisions.messages import Message, Place, Setting
 from provisions.values.faults import Array
 from provisions.values.types import Value
 
@@ -26,7 +27,7 @@ from provisions.values.types import Value
 class Record:
     values: Mapping[str, Value | None]
     given: frozenset[str]
-    place: str = ""
+    place: Place | None = None
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ class Records:
     starts: Array
     counts: Array
     lines: Array
-    place: Callable[[int], str]  # of a line
+    place: Callable[[int], Place]  # of a line
 
     def of(self, member: int) -> list[Record]:
         entries = range(self.starts[member], self.starts[member] + self.counts[member])
@@ -81,17 +82,17 @@ class Members:
     kept: list[pl.Series] = field(default_factory=list)
     totals_lines: int = 0
     # By row: the other rows with the same identifier.
-    repeats: dict[int, str] = field(default_factory=dict)
+    repeats: dict[int, Message] = field(default_factory=dict)
     records: dict[str, Records] = field(default_factory=dict)
     record_counts: dict[str, int] = field(default_factory=dict)
     # Records that belong to no member, each with its place.
-    strays: list[str] = field(default_factory=list)
+    strays: list[Message] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.identifiers)
 
     @property
-    def notices(self) -> list[str]:
+    def notices(self) -> list[Message]:
         return self.rows.sheet.notices
 
     def member(self, row: int) -> Member:
@@ -99,7 +100,7 @@ class Members:
         return Member(_record(self.rows.values, row, self.rows.sheet.place(row)), records)
 
 
-def _record(values: Mapping[str, Values], row: int, place: str) -> Record:
+def _record(values: Mapping[str, Values], row: int, place: Place) -> Record:
     given = frozenset(name for name, each in values.items() if (each.given[row] if np.ndim(each.given) else each.given))
     return Record({name: each.item(row) for name, each in values.items()}, given, place)
 
@@ -129,7 +130,7 @@ def read_members(
         sheet.headings.append(MEMBER_ID.name)
         sheet.cells.append(pl.Series(sheet.lines).cast(pl.String))
     totals_lines = drop_totals(sheet, columns, positions)
-    keep = [headings.position(sheet, heading, "--keep") for heading in reading.keep]
+    keep = [headings.position(sheet, heading, Setting("keep")) for heading in reading.keep]
     kept = [sheet.cells[position].alias(sheet.headings[position]) for position in dict.fromkeys(keep)]
     rows = convert(sheet, columns, positions, reading, whole.evidence if whole else None)
     members = Members(rows, identifiers_in(rows, positions[MEMBER_ID.name]), kept, totals_lines)
@@ -154,7 +155,7 @@ def repeated(hashes: Array) -> Array:
 def places_of(members: Members, hashes: Array) -> dict[str, list[str]]:
     places: dict[str, list[str]] = {}
     for row in np.flatnonzero(np.isin(members.identifiers.hash().to_numpy(), hashes)).tolist() if len(hashes) else ():
-        places.setdefault(members.identifiers[row], []).append(members.rows.sheet.place(row))
+        places.setdefault(members.identifiers[row], []).append(str(members.rows.sheet.place(row)))
     return places
 
 
@@ -162,10 +163,24 @@ def _mark_repeats(members: Members, places: Mapping[str, Sequence[str]]) -> None
     if names := [name for name, each in places.items() if len(each) > 1]:
         for row in members.identifiers.is_in(names).arg_true():
             name, place = members.identifiers[row], members.rows.sheet.place(row)
-            other = places[name][place == places[name][0]]
-            members.repeats[row] = f"{place}: duplicate identifier {quoted(name)}, also on {other}"
+            other = places[name][str(place) == places[name][0]]
+            members.repeats[row] = Message(
+                "duplicate-member",
+                place._replace(member=name),
+                f": duplicate identifier {quoted(name)}, also on {other}",
+            )
 
 
-def repeat_notices(file: str, places: Mapping[str, Sequence[str]]) -> list[str]:
+def repeat_notices(file: str, places: Mapping[str, Sequence[str]]) -> list[Message]:
     names = [quoted(name) for name, each in places.items() if len(each) > 1]
-    return [f"{file} has {counted(len(names), 'duplicate identifier')}: {listed(names, 5)}."] if names else []
+    return (
+        [
+            Message(
+                "duplicate-member",
+                Place(file),
+                f" has {counted(len(names), 'duplicate identifier')}: {listed(names, 5)}.",
+            )
+        ]
+        if names
+        else []
+    )

@@ -10,13 +10,14 @@ import numpy as np
 import polars as pl
 
 from provisions.diagnostics import quoted
+from provisions.extracts.cells.conversion import absent
 from provisions.extracts.columns import MEMBER_ID, Column, Reading, RecordsLayout
-from provisions.extracts.conversion import absent
 from provisions.extracts.headings import Headings
 from provisions.extracts.members import Members, Records
 from provisions.extracts.rows import Rows, convert, drop_totals, identifiers_in
 from provisions.extracts.sheets import place_of
 from provisions.extracts.sources import open_sheet
+from provisions.messages import Message, Place, together
 from provisions.values.faults import Array
 from provisions.values.types import Kind
 
@@ -27,7 +28,12 @@ _MOST_CAUSES = 5
 def no_records(members: Members, layout: RecordsLayout) -> Records:
     none = np.zeros(len(members), dtype=np.int64)
     return Records(
-        {name: absent(column) for name, column in layout.fields.items()}, none[:0], none, none, none[:0], str
+        {name: absent(column) for name, column in layout.fields.items()},
+        none[:0],
+        none,
+        none,
+        none[:0],
+        lambda _: Place(),
     )
 
 
@@ -52,11 +58,15 @@ def read_records(source: Any, layout: RecordsLayout, identifier: Column, members
     counts = np.bincount(owners[order], minlength=len(members))
     for member in np.flatnonzero(counts > LONGEST_HISTORY).tolist():
         members.rows.report(
-            member, f"{sheet.name} has more than the limit of {LONGEST_HISTORY:,} records for this member"
+            member,
+            Message(
+                "history-too-long",
+                f"{sheet.name} has more than the limit of {LONGEST_HISTORY:,} records for this member",
+            ),
         )
     for member, repeat in members.repeats.items():
         members.rows.problems.setdefault(member, []).append(
-            f"{repeat}, so the records in {sheet.name} cannot be shared out"
+            Message(repeat.code, repeat, f", so the records in {sheet.name} cannot be shared out")
         )
     members.notices.extend(sheet.notices)
     members.record_counts[layout.name] = len(sheet)
@@ -68,7 +78,12 @@ def read_records(source: Any, layout: RecordsLayout, identifier: Column, members
     counts[counts > LONGEST_HISTORY] = 0
     name, unit, files = sheet.name, sheet.unit, sheet.files
     return Records(
-        values, places, starts, counts, sheet.lines[order], lambda line: f"{name}, {place_of(unit, files, line)}"
+        values,
+        places,
+        starts,
+        counts,
+        sheet.lines[order],
+        lambda line: place_of(name, unit, files, line)._replace(names_file=True),
     )
 
 
@@ -79,7 +94,12 @@ def _owners(identifiers: pl.Series, rows: Rows, members: Members) -> Array:
     owners = joined["owner"].cast(pl.Int64).fill_null(-1).to_numpy()
     for row in np.flatnonzero(owners < 0).tolist():
         if identifiers[row] is not None:
-            rows.report(row, f"there is no member {quoted(identifiers[row])} in {members.rows.sheet.name}")
+            rows.report(
+                row,
+                Message(
+                    "unknown-member", f"there is no member {quoted(identifiers[row])} in {members.rows.sheet.name}"
+                ),
+            )
     return owners
 
 
@@ -106,17 +126,25 @@ def _in_order(rows: Rows, owners: Array, layout: RecordsLayout) -> Array:
         earlier = rows.sheet.place(order[index])
         rows.report(
             int(order[index + 1]),
-            f"duplicate record: {earlier} has the same member and {' and '.join(layout.order_by)}",
+            Message(
+                "duplicate-record",
+                f"duplicate record: {earlier} has the same member and {' and '.join(layout.order_by)}",
+            ),
         )
     return order
 
 
 def _pass_on_problems(rows: Rows, owners: Array, members: Members) -> None:
     for row in sorted(rows.problems):
-        causes = [f"{rows.sheet.name}, {cause}" for cause in rows.problems[row]]
+        causes = [_naming_file(cause) for cause in rows.problems[row]]
         if owners[row] < 0:
-            members.strays.append("; ".join(causes))
+            members.strays.append(together(causes))
         elif len(known := members.rows.problems.setdefault(int(owners[row]), [])) < _MOST_CAUSES:
             known += causes
-        elif known[-1] != (more := f"and more in {rows.sheet.name}"):
+        elif known[-1] != (more := Message("more-faults", f"and more in {rows.sheet.name}")):
             known.append(more)
+
+
+def _naming_file(fault: Message) -> Message:
+    parts = (part._replace(names_file=True) if isinstance(part, Place) else part for part in fault.parts)
+    return Message(fault.code, *parts)

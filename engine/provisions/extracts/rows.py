@@ -9,11 +9,12 @@ import numpy as np
 import polars as pl
 
 from provisions.diagnostics import quoted
+from provisions.extracts.cells.column_search import matching
+from provisions.extracts.cells.conversion import BLANK, Conversion, Values, absent
+from provisions.extracts.cells.spelling_evidence import Evidence, Habits
 from provisions.extracts.columns import MEMBER_ID, Column, Reading
-from provisions.extracts.conversion import Conversion, Values, absent
-from provisions.extracts.habits import Evidence, Habits
-from provisions.extracts.scanning import matching
 from provisions.extracts.sheets import Sheet
+from provisions.messages import Message, Place
 from provisions.values.types import Kind
 
 _TOTALS = r"(?i)^\W*(grand |sub[- ]?|report )?(totals?|sum)\b"
@@ -25,12 +26,16 @@ class Rows:
     sheet: Sheet
     values: dict[str, Values] = field(default_factory=dict)
     # By row: everything that is wrong with it, each starting with the place.
-    problems: dict[int, list[str]] = field(default_factory=dict)
+    problems: dict[int, list[Message]] = field(default_factory=dict)
     evidence: Evidence = field(default_factory=Evidence)
+    # The position of the members' identifiers.
+    identified_by: int | None = None
 
-    def report(self, row: int, cause: str, heading: str = "") -> None:
-        place = self.sheet.place(row) + (f", column {quoted(heading)}" if heading else "")
-        self.problems.setdefault(row, []).append(f"{place}: {cause}")
+    def report(self, row: int, cause: Message, heading: str = "", name: str = "") -> None:
+        """`name` is that of the input or field under the `heading`."""
+        member = None if self.identified_by is None else self.sheet.cells[self.identified_by][row]
+        place = self.sheet.place(row)._replace(column=heading and quoted(heading), field=name, member=member or "")
+        self.problems.setdefault(row, []).append(Message(cause.code, place, ": ", cause))
 
 
 def convert(
@@ -40,7 +45,7 @@ def convert(
     reading: Reading,
     whole: Evidence | None = None,
 ) -> Rows:
-    rows = Rows(sheet)
+    rows = Rows(sheet, identified_by=positions.get(MEMBER_ID.name))
     for row, fault in sheet.faults.items():
         rows.report(row, fault)
     present = [column for column in columns if column.name in positions and column.fixed is None]
@@ -57,7 +62,7 @@ def convert(
         rows.values[column.name] = conversion.values()
         for row, cause in conversion.problems.items():
             if row not in sheet.faults:
-                rows.report(row, cause, sheet.headings[positions[column.name]])
+                rows.report(row, cause, sheet.headings[positions[column.name]], column.name)
     rows.evidence = habits.evidence()
     sheet.notices += [] if sheet.partial else rows.evidence.notices(reading)
     return rows
@@ -76,7 +81,10 @@ def drop_totals(sheet: Sheet, columns: Sequence[Column], positions: Mapping[str,
     for position in dated:
         totals &= ~sheet.cells[position].gather(suspects).str.contains(r"\d\D+\d|^\d{5}$|^\d{8}$").fill_null(False)
     found = suspects.filter(totals).to_numpy()
-    sheet.notices += [f"{sheet.name}: {sheet.place(row)} is a totals line, so it was left out." for row in found]
+    sheet.notices += [
+        Message("totals-line", Place(sheet.name), f": {sheet.place(row)} is a totals line, so it was left out.")
+        for row in found
+    ]
     kept = np.ones(len(sheet), dtype=bool)
     kept[found] = False
     sheet.keep_rows(kept)
@@ -91,6 +99,7 @@ def identifiers_in(rows: Rows, position: int) -> pl.Series:
     damaged = pl.Series(matching(identifiers, _SPOILT, "[+#]"))
     for row in (identifiers.is_null() | damaged).arg_true():
         if row not in sheet.faults:
-            cause = f"{quoted(identifiers[row])} was spoilt by a spreadsheet" if identifiers[row] else "is blank"
-            rows.report(row, cause, sheet.headings[position])
+            name = identifiers[row]
+            cause = Message("spoilt-identifier", f"{quoted(name)} was spoilt by a spreadsheet") if name else BLANK
+            rows.report(row, cause, sheet.headings[position], MEMBER_ID.name)
     return identifiers.alias(MEMBER_ID.name)

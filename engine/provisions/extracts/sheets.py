@@ -14,6 +14,7 @@ import numpy as np
 import polars as pl
 
 from provisions.diagnostics import ExtractError
+from provisions.messages import Message, Place
 from provisions.values.faults import Array
 
 # How many of the wanted headings a row holds.
@@ -35,8 +36,8 @@ class Sheet:
     # By column: the cells that were stored as numbers, so that no convention about their spelling applies.
     numeric: dict[int, Array] = field(default_factory=dict)
     # By row: why its cells cannot be trusted.
-    faults: dict[int, str] = field(default_factory=dict)
-    notices: list[str] = field(default_factory=list)
+    faults: dict[int, Message] = field(default_factory=dict)
+    notices: list[Message] = field(default_factory=list)
     delimiter: str = ""
     heading_line: int = 1
     # The other sheets of its workbook.
@@ -49,8 +50,8 @@ class Sheet:
     def __len__(self) -> int:
         return len(self.lines)
 
-    def place(self, row: int) -> str:
-        return place_of(self.unit, self.files, int(self.lines[row]))
+    def place(self, row: int) -> Place:
+        return place_of(self.name, self.unit, self.files, int(self.lines[row]))
 
     def keep_rows(self, kept: Array) -> None:
         if kept.all():
@@ -70,8 +71,8 @@ class Sheet:
             self.keep_rows(filled)
 
 
-def place_of(unit: str, files: Sequence[str], line: int) -> str:
-    return f"{files[line >> FILE_SHIFT]}, {unit} {line % (1 << FILE_SHIFT)}" if files else f"{unit} {line}"
+def place_of(name: str, unit: str, files: Sequence[str], line: int) -> Place:
+    return Place(name, line % (1 << FILE_SHIFT), unit, files[line >> FILE_SHIFT] if files else "", names_file=False)
 
 
 def trimmed(frame: pl.DataFrame) -> list[pl.Series]:
@@ -126,7 +127,7 @@ def from_rows(name: str, rows: Sequence[Sequence[Any]], recognise: Recognise) ->
     """`rows` are all of one length, and may have titles above the headings."""
     top = [[cell_text(cell) or "" for cell in row] for row in rows[:HEADING_SEARCH]]
     if not any(map(any, top)):
-        raise ExtractError(f"{name} is empty.")
+        raise ExtractError.of("empty", Place(name), " is empty.")
     _, index = heading_row(top, recognise)
     body = rows[index + 1 :]
     columns = [[row[k] for row in body] for k in range(len(top[index]))]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -12,12 +11,13 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from provisions.diagnostics import ExtractError, printable, quoted
-from provisions.extracts import frames, pieces
+from provisions.diagnostics import ExtractError, printable
+from provisions.extracts import file_cutting
 from provisions.extracts.columns import Reading
-from provisions.extracts.delimited import Layout, layout_of, read_delimited
-from provisions.extracts.encodings import FALLBACK, NotText, decode
-from provisions.extracts.pieces import Piece
+from provisions.extracts.file_cutting import Piece
+from provisions.extracts.formats import frames, parquet, text_files
+from provisions.extracts.formats.delimited import layout_of
+from provisions.extracts.formats.registry import parse_sheet
 from provisions.extracts.sheets import FILE_SHIFT, Recognise, Sheet
 
 
@@ -36,7 +36,7 @@ def open_sheet(source: Any, label: str, reading: Reading, recognise: Recognise) 
         sheet.partial = True
         return sheet
     if isinstance(source, str | os.PathLike) and os.path.isdir(source):  # noqa: PTH112
-        return _joined([_piece(each, reading, recognise) for each in pieces.whole_files(Path(source))])
+        return _joined([_piece(each, reading, recognise) for each in file_cutting.whole_files(Path(source))])
     if isinstance(source, str | os.PathLike):
         return parse_sheet(printable(Path(source).name), read_bytes(Path(source)), reading, recognise)
     if isinstance(source, Loaded):
@@ -47,8 +47,9 @@ def open_sheet(source: Any, label: str, reading: Reading, recognise: Recognise) 
         return frames.from_pandas(label, source)
     if isinstance(source, Sequence) and all(isinstance(row, Mapping) for row in source):
         return frames.from_mappings(label, source)
-    raise ExtractError(
-        f"Give {label} as a path, a pandas or Polars frame, or a list of mappings, not {type(source).__name__}."
+    raise ExtractError.of(
+        "unknown-source",
+        f"Give {label} as a path, a pandas or Polars frame, or a list of mappings, not {type(source).__name__}.",
     )
 
 
@@ -61,14 +62,14 @@ def cut(source: Any, reading: Reading, recognise: Recognise) -> list[Piece]:
             for start, each in zip(starts, source.to_delayed(), strict=False)
         ]
     found: list[Piece] = []
-    for whole in pieces.whole_files(Path(source)) if isinstance(source, str | os.PathLike) else ():
+    for whole in file_cutting.whole_files(Path(source)) if isinstance(source, str | os.PathLike) else ():
         assert whole.path
-        if reading.encoding is None and reading.sheet is None and pieces.is_large_text(whole.path):
-            top = read_bytes(whole.path, range(pieces.TOP_BYTES)).rpartition(b"\n")[0]
-            text = _decoded(whole.name, top, reading)[0]
-            found += pieces.cut_text(whole, layout_of(whole.name, text, recognise)) if text.strip() else [whole]
-        elif whole.path.is_file() and read_bytes(whole.path, range(4)) == b"PAR1":
-            found += pieces.cut_parquet(whole)
+        if reading.encoding is None and reading.sheet is None and file_cutting.is_large_text(whole.path):
+            top = read_bytes(whole.path, range(file_cutting.TOP_BYTES)).rpartition(b"\n")[0]
+            text = text_files.decoded(whole.name, top, reading)[0]
+            found += file_cutting.cut_text(whole, layout_of(whole.name, text, recognise)) if text.strip() else [whole]
+        elif whole.path.is_file() and read_bytes(whole.path, range(4)) == parquet.MARK:
+            found += file_cutting.cut_parquet(whole)
         else:
             found.append(whole)
     return found
@@ -86,10 +87,12 @@ def _piece(piece: Piece, reading: Reading, recognise: Recognise) -> Sheet:
     elif piece.part is None:
         sheet = parse_sheet(name, read_bytes(piece.path), reading, recognise)
     elif piece.layout:
-        sheet = _text(name, read_bytes(piece.path, piece.part), reading, recognise, piece.layout, piece.lines_before)
+        sheet = text_files.read_part(
+            name, read_bytes(piece.path, piece.part), reading, piece.layout, piece.lines_before
+        )
         sheet.drop_empty_rows()
     else:
-        sheet = _parquet(name, piece.path, piece.part)
+        sheet = parquet.read_parquet(name, piece.path, piece.part)
     sheet.name, sheet.files, sheet.lines = piece.name, piece.files, sheet.lines + (piece.number << FILE_SHIFT)
     return sheet
 
@@ -98,7 +101,9 @@ def _joined(sheets: list[Sheet]) -> Sheet:
     first, starts = sheets[0], np.cumsum([0, *map(len, sheets)]).tolist()
     for name, sheet in zip(first.files, sheets, strict=True):
         if sheet.headings != first.headings:
-            raise ExtractError(f"In {first.name}, {name} does not have the same headings as {first.files[0]}.")
+            raise ExtractError.of(
+                "headings-differ", f"In {first.name}, {name} does not have the same headings as {first.files[0]}."
+            )
     columns = range(len(first.cells))
     return replace(
         first,
@@ -125,63 +130,6 @@ def read_bytes(path: Path, part: range | None = None) -> bytes:
             stream.seek(part.start)
             return stream.read(len(part))
     except (OSError, ValueError) as error:
-        raise ExtractError(
-            f"Cannot read {printable(str(path))}: {getattr(error, 'strerror', None) or error}."
+        raise ExtractError.of(
+            "cannot-read", f"Cannot read {printable(str(path))}: {getattr(error, 'strerror', None) or error}."
         ) from None
-
-
-def parse_sheet(name: str, content: bytes, reading: Reading, recognise: Recognise) -> Sheet:
-    if content.startswith(pieces.WORKBOOK_MARKS):
-        from provisions.extracts.workbooks import read_workbook
-
-        sheet = read_workbook(name, content, reading.sheet, recognise)
-    elif reading.sheet is not None:
-        raise ExtractError(f"{name} is not a workbook, so it has no sheet {quoted(reading.sheet)}.")
-    elif content.startswith(b"PAR1") or (content and name.lower().endswith(".parquet")):
-        return _parquet(name, io.BytesIO(content))
-    else:
-        sheet = _text(name, content, reading, recognise)
-    sheet.drop_empty_rows()
-    return sheet
-
-
-def _parquet(name: str, source: io.BytesIO | Path, rows: range | None = None) -> Sheet:
-    try:
-        scan = pl.scan_parquet(source, glob=False, hive_partitioning=False)
-        frame = (scan.slice(rows.start, len(rows)) if rows else scan).collect()
-    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
-        raise ExtractError(f"{name} cannot be opened as Parquet ({quoted(str(error), 120)}).") from None
-    sheet = frames.from_polars(name, frame)
-    sheet.lines += rows.start if rows else 0
-    return sheet
-
-
-def _decoded(name: str, content: bytes, reading: Reading) -> tuple[str, str]:
-    try:
-        return decode(content, reading.encoding)
-    except NotText as cause:
-        raise ExtractError(f"{name} {cause}. It should be CSV, a workbook, Parquet or JSON Lines.") from None
-
-
-def _text(
-    name: str,
-    content: bytes,
-    reading: Reading,
-    recognise: Recognise,
-    layout: Layout | None = None,
-    lines_before: int = 0,
-) -> Sheet:
-    text, encoding = _decoded(name, content, reading)
-    start = "" if layout else text[:1000].lstrip()
-    if start.lower().startswith(("<?xml", "<html", "<!doctype", "<table", "%pdf")):
-        raise ExtractError(f"{name} is a web page, XML or PDF. Open it in a spreadsheet and save it as CSV or xlsx.")
-    is_json = "".join(start.split()).startswith(('{"', '[{"')) or name.lower().endswith((".jsonl", ".ndjson", ".json"))
-    if is_json and not layout:
-        sheet = frames.read_json_lines(name, text)
-    else:
-        sheet = read_delimited(name, text, layout or layout_of(name, text, recognise), lines_before)
-    if encoding == FALLBACK:
-        sheet.notices.append(
-            f"{name} has text that is not UTF-8, which was read as {FALLBACK}. --encoding chooses another."
-        )
-    return sheet

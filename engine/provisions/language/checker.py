@@ -5,26 +5,23 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 
-from provisions.diagnostics import Diagnostics, Text, counted, listed, quoted, suggest
+from provisions.diagnostics import counted, quoted, suggest
 from provisions.language import advice, forms, tree
+from provisions.language.checking import Checking
 from provisions.language.parser import DEEPEST_FORMULA, TOO_DEEP, Syntax, parse
-from provisions.language.scope import Scope, Symbol
+from provisions.language.scope import Symbol
 from provisions.language.tokens import FormulaError
-from provisions.language.tree import Node, Written
+from provisions.language.tree import Node
 from provisions.values.builtins import BUILTINS
-from provisions.values.conventions import OVERRIDES
 from provisions.values.literals import BadValue, parse_literal
-from provisions.values.types import BOOLEAN, DATE, NEVER, NUMBER, PERCENT, PERIOD, Kind, Type, common_type
+from provisions.values.types import BOOLEAN, DATE, NEVER, NUMBER, PERCENT, PERIOD, Kind, Type
 
 FUNCTION_NAMES = sorted({name for name in BUILTINS if name.isidentifier()} - {"in", "not"} | set(forms.FORMS))
 _SPREADSHEET_HABITS = {"ceil": "ceiling", "int": "floor", "trunc": "floor", "rounddown": "floor", "roundup": "ceiling"}
 
 
-class Checker:
+class Checker(Checking):
     """Types one formula. A part with a mistake becomes a `Failure`, which fits anywhere and so is reported once."""
-
-    def __init__(self, formula: Text, scope: Scope, diagnostics: Diagnostics) -> None:
-        self.formula, self.scope, self._diagnostics = formula, scope, diagnostics
 
     def check(self, wanted: Type | None = None, subject: str = "this") -> Node:
         try:
@@ -41,34 +38,6 @@ class Checker:
             hint = f"Fold it into one, as with sum(...) or last(...), or give the provision 'per: {history}'."
             node = self.mistake("history", message, culprit, hint)
         return self.fitted(node, wanted, subject) if wanted else node
-
-    def written(self, syntax: Syntax) -> Written:
-        return Written(self.formula, syntax.start, syntax.end)
-
-    def mistake(self, code: str, message: str, place: Syntax | Node, suggestion: str = "") -> Node:
-        written = place.written if isinstance(place, Node) else self.written(place)
-        self._diagnostics.error(code, message, written.span, suggestion)
-        return tree.Failure(NEVER, written, "")
-
-    def fitted(self, node: Node, wanted: Type, subject: str) -> Node:
-        if wanted.accepts(node.type):
-            return node
-        if wanted.kind is Kind.CHOICE and node.type.textual:
-            message = f"{subject} must be one of {listed(wanted.choices)}"
-        else:
-            message = f"{subject} must be {wanted}, but {quoted(str(node.written))} is {node.type}"
-        return self.mistake("type", message, node, advice.for_mismatch(wanted, node.type))
-
-    def expect(self, syntax: Syntax, wanted: Type, subject: str) -> Node:
-        return self.fitted(self.typed(syntax), wanted, subject)
-
-    def alike(self, nodes: Sequence[Node], what: str) -> Type:
-        common = common_type([node.type for node in nodes])
-        if common is None:
-            self.mistake(
-                "type", f"{what} must be of one type, not {' and '.join(str(n.type) for n in nodes)}", nodes[-1]
-            )
-        return common or NEVER
 
     def typed(self, syntax: Syntax) -> Node:
         written = self.written(syntax)
@@ -177,20 +146,6 @@ class Checker:
             if child.kind not in ("where", "option"):
                 self.typed(child)
         return self.mistake("name", f"there is no function or table called {quoted(name)}", word, hint)
-
-    def convention(self, syntax: Syntax, name: str | None) -> dict[str, str]:
-        """The plan's choice for the convention `name`, unless the call makes its own."""
-        chosen = {name: getattr(self.scope.conventions, name)} if name else {}
-        for option in (child for child in syntax.children if child.kind == "option"):
-            value = option.children[0]
-            if option.word != name:
-                hint = f"Its only option is {name}." if name else "To test whether two things are equal, write ==."
-                self.mistake("arguments", f"{syntax.word}(...) has no option {quoted(option.word)} here", option, hint)
-            elif value.children or value.word not in OVERRIDES[name]:
-                self.mistake("value", f"this is not a choice for {name}", value, suggest(value.word, OVERRIDES[name]))
-            else:
-                chosen[name] = value.word
-        return chosen
 
     def builtin(self, syntax: Syntax) -> Node:
         name, written = syntax.word, self.written(syntax)

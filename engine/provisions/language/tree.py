@@ -74,6 +74,13 @@ class Node:
             waiting.extend(reversed(node.children))
 
 
+class UnreadNode(TypeError):
+    """A reader of the tree has no case for this kind of node. A test gives each reader every kind."""
+
+    def __init__(self, node: Node) -> None:
+        super().__init__(type(node).__name__)
+
+
 @dataclass(frozen=True, eq=False)
 class Literal(Node):
     value: Value

@@ -60,7 +60,7 @@ def make(year: int, month: int, day: int) -> date:
     try:
         return date(year, month, day)
     except (ValueError, OverflowError):
-        raise Fault(f"there is no date with year {year}, month {month} and day {day}") from None
+        raise Fault("no-such-date", f"there is no date with year {year}, month {month} and day {day}") from None
 
 
 def make_array(year: Array, month: Array, day: Array) -> Referred:
@@ -75,11 +75,11 @@ def add(day: date, period: Period, missing_day: MissingDay) -> date:
     """Months first, then days."""
     year, month = divmod(day.year * 12 + day.month - 1 + period.months, 12)
     if not MINYEAR <= year <= MAXYEAR:
-        raise Fault(_OFF_THE_CALENDAR)
+        raise Fault("off-the-calendar", _OFF_THE_CALENDAR)
     latest = monthrange(year, month + 1)[1] + (missing_day == "first_of_next_month")
     number = date(year, month + 1, 1).toordinal() + min(day.day, latest) - 1 + period.days
     if not 1 <= number <= LAST_DAY:
-        raise Fault(_OFF_THE_CALENDAR)
+        raise Fault("off-the-calendar", _OFF_THE_CALENDAR)
     return date.fromordinal(number)
 
 

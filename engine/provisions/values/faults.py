@@ -3,11 +3,22 @@
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
+from provisions.messages import Message, Part
+
 # A NumPy array with an entry for each member of a block, or a NumPy scalar that stands for them all.
 Array: TypeAlias = Any
 
 
-class Fault(Exception):
+class Coded(Exception):
+    def __init__(self, code: str, *parts: Part) -> None:
+        super().__init__(code, *parts)
+        self.message = Message(code, *parts)
+
+    def __str__(self) -> str:
+        return self.message
+
+
+class Fault(Coded):
     """One member's figure cannot be worked out. The message is the cause."""
 
 

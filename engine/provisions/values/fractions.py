@@ -24,31 +24,31 @@ def shortened(value: Fraction) -> Fraction:
 
 def bounded(value: Fraction) -> Fraction:
     if abs(value.numerator) >= _LARGEST * value.denominator:
-        raise Fault(_TOO_LARGE)
+        raise Fault("too-large", _TOO_LARGE)
     return shortened(value)
 
 
 def divide(top: Fraction, bottom: Fraction) -> Fraction:
     if not bottom:
-        raise Fault("division by zero")
+        raise Fault("division-by-zero", "division by zero")
     return bounded(top / bottom)
 
 
 def power(base: Fraction, exponent: Fraction) -> Fraction:
     """Exact for a whole exponent; otherwise to 40 digits, so that 8 ^ (1/3) is 2."""
     if abs(exponent) > LARGEST_EXPONENT:
-        raise Fault(f"a power may not be more than {LARGEST_EXPONENT:,}")
+        raise Fault("too-large", f"a power may not be more than {LARGEST_EXPONENT:,}")
     if not base and exponent < 0:
-        raise Fault("division by zero")
+        raise Fault("division-by-zero", "division by zero")
     if exponent.denominator == 1:
         bits = max(base.numerator.bit_length(), base.denominator.bit_length())
         if bits * abs(exponent) <= PRECISION_BITS:
             return bounded(base**exponent.numerator)
     elif base < 0:
-        raise Fault("a negative number has no fractional power")
+        raise Fault("bad-argument", "a negative number has no fractional power")
     result = _KEPT.plus(_WORKING.power(_decimal(base), _decimal(exponent)))
     if result.adjusted() >= LARGEST_DIGITS:
-        raise Fault(_TOO_LARGE)
+        raise Fault("too-large", _TOO_LARGE)
     return Fraction(0) if result.adjusted() < -PRECISION_BITS else shortened(Fraction(result))
 
 

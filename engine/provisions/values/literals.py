@@ -7,6 +7,7 @@ from datetime import date
 from fractions import Fraction
 
 from provisions.diagnostics import suggest
+from provisions.values.faults import Coded
 from provisions.values.periods import Period
 from provisions.values.types import Kind, Type, Value
 
@@ -31,12 +32,12 @@ EXAMPLES = {
 }
 
 
-class BadValue(ValueError):
+class BadValue(Coded, ValueError):
     """The message continues a sentence that starts with the value, as in: 'abc' is not a date."""
 
 
 def not_a(value_type: Type) -> BadValue:
-    return BadValue(f"is not {value_type}; write it like {EXAMPLES[value_type.kind]}")
+    return BadValue("wrong-type", f"is not {value_type}; write it like {EXAMPLES[value_type.kind]}")
 
 
 def parse_literal(text: str, value_type: Type) -> Value:
@@ -65,7 +66,7 @@ def parse_number(text: str, value_type: Type) -> Fraction:
         raise not_a(value_type)
     divisor = Fraction(100 if match[2] else match[3] or 1)
     if not divisor:
-        raise BadValue("divides by zero")
+        raise BadValue("division-by-zero", "divides by zero")
     value = Fraction(match[1]) / divisor
     if value_type.kind is Kind.INTEGER and value.denominator != 1:
         raise not_a(value_type)
@@ -76,7 +77,7 @@ def make_date(year: int, month: int, day: int) -> date:
     try:
         return date(year, month, day)
     except ValueError:
-        raise BadValue("is not a day in the calendar") from None
+        raise BadValue("no-such-date", "is not a day in the calendar") from None
 
 
 def parse_period(text: str) -> Period | None:
@@ -97,5 +98,5 @@ def _parse_choice(text: str, choices: tuple[str, ...]) -> str:
 
     matches = [text] if text in choices else [choice for choice in choices if loosely(choice) == loosely(text)]
     if len(matches) != 1:
-        raise BadValue(f"is not one of the choices. {suggest(text, choices)}".rstrip("."))
+        raise BadValue("unknown-choice", f"is not one of the choices. {suggest(text, choices)}".rstrip("."))
     return str(matches[0])

@@ -34,19 +34,19 @@ class Ratios:
     def take(self, rows: Array) -> Ratios:
         return Ratios(self.top[rows], self.bottom[rows])
 
-    def _tidied(self) -> Ratios:
+    def tidied(self) -> Ratios:
         if self.bottom.max() < _WORTH_REDUCING:
             return self
         return Ratios.of(map(fractions.shortened, self.fractions()))
 
     def add(self, other: Ratios) -> Ratios:
-        return Ratios(self.top * other.bottom + other.top * self.bottom, self.bottom * other.bottom)._tidied()
+        return Ratios(self.top * other.bottom + other.top * self.bottom, self.bottom * other.bottom).tidied()
 
     def subtract(self, other: Ratios) -> Ratios:
         return self.add(Ratios(-other.top, other.bottom))
 
     def multiply(self, other: Ratios) -> Ratios:
-        return Ratios(self.top * other.top, self.bottom * other.bottom)._tidied()
+        return Ratios(self.top * other.top, self.bottom * other.bottom).tidied()
 
     def divide(self, other: Ratios) -> Ratios:
         return self.multiply(Ratios(np.where(other.top < 0, -other.bottom, other.bottom), abs(other.top)))

@@ -79,7 +79,7 @@ class Grid:
             ]
         for cell, _ in reached:
             if cell.value is None:
-                raise NoEntry(f"is blank for {self.describe(cell.keys)} ({self.file}, line {cell.line})")
+                raise NoEntry("no-entry", f"is blank for {self.describe(cell.keys)} ({self.file}, line {cell.line})")
         value: Any = reached[0][0].value if len(reached) == 1 else sum(cell.value * weight for cell, weight in reached)
         return value, [cell for cell, _ in reached]
 
@@ -150,14 +150,14 @@ def _shares(key: Key, level: dict[Any, Any], wanted: Any) -> list[tuple[Value, F
     missing = f"has no entry for {key.name} {plain(wanted)}"
     if key.type.ordered and (wanted < points[0] or (highest is not None and wanted > highest)):
         extent = "starts at {}" if highest is None else "runs from {} to " + plain(highest)
-        raise NoEntry(f"{missing}: it {extent.format(plain(points[0]))}")
+        raise NoEntry("no-entry", f"{missing}: it {extent.format(plain(points[0]))}")
     if key.match == "exact":
-        raise NoEntry(missing)
+        raise NoEntry("no-entry", missing)
     below = bisect_right(points, wanted) - 1
     if key.match == "band":
         return [(points[below], Fraction(1))]
     if isinstance(wanted, Period) and wanted.days:
-        raise NoEntry(f"{missing}: it interpolates whole months only")
+        raise NoEntry("no-entry", f"{missing}: it interpolates whole months only")
     low, high = points[below : below + 2]
     share = (_position(wanted) - _position(low)) / (_position(high) - _position(low))
     return [(low, 1 - share), (high, share)]

@@ -1,1 +1,1 @@
-"""The workbench: pages and a JSON API over the Python API. Private, but for the routes in /openapi.json."""
+"""The workbench: pages and a JSON API over the operations. Private, but for the routes in /openapi.json."""

@@ -15,13 +15,15 @@ from fastapi.responses import JSONResponse
 from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
-from provisions.api.arguments import Selection
 from provisions.diagnostics import PlanError, ProvisionsError
+from provisions.messages import Message, Remedy, Setting
+from provisions.operations.selection import Selection
 from provisions.web import browsing, calculating, costing, drafting, jobs, json_api, running
 from provisions.web.guard import Guard
 from provisions.web.pages import environment, html, page
-from provisions.web.refusals import BadFields, Refusal, reworded
-from provisions.web.shelf import Shelf
+from provisions.web.refusals import BadFields, Refusal
+from provisions.web.served_plans import Shelf
+from provisions.web.wording import AS_FIELDS, for_a_program
 
 HOST = "127.0.0.1"
 _SHUTDOWN_SECONDS = 3
@@ -29,16 +31,20 @@ _SHUTDOWN_SECONDS = 3
 
 def _refuse(request: Request, error: Exception) -> Response:
     """As JSON for a program, as part of a page for a form, and otherwise as a page."""
-    status, message = error.status if isinstance(error, Refusal) else 422, str(error)
+    status, words = error.status if isinstance(error, Refusal) else 422, str(error)
     if isinstance(error, BadFields):
         return JSONResponse({"errors": error.errors}, status)
     if isinstance(error, HTTPException):
-        status, message = error.status_code, "There is no such page." if error.status_code == 404 else error.detail
+        status, words = error.status_code, "There is no such page." if error.status_code == 404 else error.detail
     elif isinstance(error, RequestValidationError):
-        message = "; ".join(f"{'.'.join(map(str, each['loc'][1:]))}: {each['msg']}" for each in error.errors()[:10])
+        words = "; ".join(f"{'.'.join(map(str, each['loc'][1:]))}: {each['msg']}" for each in error.errors()[:10])
+    message = error.message if isinstance(error, ProvisionsError) else Message("refused", words)
     if request.url.path.startswith("/api/"):
-        return JSONResponse({"error": reworded(message, for_a_program=True)}, status)
-    context = {"message": reworded(message), "mistakes": error.diagnostics if isinstance(error, PlanError) else ()}
+        return JSONResponse({"error": for_a_program(message)}, status)
+    context = {
+        "message": message.worded(AS_FIELDS),
+        "mistakes": error.diagnostics if isinstance(error, PlanError) else (),
+    }
     if request.method != "GET" or request.headers.get("accept") == "application/json":
         return JSONResponse({"html": html("problem", **context)}, status)
     return page("refusal", status, **context)
@@ -72,7 +78,11 @@ def serve(plans: Sequence[Selection], port: int, announce: Callable[[str], None]
         listener = socket.create_server((HOST, port))
     except OSError as error:
         cause = str(error.strerror).partition(" (")[0]
-        raise ProvisionsError(f"Cannot listen on port {port}: {cause}. Choose another with --port.") from None
+        raise ProvisionsError.of(
+            "port-in-use",
+            f"Cannot listen on port {port}: {cause}.",
+            Remedy(" Choose another with ", Setting("port"), "."),
+        ) from None
     logging.getLogger("python_multipart").setLevel(logging.CRITICAL)  # it quotes what it cannot parse
     # An address may hold a job's token, so requests are not logged.
     settings = uvicorn.Config(

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from fastapi import APIRouter, Response
 
-from provisions.api.arguments import day_from
-from provisions.api.comparing import compare
 from provisions.diagnostics import ProvisionsError
-from provisions.reports.page import Heading, Page
+from provisions.operations import describing
+from provisions.operations.comparing import compare
+from provisions.operations.selection import day_from
+from provisions.reports.setting.page import Heading, Page
 from provisions.web.pages import page
-from provisions.web.shelf import Opened, ThePlan, TheShelf
+from provisions.web.served_plans import Opened, ThePlan, TheShelf
 
 router = APIRouter(include_in_schema=False)
 
@@ -27,8 +28,8 @@ def plans(shelf: TheShelf) -> Response:
 
 @router.get("/plans/{key}/")
 def overview(opened: ThePlan) -> Response:
-    amendments = [each.model for each in opened.plan._folder.register.filed.values() if each.model]
-    return page("overview", opened=opened, plan=opened.plan._plan, amendments=amendments)
+    amendments = [each.model for each in opened.loaded.folder.register.filed.values() if each.model]
+    return page("overview", opened=opened, plan=opened.loaded.plan, amendments=amendments)
 
 
 def _contents(handbook: Page) -> list[tuple[Heading, list[Heading]]]:
@@ -47,17 +48,17 @@ def rules(opened: ThePlan, on: str = "") -> Response:
         day, error = day_from(on or None, "chosen"), ""
     except ProvisionsError as cause:
         day, error = None, str(cause)
-    handbook = opened.plan.handbook(on=day)._page()
+    handbook = describing.handbook(opened.loaded, day).page()
     return page("rules", opened=opened, handbook=handbook, contents=_contents(handbook), on=on, error=error)
 
 
 @router.get("/plans/{key}/history")
 def history(opened: ThePlan) -> Response:
-    return page("document", opened=opened, here="history", document=opened.plan.history()._page())
+    return page("document", opened=opened, here="history", document=describing.history(opened.loaded, None).page())
 
 
 @router.get("/plans/{key}/amendment")
 def amendment(opened: ThePlan, shelf: TheShelf, name: str = "") -> Response:
     others = [each for each in opened.amendments if each != name]
-    old, new = (shelf.open(opened.key, each, opened.known_at).plan for each in (others, [*others, name]))
-    return page("document", opened=opened, here="", document=compare(old, new)._page())
+    plans = [shelf.open(opened.key, each, opened.known_at).loaded for each in (others, [*others, name])]
+    return page("document", opened=opened, here="", document=compare(plans).rendition.page())

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -12,18 +11,20 @@ from fastapi import APIRouter, Response
 from provisions.diagnostics import ExtractError, titled
 from provisions.extracts.columns import MEMBER_ID, Column
 from provisions.extracts.members import asked_for
+from provisions.messages import Message
+from provisions.operations.calculating import explain, read_member
 from provisions.values.currencies import Currency
 from provisions.values.display import for_people
 from provisions.values.literals import EXAMPLES
 from provisions.values.types import Kind
 from provisions.web.forms import Form, TheForm
 from provisions.web.pages import html, page
-from provisions.web.refusals import Refusal, reworded, sentence
-from provisions.web.shelf import ThePlan
+from provisions.web.refusals import Refusal, sentence
+from provisions.web.served_plans import ThePlan
 from provisions.web.what_ifs import plain_figures, settings_in
+from provisions.web.wording import AS_FIELDS
 
 router = APIRouter(prefix="/plans/{key}/calculate", include_in_schema=False)
-_PLACE = re.compile(r"(?:(?P<records>\w+), )?row (?P<row>\d+)(?:, column '(?P<column>\w+)')?: (?P<cause>.*)", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -49,11 +50,11 @@ def _field(column: Column, currency: Currency) -> Field:
 
 @router.get("")
 def form(opened: ThePlan, calculation: str = "") -> Response:
-    plan = opened.plan._plan
+    plan = opened.loaded.plan
     if not plan.calculations:
         raise Refusal(404, "The plan has no calculations.")
     chosen = plan.calculation(calculation or next(iter(plan.calculations)))
-    needs = opened.plan._resolved.dependencies.needs(chosen)
+    needs = opened.loaded.dependencies.needs(chosen)
     inputs = [_field(each, plan.currency) for each in asked_for(needs.inputs)]
     records = [
         (layout, [_field(each, plan.currency) for each in layout.fields.values()]) for layout in needs.records.values()
@@ -71,22 +72,22 @@ def _rows(form: Form, records: str) -> dict[str, dict[str, str]]:
     return rows
 
 
-def _place_problems(form: Form, problems: list[str], rows: Mapping[str, Mapping[str, Any]]) -> None:
+def _place_problems(form: Form, problems: list[Message], rows: Mapping[str, Mapping[str, Any]]) -> None:
     for problem in problems:
-        if not (place := _PLACE.fullmatch(problem)):
+        if not (place := problem.place):
             continue
-        name = f"input.{place['column']}" if place["column"] else MEMBER_ID.name
-        if place["records"] in rows:
-            number, row = list(rows[place["records"]].items())[int(place["row"]) - 1]
-            name = f"records.{place['records']}.{number}.{place['column'] or next(iter(row))}"
-        form.errors[name] = "Fill this in." if place["cause"] == "is blank" else sentence(reworded(place["cause"]))
+        name = f"input.{place.field}" if place.field not in ("", MEMBER_ID.name) else MEMBER_ID.name
+        if place.file in rows:
+            number, row = list(rows[place.file].items())[place.line - 1]
+            name = f"records.{place.file}.{number}.{place.field or next(iter(row))}"
+        form.errors[name] = "Fill this in." if problem.code == "blank" else sentence(problem.unplaced.worded(AS_FIELDS))
 
 
 @router.post("")
 def calculate(opened: ThePlan, form: TheForm, calculation: str) -> dict[str, str]:
-    plan = opened.plan._with(settings=settings_in(form, opened.plan._plan.rules.values()))
-    chosen = plan._plan.calculation(calculation)
-    needs = plan._resolved.dependencies.needs(chosen)
+    plan = opened.loaded.overlaid(settings=settings_in(form, opened.loaded.plan.rules.values()))
+    chosen = plan.plan.calculation(calculation)
+    needs = plan.dependencies.needs(chosen)
     rows = {name: _rows(form, name) for name in needs.records}
     member: dict[str, Any] = {each.name: form.text(f"input.{each.name}") for each in needs.inputs}
     member[MEMBER_ID.name] = form.text(MEMBER_ID.name) or "1"
@@ -94,12 +95,12 @@ def calculate(opened: ThePlan, form: TheForm, calculation: str) -> dict[str, str
         member[name] = [{field: row.get(field) for field in layout.fields} for row in rows[name].values()]
     reading = form.reading()
     try:
-        _place_problems(form, plan._one(chosen, member, reading).rows.problems.get(0, []), rows)
+        _place_problems(form, read_member(plan, calculation, member, reading).rows.problems.get(0, []), rows)
     except ExtractError as error:
-        if "--date-order" not in str(error):
+        if "date_order" not in error.message.settings:
             raise
-        form.errors["date_order"] = reworded(str(error).partition(": ")[2] or str(error))
+        form.errors["date_order"] = error.message.unplaced.worded(AS_FIELDS)
     form.check()
-    explanation = plan.explain(calculation, member, **reading)
-    context = {"sheet": explanation._sheet, "member": form.text(MEMBER_ID.name), "fingerprint": plan.fingerprint}
+    sheet, _ = explain(plan, calculation, member, None, {}, reading)
+    context = {"sheet": sheet, "member": form.text(MEMBER_ID.name), "fingerprint": plan.fingerprint}
     return {"html": html("member", opened=opened, **context)}

@@ -8,27 +8,28 @@ from typing import Any
 
 from fastapi import APIRouter, Response
 
-from provisions.api import studies
-from provisions.api.arguments import Selection
-from provisions.api.plans import Plan
 from provisions.diagnostics import Diagnostics, quoted
-from provisions.documents.assumptions import Assumptions, assumptions_of
 from provisions.documents.plan import Rule
+from provisions.documents.resolving.assumptions import Assumptions, assumptions_of
+from provisions.operations import costing
+from provisions.operations.loaded_plan import LoadedPlan
+from provisions.operations.selection import Selection
 from provisions.web import limits
 from provisions.web.downloads import Download
 from provisions.web.forms import TheForm
 from provisions.web.jobs import Product, Progress, TheJobs, started
 from provisions.web.pages import html, page
 from provisions.web.refusals import Refusal
-from provisions.web.shelf import ThePlan
+from provisions.web.served_plans import ThePlan
 from provisions.web.what_ifs import plain_figures, settings_in
+from provisions.web.wording import AS_FIELDS
 
 router = APIRouter(prefix="/plans/{key}/cost", include_in_schema=False)
 _LARGEST_SEED = 10**9
 
 
-def _studies(plan: Plan) -> dict[str, tuple[str, Assumptions]]:
-    every = assumptions_of(plan._folder, diagnostics := Diagnostics())
+def _studies(plan: LoadedPlan) -> dict[str, tuple[str, Assumptions]]:
+    every = assumptions_of(plan.folder, diagnostics := Diagnostics())
     diagnostics.raise_if_failed()
     return {
         f"{each.document.assumptions}:{purpose}": (purpose, each)
@@ -44,17 +45,17 @@ def _chosen(offered: dict[str, tuple[str, Assumptions]], study: str) -> tuple[st
     return offered[study]
 
 
-def _rules(plan: Plan, assumptions: Assumptions) -> Iterable[Rule]:
-    selection = plan._selection
+def _rules(plan: LoadedPlan, assumptions: Assumptions) -> Iterable[Rule]:
+    selection = plan.selection
     return assumptions.basis(selection.amendments, selection.known_at, selection.settings).resolved.plan.rules.values()
 
 
 @router.get("")
 def form(opened: ThePlan, study: str = "") -> Response:
-    if not (offered := _studies(opened.plan)):
+    if not (offered := _studies(opened.loaded)):
         return page("cost", opened=opened, offered=offered)
     purpose, assumptions = _chosen(offered, study := study or next(iter(offered)))
-    rules, own = plain_figures(_rules(opened.plan, assumptions)), opened.plan._plan.rules
+    rules, own = plain_figures(_rules(opened.loaded, assumptions)), opened.loaded.plan.rules
     groups = {
         "Try other assumptions": [each for each in rules if each.name not in own],
         "Try other figures for the plan": [each for each in rules if each.name in own],
@@ -65,8 +66,8 @@ def form(opened: ThePlan, study: str = "") -> Response:
 
 @router.post("")
 def cost(opened: ThePlan, form: TheForm, jobs: TheJobs, study: str) -> Response:
-    purpose, assumptions = _chosen(_studies(opened.plan), study)
-    settings = settings_in(form, _rules(opened.plan, assumptions))
+    purpose, assumptions = _chosen(_studies(opened.loaded), study)
+    settings = settings_in(form, _rules(opened.loaded, assumptions))
     counts = {
         "trials": form.whole_number("trials", 1, limits.TRIALS),
         "seed": form.whole_number("seed", 0, _LARGEST_SEED),
@@ -81,15 +82,15 @@ def cost(opened: ThePlan, form: TheForm, jobs: TheJobs, study: str) -> Response:
         "settings": settings,
         **form.reading(),
     }
-    return started(jobs.start(partial(_cost, opened.plan._selection, purpose, arguments), form.hand_over()))
+    return started(jobs.start(partial(_cost, opened.loaded.selection, purpose, arguments), form.hand_over()))
 
 
 def _cost(selection: Selection, purpose: str, arguments: dict[str, Any], progress: Progress) -> Product:
-    work: Any = studies.project if purpose == "projection" else studies.simulate
-    study = work(Plan(selection), progress=partial(progress, f"Running the {purpose}"), **arguments)
+    work: Any = costing.project if purpose == "projection" else costing.simulate
+    study = work(LoadedPlan(selection), progress=partial(progress, f"Running the {purpose}"), **arguments)
     progress("Drawing the charts", 0, 0)
     downloads = [
-        Download.written(label, f"{purpose}.{ending}", study.write)
+        Download.written(label, f"{purpose}.{ending}", partial(study.write, file_format=None, wording=AS_FIELDS))
         for label, ending in (("Workbook", "xlsx"), ("Report", "html"), ("Figures as CSV", "csv"))
     ]
-    return Product(html("outcome", reports=[study._page()]), downloads)
+    return Product(html("outcome", reports=[study.report.page()]), downloads)

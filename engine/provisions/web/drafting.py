@@ -11,16 +11,16 @@ from typing import Any
 import polars as pl
 from fastapi import APIRouter, Response
 
-from provisions.api.arguments import Selection
-from provisions.api.checking import ExamplesReport, examples_of
-from provisions.api.comparing import compare
-from provisions.api.plans import Plan
 from provisions.audit.changes import clauses
 from provisions.audit.meaning import type_name
 from provisions.diagnostics import counted, quoted
 from provisions.documents.plan import Rule, describe_days
-from provisions.reports import files
-from provisions.reports.page import Page, Paragraph, Table
+from provisions.operations.checking import ExamplesReport, examples_of
+from provisions.operations.comparing import compare
+from provisions.operations.loaded_plan import LoadedPlan
+from provisions.operations.selection import Selection
+from provisions.reports.result_files import frame_files
+from provisions.reports.setting.page import Page, Paragraph, Table
 from provisions.values.display import plain
 from provisions.values.tables import Grid
 from provisions.values.types import INTEGER, TEXT, Kind, Type, Value
@@ -30,8 +30,9 @@ from provisions.web.forms import TheForm
 from provisions.web.jobs import Product, Progress, TheJobs, started
 from provisions.web.pages import html, page
 from provisions.web.refusals import BadFields, Refusal
-from provisions.web.shelf import ThePlan
+from provisions.web.served_plans import ThePlan
 from provisions.web.uploads import Extract, extract_from, records_by_calculation
+from provisions.web.wording import AS_FIELDS
 
 router = APIRouter(prefix="/plans/{key}/draft", include_in_schema=False)
 
@@ -51,12 +52,12 @@ def _at_present(rule: Rule) -> str:
 
 @router.get("")
 def form(opened: ThePlan) -> Response:
-    rules = sorted(opened.plan._plan.rules.values(), key=lambda rule: rule.title.casefold())
+    rules = sorted(opened.loaded.plan.rules.values(), key=lambda rule: rule.title.casefold())
     return page(
         "draft",
         opened=opened,
         rules=[(rule, _at_present(rule)) for rule in rules],
-        needs=records_by_calculation(opened.plan),
+        needs=records_by_calculation(opened.loaded),
     )
 
 
@@ -70,29 +71,29 @@ def _written(value: Value | None, value_type: Type) -> str | None:
 
 @router.get("/table")
 def table(opened: ThePlan, name: str = "") -> Response:
-    rule = opened.plan._plan.rules.get(name)
+    rule = opened.loaded.plan.rules.get(name)
     if not rule or not isinstance(grid := rule.in_force[-1].version.body, Grid):
         raise Refusal(404, f"The plan has no table {quoted(name)}.")
     types = {key.name: key.type for key in grid.keys} | {"factor" if "value" in rule.parameters else "value": grid.type}
     rows = [list(map(_written, (*cell.keys, cell.value), types.values())) for cell in grid.cells.values()]
     frame = pl.DataFrame(rows, dict.fromkeys(types, pl.String), orient="row")
     spelt = {key: TEXT if each.textual else INTEGER for key, each in types.items()}
-    files.write_frame(frame, spelt, buffer := io.BytesIO(), "csv")
+    frame_files.write_frame(frame, spelt, buffer := io.BytesIO(), "csv")
     return Download("", f"{name}.csv", buffer.getvalue()).response()
 
 
 @router.post("/check")
 def check(opened: ThePlan, form: TheForm) -> dict[str, Any]:
-    draft = Draft(form, opened.plan)
+    draft = Draft(form, opened.loaded)
     finished = draft.checked()
     return {"errors": form.errors, "html": html("amendment", finished=finished, warnings=draft.warnings)}
 
 
 @router.post("")
 def try_out(opened: ThePlan, form: TheForm, jobs: TheJobs) -> Response:
-    if not (finished := Draft(form, opened.plan).checked()):
+    if not (finished := Draft(form, opened.loaded).checked()):
         raise BadFields(form.errors)
-    work = partial(_try_out, opened.plan._selection, finished, extract_from(form, opened.plan))
+    work = partial(_try_out, opened.loaded.selection, finished, extract_from(form, opened.loaded))
     return started(jobs.start(work, form.hand_over()))
 
 
@@ -115,11 +116,16 @@ def _try_out(present: Selection, draft: Finished, extract: Extract | None, progr
     impact: dict[str, Any] = {}
     if extract:
         impact = {"calculation": extract.calculation, "members": extract.members, "records": extract.records}
-        impact |= extract.options
-    comparison = compare(plan := Plan(present), Plan(draft.selection, plan._folder), **impact)
+        impact["options"] = extract.options
+    comparison = compare([plan := LoadedPlan(present), LoadedPlan(draft.selection, plan.folder)], **impact)
     progress("Writing the report", 0, 0)
     name = Path(draft.download.name).stem
-    downloads = [draft.download, Download.written("Report", f"{name}-report.html", comparison.write)]
+    downloads = [
+        draft.download,
+        Download.written(
+            "Report", f"{name}-report.html", partial(comparison.rendition.write, file_format=None, wording=AS_FIELDS)
+        ),
+    ]
     if extract:
         downloads.append(Download.written("Effect by member", f"{name}-by-member.xlsx", comparison.write_by_member))
-    return Product(html("outcome", reports=[examples, comparison._page()]), downloads)
+    return Product(html("outcome", reports=[examples, comparison.rendition.page()]), downloads)

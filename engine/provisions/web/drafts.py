@@ -13,11 +13,11 @@ from typing import Any, ClassVar
 
 import yaml
 
-from provisions.api.arguments import Selection
-from provisions.api.plans import Plan
 from provisions.diagnostics import Diagnostic, PlanError
-from provisions.documents.models import FORMAT
+from provisions.documents.format.models import FORMAT
 from provisions.documents.plan import Rule
+from provisions.operations.loaded_plan import LoadedPlan
+from provisions.operations.selection import Selection
 from provisions.values.literals import BadValue, parse_literal
 from provisions.values.types import DATE, Type
 from provisions.web import limits
@@ -77,8 +77,8 @@ class Finished:
 class Draft:
     """Its files go with the form's uploads, and its mistakes to the form's fields."""
 
-    def __init__(self, form: Form, plan: Plan) -> None:
-        self._form, self._plan, self._scratch = form, plan, form.scratch
+    def __init__(self, form: Form, plan: LoadedPlan) -> None:
+        self._form, self._loaded, self._scratch = form, plan, form.scratch
         self._tables: dict[str, tuple[str, bytes]] = {}
         words = re.findall("[a-z0-9]+", unicodedata.normalize("NFKD", form.text("title")).lower())
         self._name = "-".join(words)[:60].strip("-") or "draft"
@@ -90,7 +90,7 @@ class Draft:
         return _typed(self._form.text(field) or "draft", field)
 
     def _document(self) -> dict[str, Any]:
-        form, register = self._form, self._plan._folder.register
+        form, register = self._form, self._loaded.folder.register
         if self._name in register.filed or any(each.path.stem == self._name for each in register.filed.values()):
             form.errors["title"], self._name = "The plan has an amendment of this name. Choose another title.", "draft"
         title = self._required("title", "Give the amendment a title.")
@@ -101,11 +101,11 @@ class Draft:
             "title": title,
             "status": "proposed",
         }
-        if source.partition(",")[0].strip() in self._plan._plan.sources:
+        if source.partition(",")[0].strip() in self._loaded.plan.sources:
             document["source"] = source
         else:
             document |= {"sources": {self._name: source}, "source": self._name}
-        if bases := [str(register.find(each).name) for each in self._plan._selection.amendments]:
+        if bases := [str(register.find(each).name) for each in self._loaded.selection.amendments]:
             document["builds_on"] = bases
         for number in dict.fromkeys(form.texts("change")) or ["0"]:
             self._add_change(document, f"change.{number}")
@@ -114,7 +114,7 @@ class Draft:
     def _add_change(self, document: dict[str, Any], prefix: str) -> None:
         form = self._form
         start = form.value(f"{prefix}.from", DATE)
-        if not (rule := self._plan._plan.rules.get(form.text(f"{prefix}.rule"))):
+        if not (rule := self._loaded.plan.rules.get(form.text(f"{prefix}.rule"))):
             form.errors[f"{prefix}.rule"] = "Choose a provision or table."
         elif rule.name in document.get(section := f"{rule.kind}s", ()):
             form.errors[f"{prefix}.rule"] = "An earlier change is to this too."
@@ -148,15 +148,15 @@ class Draft:
         for name, (_, content) in self._tables.items():
             self._scratch.add(f"draft/{name}", content)
         try:
-            amended = self._plan._with([str(path)])
-            found = amended._resolved.warnings
+            amended = self._loaded.overlaid([str(path)])
+            found = amended.resolved.warnings
         except PlanError as error:
             amended, found = None, error.diagnostics
         lines = dict(_fields_by_line(document, yaml.compose(text, yaml.BaseLoader)))
         for each in found:
-            if each not in self._plan._resolved.warnings:
+            if each not in self._loaded.resolved.warnings:
                 self._report(each, each.span.file.removeprefix(f"{path.parent.as_posix()}/"), lines)
-        return None if self._form.errors or not amended else Finished(amended._selection, text, self._download(text))
+        return None if self._form.errors or not amended else Finished(amended.selection, text, self._download(text))
 
     def _report(self, found: Diagnostic, file: str, lines: dict[int, str]) -> None:
         message = " ".join(filter(None, (sentence(found.message), found.suggestion)))
@@ -185,7 +185,7 @@ class Draft:
 
     def _schema(self) -> str:
         """Where the plan's front page finds its schema, as seen from amendments/."""
-        front = self._plan._folder.library.contents.get(self._plan.folder / "plan.yaml", b"")
+        front = self._loaded.folder.library.contents.get(self._loaded.selection.folder.path / "plan.yaml", b"")
         if not (found := re.search(rb"\$schema=(\S*)plan\.schema\.json", front[:500])):
             return ""
         home = found[1].decode(errors="replace")

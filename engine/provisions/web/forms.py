@@ -12,13 +12,14 @@ from typing import Annotated, cast
 from fastapi import Depends, Request
 from starlette.datastructures import FormData, UploadFile
 
-from provisions.api.arguments import ReadOptions
 from provisions.diagnostics import printable, quoted
-from provisions.documents.gathering import Scratch
+from provisions.files.scratch import Scratch
+from provisions.operations.reading_options import ReadOptions
 from provisions.values.literals import BadValue, parse_literal
 from provisions.values.types import Type, Value
 from provisions.web import limits
-from provisions.web.refusals import READING_LABELS, BadFields, sentence
+from provisions.web.refusals import BadFields, sentence
+from provisions.web.wording import READING_LABELS
 
 
 class Form:

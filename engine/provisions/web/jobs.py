@@ -18,7 +18,7 @@ from fastapi import APIRouter, Depends, Request, Response
 from fastapi.responses import JSONResponse
 
 from provisions.diagnostics import ProvisionsError
-from provisions.documents.gathering import Scratch
+from provisions.files.scratch import Scratch
 from provisions.web import limits
 from provisions.web.downloads import Download
 from provisions.web.refusals import Refusal, report_fault

@@ -9,16 +9,20 @@ from typing import Any, Literal
 from fastapi import APIRouter, Response
 from pydantic import BaseModel, ConfigDict, Field
 
-from provisions.api.arguments import ReadOptions, Selection, settings_from
-from provisions.api.comparing import compare
-from provisions.api.plans import Plan
 from provisions.diagnostics import quoted
-from provisions.documents.gathering import Scratch
 from provisions.extracts.columns import Column
-from provisions.reports import as_json
+from provisions.files.scratch import Scratch
+from provisions.messages import worded
+from provisions.operations import calculating
+from provisions.operations.comparing import compare
+from provisions.operations.loaded_plan import LoadedPlan
+from provisions.operations.reading_options import ReadOptions
+from provisions.operations.selection import Selection, settings_from
+from provisions.reports.setting import as_json
 from provisions.web.jobs import Product, Progress, TheJobs
 from provisions.web.refusals import Refusal
-from provisions.web.shelf import Shelf, TheShelf
+from provisions.web.served_plans import Shelf, TheShelf
+from provisions.web.wording import AS_KEYS
 
 Scalar = str | bool | int | float
 Row = dict[str, Scalar | list[Scalar] | None]
@@ -34,8 +38,8 @@ class PlanChoice(_Request):
     known_at: date | None = Field(None, description="Leaves out the amendments recorded after this day.")
     settings: dict[str, Scalar | list[Scalar]] = Field({}, description="What-ifs for provisions or inputs.")
 
-    def opened(self, shelf: Shelf) -> Plan:
-        return shelf.open(self.plan, self.amendments, self.known_at, settings_from(self.settings)).plan
+    def opened(self, shelf: Shelf) -> LoadedPlan:
+        return shelf.open(self.plan, self.amendments, self.known_at, settings_from(self.settings)).loaded
 
 
 class _WithMembers(_Request):
@@ -53,13 +57,13 @@ class MemberRequest(PlanChoice, _WithMembers):
     calculation: str
     member: Row = Field(description="Inputs by name. Send a figure of more than 15 digits as text.")
 
-    def facts(self, plan: Plan) -> dict[str, Any]:
+    def facts(self, plan: LoadedPlan) -> dict[str, Any]:
         # The Python API would take text in place of records for the path of a file.
         for name in self.member:
-            if name in plan._plan.records:
+            if name in plan.plan.records:
                 raise Refusal(422, f"Give {quoted(name)} under 'records', as a list of rows.")
         for name in self.records:
-            if name not in plan._plan.records:
+            if name not in plan.plan.records:
                 raise Refusal(422, f"The plan has no records called {quoted(name)}.")
         return {**self.member, **self.records}
 
@@ -150,9 +154,9 @@ def list_plans(shelf: TheShelf) -> list[str]:
 @router.get("/plans/{name}", operation_id="describe_plan")
 def describe_plan(name: str, shelf: TheShelf) -> PlanDescription:
     """A plan's amendments, and what each calculation needs and gives."""
-    plan, calculations = shelf.open(name).plan, []
-    for each in plan._plan.calculations.values():
-        needs = plan._resolved.dependencies.needs(each)
+    plan, calculations = shelf.open(name).loaded, []
+    for each in plan.plan.calculations.values():
+        needs = plan.dependencies.needs(each)
         calculations.append(
             Calculation(
                 name=each.name,
@@ -163,7 +167,11 @@ def describe_plan(name: str, shelf: TheShelf) -> PlanDescription:
             )
         )
     return PlanDescription(
-        name=name, title=plan.title, fingerprint=plan.fingerprint, amendments=plan.amendments, calculations=calculations
+        name=name,
+        title=plan.plan.title,
+        fingerprint=plan.fingerprint,
+        amendments=plan.amendments,
+        calculations=calculations,
     )
 
 
@@ -171,14 +179,16 @@ def describe_plan(name: str, shelf: TheShelf) -> PlanDescription:
 def calculate(request: MemberRequest, shelf: TheShelf) -> Response:
     """One member's result. A bad value gives the status `error`."""
     plan = request.opened(shelf)
-    return _exactly(as_json.dumps(vars(plan.calculate(request.calculation, request.facts(plan), **request.options))))
+    sheet = calculating.calculate_member(plan, request.calculation, request.facts(plan), request.options)
+    return _exactly(as_json.dumps(worded({name: getattr(sheet, name) for name in Result.model_fields}, AS_KEYS)))
 
 
 @router.post("/explain", operation_id="explain", response_model=Explanation)
 def explain(request: MemberRequest, shelf: TheShelf) -> Response:
     """One member's result, with each step of the working."""
     plan = request.opened(shelf)
-    return _exactly(plan.explain(request.calculation, request.facts(plan), **request.options).render("json"))
+    _, rendition = calculating.explain(plan, request.calculation, request.facts(plan), None, {}, request.options)
+    return _exactly(rendition.render("json", AS_KEYS))
 
 
 @router.post("/compare", operation_id="compare", response_model=Comparison)
@@ -188,7 +198,7 @@ def compare_plans(request: ComparisonRequest, shelf: TheShelf, jobs: TheJobs) ->
         raise Refusal(422, "To measure the effect on members, give both 'members' and 'calculation'.")
     if (request.old.on is None) != (request.new.on is None):
         raise Refusal(422, "To compare what is in force on two days, give 'on' for both sides.")
-    sides = [each.opened(shelf)._selection for each in (request.old, request.new)]
+    sides = [each.opened(shelf).selection for each in (request.old, request.new)]
     job = jobs.start(partial(_compare, sides, request), Scratch())
     try:
         return _exactly(job.product().text)
@@ -198,13 +208,12 @@ def compare_plans(request: ComparisonRequest, shelf: TheShelf, jobs: TheJobs) ->
 
 def _compare(sides: list[Selection], request: ComparisonRequest, _: Progress) -> Product:
     comparison = compare(
-        Plan(sides[0]),
-        Plan(sides[1]),
+        list(map(LoadedPlan, sides)),
         old_on=request.old.on,
         new_on=request.new.on,
         calculation=request.calculation,
         members=request.members,
         records=request.records,
-        **request.options,
+        options=request.options,
     )
-    return Product(comparison.render("json"))
+    return Product(comparison.rendition.render("json", AS_KEYS))

@@ -10,9 +10,11 @@ from fastapi.responses import HTMLResponse
 from jinja2 import ChoiceLoader, Environment, PackageLoader
 
 from provisions.diagnostics import counted
-from provisions.reports import as_html
+from provisions.messages import worded
+from provisions.reports.setting import as_html
+from provisions.reports.setting.page import Page
 from provisions.web import limits
-from provisions.web.refusals import READING_LABELS, reworded
+from provisions.web.wording import AS_FIELDS, READING_LABELS
 
 
 def _picture(svg: str) -> str:
@@ -22,21 +24,32 @@ def _picture(svg: str) -> str:
 @cache
 def environment() -> Environment:
     templates = as_html.environment().overlay(
-        loader=ChoiceLoader([PackageLoader("provisions.web"), PackageLoader("provisions.reports")])
+        loader=ChoiceLoader([PackageLoader("provisions.web"), PackageLoader("provisions.reports.setting")])
     )
     templates.globals = templates.globals | {
         "among": lambda words: [(each, each) for each in ("", *words)] if words else None,
         "picture": _picture,
         "limits": limits,
         "reading_labels": READING_LABELS,
-        "reworded": reworded,
         "counted": counted,
+        "worded": lambda message: worded(message, AS_FIELDS),
     }
     return templates
 
 
+def _for_the_browser(content: Any) -> Any:
+    is_report = isinstance(content, Page) or (
+        isinstance(content, list) and any(isinstance(each, Page) for each in content)
+    )
+    return worded(content, AS_FIELDS) if is_report else content
+
+
 def html(template: str, **context: Any) -> str:
-    return environment().get_template(f"{template}.html").render(context)
+    return (
+        environment()
+        .get_template(f"{template}.html")
+        .render({name: _for_the_browser(each) for name, each in context.items()})
+    )
 
 
 def page(template: str, status: int = 200, **context: Any) -> HTMLResponse:

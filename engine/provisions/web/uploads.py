@@ -7,15 +7,16 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 
-from provisions.api.arguments import ReadOptions, Selection, reading_for
-from provisions.api.extracts import beside, for_records
-from provisions.api.plans import Plan
 from provisions.diagnostics import ExtractError
 from provisions.extracts.columns import MEMBER_ID, Column, Reading
 from provisions.extracts.headings import Headings
 from provisions.extracts.members import asked_for
 from provisions.extracts.rows import Rows, convert, drop_totals
 from provisions.extracts.sources import open_sheet
+from provisions.operations.extract_files import beside, for_records
+from provisions.operations.loaded_plan import LoadedPlan
+from provisions.operations.reading_options import ReadOptions, reading_for
+from provisions.operations.selection import Selection
 from provisions.values.display import for_people
 from provisions.web.forms import Form
 from provisions.web.jobs import Product, Progress
@@ -32,18 +33,18 @@ class Extract:
     options: ReadOptions
 
 
-def extract_from(form: Form, plan: Plan) -> Extract | None:
+def extract_from(form: Form, plan: LoadedPlan) -> Extract | None:
     if not (members := form.saved("members")):
         return None
-    calculation = plan._plan.calculation(form.text("calculation"))
-    needed = plan._resolved.dependencies.needs(calculation).records
+    calculation = plan.plan.calculation(form.text("calculation"))
+    needed = plan.dependencies.needs(calculation).records
     records = {name: path for name in needed if (path := form.saved(f"records.{name}"))}
     return Extract(calculation.name, members, records, form.reading())
 
 
-def records_by_calculation(plan: Plan) -> dict[str, list[str]]:
-    needs = plan._resolved.dependencies.needs
-    return {name: list(needs(each).records) for name, each in plan._plan.calculations.items()}
+def records_by_calculation(plan: LoadedPlan) -> dict[str, list[str]]:
+    needs = plan.dependencies.needs
+    return {name: list(needs(each).records) for name, each in plan.plan.calculations.items()}
 
 
 @dataclass
@@ -101,9 +102,9 @@ def _look_at(source: object, columns: Sequence[Column], reading: Reading, prefix
 
 def preview(selection: Selection, extract: Extract, then: str, progress: Progress) -> Product:
     progress("Reading", 0, 0)
-    plan = Plan(selection)
-    calculation, identifier = plan._plan.calculation(extract.calculation), plan._plan.identifier
-    needs, reading = plan._resolved.dependencies.needs(calculation), reading_for(plan._plan, extract.options)
+    plan = LoadedPlan(selection)
+    calculation, identifier = plan.plan.calculation(extract.calculation), plan.plan.identifier
+    needs, reading = plan.dependencies.needs(calculation), reading_for(plan.plan, extract.options)
     files, problem, members = [], "", None
     try:
         files.append(_look_at(extract.members, [identifier, *asked_for(needs.inputs)], reading))
@@ -112,7 +113,7 @@ def preview(selection: Selection, extract: Extract, then: str, progress: Progres
             files.append(
                 _look_at(path, [own_identifier, *needs.records[name].fields.values()], own_reading, f"{name}.")
             )
-        members = plan._read(calculation, extract.members, extract.records, extract.options)
+        members = plan.read(calculation.name, extract.members, extract.records, extract.options)
     except ExtractError as error:
-        problem = str(error)
+        problem = error.message
     return Product(html("reading", files=files, problem=problem, members=members, mapping=reading.mapping, then=then))

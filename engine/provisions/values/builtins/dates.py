@@ -23,7 +23,7 @@ _LONGEST = 4_000_000
 
 def _period(months: int, days: int) -> Period:
     if max(abs(months), abs(days)) > _LONGEST:
-        raise Fault("the period is longer than the calendar")
+        raise Fault("off-the-calendar", "the period is longer than the calendar")
     return Period(months, days)
 
 

@@ -73,7 +73,9 @@ def _running(better: Callable[[Data, Data], Data]) -> Callable[[Lists], Data]:
 
 def _size(wanted: Fraction, available: int) -> int:
     if not 1 <= wanted <= _MOST_AVERAGED:
-        raise Fault(f"the number of values to average must be from 1 to {_MOST_AVERAGED:,}, not {wanted}")
+        raise Fault(
+            "bad-argument", f"the number of values to average must be from 1 to {_MOST_AVERAGED:,}, not {wanted}"
+        )
     return min(int(wanted), available)
 
 

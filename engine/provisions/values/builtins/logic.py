@@ -54,7 +54,7 @@ def _contains(value: Data, options: Lists) -> Array:
 
 def _sequence(first: Fraction, last: Fraction) -> tuple[Fraction, ...]:
     if last - first >= LONGEST_SEQUENCE:
-        raise Fault(f"a sequence may not have more than {LONGEST_SEQUENCE:,} items")
+        raise Fault("too-large", f"a sequence may not have more than {LONGEST_SEQUENCE:,} items")
     return tuple(map(Fraction, range(int(first), int(last) + 1)))
 
 

@@ -61,7 +61,7 @@ def _rounded(arguments: Sequence[Type]) -> Type | None:
 def _rounding_function(name: str, fixed: Rounding | None) -> Builtin:
     def exact(value: Fraction, places: Fraction = Fraction(0), *, rounding: Rounding = fixed or "half_up") -> Fraction:
         if abs(places) > _MOST_PLACES:
-            raise Fault(f"a figure cannot be rounded to more than {_MOST_PLACES} places")
+            raise Fault("bad-argument", f"a figure cannot be rounded to more than {_MOST_PLACES} places")
         return bounded(round_fraction(value, int(places), rounding))
 
     def array(

@@ -1,0 +1,81 @@
+"""Copies a plan out of a git revision, without touching the work tree or the index."""
+
+from __future__ import annotations
+
+import io
+import subprocess
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path, PurePosixPath
+
+from provisions.diagnostics import ProvisionsError, printable, quoted
+from provisions.documents.folders.library import LARGEST_TABLE, Folder
+from provisions.files.scratch import Scratch
+
+_LINK = "120000"
+
+
+@dataclass(frozen=True)
+class Revision:
+    folder: Folder
+    commit: str
+    day: date
+
+
+def _git(place: Path, *arguments: str, given: bytes = b"") -> bytes | None:
+    try:
+        command = ["git", "--literal-pathspecs", "-C", str(place), *arguments]
+        finished = subprocess.run(command, input=given, capture_output=True, check=False)
+    except FileNotFoundError:
+        raise ProvisionsError.of("no-git", "Reading a revision needs git, which is not installed.") from None
+    except ValueError:
+        return None
+    return None if finished.returncode else finished.stdout
+
+
+def _line(place: Path, *arguments: str) -> str:
+    return (_git(place, *arguments) or b"").decode(errors="surrogateescape").strip()
+
+
+def check_out(folder: Folder, revision: str) -> Revision:
+    """The folder need not exist any longer."""
+    nearest = next(each for each in (folder.path, *folder.path.parents) if each.is_dir())
+    if not (found := _line(nearest, "rev-parse", "--show-toplevel")):
+        raise ProvisionsError.of(
+            "not-in-git",
+            f"{printable(folder.shown)} is not in a git repository, so it has no revision {quoted(revision)}.",
+        )
+    top = Path(found).resolve()
+    if not (commit := _line(top, "rev-parse", "--verify", "--end-of-options", f"{revision}^{{commit}}")):
+        raise ProvisionsError.of(
+            "unknown-revision", f"The repository has no revision {quoted(revision)}. 'git log' lists them."
+        )
+    inside = PurePosixPath(folder.path.relative_to(top).as_posix())
+    wanted = [inside, inside.parent.with_name("rules")] if inside.parent.name == "plans" else [inside]
+    scratch = Scratch()
+    _copy(top, commit, wanted, scratch)
+    if not (scratch.path / inside / "plan.yaml").is_file():
+        raise ProvisionsError.of(
+            "not-in-revision", f"The revision {quoted(revision)} has no {printable(str(inside / 'plan.yaml'))}."
+        )
+    day = date.fromisoformat(_line(top, "log", "-1", "--no-show-signature", "--format=%cs", commit))
+    return Revision(Folder(scratch.path / inside, f"{folder.shown}@{revision}", scratch), commit, day)
+
+
+def _copy(top: Path, commit: str, wanted: list[PurePosixPath], scratch: Scratch) -> None:
+    files = {}
+    for entry in _line(top, "ls-tree", "-r", "-l", "-z", commit, "--", *map(str, wanted)).split("\0")[:-1]:
+        details, _, name = entry.partition("\t")
+        mode, kind, digest, size = details.split()
+        # A link is followed by git itself, which will not leave the revision. Nothing larger than a table is read.
+        if kind == "blob" and int(size) <= LARGEST_TABLE and "\n" not in name:
+            files[name] = f"{commit}:{name}" if mode == _LINK else digest
+    request = "".join(f"{each}\n" for each in files.values()).encode(errors="surrogateescape")
+    stream = io.BytesIO(_git(top, "cat-file", "--batch", "--follow-symlinks", given=request) or b"")
+    for name in files:
+        heading = stream.readline().split()
+        if not heading or not heading[-1].isdigit():
+            raise ProvisionsError.of("git-failed", f"git cannot read {quoted(name, 200)} from the revision.")
+        content = stream.read(int(heading[-1]) + 1)[:-1]
+        if heading[1] == b"blob":
+            scratch.add(name, content)

@@ -1,0 +1,1 @@
+"""What a document may say: its YAML, its models and their schemas."""

@@ -1,0 +1,299 @@
+"""The shape of each kind of document. `schemas/` is generated from these, descriptions and all."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any, Literal, Self, TypeVar
+
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    ModelWrapValidatorHandler,
+    PlainValidator,
+    PrivateAttr,
+    WithJsonSchema,
+    model_validator,
+)
+
+from provisions.diagnostics import Span, Text
+from provisions.language.tokens import NAME
+from provisions.values.conventions import DateOrder, MissingDay, Rounding
+from provisions.values.literals import ISO_DATE
+from provisions.values.tables import Match
+
+FORMAT = 1
+PATTERNS = {
+    "name": f"^{NAME}$",
+    "slug": "^[A-Za-z0-9][A-Za-z0-9_.-]*$",
+    "day": f"^{ISO_DATE}$",
+    "year": "^[12][0-9]{3}$",
+    "currency": "^[A-Z]{3}$",
+}
+
+# The schema has been checked by now; this keeps each text's position. Only editors see 12 as a number.
+_KEPT = PlainValidator(lambda value: value)
+_SCALAR = ["string", "number", "boolean"]
+Words = Annotated[Text, _KEPT, WithJsonSchema({"type": "string", "minLength": 1})]
+Scalar = Annotated[Text, _KEPT, WithJsonSchema({"type": _SCALAR})]
+Figure = Annotated[Any, _KEPT, WithJsonSchema({"type": [*_SCALAR, "array"], "items": {"type": _SCALAR}})]
+Name = Annotated[Text, _KEPT, WithJsonSchema({"type": "string", "pattern": PATTERNS["name"]})]
+Slug = Annotated[Text, _KEPT, WithJsonSchema({"type": "string", "pattern": PATTERNS["slug"]})]
+Day = Annotated[Text, _KEPT, WithJsonSchema({"type": "string", "pattern": PATTERNS["day"]})]
+Year = Annotated[int, WithJsonSchema({"type": ["string", "integer"], "pattern": PATTERNS["year"]})]
+Code = Annotated[Text, _KEPT, WithJsonSchema({"type": "string", "pattern": PATTERNS["currency"]})]
+Flag = Annotated[bool, WithJsonSchema({"enum": [True, False, "true", "false", "True", "False", "yes", "no"]})]
+Format = Annotated[int, WithJsonSchema({"enum": [FORMAT, str(FORMAT)]})]
+Names = Annotated[
+    list[Text],
+    PlainValidator(lambda value: value if isinstance(value, list) else [value]),
+    WithJsonSchema({"type": ["string", "array"], "items": {"type": "string"}, "minItems": 1}),
+]
+_RECORDS = {"type": [*_SCALAR, "object"], "additionalProperties": {"type": [*_SCALAR, "null"]}}
+Fact = Annotated[Any, _KEPT, WithJsonSchema({"type": [*_SCALAR, "array", "null"], "items": _RECORDS})]
+
+ItemKind = Literal["money", "percent", "number", "integer", "date", "period", "boolean", "text", "choice"]
+AnyKind = Literal[ItemKind, "list"]
+_T = TypeVar("_T")
+Several = Annotated[list[_T], Field(min_length=1)]
+
+
+class Model(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True, arbitrary_types_allowed=True)
+    _span: Span = PrivateAttr()
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _keep_position(cls, data: Any, handler: ModelWrapValidatorHandler[Self]) -> Self:
+        model = handler(data)
+        model._span = data.span  # noqa: SLF001
+        return model
+
+    @property
+    def span(self) -> Span:
+        return self._span
+
+
+class Described(Model):
+    title: Words | None = Field(None, description="What people call it.")
+    description: Words | None = Field(None, description="A longer account, in words.")
+
+
+class Cited(Model):
+    source: Words | None = Field(None, description="A key from 'sources', a comma, and the passage: deed, rule 3.")
+    interpretation: Words | None = Field(None, description="Where the source is unclear or wrong: the reading and why.")
+
+
+class Dated(Model):
+    start: Day | None = Field(None, alias="from", description="The first day on which it applies.")
+    until: Day | None = Field(None, description="The last day on which it applies.")
+
+
+class Typed(Model):
+    of: ItemKind | None = Field(None, description="For a list, the type of its items.")
+    choices: Several[Scalar] | None = Field(None, description="For a choice, the words allowed.")
+
+
+class Parameter(Typed, Described):
+    type: AnyKind
+
+
+class Input(Parameter):
+    default: Figure = Field(None, description="Used where the cell is blank or the column is absent.")
+    optional: Flag = Field(False, description="It may be blank; a formula asks with given(...).")
+    min: Scalar | None = Field(None, description="A lower value makes the row an error.")
+    max: Scalar | None = Field(None, description="A higher value makes the row an error.")
+    also: list[Scalar] = Field([], description="Other headings that the column may have.")
+    two_digit_years_from: Year | None = Field(None, description="The first of the hundred years that 61 may mean.")
+
+
+class Records(Described):
+    order_by: Names = Field(description="The field, or fields, that put a member's records in order.")
+    fields: dict[Name, Input]
+    optional: Flag = Field(False, description="A run may leave these records out altogether.")
+
+
+class Timeline(Described, Cited):
+    step: Name = Field(description="The name by which formulas read the current step.")
+    start: Scalar = Field(alias="from", description="A formula for the first step: a date or a whole number.")
+    until: Scalar = Field(description="A formula. No step is later than this.")
+    every: Scalar = Field(description="The distance between steps, such as 1y, 1m or 1.")
+
+
+class Case(Model):
+    when: Scalar | None = Field(None, description="A test. The first case whose test holds is taken.")
+    then: Scalar | None = Field(None, description="A formula for the result.")
+    otherwise: Scalar | None = Field(None, description="The result when no test holds. It comes last, alone.")
+
+
+class Confirmed(Cited):
+    confirmed_until: Day | None = Field(None, description="Use for a later day works, and gives a notice.")
+    estimate: Flag = Field(False, description="The figure is not official; using it gives a notice.")
+
+
+class Body(Confirmed):
+    value: Figure = Field(None, description="A fixed figure, such as 2%, 1/60, 65y or 2004-01-01.")
+    formula: Scalar | None = None
+    cases: Several[Case] | None = None
+
+
+class Version(Body, Dated):
+    pass
+
+
+class ProvisionChange(Body, Typed, Described):
+    """A new provision, or new versions of one that exists."""
+
+    type: AnyKind | None = None
+    parameters: dict[Name, Parameter] = Field({}, description="Values that each use supplies in brackets.")
+    per: Name | None = Field(None, description="Work it out for each step of these records, or this timeline.")
+    versions: Several[Version] | None = None
+
+
+class Provision(ProvisionChange):
+    """One figure or test of the plan. It has exactly one of value, formula, cases and versions."""
+
+    title: Words = Field(description="What people call it.")
+    type: AnyKind
+    source: Words = Field(description="A key from 'sources', a comma, and the passage: deed, rule 3.")
+
+
+class TableKey(Typed, Described):
+    type: ItemKind
+    match: Match = Field("exact", description="band: the last row at or below the value.")
+    max: Scalar | None = Field(None, description="For bands, where the last one ends.")
+
+
+class TableFile(Confirmed):
+    file: Words | None = Field(None, description="A CSV file or workbook, from the plan's folder.")
+    sheet: Scalar | None = None
+    layout: Literal["long", "grid"] | None = Field(None, description="grid: the last key runs across the headings.")
+    column: Scalar | None = Field(None, description="The heading of the values, if the file has other columns too.")
+
+
+class TableVersion(TableFile, Dated):
+    pass
+
+
+class TableChange(TableFile, Typed, Described):
+    """A new table, or new versions of one that exists."""
+
+    type: ItemKind | None = None
+    keys: dict[Name, TableKey] = {}
+    if_missing: Words | None = Field(None, description="Added to the error of a member for whom there is no entry.")
+    versions: Several[TableVersion] | None = None
+
+
+class Table(TableChange):
+    """Factors kept in a file. It has exactly one of file and versions."""
+
+    title: Words = Field(description="What people call it.")
+    type: ItemKind
+    source: Words = Field(description="A key from 'sources', a comma, and the passage: deed, schedule 1.")
+    keys: Annotated[dict[Name, TableKey], Field(min_length=1)]
+
+
+class Requirement(Cited, Dated):
+    that: Scalar = Field(description="A test that the member must pass.")
+    reason: Words = Field(alias="else", description="The message for a member who does not.")
+    status: Literal["ineligible", "error"] = "ineligible"
+    per: Name | None = Field(None, description="Test each step of these records, or this timeline.")
+
+
+class CalculationChange(Described):
+    """A new calculation, or more requirements and outputs for one that exists."""
+
+    as_of: Scalar | None = Field(None, description="The date that picks each member's versions.")
+    requires: list[Requirement] = []
+    outputs: list[Name] = []
+
+
+class Calculation(CalculationChange):
+    """A question that the plan answers for each member."""
+
+    title: Words = Field(description="What people call it.")
+    outputs: Several[Name]
+
+
+class Conventions(Model):
+    missing_day: MissingDay = Field("last_of_month", description="Where 31 January + 1 month lands.")
+    rounding: Rounding = Field("half_up", description="For round(...) and for money in results.")
+    date_order: DateOrder | None = Field(None, description="How 01/02/2020 is read when nothing in the file decides.")
+
+
+class Document(Model):
+    format: Format = Field(description="The version of this file's format.")
+
+
+class ProvisionsDocument(Document):
+    """Provisions and tables of a plan or module."""
+
+    provisions: dict[Name, Provision] = {}
+    tables: dict[Name, Table] = {}
+
+
+class Heading(Document):
+    title: Words
+    description: Words | None = None
+    sources: dict[Slug, Words] = Field({}, description="Short keys for the publications that are cited.")
+    uses: list[Slug] = Field([], description="Modules from rules/.")
+
+
+class Facts(Document):
+    inputs: dict[Name, Input] = Field({}, description="The columns of a member extract.")
+    records: dict[Name, Records] = Field({}, description="Files with many rows for each member.")
+    timelines: dict[Name, Timeline] = Field({}, description="Steps generated for each member, such as years.")
+
+
+class ModuleDocument(ProvisionsDocument, Heading):
+    """Law or tables that several plans share."""
+
+    module: Slug
+    conventions: Conventions | None = None
+
+
+class PlanDocument(ProvisionsDocument, Facts, Heading):
+    """The front page of a plan."""
+
+    plan: Slug
+    currency: Code = Field(description="An ISO 4217 code, such as GBP.")
+    conventions: Conventions | None = None
+    calculations: dict[Slug, Calculation] = {}
+
+
+class AmendmentDocument(Facts, Heading):
+    """A change to a plan."""
+
+    amendment: Slug
+    status: Literal["proposed", "adopted"] = Field(description="A proposed amendment applies only on request.")
+    recorded: Day | None = Field(None, description="The day from which it was known. An adopted one needs this.")
+    source: Words = Field(description="A key from 'sources', a comma, and the passage.")
+    interpretation: Words | None = None
+    builds_on: list[Slug] = Field([], description="Amendments that are applied before it.")
+    provisions: dict[Name, ProvisionChange] = {}
+    tables: dict[Name, TableChange] = {}
+    calculations: dict[Slug, CalculationChange] = {}
+
+
+class Circumstances(Model):
+    calculation: Slug | None = None
+    as_of: Day | None = Field(None, description="The day, for an example of provisions with no calculation.")
+    amendments: list[Slug] | None = Field(None, alias="with", description="Proposed amendments to apply.")
+    known_at: Day | None = None
+    settings: dict[Name, Figure] = Field({}, alias="set", description="What-if values for provisions.")
+    given: dict[Name, Fact] = Field({}, description="The member's inputs, and lists of records.")
+
+
+class Example(Circumstances):
+    name: Scalar
+    source: Words | None = Field(None, description="Where the expected figures come from.")
+    description: Words | None = None
+    expect: Annotated[dict[Scalar, Figure], Field(min_length=1)] = Field(
+        description="Outputs, other provisions or formulas, with their values; also status and message."
+    )
+
+
+class ExamplesDocument(Document):
+    """Members whose results are known, which 'provisions test' checks."""
+
+    defaults: Circumstances | None = Field(None, description="What every example in the file starts from.")
+    examples: Several[Example]

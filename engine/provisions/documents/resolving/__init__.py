@@ -1,0 +1,1 @@
+"""Sound documents to a checked plan."""

@@ -1,0 +1,117 @@
+"""Chooses the amendments that apply, and their order."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from pathlib import Path
+
+from provisions.diagnostics import Diagnostics, ProvisionsError, Text, quoted, suggest
+from provisions.documents.folders.library import Folder, Library
+from provisions.documents.format.models import AmendmentDocument
+from provisions.documents.resolving.declarations import day_of
+
+
+@dataclass(eq=False)
+class Filed:
+    """An amendment's mistakes are kept apart until it is applied, so that a faulty draft stops nobody's run."""
+
+    name: str
+    path: Path
+    model: AmendmentDocument | None
+    folders: tuple[Folder, ...]
+    diagnostics: Diagnostics
+    broken: set[str] = field(default_factory=set)
+    recorded: date | None = None
+
+    @property
+    def may_be_adopted(self) -> bool:
+        """One that cannot be read may be in force, so it cannot be passed over."""
+        return self.model is None or self.model.status == "adopted" or "status" in self.broken
+
+
+def _file(library: Library, folder: Folder, relative: str, folders: tuple[Folder, ...]) -> Filed:
+    apart = replace(library, diagnostics=Diagnostics(), broken=set())
+    model = apart.document(folder, relative, AmendmentDocument)
+    name = model.amendment if model and "amendment" not in apart.broken else Path(relative).stem
+    filed = Filed(name, (folder.path / relative).resolve(), model, folders, apart.diagnostics, apart.broken)
+    if model:
+        filed.recorded = day_of(model.recorded, apart.diagnostics)
+        if model.status == "adopted" and not model.recorded and "recorded" not in apart.broken:
+            hint = "Add 'recorded:' with the day from which it was known."
+            apart.diagnostics.error("missing-key", "an adopted amendment has no 'recorded'", model.amendment.span, hint)
+    return filed
+
+
+class Register:
+    """The amendments in a plan's folder, and any others that are asked for by path."""
+
+    def __init__(self, library: Library) -> None:
+        self._library = library
+        self.filed: dict[str, Filed] = {}
+        self._elsewhere: dict[Path, Filed] = {}
+        for relative in library.folder.documents_in("amendments"):
+            filed = _file(library, library.folder, relative, (library.folder,))
+            if (earlier := self.filed.setdefault(filed.name, filed)) is not filed and filed.model:
+                message = f"{earlier.path.name} is also called {quoted(filed.name)}"
+                library.diagnostics.error("duplicate", message, filed.model.amendment.span, "Give each its own name.")
+
+    def find(self, wanted: str) -> Filed:
+        if wanted in self.filed:
+            return self.filed[wanted]
+        path = Path(wanted)
+        for filed in self.filed.values():
+            if filed.path.stem == wanted or filed.path in (path.resolve(), self._library.folder.path / wanted):
+                return filed
+        if not path.is_file():
+            hint = suggest(wanted, self.filed) or "It has none."
+            raise ProvisionsError.of(
+                "unknown-amendment",
+                f"The plan has no amendment {quoted(wanted, 200)}, and there is no such file. {hint}",
+            )
+        if path.resolve() not in self._elsewhere:
+            own = Folder(path.resolve().parent, path.parent.as_posix())
+            inside = own.path.is_relative_to(self._library.folder.path)
+            folders = (self._library.folder, own) if inside else (own, self._library.folder)
+            self._elsewhere[path.resolve()] = _file(self._library, own, path.resolve().name, folders)
+        return self._elsewhere[path.resolve()]
+
+    def select(
+        self, wanted: Sequence[str], known_at: date | None, diagnostics: Diagnostics
+    ) -> tuple[list[Filed], list[Filed]]:
+        """Those that apply, in order, and those that were asked for but were not yet known."""
+        adopted = sorted((f for f in self.filed.values() if f.may_be_adopted), key=lambda f: f.recorded or date.min)
+        asked = [self.find(each) for each in wanted]
+        ordered: list[Filed] = []
+        unknown: list[Filed] = []
+
+        def apply(filed: Filed, trail: tuple[Filed, ...]) -> None:
+            if filed in ordered or filed in unknown:
+                return
+            bases = self._bases(filed, trail, asked, diagnostics)
+            for base in bases:
+                apply(base, (*trail, filed))
+            too_late = known_at and filed.recorded and filed.recorded > known_at
+            (unknown if too_late or any(base in unknown for base in bases) else ordered).append(filed)
+
+        for filed in (*adopted, *asked):
+            apply(filed, ())
+        return ordered, [filed for filed in unknown if filed in asked]
+
+    def _bases(
+        self, filed: Filed, trail: tuple[Filed, ...], asked: Sequence[Filed], diagnostics: Diagnostics
+    ) -> list[Filed]:
+        known = self.filed | {each.name: each for each in asked}
+        names: list[Text] = filed.model.builds_on if filed.model else []
+        bases = []
+        for name in names:
+            if name not in known:
+                diagnostics.error("name", f"there is no amendment {quoted(name)}", name.span, suggest(name, known))
+            elif known[name] in (*trail, filed) or len(trail) > 100:
+                diagnostics.error("cycle", f"{quoted(filed.name)} builds on itself, through {quoted(name)}", name.span)
+            elif filed.may_be_adopted and not known[name].may_be_adopted:
+                diagnostics.error("amendment", "an adopted amendment cannot build on a proposed one", name.span)
+            else:
+                bases.append(known[name])
+        return bases

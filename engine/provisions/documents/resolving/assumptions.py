@@ -1,0 +1,243 @@
+"""Finds a plan's assumptions, lays them over it, and checks their formulas."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+from provisions.diagnostics import Diagnostics, PlanError, ProvisionsError, Text, listed, quoted, suggest
+from provisions.documents.folders.library import LARGEST_TABLE
+from provisions.documents.format import assumption_models as models
+from provisions.documents.format.models import AmendmentDocument
+from provisions.documents.plan import Rule, formula_rule
+from provisions.documents.resolving.amendments import Filed
+from provisions.documents.resolving.calculations import for_each_step
+from provisions.documents.resolving.declarations import day_of
+from provisions.documents.resolving.resolver import PlanFolder, Resolved
+from provisions.language.checker import Checker
+from provisions.messages import Remedy, Setting
+from provisions.values.types import BOOLEAN, DATE, INTEGER, MONEY, NUMBER, TEXT, Type
+
+FUND_COLUMNS = ("investment_income", "admin", "net_assets")
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """A plan with its assumptions, in one scenario."""
+
+    name: str
+    title: str
+    document: models.AssumptionsDocument
+    resolved: Resolved
+    # By the place where each was written, as the same text may be written twice.
+    formulas: Mapping[object, Rule]
+    files: Mapping[str, tuple[bytes, str]]
+
+    def rule(self, written: Text) -> Rule:
+        return self.formulas[written.span]
+
+
+class Assumptions:
+    def __init__(self, folder: PlanFolder, document: models.AssumptionsDocument) -> None:
+        self._folder, self.document = folder, document
+        shared = {key: getattr(document, key) for key in AmendmentDocument.model_fields if hasattr(document, key)}
+        model = AmendmentDocument.model_construct(amendment=document.assumptions, status="proposed", **shared)
+        home = folder.library.folder
+        self._filed = Filed(str(document.assumptions), home.path, model, (home,), Diagnostics())
+
+    def basis(
+        self, amendments: Sequence[str], known_at: date | None, settings: Mapping[str, str], scenario: str | None = None
+    ) -> Basis:
+        """Raises `PlanError` with every mistake."""
+        document, diagnostics, title = self.document, Diagnostics(), str(self.document.title)
+        if scenario is not None:
+            if (chosen := document.scenarios.get(scenario)) is None:  # type: ignore[call-overload]
+                raise ProvisionsError.of(
+                    "unknown-scenario",
+                    f"There is no scenario {quoted(scenario)}. {suggest(scenario, document.scenarios)}",
+                )
+            own = {
+                str(name): " ".join(value) if isinstance(value, list) else str(value)
+                for name, value in chosen.settings.items()
+            }
+            amendments, settings, title = (
+                (*amendments, *map(str, chosen.amendments)),
+                {**settings, **own},
+                str(chosen.title),
+            )
+        resolved = self._folder.resolve(amendments, known_at, settings, self._filed)
+        reader = _Reader(resolved, self._folder, diagnostics)
+        if document.projection:
+            reader.projection(document.projection)
+        if document.simulation:
+            reader.simulation(document.simulation, document.scenarios)
+        diagnostics.raise_if_failed()
+        return Basis(scenario or str(document.assumptions), title, document, resolved, reader.formulas, reader.files)
+
+    def check(self, known_at: date | None, diagnostics: Diagnostics) -> None:
+        for scenario in (None, *self.document.scenarios):
+            try:
+                diagnostics.add(*self.basis((), known_at, {}, scenario).resolved.warnings)
+            except PlanError as error:
+                diagnostics.add(*error.diagnostics)
+            except ProvisionsError as error:
+                diagnostics.error("scenario", str(error).rstrip("."), (scenario or self.document.assumptions).span)
+
+
+def assumptions_of(folder: PlanFolder, diagnostics: Diagnostics) -> list[Assumptions]:
+    found = []
+    for relative in folder.library.folder.documents_in("assumptions"):
+        library = replace(folder.library, diagnostics=Diagnostics(), broken=set())
+        document = library.document(library.folder, relative, models.AssumptionsDocument)
+        diagnostics.add(*library.diagnostics.in_order())
+        if document and not library.diagnostics.failed:
+            found.append(Assumptions(folder, document))
+    return found
+
+
+def choose(folder: PlanFolder, purpose: str, name: str | None) -> Assumptions:
+    """`purpose` is projection or simulation."""
+    every = assumptions_of(folder, diagnostics := Diagnostics())
+    diagnostics.raise_if_failed()
+    fit = {str(each.document.assumptions): each for each in every if getattr(each.document, purpose)}
+    if not fit:
+        raise ProvisionsError.of(
+            "no-assumptions", f"The plan has no assumptions for a {purpose}. They go in its assumptions/ folder."
+        )
+    if name is None and len(fit) > 1:
+        raise ProvisionsError.of(
+            "assumptions-not-chosen",
+            f"The plan has several sets of assumptions: {listed(fit)}.",
+            Remedy(" Name one with ", Setting("assumptions"), "."),
+        )
+    if name is not None and name not in fit:
+        raise ProvisionsError.of(
+            "unknown-assumptions", f"The plan has no assumptions {quoted(name)} for a {purpose}. {suggest(name, fit)}"
+        )
+    return fit[name or next(iter(fit))]
+
+
+class _Reader:
+    def __init__(self, resolved: Resolved, folder: PlanFolder, diagnostics: Diagnostics) -> None:
+        self._resolved, self._plan, self._diagnostics = resolved, resolved.plan, diagnostics
+        self._library = replace(folder.library, diagnostics=diagnostics)
+        self.formulas: dict[object, Rule] = {}
+        self.files: dict[str, tuple[bytes, str]] = {}
+
+    def _formulas(self, wanted: Type, *written: Text | None) -> None:
+        for text in filter(None, written):
+            node = Checker(text, self._resolved.scope, self._diagnostics).check(wanted)
+            self.formulas[text.span] = formula_rule("Assumption", node)
+
+    def _yearly(self, wanted: Type, *written: Text) -> None:
+        """Formulas with a value for each step of one of the plan's timelines."""
+        for text in written:
+            if steps := for_each_step(text, self._resolved.scope, self._plan.timelines, wanted):
+                self.formulas[text.span] = formula_rule("Assumption", steps)
+            else:
+                self._formulas(wanted, text)
+                if not self._diagnostics.failed:
+                    self._diagnostics.error("history", "this must have a value for each year of a timeline", text.span)
+
+    def _among(self, name: Text | None, known: Iterable[str], what: str) -> bool:
+        if name is not None and name not in (names := list(known)):
+            self._diagnostics.error("name", f"{quoted(name)} is not {what}", name.span, suggest(name, names))
+            return False
+        return name is not None
+
+    def _input(self, name: Text, wanted: Type) -> None:
+        fit = (key for key, column in self._plan.inputs.items() if wanted.accepts(column.type))
+        self._among(name, fit, f"an input that holds {wanted}")
+
+    def _changes(self, changes: Mapping[Text, Text]) -> None:
+        for name, text in changes.items():
+            if self._among(
+                name, (key for key, column in self._plan.inputs.items() if not column.type.item), "an input"
+            ):
+                self._formulas(self._plan.inputs[name].type, text)
+
+    def _file(self, name: Text | None) -> None:
+        if name and (found := self._library.read([self._library.folder], name, name.span, LARGEST_TABLE)):
+            self.files[name] = found
+
+    def projection(self, model: models.Projection) -> None:
+        counts = [name for name, role in model.columns.items() if role.endswith("count")]
+        for name in model.columns:
+            if name in ("year", "scenario", *FUND_COLUMNS):
+                self._diagnostics.error("duplicate", f"the results already have a column {quoted(name)}", name.span)
+        for name, wanted in ((model.year, INTEGER), (model.state, TEXT), (model.weight, NUMBER)):
+            self._input(name, wanted)
+        self._file(model.members)
+        self._changes(model.each_year)
+        for state in model.states.values():
+            self._among(state.count, counts, "a column that counts")
+            self._formulas(DATE, state.as_of)
+            self._changes(state.each_year)
+            for name in state.keeps:
+                self._among(name, self._plan.inputs, "an input")
+            for flows in (state.flows, *(each.flows for each in state.exits.values())):
+                for name, text in flows.items():
+                    self._among(name, (key for key in model.columns if key not in counts), "a column of money")
+                    self._formulas(MONEY, text)
+            for each in state.exits.values():
+                self._among(each.to, model.states, "a state")
+                self._formulas(NUMBER, each.rate, each.share)
+                self._changes(each.changes)
+        if entrants := model.entrants:
+            self._file(entrants.file)
+            self._among(entrants.state, model.states, "a state")
+            self._formulas(NUMBER, entrants.growth)
+            self._changes(entrants.changes)
+        fund = model.fund
+        self._formulas(MONEY, fund.assets, fund.admin)
+        self._formulas(
+            NUMBER, fund.expected_return, fund.volatility, fund.discount_rate, *(each.cover for each in model.targets)
+        )
+        self._formulas(INTEGER, model.first_year, model.years, *(each.until for each in model.targets))
+        self._formulas(INTEGER, *(year for each in model.averages for year in (each.start, each.until)))
+        if solver := model.solver:
+            day_of(solver.start, self._diagnostics)
+            self._formulas(NUMBER, solver.step, *solver.shares.values())
+            for name in solver.shares:
+                self._rate(name)
+
+    def _rate(self, name: Text) -> None:
+        rates = (key for key, rule in self._plan.rules.items() if rule.type.plain and not (rule.parameters or rule.per))
+        if self._among(name, rates, "a provision that is a rate"):
+            self._formulas(NUMBER, name)
+
+    def simulation(self, model: models.Simulation, scenarios: Iterable[str]) -> None:
+        returns = model.returns
+        by_year = (
+            name
+            for name, rule in self._plan.rules.items()
+            if rule.type.plain and [key.type for key in rule.keys] == [INTEGER]
+        )
+        self._among(returns.table, by_year, "a table of returns by year")
+        self._among(model.calculation, self._plan.calculations, "a calculation")
+        self._input(model.horizon, INTEGER)
+        self._changes(model.given)
+        self._formulas(INTEGER, model.trials, model.years, model.first_year)
+        self._formulas(
+            NUMBER,
+            returns.mean,
+            returns.volatility,
+            returns.duration,
+            returns.blend,
+            model.neutral_rate,
+            model.liability_interest,
+        )
+        self._formulas(BOOLEAN, returns.historical)
+        self._formulas(MONEY, model.opening)
+        self._yearly(MONEY, model.benefit)
+        self._yearly(NUMBER, model.credit)
+        self._yearly(BOOLEAN, *model.chances.values())
+        if lifetime := model.lifetime:
+            self._input(lifetime.year, INTEGER)
+            self._formulas(MONEY, lifetime.payment)
+            self._formulas(NUMBER, lifetime.mortality)
+        if solver := model.solver:
+            self._rate(solver.vary)
+            self._formulas(NUMBER, solver.start, solver.until)
+            self._among(solver.match, scenarios, "a scenario")

@@ -1,0 +1,210 @@
+"""Collects every name that a plan declares, before any formula is checked."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from provisions.diagnostics import Diagnostics, Span, Text, quoted, suggest
+from provisions.documents.format import models
+from provisions.documents.plan import Rule
+from provisions.documents.resolving.declarations import citation_of, column_of, figure_of, layout_of, type_of, words
+from provisions.documents.resolving.versions import Origin
+from provisions.extracts.columns import MEMBER_ID, Column, RecordsLayout
+from provisions.language.scope import Scope, Symbol
+from provisions.language.tokens import KEYWORDS
+from provisions.values.conventions import Conventions
+from provisions.values.currencies import Currency
+from provisions.values.tables import Key
+from provisions.values.types import DATE, INTEGER, NEVER, NUMBER, Kind, Type
+
+Entry = models.ProvisionChange | models.TableChange
+
+
+@dataclass(frozen=True)
+class Definition:
+    name: Text
+    model: Entry
+    origin: Origin
+
+
+class Namespace:
+    def __init__(self, currency: Currency, broken: set[str], diagnostics: Diagnostics) -> None:
+        self._currency, self._broken, self._diagnostics = currency, broken, diagnostics
+        self._places: dict[str, Span] = {}
+        self._field_places: list[Text] = []
+        self.identifier = MEMBER_ID
+        self.inputs: dict[str, Column] = {MEMBER_ID.name: MEMBER_ID}
+        self.records: dict[str, RecordsLayout] = {}
+        self.timelines: dict[str, tuple[Text, models.Timeline, Origin]] = {}
+        # Rules have no versions yet. Each definition will add some.
+        self.rules: dict[str, Rule] = {}
+        self.definitions: list[Definition] = []
+
+    def _claim(self, name: Text) -> bool:
+        if name in KEYWORDS or name == MEMBER_ID.name:
+            self._diagnostics.error(
+                "name", f"{quoted(name)} has a meaning of its own", name.span, "Choose another name."
+            )
+        elif name in self._places:
+            place = self._places[name]
+            message = f"duplicate name: {quoted(name)} is already defined in {place.file}, line {place.line}"
+            self._diagnostics.error(
+                "duplicate", message, name.span, "Inputs, provisions and tables each need their own."
+            )
+        else:
+            self._places[name] = name.span
+            return True
+        return False
+
+    def add_facts(self, document: models.Facts, origin: Origin) -> None:
+        for name, column in document.inputs.items():
+            if name == MEMBER_ID.name:
+                self._describe_identifier(name, column)
+            elif self._claim(name):
+                self.inputs[str(name)] = column_of(name, column, self._currency, self._diagnostics)
+        for name, records in document.records.items():
+            if self._claim(name):
+                self.records[str(name)] = layout_of(name, records, self._currency, self._diagnostics)
+                self._field_places += records.fields
+        for name, timeline in document.timelines.items():
+            if self._claim(name):
+                self.timelines[str(name)] = (name, timeline, origin)
+                self._field_places.append(timeline.step)
+
+    def _describe_identifier(self, name: Text, model: models.Input) -> None:
+        if model.type != "text" or model.optional or model.default is not None:
+            self._diagnostics.error("type", "'member_id' is built in: it is text, and never blank", name.span)
+        self.identifier = self.inputs[name] = replace(MEMBER_ID, also=(*self.identifier.also, *map(str, model.also)))
+
+    def add_rules(self, document: models.ProvisionsDocument | models.AmendmentDocument, origin: Origin) -> None:
+        entries: list[tuple[Text, Entry]] = [*document.provisions.items(), *document.tables.items()]
+        for name, model in entries:
+            if origin.amendment and name in self.rules:
+                sound = self._check_change(self.rules[name], name, model)
+            elif sound := self._is_complete(name, model) and self._claim(name):
+                self.rules[str(name)] = self._declared(name, model, origin)
+            if sound:
+                self.definitions.append(Definition(name, model, origin))
+
+    def _is_complete(self, name: Text, model: Entry) -> bool:
+        needed = ("title", "type", "keys") if isinstance(model, models.TableChange) else ("title", "type")
+        missing = [key for key in needed if not getattr(model, key)]
+        if missing and name not in self._broken:
+            hint = suggest(name, self.rules, f"If it is new, give it {' and '.join(map(quoted, missing))}.")
+            self._diagnostics.error(
+                "name", f"the plan has no provision or table {quoted(name)} to amend", name.span, hint
+            )
+            self._broken.add(name)
+        return not missing
+
+    def _check_change(self, rule: Rule, name: Text, model: Entry) -> bool:
+        is_table = isinstance(model, models.TableChange)
+        if is_table != (rule.kind == "table"):
+            self._diagnostics.error(
+                "shape", f"{quoted(name)} is a {rule.kind}", name.span, f"Amend it under '{rule.kind}s'."
+            )
+            return False
+        stated = self._declared(name, model, None)
+        for key, same in (
+            ("type", stated.type == rule.type),
+            ("parameters", list(stated.parameters.items()) == list(rule.parameters.items())),
+            ("keys", stated.keys == rule.keys),
+            ("per", stated.per == rule.per),
+        ):
+            if getattr(model, key, None) and not same:
+                message = f"an amendment cannot change the '{key}' of {quoted(name)}"
+                self._diagnostics.error("amendment", message, name.span, f"Add a new {rule.kind} instead.")
+        self.rules[name] = replace(
+            rule, title=stated.title or rule.title, description=stated.description or rule.description
+        )
+        return True
+
+    def _declared(self, name: Text, model: Entry, origin: Origin | None) -> Rule:
+        diagnostics = self._diagnostics
+        rule = Rule(
+            str(name),
+            "provision",
+            words(model.title),
+            type_of(model.type, model, name, diagnostics),
+            name.span,
+            description=words(model.description),
+            citation=citation_of(model.source, origin.sources, diagnostics) if origin else "",
+            interpretation=words(model.interpretation),
+            module=origin.module if origin else None,
+        )
+        if isinstance(model, models.ProvisionChange):
+            parameters = {
+                str(key): type_of(each.type, each, key, diagnostics) for key, each in model.parameters.items()
+            }
+            return replace(rule, parameters=parameters, per=model.per)
+        keys = tuple(self._key(key, each, rule.type) for key, each in model.keys.items())
+        # Any number can fall in a band, or between two rows.
+        parameters = {key.name: NUMBER if key.type.plain and key.match != "exact" else key.type for key in keys}
+        return replace(rule, kind="table", keys=keys, parameters=parameters, if_missing=words(model.if_missing))
+
+    def _key(self, name: Text, model: models.TableKey, value_type: Type) -> Key:
+        key_type = type_of(model.type, model, name, self._diagnostics)
+        if model.match != "exact" and not key_type.ordered and key_type is not NEVER:
+            self._diagnostics.error("type", f"{key_type} can only be matched exactly", name.span)
+        elif model.match == "interpolate" and value_type.kind not in (
+            Kind.MONEY,
+            Kind.PERCENT,
+            Kind.NUMBER,
+            Kind.NEVER,
+        ):
+            self._diagnostics.error("type", f"a table that gives {value_type} cannot be interpolated", name.span)
+        elif model.max and model.match != "band":
+            self._diagnostics.error("shape", "'max' is only for a key with 'match: band'", model.max.span)
+        return Key(str(name), key_type, model.match, figure_of(model.max, key_type, self._diagnostics))
+
+    def history_named(self, name: Text | str | None) -> str | None:
+        known = [*self.records, *self.timelines]
+        if isinstance(name, Text) and name not in (*known, *self._broken):
+            hint = suggest(name, known) or "Declare it under 'records' or 'timelines'."
+            self._diagnostics.error(
+                "name", f"there are no records, and no timeline, called {quoted(name)}", name.span, hint
+            )
+        return str(name) if name in known else None
+
+    def close(self) -> None:
+        """Checks what can be known only when everything has been declared."""
+        for field in self._field_places:
+            if field in self._places or field in KEYWORDS or field == MEMBER_ID.name:
+                hint = f"Rename it. For a field of records, 'also: [{field}]' keeps the heading in the file."
+                self._diagnostics.error("duplicate", f"the name {quoted(field)} is already in use", field.span, hint)
+        for name, rule in self.rules.items():
+            if rule.per and not self.history_named(rule.per):
+                self._broken.add(name)
+        self.rules = {
+            name: replace(rule, per=rule.per and str(rule.per))
+            for name, rule in self.rules.items()
+            if not rule.per or rule.per in (*self.records, *self.timelines)
+        }
+
+    def scope(self, conventions: Conventions, modules: Iterable[str] | None = None) -> Scope:
+        """A module sees only itself and the modules that it uses."""
+        symbols = {name: Symbol(name, "broken") for name in self._broken}
+        visible = None if modules is None else set(modules)
+        for name, rule in self.rules.items():
+            if visible is None or rule.module in visible:
+                symbols[name] = Symbol(
+                    name, "table" if rule.keys else "provision", rule.type, rule.parameters, rule.per
+                )
+        fields: dict[str, list[Symbol]] = defaultdict(list)
+        if visible is None:
+            symbols |= {name: Symbol(name, "input", column.type) for name, column in self.inputs.items()}
+            symbols |= {name: Symbol(name, "history") for name in (*self.records, *self.timelines)}
+            for history, layout in self.records.items():
+                for name, column in layout.fields.items():
+                    fields[name].append(Symbol(name, "field", column.type, history=history))
+            for history, (_, timeline, _) in self.timelines.items():
+                fields[timeline.step].append(Symbol(timeline.step, "field", step_type(timeline), history=history))
+        return Scope(
+            {k: s for k, s in symbols.items() if s.kind != "broken" or k not in fields}, dict(fields), conventions
+        )
+
+
+def step_type(timeline: models.Timeline) -> Type:
+    return INTEGER if timeline.every.strip().isdigit() else DATE

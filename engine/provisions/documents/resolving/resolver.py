@@ -1,0 +1,202 @@
+"""Lays a plan's modules, provisions, amendments and what-ifs together."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cache
+
+from provisions.diagnostics import Diagnostic, Diagnostics, PlanError, ProvisionsError, Span, Text, quoted, suggest
+from provisions.documents.dependencies import Dependencies, reach
+from provisions.documents.folders.library import Folder, Library, Module
+from provisions.documents.format import models
+from provisions.documents.plan import Amendment, Calculation, Plan, Rule, Version
+from provisions.documents.resolving.amendments import Filed, Register
+from provisions.documents.resolving.calculations import CalculationReader
+from provisions.documents.resolving.declarations import citation_of, conventions_of, words
+from provisions.documents.resolving.namespace import Namespace
+from provisions.documents.resolving.versions import Origin, VersionReader
+from provisions.extracts.columns import MEMBER_ID, Reading
+from provisions.language import tree
+from provisions.language.scope import Scope
+from provisions.messages import Message
+from provisions.values.currencies import Currency
+from provisions.values.literals import BadValue, parse_literal
+
+
+@dataclass(frozen=True, eq=False)
+class Resolved:
+    plan: Plan
+    dependencies: Dependencies
+    scope: Scope
+    warnings: tuple[Diagnostic, ...]
+    notices: tuple[Message, ...]
+
+
+class PlanFolder:
+    """A plan's documents, read once. Each choice of amendments is resolved from them."""
+
+    def __init__(self, folder: Folder) -> None:
+        self.library = Library(folder, Diagnostics())
+        self.front = self.library.document(folder, "plan.yaml", models.PlanDocument)
+        self.documents = self.library.provisions_in(folder, self.front)
+        self.register = Register(self.library)
+
+    def resolve(
+        self,
+        amendments: Sequence[str] = (),
+        known_at: date | None = None,
+        settings: Mapping[str, str] | None = None,
+        assumptions: Filed | None = None,
+    ) -> Resolved:
+        """Raises `PlanError` with every mistake. Assumptions come between adopted and proposed amendments."""
+        diagnostics = Diagnostics()
+        diagnostics.add(*self.library.diagnostics.in_order())
+        applied, not_yet_known = self.register.select(amendments, known_at, diagnostics)
+        if assumptions:
+            applied.insert(sum(filed.may_be_adopted for filed in applied), assumptions)
+        library = replace(self.library, diagnostics=diagnostics, broken=set(self.library.broken), modules={})
+        for filed in applied:
+            diagnostics.add(*filed.diagnostics.in_order())
+            library.broken |= filed.broken
+        if self.front is None:
+            raise PlanError(diagnostics.in_order())
+        resolver = _Resolver(self, self.front, library, applied)
+        plan = resolver.plan()
+        if not diagnostics.failed:
+            plan = _with_settings(plan, settings or {})
+        dependencies = Dependencies(plan)
+        dependencies.check(diagnostics)
+        diagnostics.raise_if_failed()
+        notices = [
+            Message("not-yet-known", f"The amendment {f.name} was not yet known on {known_at}, so it was left out.")
+            for f in not_yet_known
+        ]
+        notices += [
+            Message("what-if", f"What-if: {name} is set to {value}.") for name, value in (settings or {}).items()
+        ]
+        return Resolved(
+            plan, dependencies, resolver.names.scope(plan.conventions), diagnostics.in_order(), tuple(notices)
+        )
+
+    def amendment(self, filed: Filed, diagnostics: Diagnostics, sources: Mapping[str, str]) -> Amendment:
+        model = filed.model
+        assert model is not None
+        citation = citation_of(model.source, sources, diagnostics)
+        notes = words(model.description), words(model.interpretation)
+        outputs = (name for calculation in model.calculations.values() for name in calculation.outputs)
+        adds = tuple(map(str, (*model.inputs, *model.records, *model.timelines, *outputs)))
+        return Amendment(str(filed.name), words(model.title), model.status, filed.recorded, citation, *notes, adds)
+
+
+class _Resolver:
+    def __init__(
+        self, folder: PlanFolder, front: models.PlanDocument, library: Library, applied: Sequence[Filed]
+    ) -> None:
+        self._front, self._library, self._diagnostics = front, library, library.diagnostics
+        self._currency, self._conventions = Currency(str(front.currency)), conventions_of(front.conventions)
+        self.names = Namespace(self._currency, library.broken, self._diagnostics)
+        self._scope = cache(self._scope_of)
+        headings: list[models.Heading] = [front, *(filed.model for filed in applied if filed.model)]
+        self._modules = self._used_modules([name for heading in headings for name in heading.uses])
+        everyone = (*(module.heading for module in self._modules.values()), *headings)
+        self._sources = {str(key): words(title) for heading in everyone for key, title in heading.sources.items()}
+        for name, module in self._modules.items():
+            own = self._sources | {str(key): words(title) for key, title in module.heading.sources.items()}
+            for document in module.documents:
+                self.names.add_rules(
+                    document.model, Origin(document.folders, conventions_of(module.heading.conventions), own, name)
+                )
+        origin = Origin((library.folder,), self._conventions, self._sources)
+        self._layers: list[tuple[models.PlanDocument | models.AmendmentDocument, Origin]] = [(front, origin)]
+        self.names.add_facts(front, origin)
+        for document in folder.documents:
+            self.names.add_rules(document.model, origin)
+        for filed in applied:
+            if filed.model:
+                amending = replace(
+                    origin, folders=filed.folders, amendment=folder.amendment(filed, self._diagnostics, self._sources)
+                )
+                self._layers.append((filed.model, amending))
+                self.names.add_facts(filed.model, amending)
+                self.names.add_rules(filed.model, amending)
+        self.names.close()
+
+    def _used_modules(self, wanted: Sequence[Text]) -> dict[str, Module]:
+        def used_by(name: str) -> list[Text]:
+            module = self._library.module(name)  # type: ignore[arg-type]
+            return module.heading.uses if module else []
+
+        found = {str(name): self._library.modules[name] for name in reach(wanted, used_by)}
+        return {name: module for name, module in found.items() if module}
+
+    def _scope_of(self, module: str | None) -> Scope:
+        if module is None:
+            return self.names.scope(self._conventions)
+        visible = reach([module], lambda name: self._modules[name].heading.uses if name in self._modules else ())
+        return self.names.scope(conventions_of(self._modules[module].heading.conventions), visible)
+
+    def _rules(self) -> dict[str, Rule]:
+        rules = dict(self.names.rules)
+        for definition in self.names.definitions:
+            if rule := rules.get(definition.name):
+                origin = definition.origin
+                reading = Reading(self._currency, origin.conventions.date_order)
+                reader = VersionReader(rule, origin, self._scope(origin.module), self._library, reading)
+                rules[rule.name] = replace(
+                    rule, versions=(*rule.versions, *reader.versions(definition.name, definition.model))
+                )
+        return rules
+
+    def plan(self) -> Plan:
+        front, names = self._front, self.names
+
+        def reader(origin: Origin) -> CalculationReader:
+            return CalculationReader(names, self._scope(None), origin, self._diagnostics)
+
+        calculations: dict[str, Calculation] = {}
+        for document, origin in self._layers:
+            for name, model in document.calculations.items():
+                calculations[str(name)] = reader(origin).calculation(name, model, calculations)
+        return Plan(
+            str(front.plan),
+            words(front.title),
+            words(front.description),
+            self._currency,
+            self._conventions,
+            self._sources,
+            names.identifier,
+            names.inputs,
+            names.records,
+            {key: reader(origin).timeline(name, model) for key, (name, model, origin) in names.timelines.items()},
+            self._rules(),
+            calculations,
+            tuple(origin.amendment for _, origin in self._layers if origin.amendment),
+        )
+
+
+def _with_settings(plan: Plan, settings: Mapping[str, str]) -> Plan:
+    rules, inputs = dict(plan.rules), dict(plan.inputs)
+    settable = [*(name for name, rule in rules.items() if rule.kind == "provision"), *inputs]
+    settable.remove(MEMBER_ID.name)
+    for name, written in settings.items():
+        if name not in settable:
+            raise ProvisionsError.of(
+                "bad-setting",
+                f"Cannot set {quoted(name)}: it is not a provision or an input. {suggest(name, settable)}",
+            )
+        value_type = (rules.get(name) or inputs[name]).type
+        try:
+            value = parse_literal(written, value_type)
+            if name in inputs and (cause := inputs[name].out_of_range(value, plan.currency)):
+                raise BadValue("out-of-range", cause)
+        except BadValue as cause:
+            raise ProvisionsError.of("bad-setting", f"Cannot set {name}: {quoted(written)} {cause}.") from None
+        if name in inputs:
+            inputs[name] = replace(inputs[name], fixed=value)
+        else:
+            text = Text.at(written, Span("what-if"))
+            version = Version(tree.Literal(value_type, tree.Written.whole(text), value), text.span, what_if=True)
+            rules[name] = replace(rules[name], versions=(*rules[name].versions, version))
+    return replace(plan, rules=rules, inputs=inputs)

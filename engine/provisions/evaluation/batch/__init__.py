@@ -1,0 +1,1 @@
+"""Blocks of members in arrays, with the same results."""

@@ -1,0 +1,34 @@
+"""Does a long stretch of rows in blocks that are small enough for their working to fit in memory."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import TypeVar
+
+_T = TypeVar("_T")
+
+
+class TooLarge(Exception):
+    """The block's working would not fit in memory, or is too long for any block."""
+
+
+class BlockSize:
+    """It stays as small as it has once had to be."""
+
+    def __init__(self, size: int, smallest: int = 1) -> None:
+        self._size, self._smallest = size, smallest
+
+    def each(self, rows: slice, work: Callable[[slice], _T], give_up: Callable[[slice], _T]) -> Iterator[_T]:
+        """`give_up` takes a block that is too large even at the smallest size."""
+        start = rows.start
+        while start < rows.stop:
+            block = slice(start, min(start + self._size, rows.stop))
+            try:
+                done = work(block)
+            except TooLarge:
+                if block.stop - start > self._smallest:
+                    self._size = max((block.stop - start) // 4, self._smallest)
+                    continue
+                done = give_up(block)
+            yield done
+            start = block.stop

@@ -1,0 +1,167 @@
+"""A whole calculation for a whole extract, block by block."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from provisions.documents.dependencies import Dependencies
+from provisions.documents.plan import Calculation, Plan
+from provisions.evaluation.batch.block import Block
+from provisions.evaluation.batch.block_sizing import BlockSize
+from provisions.evaluation.batch.marked_rows import REFER, Marked, Marks, mark, merged, only
+from provisions.evaluation.exact.outcome import Outcome, calculate
+from provisions.evaluation.exact.working import Working
+from provisions.evaluation.output_rounding import precision
+from provisions.extracts.members import Members
+from provisions.messages import Message
+from provisions.values import arithmetic, arrays
+from provisions.values.arrays import Data
+from provisions.values.cores import on_all_cores
+from provisions.values.faults import Array
+from provisions.values.numbers import UNIT_LIMIT
+from provisions.values.types import Type
+
+# Large enough that threads spend their time in array operations, and not in waiting for each other.
+BLOCK_SIZE = 131_072
+_SMALLEST_BLOCK, _EXACT_BLOCK = 64, 1_000
+# The other codes count requirements from 1.
+OK, BAD_INPUT, ALONE = 0, -1, -2
+
+Progress = Callable[[int, int], None]
+
+
+@dataclass(frozen=True)
+class Packed:
+    """An output for a block. Figures are whole units of their last place; lists are laid end to end."""
+
+    values: Array
+    lengths: Array | None = None
+
+
+@dataclass
+class Outcomes:
+    codes: Array
+    # For each output, its blocks. They mean something only where the code is OK.
+    outputs: dict[str, list[Packed]]
+    # The members whom the exact evaluator worked out.
+    alone: dict[int, Outcome] = field(default_factory=dict)
+    notices: Counter[Message] = field(default_factory=Counter)
+
+
+def evaluate(
+    dependencies: Dependencies,
+    calculation: Calculation,
+    members: Members,
+    exact: bool = False,
+    progress: Progress | None = None,
+    threads: int | None = None,
+) -> Outcomes:
+    codes = np.zeros(len(members), dtype=np.int32)
+    codes[list(members.rows.problems)] = BAD_INPUT
+    outcomes = Outcomes(codes, {output.name: [] for output in calculation.outputs})
+    # Blocks are of one size, because a small last one costs nearly as much as the others.
+    size = _EXACT_BLOCK if exact else len(members) // max(1, round(len(members) / BLOCK_SIZE)) + 1
+    blocks = [slice(start, min(start + size, len(members))) for start in range(0, len(members), size)]
+    job = _Job(dependencies, calculation, members, codes, BlockSize(size, _SMALLEST_BLOCK))
+    for parts in on_all_cores(job.referred if exact else job.parts, blocks, threads):
+        for rows, part_codes, packed, notices in parts:
+            codes[rows] = part_codes
+            outcomes.notices += notices
+            for name, each in packed.items():
+                outcomes.outputs[name].append(each)
+            for row in (np.flatnonzero(part_codes == ALONE) + rows.start).tolist():
+                outcomes.alone[row] = calculate(Working(dependencies, calculation, members.member(row)))
+                outcomes.notices.update(outcomes.alone[row].notices)
+            if progress:
+                progress(rows.stop, len(members))
+    return outcomes
+
+
+class _Part(NamedTuple):
+    rows: slice
+    codes: Array
+    packed: dict[str, Packed]
+    notices: Counter[Message]
+
+
+@dataclass
+class _Job:
+    dependencies: Dependencies
+    calculation: Calculation
+    members: Members
+    codes: Array
+    size: BlockSize
+
+    def parts(self, rows: slice) -> list[_Part]:
+        with np.errstate(all="ignore"):
+            return list(self.size.each(rows, self._part, self._referred))
+
+    def referred(self, rows: slice) -> list[_Part]:
+        return [self._referred(rows)]
+
+    def _referred(self, rows: slice) -> _Part:
+        codes = np.where(self.codes[rows] == OK, ALONE, self.codes[rows])
+        return _Part(rows, codes, self._blanks(len(codes)), Counter())
+
+    def _blanks(self, size: int) -> dict[str, Packed]:
+        return {each.name: _blank(each.node.type, self.dependencies.plan, size) for each in self.calculation.outputs}
+
+    def _part(self, rows: slice) -> _Part:
+        block, codes = Block(self.dependencies, self.calculation, self.members, rows), self.codes[rows].copy()
+        sound = eligible = codes == OK
+        marks: Marks = {}
+        for number, requirement in enumerate(self.calculation.requirements, 1):
+            if not eligible.any():
+                break
+            test = block.work(requirement.test)
+            marks = merged(marks, only(eligible, test.marks))
+            if test.marks.get(REFER) is not np.True_ and not test.data.all():
+                failed, eligible = eligible & ~test.data, eligible & test.data
+                # These messages name a line, which the exact evaluator does.
+                if requirement.test.per or requirement.status == "error":
+                    marks = merged(marks, mark(REFER, failed))
+                codes += failed * np.int32(number)
+        packed = {} if eligible.any() else self._blanks(len(codes))
+        for output in () if packed else self.calculation.outputs:
+            worked = block.work(output.rule)
+            packed[output.name], too_large = _packed(worked, output.node.type, self.dependencies.plan, len(codes))
+            marks = merged(marks, only(eligible, merged(worked.marks, too_large)))
+        if REFER in marks:
+            codes[marks[REFER]] = ALONE
+            sound = sound & ~marks[REFER]
+        notices = Counter(
+            {key: int(np.count_nonzero(marked & sound)) for key, marked in marks.items() if isinstance(key, Message)}
+        )
+        return _Part(rows, codes, packed, notices)
+
+
+def _blank(value_type: Type, plan: Plan, size: int) -> Packed:
+    return _packed(Marked(arrays.constant(arrays.placeholder(value_type)), {}), value_type, plan, size)[0]
+
+
+def _units(data: Data, value_type: Type, plan: Plan, size: int) -> tuple[Array, Array]:
+    """A plain array, and the rows that are too large for it."""
+    if not value_type.numeric:
+        return np.broadcast_to(data, size), np.False_
+    units = arithmetic.integers(arithmetic.to_units(data, *precision(value_type, plan)), UNIT_LIMIT // 2)
+    return np.broadcast_to(units.data, size), units.rows
+
+
+def _packed(worked: Marked, value_type: Type, plan: Plan, size: int) -> tuple[Packed, Marks]:
+    if worked.marks.get(REFER) is np.True_:
+        return _blank(value_type, plan, size), {}
+    if not value_type.item:
+        values, too_large = _units(worked.data, value_type, plan, size)
+        return Packed(values), mark(REFER, too_large)
+    items = [*worked.data.items, arrays.constant(arrays.placeholder(value_type.item))]
+    present = np.stack([np.broadcast_to(each, size) for each in (*worked.data.present, np.False_)], axis=1)
+    columns = [_units(item, value_type.item, plan, size) for item in items]
+    marks = merged(
+        *(mark(REFER, too_large & present[:, k]) for k, (_, too_large) in enumerate(columns) if too_large.any())
+    )
+    return Packed(np.stack([values for values, _ in columns], axis=1)[present], present.sum(axis=1)), marks

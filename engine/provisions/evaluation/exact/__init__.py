@@ -1,0 +1,1 @@
+"""One member in fractions, which is the meaning of a rule."""

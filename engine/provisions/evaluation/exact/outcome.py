@@ -1,0 +1,83 @@
+"""A whole calculation for one member: requirements first, then outputs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import Literal
+
+from provisions.documents.plan import Requirement
+from provisions.evaluation.exact.trace import Worked
+from provisions.evaluation.exact.working import Working
+from provisions.evaluation.notices import refusal
+from provisions.evaluation.output_rounding import as_output
+from provisions.messages import Message, Place
+from provisions.values.faults import Fault
+from provisions.values.types import Value
+
+NO_MESSAGE = Message("")
+Status = Literal["ok", "ineligible", "error"]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: Status
+    message: Message = NO_MESSAGE
+    outputs: dict[str, Value] = field(default_factory=dict)
+    notices: tuple[Message, ...] = ()
+    failed: Requirement | None = None
+
+
+def calculate(working: Working) -> Outcome:
+    try:
+        for requirement, worked in _tests(working, working.calculation.requirements):
+            if not value_of(working, worked):
+                return _refused(working, requirement, worked)
+        outputs = {}
+        for output in working.calculation.outputs:
+            outputs[output.name] = as_output(
+                value_of(working, working.work(output.rule)), output.node.type, working.plan
+            )
+    except Fault as fault:
+        return Outcome("error", _at(working.member.inputs.place, fault.message))
+    return Outcome("ok", NO_MESSAGE, outputs, notices_of(working))
+
+
+def value_of(working: Working, worked: Worked) -> Value:
+    """Raises `Fault`, naming the rule and step in which the failure first showed."""
+    if worked.value is not None:
+        return worked.value
+    request = (worked.culprit or worked).request
+    rule = request.rule
+    assert worked.fault is not None
+    cause = Message(worked.fault.code, f"{rule.title} ({rule.name}): ", worked.fault)
+    raise Fault(cause.code, _at(working.place(rule.per, request.step or 0), cause) if rule.per else cause)
+
+
+def notices_of(working: Working) -> tuple[Message, ...]:
+    return tuple(dict.fromkeys(notice for worked in working.done.values() for notice in worked.notices))
+
+
+def _tests(working: Working, requirements: Sequence[Requirement]) -> Iterator[tuple[Requirement, Worked]]:
+    """Neighbours over the same history go step by step together, so that the earliest bad step is the one reported."""
+    for per, neighbours in groupby(requirements, lambda requirement: requirement.test.per):
+        group = list(neighbours)
+        for bound in working.bounds(per) if per else ():
+            value_of(working, bound)
+        for step in range(working.length(per)) if per else (None,):
+            for requirement in group:
+                yield requirement, working.work(requirement.test, step)
+
+
+def _at(place: Place | str | None, message: Message) -> Message:
+    return message if place is None else Message(message.code, place, ": ", message)
+
+
+def _refused(working: Working, requirement: Requirement, worked: Worked) -> Outcome:
+    message, per = refusal(requirement), requirement.test.per
+    if per:
+        message = _at(working.place(per, worked.request.step or 0), message)
+    if requirement.status == "error":
+        return Outcome("error", message if per else _at(working.member.inputs.place, message), failed=requirement)
+    return Outcome("ineligible", message, notices=notices_of(working), failed=requirement)

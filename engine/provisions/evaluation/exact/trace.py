@@ -1,0 +1,72 @@
+"""What the exact evaluator did, which is all that an explanation is made from."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from datetime import date
+from fractions import Fraction
+from typing import TypeAlias
+
+from provisions.documents.plan import Rule, Stretch
+from provisions.extracts.members import Record
+from provisions.language import tree
+from provisions.messages import Message
+from provisions.values.tables import Cell
+from provisions.values.types import Value
+
+
+@dataclass(frozen=True)
+class Request:
+    """`day` is `None` for the calculation's own, and `step` counts from 0."""
+
+    rule: Rule
+    day: int | None = None
+    step: int | None = None
+    arguments: tuple[Value, ...] = ()
+
+
+@dataclass(eq=False)
+class Worked:
+    request: Request
+    stretch: Stretch | None = None
+    value: Value | None = None
+    # Why there is no value, and the rule in which that first showed.
+    fault: Message | None = None
+    culprit: Worked | None = None
+    no_entry: bool = False
+    # The value of each name, lookup and fold in the formula, and of each test among its cases.
+    figures: dict[tree.Node, Value] = field(default_factory=dict)
+    uses: list[Used] = field(default_factory=list)
+    cells: list[Cell] = field(default_factory=list)
+    notices: list[Message] = field(default_factory=list)
+
+
+@dataclass(frozen=True, eq=False)
+class Read:
+    node: tree.Input
+    record: Record
+
+
+@dataclass(frozen=True, eq=False)
+class Folded:
+    node: tree.Fold
+    items: list[Value]
+    steps: list[int]
+    value: Value
+
+
+@dataclass(frozen=True)
+class Part:
+    start: date
+    months: int
+    rate: Fraction
+
+
+@dataclass(frozen=True, eq=False)
+class Accrued:
+    node: tree.Accrue
+    parts: list[Part]
+    value: Fraction
+
+
+Used: TypeAlias = Worked | Read | Folded | Accrued

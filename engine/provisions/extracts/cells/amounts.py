@@ -1,0 +1,126 @@
+"""Money, numbers and percentages as offices write them."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from fractions import Fraction
+
+from provisions.extracts.columns import DecimalMark, Percentages
+from provisions.messages import Remedy, Setting
+from provisions.values.currencies import Currency
+from provisions.values.literals import BadValue, not_a, parse_number
+from provisions.values.types import Kind, Type
+
+_PARTS = re.compile(r"([^0-9.,]*)([.,]?[0-9](?:[0-9.,' ]*[0-9])?[.,]?)(?:[eE]([-+]?[0-9]{1,2}))?([^0-9]*)")
+_LOOK_ALIKES = str.maketrans("−–’", "--'")
+_EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_LONGEST = 80
+SIGNS: dict[DecimalMark, str] = {"point": ".", "comma": ","}
+
+
+def _figure(mark: str, other: str) -> re.Pattern[str]:
+    grouped = (
+        rf"[1-9][0-9]{{0,2}}([{other}' ])(?:[0-9]{{3}}\2)*[0-9]{{3}}|[1-9][0-9]?(?:{other}[0-9]{{2}})+{other}[0-9]{{3}}"
+    )
+    return re.compile(rf"([0-9]*|{grouped})(?:{mark}(?P<decimals>[0-9]*))?")
+
+
+_FIGURES: dict[DecimalMark, re.Pattern[str]] = {"point": _figure(r"\.", ","), "comma": _figure(",", r"\.")}
+
+
+def evidence_for(mark: DecimalMark) -> str:
+    """A pattern for the figures that can only be read with this decimal mark."""
+    own, other = (r"\.", ",") if mark == "point" else (",", r"\.")
+    whole = rf"[0-9]*{own}(?:[0-9]{{1,2}}|[0-9]{{4,}})|(?:0?|[0-9]{{4,}}){own}[0-9]{{3}}"
+    grouped = rf"[0-9]{{1,3}}(?:(?:[{other}' ][0-9]{{2,3}})+{own}[0-9]+|(?:{other}[0-9]{{2,3}}){{2,}})"
+    return rf"^[^0-9.,]*(?:{whole}|{grouped})[^0-9.,]*$"
+
+
+@dataclass(frozen=True)
+class Spelling:
+    """How one column writes its figures. `None` means that nothing settles it."""
+
+    currency: Currency
+    mark: DecimalMark | None = "point"
+    percentages: Percentages | None = None
+    # Semicolons between fields hint at decimal commas, so that 1.234 is in doubt even where it is no amount of money.
+    continental: bool = False
+    # The heading has a % sign, so that 0.25 could be a quarter of one percent.
+    percent_heading: bool = False
+    # The largest fraction that a figure with no % sign is taken for.
+    largest_share: Fraction = Fraction(1)
+
+
+def parse_amount(text: str, value_type: Type, spelling: Spelling) -> Fraction:
+    text = (
+        " ".join(unicodedata.normalize("NFKC", text).split()).translate(_LOOK_ALIKES) if len(text) <= _LONGEST else ""
+    )
+    if "/" in text and value_type.kind in (Kind.NUMBER, Kind.PERCENT):
+        return parse_number(text, value_type)
+    if not (parts := _PARTS.fullmatch(text)):
+        raise not_a(value_type)
+    sign, percent = _surroundings(parts[1], parts[4], value_type, spelling.currency)
+    mark = spelling.mark or _likely_mark(parts[2], value_type, spelling, percent)
+    if not (figure := _FIGURES[mark].fullmatch(parts[2])):
+        if any(pattern.fullmatch(parts[2]) for pattern in _FIGURES.values()):
+            raise BadValue(
+                "decimal-mark-differs",
+                f"does not fit the decimal {mark} of the rest of its column",
+                Remedy("; ", Setting("decimal_mark"), " sets the mark"),
+            )
+        raise not_a(value_type)
+    decimals, exponent = figure["decimals"] or "", int(parts[3] or 0)
+    if exponent > len(decimals):
+        raise BadValue(
+            "scientific-notation", "is in scientific notation and may have lost digits; write the figure out"
+        )
+    value = sign * int(re.sub("[^0-9]", "", figure[1]) + decimals) * Fraction(10) ** (exponent - len(decimals))
+    if value_type.kind is Kind.INTEGER and value.denominator != 1:
+        raise not_a(value_type)
+    if percent:
+        return value / 100
+    return _share(value, parts[2], spelling) if value_type.kind is Kind.PERCENT else value
+
+
+def _surroundings(before: str, after: str, value_type: Type, currency: Currency) -> tuple[int, bool]:
+    """The sign, and whether there is a % sign."""
+    layout = re.sub(r"[^-+()#]", "", f"{before}#{after}")
+    unit = re.sub(r"[-+() ]", "", before + after)
+    if layout not in ("#", "+#", "-#", "#-", "(#)"):
+        raise not_a(value_type)
+    if value_type.kind is Kind.MONEY and unit and unit.upper() not in map(str.upper, currency.symbols):
+        if re.fullmatch("[A-Z]{3}", unit) or any(unicodedata.category(each) == "Sc" for each in unit):
+            raise BadValue("other-currency", f"is not in the plan's currency, {currency.code}")
+        raise not_a(value_type)
+    if value_type.kind is not Kind.MONEY and unit and (unit != "%" or value_type.kind is Kind.INTEGER):
+        raise not_a(value_type)
+    return 1 if layout in ("#", "+#") else -1, unit == "%"
+
+
+def _likely_mark(figure: str, value_type: Type, spelling: Spelling, percent: bool) -> DecimalMark:
+    if not (doubtful := _EITHER_WAY.fullmatch(figure)):
+        return "point" if _FIGURES["point"].fullmatch(figure) else "comma"
+    if percent:
+        return "point" if doubtful[1] == "." else "comma"
+    no_thousandths = value_type.kind is Kind.INTEGER or (value_type.kind is Kind.MONEY and spelling.currency.places < 3)
+    if no_thousandths == (doubtful[1] == ",") and (no_thousandths or not spelling.continental):
+        return "point"
+    raise BadValue(
+        "decimal-mark-unclear",
+        f"could have a decimal {'point' if doubtful[1] == '.' else 'comma'} or a thousands separator",
+        Remedy("; say which mark is for decimals with ", Setting("decimal_mark", ("point", "comma"))),
+    )
+
+
+def _share(value: Fraction, written: str, spelling: Spelling) -> Fraction:
+    if spelling.percentages == "points":
+        return value / 100
+    if spelling.percentages is None and (abs(value) > spelling.largest_share or (value and spelling.percent_heading)):
+        raise BadValue(
+            "percent-sign-missing",
+            f"has no % sign; write {written}% if that is meant",
+            Remedy(", or use ", Setting("percentages", ("points", "fractions"))),
+        )
+    return value

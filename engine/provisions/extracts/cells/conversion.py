@@ -1,0 +1,196 @@
+"""Turns a column of text into typed values.
+
+The scalar parsers define what a cell means, and run once for each distinct text. Cells of the commonest shapes take a
+short cut through Polars, which tests hold to the same results.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from provisions.diagnostics import quoted
+from provisions.extracts.cells.amounts import SIGNS, Spelling, parse_amount
+from provisions.extracts.cells.column_search import anywhere, dates_like
+from provisions.extracts.cells.dates import SHAPES, parse_date
+from provisions.extracts.cells.spelling_evidence import Habits
+from provisions.extracts.columns import Column, Reading
+from provisions.extracts.sheets import LONGEST_FIELD, TOO_LONG, Sheet
+from provisions.messages import Message, Place
+from provisions.values import arrays, numbers
+from provisions.values.arrays import Data
+from provisions.values.faults import Array
+from provisions.values.literals import BadValue, parse_literal
+from provisions.values.types import Kind, Type, Value
+
+BLANK = Message("blank", "is blank")
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|ERROR|NOT CALCULATED|#+)")
+
+
+@dataclass(frozen=True)
+class Values:
+    """`data` holds a placeholder where the cell was blank with no default, or bad."""
+
+    data: Data
+    given: Array
+    known: Array
+
+    def take(self, rows: Array) -> Values:
+        return Values(*(arrays.take(each, rows) for each in (self.data, self.given, self.known)))
+
+    def item(self, row: int) -> Value | None:
+        return arrays.item(self.data, row) if arrays.item(self.known, row) else None
+
+
+def absent(column: Column) -> Values:
+    value = column.default if column.fixed is None else column.fixed
+    data = arrays.constant(arrays.placeholder(column.type) if value is None else value)
+    return Values(data, np.bool_(column.fixed is not None), np.bool_(value is not None))
+
+
+class Conversion:
+    """Converts one column. `problems` then gives the cause for each bad row."""
+
+    def __init__(self, sheet: Sheet, position: int, column: Column, habits: Habits, reading: Reading) -> None:
+        self._sheet, self._position, self._column, self._habits, self._reading = (
+            sheet,
+            position,
+            column,
+            habits,
+            reading,
+        )
+        self._cells = sheet.cells[position]
+        self._assumed: set[str] = set()
+        self.problems: dict[int, Message] = {}
+
+    def values(self) -> Values:
+        column, cells = self._column, self._cells
+        given = cells.is_not_null().to_numpy() if cells.null_count() else np.True_
+        blank = absent(column)
+        data, waiting = blank.data, np.broadcast_to(given, len(cells))
+        for rows, part in self._parts(waiting):
+            data = arrays.choose(rows, part, data)
+        if column.required and not given.all():
+            self.problems |= dict.fromkeys(np.flatnonzero(~given).tolist(), BLANK)
+        self._check_range(data, given)
+        self._report_assumptions()
+        return Values(data, given, np.True_ if blank.known or given.all() else given)
+
+    def _parts(self, waiting: Array) -> Iterator[tuple[Array, Data]]:
+        """Groups of rows, each with data that holds for those rows."""
+        column, currency = self._column, self._reading.currency
+        if column.type.numeric or column.type.kind is Kind.DATE:
+            quick = (
+                dates_like(self._cells, SHAPES["iso"]) if column.type.kind is Kind.DATE else self._quick_amounts(None)
+            )
+            yield quick
+            waiting = waiting & ~quick[0]
+        if column.type.kind is Kind.DATE and waiting.any() and (order := self._habits.date_order):
+            yield (quick := dates_like(self._cells, SHAPES[order]))
+            waiting = waiting & ~quick[0]
+        stored = waiting & self._sheet.numeric.get(self._position, np.False_)
+        if stored.any():
+            yield (
+                stored,
+                self._each_distinct(
+                    stored, replace(self._spelling(), mark="point") if column.type.numeric else Spelling(currency)
+                ),
+            )
+        if not (waiting := waiting & ~stored).any():
+            return
+        spelling = self._spelling() if column.type.numeric else Spelling(currency)
+        if column.type.kind is Kind.MONEY and spelling.mark:
+            rows, data = self._quick_amounts(spelling)
+            yield rows & waiting, data
+            waiting = waiting & ~rows
+        if waiting.any():
+            yield waiting, self._each_distinct(waiting, spelling)
+
+    def _spelling(self) -> Spelling:
+        return self._habits.spelling(self._position)
+
+    def _quick_amounts(self, spelling: Spelling | None) -> tuple[Array, Data]:
+        """With no spelling, only figures that mean the same in any file."""
+        kind, cells = self._column.type.kind, self._cells
+        if spelling is None:
+            if kind is Kind.PERCENT or self._reading.decimal_mark == "comma" or anywhere(cells, ","):
+                return np.False_, None
+            rows = self._habits.plain(self._position)
+        else:
+            own, other = (SIGNS[mark] for mark in sorted(SIGNS, key=lambda mark: mark != spelling.mark))
+            symbols = "|".join(map(pl.escape_regex, spelling.currency.symbols))
+            whole = f"[0-9]{{1,12}}|[1-9][0-9]{{0,2}}([{other}][0-9]{{3}}){{1,3}}"
+            pattern = f"^(({symbols}) ?)?({whole})([{own}][0-9]{{1,2}})?$"
+            rows = cells.str.contains(pattern).fill_null(False).to_numpy()
+            ignored = sorted([*spelling.currency.symbols, " ", other], key=len, reverse=True)
+            cells = cells.str.replace_many([*ignored, ","], [""] * len(ignored) + ["."], leftmost=True)
+        scale = 1 if kind is Kind.INTEGER else 100
+        # Exact: a float holds these 14 digits with room to spare.
+        figures = np.where(rows, cells.cast(pl.Float64, strict=False).to_numpy(), 0)
+        return rows, numbers.scaled(np.rint(figures * scale), scale)
+
+    def _each_distinct(self, rows: Array, spelling: Spelling) -> Data:
+        cells = self._cells if rows.all() else self._cells.filter(pl.Series(rows))
+        distinct = cells.unique()
+        codes = np.zeros(len(rows), dtype=np.intp)
+        codes[rows] = cells.cast(pl.Enum(distinct)).to_physical().to_numpy()
+        parse = self._parser(self._column.type, spelling)
+        values: list[Value | None] = []
+        causes: dict[int, Message] = {}
+        for code, text in enumerate(distinct):
+            try:
+                values.append(parse(_unwrapped(text)))
+            except BadValue as cause:
+                values.append(None)
+                causes[code] = Message(cause.message.code, f"{quoted(text)} ", cause.message)
+        if causes:
+            bad = np.flatnonzero(rows & np.isin(codes, list(causes)))
+            self.problems |= {row: causes[code] for row, code in zip(bad.tolist(), codes[bad].tolist(), strict=True)}
+        return arrays.take(arrays.from_values(values, self._column.type), codes)
+
+    def _parser(self, value_type: Type, spelling: Spelling) -> Callable[[str], Value]:
+        if value_type.item:
+            item = self._parser(value_type.item, spelling)
+            return lambda text: tuple(item(word.rstrip(",")) for word in text.replace(";", " ").split())
+        if value_type.numeric:
+            return lambda text: parse_amount(text, value_type, spelling)
+        if value_type.kind is Kind.DATE:
+            order = self._habits.date_order
+            return lambda text: parse_date(text, order, self._column.first_year, self._assumed)
+        return lambda text: parse_literal(text, value_type)
+
+    def _check_range(self, data: Data, given: Array) -> None:
+        column = self._column
+        for limit, beyond in ((column.lowest, np.less), (column.highest, np.greater)):
+            if limit is not None:
+                outside = np.broadcast_to(
+                    given & arrays.compare(beyond, data, arrays.constant(limit)), len(self._cells)
+                )
+                for row in np.flatnonzero(outside).tolist():
+                    cause = column.out_of_range(arrays.item(data, row), self._reading.currency)
+                    self.problems.setdefault(row, Message("out-of-range", f"{quoted(self._cells[row])} {cause}"))
+
+    def _report_assumptions(self) -> None:
+        sheet, first = self._sheet, self._column.first_year
+        subject = Place(sheet.name, field=self._column.name), f": in {sheet.headings[self._position]},"
+        if "century" in self._assumed:
+            sheet.notices.append(
+                Message("century-assumed", *subject, f" two-digit years were read as {first} to {first + 99}.")
+            )
+        if "serial" in self._assumed:
+            sheet.notices.append(
+                Message("serial-dates", *subject, " plain numbers were read as Excel dates, where 36526 is 2000-01-01.")
+            )
+
+
+def _unwrapped(text: str) -> str:
+    """Some exports write ="007" to stop a spreadsheet from changing the text."""
+    if len(text) > LONGEST_FIELD:
+        raise BadValue("field-too-long", f"is too long: {TOO_LONG}")
+    if _SPREADSHEET_ERROR.fullmatch(text):
+        raise BadValue("spreadsheet-error", "is a spreadsheet error, not a value")
+    return text[2:-1] if text.startswith('="') and text.endswith('"') and len(text) > 2 else text

@@ -1,0 +1,96 @@
+"""Dates as offices write them."""
+
+from __future__ import annotations
+
+import re
+from datetime import date, timedelta
+
+from provisions.values.conventions import DateOrder
+from provisions.values.literals import BadValue, make_date, not_a
+from provisions.values.types import DATE
+
+_MONTH_NAMES = "january february march april may june july august september october november december".split()  # noqa: SIM905
+_MONTHS = {name[:length]: number for number, name in enumerate(_MONTH_NAMES, 1) for length in (3, 9)} | {"sept": 9}
+_TIME = re.compile(
+    r"(?:,? +|t|:)(\d{1,2}):(\d\d(?::\d\d)?(?:[.,]\d+)?) ?([ap]m)? ?(?:z|utc|gmt|[-+]\d\d(?::?\d\d)?)?$", re.ASCII
+)
+_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
+_YEAR = r"(?P<year>\d{4}|\d\d)"
+_YEAR_LAST = re.compile(rf"(\d{{1,2}})(?P<sign>[-/ ]|\. ?)(\d{{1,2}})(?P=sign){_YEAR}", re.ASCII)
+_EVIDENT = [
+    re.compile(pattern, re.ASCII)
+    for pattern in (
+        r"(?P<year>\d{4})([-/. ])(?P<month>\d{1,2}|[a-z]+)\2(?P<day>\d{1,2})",
+        r"(?P<year>[12]\d{3})(?P<month>\d\d)(?P<day>\d\d)(?:\.0+)?",
+        rf"(?P<day>\d{{1,2}})(?:st|nd|rd|th)?[-/. ]*(?:of )?(?P<month>[a-z]+)[-/., ]*{_YEAR}",
+        rf"(?P<month>[a-z]+)[-/. ]*(?P<day>\d{{1,2}})(?:st|nd|rd|th)?[-/., ]+{_YEAR}",
+    )
+]
+# The commonest ways of writing a date, which are read in bulk.
+SHAPES = {"iso": "yyyy-mm-dd", "dmy": "dd/mm/yyyy", "mdy": "mm/dd/yyyy"}
+_SERIAL = re.compile(r"(\d{4,5})(?:[.,]0+)?", re.ASCII)
+# From 1910 to 2099. A smaller number is more likely a year than a day.
+_SERIALS = range(3654, 73051)
+_SERIAL_ZERO = date(1899, 12, 30)
+
+
+def _day_part(text: str) -> str:
+    text = _WEEKDAY.sub("", " ".join(text.lower().split()))
+    if not (clock := _TIME.search(text)):
+        return text
+    if int(clock[1]) != (12 if clock[3] else 0) or clock[3] == "pm" or clock[2].strip("0:.,"):
+        raise BadValue(
+            "time-of-day", "has a time of day, which may be another day in another time zone; give the date alone"
+        )
+    return text[: clock.start()]
+
+
+def possible_orders(text: str) -> tuple[DateOrder, ...]:
+    """The orders in which this could be read; none where the order makes no difference, or cannot help."""
+    try:
+        match = _YEAR_LAST.fullmatch(_day_part(text[:100]))
+    except BadValue:
+        return ()
+    if not match or int(match[1]) == int(match[3]):
+        return ()
+    orders: list[DateOrder] = []
+    for order in ("dmy", "mdy"):
+        try:
+            _in_order(match, order, 2000)
+        except BadValue:
+            continue
+        orders.append(order)
+    return tuple(orders)
+
+
+def _in_order(match: re.Match[str], order: DateOrder | None, first_year: int) -> date:
+    day, month = (match[3], match[1]) if order == "mdy" else (match[1], match[3])
+    return make_date(_full_year(match["year"], first_year), int(month), int(day))
+
+
+def _full_year(digits: str, first_year: int) -> int:
+    return int(digits) if len(digits) == 4 else first_year + (int(digits) - first_year) % 100
+
+
+def parse_date(text: str, order: DateOrder | None, first_year: int, assumed: set[str]) -> date:
+    """Adds to `assumed` what had to be taken on trust: 'century' or 'serial'."""
+    day_part = _day_part(text[:100])
+    match = _YEAR_LAST.fullmatch(day_part) or next(filter(None, (each.fullmatch(day_part) for each in _EVIDENT)), None)
+    if not match:
+        if not (serial := _SERIAL.fullmatch(day_part)) or int(serial[1]) not in _SERIALS:
+            raise not_a(DATE)
+        assumed.add("serial")
+        return _SERIAL_ZERO + timedelta(int(serial[1]))
+    if len(match["year"]) == 2:
+        assumed.add("century")
+    if match.re is _YEAR_LAST:
+        if (orders := possible_orders(text)) and order not in orders:
+            raise BadValue(
+                "date-order-differs",
+                f"is not a date when read {'month' if order == 'mdy' else 'day'} first, as this file is",
+            )
+        return _in_order(match, order, first_year)
+    month = int(match["month"]) if match["month"].isdigit() else _MONTHS.get(match["month"])
+    if month is None:
+        raise not_a(DATE)
+    return make_date(_full_year(match["year"], first_year), month, int(match["day"]))

@@ -1,0 +1,209 @@
+"""Decides, from the evidence in a file, how it writes its dates and figures.
+
+A large file is read in pieces. Each piece decides from its own evidence, and the pieces' evidence is then added up. If
+the whole file decides otherwise, it is read again.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from provisions.diagnostics import ExtractError, quoted
+from provisions.extracts.cells.amounts import SIGNS, Spelling, evidence_for
+from provisions.extracts.cells.column_search import anywhere, dates_like
+from provisions.extracts.cells.dates import SHAPES, possible_orders
+from provisions.extracts.columns import Column, DecimalMark, Reading
+from provisions.extracts.sheets import Sheet
+from provisions.messages import Message, Place, Remedy, Setting
+from provisions.values.conventions import DateOrder
+from provisions.values.faults import Array
+from provisions.values.types import Kind
+
+_IN_WORDS = {"dmy": "day first", "mdy": "month first"}
+_HEADING_HINTS: dict[DateOrder, str] = {"dmy": r"\bdd?\W?m{1,2}\W?yy", "mdy": r"\bmm?\W?dd?\W?yy"}
+_ORDER = "(date order)"
+_EITHER_ORDER = Setting("date_order", ("dmy", "mdy"))
+
+
+@dataclass
+class Evidence:
+    name: str = ""
+    semicolons: bool = False
+    # A cell that can be read only in these orders, and a heading that hints at each.
+    dates: dict[tuple[DateOrder, ...], str] = field(default_factory=dict)
+    hints: dict[DateOrder, str] = field(default_factory=dict)
+    # By column: how many figures prove a point or a comma, are money like 40,000 ('thousands'), or have any 'mark'.
+    votes: Counter[tuple[str, str]] = field(default_factory=Counter)
+    headings: dict[str, str] = field(default_factory=dict)
+    # What each piece took the date order, or a column's decimal mark, to be.
+    decisions: set[tuple[str, str | None]] = field(default_factory=set)
+
+    def add(self, later: Evidence) -> None:
+        self.name, self.semicolons = later.name, self.semicolons or later.semicolons
+        self.dates, self.hints = later.dates | self.dates, later.hints | self.hints
+        self.headings = later.headings | self.headings
+        self.votes += later.votes
+        self.decisions |= later.decisions
+
+    def upholds_decisions(self, reading: Reading) -> bool:
+        return all(
+            made == (self.date_order(reading)[0] if key == _ORDER else self.mark(key)) for key, made in self.decisions
+        )
+
+    def notices(self, reading: Reading) -> list[Message]:
+        asked = {key for key, _ in self.decisions}
+        commas = [
+            key for key in self.headings if key in asked and self.mark(key) == "comma" and self.votes[key, "mark"]
+        ]
+        about_dates = [self.date_order(reading)[1]] if _ORDER in asked else []
+        return [
+            *filter(None, about_dates),
+            *(
+                Message(
+                    "decimal-commas",
+                    Place(self.name, field=key),
+                    f": {self.headings[key]} was read with decimal commas.",
+                )
+                for key in commas
+            ),
+        ]
+
+    def date_order(self, reading: Reading, final: bool = True) -> tuple[DateOrder | None, Message | None]:
+        """With any notice. Until the evidence is `final`, later pieces may still settle a doubt."""
+        doubtful = self.dates.get(("dmy", "mdy"), "")
+        proof = (self.hints if doubtful else {}) | {
+            orders[0]: cell for orders, cell in self.dates.items() if len(orders) == 1
+        }
+        if len(proof) > 1:
+            raise ExtractError.of(
+                "date-orders-mixed",
+                Place(self.name),
+                f" mixes date orders: {proof['dmy']} is day first, but {proof['mdy']} is month first.",
+                Remedy(
+                    " Correct the file, or choose with ", _EITHER_ORDER, "; dates that do not fit become error rows."
+                ),
+            )
+        if proof:
+            ((order, cell),) = proof.items()
+            unusual = doubtful and order != reading.usual_date_order
+            notice = Message(
+                "date-order-shown", Place(self.name), f": dates were read {_IN_WORDS[order]}, as {cell} shows."
+            )
+            return order, notice if unusual else None
+        if not (doubtful and final):
+            return reading.usual_date_order, None
+        question = Place(self.name), f": nothing shows whether {doubtful} is day first or month first"
+        if (usual := reading.usual_date_order) is None:
+            raise ExtractError.of("date-order-unclear", *question, ".", Remedy(" Say which with ", _EITHER_ORDER, "."))
+        outcome = f", so dates were read {_IN_WORDS[usual]}, as the plan says."
+        return usual, Message(
+            "date-order-assumed", *question, outcome, Remedy(" ", Setting("date_order"), " changes that.")
+        )
+
+    def mark(self, column: str) -> DecimalMark | None:
+        """One slip such as 40,00 must not turn every 40,000 in the column into forty."""
+        points, commas, thousands = (self.votes[column, key] for key in ("point", "comma", "thousands"))
+        if points or commas:
+            return "point" if commas <= points + thousands else "comma"
+        elsewhere = {key for (_, key), count in self.votes.items() if count and key in SIGNS}
+        if elsewhere == {"point"}:
+            return None if self.semicolons else "point"
+        return "comma" if elsewhere == {"comma"} and not thousands else None
+
+
+class Habits:
+    """Evidence is gathered when a cell first needs it, so a tidy file pays for little. `whole` is the whole file's."""
+
+    def __init__(
+        self, sheet: Sheet, columns: Mapping[int, Column], reading: Reading, whole: Evidence | None = None
+    ) -> None:
+        self._sheet, self._columns, self._reading, self._whole = sheet, columns, reading, whole
+        self._own = Evidence(sheet.name, sheet.delimiter == ";")
+        self._plain: dict[int, Array] = {}
+
+    def evidence(self) -> Evidence:
+        if self._sheet.partial:
+            self._count_votes()
+        return self._own
+
+    @cached_property
+    def date_order(self) -> DateOrder | None:
+        if self._reading.date_order:
+            return self._reading.date_order
+        for position, column in self._columns.items():
+            if column.type.single.kind is Kind.DATE:
+                self._weigh_dates(position)
+        order = (self._whole or self._own).date_order(
+            self._reading, final=bool(self._whole) or not self._sheet.partial
+        )[0]
+        if self._own.dates:
+            self._own.decisions.add((_ORDER, order))
+        return order
+
+    def _weigh_dates(self, position: int) -> None:
+        cells, heading = self._sheet.cells[position], self._sheet.headings[position]
+        (day_first, one), (month_first, other) = (dates_like(cells, SHAPES[order]) for order in _IN_WORDS)
+        irregular = ~(day_first | month_first | dates_like(cells, SHAPES["iso"])[0])
+        # Of those written in the regular way, the first of each kind stands for the rest.
+        kinds = (day_first & ~month_first, month_first & ~day_first, day_first & month_first & (one != other))
+        telling = np.broadcast_to(irregular, len(cells)).copy()
+        telling[[rows.argmax() for rows in kinds if rows.any()]] = True
+        distinct = cells.filter(pl.Series(telling)).drop_nulls().unique(maintain_order=True)
+        for text in distinct.filter(~distinct.str.contains(r"^\d{4}")):
+            if (orders := possible_orders(text)) and orders not in self._own.dates:
+                self._own.dates[orders] = f"{quoted(text)} ({self._sheet.place(cells.index_of(text) or 0)}, {heading})"
+        for order, pattern in _HEADING_HINTS.items():
+            if re.search(pattern, heading, re.IGNORECASE):
+                self._own.hints[order] = f"the heading {quoted(heading)}"
+
+    def plain(self, position: int) -> Array:
+        """The cells that are bare figures, with at most two decimals after a point."""
+        if position not in self._plain:
+            decimals = "" if self._columns[position].type.kind is Kind.INTEGER else r"(\.[0-9]{1,2})?"
+            found = self._sheet.cells[position].str.contains(f"^-?[0-9]{{1,12}}{decimals}$")
+            self._plain[position] = found.fill_null(False).to_numpy()
+        return self._plain[position]
+
+    def _count_votes(self) -> None:
+        for position, column in self._columns.items():
+            if column.type.single.numeric and column.name not in self._own.headings:
+                self._own.headings[column.name] = self._sheet.headings[position]
+                self._own.votes.update({(column.name, key): n for key, n in self._votes(position).items()})
+
+    def _votes(self, position: int) -> Counter[str]:
+        cells, column = self._sheet.cells[position], self._columns[position]
+        written = ~np.broadcast_to(self._sheet.numeric.get(position, np.False_), len(cells))
+        plain = self.plain(position) & written
+        points = cells.filter(pl.Series(plain)).str.join("").str.count_matches(".", literal=True)[0]
+        others = cells.filter(pl.Series(written & ~plain)).drop_nulls()
+        patterns: dict[str, str] = {key: evidence_for(key) for key in SIGNS}
+        patterns |= {"thousands": r"^\D*[1-9]\d{0,2},\d{3}\D*$"} if column.type.kind is Kind.MONEY else {}
+        votes = Counter(point=points, mark=int(points > 0 or anywhere(others, "[.,]")))
+        for key, pattern in patterns.items():
+            found = others.str.contains(pattern)
+            votes[key] += int(found.sum())
+            others = others.filter(~found)
+        return votes
+
+    def spelling(self, position: int) -> Spelling:
+        column, reading, heading = self._columns[position], self._reading, self._sheet.headings[position]
+        if not (mark := reading.decimal_mark):
+            self._count_votes()
+            mark = (self._whole or self._own).mark(column.name)
+            self._own.decisions.add((column.name, mark))
+        return Spelling(
+            reading.currency,
+            mark,
+            reading.percentages,
+            self._sheet.delimiter == ";",
+            bool(re.search("%|per ?cent", heading, re.IGNORECASE)) and column.type.kind is Kind.PERCENT,
+            Fraction(max(1, column.highest or 0)) if column.type.kind is Kind.PERCENT else Fraction(1),
+        )

@@ -1,0 +1,97 @@
+"""Cuts an extract into pieces that can be read apart, and so in any order, on any core or machine."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from provisions.diagnostics import ExtractError, printable
+from provisions.extracts.formats.delimited import MOST_LINES_IN_A_ROW, Layout
+from provisions.extracts.formats.encodings import evident_encoding
+from provisions.extracts.formats.registry import TEXT, format_of
+
+PIECE_BYTES, PIECE_ROWS = 8_000_000, 131_072
+TOP_BYTES = 1_000_000
+
+
+@dataclass(frozen=True)
+class Piece:
+    """`part` is a range of bytes, or for Parquet of rows; with none, the piece is its whole file, or its `frame`."""
+
+    name: str
+    path: Path | None = None
+    part: range | None = None
+    layout: Layout | None = None
+    lines_before: int = 0
+    # For a folder: its files, and which of them this is.
+    files: tuple[str, ...] = ()
+    number: int = 0
+    frame: Any = None
+
+
+def files_in(folder: Path) -> list[Path]:
+    """In natural order, so that part.10 follows part.9. Hidden files and the likes of _SUCCESS are passed over."""
+    found = (each for each in folder.rglob("*") if each.is_file())
+    visible = [
+        each for each in found if not any(part.startswith((".", "_", "~")) for part in each.relative_to(folder).parts)
+    ]
+    if not visible:
+        raise ExtractError.of("empty", f"The folder {printable(str(folder))} has no files.")
+    return sorted(visible, key=lambda path: (re.sub(r"\d+", lambda digits: digits[0].zfill(20), path.as_posix()), path))
+
+
+def whole_files(path: Path) -> list[Piece]:
+    name = printable(path.name or path.resolve().name)
+    if not path.is_dir():
+        return [Piece(name, path.absolute())]
+    paths = files_in(path)
+    files = tuple(printable(each.relative_to(path).as_posix()) for each in paths)
+    return [Piece(name, each.absolute(), files=files, number=number) for number, each in enumerate(paths)]
+
+
+def is_large_text(path: Path) -> bool:
+    """Text that can be cut at any line end: not UTF-16, and not JSON, whose headings may come on any line."""
+    if not path.is_file() or path.stat().st_size <= 1.5 * PIECE_BYTES:
+        return False
+    with path.open("rb") as stream:
+        start = stream.read(2_000)
+    marked_up = start.lstrip(b"\xef\xbb\xbf \r\n").startswith((b"{", b"[", b"<"))
+    return format_of(path.name, start) is TEXT and not marked_up and evident_encoding(start) in (None, "utf-8-sig")
+
+
+def cut_parquet(whole: Piece) -> list[Piece]:
+    assert whole.path
+    try:
+        rows = pl.scan_parquet(whole.path, glob=False).select(pl.len()).collect().item()
+    except (pl.exceptions.PolarsError, OSError):
+        return [whole]
+    starts = range(0, max(rows, 1), PIECE_ROWS)
+    return [replace(whole, part=range(start, start + PIECE_ROWS), lines_before=start) for start in starts]
+
+
+def cut_text(whole: Piece, layout: Layout) -> Iterator[Piece]:
+    """A cut is made only where none of the lines before it could have left a quoted value open."""
+    assert whole.path
+    closed = re.compile(f"{layout.field}(?:{re.escape(layout.delimiter)}{layout.field})*\r*".encode())
+    start = position = lines_before = lines = 0
+    with whole.path.open("rb") as stream:
+        while chunk := stream.read(PIECE_BYTES) + stream.readline():
+            position, lines = position + len(chunk), lines + int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == 10))
+            if b"\r" in chunk:
+                lines += chunk.count(b"\r") - chunk.count(b"\r\n") - chunk.count(b"\r\r\n")
+            last = chunk[-TOP_BYTES:].rsplit(b"\n", MOST_LINES_IN_A_ROW + 1)[1:]
+            if (
+                len(last) > MOST_LINES_IN_A_ROW
+                and lines > layout.top_lines
+                and all(b'"' not in line or closed.fullmatch(line) for line in last)
+            ):
+                yield replace(whole, part=range(start, position), layout=layout, lines_before=lines_before)
+                start, lines_before = position, lines
+    if position > start:
+        yield replace(whole, part=range(start, position), layout=layout, lines_before=lines_before)

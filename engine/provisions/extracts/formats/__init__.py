@@ -1,0 +1,1 @@
+"""Bytes and frames to sheets of text, one module for each format."""

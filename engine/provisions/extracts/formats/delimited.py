@@ -1,0 +1,203 @@
+"""CSV and its relatives. Regular lines are parsed together by Polars; each of the others is looked at alone."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from provisions.diagnostics import ExtractError, counted, quoted
+from provisions.extracts.sheets import (
+    HEADING_SEARCH,
+    LONGEST_FIELD,
+    PADDING,
+    TOO_LONG,
+    Recognise,
+    Sheet,
+    heading_row,
+    tidy_heading,
+    trimmed,
+)
+from provisions.messages import Message, Place
+
+_DELIMITERS = ",;\t|"
+MOST_LINES_IN_A_ROW = 100
+_WIDEST_TIDY = 60
+MOST_COLUMNS = 2_000
+
+
+@dataclass
+class _Row:
+    start: int
+    length: int
+    cells: list[str]
+    fault: str = ""
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What the top of a file says about the rest."""
+
+    delimiter: str
+    headings: list[str]
+    heading_line: int
+    # Lines up to the end of the headings, and fields in each line after them.
+    top_lines: int
+    width: int
+
+    @property
+    def field(self) -> str:
+        return f'(?:"(?:[^"]|"")*"|[^"{re.escape(self.delimiter)}]*)'
+
+
+def _lines(text: str) -> pl.Series:
+    return pl.Series([text]).str.split("\n").explode(empty_as_null=False)
+
+
+def layout_of(name: str, text: str, recognise: Recognise) -> Layout:
+    lines = pl.Series(text.split("\n", HEADING_SEARCH + MOST_LINES_IN_A_ROW)[: HEADING_SEARCH + MOST_LINES_IN_A_ROW])
+    declared = re.fullmatch(r'"?sep=(.)"?[,;\t ]*', lines[0], re.IGNORECASE)
+    present = [each for each in _DELIMITERS if lines.str.contains(each, literal=True).any()] or ","
+    tops = {each: _top_rows(lines, each, first=bool(declared)) for each in (declared[1] if declared else present)}
+    if not any(cell.strip() for top in tops.values() for row in top for cell in row.cells):
+        raise ExtractError.of(
+            "empty", Place(name), " is empty." if not text.strip() or declared else " has no row of headings."
+        )
+    found = {each: heading_row([row.cells for row in top], recognise) for each, top in tops.items()}
+    delimiter = max(found, key=lambda each: found[each][0])
+    heading, *sample = tops[delimiter][found[delimiter][1] :]
+    if len(heading.cells) > MOST_COLUMNS:
+        raise ExtractError.of("too-many-columns", Place(name), f" has more than the limit of {MOST_COLUMNS:,} columns.")
+    named = max((k + 1 for k, cell in enumerate(heading.cells) if cell.strip()), default=1)
+    headings = list(map(tidy_heading, heading.cells))
+    return Layout(
+        delimiter, headings, heading.start + 1, heading.start + heading.length, _width(heading, sample, named)
+    )
+
+
+def read_delimited(name: str, text: str, layout: Layout, lines_before: int = 0) -> Sheet:
+    """`text` is the whole file, or what follows its first `lines_before` lines."""
+    if not lines_before:
+        text, lines_before = "".join(text.split("\n", layout.top_lines)[layout.top_lines :]), layout.top_lines
+    sheet = _tidy_body(name, text, layout) or _body(name, _lines(text), layout.delimiter, layout.width)
+    sheet.lines += lines_before
+    sheet.heading_line, known = layout.heading_line, len(layout.headings)
+    for cells in sheet.cells[known:]:
+        for row in cells.is_not_null().arg_true():
+            sheet.faults.setdefault(
+                row,
+                Message(
+                    "extra-field", f"{quoted(cells[row])} stands past the last heading; {_comma_hint(layout.delimiter)}"
+                ),
+            )
+    del sheet.cells[known:]
+    sheet.headings = layout.headings[: len(sheet.cells)]
+    return sheet
+
+
+def _tidy_body(name: str, text: str, layout: Layout) -> Sheet | None:
+    """A short cut for the usual file, in which every line is regular and no field is padded."""
+    if not (text and 1 < layout.width <= _WIDEST_TIDY and layout.delimiter in _DELIMITERS):
+        return None
+    sign, content = pl.escape_regex(layout.delimiter), text.encode()
+    inner, edge = f'[^"\n{sign}]', f'[^"{sign}{PADDING}]'
+    field = f'(?:{edge}(?:{inner}*{edge})?|"[^"{PADDING}](?:[^"\n]*[^"{PADDING}])?")?'
+    line = f"{field}(?:{sign}{field}){{{layout.width - 1}}}"
+    if not pl.Series([text]).str.contains(f"^{line}(?:\n{line})*\n?$")[0]:
+        return None
+    frame = pl.read_csv(
+        content, has_header=False, separator=layout.delimiter, schema={str(k): pl.String for k in range(layout.width)}
+    )
+    cells = frame.rechunk().get_columns()
+    if any(int(each.str.len_bytes().max() or 0) > LONGEST_FIELD for each in cells):  # type: ignore[arg-type]
+        return None
+    return Sheet(name, [], cells, np.arange(1, frame.height + 1), delimiter=layout.delimiter)
+
+
+def _top_rows(lines: pl.Series, delimiter: str, first: int) -> list[_Row]:
+    rows, start = [], int(first)
+    while start < min(len(lines), HEADING_SEARCH):
+        rows.append(_row_at(lines, start, delimiter, None))
+        start += rows[-1].length
+    return rows or [_Row(0, 1, [])]
+
+
+def _width(heading: _Row, sample: Sequence[_Row], named: int) -> int:
+    """Some programs end the headings, or every other line, with spare delimiters."""
+    usual = Counter(
+        len(row.cells) for row in sample if len(row.cells) >= named and not "".join(row.cells[named:]).strip()
+    )
+    if usual and (common := usual.most_common(1)[0])[1] * 2 > sum(any(row.cells) for row in sample):
+        return min(common[0], MOST_COLUMNS)
+    return len(heading.cells)
+
+
+def _comma_hint(delimiter: str) -> str:
+    return f"a value with {quoted(delimiter)} in it needs quotation marks"
+
+
+def _row_at(lines: pl.Series, start: int, delimiter: str, width: int | None) -> _Row:
+    """A quoted value may run over several lines, but a stray quotation mark must not swallow other members."""
+    taken: list[str] = []
+
+    def following() -> Iterator[str]:
+        for index in range(start, min(len(lines), start + MOST_LINES_IN_A_ROW)):
+            taken.append(lines[index])
+            yield re.sub(f'" +(?={re.escape(delimiter)}|$)', '"', taken[-1]) + "\n"
+
+    try:
+        cells = next(csv.reader(following(), delimiter=delimiter, skipinitialspace=True, strict=True), [])
+        whole_rows = sum(line.count(delimiter) >= max(1, len(cells) - 1) for line in taken)
+        if len(taken) == 1 or (whole_rows < 2 and width in (None, len(cells))):
+            return _Row(start, len(taken), cells, TOO_LONG if max(map(len, cells), default=0) > LONGEST_FIELD else "")
+    except csv.Error:
+        pass
+    cells = [cell.strip('" ') for cell in taken[0].split(delimiter, MOST_COLUMNS)]
+    too_long = max(map(len, cells)) > LONGEST_FIELD
+    return _Row(start, 1, cells, TOO_LONG if too_long else "a quotation mark is not closed, or is out of place")
+
+
+def _body(name: str, lines: pl.Series, delimiter: str, width: int) -> Sheet:
+    sign = f"\\x{{{ord(delimiter):x}}}"
+    field = f'(?:"(?:[^"]|"")*"|[^"{sign}]*)'
+    lengths = lines.str.len_bytes().to_numpy()
+    unread = lengths > 0
+    regular = unread & (lengths <= LONGEST_FIELD) & delimiter.isascii()
+    regular &= lines.str.contains(f"^{field}(?:{sign}{field}){{{width - 1}}}$").to_numpy()
+    others = []
+    for start in np.flatnonzero(unread & ~regular).tolist():
+        if unread[start]:
+            row = _row_at(lines, start, delimiter, width)
+            unread[start : start + row.length] = regular[start : start + row.length] = False
+            if row.fault or "".join(row.cells).strip():
+                others.append(row)
+    schema = {str(k): pl.String for k in range(width)}
+    frame = pl.DataFrame(schema=schema)
+    if regular.any():
+        content = lines.filter(pl.Series(regular)).str.join("\n")[0].encode()
+        frame = pl.read_csv(content, has_header=False, separator=delimiter, schema=schema)
+    starts = np.flatnonzero(regular)
+    if others:
+        padded = [
+            [cell[:LONGEST_FIELD] for cell in row.cells[:width]] + [""] * (width - len(row.cells)) for row in others
+        ]
+        starts = np.concatenate([starts, [row.start for row in others]])
+        order = np.argsort(starts, kind="stable")
+        frame, starts = pl.concat([frame, pl.DataFrame(padded, schema, orient="row")])[order], starts[order]
+    sheet = Sheet(name, [], trimmed(frame), starts + 1, delimiter=delimiter)
+    for row in others:
+        if fault := row.fault or _miscount(len(row.cells), width, delimiter):
+            sheet.faults[int(np.searchsorted(starts, row.start))] = Message(
+                "bad-field" if row.fault else "field-count", fault
+            )
+    return sheet
+
+
+def _miscount(found: int, width: int, delimiter: str) -> str:
+    cause = _comma_hint(delimiter) if found > width else "a value is missing or the line was cut short"
+    return "" if found == width else f"it has {counted(found, 'field')} where {width} are expected; {cause}"

@@ -1,0 +1,50 @@
+"""Text in any encoding, which is then CSV or JSON."""
+
+from __future__ import annotations
+
+from provisions.diagnostics import ExtractError
+from provisions.extracts.columns import Reading
+from provisions.extracts.formats import frames
+from provisions.extracts.formats.delimited import Layout, layout_of, read_delimited
+from provisions.extracts.formats.encodings import FALLBACK, NotText, decode
+from provisions.extracts.sheets import Recognise, Sheet
+from provisions.messages import Message, Place, Remedy, Setting
+
+
+def decoded(name: str, content: bytes, reading: Reading) -> tuple[str, list[Message]]:
+    """With any notice about its encoding."""
+    try:
+        text, encoding = decode(content, reading.encoding)
+    except NotText as cause:
+        raise ExtractError.of(
+            "not-text", Place(name), f" {cause}. It should be CSV, a workbook, Parquet or JSON Lines."
+        ) from None
+    if encoding != FALLBACK:
+        return text, []
+    cause_of_doubt = f" has text that is not UTF-8, which was read as {FALLBACK}."
+    return text, [
+        Message("encoding-assumed", Place(name), cause_of_doubt, Remedy(" ", Setting("encoding"), " chooses another."))
+    ]
+
+
+def read_text(name: str, content: bytes, reading: Reading, recognise: Recognise) -> Sheet:
+    text, notices = decoded(name, content, reading)
+    start = text[:1000].lstrip()
+    if start.lower().startswith(("<?xml", "<html", "<!doctype", "<table", "%pdf")):
+        raise ExtractError.of(
+            "web-page", Place(name), " is a web page, XML or PDF. Open it in a spreadsheet and save it as CSV or xlsx."
+        )
+    if "".join(start.split()).startswith(('{"', '[{"')) or name.lower().endswith((".jsonl", ".ndjson", ".json")):
+        sheet = frames.read_json_lines(name, text)
+    else:
+        sheet = read_delimited(name, text, layout_of(name, text, recognise))
+    sheet.notices += notices
+    return sheet
+
+
+def read_part(name: str, content: bytes, reading: Reading, layout: Layout, lines_before: int) -> Sheet:
+    """A stretch of a large CSV file, whose top has been read already."""
+    text, notices = decoded(name, content, reading)
+    sheet = read_delimited(name, text, layout, lines_before)
+    sheet.notices += notices
+    return sheet

@@ -1,0 +1,96 @@
+"""One member: the result, and the working behind it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from provisions.diagnostics import ExtractError, quoted, suggest
+from provisions.evaluation.exact.outcome import Outcome, calculate
+from provisions.evaluation.exact.working import Working
+from provisions.evaluation.results import to_python
+from provisions.extracts.members import Members
+from provisions.messages import Message, Place, Remedy, Setting, together
+from provisions.operations.loaded_plan import LoadedPlan
+from provisions.operations.reading_options import ReadOptions
+from provisions.operations.rendering import Rendition
+from provisions.reports.pages import explanation
+from provisions.reports.pages.calculation_sheet import Sheet
+
+
+def read_member(loaded: LoadedPlan, calculation: str, member: Mapping[str, Any], options: ReadOptions) -> Members:
+    """A misspelt key would silently take a default, so it is refused."""
+    plan, needed = loaded.plan, loaded.needs(calculation).records
+    known = [*plan.inputs, *plan.records, *(options.get("columns") or {}).values()]
+    for name in member:
+        if name not in known and not any(name in column.also for column in plan.inputs.values()):
+            raise ExtractError.of(
+                "unknown-input", f"The plan has no input {quoted(str(name))}. {suggest(str(name), known)}"
+            )
+    inputs = {"member_id": "1"} | {name: value for name, value in member.items() if name not in plan.records}
+    one = loaded.read(calculation, [inputs], {name: member[name] for name in needed if name in member}, options)
+    if not len(one):
+        raise ExtractError.of(
+            "totals-line", f"{quoted(str(inputs['member_id']))} marks a totals line. Use another identifier."
+        )
+    return one
+
+
+def sheet_for(loaded: LoadedPlan, calculation: str, members: Members, row: int, explained: bool) -> Sheet:
+    plan, chosen, entries = loaded.plan, loaded.plan.calculation(calculation), []
+    if causes := members.rows.problems.get(row):
+        outcome = Outcome("error", together(causes))
+    else:
+        outcome = calculate(working := Working(loaded.dependencies, chosen, members.member(row)))
+        entries = explanation.explain(working) if explained else []
+    outputs = {
+        each.name: to_python(outcome.outputs[each.name], each.node.type, plan) if outcome.outputs else None
+        for each in chosen.outputs
+    }
+    notices = (*loaded.resolved.notices, *members.notices, *(Message(each.code, each, ".") for each in outcome.notices))
+    return Sheet(
+        plan, chosen, members.identifiers[row] or "", outcome.status, outcome.message, outputs, notices, entries
+    )
+
+
+def calculate_member(loaded: LoadedPlan, calculation: str, member: Mapping[str, Any], options: ReadOptions) -> Sheet:
+    return sheet_for(loaded, calculation, read_member(loaded, calculation, member, options), 0, explained=False)
+
+
+def explain(
+    loaded: LoadedPlan,
+    calculation: str,
+    members: Any,
+    member_id: str | None,
+    records: Mapping[str, Any],
+    options: ReadOptions,
+) -> tuple[Sheet, Rendition]:
+    """`members` is one member as a mapping, or an extract."""
+    if isinstance(members, Mapping):
+        extract = read_member(loaded, calculation, {**members, **records}, options)
+    else:
+        extract = loaded.read(calculation, members, records, options)
+    sheet = sheet_for(loaded, calculation, extract, _row_of(extract, member_id), explained=True)
+    return sheet, Rendition(sheet.page, sheet.data, loaded.files_read(members, *records.values()), sheet.lines)
+
+
+def _row_of(members: Members, member_id: str | None) -> int:
+    name = members.rows.sheet.name
+    if member_id is None:
+        if len(members) != 1:
+            raise ExtractError.of(
+                "member-not-chosen",
+                Place(name),
+                f" has {len(members):,} rows.",
+                Remedy(" Say which member to explain, with ", Setting("member_id", placeholder="ID"), "."),
+            )
+        return 0
+    rows = (members.identifiers == str(member_id).strip()).arg_true()
+    if not len(rows):
+        hint = suggest(str(member_id), members.identifiers.drop_nulls().head(2_000), " ").strip()
+        raise ExtractError.of("unknown-member", f"{name} has no member {quoted(str(member_id))}. {hint}".strip())
+    if len(rows) > 1:
+        members.notices.append(
+            Message("duplicate-member", f"{name}, ", members.repeats[rows[0]], ". This is the first.")
+        )
+    return int(rows[0])

@@ -1,0 +1,74 @@
+"""Finding the mistakes in a plan, and running its examples."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from provisions.diagnostics import Diagnostic, Diagnostics, PlanError
+from provisions.documents.resolving.assumptions import assumptions_of
+from provisions.documents.resolving.examples import ExampleReader
+from provisions.documents.resolving.resolver import PlanFolder, Resolved
+from provisions.evaluation.examples import try_example, unreached
+from provisions.operations.selection import Selection
+
+
+@dataclass(frozen=True)
+class ExampleResult:
+    """It passed if there are no `failures`."""
+
+    name: str
+    failures: tuple[Diagnostic, ...]
+
+
+@dataclass(frozen=True)
+class ExamplesReport:
+    """`unreached` lists the provisions, versions, branches and requirements that no example reaches."""
+
+    results: tuple[ExampleResult, ...]
+    unreached: tuple[Diagnostic, ...]
+
+    @property
+    def passed(self) -> bool:
+        return not any(result.failures for result in self.results)
+
+
+def mistakes_in(selection: Selection) -> list[Diagnostic]:
+    diagnostics = Diagnostics()
+    folder = PlanFolder(selection.folder)
+    for resolved in _variants(folder, selection, diagnostics):
+        diagnostics.add(*resolved.warnings)
+    for assumptions in assumptions_of(folder, diagnostics):
+        assumptions.check(selection.known_at, diagnostics)
+    reader = _reader(folder, selection, diagnostics)
+    # Examples can be checked against the plan only once the plan is sound.
+    for _ in reader.documents() if diagnostics.failed else reader.examples():
+        pass
+    return list(diagnostics.in_order())
+
+
+def examples_of(selection: Selection) -> ExamplesReport:
+    folder, diagnostics = PlanFolder(selection.folder), Diagnostics()
+    folder.resolve(selection.amendments, selection.known_at, selection.settings)
+    examples = list(_reader(folder, selection, diagnostics).examples())
+    diagnostics.raise_if_failed()
+    tried = [try_example(example) for example in examples]
+    plans = [resolved.plan for resolved in _variants(folder, selection, Diagnostics())]
+    gaps = unreached(plans, {place for each in tried for place in each.reached})
+    return ExamplesReport(tuple(ExampleResult(each.example.name, each.failures) for each in tried), tuple(gaps))
+
+
+def _reader(folder: PlanFolder, selection: Selection, diagnostics: Diagnostics) -> ExampleReader:
+    return ExampleReader(folder, selection.amendments, selection.known_at, selection.settings, diagnostics)
+
+
+def _variants(folder: PlanFolder, selection: Selection, diagnostics: Diagnostics) -> Iterator[Resolved]:
+    """The plan as asked for, and then with each of its proposed amendments alone."""
+    proposed = [name for name, filed in folder.register.filed.items() if not filed.may_be_adopted]
+    for amendments in dict.fromkeys((selection.amendments, *((name,) for name in proposed))):
+        try:
+            yield folder.resolve(
+                amendments, selection.known_at, selection.settings if amendments == selection.amendments else {}
+            )
+        except PlanError as error:
+            diagnostics.add(*error.diagnostics)

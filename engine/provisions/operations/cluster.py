@@ -1,0 +1,92 @@
+"""Shares work out among this machine's cores, or the workers of a Dask cluster."""
+
+from __future__ import annotations
+
+import itertools
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from importlib.metadata import version
+from typing import Any
+
+from provisions.diagnostics import ProvisionsError, printable
+from provisions.messages import Remedy, Setting
+from provisions.values.cores import on_all_cores
+
+# Gives the results in the order of the items.
+Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[Any]]
+
+_CONNECT_SECONDS = 5
+_WORKER_SECONDS = 60
+
+
+@contextmanager
+def mapper(scheduler: Any) -> Iterator[Mapper]:
+    """`scheduler` is an address, a Dask client, or `None` for this machine."""
+    if scheduler is None:
+        yield on_all_cores
+        return
+    try:
+        import distributed
+    except ImportError:
+        raise ProvisionsError.of(
+            "no-dask", 'A scheduler needs Dask: pip install "dask[dataframe,distributed]".'
+        ) from None
+    try:
+        own = isinstance(scheduler, str)
+        client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False) if own else scheduler
+    except (OSError, ValueError) as error:
+        raise ProvisionsError.of(
+            "no-scheduler",
+            f"Cannot reach a Dask scheduler at {printable(scheduler)}: {printable(str(error))}.",
+            Remedy(" Check the address, or leave out ", Setting("scheduler"), " to use this machine."),
+        ) from None
+    try:
+        yield partial(_on_cluster, client)
+    except (distributed.KilledWorker, distributed.CancelledError, distributed.comm.CommClosedError) as error:
+        raise ProvisionsError.of(
+            "cluster-failed", f"The cluster could not finish the work: {printable(str(error))}"
+        ) from None
+    finally:
+        if own:
+            client.close()
+
+
+def _on_cluster(client: Any, work: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
+    """Dask itself runs again whatever a lost worker held."""
+    _wait_for_a_worker(client)
+    ahead, ours = 2 * sum(client.nthreads().values()) + 2, version("provisions")
+
+    def submit(item: Any) -> Any:
+        if (partition := getattr(item, "frame", None)) is None:
+            return client.submit(_checked, ours, work, item, pure=False)
+        return client.submit(_checked, ours, work, replace(item, frame=None), client.compute(partition), pure=False)
+
+    futures = map(submit, items)
+    started = deque(itertools.islice(futures, ahead))
+    while started:
+        try:
+            result = started[0].result(timeout=_CONNECT_SECONDS)
+        except TimeoutError:
+            _wait_for_a_worker(client)
+            continue
+        started.popleft()
+        started.extend(itertools.islice(futures, 1))
+        yield result
+
+
+def _wait_for_a_worker(client: Any) -> None:
+    try:
+        client.wait_for_workers(1, timeout=_WORKER_SECONDS)
+    except TimeoutError:
+        raise ProvisionsError.of(
+            "no-workers", f"The cluster has had no workers for {_WORKER_SECONDS} seconds."
+        ) from None
+
+
+def _checked(wanted: str, work: Callable[[Any], Any], item: Any, frame: Any = None) -> Any:
+    if (found := version("provisions")) != wanted:
+        raise ProvisionsError.of("worker-version", f"A worker has version {found} of Provisions, but this is {wanted}.")
+    return work(item if frame is None else replace(item, frame=frame))

@@ -1,0 +1,209 @@
+"""Projecting a fund, and simulating a design."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Unpack
+
+import polars as pl
+
+from provisions.diagnostics import ProvisionsError
+from provisions.documents.resolving.assumptions import Assumptions, Basis, choose
+from provisions.extracts.sources import Loaded
+from provisions.files.saving import check_target, replacing
+from provisions.messages import Message, Setting, Wording, worded
+from provisions.operations.cluster import mapper
+from provisions.operations.loaded_plan import LoadedPlan
+from provisions.operations.plan_shipping import Portable
+from provisions.operations.reading_options import ReadOptions, reading_for
+from provisions.operations.rendering import Format, Rendition, format_named_by
+from provisions.operations.selection import settings_from
+from provisions.reports.result_files import frame_files
+from provisions.values.currencies import Currency
+
+if TYPE_CHECKING:
+    from provisions.actuarial.simulation import Part
+    from provisions.actuarial.trials import Trials
+    from provisions.reports.pages.projection import ProjectionReport
+    from provisions.reports.pages.simulation import SimulationReport
+
+Scenarios = Sequence[str] | str
+Progress = Callable[[int, int], None] | None
+_TABLES = (".csv", ".tsv", ".parquet", ".jsonl", ".xlsx")
+
+
+def check_study_file(path: Path) -> None:
+    if path.suffix.lower() not in _TABLES:
+        format_named_by(path, _TABLES)
+    check_target(path)
+
+
+@dataclass(frozen=True)
+class Costed:
+    report: ProjectionReport | SimulationReport
+    currency: Currency
+    files_read: Sequence[Path]
+    by_member: pl.DataFrame | None = None
+
+    @property
+    def rendition(self) -> Rendition:
+        return Rendition(self.report.page, self.report.data, self.files_read)
+
+    def write(self, target: Path, file_format: Format | None, wording: Wording) -> None:
+        if file_format is None:
+            check_study_file(target)
+        if file_format or target.suffix.lower() not in _TABLES:
+            return self.rendition.write(target, file_format, wording)
+        check_target(target, self.files_read)
+        with replacing(target) as stream:
+            if target.suffix.lower() == ".xlsx":
+                from provisions.reports.result_files import study_workbook
+
+                frames = {"Figures": self.report.frame()} | (
+                    {} if self.by_member is None else {"Members": self.by_member}
+                )
+                study_workbook.write(worded(self.report.page(), wording), frames, self.currency, stream)
+            else:
+                frame_files.write_floats(self.report.frame(), stream, frame_files.format_of(target))
+
+
+def _bases(
+    plan: LoadedPlan, assumptions: Assumptions, scenarios: Scenarios, settings: Mapping[str, Any] | None
+) -> list[Basis]:
+    asked, selection = [scenarios] if isinstance(scenarios, str) else scenarios, plan.selection
+    names: Iterable[str] = assumptions.document.scenarios if "all" in asked else asked
+    what_ifs = {**selection.settings, **settings_from(settings)}
+    return [
+        assumptions.basis(selection.amendments, selection.known_at, what_ifs, name)
+        for name in (None, *dict.fromkeys(names))
+    ]
+
+
+def project(
+    plan: LoadedPlan,
+    members: Any = None,
+    *,
+    scenarios: Scenarios = (),
+    solve: bool = False,
+    trials: int = 10_000,
+    seed: int = 1,
+    assumptions: str | None = None,
+    settings: Mapping[str, Any] | None = None,
+    progress: Progress = None,
+    **options: Unpack[ReadOptions],
+) -> Costed:
+    from provisions.actuarial.fund import Fund
+    from provisions.actuarial.model_points import read_points
+    from provisions.actuarial.population import Population
+    from provisions.actuarial.returns import check_draws
+    from provisions.actuarial.solvers import lowest_rates
+    from provisions.reports.pages.projection import ProjectionReport
+
+    check_draws(trials, seed)
+    bases = _bases(plan, choose(plan.folder, "projection", assumptions), scenarios, settings)
+    base, model, done = bases[0], bases[0].document.projection, 0
+    assert model
+
+    def own_file(name: str) -> pl.DataFrame:
+        content, shown = base.files[name]
+        return read_points(base, Loaded(Path(shown).name, content), reading_for(base.resolved.plan, {}))[0]
+
+    if members is not None:
+        frame, notices = read_points(base, members, reading_for(base.resolved.plan, options))
+    elif model.members:
+        frame, notices = (
+            own_file(model.members),
+            [Message("own-members", f"The members are the plan's own model points, from {model.members}.")],
+        )
+    else:
+        raise ProvisionsError.of(
+            "settings-needed", "The assumptions name no members, so give an extract with ", Setting("members"), "."
+        )
+    entrants = own_file(model.entrants.file) if model.entrants else None
+
+    def run(basis: Basis) -> Fund:
+        def advance(years: int) -> None:
+            nonlocal done
+            done += 1
+            if progress:
+                progress(min(done, years * len(bases)), years * len(bases))
+
+        return Fund(basis, Population(basis, frame, entrants).project(advance))
+
+    funds = [run(basis) for basis in bases]
+    solved = lowest_rates(base, run) if solve else None
+    report = ProjectionReport(
+        funds, funds[0].depletion_chances(trials, seed), solved, [*base.resolved.notices, *notices]
+    )
+    return Costed(report, base.resolved.plan.currency, plan.files_read(members))
+
+
+def _trials_of(plan: LoadedPlan, assumptions: str | None, scenario: str | None, settings: Any, *draws: Any) -> Trials:
+    from provisions.actuarial.trials import Trials
+
+    return Trials(_bases(plan, choose(plan.folder, "simulation", assumptions), scenario or (), settings)[-1], *draws)
+
+
+def _run_block(trials: Portable[Trials], block: range) -> Part:
+    from provisions.actuarial.simulation import run_block
+
+    return run_block(trials.value, block)
+
+
+def simulate(
+    plan: LoadedPlan,
+    members: Any = None,
+    *,
+    trials: int | None = None,
+    years: int | None = None,
+    scheduler: Any = None,
+    seed: int = 1,
+    scenarios: Scenarios = (),
+    solve: bool = False,
+    assumptions: str | None = None,
+    settings: Mapping[str, Any] | None = None,
+    progress: Progress = None,
+    **options: Unpack[ReadOptions],
+) -> Costed:
+    from provisions.actuarial import simulation
+    from provisions.actuarial.lifetime import Lifetime, value_members
+    from provisions.actuarial.model_points import read_points
+    from provisions.actuarial.solvers import matching_value
+    from provisions.actuarial.trials import Trials
+    from provisions.reports.pages.simulation import SimulationReport
+
+    chosen = choose(plan.folder, "simulation", assumptions)
+    every = [Trials(basis, trials, years, seed) for basis in _bases(plan, chosen, scenarios, settings)]
+    base, solver, solved = every[0].basis, every[0].model.solver, None
+    if solve and not solver:
+        raise ProvisionsError.of(
+            "assumptions-incomplete", "To solve for a design, the simulation's assumptions need a 'solver'."
+        )
+    frame, notices = (
+        (None, []) if members is None else read_points(base, members, reading_for(base.resolved.plan, options))
+    )
+    outcomes = []
+    with mapper(scheduler) as share_out:
+        for each in every:
+            scenario = None if each is every[0] else each.basis.name
+            portable = Portable(each, _trials_of, [plan], assumptions, scenario, settings, trials, years, seed)
+            outcomes.append(simulation.gather(each, share_out(partial(_run_block, portable), each.blocks()), progress))
+    lifetimes: list[Lifetime] = []
+    for outcome in outcomes:
+        # A historical series seldom lasts a lifetime, so as a side scenario it is passed over.
+        if frame is not None and not (lifetimes and outcome.trials.historical):
+            lifetimes.append(value_members(outcome.trials, frame))
+            outcome.measures["lifetime_value"] = lifetimes[-1].by_trial
+    if solve and solver:
+
+        def cost(basis: Basis) -> float:
+            return simulation.mean_cost(Trials(basis, trials, years, seed))
+
+        solved = str(solver.vary), matching_value(base, cost, cost(_bases(plan, chosen, [solver.match], settings)[1]))
+    report = SimulationReport(outcomes, solved, [*base.resolved.notices, *notices])
+    return Costed(
+        report, base.resolved.plan.currency, plan.files_read(members), lifetimes[0].by_member if lifetimes else None
+    )

@@ -1,0 +1,81 @@
+"""Reads all the files that a calculation needs."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from provisions.diagnostics import ExtractError, quoted, suggest
+from provisions.documents.dependencies import Needs
+from provisions.documents.plan import Plan
+from provisions.extracts.columns import MEMBER_ID, Column, Reading
+from provisions.extracts.file_cutting import files_in
+from provisions.extracts.members import Members, Whole, read_members
+from provisions.extracts.records import no_records, read_records
+from provisions.messages import Message, Remedy, Setting
+
+
+def read_extract(
+    plan: Plan, needs: Needs, source: Any, records: Mapping[str, Any], reading: Reading, whole: Whole | None = None
+) -> Members:
+    """Records that are not given are taken from the sheet of their name, if the members' workbook has one."""
+    for name in records:
+        if name not in plan.records:
+            raise ExtractError.of(
+                "unknown-records",
+                f"The plan has no records called {quoted(name)}. {suggest(name, plan.records)}".strip(),
+            )
+    members = read_members(source, plan.identifier, needs.inputs, reading, whole)
+    neighbours = () if members.rows.sheet.files else members.rows.sheet.neighbours
+    records = beside(source, neighbours, needs) | dict(records)
+    for name, layout in needs.records.items():
+        if name not in records and not layout.optional:
+            columns = ", ".join((MEMBER_ID.name, *layout.fields))
+            raise ExtractError.of(
+                "records-needed",
+                f"This calculation needs the records '{name}', with the columns {columns}.",
+                Remedy(" Give them with ", Setting("records", key=name, placeholder="FILE"), "."),
+            )
+        if name not in records:
+            members.records[name] = no_records(members, layout)
+            continue
+        path, identifier, own_reading = for_records(name, records[name], plan.identifier, reading)
+        members.records[name] = read_records(path, layout, identifier, members, own_reading)
+    members.notices.extend(
+        Message("records-unused", f"This calculation does not use the records '{name}'.")
+        for name in records
+        if name not in needs.records
+    )
+    return members
+
+
+def beside(workbook: Any, sheets: Sequence[str], needs: Needs) -> dict[str, Any]:
+    """The records that have a sheet of their name."""
+    places = {title.casefold(): f"{os.fspath(workbook)}#{title}" for title in sheets}
+    return {name: places[name.casefold()] for name in needs.records if name.casefold() in places}
+
+
+def for_records(name: str, source: Any, identifier: Column, reading: Reading) -> tuple[Any, Column, Reading]:
+    """What was said about the members' file, as it applies to a file of records."""
+    prefix = f"{name}."
+    own = {key.removeprefix(prefix): heading for key, heading in reading.mapping.items() if key.startswith(prefix)}
+    shared = {key: heading for key, heading in reading.mapping.items() if key != MEMBER_ID.name}
+    path, sheet = split_sheet(source)
+    identifier = replace(identifier, also=(*identifier.also, reading.mapping.get(MEMBER_ID.name, "")))
+    return path, identifier, replace(reading, sheet=sheet, mapping=shared | own)
+
+
+def split_sheet(source: Any) -> tuple[Any, str | None]:
+    """Records may name their sheet, as in book.xlsx#Events."""
+    if isinstance(source, str | os.PathLike) and "#" in (text := os.fspath(source)) and not os.path.exists(text):  # noqa: PTH110
+        path, _, sheet = text.rpartition("#")
+        return path, sheet
+    return source, None
+
+
+def paths_among(*sources: Any) -> list[Path]:
+    paths = [Path(split_sheet(source)[0]) for source in sources if isinstance(source, str | os.PathLike)]
+    return [*paths, *(each for path in paths if path.is_dir() for each in files_in(path))]

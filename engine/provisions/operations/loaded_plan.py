@@ -1,0 +1,85 @@
+"""A plan that has been read and checked, which every operation works over."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from provisions.documents.dependencies import Needs
+from provisions.documents.resolving.resolver import PlanFolder
+from provisions.extracts.members import Members
+from provisions.operations.extract_files import paths_among, read_extract
+from provisions.operations.reading_options import ReadOptions, reading_for
+from provisions.operations.selection import PathLike, Selection, select
+
+
+class LoadedPlan:
+    """Raises `PlanError` with every mistake. With `folder`, the files are not read again."""
+
+    def __init__(self, selection: Selection, folder: PlanFolder | None = None) -> None:
+        self.selection = selection
+        self.folder = folder or PlanFolder(selection.folder)
+        self.resolved = self.folder.resolve(selection.amendments, selection.known_at, selection.settings)
+        self.plan, self.dependencies = self.resolved.plan, self.resolved.dependencies
+
+    @staticmethod
+    def named(
+        plan: PathLike, known_at: date | str | None = None, settings: Mapping[str, Any] | None = None
+    ) -> LoadedPlan:
+        return LoadedPlan(select(plan, known_at, settings))
+
+    @property
+    def calculations(self) -> dict[str, str]:
+        return {name: calculation.title for name, calculation in self.plan.calculations.items()}
+
+    @property
+    def applied(self) -> list[str]:
+        return [amendment.name for amendment in self.plan.amendments]
+
+    @property
+    def amendments(self) -> dict[str, str]:
+        """The name and title of each amendment in the plan's folder, applied or not."""
+        return {str(name): str(filed.model.title) for name, filed in self.folder.register.filed.items() if filed.model}
+
+    @property
+    def fingerprint(self) -> str:
+        from provisions.audit.meaning import fingerprint
+
+        return fingerprint(self.plan)
+
+    @property
+    def label(self) -> str:
+        own = self.selection
+        folder, _, revision = own.folder.shown.partition("@") if own.revision else (own.folder.shown, "", "")
+        asked = (self.folder.register.find(each).name for each in own.amendments)
+        what_ifs = "".join(f", with {name} set to {value}" for name, value in own.settings.items())
+        commit = f"@{revision} ({own.revision.commit[:10]})" if own.revision else ""
+        return "+".join((folder, *asked)) + commit + what_ifs
+
+    def overlaid(
+        self, amendments: Sequence[str] = (), known_at: date | None = None, settings: Mapping[str, str] | None = None
+    ) -> LoadedPlan:
+        """This plan with more laid over it, from the files as they have already been read."""
+        own = self.selection
+        chosen = replace(
+            own,
+            amendments=(*own.amendments, *amendments),
+            known_at=known_at or own.known_at,
+            settings={**own.settings, **(settings or {})},
+        )
+        return self if chosen == own else LoadedPlan(chosen, self.folder)
+
+    def needs(self, calculation: str) -> Needs:
+        return self.dependencies.needs(self.plan.calculation(calculation))
+
+    def files_read(self, *sources: Any) -> list[Path]:
+        """The files that no output may overwrite: the plan's own, and those among `sources`."""
+        return [*paths_among(*sources), *self.folder.library.contents]
+
+    def read(
+        self, calculation: str, source: Any, records: Mapping[str, Any], options: ReadOptions, keep: Sequence[str] = ()
+    ) -> Members:
+        return read_extract(self.plan, self.needs(calculation), source, records, reading_for(self.plan, options, keep))

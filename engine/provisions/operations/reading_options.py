@@ -1,0 +1,74 @@
+"""What a user may say about how a file is written. The command line and the workbench are built from this list."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any, TypedDict, get_args, get_type_hints
+
+from provisions.diagnostics import ProvisionsError, quoted, suggest
+from provisions.documents.plan import Plan
+from provisions.extracts.columns import DecimalMark, Percentages, Reading
+from provisions.values.conventions import DateOrder
+
+
+@dataclass(frozen=True)
+class Option:
+    """`label` names its field in the workbench, and `placeholder` its value on the command line."""
+
+    label: str
+    help: str
+    placeholder: str | None = None
+    choices: tuple[str, ...] = ()
+
+
+class ReadOptions(TypedDict, total=False):
+    columns: Annotated[
+        Mapping[str, str] | None, Option("Your column", "The column that holds an input.", "INPUT=COLUMN")
+    ]
+    sheet: Annotated[str | None, Option("Sheet", "The workbook's sheet of members.", "NAME")]
+    date_order: Annotated[
+        DateOrder | None,
+        Option("Order of dates", "Whether 01/02/2020 is day or month first.", choices=get_args(DateOrder)),
+    ]
+    decimal_mark: Annotated[
+        DecimalMark | None, Option("Decimal mark", "The mark before decimals.", choices=get_args(DecimalMark))
+    ]
+    percentages: Annotated[
+        Percentages | None,
+        Option(
+            "Rates with no % sign",
+            "With no % sign, whether a quarter is 0.25 (fractions) or 25 (points).",
+            choices=get_args(Percentages),
+        ),
+    ]
+    encoding: Annotated[str | None, Option("Encoding", "For text that is not Unicode or Windows-1252.", "NAME")]
+
+
+OPTIONS: dict[str, Option] = {
+    name: hint.__metadata__[0] for name, hint in get_type_hints(ReadOptions, include_extras=True).items()
+}
+
+
+def reading_for(plan: Plan, options: ReadOptions, keep: Sequence[str] = ()) -> Reading:
+    if unknown := sorted(set(options) - set(OPTIONS)):
+        raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
+    said: dict[str, Any] = {key: value for key, value in options.items() if key != "columns"}
+    for key, value in said.items():
+        if (choices := OPTIONS[key].choices) and value not in (None, *choices):
+            raise ProvisionsError.of("bad-setting", f"{key} must be {' or '.join(choices)}, not {quoted(str(value))}.")
+    mapping = dict(options.get("columns") or {})
+    fields = [
+        f"{prefix}{name}"
+        for key, layout in plan.records.items()
+        for name in ("member_id", *layout.fields)
+        for prefix in ("", f"{key}.")
+    ]
+    for name in mapping:
+        if name not in plan.inputs and name not in fields:
+            raise ProvisionsError.of(
+                "unknown-input",
+                f"Cannot map {quoted(name)}: the plan has no such input. {suggest(name, [*plan.inputs, *fields])}",
+            )
+    kept = [keep] if isinstance(keep, str) else keep
+    return Reading(plan.currency, plan.conventions.date_order, mapping=mapping, keep=kept, **said)

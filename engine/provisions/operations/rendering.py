@@ -1,0 +1,64 @@
+"""Sets a report in the format that is asked for."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from provisions.diagnostics import ProvisionsError, printable
+from provisions.files.saving import check_target, save_text
+from provisions.messages import Wording, worded
+from provisions.reports.setting import as_json, as_markdown, as_text
+from provisions.reports.setting.page import Page
+from provisions.reports.setting.text_trees import Line
+
+Format = Literal["text", "markdown", "json", "html"]
+FORMATS: dict[str, Format] = {".txt": "text", ".md": "markdown", ".json": "json", ".html": "html", ".htm": "html"}
+
+
+def format_named_by(path: Path, others: Sequence[str] = ()) -> Format:
+    if path.suffix.lower() not in FORMATS:
+        endings = ", ".join((*others, *FORMATS))
+        raise ProvisionsError.of(
+            "output-format",
+            f"Cannot tell which format to write from the name {printable(path.name)}. End it with one of: {endings}.",
+        )
+    return FORMATS[path.suffix.lower()]
+
+
+@dataclass(frozen=True)
+class Rendition:
+    """A report's page and data, each made when it is wanted. With `lines`, its text is those and not the page."""
+
+    page: Callable[[], Page]
+    data: Callable[[], dict[str, Any]] | None
+    files_read: Sequence[Path]
+    lines: Callable[[int], Iterable[Line]] | None = None
+
+    def render(self, file_format: Format, wording: Wording) -> str:
+        match file_format:
+            case "text" if self.lines:
+                return "".join(
+                    "".join(text for _, text in line) + "\n" for line in worded(list(self.lines(120)), wording)
+                )
+            case "text":
+                return as_text.render(worded(self.page(), wording))
+            case "markdown":
+                return as_markdown.render(worded(self.page(), wording))
+            case "json":
+                data = worded(self.data(), wording) if self.data else as_json.outline(worded(self.page(), wording))
+                return as_json.dumps({"format": as_json.FORMAT} | data) + "\n"
+            case "html":
+                from provisions.reports.setting import as_html
+
+                return as_html.render(worded(self.page(), wording))
+        raise ProvisionsError.of(
+            "output-format", f"The format must be text, markdown, json or html, not {file_format!r}."
+        )
+
+    def write(self, target: Path, file_format: Format | None, wording: Wording) -> None:
+        file_format = file_format or format_named_by(target)
+        check_target(target, self.files_read)
+        save_text(target, self.render(file_format, wording))

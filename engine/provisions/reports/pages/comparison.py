@@ -1,0 +1,90 @@
+"""What changed between two plans, as a page and as data."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import Any
+
+from provisions.audit.changes import Change, Differences, Side
+from provisions.audit.impact import Impact
+from provisions.audit.meaning import fingerprint
+from provisions.diagnostics import counted
+from provisions.reports.pages import impact as impact_report
+from provisions.reports.setting.page import Facts, Heading, Inline, Page, Paragraph, Table, code, joined
+
+_MOST_DETAILS = 300
+
+
+def _side(side: Side) -> str:
+    days = [f"{words} {day}" for words, day in (("as known on", side.known_at), ("in force on", side.on)) if day]
+    return ", ".join((side.label, *days))
+
+
+def page(found: Differences, impact: Impact | None) -> Page:
+    sides = {"Before": found.old, "After": found.new}
+    result = Page("Comparison of plans", found.new.plan.title)
+    result.add(
+        Facts(
+            [
+                (word, [f"{_side(side)} (fingerprint ", code(fingerprint(side.plan)[:12]), ")"])
+                for word, side in sides.items()
+            ]
+        )
+    )
+    amendments: list[list[Inline]] = [
+        [code(each.name), each.title, each.status, str(each.recorded or ""), word]
+        for word, side, other in (("before", found.old, found.new), ("after", found.new, found.old))
+        for each in side.plan.amendments
+        if each.name not in {known.name for known in other.plan.amendments}
+    ]
+    result.add_if(amendments, Table(["Amendment", "Title", "Status", "Recorded", "Applies only"], amendments))
+    summary = (
+        f"{counted(len(found.changes), 'change')} of effect, and {len(found.wording):,} of wording or citation alone."
+    )
+    result.add(Paragraph(summary if found.changes or found.wording else "No differences."))
+    result.add(*(Paragraph(flag.message, "warning") for flag in found.flags))
+    if found.changes:
+        result.add(Heading("Changes of effect"))
+    for change in found.changes:
+        _add_change(result, change)
+    if found.wording:
+        rows: list[list[Inline]] = [
+            [[f"{change.kind} ", code(change.name)], each.what, each.before or "none", each.after or "none"]
+            for change in found.wording
+            for each in change.details
+        ]
+        result.add(Heading("Changes of wording or citation"), Table(["Item", "What", "Before", "After"], rows))
+    if impact:
+        impact_report.add_to(result, impact)
+    return result
+
+
+def _figure(text: str | None) -> Inline:
+    return code(str(text)) if text else "none"
+
+
+def _add_change(result: Page, change: Change) -> None:
+    action = f"renamed from {change.renamed_from}" if change.renamed_from else change.action
+    subject = f"requirement of {change.name}" if change.kind == "requirement" else f"{change.kind} {change.name}"
+    result.add(Heading(change.title, 3, note=f"{subject}, {action}"))
+    details, citations = change.details[:_MOST_DETAILS], list(dict.fromkeys(each.citation for each in change.details))
+    if details:
+        rows: list[list[Inline]] = [
+            [each.what, _figure(each.before), _figure(each.after), *[each.citation] * (len(citations) > 1)]
+            for each in details
+        ]
+        result.add(Table(["What", "Before", "After"] + ["Source"] * (len(citations) > 1), rows))
+    if more := len(change.details) - len(details):
+        result.add(Paragraph(f"And {more:,} more, which the JSON form lists.", "aside"))
+    reaches = joined([f"{name}: {', '.join(outputs)}" for name, outputs in change.reaches.items()], "\n")
+    result.add(Facts([("Source", citations[0] if len(citations) == 1 else ""), ("Reaches", reaches or "no output")]))
+
+
+def data(found: Differences, impact: Impact | None) -> dict[str, Any]:
+    def side(each: Side) -> dict[str, Any]:
+        names = [amendment.name for amendment in each.plan.amendments]
+        facts = {"known_at": each.known_at, "on": each.on, "amendments": names, "fingerprint": fingerprint(each.plan)}
+        return {"plan": each.label, **facts}
+
+    lists = {key: [asdict(each) for each in getattr(found, key)] for key in ("changes", "wording", "flags")}
+    return {"old": side(found.old), "new": side(found.new), **lists, "impact": impact and impact_report.data(impact)}

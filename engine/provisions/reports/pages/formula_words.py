@@ -1,0 +1,175 @@
+"""A formula in words, with each name replaced by its title."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from provisions.documents.plan import Plan
+from provisions.language import tree
+from provisions.language.tree import Node
+from provisions.reports.setting.page import Code, Inline, Link, joined
+
+_PHRASES = {
+    "+": "{0} plus {1}",
+    "-": "{0} less {1}",
+    "*": "{0} times {1}",
+    "/": "{0} divided by {1}",
+    "^": "{0} to the power of {1}",
+    "unary -": "minus {0}",
+    "==": "{0} is {1}",
+    "!=": "{0} is not {1}",
+    "<": "{0} is less than {1}",
+    "<=": "{0} is at most {1}",
+    ">": "{0} is more than {1}",
+    ">=": "{0} is at least {1}",
+    "not": "it is not so that {0}",
+    "in": "{0} is one of {1}",
+    "[]": "{all}",
+    "min": "the least of {all}",
+    "max": "the greatest of {all}",
+    "abs": "{0} without its sign",
+    "round": "{0}, rounded",
+    "floor": "{0}, rounded down",
+    "ceiling": "{0}, rounded up",
+    "years": "{0} years",
+    "months": "{0} months",
+    "days": "{0} days",
+    "date": "day {2} of month {1} in the year {0}",
+    "add_period": "{0} plus {1}",
+    "sequence": "the whole numbers from {0} to {1}",
+    "days_between": "the days from {0} to {1}",
+    "period_between": "the time from {0} to {1}",
+}
+_FOR_DATES = {
+    "<": "{0} is before {1}",
+    "<=": "{0} is on or before {1}",
+    ">": "{0} is after {1}",
+    ">=": "{0} is on or after {1}",
+}
+_FOR_DATES |= {"min": "the earliest of {all}", "max": "the latest of {all}"}
+_FOLDS = {
+    "count": "number",
+    "each": "list",
+    "best_average": "average of the best",
+    "best_consecutive_average": "average of the best consecutive",
+}
+_BINDING = dict.fromkeys(("==", "!=", "<", "<=", ">", ">=", "in"), 2) | {"+": 3, "-": 3, "*": 4, "/": 4, "^": 5}
+
+
+def link_to(node: Node, text: str) -> str | Link:
+    if isinstance(node, tree.Field):
+        return Link(text, f"history-{node.history}")
+    return (
+        Link(text, f"rule-{node.name}")
+        if isinstance(node, tree.Use)
+        else Link(text, "inputs")
+        if isinstance(node, tree.Input)
+        else text
+    )
+
+
+def linked_formula(root: Node) -> Code:
+    parts: list[str | Link] = []
+    text, position = root.written.formula, root.written.start
+    named = (node for node in root.walk() if isinstance(node, tree.Use | tree.Input | tree.Field))
+    for node in sorted(named, key=lambda node: node.written.start):
+        if node.written.start >= position and text.startswith(node.name, node.written.start):
+            parts += [re.sub(r"\s+", " ", text[position : node.written.start]), link_to(node, node.name)]
+            position = node.written.start + len(node.name)
+    return Code([*parts, re.sub(r"\s+", " ", text[position : root.written.end])])
+
+
+class Words:
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+
+    def of(self, node: Node) -> Inline:
+        match node:
+            case tree.Use():
+                title = link_to(node, self._plan.rules[node.name].title)
+                return [title, " for ", *joined(self._parts(node.arguments), " and ")] if node.arguments else title
+            case tree.Input():
+                return link_to(node, self._plan.inputs[node.name].title or node.name.replace("_", " "))
+            case tree.Field() | tree.Parameter():
+                return link_to(node, node.name.replace("_", " "))
+            case tree.Call() if not _is_figure(node):
+                return self._call(node)
+            case tree.Call() | tree.Literal():
+                return str(node.written)
+            case tree.Logical():
+                return joined(self._parts(node.operands, 2), f" {node.operator} ")
+            case tree.Conditional():
+                cases = [self._say("if {0}, {1}; ", case, 1) for case in node.cases]
+                return [*cases, "otherwise ", self.of(node.otherwise)]
+            case tree.Fold():
+                return self._fold(node)
+            case tree.Failure():
+                return f"an error: {node.message}"
+            case tree.Position():
+                return f"the number of the step in {node.history}"
+        phrases = {
+            tree.Given: "{0} is given",
+            tree.At: "{0} under the rules of {1}",
+            tree.Accrue: "{0}, built up over the complete months from {1} to {2}",
+            tree.Previous: "the previous {0}, or at first {1}",
+        }
+        if type(node) not in phrases:
+            raise tree.UnreadNode(node)
+        return self._say(phrases[type(node)], node.children)
+
+    def _parts(self, nodes: Sequence[Node], loosest: int = 9) -> list[Inline]:
+        """Brackets go round whatever binds more loosely than `loosest`."""
+        return [self.of(node) if _binding(node) >= loosest else ["(", self.of(node), ")"] for node in nodes]
+
+    def _say(self, phrase: str, nodes: Sequence[Node], loosest: int = 9, parts: list[Inline] | None = None) -> Inline:
+        parts = parts or self._parts(nodes, loosest)
+        everything = [*joined(parts[:-1]), " and " * (len(parts) > 1), *parts[-1:]]
+        pieces = re.split(r"\{(\w+)\}", phrase)
+        return [
+            piece if k % 2 == 0 else everything if piece == "all" else parts[int(piece)]
+            for k, piece in enumerate(pieces)
+        ]
+
+    def _call(self, node: tree.Call) -> Inline:
+        name, arguments = node.builtin.name, node.arguments
+        phrase = (arguments[0].type.kind == "date" and _FOR_DATES.get(name)) or _PHRASES.get(name)
+        phrase = phrase or f"the {name.replace('_', ' ')} " + ("of {0}" if len(arguments) == 1 else "from {0} to {1}")
+        if name in _BINDING:
+            sides = [
+                *self._parts(arguments[:1], _BINDING[name] + (name == "^")),
+                *self._parts(arguments[1:], _BINDING[name] + 1),
+            ]
+            return self._say(phrase, (), parts=sides)
+        if name in ("round", "floor", "ceiling"):
+            return self._say(phrase + " to {1} places" * (len(arguments) > 1), arguments, 3)
+        return self._say(phrase, arguments)
+
+    def _fold(self, node: tree.Fold) -> Inline:
+        name = _FOLDS.get(node.folding.name, node.folding.name)
+        if isinstance(node.value, tree.Literal) and node.where and node.value.value is True:
+            return [f"there are {node.over} where ", self.of(node.where)]
+        subject: Inline = (
+            str(node.over) if isinstance(node.value, tree.Position) and name == "number" else self._parts([node.value])
+        )
+        words: list[Inline] = [f"the {name} ", *([self.of(node.size), " "] if node.size else []), "of ", subject]
+        words += [f" over {node.over}"] if node.over and name != "number" else []
+        words += [" where ", self.of(node.where)] if node.where else []
+        return [*words, *([", or if there is none, ", self.of(node.fallback)] if node.fallback else [])]
+
+
+def _is_figure(node: Node) -> bool:
+    """1/60 and -5% read best as they are written."""
+    return (
+        isinstance(node, tree.Call)
+        and node.builtin.name in ("/", "unary -")
+        and all(isinstance(each, tree.Literal) for each in node.arguments)
+    )
+
+
+def _binding(node: Node) -> int:
+    if isinstance(node, tree.Literal | tree.Input | tree.Field | tree.Parameter) or _is_figure(node):
+        return 9
+    if isinstance(node, tree.Call):
+        return _BINDING.get(node.builtin.name, 2 if node.type.kind == "boolean" else 1)
+    return 9 if isinstance(node, tree.Use) and not node.arguments else 0 if isinstance(node, tree.Conditional) else 1

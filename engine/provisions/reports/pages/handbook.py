@@ -1,0 +1,234 @@
+"""A plan as a manual that can be read from the top, or followed by its links."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import date
+
+from provisions.audit.affected_outputs import Reach
+from provisions.audit.changes import clauses
+from provisions.audit.meaning import fingerprint, type_name
+from provisions.diagnostics import Span
+from provisions.documents.dependencies import Dependencies
+from provisions.documents.plan import Calculation, Rule, Stretch, describe_days
+from provisions.evaluation.examples import Tried
+from provisions.extracts.columns import Column
+from provisions.language import tree
+from provisions.language.tree import Node
+from provisions.reports.pages.formula_words import Words, linked_formula
+from provisions.reports.pages.history import made_by
+from provisions.reports.result_files.blank_extract import COLUMN_HEADINGS, describe
+from provisions.reports.setting.page import Code, Facts, Heading, Inline, Link, Page, Paragraph, Table, code, joined
+from provisions.values.display import for_people, plain
+from provisions.values.tables import Grid
+
+_MOST_EXAMPLES_LINKED, _MOST_TABLE_ROWS, _MOST_TABLE_COLUMNS = 3, 300, 13
+
+
+class Handbook:
+    """With `on`, each rule is shown only as it is in force on that day."""
+
+    def __init__(self, dependencies: Dependencies, examples: Sequence[Tried], on: date | None) -> None:
+        self._dependencies, self._plan, self._examples, self._on = dependencies, dependencies.plan, examples, on
+        self._words, self._reach = Words(self._plan), Reach(dependencies)
+        self._users: dict[str, dict[str, None]] = defaultdict(dict)
+        for name, links in dependencies.links.items():
+            for link in links:
+                self._users[link.target][name] = None
+        self._shown_by: dict[Span, list[int]] = defaultdict(list)
+        for number, tried in enumerate(examples, 1):
+            for _, span in tried.reached:
+                self._shown_by[span].append(number)
+        self._page = Page(self._plan.title, f"Handbook of the rules{f' in force on {on}' if on else ''}")
+
+    def page(self) -> Page:
+        plan, page = self._plan, self._page
+        chapters: dict[str, list[Rule]] = defaultdict(list)
+        for rule in sorted(plan.rules.values(), key=lambda rule: (bool(rule.module), rule.span)):
+            stem = rule.span.file.rpartition("/")[2].rpartition(".")[0].replace("-", " ").replace("_", " ")
+            chapters[
+                f"Shared: {rule.module}" if rule.module else "Provisions" if stem == "plan" else stem.capitalize()
+            ].append(rule)
+        contents = {"calculations": "Calculations", "inputs": "Inputs"} | {
+            f"chapter-{k}": title for k, title in enumerate(chapters)
+        }
+        contents |= {"amendments": "Amendments"} if plan.amendments else {}
+        contents |= {"examples": "Examples"} if self._examples else {}
+        conventions = (f"{key.replace('_', ' ')}: {value}" for key, value in vars(plan.conventions).items() if value)
+        facts: list[tuple[str, Inline]] = [
+            ("Contents", joined([Link(title, anchor) for anchor, title in contents.items()], " · ")),
+            ("Currency", plan.currency.code),
+            ("Conventions", "; ".join(conventions)),
+            ("Sources", "\n".join(plan.sources.values())),
+            ("Fingerprint", code(fingerprint(plan)[:12])),
+        ]
+        page.add(Paragraph(plan.description), Facts(facts), Heading("Calculations", anchor="calculations"))
+        for calculation in plan.calculations.values():
+            self._calculation(calculation)
+        self._inputs()
+        for number, (title, rules) in enumerate(chapters.items()):
+            page.add(Heading(title, anchor=f"chapter-{number}"))
+            for rule in rules:
+                self._rule(rule)
+        self._amendments()
+        self._add_examples()
+        return page
+
+    def _links(self, names: Iterable[str]) -> list[Inline]:
+        rules, timelines = self._plan.rules, self._plan.timelines
+        return joined(
+            [
+                Link(rules[n].title, f"rule-{n}") if n in rules else Link(timelines[n].title, f"history-{n}")
+                for n in names
+            ],
+            "; ",
+        )
+
+    def _calculation(self, calculation: Calculation) -> None:
+        outputs = [
+            Link(each.title, f"rule-{each.name}") if each.name in self._plan.rules else each.title
+            for each in calculation.outputs
+        ]
+        needs = self._dependencies.needs(calculation)
+        facts: list[tuple[str, Inline | None]] = [
+            ("About", calculation.description),
+            ("Needs", ", ".join((*(column.name for column in needs.inputs), *needs.records))),
+            ("Rules as of", self._words.of(calculation.as_of) if calculation.as_of else None),
+            ("Gives", joined(outputs, "; ")),
+        ]
+        self._page.add(Heading(calculation.title, 3, note=calculation.name), Facts(facts))
+        rows: list[list[Inline]] = []
+        for each in calculation.requirements:
+            version, days = each.version, describe_days(*each.version.days)
+            if isinstance(version.body, Node) and self._in_force(*version.days):
+                scope = [f" (for each of {each.test.per})"] * bool(each.test.per) + [f" ({days})"] * (days != "always")
+                rows.append([[linked_formula(version.body), *scope], f"{each.status}: {each.reason}", version.citation])
+        self._page.add_if(rows, Table(["Requires", "Otherwise", "Source"], rows))
+
+    def _in_force(self, first: int, last: int) -> bool:
+        return self._on is None or first <= self._on.toordinal() <= last
+
+    def _inputs(self) -> None:
+        def table(columns: Iterable[Column]) -> Table:
+            return Table(COLUMN_HEADINGS, [describe(each, self._plan.currency, example=False) for each in columns])
+
+        self._page.add(Heading("Inputs", anchor="inputs"), table(self._plan.inputs.values()))
+        for name, layout in self._plan.records.items():
+            note = f"records {name}, in order of {' and '.join(layout.order_by)}"
+            self._page.add(Heading(layout.title or name, 3, f"history-{name}", note), table(layout.fields.values()))
+        for name, each in self._plan.timelines.items():
+            facts: list[tuple[str, Inline]] = [
+                ("From", linked_formula(each.start)),
+                ("Until", linked_formula(each.until)),
+            ]
+            facts += [("Step", f"{each.step}, every {each.every}"), ("About", each.description)]
+            facts += [("Source", each.citation), ("Interpretation", each.interpretation)]
+            self._page.add(Heading(each.title, 3, f"history-{name}", f"timeline {name}"), Facts(facts))
+
+    def _rule(self, rule: Rule) -> None:
+        takes = f"({', '.join(rule.parameters)})" if rule.parameters else ""
+        note = f"{rule.name}{takes}: {type_name(rule.type)}" + (f", for each of {rule.per}" if rule.per else "")
+        self._page.add(Heading(rule.title, 3, f"rule-{rule.name}", note))
+        facts: list[tuple[str, Inline | None]] = [("About", rule.description)]
+        stretches = [each for each in rule.in_force if self._in_force(each.first, each.last)]
+        told: set[str] = set()
+        for stretch in stretches:
+            version = stretch.version
+            facts += self._version(stretch)
+            notes = {"Source": version.citation or rule.citation, "Interpretation": version.interpretation}
+            facts += [(label, text) for label, text in notes.items() if text not in told]
+            told |= set(notes.values())
+            if isinstance(version.body, Grid):
+                self._page.add(Facts(facts))
+                self._grid(version.body)
+                facts = []
+        numbers = sorted({number for each in stretches for number in self._shown_by[each.version.span]})
+        examples = [Link(self._examples[n - 1].example.name, f"example-{n}") for n in numbers[:_MOST_EXAMPLES_LINKED]]
+        facts += [
+            ("In force", "" if stretches else "not on this day"),
+            ("Used by", self._links(name for name in self._users[rule.name] if name != rule.name)),
+            ("Affects", ", ".join(self._reach.outputs(rule.name))),
+            ("Examples", joined(examples, "; ")),
+        ]
+        self._page.add(Facts(facts))
+
+    def _version(self, stretch: Stretch) -> list[tuple[str, Inline]]:
+        version, body, days = stretch.version, stretch.version.body, describe_days(stretch.first, stretch.last)
+        notes = [days] * (days != "always") + [f"by {made_by(version)}"] * bool(version.amendment or version.what_if)
+        notes += ["an estimate"] * version.estimate + [f"confirmed until {version.confirmed_until}"] * bool(
+            version.confirmed_until
+        )
+        facts: list[tuple[str, Inline]] = [("In force", ", ".join(notes))]
+        if isinstance(body, Grid):
+            return [*facts, ("Looked up by", ", ".join(f"{key.name} ({key.match})" for key in body.keys))]
+        if isinstance(body, tree.Literal):
+            fraction = "/" in str(body.written)
+            return [
+                *facts,
+                ("Value", str(body.written) if fraction else for_people(body.value, body.type, self._plan.currency)),
+            ]
+        lines = [[f"{label} " * bool(label), *linked_formula(node).parts] for label, node in clauses(body)]
+        formula = Code([part for line in lines for part in ("\n", *line)][1:])
+        return [*facts, ("In words", self._words.of(body)), ("Formula", formula)]
+
+    def _grid(self, grid: Grid) -> None:
+        """The last key runs across the page, if it fits."""
+        values = {
+            keys: "" if cell.value is None else for_people(cell.value, grid.type, self._plan.currency)
+            for keys, cell in grid.cells.items()
+        }
+        names, across = [key.name for key in grid.keys], list(dict.fromkeys(keys[-1] for keys in values))
+        if len(names) > 1 and len(across) <= _MOST_TABLE_COLUMNS:
+            headings = [*names[:-1], *(f"{names[-1]} {plain(each)}" for each in across)]
+            downs = dict.fromkeys(keys[:-1] for keys in values)
+            rows = [[*map(plain, down), *(values.get((*down, each), "") for each in across)] for down in downs]
+        else:
+            headings, rows = [*names, "Value"], [[*map(plain, keys), value] for keys, value in values.items()]
+        self._page.add(Table(headings, rows[:_MOST_TABLE_ROWS], 1))
+        if len(rows) > _MOST_TABLE_ROWS:
+            self._page.add(Paragraph(f"The other {len(rows) - _MOST_TABLE_ROWS:,} rows are in {grid.file}.", "aside"))
+
+    def _amendments(self) -> None:
+        self._page.add_if(self._plan.amendments, Heading("Amendments", anchor="amendments"))
+        for each in self._plan.amendments:
+            amended = (
+                name for name, rule in self._plan.rules.items() if any(v.amendment is each for v in rule.versions)
+            )
+            facts: list[tuple[str, Inline]] = [("About", each.description), ("Recorded", str(each.recorded or ""))]
+            facts += [
+                ("Source", each.citation),
+                ("Interpretation", each.interpretation),
+                ("Changes", self._links(amended)),
+            ]
+            self._page.add(Heading(each.title, 3, note=f"{each.name}, {each.status}"), Facts(facts))
+
+    def _add_examples(self) -> None:
+        self._page.add_if(self._examples, Heading("Examples", anchor="examples"))
+        for number, tried in enumerate(self._examples, 1):
+            example, currency = tried.example, self._plan.currency
+            records = {"Given": [example.member.inputs], **example.member.records}
+            facts: list[tuple[str, Inline]] = [
+                ("With", ", ".join(each.name for each in example.resolved.plan.amendments))
+            ]
+            for label, rows in records.items():
+                given = (
+                    [
+                        f"{k} {plain(v)}"
+                        for k, v in row.values.items()
+                        if v is not None and k in row.given and k != "member_id"
+                    ]
+                    for row in rows
+                )
+                facts.append((label.capitalize(), "\n".join(map(", ".join, given))))
+            expected = [
+                f"{each.formula.written}: {for_people(each.value, each.formula.type, currency)}"
+                for each in example.expectations
+                if each.value is not None
+            ]
+            facts += [
+                ("Result", "; ".join(expected) or f"{example.status}: {example.message}"),
+                ("Source", example.source),
+            ]
+            note = ", ".join(filter(None, (example.calculation.name, "FAILS" if tried.failures else "passes")))
+            self._page.add(Heading(example.name, 3, f"example-{number}", note), Facts(facts))

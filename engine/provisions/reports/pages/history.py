@@ -1,0 +1,62 @@
+"""When each version of a rule was in force, and when that was known."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from provisions.audit.changes import as_written
+from provisions.audit.history import Belief, beliefs
+from provisions.documents.plan import Plan, Rule, Version, describe_days
+from provisions.reports.setting.page import Heading, Inline, Page, Paragraph, Table, code
+from provisions.values.calendar import LAST_DAY
+
+
+def page(plan: Plan, rules: Sequence[Rule]) -> Page:
+    result = Page("History of provisions", plan.title)
+    result.add(Paragraph("'In force' is when a version applies to members. 'Known' is when the plan said so.", "aside"))
+    for rule in rules:
+        rows = [_row(rule, each) for each in beliefs(rule)]
+        result.add(
+            Heading(rule.title, note=rule.name), Table(["In force", "Known", "Value", "Made by", "Source"], rows)
+        )
+    result.add_if(not rules, Paragraph("No provision has more than one version."))
+    return result
+
+
+def _row(rule: Rule, belief: Belief) -> list[Inline]:
+    stretch, version = belief.stretch, belief.stretch.version
+    known = describe_days((belief.known_from or date.min).toordinal(), (belief.known_until or date.max).toordinal())
+    return [
+        describe_days(stretch.first, stretch.last),
+        known,
+        code(as_written(version)),
+        made_by(version),
+        version.citation or rule.citation,
+    ]
+
+
+def made_by(version: Version) -> str:
+    if version.what_if:
+        return "a what-if"
+    return f"{version.amendment.name} ({version.amendment.status})" if version.amendment else "the plan"
+
+
+def data(plan: Plan, rules: Sequence[Rule]) -> dict[str, Any]:
+    def entry(rule: Rule, belief: Belief) -> dict[str, Any]:
+        stretch, version = belief.stretch, belief.stretch.version
+        return {
+            "from": date.fromordinal(stretch.first) if stretch.first > 1 else None,
+            "until": date.fromordinal(stretch.last) if stretch.last < LAST_DAY else None,
+            "known_from": belief.known_from,
+            "known_until": belief.known_until,
+            "value": as_written(version),
+            "amendment": version.amendment and version.amendment.name,
+            "source": version.citation or rule.citation,
+        }
+
+    return {
+        "plan": plan.name,
+        "provisions": {rule.name: [entry(rule, each) for each in beliefs(rule)] for rule in rules},
+    }

@@ -1,0 +1,1 @@
+"""Rows of figures as CSV, JSON, Parquet and workbooks."""

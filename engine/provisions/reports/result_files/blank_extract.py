@@ -1,0 +1,89 @@
+"""An empty extract for a calculation."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from fractions import Fraction
+from typing import IO, Any
+
+from provisions.extracts.columns import Column
+from provisions.reports.result_files.workbook import EXCEL_ROWS, Book, cell_type, new_book
+from provisions.values.currencies import Currency
+from provisions.values.display import for_people
+from provisions.values.literals import EXAMPLES
+from provisions.values.types import Kind
+
+_LONGEST_CHOICE_LIST = 255
+COLUMN_HEADINGS = ("Column", "Meaning", "Type", "If blank", "Allowed", "Other headings accepted")
+
+
+def describe(column: Column, currency: Currency, example: bool = True) -> tuple[str, ...]:
+    """One entry for each of COLUMN_HEADINGS."""
+
+    def shown(value: Any) -> str:
+        return for_people(value, column.type, currency)
+
+    blank = "required" if column.required else "optional" if column.default is None else shown(column.default)
+    limits = [
+        f"{word} {shown(limit)}"
+        for word, limit in (("at least", column.lowest), ("at most", column.highest))
+        if limit is not None
+    ]
+    such_as = f", such as {EXAMPLES[column.type.kind]}" if example and column.type.kind in EXAMPLES else ""
+    meaning = ". ".join(filter(None, (column.title, column.description)))
+    return (
+        column.name,
+        meaning,
+        f"{column.type}{such_as}",
+        blank,
+        ", ".join(column.type.choices or limits),
+        ", ".join(column.also),
+    )
+
+
+def write_template(sheets: Mapping[str, Sequence[Column]], currency: Currency, stream: IO[bytes]) -> None:
+    with new_book(stream, currency) as book:
+        for name, columns in sheets.items():
+            _add_empty_sheet(book, name, columns, currency)
+        guide = book.sheet("Columns", ["Sheet", *COLUMN_HEADINGS], [14, 26, 60, 36, 12, 34, 34])
+        book.fill(
+            guide, ((name, *describe(column, currency)) for name, columns in sheets.items() for column in columns)
+        )
+
+
+def _add_empty_sheet(book: Book, name: str, columns: Sequence[Column], currency: Currency) -> None:
+    widths = [max(14, len(column.name) + 3) for column in columns]
+    sheet = book.sheet(
+        name[:31], [column.name for column in columns], widths, [cell_type(each.type) for each in columns]
+    )
+    for index, column in enumerate(columns):
+        _, meaning, kind, _, allowed, _ = describe(column, currency)
+        advice = f"Enter {kind}{f' ({allowed})' if allowed else ''}."[:255]
+        notes = {"input_title": column.name[:32], "input_message": (meaning or advice)[:255], "error_message": advice}
+        sheet.data_validation(1, index, EXCEL_ROWS - 1, index, _validation(column) | notes)
+
+
+def _validation(column: Column) -> dict[str, Any]:
+    kind, choices = column.type.kind, list(column.type.choices) or ["yes", "no"]
+    if (
+        kind in (Kind.CHOICE, Kind.BOOLEAN)
+        and len(",".join(choices)) <= _LONGEST_CHOICE_LIST
+        and "," not in "".join(choices)
+    ):
+        return {"validate": "list", "source": choices}
+    if kind is Kind.DATE:
+        earliest = max(column.lowest or date.min, date(1900, 3, 1))
+        return {"validate": "date", "criteria": "between", "minimum": earliest, "maximum": column.highest or date.max}
+    if not column.type.numeric:
+        return {"validate": "any"}
+    low, high = (
+        float(Fraction(far if limit is None else limit))
+        for limit, far in ((column.lowest, -(10**15)), (column.highest, 10**15))
+    )
+    return {
+        "validate": "integer" if kind is Kind.INTEGER else "decimal",
+        "criteria": "between",
+        "minimum": low,
+        "maximum": high,
+    }

@@ -1,0 +1,126 @@
+"""Results as CSV, TSV, JSON Lines or Parquet."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import IO
+
+import polars as pl
+
+from provisions.diagnostics import ProvisionsError, printable
+from provisions.extracts.cells.column_search import anywhere
+from provisions.values.rounding import OUTPUT_PLACES
+from provisions.values.types import INTEGER, NUMBER, TEXT, Kind, Type
+
+FORMATS = {
+    ".csv": "csv",
+    ".tsv": "tsv",
+    ".jsonl": "jsonl",
+    ".ndjson": "jsonl",
+    ".json": "json",
+    ".parquet": "parquet",
+    ".xlsx": "xlsx",
+}
+# A spreadsheet runs text that starts like this as a formula.
+_FORMULA = r"^[\s]*[=+\-@\t\r＝＋－＠]"
+_FIGURE = r"^-[0-9][0-9.,]*$"
+_CONTROLS = r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u{202a}-\u{202e}\u{2066}-\u{2069}]"
+
+Types = Mapping[str, Type]
+
+
+def format_of(path: Path, allowed: Iterable[str] = FORMATS) -> str:
+    if path.suffix.lower() not in allowed:
+        raise ProvisionsError.of(
+            "output-format",
+            f"Cannot tell which format to write from the name {printable(path.name)}. "
+            f"End it with one of: {', '.join(allowed)}.",
+        )
+    return FORMATS[path.suffix.lower()]
+
+
+def _figure(values: pl.Expr, kind: Kind) -> pl.Expr:
+    text = values.cast(pl.String)
+    return text.str.strip_chars_end("0").str.strip_suffix(".") if kind in (Kind.NUMBER, Kind.PERCENT) else text
+
+
+def _inert(text: pl.Expr) -> pl.Expr:
+    """Puts an apostrophe before what could run as a formula, and replaces what could steer a terminal."""
+    text = text.str.replace_all(_CONTROLS, "\ufffd")
+    return pl.when(text.str.contains(_FORMULA) & ~text.str.contains(_FIGURE)).then("'" + text).otherwise(text)
+
+
+def _is_risky(values: pl.Series) -> bool:
+    if values.dtype != pl.String:
+        return True
+    repetitive = values.head(200).n_unique() < 100
+    return anywhere(values.unique() if repetitive else values, f"{_FORMULA}|{_CONTROLS}")
+
+
+def as_text(frame: pl.DataFrame, types: Types, inert: bool = True) -> pl.DataFrame:
+    """Lists and rates as CSV spells them."""
+    columns = []
+    for index, values in enumerate(frame):
+        value_type, column = types.get(values.name, TEXT), pl.nth(index)
+        item = value_type.single
+        if value_type.item:
+            column = column.list.eval(_figure(pl.element(), item.kind)).list.join(" ").replace("", None)
+        elif item.kind in (Kind.NUMBER, Kind.PERCENT):
+            column = _figure(column, item.kind)
+        columns.append((_inert(column) if inert and item.textual and _is_risky(values) else column).alias(values.name))
+    return frame.lazy().select(columns).collect()
+
+
+def write_delimited(
+    frame: pl.DataFrame, types: Types, stream: IO[bytes], delimiter: str = ",", headings: bool = True
+) -> None:
+    if headings:
+        names = pl.DataFrame({"name": frame.columns}).select(_inert(pl.col("name"))).transpose()
+        names.write_csv(stream, separator=delimiter, include_header=False)
+    as_text(frame, types).write_csv(stream, separator=delimiter, include_header=False)
+
+
+def _json_value(values: pl.Expr, value_type: Type) -> pl.Expr:
+    if value_type.item:
+        return "[" + values.list.eval(_json_value(pl.element(), value_type.item)).list.join(",") + "]"
+    if value_type.numeric or value_type.kind is Kind.BOOLEAN:
+        return _figure(values, value_type.kind)
+    return pl.struct(v=values).struct.json_encode().str.slice(len('{"v":')).str.strip_suffix("}")
+
+
+def write_json(frame: pl.DataFrame, types: Types, stream: IO[bytes], as_list: bool) -> None:
+    """Built as text, because Polars would write each exact figure as a string."""
+    parts: list[pl.Expr] = []
+    for index, name in enumerate(frame.columns):
+        key = ("," if index else "{") + json.dumps(name, ensure_ascii=False) + ":"
+        parts += [pl.lit(key), _json_value(pl.nth(index), types.get(name, TEXT)).fill_null("null")]
+    lines = frame.select(pl.concat_str(*parts, pl.lit("}")))
+    if as_list:
+        stream.write(f"[\n{lines.to_series().str.join(',' + chr(10))[0]}\n]\n".encode())
+    else:
+        lines.write_csv(stream, include_header=False, quote_style="never")
+
+
+def write_floats(frame: pl.DataFrame, stream: IO[bytes], file_format: str) -> None:
+    """Estimates, written out in full and never with an exponent."""
+    figures = {
+        values.name: NUMBER if values.dtype == pl.Float64 else INTEGER for values in frame if values.dtype.is_numeric()
+    }
+    if file_format != "parquet":
+        frame = frame.with_columns(pl.col(pl.Float64).cast(pl.String).cast(pl.Decimal(38, OUTPUT_PLACES), strict=False))
+    write_frame(frame, figures, stream, file_format)
+
+
+def write_frame(frame: pl.DataFrame, types: Types, stream: IO[bytes], file_format: str, headings: bool = True) -> None:
+    try:
+        if file_format == "parquet":
+            frame.write_parquet(stream)
+        elif file_format in ("json", "jsonl"):
+            write_json(frame, types, stream, file_format == "json")
+        else:
+            write_delimited(frame, types, stream, "\t" if file_format == "tsv" else ",", headings)
+    except pl.exceptions.ComputeError as error:
+        # Polars wraps the failure of a write in an error of its own.
+        raise OSError(str(error)) from None

@@ -1,0 +1,77 @@
+"""Sets a page as Markdown, as a pull request would show it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+
+from provisions.diagnostics import printable
+from provisions.reports.setting import as_text, text_trees
+from provisions.reports.setting.page import (
+    Block,
+    Code,
+    Facts,
+    Figures,
+    Heading,
+    Inline,
+    Link,
+    Page,
+    Paragraph,
+    Table,
+    Tree,
+    plain_text,
+)
+
+_ENTITIES = {"<": "&lt;", ">": "&gt;", "&": "&amp;", "@": "&#64;"}
+
+
+def render(page: Page) -> str:
+    parts = [[f"# {_escaped(page.title)}"], [_escaped(page.subtitle)], *map(_block, page.blocks)]
+    return "\n\n".join(filter(None, map("\n".join, parts))) + "\n"
+
+
+def _escaped(text: str) -> str:
+    """An underscore inside a word means nothing to Markdown, so names stay readable."""
+    special = r"[\\`*\[\]|#~$<>&@]|(?<![A-Za-z0-9])_|_(?![A-Za-z0-9])|^[-+=](?=[ =-])"
+    lines = (
+        re.sub(special, lambda match: _ENTITIES.get(match[0], f"\\{match[0]}"), printable(line))
+        for line in text.split("\n")
+    )
+    return "<br>".join(lines)
+
+
+def _inline(inline: Inline) -> str:
+    if isinstance(inline, str):
+        return _escaped(inline)
+    if isinstance(inline, Link):
+        return f"[{_escaped(inline.text)}](#{inline.anchor})"
+    if not isinstance(inline, Code):
+        return "".join(map(_inline, inline))
+    # Backticks protect a line only if it has nothing that could end them, end a cell, or be taken for a tag.
+    lines = [printable(line.strip()) for line in plain_text(inline).split("\n")]
+    return "<br>".join(
+        f"<code>{_escaped(line)}</code>" if re.search(r"[`|]|<[^ =]", line) else f"`{line}`" for line in lines
+    )
+
+
+def _row(cells: Sequence[Inline]) -> str:
+    return f"| {' | '.join(map(_inline, cells))} |"
+
+
+def _block(block: Block) -> Iterator[str]:
+    match block:
+        case Heading():
+            anchor = f'<a id="{block.anchor}"></a>' if block.anchor else ""
+            yield f"{'#' * block.level} {anchor}{_escaped(block.text + (f' ({block.note})' if block.note else ''))}"
+        case Paragraph():
+            yield "> **Warning:** " * (block.tone == "warning") + _inline(block.text)
+        case Facts() | Figures():
+            yield from (f"- **{_escaped(label)}:** {_inline(value)}" for label, value in block.pairs)
+        case Table():
+            yield _row(block.headings)
+            yield "|" + "".join("---:|" if k >= block.figures_from else "---|" for k in range(len(block.headings)))
+            yield from map(_row, block.rows)
+        case Tree():
+            yield from (
+                "    " + "".join(text for _, text in line) for line in text_trees.draw(block.entries, as_text.WIDTH)
+            )

@@ -1,0 +1,131 @@
+"""A report, before it is set as text, Markdown or HTML. Every string in it is plain text, and is escaped when set."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+
+@dataclass(frozen=True)
+class Link:
+    """To a heading of the same page."""
+
+    text: str
+    anchor: str
+
+
+@dataclass(frozen=True)
+class Code:
+    parts: Sequence[str | Link]
+
+
+Inline: TypeAlias = "str | Link | Code | list[Inline]"
+
+
+def code(text: str) -> Code:
+    return Code([text])
+
+
+def joined(items: Sequence[Inline], between: str = ", ") -> list[Inline]:
+    return [part for item in items for part in (between, item)][1:]
+
+
+def plain_text(inline: Inline) -> str:
+    if isinstance(inline, str | Link):
+        return inline.text if isinstance(inline, Link) else inline
+    return "".join(map(plain_text, inline.parts if isinstance(inline, Code) else inline))
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    level: int = 2
+    anchor: str = ""
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: Inline
+    tone: Literal["plain", "warning", "aside"] = "plain"
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Those that are empty are left out."""
+
+    given: Sequence[tuple[str, Inline | None]]
+
+    @property
+    def pairs(self) -> list[tuple[str, Inline]]:
+        return [(label, value) for label, value in self.given if value]
+
+
+@dataclass(frozen=True)
+class Figures:
+    """The few numbers that matter most."""
+
+    pairs: Sequence[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns from `figures_from` on are set to the right."""
+
+    headings: Sequence[str]
+    rows: Sequence[Sequence[Inline]]
+    figures_from: int = 1_000
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Shown only in HTML, so its figures must also stand in a table. A fan's series go from lowest to highest."""
+
+    kind: Literal["lines", "bars", "histogram", "fan"]
+    title: str
+    x: Sequence[float] | Sequence[str]
+    series: Mapping[str, Sequence[float]]
+    x_label: str = ""
+    y_label: str = ""
+    percent: bool = False
+
+
+@dataclass(frozen=True)
+class Charts:
+    charts: Sequence[Chart]
+
+
+@dataclass
+class Entry:
+    """One node of the tree. Entries come in reading order, and `depth` says which holds which."""
+
+    depth: int
+    title: str
+    value: str = ""
+    name: str = ""
+    # Each is a label, which is empty for a continuation, and its text.
+    details: list[tuple[str, str]] = field(default_factory=list)
+    # The provision or table that it applies.
+    rule: str = ""
+
+
+@dataclass(frozen=True)
+class Tree:
+    entries: Sequence[Entry]
+
+
+Block: TypeAlias = Heading | Paragraph | Facts | Figures | Table | Charts | Tree
+
+
+@dataclass
+class Page:
+    title: str
+    subtitle: str = ""
+    blocks: list[Block] = field(default_factory=list)
+
+    def add(self, *blocks: Block) -> None:
+        self.blocks += blocks
+
+    def add_if(self, wanted: object, *blocks: Block) -> None:
+        self.blocks += blocks if wanted else ()

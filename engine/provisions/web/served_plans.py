@@ -1,0 +1,83 @@
+"""The plans that the workbench was started with, and a request's choice among them."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Annotated
+from urllib.parse import quote, urlencode
+
+from fastapi import Depends, Request
+
+from provisions.diagnostics import quoted, suggest
+from provisions.operations.loaded_plan import LoadedPlan
+from provisions.operations.selection import Selection, day_from
+from provisions.web.refusals import Refusal
+
+
+@dataclass(frozen=True)
+class Opened:
+    key: str
+    loaded: LoadedPlan
+    # What the request chose, beyond what the workbench was started with.
+    amendments: tuple[str, ...]
+    known_at: date | None
+
+    @property
+    def choices(self) -> list[tuple[str, str]]:
+        return [
+            *(("with", each) for each in self.amendments),
+            *[("known_at", str(self.known_at))] * bool(self.known_at),
+        ]
+
+    def url(self, page: str = "", **more: str) -> str:
+        query = urlencode([*self.choices, *more.items()])
+        return f"/plans/{quote(self.key, safe='')}/{page}" + (f"?{query}" if query else "")
+
+
+class Shelf:
+    def __init__(self, selections: Sequence[Selection]) -> None:
+        self._selections: dict[str, Selection] = {}
+        for selection in selections:
+            name = selection.folder.path.name
+            keys = itertools.chain([name], (f"{name}-{number}" for number in itertools.count(2)))
+            self._selections[next(key for key in keys if key not in self._selections)] = selection
+
+    @property
+    def names(self) -> list[str]:
+        return list(self._selections)
+
+    def open(
+        self,
+        key: str,
+        amendments: Sequence[str] = (),
+        known_at: date | None = None,
+        settings: Mapping[str, str] | None = None,
+    ) -> Opened:
+        """Read afresh, so that edits on disk show. An amendment must be the plan's own, and is never a path."""
+        if key not in self._selections:
+            raise Refusal(404, f"The workbench has no plan {quoted(key)}. {suggest(key, self._selections)}")
+        plan = LoadedPlan(self._selections[key])
+        for name in amendments:
+            if name not in plan.amendments:
+                raise Refusal(
+                    404, f"The plan has no amendment {quoted(name)}. {suggest(name, plan.amendments)}".strip()
+                )
+        chosen = tuple(dict.fromkeys(amendments))
+        return Opened(key, plan.overlaid(chosen, known_at, settings), chosen, known_at)
+
+
+def _shelf(request: Request) -> Shelf:
+    shelf: Shelf = request.app.state.shelf
+    return shelf
+
+
+def _opened(request: Request, key: str) -> Opened:
+    query = request.query_params
+    return _shelf(request).open(key, query.getlist("with"), day_from(query.get("known_at") or None, "known-at"))
+
+
+TheShelf = Annotated[Shelf, Depends(_shelf)]
+ThePlan = Annotated[Opened, Depends(_opened)]

@@ -1,0 +1,100 @@
+"""A large extract is run in pieces, with the same results and notices as if it were read whole."""
+
+from random import Random
+
+import polars as pl
+import pytest
+
+import provisions
+from provisions.extracts import file_cutting
+from support import SCHEME, cli, rows_of, write
+
+HEADINGS = "member_id,date_of_birth,date_joined,date_of_leaving,salary,note"
+
+
+def lines(count=900, **changes):
+    """`changes` maps a name such as at_850 to the line that goes there."""
+    rows = [f"M{k},1961-01-01,{1980 + k % 43}-01-01,2023-01-01,{30000 + k}.50," for k in range(count)]
+    return [HEADINGS, *(changes.get(f"at_{k}", row) for k, row in enumerate(rows))]
+
+
+def doubtful_dates(**changes):
+    return [line.replace("1961-01-01", "01/02/1961") for line in lines(**changes)]
+
+
+FILES = {
+    "clean": lines(),
+    "titles and totals": ["Payroll", "", *lines(), "Total,,,,1,"],
+    "bad rows": lines(at_3="B1,1961-01-01,soon,2023-01-01,1,", at_500='B2,"1961-01-01', at_899="B3,1,2"),
+    "duplicates far apart": lines(at_850=lines()[2], at_851=lines()[2]),
+    "a late date settles the order": doubtful_dates(at_880="L,3/25/1961,1990-01-01,2023-01-01,1,"),
+    "nothing settles the order": doubtful_dates(),
+    "a late piece with decimal commas": lines(
+        **{f"at_{k}": f'C{k},1961-01-01,1990-01-01,2023-01-01,"5,25",' for k in range(600, 900)}
+    ),
+    "notes on several lines": [line + '"one\ntwo,\nthree"' * (300 < k < 420) for k, line in enumerate(lines())],
+    "empty lines": [line + "\n" * (k % 7 == 0) for k, line in enumerate(lines(at_700="B,x,,,,"))],
+}
+
+
+def in_pieces(monkeypatch):
+    monkeypatch.setattr(file_cutting, "PIECE_BYTES", 8_000)
+    monkeypatch.setattr(file_cutting, "PIECE_ROWS", 100)
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n"])
+@pytest.mark.parametrize("name", FILES)
+def test_text(scheme, tmp_path, monkeypatch, name, ending):
+    extract = write(tmp_path / "m.csv", ending.join(FILES[name]))
+    whole = scheme.run("retirement", extract, keep=["note"])
+    whole.write(tmp_path / "whole.csv")
+    in_pieces(monkeypatch)
+    steps = []
+    streamed = scheme.run(
+        "retirement", extract, keep=["note"], output=tmp_path / "r.csv", progress=lambda *step: steps.append(step)
+    )
+    assert len(steps) > 3
+    assert steps[-1] == (900, 900)
+    assert (tmp_path / "r.csv").read_bytes() == (tmp_path / "whole.csv").read_bytes()
+    assert (streamed.counts, streamed.totals, sorted(streamed.notices)) == (
+        whole.counts,
+        whole.totals,
+        sorted(whole.notices),
+    )
+    assert rows_of(scheme.run("retirement", extract, keep=["note"])) == rows_of(whole)
+
+
+def test_conflicting_dates_in_different_pieces_are_refused_with_no_output(scheme, tmp_path, monkeypatch):
+    row = "{0},{0},1990-01-01,2023-01-01,1,".format
+    extract = write(tmp_path / "m.csv", "\n".join(lines(at_1=row("25/03/1961"), at_880=row("03/25/1961"))))
+    in_pieces(monkeypatch)
+    with pytest.raises(provisions.ExtractError, match=r"line 3, date_of_birth.*line 882, date_of_birth"):
+        scheme.run("retirement", extract, output=tmp_path / "r.csv")
+    assert list(tmp_path.iterdir()) == [extract]
+
+
+def test_parquet(scheme, tmp_path, monkeypatch):
+    pl.read_csv("\n".join(lines(at_555="B,1961-01-01,soon,2023-01-01,1,")).encode()).write_parquet(
+        tmp_path / "m.parquet"
+    )
+    whole = rows_of(scheme.run("retirement", tmp_path / "m.parquet"))
+    in_pieces(monkeypatch)
+    assert rows_of(scheme.run("retirement", tmp_path / "m.parquet")) == whole
+    assert whole[555][-1].startswith("row 556, column 'date_joined'")
+
+
+def test_a_folder_of_files_is_one_extract(scheme, tmp_path):
+    rows = lines(36, at_34="M0,1961-01-01,soon,2023-01-01,1,")[1:]
+    for part in Random(0).sample(range(12), 12):
+        write(tmp_path / "parts" / f"part.{part}.csv", "\n".join([HEADINGS, *rows[3 * part : 3 * part + 3]]))
+    write(tmp_path / "parts" / "_SUCCESS", "")
+    run = scheme.run("retirement", tmp_path / "parts")
+    assert rows_of(run, "member_id") == [row.partition(",")[0] for row in rows]
+    assert rows_of(run, "message")[0] == "part.0.csv, line 2: duplicate identifier 'M0', also on part.11.csv, line 3"
+    assert scheme.explain("retirement", tmp_path / "parts", "M30").result.status == "ok"
+    assert cli("run", SCHEME, "retirement", tmp_path / "parts", "-o", tmp_path / "r.csv").status == 1
+    assert cli("replay", tmp_path / "r.csv.run.json").status == 0
+    assert (
+        "is in the folder being read"
+        in cli("run", SCHEME, "retirement", tmp_path / "parts", "-o", tmp_path / "parts/r.csv").err
+    )

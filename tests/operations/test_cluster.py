@@ -1,0 +1,125 @@
+"""On a real cluster of worker processes on loopback, results equal those of a single process."""
+
+import os
+import signal
+import socket
+
+import polars as pl
+import pytest
+
+import provisions
+import synthetic
+from provisions.operations import cluster
+from support import ROOT, cli, rows_of
+
+pytestmark = pytest.mark.slow
+
+distributed = pytest.importorskip("distributed")
+
+PLAN = "anguilla-pspf+social-security-offset"
+
+
+@pytest.fixture(scope="module")
+def client():
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with (
+        distributed.LocalCluster(processes=True, **options) as workers,
+        distributed.Client(workers, set_as_default=False) as client,
+    ):
+        yield client
+
+
+@pytest.fixture(scope="module")
+def members():
+    return synthetic.retirements(4_000)
+
+
+@pytest.fixture(scope="module", params=["csv", "parquet"])
+def folder(request, tmp_path_factory, members):
+    folder = tmp_path_factory.mktemp("parts")
+    for number, part in enumerate(members.iter_slices(200)):
+        getattr(part, f"write_{request.param}")(folder / f"part.{number}.{request.param}")
+    return folder
+
+
+def test_run(client, members, folder, tmp_path):
+    provisions.load(PLAN).run("retirement", members, output=tmp_path / "alone.csv")
+    with distributed.get_task_stream(client) as tasks:
+        finished = cli(
+            "run", PLAN, "retirement", folder, "-o", tmp_path / "r.csv", "--scheduler", client.scheduler.address
+        )
+    assert finished.status == 0
+    assert (tmp_path / "r.csv").read_bytes() == (tmp_path / "alone.csv").read_bytes()
+    assert len(tasks.data) >= 20
+
+
+def test_a_worker_killed_part_way(client, members, folder):
+    client.wait_for_workers(2)
+    victims = list(client.run(os.getpid).values())[:1]
+
+    def kill_one(done, _):
+        if done >= 600 and victims:
+            os.kill(victims.pop(), getattr(signal, "SIGKILL", signal.SIGTERM))
+
+    plan = provisions.load(PLAN)
+    run = plan.run("retirement", folder, scheduler=client.scheduler.address, progress=kill_one)
+    assert not victims
+    assert rows_of(run) == rows_of(plan.run("retirement", members))
+
+
+@pytest.mark.parametrize("on_cluster", [False, True])
+def test_a_dask_frame(client, members, on_cluster):
+    import dask.dataframe
+
+    frame = members.drop("member_id").with_columns(pl.col("salary").replace(members["salary"][3_500], -1)).to_pandas()
+    plan = provisions.load(PLAN)
+    run = plan.run(
+        "retirement", dask.dataframe.from_pandas(frame, npartitions=5), scheduler=client if on_cluster else None
+    )
+    assert rows_of(run) == rows_of(plan.run("retirement", frame))
+    assert rows_of(run, "message")[3_500].startswith("row 3501, column 'salary'")
+
+
+def test_diff(client, folder):
+    arguments = [
+        "diff",
+        "anguilla-pspf",
+        f"{PLAN}+accrual-1-percent",
+        "--members",
+        folder,
+        "--calculation",
+        "retirement",
+    ]
+    alone = cli(*arguments, "--format", "json")
+    assert '"changes": ["offset_applies"]' in alone.out
+    assert cli(*arguments, "--format", "json", "--scheduler", client.scheduler.address) == alone
+
+
+def test_simulate(client):
+    arguments = ["simulate", "variable-annuity", "--trials", "150000", "--scenario", "wide", "--set", "volatility=9%"]
+    alone = cli(*arguments)
+    assert alone.status == 0
+    assert cli(*arguments, "--scheduler", client.scheduler.address) == alone
+
+
+def test_records(client):
+    extracts = ROOT / "plans/anguilla-pspf/extracts"
+    arguments = [
+        "run",
+        PLAN,
+        "leaving",
+        extracts / "synthetic-leavers.csv",
+        "--records",
+        f"salaries={extracts}/synthetic-salaries.csv",
+    ]
+    assert cli(*arguments, "--scheduler", client.scheduler.address) == cli(*arguments)
+
+
+def test_an_unreachable_scheduler(monkeypatch):
+    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.5)
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))  # held, and never listening
+        address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
+        finished = cli("simulate", "variable-annuity", "--scheduler", address)
+    assert (finished.status, finished.out) == (2, "")
+    assert f"Cannot reach a Dask scheduler at {address}" in finished.err
