@@ -26,6 +26,7 @@ from provisions.extracts.sheets import (
 from provisions.messages import Message, Place
 
 _DELIMITERS = ",;\t|"
+_DECLARATION = r'"?sep=(.)"?[,;\t ]*'
 MOST_LINES_IN_A_ROW = 100
 _WIDEST_TIDY = 60
 MOST_COLUMNS = 2_000
@@ -61,7 +62,7 @@ def _lines(text: str) -> pl.Series:
 
 def layout_of(name: str, text: str, recognise: Recognise) -> Layout:
     lines = pl.Series(text.split("\n", HEADING_SEARCH + MOST_LINES_IN_A_ROW)[: HEADING_SEARCH + MOST_LINES_IN_A_ROW])
-    declared = re.fullmatch(r'"?sep=(.)"?[,;\t ]*', lines[0], re.IGNORECASE)
+    declared = re.fullmatch(_DECLARATION, lines[0], re.IGNORECASE)
     present = [each for each in _DELIMITERS if lines.str.contains(each, literal=True).any()] or ","
     tops = {each: _top_rows(lines, each, first=bool(declared)) for each in (declared[1] if declared else present)}
     if not any(cell.strip() for top in tops.values() for row in top for cell in row.cells):
@@ -78,6 +79,29 @@ def layout_of(name: str, text: str, recognise: Recognise) -> Layout:
     return Layout(
         delimiter, headings, heading.start + 1, heading.start + heading.length, _width(heading, sample, named)
     )
+
+
+def every_row(name: str, text: str) -> tuple[str, list[_Row]]:
+    """For a small file with no known headings. The delimiter is the one that splits most lines alike."""
+    lines = _lines(text.removesuffix("\n"))
+    declared = re.fullmatch(_DECLARATION, lines[0], re.IGNORECASE)
+
+    def merit(delimiter: str) -> tuple[int, bool]:
+        rows = _top_rows(lines, delimiter, first=0)
+        widths = Counter(len(row.cells) for row in rows if len(row.cells) > 1 and not row.fault)
+        # Decimal commas may split every line alike too, but other delimiters have no second use.
+        return max(widths.values(), default=0), delimiter != ","
+
+    delimiter = declared[1] if declared else max((each for each in _DELIMITERS if each in text), key=merit, default=",")
+    rows, start = [], int(bool(declared))
+    while start < len(lines):
+        rows.append(_row_at(lines, start, delimiter, None))
+        start += rows[-1].length
+        if len(rows[-1].cells) > MOST_COLUMNS:
+            raise ExtractError.of(
+                "too-many-columns", Place(name), f" has more than the limit of {MOST_COLUMNS:,} columns."
+            )
+    return delimiter, rows
 
 
 def read_delimited(name: str, text: str, layout: Layout, lines_before: int = 0) -> Sheet:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from provisions.diagnostics import ExtractError
 from provisions.extracts.columns import Reading
 from provisions.extracts.formats import frames
@@ -10,11 +12,17 @@ from provisions.extracts.formats.encodings import FALLBACK, NotText, decode
 from provisions.extracts.sheets import Recognise, Sheet
 from provisions.messages import Message, Place, Remedy, Setting
 
+_MARKUP = re.compile(
+    r"%pdf|mime-version:|<\?xml|<!doctype|<!--"
+    r"|<(?:html|head|meta|style|link|title|script|body|div|span|font|center|form|table|h[1-6]|br|p)[\s/>]",
+    re.IGNORECASE,
+)
 
-def decoded(name: str, content: bytes, reading: Reading) -> tuple[str, list[Message]]:
+
+def decoded(name: str, content: bytes, reading: Reading | str | None) -> tuple[str, list[Message]]:
     """With any notice about its encoding."""
     try:
-        text, encoding = decode(content, reading.encoding)
+        text, encoding = decode(content, reading.encoding if isinstance(reading, Reading) else reading)
     except NotText as cause:
         raise ExtractError.of(
             "not-text", Place(name), f" {cause}. It should be CSV, a workbook, Parquet or JSON Lines."
@@ -27,14 +35,17 @@ def decoded(name: str, content: bytes, reading: Reading) -> tuple[str, list[Mess
     ]
 
 
-def read_text(name: str, content: bytes, reading: Reading, recognise: Recognise) -> Sheet:
-    text, notices = decoded(name, content, reading)
-    start = text[:1000].lstrip()
-    if start.lower().startswith(("<?xml", "<html", "<!doctype", "<table", "%pdf")):
+def refuse_markup(name: str, text: str) -> None:
+    if _MARKUP.match(text[:1000].lstrip()):
         raise ExtractError.of(
             "web-page", Place(name), " is a web page, XML or PDF. Open it in a spreadsheet and save it as CSV or xlsx."
         )
-    if "".join(start.split()).startswith(('{"', '[{"')) or name.lower().endswith((".jsonl", ".ndjson", ".json")):
+
+
+def read_text(name: str, content: bytes, reading: Reading, recognise: Recognise) -> Sheet:
+    text, notices = decoded(name, content, reading)
+    refuse_markup(name, text)
+    if "".join(text[:1000].split()).startswith(('{"', '[{"')) or name.lower().endswith((".jsonl", ".ndjson", ".json")):
         sheet = frames.read_json_lines(name, text)
     else:
         sheet = read_delimited(name, text, layout_of(name, text, recognise))

@@ -13,7 +13,7 @@ from provisions.extracts.sheets import HEADING_SEARCH, Recognise, Sheet, cell_te
 from provisions.messages import Message, Place, Remedy, Setting
 
 
-def read_workbook(name: str, content: bytes, wanted: str | None, recognise: Recognise) -> Sheet:
+def open_worksheets(name: str, content: bytes, wanted: str | None) -> tuple[dict[str, list[list[Any]]], list[str]]:
     try:
         workbook_errors.check_size(name, content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
@@ -26,6 +26,12 @@ def read_workbook(name: str, content: bytes, wanted: str | None, recognise: Reco
         raise ExtractError.of(
             "damaged", Place(name), f" cannot be opened as a workbook: it is damaged or has a password ({cause})."
         ) from None
+    return contents, book.sheet_names
+
+
+def read_workbook(name: str, content: bytes, wanted: str | None, recognise: Recognise) -> Sheet:
+    contents, every_title = open_worksheets(name, content, wanted)
+    titles = list(contents)
     merits = {
         title: max((recognise([cell_text(cell) or "" for cell in row]) for row in rows[:HEADING_SEARCH]), default=-1)
         for title, rows in contents.items()
@@ -39,7 +45,7 @@ def read_workbook(name: str, content: bytes, wanted: str | None, recognise: Reco
             Remedy(" Name one with ", Setting("sheet"), "."),
         )
     sheet = from_rows(name, contents[best[0]], recognise)
-    sheet.neighbours = [title for title in book.sheet_names if title != best[0]]
+    sheet.neighbours = [title for title in every_title if title != best[0]]
     if unread := [quoted(title) for title in titles if title != best[0] and merits[title] > 1]:
         sheet.notices.append(
             Message(
