@@ -1,3 +1,4 @@
+from datetime import date, timedelta
 from decimal import Decimal
 from random import Random
 
@@ -54,9 +55,9 @@ def test_records_are_not_shared_between_rows_with_one_identifier(scheme, tmp_pat
 
 
 def test_too_long_a_history_affects_its_member_only(scheme, tmp_path):
-    run = savings(scheme, tmp_path, [*(f"A,{year}-01-01,1" for year in range(1000, 3001)), *DEPOSITS[3:]])
+    run = savings(scheme, tmp_path, [*(f"A,{date(1950, 1, 1) + timedelta(k)},1" for k in range(20_001)), *DEPOSITS[3:]])
     assert rows_of(run, "pot") == [None, 7, 0]
-    assert "more than the limit of 2,000 records" in rows_of(run, "message")[0]
+    assert "more than the limit of 20,000 records" in rows_of(run, "message")[0]
 
 
 def test_a_file_of_no_records_is_not_the_same_as_no_file(scheme, tmp_path):

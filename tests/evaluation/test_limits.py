@@ -49,7 +49,7 @@ FORMULAS = {
     "tower": ("9 ^ 9 ^ 9 ^ n", 1, "a power may not be more than 10,000"),
     "huge": ("(9 ^ (99 * n)) ^ 9999", 1, "the figure has more than 100 digits"),
     "sequence": ("sum(sequence(n, 1000000000))", 1, "a sequence may not have more than 1,000 items"),
-    "timeline": ("count(steps)", 1, "the timeline steps has 1,000,000,000 steps, more than the limit of 2,000"),
+    "timeline": ("count(steps)", 1, "the timeline steps has 1,000,000,000 steps, more than the limit of 20,000"),
 }
 
 

@@ -19,9 +19,11 @@ from provisions.extracts.sheets import place_of
 from provisions.extracts.sources import open_sheet
 from provisions.messages import Message, Place, together
 from provisions.values.faults import Array
+from provisions.values.numbers import Estimate, Scaled, exactly
 from provisions.values.types import Kind
 
-LONGEST_HISTORY = 2_000
+# Enough for a step a day through fifty years.
+LONGEST_HISTORY = 20_000
 _MOST_CAUSES = 5
 
 
@@ -70,12 +72,13 @@ def read_records(source: Any, layout: RecordsLayout, identifier: Column, members
         )
     members.notices.extend(sheet.notices)
     members.record_counts[layout.name] = len(sheet)
+    if (too_long := counts > LONGEST_HISTORY).any():
+        order, counts = order[~too_long[owners[order]]], counts * ~too_long
     starts, entries = np.cumsum(counts) - counts, np.arange(len(order))
-    steps = np.minimum(entries - np.repeat(starts, counts), LONGEST_HISTORY)
+    steps = entries - np.repeat(starts, counts)
     by_step, places = np.argsort(steps.astype(np.uint16), kind="stable"), np.empty_like(entries)
     places[by_step] = entries
     values = {name: each.take(order[by_step]) for name, each in rows.values.items()}
-    counts[counts > LONGEST_HISTORY] = 0
     name, unit, files = sheet.name, sheet.unit, sheet.files
     return Records(
         values,
@@ -105,11 +108,20 @@ def _owners(identifiers: pl.Series, rows: Rows, members: Members) -> Array:
 
 def _sort_key(rows: Rows, column: Column) -> Array:
     data = rows.values[column.name].data
-    key = np.broadcast_to(data.estimate.value if column.type.numeric else data, len(rows.sheet))
+    if column.type.numeric:
+        # Floats would run long figures together.
+        data = data.units if isinstance(data, Scaled) else _ranks(data, len(rows.sheet))
+    key = np.broadcast_to(data, len(rows.sheet))
     if column.type.kind is Kind.CHOICE:
         ranks = {choice: rank for rank, choice in enumerate(column.type.choices)}
         return np.array([ranks.get(each, -1) for each in key], dtype=np.int64)
     return np.unique(key, return_inverse=True)[1] if column.type.textual else key
+
+
+def _ranks(data: Estimate, length: int) -> Array:
+    figures = exactly(data, np.arange(length)).fractions()
+    ranks = {figure: rank for rank, figure in enumerate(sorted(set(figures)))}
+    return np.array([ranks[figure] for figure in figures], dtype=np.int64)
 
 
 def _in_order(rows: Rows, owners: Array, layout: RecordsLayout) -> Array:

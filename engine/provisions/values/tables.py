@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
 from functools import cached_property
-from itertools import product
+from itertools import pairwise, product
 from typing import Any, Literal
 
 import numpy as np
@@ -142,6 +142,11 @@ def _position(point: Any) -> Fraction:
     return Fraction(point.toordinal() if isinstance(point, date) else point)
 
 
+def _slope(low: Fraction, high: Fraction) -> Fraction:
+    """Periods that differ only in their odd days lie at one position."""
+    return 1 / (high - low) if high != low else Fraction(0)
+
+
 def _shares(key: Key, level: dict[Any, Any], wanted: Any) -> list[tuple[Value, Fraction]]:
     if wanted in level and key.match != "band":
         return [(wanted, Fraction(1))]
@@ -159,7 +164,7 @@ def _shares(key: Key, level: dict[Any, Any], wanted: Any) -> list[tuple[Value, F
     if isinstance(wanted, Period) and wanted.days:
         raise NoEntry("no-entry", f"{missing}: it interpolates whole months only")
     low, high = points[below : below + 2]
-    share = (_position(wanted) - _position(low)) / (_position(high) - _position(low))
+    share = (_position(wanted) - _position(low)) * _slope(_position(low), _position(high))
     return [(low, 1 - share), (high, share)]
 
 
@@ -176,9 +181,9 @@ def _shares_array(key: Key, points: list[Any], axis: Data, wanted: Data) -> tupl
     inside = inside & (on_point | (below < len(points) - 1))
     if key.type.kind is Kind.PERIOD:
         wanted, odd_days = unpack(wanted)
-        inside = inside & (odd_days == 0)
+        inside = inside & (on_point | (odd_days == 0))
     positions = [_position(point) for point in points]
-    slopes = [1 / (high - low) for low, high in zip(positions, [*positions[1:], positions[-1] + 1], strict=True)]
+    slopes = [*(_slope(low, high) for low, high in pairwise(positions)), Fraction(0)]
     start, slope = (arrays.take(arrays.from_values(each, NUMBER), below) for each in (positions, slopes))
     along = arithmetic.subtract(wanted if key.type.numeric else numbers.scaled(wanted), start)
     share = arrays.choose(inside, arithmetic.multiply(along, slope), arithmetic.ZERO)
