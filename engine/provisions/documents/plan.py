@@ -18,7 +18,7 @@ from provisions.values.conventions import Conventions, MissingDay
 from provisions.values.currencies import Currency
 from provisions.values.periods import Period
 from provisions.values.tables import Grid, Key
-from provisions.values.types import Type
+from provisions.values.types import Better, Kind, Type
 
 
 @dataclass(frozen=True)
@@ -87,6 +87,7 @@ class Rule:
     interpretation: str = ""
     if_missing: str = ""
     module: str | None = None
+    better: Better | None = None
 
     @cached_property
     def in_force(self) -> tuple[Stretch, ...]:
@@ -162,6 +163,11 @@ class Output:
     title: str
     node: Node
     per: str | None = None
+    stated_better: Better | None = None
+
+    @property
+    def better(self) -> Better:
+        return self.stated_better or ("higher" if self.node.type.single.kind is Kind.MONEY else "neither")
 
     @cached_property
     def rule(self) -> Rule:

@@ -7,11 +7,13 @@ from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from provisions.values.periods import Period
 
 Value: TypeAlias = Fraction | date | Period | bool | str | tuple[Any, ...]
+# Which way a figure must move for the member to gain.
+Better: TypeAlias = Literal["higher", "lower", "neither"]
 
 
 class Kind(StrEnum):

@@ -5,6 +5,7 @@ provisions:
   member_rate:
     title: Member's contribution rate
     type: percent
+    better: lower
     source: review, Appendix A
     value: 3%
 
@@ -18,12 +19,14 @@ provisions:
   member_contribution:
     title: Member's contributions for a year
     type: money
+    better: lower
     source: review, Appendix A
     formula: round(salary * member_rate, 2)
 
   employer_contribution:
     title: Employer's contributions for a year
     type: money
+    better: neither
     source: review, Appendix A
     formula: round(salary * employer_rate, 2)
 
@@ -57,6 +60,7 @@ provisions:
   member_paid:
     title: Member's contributions in the year
     type: money
+    better: lower
     source: review, Appendix A
     interpretation: Each change of salary counts for the complete months from its date to the end of the year.
     per: contribution_years
@@ -65,6 +69,7 @@ provisions:
   employer_paid:
     title: Employer's contributions in the year
     type: money
+    better: neither
     source: review, Appendix A
     per: contribution_years
     formula: round(sum(salary_change * accrue(employer_rate, max(effective_date, paid_from), paid_to)), 2)

@@ -11,6 +11,7 @@ provisions:
   offset_in_payment:
     title: Further offset now applied to the pension as awarded
     type: money
+    better: lower
     source: review, section 5.3 and Table 5.3
     interpretation: >-
       Salary and Social Security are taken as they stood on leaving, because chapter 2 assumes that an offset does
@@ -47,5 +48,6 @@ provisions:
   amount_recovered:
     title: Past pension and gratuity recovered because of the offset
     type: money
+    better: lower
     source: review, Table 5.4, decisions 1 and 2
     value: 0

@@ -41,6 +41,7 @@ provisions:
     description: Blank for a refund.
     type: list
     of: date
+    better: lower
     source: review, Appendix A
     cases:
       - when: is_vested

@@ -28,6 +28,7 @@ provisions:
   normal_retirement_age:
     title: Normal retirement age
     type: integer
+    better: lower
     source: review, Appendix A
     formula: retirement_age_on_joining
 

@@ -35,6 +35,7 @@ provisions:
     description: Blank if it is for life.
     type: list
     of: date
+    better: higher
     source: review, Appendix A
     interpretation: Remarriage ends the pension at any age. Only the five-year limit depends on being under 50.
     cases:

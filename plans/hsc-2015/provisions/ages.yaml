@@ -5,6 +5,7 @@ provisions:
   normal_pension_age:
     title: Normal pension age under stated government policy
     type: period
+    better: lower
     source: guidance, paragraph 2.2
     interpretation: >-
       Costs follow stated policy and benefits follow legislation. The two agree until an amendment changes one.
@@ -13,12 +14,14 @@ provisions:
   legislated_pension_age:
     title: Normal pension age as legislated
     type: period
+    better: lower
     source: guidance, paragraph 4.1
     formula: npa if given(npa) else max(state_pension_age(date_of_birth), 65y)
 
   normal_pension_date:
     title: Day on which normal pension age is reached
     type: date
+    better: lower
     source: guidance, paragraph 2.2
     formula: date_at_age(date_of_birth, normal_pension_age)
 

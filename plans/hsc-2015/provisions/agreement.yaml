@@ -44,6 +44,7 @@ provisions:
     title: Age from which the year's pension is expected to be unreduced
     description: Normal pension age, in a year with no buy-out.
     type: period
+    better: lower
     source: guidance, paragraphs 1.14, 2.2 and 2.14
     per: scheme_years
     formula: at(normal_pension_age, scheme_year) - (year_buy_out if agreement_status == "in_force" else 0y)
@@ -58,6 +59,7 @@ provisions:
   agreement_rate:
     title: Contribution rate for the scheme year
     type: percent
+    better: lower
     source: guidance, paragraphs 1.15 and 2.11
     per: scheme_years
     formula: priced_rate if agreement_status == "in_force" else 0%
@@ -85,6 +87,7 @@ provisions:
   contributions_due:
     title: Contributions due for the scheme year, including arrears
     type: money
+    better: lower
     source: guidance, paragraph 2.9
     per: scheme_years
     formula: round(covered_pay * agreement_rate, 2)
@@ -92,6 +95,7 @@ provisions:
   arrears:
     title: Contributions for the time before a backdated request
     type: money
+    better: lower
     source: guidance, paragraph 1.11
     per: scheme_years
     cases:
@@ -115,12 +119,14 @@ provisions:
   total_due:
     title: All contributions due
     type: money
+    better: lower
     source: guidance, paragraph 2.9
     formula: sum(contributions_due)
 
   total_arrears:
     title: All arrears
     type: money
+    better: lower
     source: guidance, paragraph 1.11
     formula: sum(arrears)
 

@@ -14,6 +14,7 @@ provisions:
   rral:
     title: Earliest RRA allowed (RRAL)
     type: integer
+    better: lower
     source: guidance, paragraph 3.3
     formula: rram if additional_pension == 0 else limited_rra(commencement_date, pay, additional_pension)
 
@@ -51,6 +52,7 @@ provisions:
   contribution_rate:
     title: Contribution rate
     type: percent
+    better: lower
     source: guidance, paragraphs 2.9 and 2.11
     interpretation: Revised factors take effect only from a 1 April, so those of the start of the scheme year are used.
     formula: at(rate_for(rating_age, quoted_buy_out), year_start(commencement_date))
@@ -58,5 +60,6 @@ provisions:
   annual_contribution:
     title: Contributions for a year at the present pay
     type: money
+    better: lower
     source: guidance, Example E
     formula: round(pay * contribution_rate, 2)

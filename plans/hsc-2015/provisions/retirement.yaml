@@ -61,6 +61,7 @@ provisions:
   slice_pension:
     title: Slice of pension, before adjustment
     type: money
+    better: neither
     source: guidance, paragraph 4.4
     interpretation: Each slice is rounded to the penny, so their sum can differ by a penny or two from the whole.
     per: slices
@@ -106,6 +107,7 @@ provisions:
   adjusted_pension:
     title: Slice of pension, as paid
     type: money
+    better: neither
     source: guidance, paragraph 4.4
     per: slices
     formula: round(slice_pension * adjustment_factor, 2)

@@ -20,6 +20,7 @@ from provisions.language.tokens import NAME
 from provisions.values.conventions import DateOrder, MissingDay, Rounding
 from provisions.values.literals import ISO_DATE
 from provisions.values.tables import Match
+from provisions.values.types import Better
 
 FORMAT = 1
 PATTERNS = {
@@ -146,6 +147,9 @@ class ProvisionChange(Body, Typed, Described):
     type: AnyKind | None = None
     parameters: dict[Name, Parameter] = Field({}, description="Values that each use supplies in brackets.")
     per: Name | None = Field(None, description="Work it out for each step of these records, or this timeline.")
+    better: Better | None = Field(
+        None, description="Which way a member gains. Money is 'higher' unless told, and other types 'neither'."
+    )
     versions: Several[Version] | None = None
 
 

@@ -82,7 +82,7 @@ class CalculationReader:
             node = mistaken(name)
         elif per:
             node = _as_list(node, per)
-        return Output(str(name), title or titled(name), node, per)
+        return Output(str(name), title or titled(name), node, per, rule.better if rule else None)
 
     def _requirement(self, model: models.Requirement) -> Requirement:
         diagnostics, amendment = self.diagnostics, self.origin.amendment

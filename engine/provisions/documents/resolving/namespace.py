@@ -117,7 +117,10 @@ class Namespace:
                 message = f"an amendment cannot change the '{key}' of {quoted(name)}"
                 self._diagnostics.error("amendment", message, name.span, f"Add a new {rule.kind} instead.")
         self.rules[name] = replace(
-            rule, title=stated.title or rule.title, description=stated.description or rule.description
+            rule,
+            title=stated.title or rule.title,
+            description=stated.description or rule.description,
+            better=stated.better or rule.better,
         )
         return True
 
@@ -138,7 +141,7 @@ class Namespace:
             parameters = {
                 str(key): type_of(each.type, each, key, diagnostics) for key, each in model.parameters.items()
             }
-            return replace(rule, parameters=parameters, per=model.per)
+            return replace(rule, parameters=parameters, per=model.per, better=model.better)
         keys = tuple(self._key(key, each, rule.type) for key, each in model.keys.items())
         # Any number can fall in a band, or between two rows.
         parameters = {key.name: NUMBER if key.type.plain and key.match != "exact" else key.type for key in keys}
@@ -177,6 +180,9 @@ class Namespace:
         for name, rule in self.rules.items():
             if rule.per and not self.history_named(rule.per):
                 self._broken.add(name)
+            if rule.better in ("higher", "lower") and rule.type.single.textual:
+                message = f"{quoted(name)} is {rule.type}, which cannot be {rule.better}"
+                self._diagnostics.error("type", message, rule.span, "Take out 'better'.")
         self.rules = {
             name: replace(rule, per=rule.per and str(rule.per))
             for name, rule in self.rules.items()
