@@ -19,6 +19,7 @@ from provisions.extracts.formats import frames, parquet, text_files
 from provisions.extracts.formats.delimited import layout_of
 from provisions.extracts.formats.registry import parse_sheet
 from provisions.extracts.sheets import FILE_SHIFT, Recognise, Sheet
+from provisions.files.digests import noted
 
 
 @dataclass(frozen=True)
@@ -126,9 +127,9 @@ def read_bytes(path: Path, part: range | None = None) -> bytes:
     try:
         with path.open("rb") as stream:
             if part is None:
-                return stream.read()
+                return noted(path, part, stream.read())
             stream.seek(part.start)
-            return stream.read(len(part))
+            return noted(path, part, stream.read(len(part)))
     except (OSError, ValueError) as error:
         raise ExtractError.of(
             "cannot-read", f"Cannot read {printable(str(path))}: {getattr(error, 'strerror', None) or error}."

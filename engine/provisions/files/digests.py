@@ -1,0 +1,67 @@
+"""Hashes of the very bytes that were read or written, which a later look at the file might not find."""
+
+from __future__ import annotations
+
+import hashlib
+import zlib
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from pathlib import Path
+
+# Below this, starting a thread costs more than it saves.
+_WORTH_A_THREAD = 1_000_000
+
+
+@dataclass
+class Seen:
+    """What was read: the SHA-256 of whole files, and the CRC-32 of parts. Two values mean that the bytes changed."""
+
+    files: dict[Path, set[str]] = field(default_factory=dict)
+    parts: dict[tuple[Path, range], set[int]] = field(default_factory=dict)
+
+    def add(self, other: Seen) -> None:
+        for path, digests in other.files.items():
+            self.files.setdefault(path, set()).update(digests)
+        for part, checks in other.parts.items():
+            self.parts.setdefault(part, set()).update(checks)
+
+
+class _Watch:
+    def __init__(self, pool: ThreadPoolExecutor) -> None:
+        self.seen, self.pool = Seen(), pool
+        self.started: list[Future[None]] = []
+
+    def take(self, path: Path, part: range | None, content: bytes) -> None:
+        if part is None:
+            self.seen.files.setdefault(path, set()).add(hashlib.sha256(content).hexdigest())
+        else:
+            self.seen.parts.setdefault((path, part), set()).add(zlib.crc32(content))
+
+
+_watch: ContextVar[_Watch | None] = ContextVar("watch", default=None)
+
+
+@contextmanager
+def watching() -> Iterator[Seen]:
+    """What this thread reads meanwhile. It is complete once the block ends."""
+    with ThreadPoolExecutor(1) as pool:
+        token = _watch.set(watch := _Watch(pool))
+        try:
+            yield watch.seen
+        finally:
+            _watch.reset(token)
+        for each in watch.started:
+            each.result()
+
+
+def noted(path: Path, part: range | None, content: bytes) -> bytes:
+    """Every read of members or records passes its bytes through here, or the run cannot be recorded."""
+    if watch := _watch.get():
+        if part is None and len(content) > _WORTH_A_THREAD:
+            watch.started.append(watch.pool.submit(watch.take, path.absolute(), part, content))
+        else:
+            watch.take(path.absolute(), part, content)
+    return content
