@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Generic, TypeVar
@@ -31,6 +31,8 @@ class Folder:
     path: Path
     shown: str
     scratch: Scratch | None = None
+    # For a copy of a plan: the file to which a path, as written in a folder, led in the original.
+    links: Mapping[tuple[Path, str], Path] = field(default_factory=dict, compare=False)
 
     @staticmethod
     def at(path: Path) -> Folder:
@@ -74,6 +76,8 @@ class Library:
     broken: set[str] = field(default_factory=set)
     contents: dict[Path, bytes] = field(default_factory=dict)
     modules: dict[str, Module | None] = field(default_factory=dict)
+    # For a folder and a path as written there, its key in `contents`.
+    found: dict[tuple[Path, str], Path] = field(default_factory=dict)
 
     @property
     def module_homes(self) -> list[Folder]:
@@ -85,6 +89,9 @@ class Library:
     def read(self, folders: Sequence[Folder], relative: str, asked_at: Span, limit: int) -> tuple[bytes, str] | None:
         """The content and name of the file, from the first of the folders that has it."""
         try:
+            for folder in folders:
+                if linked := self.folder.links.get((folder.path, relative)):
+                    return self._take(folder, relative, linked, linked)
             candidates = [(folder, (folder.path / relative.replace("\\", "/")).resolve()) for folder in folders]
             allowed = [each.path for each in (*folders, self.folder, *self.module_homes)]
             inside = [(folder, path) for folder, path in candidates if any(map(path.is_relative_to, allowed))]
@@ -102,9 +109,7 @@ class Library:
                         )
                         return None
                     named = Path(os.path.normpath(folder.path / relative.replace("\\", "/")))
-                    if named not in self.contents:
-                        self.contents[named] = path.read_bytes()
-                    return self.contents[named], folder.name_of(relative)
+                    return self._take(folder, relative, named, path)
             folder, path = inside[0]
             beside = [os.path.relpath(each, folder.path) for each in path.parent.glob("*") if each.is_file()]
             hint = suggest(relative, beside, f"Paths start from {folder.shown}.")
@@ -113,6 +118,12 @@ class Library:
             cause = getattr(error, "strerror", None) or error
             self.diagnostics.error("file", f"{quoted(relative, 200)} cannot be read: {cause}", asked_at)
         return None
+
+    def _take(self, folder: Folder, relative: str, named: Path, real: Path) -> tuple[bytes, str]:
+        if named not in self.contents:
+            self.contents[named] = real.read_bytes()
+        self.found[folder.path, relative] = named
+        return self.contents[named], folder.name_of(relative)
 
     def document(self, folder: Folder, relative: str, model: type[_M]) -> _M | None:
         whole = Span(folder.name_of(relative))
