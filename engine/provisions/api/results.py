@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -26,24 +26,29 @@ if TYPE_CHECKING:
 class Result:
     """One member's result. `result["pension"]` is an output, and is `None` unless the status is `ok`.
 
-    Money, numbers and rates are `Decimal`, and periods are text such as `66y5m`.
+    Money, numbers and rates are `Decimal`, and periods are text such as `66y5m`. What has a value for each step of a
+    history is a list. `rows` has the outputs as a run lays them out: in one row, unless the calculation has `rows`.
     """
 
     status: Literal["ok", "ineligible", "error"]
     outputs: Mapping[str, Any]
     message: str
     notices: tuple[str, ...]
+    rows: tuple[Mapping[str, Any], ...] = field(default=(), compare=False, repr=False)
 
     def __getitem__(self, output: str) -> Any:
         return self.outputs[output]
 
 
 def result_of(sheet: Sheet) -> Result:
-    return Result(sheet.status, sheet.outputs, str(sheet.message), tuple(map(str, sheet.notices)))
+    return Result(sheet.status, sheet.outputs, str(sheet.message), tuple(map(str, sheet.notices)), tuple(sheet.rows))
 
 
 class Run:
-    """The results for an extract: a row for each row read, in order. Get one from `Plan.run`."""
+    """The results for an extract: a row for each row read, in order. Get one from `Plan.run`.
+
+    A calculation with `rows` has a row for each step. Its length, counts and totals still take each member once.
+    """
 
     def __init__(self, _finished: FinishedRun) -> None:
         self._finished, self._results, self._types = _finished, _finished.results, _finished.results.types
@@ -63,7 +68,7 @@ class Run:
 
     @property
     def totals(self) -> dict[str, Decimal]:
-        """The sum of each money output."""
+        """The sum of each money output that has one value for a member."""
         return dict(self._results.tally.totals)
 
     @property
@@ -78,7 +83,7 @@ class Run:
 
     def to_polars(self) -> pl.DataFrame:
         """Money is `Decimal`, and so exact. Other numbers and rates are floats."""
-        frame = self._results.worded(AS_ARGUMENTS)
+        frame = self._results.spread(self._results.worded(AS_ARGUMENTS))
         rates = [name for name, kind in self._types.items() if kind.single.kind in (Kind.NUMBER, Kind.PERCENT)]
         return frame.cast({name: pl.List(pl.Float64) if self._types[name].item else pl.Float64 for name in rates})
 

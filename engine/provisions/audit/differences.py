@@ -159,6 +159,7 @@ class _Comparer:
             effect = {
                 "as of": self._formula(calculation.as_of),
                 "outputs": ", ".join(each.name for each in calculation.outputs),
+                "rows": calculation.rows,
             }
             if old and new:
                 order = [pair for each in calculation.requirements for pair in matched if each in pair]

@@ -10,6 +10,7 @@ from typing import Any
 import polars as pl
 
 from provisions.audit.changes import Change, Differences
+from provisions.audit.paired_rows import Paired, paired
 from provisions.audit.steps import steps
 from provisions.diagnostics import ProvisionsError
 from provisions.documents.plan import Output, Plan
@@ -25,7 +26,10 @@ _SPREAD = {"lowest": 0.0, "lower quartile": 0.25, "median": 0.5, "upper quartile
 
 @dataclass(frozen=True)
 class OutputImpact:
-    """Totals are over the members who are ok on that side. The rest is over those who are ok on both."""
+    """Totals are over the members who are ok on that side. The rest is over those who are ok on both.
+
+    A member with several rows has one move: the largest.
+    """
 
     output: Output
     changed: int
@@ -58,23 +62,27 @@ class Impact:
     shares: list[Share]
     by_member: pl.DataFrame
     types: dict[str, Type]
+    # The member of each row of `by_member`, by number.
+    members: pl.Series
 
 
 def measure(found: Differences, calculation: str, run: Runner) -> Impact:
     old, new = run(found.old.as_run, 0), run(found.new.as_run, -1)
-    if not old.frame["member_id"].equals(new.frame["member_id"]):
+    if not old.by_member["member_id"].equals(new.by_member["member_id"]):
         raise ProvisionsError.of(
             "different-members", "The two plans read different members from the extract, so they cannot be compared."
         )
     renamed = {each.renamed_from: each.name for each in found.changes if each.renamed_from}
-    before, after = _outputs(old, renamed), _outputs(new, renamed)
-    columns = [new.frame["member_id"], _differs(old, new, renamed).alias("changed")]
-    columns += [side.frame["status"].alias(f"status_{word}") for side, word in ((old, "before"), (new, "after"))]
+    pair = paired(old, new)
+    before, after = _outputs(pair, old, renamed), _outputs(pair, new, renamed)
+    sides = ((pair.old, "before"), (pair.new, "after"))
+    columns = [pair.new["member_id"], _differs(pair, old, new, renamed).alias("changed")]
+    columns += [side["status"].alias(f"status_{word}") for side, word in sides]
     types: dict[str, Type] = {}
     outputs = []
     for name, output in ({**after, **before} | after).items():
         ours, theirs = (
-            side.frame[own[name].name] if name in own else None for side, own in ((old, before), (new, after))
+            side[own[name].name] if name in own else None for side, own in ((pair.old, before), (pair.new, after))
         )
         comparable = name in before and name in after and before[name].node.type.numeric and output.node.type.numeric
         move = theirs - ours if comparable and ours is not None and theirs is not None else None
@@ -83,20 +91,22 @@ def measure(found: Differences, calculation: str, run: Runner) -> Impact:
                 columns.append(values.alias(f"{name}_{word}"))
                 types[f"{name}_{word}"] = own[name].node.type
         totals = (_totals(side, renamed).get(name) for side in (old, new))
-        changed = int(_unequal(ours, theirs).sum())
+        changed = pair.count(_unequal(ours, theirs))
+        move = None if move is None else pair.each_once(move.to_frame(), move.name).to_series()
         outputs.append(OutputImpact(output, changed, None if move is None else move.filter(move != 0).sort(), *totals))
-    columns += [side.frame["message"].alias(f"message_{word}") for side, word in ((old, "before"), (new, "after"))]
+    columns += [side["message"].alias(f"message_{word}") for side, word in sides]
     frame = pl.DataFrame(columns)
     figures = [each.output for each in outputs if each.moves is not None]
     money = [each.name for each in figures if each.node.type.kind is Kind.MONEY] or [each.name for each in figures]
-    moved = frame.filter(pl.col("status_before") != pl.col("status_after"))
+    moved = pair.each_once(frame).filter(pl.col("status_before") != pl.col("status_after"))
     statuses = moved.group_by("status_before", "status_after").len().sort("status_before", "status_after").rows()
     shares = _shares(found, calculation, run, old, new, renamed)
-    return Impact(old, new, _counts(frame, money), statuses, outputs, _movers(frame, money), shares, frame, types)
+    counts, movers = _counts(pair, frame, money), _movers(pair, frame, money)
+    return Impact(old, new, counts, statuses, outputs, movers, shares, frame, types, pair.members)
 
 
-def _outputs(results: Results, renamed: dict[str, str]) -> dict[str, Output]:
-    return {renamed.get(each.name, each.name): each for each in results.calculation.outputs}
+def _outputs(pair: Paired, results: Results, renamed: dict[str, str]) -> dict[str, Output]:
+    return {renamed.get(each.name, each.name): pair.as_set(results, each) for each in results.calculation.outputs}
 
 
 def _totals(results: Results, renamed: dict[str, str]) -> dict[str, Decimal]:
@@ -114,21 +124,26 @@ def _unequal(ours: pl.Series | None, theirs: pl.Series | None) -> pl.Series:
     return ours.ne_missing(theirs)
 
 
-def _differs(old: Results, new: Results, renamed: dict[str, str]) -> pl.Series:
+def _differs(pair: Paired, old: Results, new: Results, renamed: dict[str, str]) -> pl.Series:
     ours, theirs = (
-        {key: side.frame[each.name] for key, each in _outputs(side, renamed).items()} for side in (old, new)
+        {key: frame[each.name] for key, each in _outputs(pair, side, renamed).items()}
+        for side, frame in ((old, pair.old), (new, pair.new))
     )
-    differs = old.frame["status"] != new.frame["status"]
+    differs = pair.old["status"] != pair.new["status"]
     for name in {**ours, **theirs}:
         differs |= _unequal(ours.get(name), theirs.get(name))
     return differs
 
 
-def _counts(frame: pl.DataFrame, money: list[str]) -> dict[str, int]:
+def _counts(pair: Paired, frame: pl.DataFrame, money: list[str]) -> dict[str, int]:
     nobody = pl.col("changed") & False
     up = pl.any_horizontal(nobody, *(pl.col(f"{name}_change") > 0 for name in money)).fill_null(False)
     down = pl.any_horizontal(nobody, *(pl.col(f"{name}_change") < 0 for name in money)).fill_null(False)
     moved = pl.col("status_before") != pl.col("status_after")
+    frame = frame.select("changed", up=up, down=down, moved=moved)
+    if pair.by_step:
+        frame = frame.group_by(pair.members.alias("member")).agg(pl.all().any())
+    up, down, moved = pl.col("up"), pl.col("down"), pl.col("moved")
     tests = {
         "changed": pl.col("changed"),
         "gain": up & ~down,
@@ -142,13 +157,14 @@ def _counts(frame: pl.DataFrame, money: list[str]) -> dict[str, int]:
     )
 
 
-def _movers(frame: pl.DataFrame, money: list[str]) -> list[dict[str, Any]]:
+def _movers(pair: Paired, frame: pl.DataFrame, money: list[str]) -> list[dict[str, Any]]:
     """Each member once, by the output that moves most."""
     found: list[dict[str, Any]] = []
-    numbered = frame.with_row_index("row")
+    numbered = frame.with_columns(row=pair.members)
     for name in money:
         figures = {word: pl.col(f"{name}_{word}") for word in ("before", "after", "change")}
-        moves = numbered.select("row", "member_id", output=pl.lit(name), **figures).filter(pl.col("change") != 0)
+        moves = numbered.select("row", "member_id", output=pl.lit(name), **figures)
+        moves = pair.each_once(moves, "change").filter(pl.col("change") != 0)
         found += moves.top_k(_MOVERS, by=[pl.col("change").abs(), "row"], reverse=[False, True]).to_dicts()
     largest: dict[int, dict[str, Any]] = {}
     for each in sorted(found, key=lambda each: (-abs(each["change"]), each["row"])):
@@ -169,6 +185,7 @@ def _shares(
         later = new if plan is found.new.as_run else run(plan, number)
         ours, theirs = _totals(earlier, renamed), _totals(later, renamed)
         totals = {name: theirs.get(name, Decimal(0)) - ours.get(name, Decimal(0)) for name in {**theirs, **ours}}
-        shares.append(Share(changes, int(_differs(earlier, later, renamed).sum()), totals))
+        pair = paired(earlier, later)
+        shares.append(Share(changes, pair.count(_differs(pair, earlier, later, renamed)), totals))
         earlier = later
     return shares

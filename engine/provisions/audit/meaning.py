@@ -187,6 +187,7 @@ def fingerprint(plan: Plan) -> str:
             each.as_of and reader.formula(each.as_of),
             [output.name for output in each.outputs],
             [(test.status, test.test.per, reader.spans(test.test)) for test in each.requirements],
+            *filter(None, [each.rows]),
         )
         for name, each in sorted(plan.calculations.items())
     ]

@@ -61,7 +61,7 @@ def show_results(results: Results) -> None:
     from rich.text import Text
 
     console, frame = Console(), results.frame.head(_MOST_ROWS_SHOWN)
-    types = {output.name: output.node.type for output in results.calculation.outputs}
+    types = results.types
     names = [name for name in frame.columns if name != "message"]
     rows = [
         [shown(row[name], types.get(name, TEXT), results.plan.currency) for name in names]
@@ -82,16 +82,15 @@ def show_results(results: Results) -> None:
         for row in rows:
             table.add_row(*(Text(cell, _STATUS_STYLES[cell] if k == 1 else "") for k, cell in enumerate(row)))
         console.print(table, "")
-        for row, message in zip(rows, messages, strict=True):
-            if message:
-                console.print(Text.assemble((f"{row[0]}: ", _STATUS_STYLES[row[1]]), message))
+        for member, status, message in dict.fromkeys((r[0], r[1], m) for r, m in zip(rows, messages, strict=True) if m):
+            console.print(Text.assemble((f"{member}: ", _STATUS_STYLES[status]), message))
     else:
         for row, message in zip(rows, messages, strict=True):
             console.print(Text.assemble((row[0], "bold"), "  ", (row[1], _STATUS_STYLES[row[1]]), "  ", message))
             for heading, cell in list(zip(headings, row, strict=True))[2:]:
                 if cell:
                     console.print(Text(f"  {heading:{max(map(len, headings))}}  {cell}"))
-    if more := results.tally.rows - len(rows):
+    if more := results.tally.result_rows - len(rows):
         console.print(Text(f"... and {counted(more, 'more row')}. Use -o FILE to have them all."))
 
 
@@ -104,6 +103,8 @@ def summary(results: Results) -> str:
         (len(results.tally.strays), "record", "with no member"),
     ]
     lines = [read + "".join(f"; {counted(n, noun)} {what}" for n, noun, what in others if n) + "."]
+    if results.calculation.rows:
+        lines[0] += f" The results have {counted(results.tally.result_rows, 'row')}."
     totals = {name: shown(total, MONEY, results.plan.currency) for name, total in results.tally.totals.items()}
     for name, total in totals.items():
         lines.append(f"  total {name:{max(map(len, totals))}}  {total:>{max(map(len, totals.values()))}}")

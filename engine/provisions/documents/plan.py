@@ -86,6 +86,7 @@ class Rule:
     citation: str = ""
     interpretation: str = ""
     if_missing: str = ""
+    # Where it was borrowed from: a module's name, or the prefix of another plan and a dot.
     module: str | None = None
     better: Better | None = None
 
@@ -183,11 +184,28 @@ class Calculation:
     requirements: tuple[Requirement, ...] = ()
     outputs: tuple[Output, ...] = ()
     description: str = ""
+    # The history for each of whose steps the results have a row.
+    rows: str | None = None
+
+    @property
+    def spread(self) -> tuple[Output, ...]:
+        """The outputs that differ from row to row. They are worked out as lists, with an item for each row."""
+        return tuple(each for each in self.outputs if self.rows and each.per == self.rows)
 
     @cached_property
     def day_rule(self) -> Rule:
         assert self.as_of, "a plan that needs a day and has none does not load"
         return formula_rule("The day whose rules apply", self.as_of)
+
+
+@dataclass(frozen=True)
+class OtherPlan:
+    """A plan that is used. Its rules, timelines and amendments are among the user's own, named `prefix.name`."""
+
+    prefix: str
+    name: str
+    title: str
+    conventions: Conventions
 
 
 @dataclass(frozen=True, eq=False)
@@ -205,6 +223,7 @@ class Plan:
     rules: Mapping[str, Rule]
     calculations: Mapping[str, Calculation]
     amendments: tuple[Amendment, ...] = ()
+    others: tuple[OtherPlan, ...] = ()
 
     def calculation(self, name: str) -> Calculation:
         if name not in self.calculations:

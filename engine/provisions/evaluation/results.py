@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Context, Decimal
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -107,10 +108,17 @@ class Tally:
     record_counts: dict[str, int] = field(default_factory=dict)
     # Members with a result that only the exact evaluator could give.
     slow: int = 0
+    # Rows of results beyond one for each member.
+    further_rows: int = 0
 
     @property
     def rows(self) -> int:
+        """Those read: one for each member."""
         return sum(self.counts.values())
+
+    @property
+    def result_rows(self) -> int:
+        return self.rows + self.further_rows
 
     @property
     def notices(self) -> list[Message]:
@@ -132,11 +140,15 @@ class Tally:
         self.totals_lines += later.totals_lines
         self.strays += later.strays
         self.slow += later.slow
+        self.further_rows += later.further_rows
 
 
 @dataclass(eq=False)
 class Results:
-    """`kept` is `None` if the rows were written out as they came. Its messages are worded as in a file."""
+    """`kept` is `None` if the rows were written out as they came. Its messages are worded as in a file.
+
+    `by_member` has one row for each member, and `frame` the rows as they are written. They differ only under `rows`.
+    """
 
     plan: Plan
     calculation: Calculation
@@ -145,18 +157,39 @@ class Results:
     messages: RowMessages | None = None
 
     @property
-    def frame(self) -> pl.DataFrame:
+    def by_member(self) -> pl.DataFrame:
         if self.kept is None:
             raise ProvisionsError.of("rows-not-kept", "The rows of this run were written to its output, and not kept.")
         return self.kept
 
+    @cached_property
+    def frame(self) -> pl.DataFrame:
+        return self.spread(self.by_member)
+
+    def spread(self, by_member: pl.DataFrame) -> pl.DataFrame:
+        """A row for each step. A member with none, or with no result, keeps one."""
+        names = [each.name for each in self.calculation.spread]
+        return by_member.explode(names, empty_as_null=True) if names else by_member
+
     def worded(self, wording: Wording) -> pl.DataFrame:
-        frame, messages = self.frame, self.messages
+        """`by_member`, with its messages in other words."""
+        frame, messages = self.by_member, self.messages
         return frame.with_columns(message=messages.texts(wording)) if messages and messages.name_settings else frame
 
     @property
     def types(self) -> dict[str, Type]:
-        return {output.name: output.node.type for output in self.calculation.outputs}
+        """Of the columns of `frame`."""
+        spread = self.calculation.spread
+        return {
+            each.name: each.node.type.single if each in spread else each.node.type for each in self.calculation.outputs
+        }
+
+
+def rows_of(calculation: Calculation, outputs: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """One member's outputs, as `Results.spread` lays them out."""
+    names = [each.name for each in calculation.spread]
+    steps = list(zip(*(outputs[name] or () for name in names), strict=True)) or [(None,) * len(names)]
+    return [{**outputs, **dict(zip(names, step, strict=True))} for step in steps]
 
 
 def results_of(plan: Plan, calculation: Calculation, members: Members, outcomes: Outcomes) -> Results:
@@ -182,6 +215,7 @@ def results_of(plan: Plan, calculation: Calculation, members: Members, outcomes:
         members.strays,
         members.record_counts,
         sum(each.status == "ok" for each in outcomes.alone.values()),
+        sum(int((frame[each.name].list.len().clip(1) - 1).sum()) for each in calculation.spread[:1]),
     )
     return Results(plan, calculation, tally, frame, assembly.messages)
 

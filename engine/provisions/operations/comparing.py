@@ -61,7 +61,7 @@ class Compared:
 
     def by_member(self, wording: Wording) -> pl.DataFrame:
         impact = self._measured()
-        before, after = (side.worded(wording)["message"] for side in (impact.old, impact.new))
+        before, after = (side.worded(wording)["message"].gather(impact.members) for side in (impact.old, impact.new))
         return impact.by_member.with_columns(message_before=before, message_after=after)
 
     def write_by_member(self, target: Path) -> None:
@@ -140,9 +140,11 @@ def _differences(old: LoadedPlan, new: LoadedPlan, *days: date | str | None) -> 
 
 
 def _with_both(plan: resolved.Plan, found: Differences) -> Dependencies:
+    from provisions.audit.paired_rows import with_steps_named
+
     old, new = found.old.plan, found.new.plan
     inputs, records = {**old.inputs, **new.inputs, **plan.inputs}, {**old.records, **new.records, **plan.records}
-    return Dependencies(replace(plan, inputs=inputs, records=records))
+    return Dependencies(with_steps_named(replace(plan, inputs=inputs, records=records)))
 
 
 def _at_step(old: LoadedPlan, new: LoadedPlan, old_on: Any, new_on: Any, calculation: str, step: int) -> Dependencies:

@@ -86,7 +86,7 @@ class Request:
             reading=reading,
             extract=file(self.members, rows),
             records={name: file(path, record_counts.get(name, 0), sheet) for name, (path, sheet) in sheets.items()},
-            output=file(output, rows),
+            output=file(output, results.tally.result_rows),
             counts=counts,
             documents=documents,
         )

@@ -66,12 +66,12 @@ class Job:
 
     def all_at_once(self, source: Any) -> tuple[Tally, pl.DataFrame, RowMessages | None]:
         results = self.results(self.read(source))
-        return results.tally, results.frame, results.messages
+        return results.tally, results.by_member, results.messages
 
     def _piece(self, piece: Piece) -> _Done:
         members = self.read(piece)
         results = self.results(members)
-        rows: pl.DataFrame | bytes = results.frame
+        rows: pl.DataFrame | bytes = results.by_member
         if self.file_format:
             first = not (piece.number or piece.lines_before)
             frame_files.write_frame(

@@ -97,6 +97,7 @@ class Calculation(BaseModel):
     inputs: list[Input]
     records: dict[str, list[Input]]
     outputs: list[str]
+    rows: str | None = Field(None, description="The history for each of whose steps the results have a row.")
 
 
 class PlanDescription(BaseModel):
@@ -112,6 +113,7 @@ class Result(BaseModel):
     outputs: dict[str, Any] = Field(description="Figures have every digit: parse them as decimals.")
     message: str
     notices: list[str]
+    rows: list[dict[str, Any]] = Field([], description="Only if the calculation has 'rows': the outputs at each step.")
 
 
 class Explanation(Result):
@@ -164,6 +166,7 @@ def describe_plan(name: str, shelf: TheShelf) -> PlanDescription:
                 inputs=list(map(_input, needs.inputs)),
                 records={key: list(map(_input, layout.fields.values())) for key, layout in needs.records.items()},
                 outputs=[output.name for output in each.outputs],
+                rows=each.rows,
             )
         )
     return PlanDescription(
@@ -180,7 +183,10 @@ def calculate(request: MemberRequest, shelf: TheShelf) -> Response:
     """One member's result. A bad value gives the status `error`."""
     plan = request.opened(shelf)
     sheet = calculating.calculate_member(plan, request.calculation, request.facts(plan), request.options)
-    return _exactly(as_json.dumps(worded({name: getattr(sheet, name) for name in Result.model_fields}, AS_KEYS)))
+    result = sheet.data()
+    return _exactly(
+        as_json.dumps(worded({name: result[name] for name in Result.model_fields if name in result}, AS_KEYS))
+    )
 
 
 @router.post("/explain", operation_id="explain", response_model=Explanation)

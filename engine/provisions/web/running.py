@@ -99,13 +99,14 @@ def _summary(results: Results, fingerprint: str) -> Page:
         Heading("Problem rows", 3, note=_part(len(rows), problems.height)),
         Table(["Member", "Status", "Why"], rows),
     )
+    members = results.by_member.filter(pl.col("status") == "ok").head(_ROWS_SHOWN)
     figures = [
-        [row["member_id"], *(_cell(row[each.name], each.node.type, currency) for each in outputs)]
-        for row in results.frame.filter(pl.col("status") == "ok").head(_ROWS_SHOWN).iter_rows(named=True)
+        [row["member_id"], *(_cell(row[name], value_type, currency) for name, value_type in results.types.items())]
+        for row in results.spread(members).iter_rows(named=True)
     ]
     summary.add_if(
         figures,
-        Heading("Members with results", 3, note=_part(len(figures), tally.counts["ok"])),
+        Heading("Members with results", 3, note=_part(members.height, tally.counts["ok"])),
         Table(["Member", *titles.values()], figures, 1),
     )
     return summary

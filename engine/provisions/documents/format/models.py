@@ -25,6 +25,8 @@ from provisions.values.types import Better
 FORMAT = 1
 PATTERNS = {
     "name": f"^{NAME}$",
+    # Perhaps another plan's, behind its prefix.
+    "reference": f"^{NAME}([.]{NAME})*$",
     "slug": "^[A-Za-z0-9][A-Za-z0-9_.-]*$",
     "day": f"^{ISO_DATE}$",
     "year": "^[12][0-9]{3}$",
@@ -38,6 +40,7 @@ Words = Annotated[Text, _KEPT, WithJsonSchema({"type": "string", "minLength": 1}
 Scalar = Annotated[Text, _KEPT, WithJsonSchema({"type": _SCALAR})]
 Figure = Annotated[Any, _KEPT, WithJsonSchema({"type": [*_SCALAR, "array"], "items": {"type": _SCALAR}})]
 Name = Annotated[Text, _KEPT, WithJsonSchema({"type": "string", "pattern": PATTERNS["name"]})]
+Reference = Annotated[Text, _KEPT, WithJsonSchema({"type": "string", "pattern": PATTERNS["reference"]})]
 Slug = Annotated[Text, _KEPT, WithJsonSchema({"type": "string", "pattern": PATTERNS["slug"]})]
 Day = Annotated[Text, _KEPT, WithJsonSchema({"type": "string", "pattern": PATTERNS["day"]})]
 Year = Annotated[int, WithJsonSchema({"type": ["string", "integer"], "pattern": PATTERNS["year"]})]
@@ -146,7 +149,7 @@ class ProvisionChange(Body, Typed, Described):
 
     type: AnyKind | None = None
     parameters: dict[Name, Parameter] = Field({}, description="Values that each use supplies in brackets.")
-    per: Name | None = Field(None, description="Work it out for each step of these records, or this timeline.")
+    per: Reference | None = Field(None, description="Work it out for each step of these records, or this timeline.")
     better: Better | None = Field(
         None, description="Which way a member gains. Money is 'higher' unless told, and other types 'neither'."
     )
@@ -200,7 +203,7 @@ class Requirement(Cited, Dated):
     that: Scalar = Field(description="A test that the member must pass.")
     reason: Words = Field(alias="else", description="The message for a member who does not.")
     status: Literal["ineligible", "error"] = "ineligible"
-    per: Name | None = Field(None, description="Test each step of these records, or this timeline.")
+    per: Reference | None = Field(None, description="Test each step of these records, or this timeline.")
 
 
 class CalculationChange(Described):
@@ -208,14 +211,15 @@ class CalculationChange(Described):
 
     as_of: Scalar | None = Field(None, description="The date that picks each member's versions.")
     requires: list[Requirement] = []
-    outputs: list[Name] = []
+    rows: Reference | None = Field(None, description="A row of results for each step of these records or timeline.")
+    outputs: list[Reference] = []
 
 
 class Calculation(CalculationChange):
     """A question that the plan answers for each member."""
 
     title: Words = Field(description="What people call it.")
-    outputs: Several[Name]
+    outputs: Several[Reference]
 
 
 class Conventions(Model):
@@ -235,11 +239,42 @@ class ProvisionsDocument(Document):
     tables: dict[Name, Table] = {}
 
 
+class UsedPlan(Model):
+    plan: Slug = Field(description="A plan in the same plans/ folder, or a bundled one.")
+    prefix: Name = Field(alias="as", description="What goes before its names: with care, its pension is care.pension.")
+
+
+# One schema, and not a choice of two, so that a mistake in either form is explained in that form's terms.
+_USE = {
+    "type": ["string", "object"],
+    "pattern": PATTERNS["slug"],
+    "properties": {
+        key: {"type": "string", "pattern": PATTERNS[kind], "description": field.description}
+        for key, kind, field in zip(("plan", "as"), ("slug", "name"), UsedPlan.model_fields.values(), strict=True)
+    },
+    "required": ["plan", "as"],
+    "additionalProperties": False,
+}
+Use = Annotated[
+    Text | UsedPlan,
+    PlainValidator(lambda value: UsedPlan.model_validate(value) if isinstance(value, dict) else value),
+    WithJsonSchema(_USE),
+]
+
+
 class Heading(Document):
     title: Words
     description: Words | None = None
     sources: dict[Slug, Words] = Field({}, description="Short keys for the publications that are cited.")
-    uses: list[Slug] = Field([], description="Modules from rules/.")
+    uses: list[Use] = Field([], description="Modules from rules/, and other plans as {plan: NAME, as: PREFIX}.")
+
+    @property
+    def used_modules(self) -> list[Text]:
+        return [each for each in self.uses if isinstance(each, Text)]
+
+    @property
+    def used_plans(self) -> list[UsedPlan]:
+        return [each for each in self.uses if isinstance(each, UsedPlan)]
 
 
 class Facts(Document):
@@ -283,7 +318,7 @@ class Circumstances(Model):
     as_of: Day | None = Field(None, description="The day, for an example of provisions with no calculation.")
     amendments: list[Slug] | None = Field(None, alias="with", description="Proposed amendments to apply.")
     known_at: Day | None = None
-    settings: dict[Name, Figure] = Field({}, alias="set", description="What-if values for provisions.")
+    settings: dict[Reference, Figure] = Field({}, alias="set", description="What-if values for provisions.")
     given: dict[Name, Fact] = Field({}, description="The member's inputs, and lists of records.")
 
 

@@ -26,6 +26,7 @@ _STAND_INS = {"format": "1", "currency": "XXX", "status": "proposed"}
 _STAND_INS |= dict.fromkeys(("title", "source", "plan", "module", "amendment", "else"), "unnamed")
 _PATTERN_ADVICE = {
     PATTERNS["name"]: ("a name", "Use letters, digits and _, starting with a letter, as in final_salary."),
+    PATTERNS["reference"]: ("a name", "Use letters, digits and _, starting with a letter, as in final_salary."),
     PATTERNS["slug"]: ("a name", "Use letters, digits and -, with no spaces, as in review-2024."),
     PATTERNS["day"]: ("a date", "Write year, month and day, as in 2004-01-31."),
     PATTERNS["year"]: ("a year", "Write four digits, as in 1920."),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -18,7 +18,7 @@ from provisions.language.scope import Scope
 from provisions.language.tree import Node, Written
 from provisions.values.builtins.folds import FOLDS
 from provisions.values.periods import Period
-from provisions.values.types import BOOLEAN, DATE, INTEGER, PERIOD, Type, list_of
+from provisions.values.types import BOOLEAN, DATE, INTEGER, NEVER, PERIOD, Type, list_of
 
 RESULT_COLUMNS = ("member_id", "status", "message")
 
@@ -50,16 +50,22 @@ class CalculationReader:
                 hint = suggest(name, known, "If it is new, give it 'title' and 'outputs'.")
                 self.diagnostics.error("name", f"the plan has no calculation {quoted(name)} to amend", name.span, hint)
             as_of = model.as_of and Checker(model.as_of, self.scope, self.diagnostics).check(DATE, "'as_of'")
-            base = Calculation(str(name), "", name.span, as_of or None)
-        elif model.as_of:
-            self.diagnostics.error("amendment", "an amendment cannot change 'as_of'", model.as_of.span)
+            base = Calculation(str(name), "", name.span, as_of or None, rows=self.names.history_named(model.rows))
+        else:
+            if model.as_of:
+                self.diagnostics.error("amendment", "an amendment cannot change 'as_of'", model.as_of.span)
+            if model.rows and model.rows != base.rows:
+                hint = "Add a new calculation instead."
+                self.diagnostics.error("amendment", "an amendment cannot change 'rows'", model.rows.span, hint)
         outputs = {each.name: each for each in base.outputs}
         for written in model.outputs:
             if written in outputs or written in RESULT_COLUMNS:
                 self.diagnostics.error(
                     "duplicate", f"the results already have a column {quoted(written)}", written.span
                 )
-            outputs[written] = self._output(written)
+            outputs[written] = self._output(written, base.rows)
+        if model.rows and model.rows == base.rows:
+            self._check_rows(model.rows, outputs.values())
         return replace(
             base,
             title=words(model.title) or base.title,
@@ -68,12 +74,26 @@ class CalculationReader:
             outputs=tuple(outputs.values()),
         )
 
-    def _output(self, name: Text) -> Output:
+    def _check_rows(self, rows: Text, outputs: Collection[Output]) -> None:
+        if any(each.per == rows or each.node.type is NEVER for each in outputs):
+            return
+        fields = (name for name, group in self.scope.fields.items() if any(each.history == rows for each in group))
+        self.diagnostics.error(
+            "history",
+            f"no output has a value for each step of {quoted(rows)}, so a member's rows would all be alike",
+            rows.span,
+            f"Add {quoted(next(fields, 'a field'))} to 'outputs', or a provision with 'per: {rows}'.",
+        )
+
+    def _output(self, name: Text, rows: str | None) -> Output:
         """What has a value for each step of a history comes out as a list."""
         rule, column = self.names.rules.get(name), self.names.inputs.get(name)
         title = rule.title if rule else column.title if column else ""
-        symbol = self.scope.symbols.get(name) or next(iter(self.scope.fields.get(name, ())), None)
+        fields = sorted(self.scope.fields.get(name, ()), key=lambda each: each.history != rows)
+        symbol = self.scope.symbols.get(name) or next(iter(fields), None)
         per = symbol.history if symbol else None
+        if rows and per == rows and rows in self.names.records and name in self.names.records[rows].fields:
+            title = self.names.records[rows].fields[name].title
         node = Checker(name, replace(self.scope, per=per), self.diagnostics).check()
         if per and node.type.item:
             self.diagnostics.error(

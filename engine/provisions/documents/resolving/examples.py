@@ -111,7 +111,7 @@ class ExampleReader:
             str(figure_of(expect.pop(key, None), value_type, diagnostics) or "")  # type: ignore[call-overload]
             for key, value_type in (("status", _STATUS), ("message", _TEXT), ("notice", _TEXT))
         )
-        expectations = [self._expectation(key, written, resolved) for key, written in expect.items()]
+        expectations = [self._expectation(key, written, resolved, calculation.rows) for key, written in expect.items()]
         formulas = [each.formula for each in expectations]
         if not calculation.as_of and (dated := resolved.dependencies.first_dated(formulas)):
             diagnostics.error(
@@ -131,10 +131,11 @@ class ExampleReader:
             words(model.source),
         )
 
-    def _expectation(self, key: Text, written: Any, resolved: Resolved) -> Expectation:
+    def _expectation(self, key: Text, written: Any, resolved: Resolved, rows: str | None) -> Expectation:
         """What has a value for each step of a history is expected as a list."""
         scope = resolved.scope
-        histories = (*resolved.plan.records, *resolved.plan.timelines) if isinstance(written, list) else ()
+        known = sorted((*resolved.plan.records, *resolved.plan.timelines), key=lambda each: each != rows)
+        histories = known if isinstance(written, list) else ()
         node = for_each_step(key, scope, histories) or Checker(key, scope, self._diagnostics).check()
         return Expectation(node, figure_of(written, node.type, self._diagnostics), key.span)
 

@@ -99,7 +99,7 @@ class _Resolver:
         self.names = Namespace(self._currency, library.broken, self._diagnostics)
         self._scope = cache(self._scope_of)
         headings: list[models.Heading] = [front, *(filed.model for filed in applied if filed.model)]
-        self._modules = self._used_modules([name for heading in headings for name in heading.uses])
+        self._modules = self._used_modules([name for heading in headings for name in heading.used_modules])
         everyone = (*(module.heading for module in self._modules.values()), *headings)
         self._sources = {str(key): words(title) for heading in everyone for key, title in heading.sources.items()}
         for name, module in self._modules.items():
@@ -126,7 +126,7 @@ class _Resolver:
     def _used_modules(self, wanted: Sequence[Text]) -> dict[str, Module]:
         def used_by(name: str) -> list[Text]:
             module = self._library.module(name)  # type: ignore[arg-type]
-            return module.heading.uses if module else []
+            return module.heading.used_modules if module else []
 
         found = {str(name): self._library.modules[name] for name in reach(wanted, used_by)}
         return {name: module for name, module in found.items() if module}
@@ -134,7 +134,9 @@ class _Resolver:
     def _scope_of(self, module: str | None) -> Scope:
         if module is None:
             return self.names.scope(self._conventions)
-        visible = reach([module], lambda name: self._modules[name].heading.uses if name in self._modules else ())
+        visible = reach(
+            [module], lambda name: self._modules[name].heading.used_modules if name in self._modules else ()
+        )
         return self.names.scope(conventions_of(self._modules[module].heading.conventions), visible)
 
     def _rules(self) -> dict[str, Rule]:

@@ -7,9 +7,9 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from provisions.diagnostics import printable
-from provisions.documents.plan import Calculation, Plan
+from provisions.documents.plan import Calculation, Output, Plan
 from provisions.evaluation.exact.outcome import Status
-from provisions.evaluation.results import shown
+from provisions.evaluation.results import rows_of, shown
 from provisions.messages import Message
 from provisions.reports.setting import text_trees
 from provisions.reports.setting.page import Entry, Facts, Heading, Page, Paragraph, Table, Tree, code
@@ -27,8 +27,44 @@ class Sheet:
     entries: Sequence[Entry]
 
     def figures(self) -> list[tuple[str, str]]:
-        outputs = self.calculation.outputs if self.status == "ok" else ()
+        """Those that are the same in every row."""
+        outputs = [each for each in self.calculation.outputs if self.status == "ok" and each not in self._spread]
         return [(each.title, shown(self.outputs[each.name], each.node.type, self.plan.currency)) for each in outputs]
+
+    @property
+    def _spread(self) -> tuple[Output, ...]:
+        return self.calculation.spread
+
+    @property
+    def rows(self) -> list[dict[str, Any]]:
+        return rows_of(self.calculation, self.outputs)
+
+    def steps(self) -> tuple[list[str], list[list[str]]]:
+        """The headings and cells of what differs from row to row."""
+        outputs, currency = self._spread, self.plan.currency
+        rows = self.rows if outputs and self.outputs[outputs[0].name] else []
+        cells = [[shown(row[each.name], each.node.type.single, currency) for each in outputs] for row in rows]
+        return [printable(each.title) for each in outputs], cells
+
+    @property
+    def no_steps(self) -> str:
+        empty = self.status == "ok" and self._spread and not self.outputs[self._spread[0].name]
+        return f"This member has no {self.calculation.rows}." if empty else ""
+
+    def _step_lines(self, width: int) -> Iterator[text_trees.Line]:
+        """A table if it fits, or else a few lines for each step."""
+        headings, rows = self.steps()
+        if self.no_steps:
+            yield [("text", f"  {self.no_steps}")]
+        widths = [max(map(len, column)) for column in zip(headings, *rows, strict=True)]
+        if rows and sum(widths) + 2 * len(widths) <= width:
+            yield [("label", f"  {cell:>{size}}") for cell, size in zip(headings, widths, strict=True)]
+            for row in rows:
+                yield [("value", f"  {cell:>{size}}") for cell, size in zip(row, widths, strict=True)]
+            return
+        for row in rows:
+            for k, (heading, cell) in enumerate(zip(headings, row, strict=True)):
+                yield [("label", f"{'    ' if k else '  '}{heading}: "), ("value", cell)]
 
     def _facts(self) -> list[tuple[str, str]]:
         amendments = [(f"With the {each.status} amendment", each.title) for each in self.plan.amendments]
@@ -44,6 +80,7 @@ class Sheet:
             ]
         for title, figure in self.figures():
             yield [("label", f"  {printable(title)}: "), ("value", figure)]
+        yield from self._step_lines(width)
         yield from text_trees.draw(self.entries, width)
 
     def page(self) -> Page:
@@ -56,7 +93,11 @@ class Sheet:
             )
         )
         page.add(*(Paragraph(notice, "warning") for notice in self.notices))
-        page.add_if(self.status == "ok", Heading("Results"), Table(["Item", "Figure"], self.figures(), 1))
+        figures, (headings, steps) = self.figures(), self.steps()
+        page.add_if(self.status == "ok", Heading("Results"))
+        page.add_if(figures, Table(["Item", "Figure"], figures, 1))
+        page.add_if(steps, Table(headings, steps, 1))
+        page.add_if(self.no_steps, Paragraph(self.no_steps))
         page.add_if(self.entries, Heading("Working"), Tree(self.entries))
         return page
 
@@ -66,5 +107,6 @@ class Sheet:
             "plan": self.plan.name,
             "calculation": self.calculation.name,
             **result,
+            **({"rows": self.rows} if self.calculation.rows else {}),
             "steps": list(map(asdict, self.entries)),
         }

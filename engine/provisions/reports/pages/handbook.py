@@ -96,6 +96,7 @@ class Handbook:
             ("Needs", ", ".join((*(column.name for column in needs.inputs), *needs.records))),
             ("Rules as of", self._words.of(calculation.as_of) if calculation.as_of else None),
             ("Gives", joined(outputs, "; ")),
+            ("A row for each of", Link(calculation.rows, f"history-{calculation.rows}") if calculation.rows else None),
         ]
         self._page.add(Heading(calculation.title, 3, note=calculation.name), Facts(facts))
         rows: list[list[Inline]] = []

@@ -15,7 +15,7 @@ from provisions.values.types import INTEGER, MONEY, TEXT, Type
 
 
 def write_results(results: Results, stream: IO[bytes]) -> None:
-    problems = results.frame.filter(pl.col("message").is_not_null()).select("member_id", "status", "message")
+    problems = results.by_member.filter(pl.col("message").is_not_null()).select("member_id", "status", "message")
     strays = pl.DataFrame({"message": worded(results.tally.strays, AS_FLAGS)}, schema={"message": pl.String})
     problems = pl.concat([problems, strays.with_columns(status=pl.lit("error"))], how="diagonal")
     with new_book(stream, results.plan.currency) as book:
@@ -52,6 +52,7 @@ def _add_summary(book: Book, results: Results) -> None:
         ("Extract", tally.extract, TEXT),
         ("Rows read", tally.rows, INTEGER),
         *((status, count, INTEGER) for status, count in tally.counts.items()),
+        *[("Rows of results", tally.result_rows, INTEGER)] * bool(results.calculation.rows),
         *((f"Total: {titles[name]}", total, MONEY) for name, total in tally.totals.items()),
         *(("Notice", notice, TEXT) for notice in worded(tally.notices, AS_FLAGS)),
     ]
