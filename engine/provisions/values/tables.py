@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_right
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
 from datetime import date
 from fractions import Fraction
-from functools import cached_property
-from itertools import pairwise, product
+from functools import cached_property, partial
+from itertools import pairwise, product, zip_longest
 from typing import Any, Literal
 
 import numpy as np
@@ -33,6 +33,7 @@ class Key:
     type: Type
     match: Match
     highest: Any = None  # where the last band ends
+    title: str = field(default="", compare=False)
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,27 @@ class Cell:
     keys: tuple[Value, ...]
     value: Value | None
     line: int
+    # How each key was written, where that says more than its value: a band, or a tax year. Otherwise empty.
+    labels: tuple[str, ...] = ()
+    # It was not in the file. It is a blank that starts where a band ends, and no other band starts.
+    ends_band: bool = False
+
+
+@dataclass(frozen=True)
+class Shape:
+    """How a table lay in its file. It has no bearing on any figure."""
+
+    # The file as messages name it, and the part of it that was read, such as "sheet ERF1, cells A5:M18".
+    path: str = ""
+    part: str = ""
+    # Which key ran across the headings. With `by_months`, its years ran down and only its months across.
+    across: int | None = None
+    by_months: bool = False
+
+
+def look_up_order(keys: Sequence[Key]) -> list[int]:
+    """Exact keys are matched first, so that each category may have bands of its own."""
+    return sorted(range(len(keys)), key=lambda k: keys[k].match != "exact")
 
 
 class NoEntry(Fault):
@@ -54,11 +76,12 @@ class Grid:
     type: Type
     cells: Mapping[tuple[Value, ...], Cell]
     file: str
+    _: KW_ONLY
+    shape: Shape = Shape()
 
     @cached_property
     def _nested(self) -> tuple[list[int], dict[Any, Any]]:
-        """Exact keys are matched first, so that each category may have bands of its own."""
-        order = sorted(range(len(self.keys)), key=lambda k: self.keys[k].match != "exact")
+        order = look_up_order(self.keys)
         root: dict[Any, Any] = {}
         for cell in sorted(self.cells.values(), key=lambda cell: [cell.keys[k] for k in order]):
             level = root
@@ -70,20 +93,38 @@ class Grid:
     def look_up(self, wanted: Sequence[Value]) -> tuple[Value, list[Cell]]:
         """The value, and the cells that it came from."""
         order, root = self._nested
-        reached: list[tuple[Any, Fraction]] = [(root, Fraction(1))]
+        paths: list[tuple[Any, Fraction, tuple[Value, ...]]] = [(root, Fraction(1), ())]
         for k in order:
-            reached = [
-                (level[point], weight * share)
-                for level, weight in reached
-                for point, share in _shares(self.keys[k], level, wanted[k])
+            paths = [
+                (level[point], weight * share, (*path, point))
+                for level, weight, path in paths
+                for point, share in _shares(self.keys[k], level, wanted[k], partial(self._narrowed_by, path, level))
             ]
+        reached = [(cell, weight) for cell, weight, _ in paths]
         for cell, _ in reached:
+            if cell.ends_band:
+                raise NoEntry("no-entry", f"has no entry for {self._named(wanted)}: no band in {self.file} covers it")
             if cell.value is None:
                 raise NoEntry("no-entry", f"is blank for {self.describe(cell.keys)} ({self.file}, line {cell.line})")
         value: Any = reached[0][0].value if len(reached) == 1 else sum(cell.value * weight for cell, weight in reached)
         return value, [cell for cell, _ in reached]
 
+    def _narrowed_by(self, path: tuple[Value, ...], level: dict[Any, Any]) -> str:
+        """The keys matched so far, if the next has fewer entries under them than elsewhere in the table."""
+        order = self._nested[0]
+        if len(level) == len(self._axes[order[len(path)]]):
+            return ""
+        return ", ".join(f"{self.keys[k].name} {plain(point)}" for k, point in zip(order, path, strict=False))
+
+    def written(self, keys: Sequence[Value]) -> list[str]:
+        """Each key of a cell, with bands and tax years as the file has them."""
+        cell = self.cells.get(tuple(keys))
+        return [label or plain(value) for value, label in zip_longest(keys, cell.labels if cell else ())]
+
     def describe(self, keys: Sequence[Value]) -> str:
+        return self._named(self.written(keys))
+
+    def _named(self, keys: Sequence[Value]) -> str:
         return ", ".join(f"{key.name} {plain(value)}" for key, value in zip(self.keys, keys, strict=True))
 
     @cached_property
@@ -147,7 +188,9 @@ def _slope(low: Fraction, high: Fraction) -> Fraction:
     return 1 / (high - low) if high != low else Fraction(0)
 
 
-def _shares(key: Key, level: dict[Any, Any], wanted: Any) -> list[tuple[Value, Fraction]]:
+def _shares(
+    key: Key, level: dict[Any, Any], wanted: Any, narrowed_by: Callable[[], str]
+) -> list[tuple[Value, Fraction]]:
     if wanted in level and key.match != "band":
         return [(wanted, Fraction(1))]
     points = list(level)
@@ -155,9 +198,10 @@ def _shares(key: Key, level: dict[Any, Any], wanted: Any) -> list[tuple[Value, F
     missing = f"has no entry for {key.name} {plain(wanted)}"
     if key.type.ordered and (wanted < points[0] or (highest is not None and wanted > highest)):
         extent = "starts at {}" if highest is None else "runs from {} to " + plain(highest)
-        raise NoEntry("no-entry", f"{missing}: it {extent.format(plain(points[0]))}")
+        under = f"for {others}, " if (others := narrowed_by()) else ""
+        raise NoEntry("no-entry", f"{missing}: {under}it {extent.format(plain(points[0]))}")
     if key.match == "exact":
-        raise NoEntry("no-entry", missing)
+        raise NoEntry("no-entry", f"{missing} with {others}" if (others := narrowed_by()) else missing)
     below = bisect_right(points, wanted) - 1
     if key.match == "band":
         return [(points[below], Fraction(1))]

@@ -171,9 +171,12 @@ class TableKey(Typed, Described):
 
 
 class TableFile(Confirmed):
-    file: Words | None = Field(None, description="A CSV file or workbook, from the plan's folder.")
-    sheet: Scalar | None = None
-    layout: Literal["long", "grid"] | None = Field(None, description="grid: the last key runs across the headings.")
+    file: Words | None = Field(None, description="A CSV file, workbook or XTbML file, from the plan's folder.")
+    sheet: Scalar | None = Field(None, description="Which sheet of a workbook, or which table of an XTbML file.")
+    range: Scalar | None = Field(None, description="The cells that hold the table, with its headings, such as A5:M18.")
+    layout: Literal["long", "grid", "years_by_months"] | None = Field(
+        None, description="grid: the last key runs across. years_by_months: years down and months across, as one key."
+    )
     column: Scalar | None = Field(None, description="The heading of the values, if the file has other columns too.")
 
 

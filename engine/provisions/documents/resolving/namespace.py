@@ -160,7 +160,8 @@ class Namespace:
             self._diagnostics.error("type", f"a table that gives {value_type} cannot be interpolated", name.span)
         elif model.max and model.match != "band":
             self._diagnostics.error("shape", "'max' is only for a key with 'match: band'", model.max.span)
-        return Key(str(name), key_type, model.match, figure_of(model.max, key_type, self._diagnostics))
+        highest = figure_of(model.max, key_type, self._diagnostics)
+        return Key(str(name), key_type, model.match, highest, words(model.title))
 
     def history_named(self, name: Text | str | None) -> str | None:
         known = [*self.records, *self.timelines]

@@ -119,7 +119,9 @@ class VersionReader:
 
     def _grid(self, model: models.TableFile, entry: Any) -> Grid:
         assert model.file is not None
-        inherited = {key: getattr(model, key) or getattr(entry, key) for key in ("sheet", "layout", "column")}
+        inherited = {key: getattr(model, key) or getattr(entry, key) for key in ("sheet", "range", "layout", "column")}
+        if model.file.lower().endswith(".csv"):
+            inherited["sheet"] = model.sheet
         found = self.library.read(self.origin.folders, model.file, model.file.span, LARGEST_TABLE)
         if not found or NEVER in (self.rule.type, *self.rule.parameters.values()):
             return Grid(self.rule.keys, self.rule.type, {}, "")
