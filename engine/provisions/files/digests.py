@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import io
 import zlib
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -10,6 +11,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import IO, Any
 
 # Below this, starting a thread costs more than it saves.
 _WORTH_A_THREAD = 1_000_000
@@ -65,3 +67,38 @@ def noted(path: Path, part: range | None, content: bytes) -> bytes:
         else:
             watch.take(path.absolute(), part, content)
     return content
+
+
+class Hashing(io.RawIOBase):
+    """Passes on what is written, and hashes it. It can be wound back only to start again."""
+
+    def __init__(self, stream: IO[bytes]) -> None:
+        self._stream, self._hash = stream, hashlib.sha256()
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, content: Any) -> int:
+        self._hash.update(content)
+        return self._stream.write(content)
+
+    def seekable(self) -> bool:
+        return self._stream.seekable()
+
+    def seek(self, offset: int, whence: int = 0) -> int:
+        if offset or whence:
+            raise io.UnsupportedOperation("it can only start again")
+        self._hash = hashlib.sha256()
+        self._stream.seek(0)
+        return self._stream.truncate()
+
+    def tell(self) -> int:
+        return self._stream.tell()
+
+    def truncate(self, size: int | None = None) -> int:
+        """Nothing is ever beyond the place of writing."""
+        return self.tell()
+
+    @property
+    def sha256(self) -> str:
+        return self._hash.hexdigest()
