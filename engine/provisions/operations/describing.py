@@ -8,6 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from provisions.diagnostics import Diagnostics, ProvisionsError, quoted, suggest
+from provisions.extracts import sheet_names
 from provisions.files.saving import check_target, replacing
 from provisions.operations.loaded_plan import LoadedPlan
 from provisions.operations.rendering import Rendition
@@ -53,5 +54,6 @@ def write_template(loaded: LoadedPlan, calculation: str, path: PathLike) -> None
             return
         from provisions.reports.result_files.blank_extract import write_template
 
-        others = {name: [plan.identifier, *layout.fields.values()] for name, layout in needs.records.items()}
-        write_template({"Members": columns} | others, plan.currency, stream)
+        titles = sheet_names.titles_for(needs.records)
+        others = {titles[name]: [plan.identifier, *layout.fields.values()] for name, layout in needs.records.items()}
+        write_template({sheet_names.MEMBERS: columns} | others, plan.currency, stream)

@@ -15,6 +15,7 @@ from provisions.extracts.columns import MEMBER_ID, Column, Reading
 from provisions.extracts.file_cutting import files_in
 from provisions.extracts.members import Members, Whole, read_members
 from provisions.extracts.records import no_records, read_records
+from provisions.extracts.sheet_names import sheets_of
 from provisions.messages import Message, Remedy, Setting
 
 
@@ -54,8 +55,7 @@ def read_extract(
 
 def beside(workbook: Any, sheets: Sequence[str], needs: Needs) -> dict[str, Any]:
     """The records that have a sheet of their name."""
-    places = {title.casefold(): f"{os.fspath(workbook)}#{title}" for title in sheets}
-    return {name: places[name.casefold()] for name in needs.records if name.casefold() in places}
+    return {name: f"{os.fspath(workbook)}#{title}" for name, title in sheets_of(needs.records, sheets).items()}
 
 
 def for_records(name: str, source: Any, identifier: Column, reading: Reading) -> tuple[Any, Column, Reading]:

@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import IO, Any
 
 from provisions.extracts.columns import Column
+from provisions.extracts.sheet_names import GUIDE
 from provisions.reports.result_files.workbook import EXCEL_ROWS, Book, cell_type, new_book
 from provisions.values.currencies import Currency
 from provisions.values.display import for_people
@@ -46,7 +47,7 @@ def write_template(sheets: Mapping[str, Sequence[Column]], currency: Currency, s
     with new_book(stream, currency) as book:
         for name, columns in sheets.items():
             _add_empty_sheet(book, name, columns, currency)
-        guide = book.sheet("Columns", ["Sheet", *COLUMN_HEADINGS], [14, 26, 60, 36, 12, 34, 34])
+        guide = book.sheet(GUIDE, ["Sheet", *COLUMN_HEADINGS], [14, 26, 60, 36, 12, 34, 34])
         book.fill(
             guide, ((name, *describe(column, currency)) for name, columns in sheets.items() for column in columns)
         )
@@ -54,9 +55,7 @@ def write_template(sheets: Mapping[str, Sequence[Column]], currency: Currency, s
 
 def _add_empty_sheet(book: Book, name: str, columns: Sequence[Column], currency: Currency) -> None:
     widths = [max(14, len(column.name) + 3) for column in columns]
-    sheet = book.sheet(
-        name[:31], [column.name for column in columns], widths, [cell_type(each.type) for each in columns]
-    )
+    sheet = book.sheet(name, [column.name for column in columns], widths, [cell_type(each.type) for each in columns])
     for index, column in enumerate(columns):
         _, meaning, kind, _, allowed, _ = describe(column, currency)
         advice = f"Enter {kind}{f' ({allowed})' if allowed else ''}."[:255]

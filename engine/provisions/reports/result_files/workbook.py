@@ -14,6 +14,7 @@ from typing import IO, Any
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
+from provisions.reports.result_files.workbook_archive import UNIX, as_made_on
 from provisions.values.currencies import Currency
 from provisions.values.types import TEXT, Kind, Type
 
@@ -81,7 +82,7 @@ class Book:
 
 @contextmanager
 def new_book(stream: IO[bytes], currency: Currency) -> Iterator[Book]:
-    """The same content gives the same bytes, so the creation date is fixed."""
+    """The same content gives the same bytes on any system, so the creation date is fixed."""
     with tempfile.TemporaryDirectory() as scratch:
         # Zipped in memory, because a write that fails would leave the library's archive half closed.
         packed = io.BytesIO()
@@ -90,7 +91,7 @@ def new_book(stream: IO[bytes], currency: Currency) -> Iterator[Book]:
         try:
             yield Book(workbook, currency)
             workbook.close()
-            stream.write(packed.getvalue())
+            stream.write(as_made_on(UNIX, packed.getvalue()))
         except FileCreateError as error:
             # Lets the archive close now, while its buffer is still open.
             traceback.clear_frames(error.args[0].__traceback__)
