@@ -30,7 +30,8 @@ class Server:
     temporary: Path
 
     def interrupt(self):
-        self.process.send_signal(signal.SIGINT)
+        """The server ends on either as it does on Ctrl-C, which one process cannot send to another on Windows."""
+        self.process.send_signal(getattr(signal, "CTRL_BREAK_EVENT", signal.SIGTERM))
         return self.process.wait(30)
 
 
@@ -47,7 +48,9 @@ def serving(folder, *arguments):
     (temporary := folder / "temporary").mkdir()
     command = [sys.executable, "-m", "provisions", "serve", "--port", "0", *map(str, arguments)]
     with (log := folder / "server.log").open("w") as stream:
-        process = subprocess.Popen(command, stdout=stream, stderr=stream, env=os.environ | {"TMPDIR": str(temporary)})
+        own_group = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
+        environment = os.environ | {"TMPDIR": str(temporary)}
+        process = subprocess.Popen(command, stdout=stream, stderr=stream, env=environment, creationflags=own_group)
     try:
         yield Server(until(lambda: re.search(r"http://[\d.:]+", log.read_text()))[0], process, log, temporary)
     finally:

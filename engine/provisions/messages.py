@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, fields, is_dataclass, replace
 from typing import Any, NamedTuple, TypeAlias, TypeVar, cast
@@ -85,7 +86,9 @@ class _AsFlags(Wording):
         other = {"columns": "--map", "settings": "--set", "member_id": "--member", "output": "-o"}
         flag = other.get(setting.name, f"--{setting.name.replace('_', '-')}")
         if setting.key and setting.value:
-            return f'{flag} "{setting.key}={setting.value}"'
+            # A quotation mark, and any backslashes before one, are escaped alike for cmd.exe and for other shells.
+            value = re.sub(r'(\\*)("|\Z)', lambda found: found[1] * 2 + (found[2] and '\\"'), setting.value)
+            return f'{flag} "{setting.key}={value}"'
         given = f"{setting.key}={setting.placeholder}" if setting.key else setting.placeholder
         return f"{flag} {given or ' or '.join(setting.choices)}".rstrip()
 

@@ -5,6 +5,7 @@ import shutil
 import pytest
 
 import provisions
+from pretending import pretend_link
 from support import FRONT, SCHEME, cli, mistakes, one_formula, write, write_plan
 
 INPUTS = "{salary: {type: money}, born: {type: date}, sex: {type: choice, choices: [male, female]}}"
@@ -129,12 +130,12 @@ def test_files_saved_by_notepad_load_the_same(tmp_path, encoding):
 
 
 @pytest.mark.parametrize("way", ["parent", "absolute", "link"])
-def test_a_rule_file_cannot_read_outside_its_plan(tmp_path, way):
+def test_a_rule_file_cannot_read_outside_its_plan(tmp_path, monkeypatch, way):
     outside = write(tmp_path / "private.csv", "k,value\n1,secret\n")
     file = {"parent": "../private.csv", "absolute": outside, "link": "link.csv"}[way]
     table = f"tables: {{t: {{title: T, source: deed, type: text, keys: {{k: {{type: integer}}}}, file: {file}}}}}"
     plan = write_plan(tmp_path / "plan", table)
-    (plan / "link.csv").symlink_to(outside)
+    pretend_link(monkeypatch, plan / "link.csv", outside)
     assert "is outside the plan's folder" in mistakes(plan)
     assert "secret" not in mistakes(plan)
 

@@ -5,6 +5,7 @@ import subprocess
 import sys
 from datetime import datetime
 from decimal import Decimal
+from unittest import mock
 
 import openpyxl
 import polars as pl
@@ -146,7 +147,7 @@ def test_a_long_run_shows_progress(tmp_path):
 def test_the_input_is_never_overwritten(extract, tmp_path, linked):
     before, target = extract.read_bytes(), tmp_path / "link.csv" if linked else extract
     if linked:
-        target.symlink_to(extract)
+        target.hardlink_to(extract)
     finished = cli("run", SCHEME, "retirement", extract, "-o", target)
     assert finished.status == 2
     assert "is one of the files being read" in finished.err
@@ -172,12 +173,18 @@ def test_a_full_disk_leaves_an_earlier_file_as_it_was(extract, tmp_path, name):
 
 
 @posix_only
-@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGKILL"])
 def test_being_stopped_while_writing_leaves_an_earlier_file_as_it_was(extract, tmp_path, name):
     earlier, number = write(tmp_path / "r.csv", "earlier"), int(getattr(signal, name))
-    handled = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
-    finished = run_after(f"{handled}; os.fsync = lambda _: signal.raise_signal({number})", extract, earlier)
+    finished = run_after(f"import signal; os.fsync = lambda _: signal.raise_signal({number})", extract, earlier)
     assert finished.returncode in (128 + number, -number)
     assert "Traceback" not in finished.stderr
     assert earlier.read_text() == "earlier"
-    assert len(list(tmp_path.glob(".*.part"))) == (name == "SIGKILL")
+    assert bool(list(tmp_path.glob(".*.part"))) == (name == "SIGKILL")
+
+
+def test_ctrl_c_while_writing_leaves_an_earlier_file_as_it_was(extract, tmp_path):
+    earlier = write(tmp_path / "r.csv", "earlier")
+    with mock.patch("os.fsync", side_effect=KeyboardInterrupt):
+        assert cli("run", SCHEME, "retirement", extract, "-o", earlier).status == 130
+    assert {each.name: each.read_text() for each in tmp_path.iterdir() if each != extract} == {"r.csv": "earlier"}

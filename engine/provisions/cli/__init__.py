@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import io
-import os
 import signal
 import sys
 
 import typer
 
-from provisions.cli import auditing, authoring, costing, running, serving
+from provisions.cli import auditing, authoring, costing, pipes, running, serving
 from provisions.cli.options import with_reading_options
 from provisions.cli.terminal import COULD_NOT_RUN, warn
+from provisions.cli.windows import given_arguments
 from provisions.diagnostics import PlanError, ProvisionsError
 from provisions.messages import AS_FLAGS
 
@@ -56,9 +56,15 @@ def main() -> None:
             stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="backslashreplace")
     # Leaving by an exception lets a half-written draft be removed.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    with pipes.ending_quietly():
+        _run_command()
+
+
+def _run_command() -> None:
     try:
         try:
-            app(prog_name="provisions")
+            # On Windows Typer would expand wildcards, even in quotes, and so could turn one file's name into another's.
+            app(given_arguments(), prog_name="provisions", windows_expand_args=False)
         finally:
             sys.stdout.flush()
     except ProvisionsError as error:
@@ -70,7 +76,6 @@ def main() -> None:
     except MemoryError:
         warn("error: There is not enough memory. Split the extract, or use a larger machine.")
     except OSError as error:
-        if not isinstance(error, BrokenPipeError):
-            warn(f"error: {error}")
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        warn(f"error: {error}")
+        pipes.discard(sys.stdout)
     sys.exit(COULD_NOT_RUN)

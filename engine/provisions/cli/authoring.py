@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -10,6 +9,7 @@ import typer
 
 from provisions.cli.options import KnownAt, PlanName, Settings, pairs
 from provisions.cli.terminal import FOUND_PROBLEMS
+from provisions.cli.windows import shell_word
 from provisions.diagnostics import counted, printable
 from provisions.documents import bundled
 from provisions.operations import checking
@@ -31,9 +31,10 @@ def plans() -> None:
 
 def new(folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="A new or empty folder.")]) -> None:
     """Start a small working plan to edit."""
-    place = shlex.quote(printable(make_starter(folder).as_posix()))
+    made = printable(make_starter(folder).as_posix())
+    place, extract = shell_word(made), shell_word(f"{made}/extracts/synthetic-members.csv")
     print(f"Made a plan in {place}. Its README.md says what each file is for. Try:\n")
-    print(f"  provisions test {place}\n  provisions run {place} retirement {place}/extracts/synthetic-members.csv")
+    print(f"  provisions test {place}\n  provisions run {place} retirement {extract}")
 
 
 def check(plan: PlanName, known_at: KnownAt = None, settings: Settings = None) -> None:

@@ -7,6 +7,8 @@ import socket
 from collections.abc import AsyncIterator, Callable, Sequence
 from contextlib import asynccontextmanager
 from importlib.metadata import version
+from pathlib import Path
+from typing import Any
 
 import uvicorn
 from fastapi import FastAPI, Request, Response
@@ -27,6 +29,17 @@ from provisions.web.wording import AS_FIELDS, for_a_program
 
 HOST = "127.0.0.1"
 _SHUTDOWN_SECONDS = 3
+_MEDIA_TYPES = {".js": "text/javascript; charset=utf-8", ".css": "text/css; charset=utf-8"}
+
+
+class _Static(StaticFiles):
+    """Python takes media types from Windows' registry, where a script is often plain text, which browsers refuse."""
+
+    def file_response(self, full_path: Any, *arguments: Any, **options: Any) -> Response:
+        response = super().file_response(full_path, *arguments, **options)
+        if media_type := _MEDIA_TYPES.get(Path(full_path).suffix):
+            response.headers["content-type"] = media_type
+        return response
 
 
 def _refuse(request: Request, error: Exception) -> Response:
@@ -64,7 +77,7 @@ def create_app(plans: Sequence[Selection]) -> FastAPI:
         app.add_exception_handler(kind, _refuse)
     for module in (browsing, calculating, running, drafting, costing, jobs, json_api):
         app.include_router(module.router)
-    app.mount("/static", StaticFiles(packages=[("provisions.web", "static")]))
+    app.mount("/static", _Static(packages=[("provisions.web", "static")]))
 
     @app.get("/report.css", include_in_schema=False)
     def report_style() -> Response:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import os
 import subprocess
 from dataclasses import dataclass
 from datetime import date
@@ -22,31 +23,44 @@ class Revision:
     day: date
 
 
-def _git(place: Path, *arguments: str, given: bytes = b"") -> bytes | None:
+def _git(place: Path, *arguments: str, given: bytes = b"") -> subprocess.CompletedProcess[bytes]:
+    command = ["git", "--literal-pathspecs", "-C", str(place), *arguments]
     try:
-        command = ["git", "--literal-pathspecs", "-C", str(place), *arguments]
-        finished = subprocess.run(command, input=given, capture_output=True, check=False)
+        # In English, so that its answer can be told apart.
+        english = os.environ | {"LC_ALL": "C"}
+        return subprocess.run(command, input=given, capture_output=True, check=False, env=english)
     except FileNotFoundError:
         raise ProvisionsError.of("no-git", "Reading a revision needs git, which is not installed.") from None
     except ValueError:
-        return None
-    return None if finished.returncode else finished.stdout
+        return subprocess.CompletedProcess(command, 1, b"", b"")
 
 
-def _line(place: Path, *arguments: str) -> str:
-    return (_git(place, *arguments) or b"").decode(errors="surrogateescape").strip()
+def _answer(place: Path, *arguments: str, given: bytes = b"", expected: str | None = None) -> bytes:
+    """Nothing if git fails with the `expected` words. Any other refusal is passed on, as it often has the remedy."""
+    finished = _git(place, *arguments, given=given)
+    if not finished.returncode:
+        return finished.stdout
+    said = finished.stderr.decode(errors="replace").strip()
+    if not said or (expected and expected in said):
+        return b""
+    lines = "".join(f"\n  {printable(line.strip())}" for line in said.splitlines() if line.strip())
+    raise ProvisionsError.of("git-failed", f"git will not read {printable(str(place))}. It says:{lines}")
+
+
+def _line(place: Path, *arguments: str, expected: str | None = None) -> str:
+    return _answer(place, *arguments, expected=expected).decode(errors="surrogateescape").strip()
 
 
 def check_out(folder: Folder, revision: str) -> Revision:
     """The folder need not exist any longer."""
     nearest = next(each for each in (folder.path, *folder.path.parents) if each.is_dir())
-    if not (found := _line(nearest, "rev-parse", "--show-toplevel")):
+    if not (found := _line(nearest, "rev-parse", "--show-toplevel", expected="not a git repository (or any")):
         raise ProvisionsError.of(
             "not-in-git",
             f"{printable(folder.shown)} is not in a git repository, so it has no revision {quoted(revision)}.",
         )
     top = Path(found).resolve()
-    if not (commit := _line(top, "rev-parse", "--verify", "--end-of-options", f"{revision}^{{commit}}")):
+    if not (commit := _line(top, "rev-parse", "--verify", "--quiet", "--end-of-options", f"{revision}^{{commit}}")):
         raise ProvisionsError.of(
             "unknown-revision", f"The repository has no revision {quoted(revision)}. 'git log' lists them."
         )
@@ -71,7 +85,7 @@ def _copy(top: Path, commit: str, wanted: list[PurePosixPath], scratch: Scratch)
         if kind == "blob" and int(size) <= LARGEST_TABLE and "\n" not in name:
             files[name] = f"{commit}:{name}" if mode == _LINK else digest
     request = "".join(f"{each}\n" for each in files.values()).encode(errors="surrogateescape")
-    stream = io.BytesIO(_git(top, "cat-file", "--batch", "--follow-symlinks", given=request) or b"")
+    stream = io.BytesIO(_answer(top, "cat-file", "--batch", "--follow-symlinks", given=request))
     for name in files:
         heading = stream.readline().split()
         if not heading or not heading[-1].isdigit():
