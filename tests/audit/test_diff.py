@@ -228,7 +228,7 @@ def test_impact_and_each_changes_share(plan, tmp_path):
     edit(edit(plan, "tables/early.csv", "62,0.85", "62,0.8"), "plan.yaml", ">= 2", ">= 5")
     comparison = provisions.compare(SCHEME, f"{plan}+better-accrual", calculation="retirement", members=MEMBERS)
     impact = comparison.to_dict()["impact"]
-    assert [impact[key] for key in ("members", "changed", "gain", "lose", "status_changed")] == [3, 2, 0, 1, 1]
+    assert [impact[key] for key in ("members", "changed", "gain", "lose", "status_changed")] == [3, 2, 0, 2, 1]
     assert impact["status_changes"] == [{"before": "ok", "after": "ineligible", "members": 1}]
     # early: 23,400 x 0.85, then x 0.8, then 24,000 x 0.8. new: 1,800, then 2,400, then nothing.
     assert [(each["changes"], each["totals"]["pension"]) for each in impact["shares"]] == [

@@ -5,12 +5,16 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
+from provisions.audit.days_read import DaysRead, days_read
 from provisions.diagnostics import Span, Text
+from provisions.documents.dependencies import Dependencies
 from provisions.documents.plan import Plan, Rule, Version
+from provisions.documents.resolving.resolver import PlanFolder, Resolved
 from provisions.language import tree
 from provisions.language.tree import Node
+from provisions.messages import Message
 from provisions.values.tables import Grid
 from provisions.values.types import DATE
 
@@ -25,19 +29,47 @@ Kind = Literal[
     "requirement",
     "calculation",
     "amendment",
+    "assumptions",
 ]
 Action = Literal["added", "removed", "renamed", "changed"]
 
 
+def action_of(old: object, new: object) -> Action:
+    return "added" if old is None else "removed" if new is None else "changed"
+
+
+@dataclass(frozen=True)
+class Shown:
+    """Text that compares by its meaning."""
+
+    text: str = field(compare=False)
+    meaning: Any
+
+    def __str__(self) -> str:
+        return self.text
+
+
 @dataclass(frozen=True, eq=False)
 class Side:
-    """With `on`, only what is in force on that day counts. `written` is the day of a git revision."""
+    """With `on`, that day is every calculation's day. `written` is the day of a git revision."""
 
     label: str
     plan: Plan
     known_at: date | None = None
     on: date | None = None
     written: date | None = None
+    resolved: Resolved | None = None
+    # Where it was read from, and the proposed amendments that were asked for.
+    folder: PlanFolder | None = None
+    asked: tuple[str, ...] = ()
+
+    @cached_property
+    def dependencies(self) -> Dependencies:
+        return self.resolved.dependencies if self.resolved else Dependencies(self.plan)
+
+    @cached_property
+    def days_read(self) -> DaysRead:
+        return days_read(self.dependencies)
 
     def seen(self, rule: Rule) -> Rule:
         if self.on is None:
@@ -74,13 +106,17 @@ class Change:
     action: Action
     details: list[Detail]
     renamed_from: str | None = None
-    # By calculation: the outputs that it can affect, and 'status' if a requirement depends on it.
+    # By calculation: the outputs that it can affect, and 'status' if it can affect who has a result at all.
     reaches: dict[str, list[str]] = field(default_factory=dict)
+    # It would reach them, but on both sides every use of it is switched off.
+    dormant: bool = False
+    # For assumptions: 'projection', 'simulation' or both.
+    studies: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
 class Flag:
-    code: Literal["edited-in-force", "backdated", "no-effect"]
+    code: Literal["edited-in-force", "backdated", "no-effect", "recorded-moved", "dormant", "better-changed"]
     name: str
     message: str
 
@@ -92,6 +128,7 @@ class Differences:
     changes: list[Change] = field(default_factory=list)
     wording: list[Change] = field(default_factory=list)
     flags: list[Flag] = field(default_factory=list)
+    notices: list[Message] = field(default_factory=list)
 
 
 def as_written(version: Version) -> str:

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from provisions.audit import flags
 from provisions.audit.affected_outputs import Reach
-from provisions.audit.changes import Action, Change, Detail, Differences, Kind, Side
+from provisions.audit.amendment_changes import compare_amendments
+from provisions.audit.assumption_changes import compare_assumptions
+from provisions.audit.changes import Action, Change, Detail, Differences, Kind, Shown, Side, action_of
+from provisions.audit.consequences import Consequences
 from provisions.audit.meaning import Reader, column_terms, plan_terms, rule_terms
 from provisions.audit.rule_changes import RuleComparer, differing
 from provisions.diagnostics import titled
-from provisions.documents.dependencies import Dependencies
-from provisions.documents.plan import Amendment, Calculation, Plan, Requirement, Rule, Timeline
+from provisions.documents.plan import Calculation, Plan, Requirement, Rule, Timeline
 from provisions.extracts.columns import Column, RecordsLayout
+from provisions.extracts.headings import squeezed
 from provisions.values.display import for_people
 from provisions.values.types import Kind as ValueKind
 
@@ -23,23 +25,24 @@ Terms = Mapping[str, Any]
 
 
 def compare(old: Side, new: Side) -> Differences:
-    return _Comparer(old, new).differences()
+    comparer = _Comparer(old, new)
+    found = comparer.rules()
+    comparer.follow_through()
+    compare_assumptions(found, lambda ours, theirs: _Comparer(ours, theirs).rules())
+    return found
 
 
 def _pairs(old: Mapping[str, _T], new: Mapping[str, _T]) -> Iterator[tuple[str, _T | None, _T | None]]:
     return ((name, old.get(name), new.get(name)) for name in sorted({*old, *new}))
 
 
-def _action(old: object, new: object) -> Action:
-    return "added" if old is None else "removed" if new is None else "changed"
-
-
 class _Comparer:
     def __init__(self, old: Side, new: Side) -> None:
         self._old, self._new, self._found = old, new, Differences(old, new)
         self._rules = RuleComparer(old, new, {})
+        self._reaches = Reach(old.dependencies), Reach(new.dependencies)
 
-    def differences(self) -> Differences:
+    def rules(self) -> Differences:
         old, new = self._old.plan, self._new.plan
         self._find_renames()
         for detail in differing(plan_terms(old), plan_terms(new)):
@@ -51,19 +54,20 @@ class _Comparer:
         self._compare_rules()
         for name, before, after in _pairs(old.calculations, new.calculations):
             self._calculation(name, before, after)
-        ours, theirs = ({each.name: each for each in plan.amendments} for plan in (old, new))
-        for name in sorted(set(ours) & set(theirs)):
-            details = differing(_amendment_words(ours[name]), _amendment_words(theirs[name]))
-            self._note("amendment", name, theirs[name].title, "changed", [], details)
-        reaches = Reach(Dependencies(old)), Reach(Dependencies(new))
-        for change in self._found.changes:
-            now, then = (
-                reaches[1].of(change.kind, change.name),
-                reaches[0].of(change.kind, change.renamed_from or change.name),
-            )
-            change.reaches = now | {key: outputs for key, outputs in then.items() if key not in now}
-        self._found.flags += flags.about_amendments(self._rules)
         return self._found
+
+    def follow_through(self) -> None:
+        """Adds what each change reaches, and what the amendments and the loading of each side have to tell."""
+        found, consequences = self._found, Consequences(self._rules, self._reaches)
+        for change in found.changes:
+            change.reaches = consequences.reached_by(change)
+            if change.reaches and (causes := consequences.why_dormant(change)) is not None:
+                change.dormant = True
+                found.flags.append(flags.about_dormancy(change.name, causes))
+        compare_amendments(found, self._reaches)
+        found.flags += flags.about_amendments(self._rules)
+        notices = (each for side in (found.old, found.new) if side.resolved for each in side.resolved.notices)
+        found.notices += dict.fromkeys(each for each in notices if each.code != "what-if")
 
     def _note(
         self, kind: Kind, name: str, title: str, action: Action, effect: list[Detail], words: list[Detail]
@@ -78,9 +82,9 @@ class _Comparer:
     ) -> None:
         for name, before, after in _pairs(old, new):
             ours, theirs = (describe(each) if each else ({}, {}) for each in (before, after))
-            effect = differing(ours[0], theirs[0], getattr(after or before, "citation", ""))
+            effect = _without_repeats(differing(ours[0], theirs[0], getattr(after or before, "citation", "")))
             title = getattr(after or before, "title", "") or name
-            self._note(kind, name, title, _action(before, after), effect, differing(ours[1], theirs[1]))
+            self._note(kind, name, title, action_of(before, after), effect, differing(ours[1], theirs[1]))
 
     def _column(self, column: Column) -> tuple[Terms, Terms]:
         def shown(key: str, value: Any) -> Any:
@@ -88,10 +92,12 @@ class _Comparer:
                 return column.type.single.kind is ValueKind.DATE and str(value)
             if value is None or key in ("type", "other headings"):
                 return value
-            return value and "yes" if key == "optional" else _Shown(for_people(value, column.type, currency), value)
+            return value and "yes" if key == "optional" else Shown(for_people(value, column.type, currency), value)
 
         currency = self._new.plan.currency
         effect = {key: shown(key, value) for key, value in column_terms(column).items()}
+        headings = {squeezed(each): each for each in (column.title, *column.also, column.name) if each}
+        effect["headings"] = Shown(", ".join(reversed(headings.values())), set(headings))
         return effect, {"title": column.title, "description": column.description}
 
     def _records(self, layout: RecordsLayout) -> tuple[Terms, Terms]:
@@ -102,8 +108,8 @@ class _Comparer:
                 terms.update({f"{name}: {key}": value for key, value in own.items()})
         return effect, words
 
-    def _formula(self, node: Any) -> _Shown | None:
-        return node and _Shown(str(node.written), Reader(self._rules.renamed).formula(node))
+    def _formula(self, node: Any) -> Shown | None:
+        return node and Shown(str(node.written), Reader(self._rules.renamed).formula(node))
 
     def _timeline(self, timeline: Timeline) -> tuple[Terms, Terms]:
         effect = {"step": timeline.step, "every": str(timeline.every)}
@@ -141,18 +147,22 @@ class _Comparer:
             was = before.name if before and before.name != name else None
             words = self._rules.wording(before, after) if before and after else []
             kind: Kind = "table" if rule.kind == "table" else "provision"
-            self._note(
-                kind,
-                name,
-                rule.title,
-                "renamed" if was else _action(before, after),
-                self._rules.effect(before, after),
-                words,
-            )
+            effect = self._rules.effect(before, after) or self._need_of_a_day(before, after)
+            self._note(kind, name, rule.title, "renamed" if was else action_of(before, after), effect, words)
             if was:
                 self._found.changes[-1].renamed_from = was
             if before and after:
                 self._found.flags += flags.about_edits(self._rules, name, before, after)
+                self._found.flags += flags.about_direction(name, before, after)
+
+    def _need_of_a_day(self, old: Rule | None, new: Rule | None) -> list[Detail]:
+        """Dates alter no figure if every version is the same, but a member who has no day can then have no version."""
+        if not (old and new) or self._new.on or bool(old.change_days) == bool(new.change_days):
+            return []
+        if not (self._reaches[0].day_can_fail(old.name) or self._reaches[1].day_can_fail(new.name)):
+            return []
+        before, after = ("yes" if each.change_days else "no" for each in (old, new))
+        return [Detail("needs the calculation's day", before, after, new.citation)]
 
     def _calculation(self, name: str, old: Calculation | None, new: Calculation | None) -> None:
         def describe(calculation: Calculation) -> tuple[Terms, Terms]:
@@ -164,7 +174,7 @@ class _Comparer:
             if old and new:
                 order = [pair for each in calculation.requirements for pair in matched if each in pair]
                 listing = "\n".join(theirs.reason for _, theirs in order)
-                effect["order of requirements"] = _Shown(listing, order)
+                effect["order of requirements"] = Shown(listing, order)
             return effect, {"title": calculation.title, "description": calculation.description}
 
         matched = self._requirements(name, old, new) if old and new else []
@@ -195,24 +205,20 @@ class _Comparer:
                 words = differing({"message": before.reason}, {"message": after.reason})
                 words += self._rules.wording(before.test, after.test)
                 self._found.flags += flags.about_edits(self._rules, after.reason, before.test, after.test)
-            self._note("requirement", name, (after or before).reason, _action(before, after), effect, words)
+            self._note("requirement", name, (after or before).reason, action_of(before, after), effect, words)
         return matched
 
 
-@dataclass(frozen=True)
-class _Shown:
-    """Text that compares by its meaning."""
-
-    text: str = field(compare=False)
-    meaning: Any
-
-    def __str__(self) -> str:
-        return self.text
+def _without_repeats(details: list[Detail]) -> list[Detail]:
+    """The headings that find a column are told where its title alone has altered them."""
+    told = {each.what for each in details}
+    return [
+        each
+        for each in details
+        if each.what.rpartition(": ")[2] != "headings"
+        or (each.before and each.after and each.what.replace("headings", "other headings") not in told)
+    ]
 
 
 def _plan_words(plan: Plan) -> Terms:
     return {"name": plan.name, "title": plan.title, "description": plan.description}
-
-
-def _amendment_words(amendment: Amendment) -> Terms:
-    return {key: str(value or "") for key, value in vars(amendment).items() if key != "adds"}

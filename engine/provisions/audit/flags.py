@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 
@@ -11,12 +11,13 @@ from provisions.audit.meaning import Reader
 from provisions.audit.rule_changes import RuleComparer, overlaps
 from provisions.diagnostics import listed
 from provisions.documents.plan import Amendment, Rule, Version, describe_days
+from provisions.values.types import Kind
 
 
 def about_edits(comparer: RuleComparer, name: str, old: Rule, new: Rule) -> Iterator[Flag]:
     """A change to past days that no new amendment accounts for."""
     ours, theirs = comparer.old, comparer.new
-    if theirs.on or ours.known_at != theirs.known_at:
+    if ours.known_at != theirs.known_at:
         return
     day = theirs.known_at or theirs.written or date.today()
     known = {each.name for each in ours.plan.amendments}
@@ -26,7 +27,7 @@ def about_edits(comparer: RuleComparer, name: str, old: Rule, new: Rule) -> Iter
 
     edited = [
         describe_days(first, last).replace("always", "at all times")
-        for first, last, before, after in comparer.split(old, new)[0]
+        for first, last, before, after in comparer.edits(old, new)
         if before and first <= day.toordinal() and not excused(before) and not excused(after)
         if not (after and after.amendment and after.amendment.name not in known)
     ]
@@ -37,6 +38,19 @@ def about_edits(comparer: RuleComparer, name: str, old: Rule, new: Rule) -> Iter
         yield Flag("edited-in-force", name, message)
 
 
+def about_direction(name: str, old: Rule, new: Rule) -> Iterator[Flag]:
+    """It alters no figure, but could pass a loss off as a gain."""
+    usual = "higher" if new.type.single.kind is Kind.MONEY else "neither"
+    before, after = old.better or usual, new.better or usual
+    if before not in (after, "neither"):
+        yield Flag("better-changed", name, f"'{name}' now has 'better: {after}', where {before} was better.")
+
+
+def about_dormancy(name: str, causes: Sequence[str]) -> Flag:
+    cause = f", because {' and '.join(causes)}" if causes else ""
+    return Flag("dormant", name, f"The change to '{name}' lies dormant: no calculation comes to use it{cause}.")
+
+
 def about_amendments(comparer: RuleComparer) -> Iterator[Flag]:
     plan, known = comparer.new.plan, {each.name for each in comparer.old.plan.amendments}
     tests = [each.test for calculation in plan.calculations.values() for each in calculation.requirements]
@@ -44,7 +58,7 @@ def about_amendments(comparer: RuleComparer) -> Iterator[Flag]:
         amended = [
             rule for rule in (*plan.rules.values(), *tests) if any(v.amendment is amendment for v in rule.versions)
         ]
-        first = min((day for rule in amended for day in _days_changed(rule, amendment)), default=None)
+        first = min((day for rule in amended for day in days_changed(rule, amendment)), default=None)
         if (
             first is None
             and not amendment.adds
@@ -57,7 +71,7 @@ def about_amendments(comparer: RuleComparer) -> Iterator[Flag]:
             yield Flag("backdated", amendment.name, message)
 
 
-def _days_changed(rule: Rule, amendment: Amendment) -> Iterator[int]:
+def days_changed(rule: Rule, amendment: Amendment) -> Iterator[int]:
     """The first day of each stretch in which the amendment alters a rule that was there before it."""
     lasting = replace(rule, versions=tuple(each for each in rule.versions if not each.what_if))
     without = replace(lasting, versions=tuple(each for each in lasting.versions if each.amendment is not amendment))

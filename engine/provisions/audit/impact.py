@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
 import polars as pl
 
+from provisions.audit import member_verdicts
 from provisions.audit.changes import Change, Differences
+from provisions.audit.gains import better_of
 from provisions.audit.paired_rows import Paired, paired
 from provisions.audit.steps import steps
 from provisions.diagnostics import ProvisionsError
 from provisions.documents.plan import Output, Plan
 from provisions.evaluation.results import Results
-from provisions.values.types import Kind, Type
+from provisions.values.types import Better, Kind, Type
 
 # Takes a plan and its step: 0 is the old plan, and -1 the new.
 Runner = Callable[[Plan, int], Results]
@@ -36,6 +38,10 @@ class OutputImpact:
     moves: pl.Series | None = None
     before: Decimal | None = None
     after: Decimal | None = None
+    better: Better = "neither"
+    # Members for whom it moves the right way, and the wrong way. One with several rows may be among both.
+    gain: int = 0
+    lose: int = 0
 
     @property
     def spread(self) -> dict[str, Any]:
@@ -80,6 +86,8 @@ def measure(found: Differences, calculation: str, run: Runner) -> Impact:
     columns += [side["status"].alias(f"status_{word}") for side, word in sides]
     types: dict[str, Type] = {}
     outputs = []
+    verdicts = member_verdicts.by_status(pair.old["status"], pair.new["status"])
+    both_ok = (pair.old["status"] == "ok") & (pair.new["status"] == "ok")
     for name, output in ({**after, **before} | after).items():
         ours, theirs = (
             side[own[name].name] if name in own else None for side, own in ((pair.old, before), (pair.new, after))
@@ -90,18 +98,25 @@ def measure(found: Differences, calculation: str, run: Runner) -> Impact:
             if values is not None:
                 columns.append(values.alias(f"{name}_{word}"))
                 types[f"{name}_{word}"] = own[name].node.type
-        totals = (_totals(side, renamed).get(name) for side in (old, new))
+        was, now = (_totals(side, renamed).get(name) for side in (old, new))
         changed = pair.count(_unequal(ours, theirs))
         move = None if move is None else pair.each_once(move.to_frame(), move.name).to_series()
-        outputs.append(OutputImpact(output, changed, None if move is None else move.filter(move != 0).sort(), *totals))
+        measured = OutputImpact(output, changed, None if move is None else move.filter(move != 0).sort(), was, now)
+        if ours is not None and theirs is not None:
+            moved_by = member_verdicts.by_output(before[name], output, ours, theirs, both_ok)
+            verdicts = member_verdicts.either(verdicts, moved_by)
+            gain, lose = pair.count(moved_by.gains), pair.count(moved_by.loses)
+            measured = replace(measured, better=better_of(before[name], output), gain=gain, lose=lose)
+        outputs.append(measured)
     columns += [side["message"].alias(f"message_{word}") for side, word in sides]
     frame = pl.DataFrame(columns)
+    frame = frame.with_columns(_effects(pair, frame, verdicts))
     figures = [each.output for each in outputs if each.moves is not None]
     money = [each.name for each in figures if each.node.type.kind is Kind.MONEY] or [each.name for each in figures]
     moved = pair.each_once(frame).filter(pl.col("status_before") != pl.col("status_after"))
     statuses = moved.group_by("status_before", "status_after").len().sort("status_before", "status_after").rows()
     shares = _shares(found, calculation, run, old, new, renamed)
-    counts, movers = _counts(pair, frame, money), _movers(pair, frame, money)
+    counts, movers = _counts(pair, frame), _movers(pair, frame, money)
     return Impact(old, new, counts, statuses, outputs, movers, shares, frame, types, pair.members)
 
 
@@ -135,24 +150,28 @@ def _differs(pair: Paired, old: Results, new: Results, renamed: dict[str, str]) 
     return differs
 
 
-def _counts(pair: Paired, frame: pl.DataFrame, money: list[str]) -> dict[str, int]:
-    nobody = pl.col("changed") & False
-    up = pl.any_horizontal(nobody, *(pl.col(f"{name}_change") > 0 for name in money)).fill_null(False)
-    down = pl.any_horizontal(nobody, *(pl.col(f"{name}_change") < 0 for name in money)).fill_null(False)
-    moved = pl.col("status_before") != pl.col("status_after")
-    frame = frame.select("changed", up=up, down=down, moved=moved)
-    if pair.by_step:
-        frame = frame.group_by(pair.members.alias("member")).agg(pl.all().any())
-    up, down, moved = pl.col("up"), pl.col("down"), pl.col("moved")
+def _effects(pair: Paired, frame: pl.DataFrame, verdicts: member_verdicts.Verdicts) -> pl.Series:
+    """One word for each member, on each of their rows."""
+    marks = frame.select("changed", loses=verdicts.loses, gains=verdicts.gains, member=pair.members)
+    changed, loses, gains = (
+        pl.col(name).any().over("member") if pair.by_step else pl.col(name) for name in ("changed", "loses", "gains")
+    )
+    word = pl.lit("none")
+    for test, effect in ((changed, "other"), (gains, "gain"), (loses, "lose"), (gains & loses, "mixed")):
+        word = pl.when(test).then(pl.lit(effect)).otherwise(word)
+    return marks.select(effect=word).to_series()
+
+
+def _counts(pair: Paired, frame: pl.DataFrame) -> dict[str, int]:
+    effect, moved = pl.col("effect"), pl.col("status_before") != pl.col("status_after")
     tests = {
-        "changed": pl.col("changed"),
-        "gain": up & ~down,
-        "lose": down & ~up,
-        "mixed": up & down,
+        "changed": effect != "none",
+        **{word: effect == word for word in ("gain", "lose", "mixed")},
         "status_changed": moved,
+        "other": (effect == "other") & ~moved,
     }
-    tests["other"] = pl.col("changed") & ~(up | down | moved)
-    return {"members": frame.height} | frame.select(**{key: test.sum() for key, test in tests.items()}).row(
+    members = pair.each_once(frame)
+    return {"members": members.height} | members.select(**{key: test.sum() for key, test in tests.items()}).row(
         0, named=True
     )
 

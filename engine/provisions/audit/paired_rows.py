@@ -48,7 +48,7 @@ def paired(old: Results, new: Results) -> Paired:
     by_value = len({key and key.node.type for key in keys}) == 1
     ours, theirs = (_steps(side, key if by_value else None) for side, key in zip((old, new), keys, strict=True))
     steps = ours.join(theirs, on=["member", "step"], how="full", coalesce=True)
-    everyone = new.by_member.select(member=pl.int_range(pl.len(), dtype=steps["member"].dtype))
+    everyone = new.by_member.select(member=pl.int_range(pl.len()).cast(steps["member"].dtype))
     steps = everyone.join(steps, on="member", how="left").sort("member", "step")
 
     def laid_out(side: Results, rows: pl.Series) -> pl.DataFrame:

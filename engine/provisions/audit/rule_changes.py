@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from datetime import date
 from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
@@ -28,6 +29,10 @@ def overlaps(old: Rule | None, new: Rule | None) -> Iterator[Overlap]:
         before, after = (stretch.version if rule and (stretch := rule.on(first)) else None for rule in (old, new))
         if before or after:
             yield Overlap(first, following - 1, before, after)
+
+
+def _days(overlap: Overlap) -> str:
+    return describe_days(overlap.first, overlap.last).replace("always", "at all times")
 
 
 def differing(
@@ -61,7 +66,9 @@ class RuleComparer:
 
     def split(self, old: Rule | None, new: Rule | None) -> tuple[list[Overlap], list[Overlap]]:
         """The days on which the meaning differs, and those on which it does not."""
-        old, new = old and self.old.seen(old), new and self.new.seen(new)
+        return self._split(old and self.old.seen(old), new and self.new.seen(new))
+
+    def _split(self, old: Rule | None, new: Rule | None) -> tuple[list[Overlap], list[Overlap]]:
         changed: list[Overlap] = []
         same: list[Overlap] = []
         for each in overlaps(old, new):
@@ -69,12 +76,54 @@ class RuleComparer:
             (same if alike else changed).append(each)
         return changed, same
 
+    def read_on_other_days(self, old: Rule | None, new: Rule | None) -> bool:
+        sides = ((self.old, old), (self.new, new))
+        return any(rule and rule.name in side.days_read.on_other_days for side, rule in sides)
+
+    def edits(self, old: Rule, new: Rule) -> list[Overlap]:
+        """The days on which the two differ, among those that this comparison can read."""
+        changed, days = self._split(old, new)[0], [side.on.toordinal() for side in (self.old, self.new) if side.on]
+        if not days or self.read_on_other_days(old, new):
+            return changed
+        return [each for each in changed if any(each.first <= day <= each.last for day in days)]
+
+    def changed(self, old: Rule | None, new: Rule | None) -> list[tuple[str, Overlap]]:
+        """Each difference of meaning, after the words for when it applies."""
+        if not self.new.on:
+            found = self.split(old, new)[0]
+            return [
+                *((_days(each), each) for each in found),
+                *(self._overridden(old, new, found) if old and new else ()),
+            ]
+        in_force = [("in force", each) for each in self.split(old, new)[0]]
+        if not (old and new and self.read_on_other_days(old, new)):
+            return in_force
+        return in_force * (self.old.on != self.new.on) + [(_days(each), each) for each in self._split(old, new)[0]]
+
+    def _overridden(self, old: Rule, new: Rule, told: list[Overlap]) -> Iterator[tuple[str, Overlap]]:
+        """Versions that an amendment has since replaced. They still apply to the plan as it was known before it."""
+        ours, theirs = (
+            {v.amendment.name: v.amendment.recorded for v in rule.versions if v.amendment} for rule in (old, new)
+        )
+        shared = {name: day for name, day in ours.items() if day and theirs.get(name) == day}
+        pairs = {(each.before, each.after) for each in told}
+
+        def known(rule: Rule, day: date) -> Rule:
+            early = (v for v in rule.versions if not v.amendment or shared.get(v.amendment.name, day) < day)
+            return replace(rule, versions=tuple(v for v in early if not v.what_if))
+
+        for day in sorted({*shared.values(), *[date.max] * (ours != theirs)}, reverse=True):
+            when = "beneath the amendments that differ" if day == date.max else f"as known before {day}"
+            for each in self._split(known(old, day), known(new, day))[0]:
+                if (each.before, each.after) not in pairs and (day < date.max or (each.before and each.after)):
+                    pairs.add((each.before, each.after))
+                    yield f"{_days(each)}, {when}", each
+
     def effect(self, old: Rule | None, new: Rule | None) -> list[Detail]:
         rule = new or old
         assert rule
         details = differing(rule_terms(old), rule_terms(new), new.citation) if old and new else []
-        for first, last, before, after in self.split(old, new)[0]:
-            what = "in force" if self.new.on else describe_days(first, last).replace("always", "at all times")
+        for what, (_, _, before, after) in self.changed(old, new):
             version = after or before
             assert version
             citation = "a what-if" if version.what_if else version.citation or rule.citation
@@ -99,7 +148,8 @@ class RuleComparer:
 
     def wording(self, old: Rule, new: Rule) -> list[Detail]:
         def words(rule: Rule) -> dict[str, str]:
-            return {"title": rule.title, "description": rule.description, "advice if missing": rule.if_missing}
+            own = {"title": rule.title, "description": rule.description, "advice if missing": rule.if_missing}
+            return own | {"better": rule.better or ""}
 
         def notes(rule: Rule, version: Version | None) -> dict[str, Any]:
             assert version

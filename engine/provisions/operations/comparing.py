@@ -133,7 +133,16 @@ def _differences(old: LoadedPlan, new: LoadedPlan, *days: date | str | None) -> 
     from provisions.audit.changes import Side
 
     sides = (
-        Side(plan.label, plan.plan, plan.selection.known_at, day_from(day, "comparison"), plan.selection.committed)
+        Side(
+            plan.label,
+            plan.plan,
+            plan.selection.known_at,
+            day_from(day, "comparison"),
+            plan.selection.committed,
+            plan.resolved,
+            plan.folder,
+            plan.selection.amendments,
+        )
         for plan, day in zip((old, new), days, strict=True)
     )
     return differences.compare(*sides)

@@ -41,8 +41,11 @@ def page(found: Differences, impact: Impact | None) -> Page:
     summary = (
         f"{counted(len(found.changes), 'change')} of effect, and {len(found.wording):,} of wording or citation alone."
     )
-    result.add(Paragraph(summary if found.changes or found.wording else "No differences."))
+    partial = any(each.code == "not-compared" for each in found.notices)
+    nothing = "The rules that apply are the same." if partial else "No differences."
+    result.add(Paragraph(summary if found.changes or found.wording else nothing))
     result.add(*(Paragraph(flag.message, "warning") for flag in found.flags))
+    result.add(*(Paragraph(notice, "aside") for notice in found.notices))
     if found.changes:
         result.add(Heading("Changes of effect"))
     for change in found.changes:
@@ -76,8 +79,10 @@ def _add_change(result: Page, change: Change) -> None:
         result.add(Table(["What", "Before", "After"] + ["Source"] * (len(citations) > 1), rows))
     if more := len(change.details) - len(details):
         result.add(Paragraph(f"And {more:,} more, which the JSON form lists.", "aside"))
-    reaches = joined([f"{name}: {', '.join(outputs)}" for name, outputs in change.reaches.items()], "\n")
-    result.add(Facts([("Source", citations[0] if len(citations) == 1 else ""), ("Reaches", reaches or "no output")]))
+    reached = [f"{name}: {', '.join(outputs)}" for name, outputs in change.reaches.items()]
+    reaches = joined([*reached, *(f"the {study}" for study in change.studies)], "\n") or "no output"
+    source = citations[0] if len(citations) == 1 else ""
+    result.add(Facts([("Source", source), ("Dormant; would reach" if change.dormant else "Reaches", reaches)]))
 
 
 def data(found: Differences, impact: Impact | None) -> dict[str, Any]:
@@ -87,4 +92,5 @@ def data(found: Differences, impact: Impact | None) -> dict[str, Any]:
         return {"plan": each.label, **facts}
 
     lists = {key: [asdict(each) for each in getattr(found, key)] for key in ("changes", "wording", "flags")}
+    lists["notices"] = [{"code": each.code, "message": each} for each in found.notices]
     return {"old": side(found.old), "new": side(found.new), **lists, "impact": impact and impact_report.data(impact)}

@@ -22,6 +22,7 @@ _COUNTS = {
 }
 _RARER_COUNTS = {"mixed": "Gain and lose", "other": "Change otherwise"}
 _BINS = 24
+_BETTER = {"higher": "Higher is better for", "lower": "Lower is better for", "neither": "Neither way is better for"}
 
 
 def add_to(page: Page, impact: Impact) -> None:
@@ -34,7 +35,7 @@ def add_to(page: Page, impact: Impact) -> None:
     page.add(
         Heading("Effect on members", note=f"{impact.new.calculation.name}, on {impact.new.tally.extract}"),
         Figures([(label, f"{counts[key]:,}") for key, label in labels.items()]),
-        Paragraph("A member gains if an amount rises and none falls, and loses if one falls and none rises.", "aside"),
+        Paragraph(_meaning(impact), "aside"),
     )
     if impact.old.tally.counts["error"] or impact.new.tally.counts["error"]:
         errors = f"{impact.old.tally.counts['error']:,} before and {impact.new.tally.counts['error']:,} after"
@@ -62,7 +63,8 @@ def add_to(page: Page, impact: Impact) -> None:
         for each in impact.outputs
     ]
     page.add(
-        Heading("Totals", 3), Table(["Output", "Members changed", "Total before", "Total after", "Change"], rows, 1)
+        Heading("Totals", 3),
+        Table(["Output", "Members changed", "Total before", "Total after", "Change"], rows, 1),
     )
     if moved := [each for each in impact.outputs if each.spread]:
         rows = [
@@ -124,6 +126,14 @@ def add_to(page: Page, impact: Impact) -> None:
         )
 
 
+def _meaning(impact: Impact) -> str:
+    sentences = ["A member loses if no longer ok, or if a figure moves the wrong way and none the right way."]
+    for better, words in _BETTER.items():
+        if names := [each.output.name for each in impact.outputs if each.changed and each.better == better]:
+            sentences.append(f"{words} {', '.join(names)}.")
+    return " ".join(sentences)
+
+
 def _label(share: Share) -> str:
     return " with ".join(each.title if each.kind == "requirement" else each.name for each in share.changes)
 
@@ -154,6 +164,9 @@ def data(impact: Impact) -> dict[str, Any]:
         each.output.name: {
             "changed": each.changed,
             **dict(zip(("up", "down"), _directions(each), strict=True)),
+            "better": each.better,
+            "gain": each.gain,
+            "lose": each.lose,
             "total_before": each.before,
             "total_after": each.after,
             "total_change": _total_change(each),
