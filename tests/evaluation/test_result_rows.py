@@ -123,7 +123,7 @@ def test_a_comparison_pairs_steps_by_value_and_counts_members(tmp_path, members,
     assert {key: impact[key] for key in ("members", "changed", "gain", "lose")} == {
         "members": 5,
         "changed": 3,
-        "gain": 1,
+        "gain": 3,  # A, B and E can now also retire at 59.
         "lose": 0,
     }
     rows = comparison.by_member().filter(member_id="A").select("at_age_before", "at_age_after", "at_age_change")
