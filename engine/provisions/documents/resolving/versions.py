@@ -9,7 +9,7 @@ from datetime import timedelta
 from itertools import pairwise
 from typing import Any
 
-from provisions.diagnostics import Diagnostics, Span, Text, listed, quoted
+from provisions.diagnostics import Diagnostics, Span, Text, closest, listed, quoted
 from provisions.documents.folders.library import LARGEST_TABLE, Folder, Library
 from provisions.documents.format import models
 from provisions.documents.plan import Amendment, Rule, Version, describe_days
@@ -149,8 +149,29 @@ class VersionReader:
         is_name = (known and known.type.textual) or formula in self.rule.parameters
         plain_text = value_type.kind is Kind.TEXT and was_quoted and not re.search("[\"(]|'.*'| if .* else ", formula)
         if not is_name and (formula in value_type.choices or plain_text):
+            if plain_text:
+                self._doubt_word(formula)
             return tree.Literal(value_type, Written.whole(formula), str(formula))
         return self._checked(formula, value_type, quoted(self.rule.name))
+
+    def _doubt_word(self, word: Text) -> None:
+        """Quotation marks round a misspelt name make a word of it."""
+        fields = ((name, each) for name, group in self.scope.fields.items() for each in group)
+        names = [name for name, each in (*self.scope.symbols.items(), *fields) if each.type.textual]
+        names += [name for name, each in self.rule.parameters.items() if each.textual]
+        names += [
+            f"{each.history}.{each.name}" for group in self.scope.fields.values() for each in group if "." in word
+        ]
+        own = self.rule.name.rpartition(".")[2]
+        # A word with a capital is a label, unless it is spelt as a name is.
+        is_label = word.istitle() and "_" not in word
+        if not is_label and " " not in word and (meant := closest(word, (each for each in names if each != own), 0.75)):
+            self._diagnostics.warn(
+                "quoted-name",
+                f"this is the word {quoted(word)} itself, because it is in quotation marks",
+                word.span,
+                f"Did you mean '{meant}'? Write that without them. If the word is meant, write '\"{word}\"'.",
+            )
 
     def _cases(self, cases: Sequence[models.Case]) -> Node:
         tested: list[tuple[Node, Node]] = []
