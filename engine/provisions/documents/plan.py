@@ -225,6 +225,10 @@ class Plan:
     amendments: tuple[Amendment, ...] = ()
     others: tuple[OtherPlan, ...] = ()
 
+    def owner_of(self, name: str) -> OtherPlan | None:
+        """The other plan that a rule or timeline belongs to."""
+        return next((each for each in self.others if each.prefix == name.rpartition(".")[0]), None)
+
     def calculation(self, name: str) -> Calculation:
         if name not in self.calculations:
             hint = suggest(name, self.calculations)

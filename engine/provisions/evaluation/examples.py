@@ -67,10 +67,10 @@ def _figure_failure(working: Working, expectation: Expectation) -> Diagnostic | 
 
 
 def unreached(plans: Iterable[Plan], reached: set[tuple[str, Span]]) -> list[Diagnostic]:
-    """Shared modules are left out, unless an amendment changes them."""
+    """Shared modules are left out, unless an amendment changes them. Other plans have their own examples."""
     gaps: dict[Diagnostic, None] = {}
     for plan in plans:
-        for rule in plan.rules.values():
+        for rule in (each for each in plan.rules.values() if not plan.owner_of(each.name)):
             versions = [each for each in rule.versions if not each.what_if and (each.amendment or not rule.module)]
             gaps |= dict.fromkeys(_gaps_in(rule, versions, reached))
         for requirement in (each for calculation in plan.calculations.values() for each in calculation.requirements):

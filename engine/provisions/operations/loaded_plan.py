@@ -77,7 +77,7 @@ class LoadedPlan:
 
     def files_read(self, *sources: Any) -> list[Path]:
         """The files that no output may overwrite: the plan's own, and those among `sources`."""
-        return [*paths_among(*sources), *self.folder.library.contents]
+        return [*paths_among(*sources), *self.folder.files_read]
 
     def read(
         self, calculation: str, source: Any, records: Mapping[str, Any], options: ReadOptions, keep: Sequence[str] = ()

@@ -72,8 +72,24 @@ def check_out(folder: Folder, revision: str) -> Revision:
         raise ProvisionsError.of(
             "not-in-revision", f"The revision {quoted(revision)} has no {printable(str(inside / 'plan.yaml'))}."
         )
+    if inside.parent.name == "plans":
+        _copy_plans_named(top, commit, inside, scratch)
     day = date.fromisoformat(_line(top, "log", "-1", "--no-show-signature", "--format=%cs", commit))
     return Revision(Folder(scratch.path / inside, f"{folder.shown}@{revision}", scratch), commit, day)
+
+
+def _copy_plans_named(top: Path, commit: str, plan: PurePosixPath, scratch: Scratch) -> None:
+    """Any neighbour that a plan's documents name may be one that it uses. The rest are left, as they may be large."""
+    listing = _line(top, "ls-tree", "-z", "--name-only", commit, "--", f"{plan.parent}/")
+    unread, waiting = {PurePosixPath(each) for each in listing.split("\0") if each} - {plan}, [plan]
+    while waiting and unread:
+        documents = (each for each in (scratch.path / waiting.pop()).rglob("*") if each.is_file())
+        # The zero bytes are those of UTF-16.
+        text = b"".join(each.read_bytes() for each in documents if each.suffix.lower() in (".yaml", ".yml"))
+        if named := [each for each in unread if os.fsencode(each.name) in text.replace(b"\0", b"")]:
+            _copy(top, commit, named, scratch)
+            unread -= set(named)
+            waiting += named
 
 
 def _copy(top: Path, commit: str, wanted: list[PurePosixPath], scratch: Scratch) -> None:

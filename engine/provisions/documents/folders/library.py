@@ -157,9 +157,11 @@ class Library:
             each.parent.name: home for home in reversed(self.module_homes) for each in home.path.glob("*/module.yaml")
         }
         if name not in known:
-            self.diagnostics.error(
-                "name", f"there is no module {quoted(name)} in rules/", name.span, suggest(name, known)
+            is_plan = any((home / name / "plan.yaml").is_file() for home in (self.folder.path.parent, bundled.PLANS))
+            hint = (
+                f"To use the plan of that name, write {{plan: {name}, as: other}}." if is_plan else suggest(name, known)
             )
+            self.diagnostics.error("name", f"there is no module {quoted(name)} in rules/", name.span, hint)
             return None
         folder = known[name].below(name)
         if not folder.path.is_relative_to(known[name].path):

@@ -87,7 +87,7 @@ class CalculationReader:
 
     def _output(self, name: Text, rows: str | None) -> Output:
         """What has a value for each step of a history comes out as a list."""
-        rule, column = self.names.rules.get(name), self.names.inputs.get(name)
+        rule, column = self.names.rules.get(name) or self.names.borrowed_rules.get(name), self.names.inputs.get(name)
         title = rule.title if rule else column.title if column else ""
         fields = sorted(self.scope.fields.get(name, ()), key=lambda each: each.history != rows)
         symbol = self.scope.symbols.get(name) or next(iter(fields), None)
@@ -102,7 +102,7 @@ class CalculationReader:
             node = mistaken(name)
         elif per:
             node = _as_list(node, per)
-        return Output(str(name), title or titled(name), node, per, rule.better if rule else None)
+        return Output(str(name), title or titled(name.rpartition(".")[2]), node, per, rule.better if rule else None)
 
     def _requirement(self, model: models.Requirement) -> Requirement:
         diagnostics, amendment = self.diagnostics, self.origin.amendment
@@ -142,7 +142,7 @@ class CalculationReader:
             for key, formula in (("from", model.start), ("until", model.until))
         )
         return Timeline(
-            str(name),
+            self.names.prefix + name,
             words(model.title) or titled(name),
             str(model.step),
             kind,

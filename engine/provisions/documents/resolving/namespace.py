@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 from provisions.diagnostics import Diagnostics, Span, Text, quoted, suggest
 from provisions.documents.format import models
-from provisions.documents.plan import Rule
+from provisions.documents.plan import Plan, Rule, Timeline
 from provisions.documents.resolving.declarations import citation_of, column_of, figure_of, layout_of, type_of, words
+from provisions.documents.resolving.joined_facts import Clash, joined_column, joined_records
 from provisions.documents.resolving.versions import Origin
 from provisions.extracts.columns import MEMBER_ID, Column, RecordsLayout
 from provisions.language.scope import Scope, Symbol
@@ -20,6 +22,7 @@ from provisions.values.tables import Key
 from provisions.values.types import DATE, INTEGER, NEVER, NUMBER, Kind, Type
 
 Entry = models.ProvisionChange | models.TableChange
+_F = TypeVar("_F", Column, RecordsLayout)
 
 
 @dataclass(frozen=True)
@@ -30,8 +33,10 @@ class Definition:
 
 
 class Namespace:
-    def __init__(self, currency: Currency, broken: set[str], diagnostics: Diagnostics) -> None:
-        self._currency, self._broken, self._diagnostics = currency, broken, diagnostics
+    """Keys are names as this plan writes them. If another plan uses it, its rules and timelines take `prefix`."""
+
+    def __init__(self, currency: Currency, broken: set[str], diagnostics: Diagnostics, prefix: str = "") -> None:
+        self._currency, self._broken, self._diagnostics, self.prefix = currency, broken, diagnostics, prefix
         self._places: dict[str, Span] = {}
         self._field_places: list[Text] = []
         self.identifier = MEMBER_ID
@@ -41,6 +46,11 @@ class Namespace:
         # Rules have no versions yet. Each definition will add some.
         self.rules: dict[str, Rule] = {}
         self.definitions: list[Definition] = []
+        # Those of other plans, which are already whole.
+        self.borrowed_rules: dict[str, Rule] = {}
+        self.borrowed_timelines: dict[str, Timeline] = {}
+        # For each input and kind of record that this plan does not declare, the plan that does.
+        self._brought_by: dict[str, str] = {}
 
     def _claim(self, name: Text) -> bool:
         if name in KEYWORDS or name == MEMBER_ID.name:
@@ -88,6 +98,53 @@ class Namespace:
             if sound:
                 self.definitions.append(Definition(name, model, origin))
 
+    def add_plan(self, use: models.UsedPlan, other: Plan) -> None:
+        """Comes after all of this plan's own names."""
+        if use.prefix in (*self.records, *self.timelines, *other.records, *KEYWORDS):
+            message = f"{quoted(use.prefix)} already has a meaning, so it cannot stand for a plan"
+            self._diagnostics.error("duplicate", message, use.prefix.span, "Choose another word after 'as'.")
+        self.borrowed_rules |= {name.removeprefix(self.prefix): each for name, each in other.rules.items()}
+        self.borrowed_timelines |= {name.removeprefix(self.prefix): each for name, each in other.timelines.items()}
+        for name, column in other.inputs.items():
+            self._join(use, name, column, self.inputs, joined_column)
+        for name, layout in other.records.items():
+            self._join(use, name, layout, self.records, joined_records)
+        self.identifier = self.inputs[MEMBER_ID.name]
+
+    def _join(
+        self, use: models.UsedPlan, name: str, theirs: _F, ours: dict[str, _F], join: Callable[[_F, _F, bool], _F]
+    ) -> None:
+        try:
+            if name in ours:
+                ours[name] = join(ours[name], theirs, name not in self._brought_by)
+            elif name in self._places:
+                raise Clash(self._what(name), "is an input" if isinstance(theirs, Column) else "is a kind of record")
+            else:
+                ours[name], self._places[name], self._brought_by[name] = theirs, use.plan.span, use.plan
+        except Clash as clash:
+            subject = f"the field {quoted(clash.field)} of {quoted(name)}" if clash.field else quoted(name)
+            first = self._brought_by.get(name)
+            here = f"in the plan {first}" if first else "here"
+            self._diagnostics.error(
+                "clash",
+                f"{subject} {clash.ours} {here}, but {clash.theirs} in the plan {use.plan}",
+                use.plan.span if first else self._places[name],
+                "Plans share inputs and records by name. Make the two agree, or rename one.",
+            )
+
+    def _what(self, name: str) -> str:
+        if name in self.rules:
+            return f"is a {self.rules[name].kind}"
+        return (
+            "is an input" if name in self.inputs else "is a kind of record" if name in self.records else "is a timeline"
+        )
+
+    @property
+    def _histories(self) -> dict[str, str]:
+        """Each one's name in the resolved plan. Records are shared, and so have no prefix."""
+        timelines = (*self.timelines, *self.borrowed_timelines)
+        return {name: name for name in self.records} | {name: self.prefix + name for name in timelines}
+
     def _is_complete(self, name: Text, model: Entry) -> bool:
         needed = ("title", "type", "keys") if isinstance(model, models.TableChange) else ("title", "type")
         missing = [key for key in needed if not getattr(model, key)]
@@ -127,7 +184,7 @@ class Namespace:
     def _declared(self, name: Text, model: Entry, origin: Origin | None) -> Rule:
         diagnostics = self._diagnostics
         rule = Rule(
-            str(name),
+            self.prefix + name,
             "provision",
             words(model.title),
             type_of(model.type, model, name, diagnostics),
@@ -164,13 +221,13 @@ class Namespace:
         return Key(str(name), key_type, model.match, highest, words(model.title))
 
     def history_named(self, name: Text | str | None) -> str | None:
-        known = [*self.records, *self.timelines]
+        known = self._histories
         if isinstance(name, Text) and name not in (*known, *self._broken):
             hint = suggest(name, known) or "Declare it under 'records' or 'timelines'."
             self._diagnostics.error(
                 "name", f"there are no records, and no timeline, called {quoted(name)}", name.span, hint
             )
-        return str(name) if name in known else None
+        return known.get(name or "")
 
     def close(self) -> None:
         """Checks what can be known only when everything has been declared."""
@@ -185,29 +242,34 @@ class Namespace:
                 message = f"{quoted(name)} is {rule.type}, which cannot be {rule.better}"
                 self._diagnostics.error("type", message, rule.span, "Take out 'better'.")
         self.rules = {
-            name: replace(rule, per=rule.per and str(rule.per))
+            name: replace(rule, per=rule.per and self._histories[rule.per])
             for name, rule in self.rules.items()
-            if not rule.per or rule.per in (*self.records, *self.timelines)
+            if not rule.per or rule.per in self._histories
         }
 
     def scope(self, conventions: Conventions, modules: Iterable[str] | None = None) -> Scope:
         """A module sees only itself and the modules that it uses."""
         symbols = {name: Symbol(name, "broken") for name in self._broken}
         visible = None if modules is None else set(modules)
-        for name, rule in self.rules.items():
+        for name, rule in (self.rules | self.borrowed_rules).items():
             if visible is None or rule.module in visible:
                 symbols[name] = Symbol(
-                    name, "table" if rule.keys else "provision", rule.type, rule.parameters, rule.per
+                    rule.name, "table" if rule.keys else "provision", rule.type, rule.parameters, rule.per
                 )
         fields: dict[str, list[Symbol]] = defaultdict(list)
         if visible is None:
             symbols |= {name: Symbol(name, "input", column.type) for name, column in self.inputs.items()}
-            symbols |= {name: Symbol(name, "history") for name in (*self.records, *self.timelines)}
+            symbols |= {name: Symbol(whole, "history") for name, whole in self._histories.items()}
             for history, layout in self.records.items():
                 for name, column in layout.fields.items():
                     fields[name].append(Symbol(name, "field", column.type, history=history))
             for history, (_, timeline, _) in self.timelines.items():
-                fields[timeline.step].append(Symbol(timeline.step, "field", step_type(timeline), history=history))
+                fields[timeline.step].append(
+                    Symbol(timeline.step, "field", step_type(timeline), history=self.prefix + history)
+                )
+            for history, each in self.borrowed_timelines.items():
+                written = f"{history.rpartition('.')[0]}.{each.step}"
+                fields[written].append(Symbol(each.step, "field", each.type, history=each.name))
         return Scope(
             {k: s for k, s in symbols.items() if s.kind != "broken" or k not in fields}, dict(fields), conventions
         )

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache
+from itertools import count
+from pathlib import Path
 
 from provisions.diagnostics import Diagnostic, Diagnostics, PlanError, ProvisionsError, Span, Text, quoted, suggest
 from provisions.documents.dependencies import Dependencies, reach
 from provisions.documents.folders.library import Folder, Library, Module
+from provisions.documents.folders.other_plans import find_plan
 from provisions.documents.format import models
-from provisions.documents.plan import Amendment, Calculation, Plan, Rule, Version
+from provisions.documents.plan import Amendment, Calculation, OtherPlan, Plan, Rule, Version
 from provisions.documents.resolving.amendments import Filed, Register
 from provisions.documents.resolving.calculations import CalculationReader
 from provisions.documents.resolving.declarations import citation_of, conventions_of, words
@@ -23,6 +26,8 @@ from provisions.language.scope import Scope
 from provisions.messages import Message
 from provisions.values.currencies import Currency
 from provisions.values.literals import BadValue, parse_literal
+
+_MOST_PLANS_USED = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +42,9 @@ class Resolved:
 class PlanFolder:
     """A plan's documents, read once. Each choice of amendments is resolved from them."""
 
-    def __init__(self, folder: Folder) -> None:
+    def __init__(self, folder: Folder, others: dict[Path, PlanFolder] | None = None) -> None:
+        # The plans that it has been found to use, directly or not.
+        self.others = {} if others is None else others
         self.library = Library(folder, Diagnostics())
         self.front = self.library.document(folder, "plan.yaml", models.PlanDocument)
         self.documents = self.library.provisions_in(folder, self.front)
@@ -52,17 +59,10 @@ class PlanFolder:
     ) -> Resolved:
         """Raises `PlanError` with every mistake. Assumptions come between adopted and proposed amendments."""
         diagnostics = Diagnostics()
-        diagnostics.add(*self.library.diagnostics.in_order())
         applied, not_yet_known = self.register.select(amendments, known_at, diagnostics)
         if assumptions:
             applied.insert(sum(filed.may_be_adopted for filed in applied), assumptions)
-        library = replace(self.library, diagnostics=diagnostics, broken=set(self.library.broken), modules={})
-        for filed in applied:
-            diagnostics.add(*filed.diagnostics.in_order())
-            library.broken |= filed.broken
-        if self.front is None:
-            raise PlanError(diagnostics.in_order())
-        resolver = _Resolver(self, self.front, library, applied)
+        resolver = self.resolver(applied, _Nesting(known_at, "", (self.library.folder.path,), count(1)), diagnostics)
         plan = resolver.plan()
         if not diagnostics.failed:
             plan = _with_settings(plan, settings or {})
@@ -80,23 +80,54 @@ class PlanFolder:
             plan, dependencies, resolver.names.scope(plan.conventions), diagnostics.in_order(), tuple(notices)
         )
 
-    def amendment(self, filed: Filed, diagnostics: Diagnostics, sources: Mapping[str, str]) -> Amendment:
+    def resolver(self, applied: Sequence[Filed], nesting: _Nesting, diagnostics: Diagnostics) -> _Resolver:
+        diagnostics.add(*self.library.diagnostics.in_order())
+        library = replace(self.library, diagnostics=diagnostics, broken=set(self.library.broken), modules={})
+        for filed in applied:
+            diagnostics.add(*filed.diagnostics.in_order())
+            library.broken |= filed.broken
+        if self.front is None:
+            raise PlanError(diagnostics.in_order())
+        return _Resolver(self, self.front, library, applied, nesting)
+
+    @property
+    def files_read(self) -> list[Path]:
+        return [path for each in (self, *self.others.values()) for path in each.library.contents]
+
+    def amendment(self, filed: Filed, diagnostics: Diagnostics, sources: Mapping[str, str], prefix: str) -> Amendment:
         model = filed.model
         assert model is not None
         citation = citation_of(model.source, sources, diagnostics)
         notes = words(model.description), words(model.interpretation)
         outputs = (name for calculation in model.calculations.values() for name in calculation.outputs)
-        adds = tuple(map(str, (*model.inputs, *model.records, *model.timelines, *outputs)))
-        return Amendment(str(filed.name), words(model.title), model.status, filed.recorded, citation, *notes, adds)
+        timelines = (prefix + name for name in model.timelines)
+        adds = tuple(map(str, (*model.inputs, *model.records, *timelines, *(() if prefix else outputs))))
+        return Amendment(prefix + filed.name, words(model.title), model.status, filed.recorded, citation, *notes, adds)
+
+
+@dataclass(frozen=True)
+class _Nesting:
+    """Where a plan stands among those that use it. `trail` is their folders, and then its own."""
+
+    known_at: date | None
+    prefix: str
+    trail: tuple[Path, ...]
+    uses_so_far: Iterator[int]
 
 
 class _Resolver:
     def __init__(
-        self, folder: PlanFolder, front: models.PlanDocument, library: Library, applied: Sequence[Filed]
+        self,
+        folder: PlanFolder,
+        front: models.PlanDocument,
+        library: Library,
+        applied: Sequence[Filed],
+        nesting: _Nesting,
     ) -> None:
+        self._folder, self._nesting = folder, nesting
         self._front, self._library, self._diagnostics = front, library, library.diagnostics
         self._currency, self._conventions = Currency(str(front.currency)), conventions_of(front.conventions)
-        self.names = Namespace(self._currency, library.broken, self._diagnostics)
+        self.names = Namespace(self._currency, library.broken, self._diagnostics, nesting.prefix)
         self._scope = cache(self._scope_of)
         headings: list[models.Heading] = [front, *(filed.model for filed in applied if filed.model)]
         self._modules = self._used_modules([name for heading in headings for name in heading.used_modules])
@@ -116,12 +147,60 @@ class _Resolver:
         for filed in applied:
             if filed.model:
                 amending = replace(
-                    origin, folders=filed.folders, amendment=folder.amendment(filed, self._diagnostics, self._sources)
+                    origin,
+                    folders=filed.folders,
+                    amendment=folder.amendment(filed, self._diagnostics, self._sources, nesting.prefix),
                 )
                 self._layers.append((filed.model, amending))
                 self.names.add_facts(filed.model, amending)
                 self.names.add_rules(filed.model, amending)
+        self._others = self._used_plans([use for heading in headings for use in heading.used_plans])
         self.names.close()
+
+    def _used_plans(self, uses: Sequence[models.UsedPlan]) -> dict[str, Plan]:
+        """Raises `PlanError` if one cannot be had, since each use of its names would then seem a further mistake."""
+        first: dict[str, models.UsedPlan] = {}
+        for use in uses:
+            if (earlier := first.setdefault(use.prefix, use)).plan != use.plan:
+                message = f"{quoted(use.prefix)} already stands for the plan {earlier.plan}"
+                self._diagnostics.error("duplicate", message, use.prefix.span, "Choose another word after 'as'.")
+        found = {str(prefix): plan for prefix, use in first.items() if (plan := self._used_plan(use))}
+        if len(found) < len(first):
+            raise PlanError(self._diagnostics.in_order())
+        for prefix, plan in found.items():
+            self.names.add_plan(first[prefix], plan)
+        return found
+
+    def _used_plan(self, use: models.UsedPlan) -> Plan | None:
+        outer, others, diagnostics = self._nesting, self._folder.others, self._diagnostics
+        if not (folder := find_plan(self._library.folder, use.plan, diagnostics)):
+            return None
+        if folder.path in outer.trail:
+            names = [each.name for each in (*outer.trail[outer.trail.index(folder.path) :], folder.path)]
+            message = f"the plan {names[0]} uses itself, in a cycle: {' -> '.join(names)}"
+            diagnostics.error(
+                "cycle", message, use.plan.span, "Move what the plans share into a module, or a third plan."
+            )
+            return None
+        if next(outer.uses_so_far) > _MOST_PLANS_USED:
+            message = f"more than {_MOST_PLANS_USED} plans are used, counting those that they use in turn"
+            diagnostics.error("limit", message, use.plan.span)
+            return None
+        if folder.path not in others:
+            others[folder.path] = PlanFolder(folder, others)
+        theirs, other = Diagnostics(), others[folder.path]
+        nesting = replace(outer, prefix=f"{outer.prefix}{use.prefix}.", trail=(*outer.trail, folder.path))
+        try:
+            plan = other.resolver(other.register.select((), outer.known_at, theirs)[0], nesting, theirs).plan()
+            theirs.raise_if_failed()
+        except PlanError as error:
+            # Its warnings are for its own authors.
+            diagnostics.add(*(each for each in error.diagnostics if each.severity == "error"))
+            return None
+        if plan.currency != self._currency:
+            message = f"the plan {use.plan} is in {plan.currency.code}, but this one is in {self._currency.code}"
+            diagnostics.error("clash", message, use.plan.span, "A plan can use only plans in its own currency.")
+        return plan
 
     def _used_modules(self, wanted: Sequence[Text]) -> dict[str, Module]:
         def used_by(name: str) -> list[Text]:
@@ -129,6 +208,8 @@ class _Resolver:
             return module.heading.used_modules if module else []
 
         found = {str(name): self._library.modules[name] for name in reach(wanted, used_by)}
+        for use in (use for module in found.values() if module for use in module.heading.used_plans):
+            self._diagnostics.error("shape", "a module cannot use a plan", use.plan.span, "Use it in plan.yaml.")
         return {name: module for name, module in found.items() if module}
 
     def _scope_of(self, module: str | None) -> Scope:
@@ -146,10 +227,12 @@ class _Resolver:
                 origin = definition.origin
                 reading = Reading(self._currency, origin.conventions.date_order)
                 reader = VersionReader(rule, origin, self._scope(origin.module), self._library, reading)
-                rules[rule.name] = replace(
+                rules[definition.name] = replace(
                     rule, versions=(*rule.versions, *reader.versions(definition.name, definition.model))
                 )
-        return rules
+        prefix = self._nesting.prefix
+        own = (replace(rule, module=prefix) if prefix else rule for rule in rules.values())
+        return {rule.name: rule for rule in (*own, *self.names.borrowed_rules.values())}
 
     def plan(self) -> Plan:
         front, names = self._front, self.names
@@ -158,23 +241,32 @@ class _Resolver:
             return CalculationReader(names, self._scope(None), origin, self._diagnostics)
 
         calculations: dict[str, Calculation] = {}
-        for document, origin in self._layers:
+        for document, origin in () if self._nesting.prefix else self._layers:
             for name, model in document.calculations.items():
                 calculations[str(name)] = reader(origin).calculation(name, model, calculations)
+        timelines = [reader(origin).timeline(name, model) for name, model, origin in names.timelines.values()]
+        sources, amendments, others = dict(self._sources), [], []
+        for prefix, other in self._others.items():
+            sources |= {
+                f"{prefix}.{key}": title for key, title in other.sources.items() if title not in sources.values()
+            }
+            amendments += other.amendments
+            others += [OtherPlan(names.prefix + prefix, other.name, other.title, other.conventions), *other.others]
         return Plan(
             str(front.plan),
             words(front.title),
             words(front.description),
             self._currency,
             self._conventions,
-            self._sources,
+            sources,
             names.identifier,
             names.inputs,
             names.records,
-            {key: reader(origin).timeline(name, model) for key, (name, model, origin) in names.timelines.items()},
+            {each.name: each for each in (*timelines, *names.borrowed_timelines.values())},
             self._rules(),
             calculations,
-            tuple(origin.amendment for _, origin in self._layers if origin.amendment),
+            (*amendments, *(origin.amendment for _, origin in self._layers if origin.amendment)),
+            tuple(others),
         )
 
 

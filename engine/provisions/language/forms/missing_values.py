@@ -14,9 +14,8 @@ def _given(checker: Checking, call: Syntax) -> Node:
     if len(call.children) != 1:
         return checker.misused(call, "given(optional input) or given(table(key))")
     subject, scope = checker.typed(call.children[0]), checker.scope
-    if isinstance(subject, tree.Input | tree.Field) or (
-        isinstance(subject, tree.Use) and scope.symbols[subject.name].kind == "table"
-    ):
+    tables = (each.name for each in scope.symbols.values() if each.kind == "table")
+    if isinstance(subject, tree.Input | tree.Field) or (isinstance(subject, tree.Use) and subject.name in tables):
         return tree.Given(BOOLEAN, checker.written(call), subject)
     if subject.type.kind is Kind.NEVER:
         return subject

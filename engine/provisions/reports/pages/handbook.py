@@ -20,10 +20,15 @@ from provisions.reports.pages.formula_words import Words, linked_formula
 from provisions.reports.pages.history import made_by
 from provisions.reports.result_files.blank_extract import COLUMN_HEADINGS, describe
 from provisions.reports.setting.page import Code, Facts, Heading, Inline, Link, Page, Paragraph, Table, code, joined
+from provisions.values.conventions import Conventions
 from provisions.values.display import for_people, plain
 from provisions.values.tables import Grid
 
 _MOST_EXAMPLES_LINKED, _MOST_TABLE_ROWS, _MOST_TABLE_COLUMNS = 3, 300, 13
+
+
+def _in_words(conventions: Conventions) -> str:
+    return "; ".join(f"{key.replace('_', ' ')}: {value}" for key, value in vars(conventions).items() if value)
 
 
 class Handbook:
@@ -47,19 +52,22 @@ class Handbook:
         chapters: dict[str, list[Rule]] = defaultdict(list)
         for rule in sorted(plan.rules.values(), key=lambda rule: (bool(rule.module), rule.span)):
             stem = rule.span.file.rpartition("/")[2].rpartition(".")[0].replace("-", " ").replace("_", " ")
-            chapters[
-                f"Shared: {rule.module}" if rule.module else "Provisions" if stem == "plan" else stem.capitalize()
-            ].append(rule)
+            title = f"Shared: {rule.module}" if rule.module else "Provisions" if stem == "plan" else stem.capitalize()
+            other = plan.owner_of(rule.name)
+            chapters[f"Another plan: {other.title} ({other.prefix})" if other else title].append(rule)
         contents = {"calculations": "Calculations", "inputs": "Inputs"} | {
             f"chapter-{k}": title for k, title in enumerate(chapters)
         }
         contents |= {"amendments": "Amendments"} if plan.amendments else {}
         contents |= {"examples": "Examples"} if self._examples else {}
-        conventions = (f"{key.replace('_', ' ')}: {value}" for key, value in vars(plan.conventions).items() if value)
         facts: list[tuple[str, Inline]] = [
             ("Contents", joined([Link(title, anchor) for anchor, title in contents.items()], " · ")),
             ("Currency", plan.currency.code),
-            ("Conventions", "; ".join(conventions)),
+            ("Conventions", _in_words(plan.conventions)),
+            *(
+                (f"Uses as {each.prefix}", f"{each.title} ({each.name}); {_in_words(each.conventions)}")
+                for each in plan.others
+            ),
             ("Sources", "\n".join(plan.sources.values())),
             ("Fingerprint", code(fingerprint(plan)[:12])),
         ]
