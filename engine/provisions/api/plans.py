@@ -85,6 +85,7 @@ class Plan:
         exact: bool = False,
         output: PathLike | None = None,
         record: bool = False,
+        bom: bool = False,
         scheduler: Any = None,
         progress: Callable[[int, int], None] | None = None,
         **options: Unpack[ReadOptions],
@@ -96,7 +97,9 @@ class Plan:
         """
         request = Request(self._loaded, calculation, members, records or {}, keep, options)
         return Run(
-            running.run(request, exact=exact, output=output, record=record, scheduler=scheduler, progress=progress)
+            running.run(
+                request, exact=exact, output=output, record=record, bom=bom, scheduler=scheduler, progress=progress
+            )
         )
 
     def explain(

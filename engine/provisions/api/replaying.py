@@ -11,7 +11,7 @@ from provisions.operations.selection import PathLike
 
 @dataclass(frozen=True)
 class Replay:
-    """`reproduced` is whether the same inputs gave the same bytes. `differences` is all that is not as recorded."""
+    """`reproduced` is whether the same inputs gave the same results. `differences` is what is not as recorded."""
 
     reproduced: bool
     differences: tuple[str, ...]
@@ -25,5 +25,5 @@ def replay(
     output: PathLike | None = None,
 ) -> Replay:
     """Run again from the rules in a run record. `members` and `records` say where files that have moved now are."""
-    reproduced, differences = replaying.replay(record, members, records, output)
-    return Replay(reproduced, tuple(map(str, differences)))
+    replayed = replaying.replay(record, members, records, output)
+    return Replay(replayed.reproduced, tuple(map(str, replayed.differences)))

@@ -102,12 +102,13 @@ class Run:
 
         return pd.DataFrame({values.name: converted(values) for values in self.to_polars()})
 
-    def write(self, path: PathLike, *, record: bool = False) -> None:
+    def write(self, path: PathLike, *, record: bool = False, bom: bool = False) -> None:
         """Write CSV, TSV, JSON Lines, JSON, Parquet or xlsx, by the extension. The file appears whole or not at all.
 
-        With `record`, also write a run record beside it, for `replay`.
+        With `record`, also write a run record beside it, for `replay`. `bom` starts a CSV or TSV file with a
+        byte-order mark, so that Excel shows its accents.
         """
-        self._finished.write(Path(path), record)
+        self._finished.write(Path(path), record, bom)
 
 
 class Explanation(Report):

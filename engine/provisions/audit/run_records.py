@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import base64
 import hashlib
 import json
 import os
@@ -12,16 +11,12 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
+from provisions.audit.packing import Content
 from provisions.diagnostics import ProvisionsError, printable
-from provisions.documents.dependencies import reach
-from provisions.documents.folders.library import Folder
-from provisions.documents.resolving.resolver import PlanFolder
 from provisions.extracts.file_cutting import files_in
 from provisions.extracts.sources import read_bytes
-from provisions.files.scratch import Scratch
 
-FORMAT = 1
-_PLAN_FOLDER = "plans/plan"
+FORMAT = 2
 # Their versions can change the bytes of a Parquet file or a workbook.
 _SOFTWARE = ("provisions", "polars", "XlsxWriter")
 
@@ -31,7 +26,7 @@ class _Model(BaseModel):
 
 
 class File(_Model):
-    """`path` starts from the record's folder. `sha256` is missing if the file could be read only once, as a pipe is."""
+    """`path` starts from the record's folder. In format 1, a pipe has no `sha256`."""
 
     path: str
     sheet: str | None = None
@@ -39,13 +34,26 @@ class File(_Model):
     rows: int
 
 
-class Content(_Model):
-    text: str | None = None
-    base64: str | None = None
+class Output(File):
+    """`workbook_layout` is the version of the sheets, and `rows_sha256` a hash of the results apart from the file."""
+
+    bom: bool = False
+    workbook_layout: int | None = None
+    rows_sha256: str | None = None
+
+
+class Document(Content):
+    name: str
 
 
 class RunRecord(_Model):
-    format: Literal[1]
+    """Each key with a default is new in format 2, and the default is what format 1 meant."""
+
+    format: Literal[1, 2]
+    operation: str = "run"
+    # What an operation other than `run` was given: its further arguments, and its further files by argument.
+    arguments: dict[str, Any] = {}
+    files: dict[str, File] = {}
     software: dict[str, str]
     plan: str
     fingerprint: str
@@ -56,24 +64,18 @@ class RunRecord(_Model):
     calculation: str
     keep: list[str]
     columns: dict[str, str]
-    reading: dict[Literal["date_order", "decimal_mark", "percentages", "encoding", "sheet"], str]
+    reading: dict[str, str]
+    layout: Document | None = None
     extract: File
     records: dict[str, File]
-    output: File
+    output: Output
     counts: dict[str, int]
+    links: dict[str, dict[str, str]] = {}
     documents: dict[str, Content]
 
     def as_text(self) -> str:
         content = self.model_dump()
         return json.dumps(content | {"checksum": _checksum(content)}, indent=2) + "\n"
-
-
-def unpack(documents: dict[str, Content], amendments: list[str], shown: str) -> tuple[Folder, tuple[str, ...]]:
-    """What `pack` gave, as a temporary folder called `shown` and the paths of the amendments."""
-    scratch = Scratch()
-    for name, content in documents.items():
-        scratch.add(name, content.text.encode() if content.text is not None else base64.b64decode(content.base64 or ""))
-    return Folder(scratch.path / _PLAN_FOLDER, shown, scratch), tuple(str(scratch.place(each)) for each in amendments)
 
 
 def _checksum(content: Any) -> str:
@@ -84,9 +86,14 @@ def software() -> dict[str, str]:
     return {name: version(name) for name in _SOFTWARE}
 
 
+def folder_digest(digests: dict[str, str | None]) -> str:
+    """From those of its files, by their paths within it."""
+    return _checksum(digests)
+
+
 def digest(path: Path) -> str | None:
     if path.is_dir():
-        return _checksum({each.relative_to(path).as_posix(): digest(each) for each in files_in(path)})
+        return folder_digest({each.relative_to(path).as_posix(): digest(each) for each in files_in(path)})
     if not path.is_file():
         return None
     with path.open("rb") as stream:
@@ -122,30 +129,3 @@ def read_record(path: Path) -> RunRecord:
         "record-damaged",
         f"{name} is damaged, or is not a run record, whose name ends in .run.json: {printable(cause)}.",
     )
-
-
-def pack(folder: PlanFolder, asked: tuple[str, ...], all_drafts: bool = False) -> tuple[dict[str, Content], list[str]]:
-    """The documents that were used, laid out as a project; and the amendments asked for, by their places there."""
-    library, register = folder.library, folder.register
-    wanted = [register.find(each) for each in asked]
-    known = register.filed | {each.name: each for each in wanted}
-    starts = [name for name, each in known.items() if each.may_be_adopted or each in wanted]
-    used = reach(starts, lambda name: model.builds_on if name in known and (model := known[name].model) else ())
-    drafts = {each.path for name, each in register.filed.items() if name not in used and not all_drafts}
-    homes = [(library.folder.path, _PLAN_FOLDER), *((home.path, "rules") for home in library.module_homes)]
-    homes += [(each.path.parent, f"elsewhere/{number}") for number, each in enumerate(wanted, 1)]
-
-    def place(path: Path) -> str:
-        return next(f"{name}/{path.relative_to(home).as_posix()}" for home, name in homes if path.is_relative_to(home))
-
-    documents = {
-        place(path): _content(content) for path, content in library.contents.items() if path.resolve() not in drafts
-    }
-    return dict(sorted(documents.items())), [place(each.path) for each in wanted]
-
-
-def _content(content: bytes) -> Content:
-    try:
-        return Content(text=content.decode())
-    except UnicodeError:
-        return Content(base64=base64.b64encode(content).decode())

@@ -115,8 +115,8 @@ def replay(
     output: Annotated[Path | None, Option("-o", "--output", metavar="FILE", help="Keep the results.")] = None,
 ) -> None:
     """Repeat a past run from its record, and check that the results are the same."""
-    reproduced, differences = replaying.replay(record, members, pairs(records, "--records"), output)
-    print("Reproduced: the results are identical, byte for byte." if reproduced else "Not reproduced.")
-    for difference in worded(differences, AS_FLAGS):
+    replayed = replaying.replay(record, members, pairs(records, "--records"), output)
+    print(replayed.verdict)
+    for difference in worded(replayed.differences, AS_FLAGS):
         print(f"  {difference}")
-    raise typer.Exit(FOUND_PROBLEMS if differences else 0)
+    raise typer.Exit(FOUND_PROBLEMS if replayed.differences else 0)

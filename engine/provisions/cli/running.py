@@ -42,6 +42,9 @@ def run(
     keep: Annotated[
         list[str] | None, typer.Option("--keep", metavar="COLUMN", help="Copy this column to the results.")
     ] = None,
+    bom: Annotated[
+        bool, typer.Option("--bom", help="Start a CSV with a byte-order mark, so that Excel shows its accents.")
+    ] = False,
     reading: ReadOptions = READING,
     exact: Annotated[
         bool, typer.Option("--exact", help="Use the slow evaluator for every row. The results are the same.")
@@ -55,12 +58,14 @@ def run(
     request = Request(loaded, calculation, extract, sources, keep or (), reading)
     with terminal.progress_bar() as progress:
         results = running.run(
-            request, exact=exact, output=output, record=True, scheduler=scheduler, progress=progress
+            request, exact=exact, output=output, record=True, bom=bom, scheduler=scheduler, progress=progress
         ).results
     if not output and sys.stdout.isatty():
         terminal.show_results(results)
     elif not output:
-        frame_files.write_frame(results.frame, results.types, sys.stdout.buffer, "csv")
+        # Polars would write round the stream, and hide a closed pipe in an error of its own.
+        for content in frame_files.in_slices(results.frame, results.types, "csv", bom):
+            sys.stdout.buffer.write(content)
         sys.stdout.flush()
     terminal.show_notices(results.tally.notices)
     warn(terminal.summary(results))

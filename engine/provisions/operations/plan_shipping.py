@@ -21,11 +21,11 @@ class Portable(Generic[_T]):
 
     @cached_property
     def _recipe(self) -> bytes:
-        from provisions.audit.run_records import pack
+        from provisions.audit.packing import pack
 
         selections = [plan.selection for plan in self._plans]
         packed = [
-            (*pack(plan.folder, each.amendments, all_drafts=True), each.known_at, each.settings)
+            (pack(plan.folder, each.amendments, all_drafts=True), each.known_at, each.settings)
             for plan, each in zip(self._plans, selections, strict=True)
         ]
         return pickle.dumps((self._make, packed, self._arguments))
@@ -47,13 +47,12 @@ class _Arrived:
 
 @lru_cache(maxsize=4)
 def _made(recipe: bytes) -> Any:
-
-    from provisions.audit.run_records import unpack
+    from provisions.audit.packing import unpack
 
     make, packed, arguments = pickle.loads(recipe)
     plans = [
-        LoadedPlan(Selection(*unpack(documents, amendments, "plan"), known_at, settings))
-        for documents, amendments, known_at, settings in packed
+        LoadedPlan(Selection(*unpack(*documents, shown="plan"), known_at, settings))
+        for documents, known_at, settings in packed
     ]
     value = make(*plans, *arguments)
     # A worker is often killed, and then cannot tidy up.

@@ -1,33 +1,39 @@
-"""Writing the record of a run."""
+"""Writing results together with the record of how they were made."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import IO, TYPE_CHECKING, Any, cast
 
-from provisions.diagnostics import ProvisionsError, printable
-from provisions.evaluation.results import Results
-from provisions.files.saving import save_text
+from provisions.diagnostics import ProvisionsError
+from provisions.evaluation.results import Tally
+from provisions.extracts.sources import Loaded, read_bytes
+from provisions.files.digests import Hashing
+from provisions.files.saving import blaming, check_target, replacing_together
 from provisions.operations.extract_files import split_sheet
+from provisions.operations.input_hashes import InputHashes
 from provisions.operations.loaded_plan import LoadedPlan
 from provisions.operations.reading_options import ReadOptions
-from provisions.values.cores import on_all_cores
+
+if TYPE_CHECKING:
+    from provisions.audit.run_records import RunRecord
 
 
 def record_path(output: Path) -> Path:
     return output.with_name(f"{output.name}.run.json")
 
 
-def _state(path: Path) -> tuple[int, int] | None:
-    return (path.stat().st_size, path.stat().st_mtime_ns) if path.is_file() else None
-
-
 @dataclass
 class Request:
-    """All that was asked of a run. Make it before the files are read."""
+    """All that was asked of a run. Make it before the files are read.
+
+    An operation other than `run` gives its name, its further `arguments` as JSON would hold them, and its further
+    `files`, which it reads within `hashes.reading()`.
+    """
 
     loaded: LoadedPlan
     calculation: str
@@ -35,59 +41,90 @@ class Request:
     records: Mapping[str, Any]
     keep: Sequence[str]
     options: ReadOptions
+    operation: str = "run"
+    arguments: Mapping[str, Any] = field(default_factory=dict)
+    files: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        sources = (split_sheet(each)[0] for each in (self.members, *self.records.values()))
-        self._states = [_state(Path(each)) if isinstance(each, str | os.PathLike) else None for each in sources]
+        given = [each for each in self.sources if isinstance(each, str | os.PathLike)]
+        self.paths = {os.fspath(each): split_sheet(each) for each in given}
+        self.hashes = InputHashes(Path(path) for path, _ in self.paths.values())
+        # Read once, so that the layout recorded is the layout used.
+        options: Any = self.options
+        self.layout_files = [Path(path)] if isinstance(path := options.get("layout"), str | os.PathLike) else []
+        for each in self.layout_files:
+            self.options = options | {"layout": Loaded(each.name, read_bytes(each))}
 
-    def check_recordable(self) -> None:
-        for source, state in zip((self.members, *self.records.values()), self._states, strict=True):
-            if not isinstance(source, str | os.PathLike):
-                raise ProvisionsError.of(
-                    "not-recordable", "A run can be recorded only if its members and records are files."
-                )
-            if _state(Path(split_sheet(source)[0])) != state:
-                raise ProvisionsError.of(
-                    "changed-while-read",
-                    f"{printable(os.fspath(source))} changed while it was being used. Run it again.",
-                )
+    @property
+    def sources(self) -> list[Any]:
+        return [self.members, *self.records.values(), *self.files.values()]
 
-    def save_record(self, results: Results, output: Path) -> None:
-        from provisions.audit import run_records
-        from provisions.audit.meaning import fingerprint
 
-        target, selection, plan = record_path(output), self.loaded.selection, results.plan
-        rows, counts, record_counts = results.tally.rows, results.tally.counts, results.tally.record_counts
-        # Hashing a large file takes a while, and leaves the other cores free.
-        paths = [Path(split_sheet(each)[0]) for each in (self.members, *self.records.values())] + [output]
-        digests = dict(zip(paths, on_all_cores(run_records.digest, paths), strict=True))
+class Recording:
+    """Write the results to `stream`, and then call `describe`."""
 
-        def file(source: Any, count: int, sheet: str | None = None) -> run_records.File:
-            path = Path(source)
-            return run_records.File(
-                path=run_records.relative(path, target), sheet=sheet, sha256=digests[path], rows=count
-            )
+    def __init__(self, request: Request, output: Path, stream: IO[bytes]) -> None:
+        self._request, self._output, self._hashing = request, output, Hashing(stream)
+        self.stream = cast(IO[bytes], self._hashing)
+        self.record: RunRecord | None = None
 
-        documents, amendments = run_records.pack(self.loaded.folder, selection.amendments)
-        sheets = {name: split_sheet(source) for name, source in self.records.items()}
-        reading: Any = {key: value for key, value in self.options.items() if value and key != "columns"}
-        record = run_records.RunRecord(
-            format=1,
+    def describe(self, tally: Tally, file_rows: Mapping[str, int] | None = None, **of_output: Any) -> None:
+        """`file_rows` counts the rows of the further files. `of_output` has keys of `run_records.Output`."""
+        from provisions.audit import packing, run_records
+
+        request, target = self._request, record_path(self._output)
+        loaded, selection = request.loaded, request.loaded.selection
+
+        def file(source: Any, rows: int) -> run_records.File:
+            name, sheet = request.paths[os.fspath(source)]
+            digest = request.hashes.sha256(path := Path(name))
+            place = run_records.relative(request.hashes.absolute[path], target)
+            return run_records.File(path=place, sheet=sheet, sha256=digest, rows=rows)
+
+        packed = packing.pack(loaded.folder, selection.amendments)
+        reading: Any = {key: value for key, value in request.options.items() if value and key != "columns"}
+        if layout := reading.pop("layout", None):
+            layout = run_records.Document(name=layout.name, **packing.Content.of(layout.content).model_dump())
+        self.record = run_records.RunRecord(
+            format=2,
+            operation=request.operation,
+            arguments=dict(request.arguments),
+            files={name: file(each, (file_rows or {}).get(name, 0)) for name, each in request.files.items()},
             software=run_records.software(),
-            plan=plan.name,
-            fingerprint=fingerprint(plan),
+            plan=loaded.plan.name,
+            fingerprint=loaded.fingerprint,
             commit=selection.revision.commit if selection.revision else None,
-            amendments=amendments,
+            amendments=packed.amendments,
             known_at=str(selection.known_at) if selection.known_at else None,
             settings=dict(selection.settings),
-            calculation=self.calculation,
-            keep=[self.keep] if isinstance(self.keep, str) else list(self.keep),
-            columns=dict(self.options.get("columns") or {}),
+            calculation=request.calculation,
+            keep=[request.keep] if isinstance(request.keep, str) else list(request.keep),
+            columns=dict(request.options.get("columns") or {}),
             reading=reading,
-            extract=file(self.members, rows),
-            records={name: file(path, record_counts.get(name, 0), sheet) for name, (path, sheet) in sheets.items()},
-            output=file(output, results.tally.result_rows),
-            counts=counts,
-            documents=documents,
+            layout=layout,
+            extract=file(request.members, tally.rows),
+            records={name: file(each, tally.record_counts.get(name, 0)) for name, each in request.records.items()},
+            output=run_records.Output(
+                path=run_records.relative(self._output, target),
+                sha256=self._hashing.sha256,
+                **{"rows": tally.result_rows} | of_output,
+            ),
+            counts=tally.counts,
+            links=packed.links,
+            documents=packed.documents,
         )
-        save_text(target, record.as_text())
+
+
+@contextmanager
+def recording(request: Request, output: Path, files_read: Sequence[Path]) -> Iterator[Recording]:
+    """The results and their record appear together, or neither does."""
+    if not all(isinstance(each, str | os.PathLike) for each in request.sources):
+        raise ProvisionsError.of("not-recordable", "A run can be recorded only if its members and records are files.")
+    target = record_path(output)
+    for path in (output, target):
+        check_target(path, files_read)
+    with replacing_together(output, target) as (results, record):
+        yield (made := Recording(request, output, results))
+        assert made.record, "the results were not described"
+        with blaming(target):
+            record.write(made.record.as_text().encode())

@@ -2,46 +2,61 @@
 
 from __future__ import annotations
 
+import hashlib
 import shutil
-from collections.abc import Iterator, Mapping
-from itertools import zip_longest
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from provisions.diagnostics import ProvisionsError, listed, printable, quoted
-from provisions.extracts.columns import Reading
-from provisions.extracts.sources import open_sheet
+from provisions.diagnostics import ProvisionsError, printable, quoted
+from provisions.extracts.sources import Loaded
 from provisions.files.saving import check_target, replacing
 from provisions.files.scratch import Scratch
 from provisions.messages import Message, Remedy, Setting
 from provisions.operations import running
 from provisions.operations.loaded_plan import LoadedPlan
+from provisions.operations.reading_options import OPTIONS
 from provisions.operations.recording import Request
+from provisions.operations.result_differences import changed_lines
 from provisions.operations.selection import PathLike, Selection, day_from
 from provisions.reports.result_files import frame_files
-from provisions.values.currencies import Currency
 
 if TYPE_CHECKING:
-    from provisions.audit.run_records import File
+    from provisions.audit.run_records import File, Output, RunRecord
 
-_MOST_LINES_SHOWN = 5
+_SAME_BYTES = "the results are identical, byte for byte"
+_SAME_ROWS = "every row of the results is identical, and only the file's packaging or summary differs"
+
+
+@dataclass(frozen=True)
+class Replayed:
+    """`reproduced` is whether the same inputs gave the same results. `differences` is all that is not as recorded."""
+
+    reproduced: bool
+    verdict: str
+    differences: list[str]
+
+
+def _run(request: Request, output: Path, past: Output) -> RunRecord | None:
+    layout = past.workbook_layout or 1
+    return running.run(request, output=output, record=True, bom=past.bom, workbook_layout=layout).record
+
+
+# For each operation that leaves a record: how to do it again, writing to a path as the output was written before.
+_OPERATIONS: dict[str, Callable[[Request, Path, Output], RunRecord | None]] = {"run": _run}
 
 
 def replay(
     record: PathLike, members: PathLike | None, records: Mapping[str, PathLike] | None, output: PathLike | None
-) -> tuple[bool, list[str]]:
-    """Whether the run was reproduced, and all that is not as recorded."""
+) -> Replayed:
+    """`records` says where records, and any further files of the operation, now are."""
     from provisions.audit import run_records
 
     path, scratch = Path(record), Scratch()
     past = run_records.read_record(path)
-    if unknown := sorted(set(records or ()) - set(past.records)):
-        raise ProvisionsError.of("unknown-records", f"The run used no records called {quoted(unknown[0])}.")
-    found = {"": _located(past.extract, members, path, Setting("members", placeholder="FILE"))}
-    found |= {
-        name: _located(file, (records or {}).get(name), path, Setting("records", key=name, placeholder="FILE"))
-        for name, file in past.records.items()
-    }
+    _check_known(past, path)
+    found = _inputs_found(past, path, members, records or {})
     original, result = path.parent / past.output.path, scratch.place(f"output/{Path(past.output.path).name}")
     if output:
         check_target(Path(output), [path, original, *found.values()])
@@ -49,100 +64,149 @@ def replay(
             raise ProvisionsError.of(
                 "output-format", f"The run wrote a {result.suffix} file, so its replay must be one too."
             )
-    folder, amendments = run_records.unpack(past.documents, past.amendments, f"{path.name}: {past.plan}")
-    loaded = LoadedPlan(Selection(folder, amendments, day_from(past.known_at, "known-at"), past.settings))
-    recorded = {"": past.extract, **past.records}
-    sources = {
-        name: _under_old_name(found[name], file, scratch, number)
-        for number, (name, file) in enumerate(recorded.items())
-    }
-    options: Any = past.reading | {"columns": past.columns}
-    request = Request(loaded, past.calculation, sources.pop(""), sources, past.keep, options)
-    tally = running.run(request, output=result).results.tally
+    present = _OPERATIONS[past.operation](_request(past, path.name, found, scratch), result, past.output)
+    assert present
+    same_bytes = present.output.sha256 == past.output.sha256 or _remade_for_windows(result, past.output)
     if output:
         with replacing(Path(output)) as stream, result.open("rb") as made:
             shutil.copyfileobj(made, stream)
+    return _judged(past, present, found, original, result, same_bytes)
 
-    rows = {"": tally.rows, **tally.record_counts}
-    differences = [
-        f"{found[name].name} is not the file that was run: its hash differs. "
-        f"It had {file.rows:,} rows, and has {rows.get(name, 0):,}."
-        for name, file in recorded.items()
-        if run_records.digest(found[name]) != file.sha256
-    ]
-    inputs_alike = not differences
-    intact = run_records.digest(original) == past.output.sha256
-    output_alike = run_records.digest(result) == past.output.sha256
-    if not output_alike:
-        differences.append("The results are not those recorded: their hash differs.")
-        differences += [
-            f"Rows that are {status}: {past.counts.get(status, 0):,} then, {now:,} now."
-            for status, now in tally.counts.items()
-            if past.counts.get(status) != now
-        ]
-        differences += (
-            _changed_lines(original, result)
-            if intact
-            else [f"{original.name} is gone or altered, so the rows cannot be compared."]
+
+def _check_known(past: RunRecord, path: Path) -> None:
+    options = [*past.reading, *["layout"] * bool(past.layout)]
+    unknown = [f"the operation {quoted(past.operation)}"] * (past.operation not in _OPERATIONS)
+    unknown += [f"the option {quoted(name)}" for name in options if name not in OPTIONS]
+    if (past.output.workbook_layout or 0) > running.WORKBOOK_LAYOUT:
+        unknown.append(f"workbook layout {past.output.workbook_layout}")
+    if unknown:
+        raise ProvisionsError.of(
+            "record-too-new",
+            f"{printable(str(path))} has {unknown[0]}, which this version does not know. Install a newer one.",
         )
-    elif original.exists() and not intact:
-        remedy = Remedy(" ", Setting("output", placeholder="FILE"), " writes it as it was.")
-        differences.append(
-            Message("output-altered", printable(f"{original.name} has been altered since the run."), remedy)
-        )
-    reproduced = inputs_alike and output_alike
-    if not reproduced:
-        now = run_records.software()
-        differences += [
-            f"{name} was version {then}, and is {now.get(name)}."
-            for name, then in past.software.items()
-            if now.get(name) != then
-        ]
-        differences += ["This version takes the rules to mean something else: the fingerprint differs."] * (
-            loaded.fingerprint != past.fingerprint
-        )
-    return reproduced, [each if isinstance(each, Message) else printable(each) for each in differences]
+
+
+def _inputs(record: RunRecord) -> dict[str, File]:
+    return {"": record.extract, **record.records, **record.files}
+
+
+def _inputs_found(
+    past: RunRecord, record: Path, members: PathLike | None, moved: Mapping[str, PathLike]
+) -> dict[str, Path]:
+    if unknown := sorted(set(moved) - {*past.records, *past.files}):
+        raise ProvisionsError.of("unknown-records", f"The run used no records called {quoted(unknown[0])}.")
+    return {
+        name: _located(file, moved.get(name), record, Setting("records", key=name, placeholder="FILE"))
+        if name
+        else _located(file, members, record, Setting("members", placeholder="FILE"))
+        for name, file in _inputs(past).items()
+    }
 
 
 def _located(file: File, moved: PathLike | None, record: Path, setting: Setting) -> Path:
     places = [Path(moved)] if moved else [record.parent / file.path, record.parent / Path(file.path).name]
-    if (place := next((each for each in places if each.exists()), None)) is None:
-        raise ProvisionsError.of(
-            "file-moved",
-            f"The run read {printable(file.path)}, but there is no file {printable(str(places[0]))}.",
-            Remedy(" Say where it is with ", setting, "."),
-        )
-    return place
+    if (place := next((each for each in places if each.exists()), None)) is not None:
+        return place
+    if not (moved or file.sha256 or file.rows):  # records that were named, but were neither needed nor there
+        return places[0]
+    raise ProvisionsError.of(
+        "file-moved",
+        f"The run read {printable(file.path)}, but there is no file {printable(str(places[0]))}.",
+        Remedy(" Say where it is with ", setting, "."),
+    )
+
+
+def _request(past: RunRecord, name: str, found: Mapping[str, Path], scratch: Scratch) -> Request:
+    from provisions.audit.packing import unpack
+
+    folder, amendments = unpack(past.documents, past.amendments, past.links, f"{name}: {past.plan}")
+    loaded = LoadedPlan(Selection(folder, amendments, day_from(past.known_at, "known-at"), past.settings))
+    sources = {
+        key: _under_old_name(found[key], file, scratch, number)
+        for number, (key, file) in enumerate(_inputs(past).items())
+    }
+    records, files = ({key: sources[key] for key in each} for each in (past.records, past.files))
+    options: Any = past.reading | {"columns": past.columns}
+    if past.layout:
+        options["layout"] = Loaded(past.layout.name, past.layout.as_bytes())
+    return Request(
+        loaded, past.calculation, sources[""], records, past.keep, options, past.operation, past.arguments, files
+    )
 
 
 def _under_old_name(path: Path, file: File, scratch: Scratch, number: int) -> str:
     """Messages in the results name the file."""
     if path.name != (name := Path(file.path).name):
-        path = Path(
-            (shutil.copytree if path.is_dir() else shutil.copyfile)(path, scratch.place(f"input/{number}/{name}"))
-        )
+        copy = scratch.place(f"input/{number}/{name}")
+        path = Path((shutil.copytree if path.is_dir() else shutil.copyfile)(path, copy))
     return f"{path}#{file.sheet}" if file.sheet else str(path)
 
 
-def _as_lines(path: Path) -> Iterator[str]:
-    if frame_files.format_of(path) in ("parquet", "xlsx"):
-        reading = Reading(Currency("XXX"), sheet="Results" if frame_files.format_of(path) == "xlsx" else None)
-        sheet = open_sheet(path, "", reading, lambda row: "member_id" in row)
-        yield ",".join(sheet.headings)
-        yield from (",".join(cell or "" for cell in row) for row in zip(*sheet.cells, strict=True))
-    else:
-        with path.open(encoding="utf-8") as lines:
-            yield from (line.rstrip("\n") for line in lines)
+def _remade_for_windows(result: Path, past: Output) -> bool:
+    """In format 1, a workbook's bytes depended on the system. If Windows' are those recorded, `result` takes them."""
+    if past.workbook_layout or frame_files.format_of(result) != "xlsx":
+        return False
+    from provisions.reports.result_files.workbook_archive import WINDOWS, as_made_on
+
+    remade = as_made_on(WINDOWS, result.read_bytes())
+    if alike := hashlib.sha256(remade).hexdigest() == past.sha256:
+        result.write_bytes(remade)
+    return alike
 
 
-def _changed_lines(original: Path, result: Path) -> list[str]:
-    pairs = enumerate(zip_longest(_as_lines(original), _as_lines(result), fillvalue="nothing"), 1)
-    changed = [(number, then, now) for number, (then, now) in pairs if then != now]
-    if not changed:
-        return ["Every row is the same, so only the file's packaging or summary differs."]
-    shown = [
-        f"Line {number} was {quoted(then, 300)}, and is {quoted(now, 300)}."
-        for number, then, now in changed[:_MOST_LINES_SHOWN]
+def _judged(
+    past: RunRecord, present: RunRecord, found: Mapping[str, Path], original: Path, result: Path, same_bytes: bool
+) -> Replayed:
+    from provisions.audit.run_records import digest
+
+    inputs = _inputs(present)
+    differences = [
+        f"{found[name].name} is not the file that was run: its hash differs. "
+        f"It had {file.rows:,} rows, and has {inputs[name].rows:,}."
+        if file.sha256
+        else f"{found[name].name} may not be the file that was run: the record has no hash of it."
+        for name, file in _inputs(past).items()
+        if inputs[name].sha256 != file.sha256
     ]
-    others = [str(number) for number, _, _ in changed[_MOST_LINES_SHOWN:]]
-    return shown + [f"These lines differ too: {listed(others)}."] * bool(others)
+    same_inputs, intact = not differences, digest(original) == past.output.sha256
+    same_rows = same_bytes or (past.output.rows_sha256 or "none") == present.output.rows_sha256
+    if not same_rows:
+        lines = (
+            changed_lines(original, result)
+            if intact
+            else [f"{original.name} is gone or altered, so the rows cannot be compared."]
+        )
+        same_rows = not lines
+        differences += ["The results are not those recorded: their hash differs."] * bool(lines)
+        differences += [
+            f"Rows that are {status}: {past.counts.get(status, 0):,} then, {now:,} now."
+            for status, now in present.counts.items()
+            if past.counts.get(status) != now
+        ]
+        differences += lines
+    sameness = _SAME_BYTES if same_bytes else _SAME_ROWS
+    if same_rows and not same_inputs:
+        differences.append(f"Even so, {sameness}.")
+    if same_rows and original.exists() and not intact:
+        remedy = Remedy(" ", Setting("output", placeholder="FILE"), " writes it as it was.")
+        differences.append(
+            Message("output-altered", printable(f"{original.name} has been altered since the run."), remedy)
+        )
+    if same_rows:
+        verdict = f"Reproduced: {sameness}." if same_inputs else "Same results, from different input."
+    else:
+        verdict = "Not reproduced."
+        differences += _changes_of_software(past, present)
+    shown = [each if isinstance(each, Message) else printable(each) for each in differences]
+    return Replayed(same_inputs and same_rows, verdict, shown)
+
+
+def _changes_of_software(past: RunRecord, present: RunRecord) -> list[str]:
+    changes = [
+        f"{name} was version {then}, and is {present.software.get(name)}."
+        for name, then in past.software.items()
+        if present.software.get(name) != then
+    ]
+    if present.fingerprint != past.fingerprint:
+        changes.append("This version takes the rules to mean something else: the fingerprint differs.")
+    return changes

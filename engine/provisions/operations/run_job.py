@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import os
 from collections.abc import Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -23,8 +24,10 @@ from provisions.extracts.columns import Reading
 from provisions.extracts.file_cutting import Piece
 from provisions.extracts.members import Members, Whole
 from provisions.extracts.sources import cut, is_dask_frame
+from provisions.files.digests import Seen, watching
 from provisions.operations.cluster import Mapper, mapper
 from provisions.operations.extract_files import read_extract
+from provisions.operations.input_hashes import InputHashes
 from provisions.operations.plan_shipping import Portable
 from provisions.reports.result_files import frame_files
 from provisions.values.faults import Array
@@ -39,11 +42,12 @@ class _Done:
     evidence: Evidence
     hashes: Array
     messages: RowMessages | None
+    seen: Seen
 
 
 @dataclass(frozen=True)
 class Job:
-    """With a `file_format`, a piece's rows come back as the bytes to write."""
+    """With a `file_format`, a piece's rows come back as the bytes to write. With `hashed`, reads are noted."""
 
     rules: Portable[Dependencies]
     calculation: str
@@ -52,6 +56,8 @@ class Job:
     exact: bool = False
     file_format: str | None = None
     whole: Whole | None = None
+    bom: bool = False
+    hashed: bool = False
 
     def read(self, source: Any) -> Members:
         plan = self.rules.value.plan
@@ -64,30 +70,45 @@ class Job:
         outcomes = evaluate(dependencies, calculation, members, self.exact, progress, threads=1 if self.whole else None)
         return results_of(dependencies.plan, calculation, members, outcomes)
 
-    def all_at_once(self, source: Any) -> tuple[Tally, pl.DataFrame, RowMessages | None]:
-        results = self.results(self.read(source))
-        return results.tally, results.by_member, results.messages
+    def _worked(self, source: Any, progress: Progress | None = None) -> tuple[Members, Results, Seen]:
+        """A large file is still being hashed while its members are worked out."""
+        with watching() if self.hashed else nullcontext(Seen()) as seen:
+            members = self.read(source)
+            return members, self.results(members, progress), seen
+
+    def all_at_once(self, source: Any) -> tuple[Tally, pl.DataFrame, RowMessages | None, Seen]:
+        _, results, seen = self._worked(source)
+        return results.tally, results.by_member, results.messages, seen
 
     def _piece(self, piece: Piece) -> _Done:
-        members = self.read(piece)
-        results = self.results(members)
+        members, results, seen = self._worked(piece)
         rows: pl.DataFrame | bytes = results.by_member
         if self.file_format:
             first = not (piece.number or piece.lines_before)
             frame_files.write_frame(
-                results.frame, results.types, buffer := io.BytesIO(), self.file_format, headings=first
+                results.frame, results.types, buffer := io.BytesIO(), self.file_format, headings=first, bom=self.bom
             )
             rows = buffer.getvalue()
         messages = None if self.file_format else results.messages
-        return _Done(results.tally, rows, members.rows.evidence, extracts.hashes_of(members), messages)
+        return _Done(results.tally, rows, members.rows.evidence, extracts.hashes_of(members), messages, seen)
 
     def places_in(self, piece: Piece, hashes: Array) -> dict[str, list[str]]:
         return extracts.places_of(self.read(piece), hashes)
 
     def run(
-        self, source: Any, scheduler: Any = None, progress: Progress | None = None, stream: IO[bytes] | None = None
+        self,
+        source: Any,
+        scheduler: Any = None,
+        progress: Progress | None = None,
+        stream: IO[bytes] | None = None,
+        inputs: InputHashes | None = None,
+        hash_now: bool = False,
     ) -> Results:
-        """Rows are written to `stream`, and not kept, if the extract is in pieces and there is a `file_format`."""
+        """Rows are written to `stream`, and not kept, if the extract is in pieces and there is a `file_format`.
+
+        `inputs` is told what was read. With `hash_now`, it hashes a file that is in pieces alongside the work.
+        """
+        inputs = inputs or InputHashes(())
         plan = self.rules.value.plan
         calculation = plan.calculation(self.calculation)
         needs = self.rules.value.needs(calculation)
@@ -97,19 +118,26 @@ class Job:
         pieces = [] if with_records else cut(source, self.reading, recognise)
         with mapper(scheduler) as share_out:
             if len(pieces) > 1:
-                return Results(plan, calculation, *self._in_pieces(pieces, share_out, progress, stream))
+                with inputs.reading_pieces(pieces, hash_now):
+                    return Results(
+                        plan, calculation, *self._in_pieces(pieces, share_out, progress, stream, inputs.seen)
+                    )
             source = source.compute() if is_dask_frame(source) else source
             if scheduler is None:
-                return self.results(self.read(source), progress)
-            job = replace(self, records={name: _absolute(each) for name, each in self.records.items()})
-            return Results(plan, calculation, *next(share_out(job.all_at_once, [_absolute(source)])))
+                _, results, seen = self._worked(source, progress)
+            else:
+                job = replace(self, records={name: _absolute(each) for name, each in self.records.items()})
+                *made, seen = next(share_out(job.all_at_once, [_absolute(source)]))
+                results = Results(plan, calculation, *made)
+            inputs.seen.add(seen)
+            return results
 
     def _in_pieces(
-        self, pieces: list[Piece], share_out: Mapper, progress: Progress | None, stream: IO[bytes] | None
+        self, pieces: list[Piece], share_out: Mapper, progress: Progress | None, stream: IO[bytes] | None, seen: Seen
     ) -> tuple[Tally, pl.DataFrame | None, RowMessages | None]:
         """A second pass is needed only if the pieces, taken together, show something that one alone could not."""
         job = replace(self, whole=Whole())
-        tally, kept, evidence, hashes = job.one_pass(pieces, share_out, progress, stream)
+        tally, kept, evidence, hashes = job.one_pass(pieces, share_out, progress, stream, seen)
         places: dict[str, list[str]] = {}
         for found in share_out(partial(job.places_in, hashes=hashes), pieces) if len(hashes) else ():
             for name, each in found.items():
@@ -118,20 +146,22 @@ class Job:
             if stream:
                 stream.seek(0)
                 stream.truncate()
-            tally, kept, *_ = replace(self, whole=Whole(evidence, places)).one_pass(pieces, share_out, progress, stream)
+            job = replace(self, whole=Whole(evidence, places))
+            tally, kept, *_ = job.one_pass(pieces, share_out, progress, stream, seen)
         tally.about_files += [*evidence.notices(self.reading), *extracts.repeat_notices(tally.extract, places)]
         if not kept:
             return tally, None, None
         return tally, pl.concat(frame for frame, _ in kept), RowMessages.joined([messages for _, messages in kept])
 
     def one_pass(
-        self, pieces: list[Piece], share_out: Mapper, progress: Progress | None, stream: IO[bytes] | None
+        self, pieces: list[Piece], share_out: Mapper, progress: Progress | None, stream: IO[bytes] | None, seen: Seen
     ) -> tuple[Tally, list[tuple[pl.DataFrame, RowMessages]], Evidence, Array]:
         # A bytearray grows in place, so the hashes are never held twice.
         tally, kept, evidence, hashes = Tally(), [], Evidence(), bytearray()
         for count, done in enumerate(share_out(self._piece, pieces), 1):
             tally.add(done.tally)
             evidence.add(done.evidence)
+            seen.add(done.seen)
             hashes += done.hashes.tobytes()
             if stream and self.file_format:
                 stream.write(done.rows)

@@ -2,45 +2,77 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import IO, TYPE_CHECKING, Any
 
+from provisions.diagnostics import ProvisionsError
 from provisions.documents.dependencies import Dependencies
 from provisions.evaluation.batch.outcomes import Progress
 from provisions.evaluation.results import Results
 from provisions.files.saving import check_target, replacing
+from provisions.messages import Setting
 from provisions.operations.loaded_plan import LoadedPlan
 from provisions.operations.plan_shipping import Portable
 from provisions.operations.reading_options import reading_for
-from provisions.operations.recording import Request, record_path
+from provisions.operations.recording import Request, recording
 from provisions.operations.run_job import STREAMED_FORMATS, Job
 from provisions.operations.selection import PathLike
 from provisions.reports.result_files import frame_files
 
+if TYPE_CHECKING:
+    from provisions.audit.run_records import RunRecord
 
-@contextmanager
-def writing(target: Path, files_read: Sequence[Path], recorded: Request | None) -> Iterator[tuple[BinaryIO, str]]:
-    file_format = frame_files.format_of(target)
-    for path in (target, record_path(target)) if recorded else (target,):
-        check_target(path, files_read)
-    with replacing(target) as stream:
-        yield stream, file_format
-        if recorded:
-            recorded.check_recordable()
+# The version of the sheets in a workbook of results. Raise it with any change to them, and have `write_results` go on
+# writing the earlier ones, which replays ask for.
+WORKBOOK_LAYOUT = 1
 
 
-def write_rows(results: Results, stream: BinaryIO, file_format: str) -> None:
-    if file_format == "xlsx":
-        from provisions.reports.result_files.results_workbook import write_results
+@dataclass(frozen=True)
+class Destination:
+    path: Path
+    record: bool = False
+    bom: bool = False
+    workbook_layout: int = WORKBOOK_LAYOUT
 
-        write_results(results, stream)
-    else:
-        # The bytes of a Parquet file depend on how the rows are grouped in memory.
-        frame = results.frame.rechunk() if file_format == "parquet" else results.frame
-        frame_files.write_frame(frame, results.types, stream, file_format)
+    @property
+    def file_format(self) -> str:
+        file_format = frame_files.format_of(self.path)
+        if self.bom and file_format not in ("csv", "tsv"):
+            raise ProvisionsError.of(
+                "bad-setting", Setting("bom"), f" is for .csv and .tsv files. A {self.path.suffix} file needs no mark."
+            )
+        return file_format
+
+    def write_rows(self, results: Results, stream: IO[bytes]) -> None:
+        if self.file_format == "xlsx":
+            from provisions.reports.result_files.results_workbook import write_results
+
+            write_results(results, stream, self.workbook_layout)
+        else:
+            # The bytes of a Parquet file depend on how the rows are grouped in memory.
+            frame = results.frame.rechunk() if self.file_format == "parquet" else results.frame
+            frame_files.write_frame(frame, results.types, stream, self.file_format, bom=self.bom)
+
+    def fill(
+        self, request: Request, files_read: Sequence[Path], write: Callable[[IO[bytes]], Results]
+    ) -> tuple[Results, RunRecord | None]:
+        """`write` is called only once the place is known to be free."""
+        is_workbook = self.file_format == "xlsx"
+        if not self.record:
+            check_target(self.path, files_read)
+            with replacing(self.path) as stream:
+                return write(stream), None
+        with recording(request, self.path, files_read) as made:
+            results = write(made.stream)
+            made.describe(
+                results.tally,
+                bom=self.bom,
+                workbook_layout=self.workbook_layout if is_workbook else None,
+                rows_sha256=frame_files.rows_digest(results.frame, results.types) if is_workbook else None,
+            )
+        return results, made.record
 
 
 @dataclass(frozen=True)
@@ -48,12 +80,16 @@ class FinishedRun:
     results: Results
     request: Request
     files_read: Sequence[Path]
+    record: RunRecord | None = None
 
-    def write(self, target: Path, record: bool) -> None:
-        with writing(target, self.files_read, self.request if record else None) as (stream, file_format):
-            write_rows(self.results, stream, file_format)
-        if record:
-            self.request.save_record(self.results, target)
+    def write(self, target: Path, record: bool, bom: bool = False) -> None:
+        destination = Destination(target, record, bom)
+
+        def write(stream: IO[bytes]) -> Results:
+            destination.write_rows(self.results, stream)
+            return self.results
+
+        destination.fill(self.request, self.files_read, write)
 
 
 def _dependencies_of(loaded: LoadedPlan) -> Dependencies:
@@ -66,28 +102,34 @@ def run(
     exact: bool = False,
     output: PathLike | None = None,
     record: bool = False,
+    bom: bool = False,
+    workbook_layout: int = WORKBOOK_LAYOUT,
     scheduler: Any = None,
     progress: Progress | None = None,
 ) -> FinishedRun:
     """With `output`, the rows are written there and not kept."""
-    loaded, members = request.loaded, request.members
+    loaded = request.loaded
     rules = Portable(loaded.dependencies, _dependencies_of, [loaded])
     reading = reading_for(loaded.plan, request.options, request.keep)
-    job = Job(rules, request.calculation, reading, request.records, exact)
-    files_read = loaded.files_read(members, *request.records.values())
+    # Rows that are kept may be written with a record later.
+    job = Job(rules, request.calculation, reading, request.records, exact, bom=bom, hashed=record or output is None)
+    files_read = loaded.files_read(*request.sources, *request.layout_files)
 
-    def with_notices(results: Results) -> Results:
+    def results_of(job: Job, stream: IO[bytes] | None = None) -> Results:
+        results = job.run(request.members, scheduler, progress, stream, request.hashes, record and output is not None)
         results.tally.about_files[:0] = loaded.resolved.notices
         return results
 
     if output is None:
-        return FinishedRun(with_notices(job.run(members, scheduler, progress)), request, files_read)
-    with writing(Path(output), files_read, request if record else None) as (stream, file_format):
-        streamed = file_format in STREAMED_FORMATS and stream.seekable()
-        job = replace(job, file_format=file_format if streamed else None)
-        results = with_notices(job.run(members, scheduler, progress, stream if streamed else None))
+        return FinishedRun(results_of(job), request, files_read)
+    destination = Destination(Path(output), record, bom, workbook_layout)
+
+    def write(stream: IO[bytes]) -> Results:
+        streamed = destination.file_format in STREAMED_FORMATS and stream.seekable()
+        results = results_of(replace(job, file_format=destination.file_format), stream) if streamed else results_of(job)
         if results.kept is not None:
-            write_rows(results, stream, file_format)
-    if record:
-        request.save_record(results, Path(output))
-    return FinishedRun(replace(results, kept=None, messages=None), request, files_read)
+            destination.write_rows(results, stream)
+        return results
+
+    results, made = destination.fill(request, files_read, write)
+    return FinishedRun(replace(results, kept=None, messages=None), request, files_read, made)

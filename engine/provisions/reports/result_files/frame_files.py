@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import codecs
+import hashlib
+import io
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import IO
 
@@ -27,6 +30,7 @@ FORMATS = {
 _FORMULA = r"^[\s]*[=+\-@\t\r＝＋－＠]"
 _FIGURE = r"^-[0-9][0-9.,]*$"
 _CONTROLS = r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u{202a}-\u{202e}\u{2066}-\u{2069}]"
+_SLICE_ROWS = 65_536
 
 Types = Mapping[str, Type]
 
@@ -113,7 +117,12 @@ def write_floats(frame: pl.DataFrame, stream: IO[bytes], file_format: str) -> No
     write_frame(frame, figures, stream, file_format)
 
 
-def write_frame(frame: pl.DataFrame, types: Types, stream: IO[bytes], file_format: str, headings: bool = True) -> None:
+def write_frame(
+    frame: pl.DataFrame, types: Types, stream: IO[bytes], file_format: str, headings: bool = True, bom: bool = False
+) -> None:
+    """`bom` puts a byte-order mark before the headings, without which Excel does not take a CSV for UTF-8."""
+    if bom and headings:
+        stream.write(codecs.BOM_UTF8)
     try:
         if file_format == "parquet":
             frame.write_parquet(stream)
@@ -124,3 +133,18 @@ def write_frame(frame: pl.DataFrame, types: Types, stream: IO[bytes], file_forma
     except pl.exceptions.ComputeError as error:
         # Polars wraps the failure of a write in an error of its own.
         raise OSError(str(error)) from None
+
+
+def in_slices(frame: pl.DataFrame, types: Types, file_format: str, bom: bool = False) -> Iterator[bytes]:
+    """CSV, TSV or JSON Lines, for a caller that must do its own writing."""
+    for start in range(0, max(frame.height, 1), _SLICE_ROWS):
+        write_frame(frame.slice(start, _SLICE_ROWS), types, buffer := io.BytesIO(), file_format, not start, bom)
+        yield buffer.getvalue()
+
+
+def rows_digest(frame: pl.DataFrame, types: Types) -> str:
+    """The SHA-256 of the rows as JSON Lines, which no system or library can change."""
+    digest = hashlib.sha256()
+    for content in in_slices(frame, types, "jsonl"):
+        digest.update(content)
+    return digest.hexdigest()

@@ -14,7 +14,9 @@ from provisions.reports.result_files.workbook import EXCEL_ROWS, Book, cell_type
 from provisions.values.types import INTEGER, MONEY, TEXT, Type
 
 
-def write_results(results: Results, stream: IO[bytes]) -> None:
+def write_results(results: Results, stream: IO[bytes], layout: int) -> None:
+    """`layout` is the version of the sheets. A replay asks for the one in its record, and needs the same bytes."""
+    assert layout == 1
     problems = results.by_member.filter(pl.col("message").is_not_null()).select("member_id", "status", "message")
     strays = pl.DataFrame({"message": worded(results.tally.strays, AS_FLAGS)}, schema={"message": pl.String})
     problems = pl.concat([problems, strays.with_columns(status=pl.lit("error"))], how="diagonal")

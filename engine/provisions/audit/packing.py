@@ -1,0 +1,100 @@
+"""The documents that a plan read, laid out as a project of their own, for a run record or another process."""
+
+from __future__ import annotations
+
+import base64
+from collections.abc import Mapping, Sequence
+from pathlib import Path, PurePosixPath
+from typing import NamedTuple
+
+from pydantic import BaseModel, ConfigDict
+
+from provisions.documents.dependencies import reach
+from provisions.documents.folders.library import Folder
+from provisions.documents.resolving.resolver import PlanFolder
+from provisions.files.scratch import Scratch
+
+_PLAN_FOLDER = "plans/plan"
+
+
+class Content(BaseModel):
+    model_config = ConfigDict(extra="forbid", defer_build=True)
+
+    text: str | None = None
+    base64: str | None = None
+
+    @staticmethod
+    def of(content: bytes) -> Content:
+        try:
+            return Content(text=content.decode())
+        except UnicodeError:
+            return Content(base64=base64.b64encode(content).decode())
+
+    def as_bytes(self) -> bytes:
+        return self.text.encode() if self.text is not None else base64.b64decode(self.base64 or "")
+
+
+class Packed(NamedTuple):
+    """`amendments` are the places of those asked for.
+
+    `links` has, for a folder, each path written in its documents that does not lead to the same file in this layout,
+    with the place of that file.
+    """
+
+    documents: dict[str, Content]
+    amendments: list[str]
+    links: dict[str, dict[str, str]]
+
+
+def pack(folder: PlanFolder, asked: Sequence[str], all_drafts: bool = False) -> Packed:
+    library, register = folder.library, folder.register
+    wanted = [register.find(each) for each in asked]
+    known = register.filed | {each.name: each for each in wanted}
+    starts = [name for name, each in known.items() if each.may_be_adopted or each in wanted]
+    used = reach(starts, lambda name: model.builds_on if name in known and (model := known[name].model) else ())
+    drafts = {each.path for name, each in register.filed.items() if name not in used and not all_drafts}
+    homes = [(library.folder.path, _PLAN_FOLDER), *((home.path, "rules") for home in library.module_homes)]
+    homes += [(each.path.parent, f"elsewhere/{number}") for number, each in enumerate(wanted, 1)]
+
+    def place(path: Path) -> str:
+        if not any(path.is_relative_to(home) for home, _ in homes):
+            homes.append((path.parent, f"elsewhere/{len(homes)}"))
+        return next(_joined(name, path.relative_to(home)) for home, name in homes if path.is_relative_to(home))
+
+    real = {path: path.resolve() for path in library.contents}
+    kept = {path: place(path) for path in library.contents if real[path] not in drafts}
+    documents = {name: Content.of(library.contents[path]) for path, name in kept.items()}
+    links: dict[str, dict[str, str]] = {}
+    for (start, written), path in library.found.items():
+        if path in kept and _joined(place(start), written) != kept[path]:
+            links.setdefault(place(start), {})[written] = kept[path]
+    # A module whose folder is a link was read under the real folder's name, and will be looked for under its own.
+    for home in library.module_homes:
+        for link in (each for each in home.path.glob("*") if each.resolve() != each):
+            for path in (each for each in kept if each.is_relative_to(link.resolve())):
+                documents.setdefault(place(link / path.relative_to(link.resolve())), documents[kept[path]])
+    # An amendment is known by its real path, but if it is a link it was read, and is kept, under the link's.
+    amendments = [next((kept[path] for path in kept if real[path] == each.path), place(each.path)) for each in wanted]
+    return Packed(dict(sorted(documents.items())), amendments, links)
+
+
+def _joined(folder: str, relative: Path | str) -> str:
+    return str(
+        PurePosixPath(folder, relative.as_posix() if isinstance(relative, Path) else relative.replace("\\", "/"))
+    )
+
+
+def unpack(
+    documents: Mapping[str, Content], amendments: Sequence[str], links: Mapping[str, Mapping[str, str]], shown: str
+) -> tuple[Folder, tuple[str, ...]]:
+    """What `pack` gave, as a temporary folder called `shown` and the paths of the amendments."""
+    scratch = Scratch()
+    for name, content in documents.items():
+        scratch.add(name, content.as_bytes())
+    leads = {
+        (scratch.place(start), written): scratch.place(name)
+        for start, paths in links.items()
+        for written, name in paths.items()
+    }
+    folder = Folder(scratch.path / _PLAN_FOLDER, shown, scratch, leads)
+    return folder, tuple(str(scratch.place(each)) for each in amendments)
