@@ -51,8 +51,8 @@ def _made(recipe: bytes) -> Any:
 
     make, packed, arguments = pickle.loads(recipe)
     plans = [
-        LoadedPlan(Selection(*unpack(*documents, shown="plan"), known_at, settings))
-        for documents, known_at, settings in packed
+        LoadedPlan(Selection(*unpack(documents, amendments, links, "plan"), known_at, settings))
+        for (documents, amendments, links), known_at, settings in packed
     ]
     value = make(*plans, *arguments)
     # A worker is often killed, and then cannot tidy up.

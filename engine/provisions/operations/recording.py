@@ -81,6 +81,7 @@ class Recording:
             place = run_records.relative(request.hashes.absolute[path], target)
             return run_records.File(path=place, sheet=sheet, sha256=digest, rows=rows)
 
+        of_output.setdefault("rows", tally.result_rows)
         packed = packing.pack(loaded.folder, selection.amendments)
         reading: Any = {key: value for key, value in request.options.items() if value and key != "columns"}
         if layout := reading.pop("layout", None):
@@ -107,7 +108,7 @@ class Recording:
             output=run_records.Output(
                 path=run_records.relative(self._output, target),
                 sha256=self._hashing.sha256,
-                **{"rows": tally.result_rows} | of_output,
+                **of_output,
             ),
             counts=tally.counts,
             links=packed.links,

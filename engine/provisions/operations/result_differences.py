@@ -19,7 +19,8 @@ _MOST_LINES_SHOWN = 5
 
 def changed_lines(original: Path, result: Path) -> list[str]:
     """Nothing if every row is the same."""
-    shown, others = [], []
+    shown: list[str] = []
+    others = []
     for number, (then, now) in enumerate(zip_longest(_rows(original), _rows(result)), 1):
         if then != now and len(shown) < _MOST_LINES_SHOWN:
             shown.append(f"Line {number} was {_shown(then)}, and is {_shown(now)}.")
