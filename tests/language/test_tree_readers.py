@@ -26,6 +26,9 @@ SAMPLES = {
     tree.Position: ("sum(position(steps))", 6),
     tree.Previous: ("sum(previous(k, 0))", 3),
     tree.Fold: ("highest(k)", 3),
+    tree.Loop: ("sum(s.k for s in steps where s.k > 1)", 5),
+    tree.Item: ("product(j for j in [2, n, 5])", 20),
+    tree.Assuming: ("assuming(n * rate, n = 7)", 35),
 }
 MEMBER = {"n": 2}
 PLAN = """\

@@ -58,6 +58,10 @@ class Reader:
             for power, each in factors:
                 product *= each**power if isinstance(each, Fraction) else 1
             return self._gathered("product", product, factors)
+        if isinstance(node, tree.Assuming):
+            pairs = zip(node.names, node.values, strict=True)
+            changes = sorted(f"<{self.renamed.get(name, name)}>={self.formula(value)}" for name, value in pairs)
+            return f"assuming({self.formula(node.value)},{','.join(changes)})"
         return f"{self._label(node)}({','.join(map(self.formula, _flattened(node)))})"
 
     def _gathered(self, label: str, figure: Fraction | int, parts: Iterable[tuple[int, Node | Fraction]]) -> str:
@@ -67,7 +71,7 @@ class Reader:
     def _label(self, node: Node) -> str:
         match node:
             case tree.Use():
-                return f"Use <{self.renamed.get(node.name, node.name)}>"
+                return f"Use <{self.renamed.get(node.name, node.name)}>{node.at_step}"
             case tree.Parameter():
                 return f"Parameter {self.parameters.index(node.name)}"
             case tree.Call() if all(

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
+from itertools import chain, count
+from typing import TypeVar
 
 from provisions.diagnostics import Diagnostics, listed, quoted
 from provisions.documents.plan import Calculation, Plan, Rule
@@ -15,6 +17,14 @@ from provisions.language import tree
 from provisions.language.tree import Node
 
 _MOST_CYCLES = 20
+_MOST_SETTINGS = 50_000
+# Stands for a calculation's `as_of` among the names of rules.
+AS_OF = "(as_of)"
+
+_Name = TypeVar("_Name", bound=Hashable)
+# A rule or timeline, and the names that are replaced where it is used.
+_Setting = tuple[str, frozenset[str]]
+_NOTHING = frozenset[str]()
 
 
 @dataclass(frozen=True)
@@ -26,6 +36,7 @@ class Link:
     pinned: bool = False  # by at(...) or accrue(...)
     stepped_back: frozenset[str] = frozenset()
     folded: frozenset[str] = frozenset()
+    replaced: frozenset[str] = frozenset()  # by assuming(...)
 
 
 @dataclass(frozen=True)
@@ -40,10 +51,10 @@ def formulas_of(rule: Rule) -> list[Node]:
 
 
 def history_in(node: Node) -> str | None:
-    return node.over if isinstance(node, tree.Fold) else getattr(node, "history", None)
+    return node.over if isinstance(node, tree.Fold | tree.Loop) else getattr(node, "history", None)
 
 
-def reach(starts: Iterable[str], following: Callable[[str], Iterable[str]]) -> dict[str, None]:
+def reach(starts: Iterable[_Name], following: Callable[[_Name], Iterable[_Name]]) -> dict[_Name, None]:
     found = dict.fromkeys(starts)
     waiting = list(found)
     while waiting:
@@ -60,18 +71,17 @@ class Dependencies:
         self.formulas |= {name: [timeline.start, timeline.until] for name, timeline in plan.timelines.items()}
         self.links = {name: list(self.links_in(nodes)) for name, nodes in self.formulas.items()}
         self._change_days: dict[Node, list[int]] = {}
+        self._touched: dict[tuple[str, Node | None], frozenset[str]] = {}
 
     def links_in(self, roots: Iterable[Node]) -> Iterator[Link]:
-        waiting = [Link("", root) for root in roots]
-        while waiting:
-            place = waiting.pop()
+        for place in _places(roots):
             node = place.node
             if isinstance(node, tree.Use) and node.name in self.plan.rules:
-                yield replace(place, target=node.name)
+                folded = {node.variable.history or ""} if node.variable else ()
+                yield replace(place, target=node.name, folded=place.folded.union(folded))
             if (history := history_in(node)) in self.plan.timelines:
                 # A timeline is laid out on the calculation's own day, whatever day surrounds the mention.
-                yield Link(str(history), node, pinned=True)
-            waiting += (_inside(place, child) for child in reversed(node.children))
+                yield Link(str(history), node, pinned=True, replaced=place.replaced)
 
     def reached_from(self, roots: Iterable[Node]) -> dict[str, None]:
         starts = (link.target for link in self.links_in(roots))
@@ -97,6 +107,32 @@ class Dependencies:
             self._change_days[node] = sorted(days)
         return self._change_days[node]
 
+    @cached_property
+    def _users(self) -> dict[str, list[str]]:
+        """For each input, rule and timeline, the rules and timelines that mention it."""
+        users = defaultdict(list)
+        for name, formulas in self.formulas.items():
+            for used in self._mentioned(formulas):
+                users[used].append(name)
+        for name, rule in self.plan.rules.items():
+            if rule.per in self.plan.timelines:
+                users[str(rule.per)].append(name)
+        return dict(users)
+
+    def _mentioned(self, roots: list[Node]) -> set[str]:
+        inputs = {node.name for root in roots for node in root.walk() if isinstance(node, tree.Input)}
+        return inputs | {link.target for link in self.links_in(roots)}
+
+    def touched_by(self, name: str, calculation: Calculation) -> frozenset[str]:
+        """What may change if `name` is replaced: itself, rules and timelines, and perhaps `AS_OF`."""
+        if (key := (name, calculation.as_of)) not in self._touched:
+            found = reach([name], lambda each: self._users.get(each, ()))
+            if calculation.as_of and self._mentioned([calculation.as_of]) & found.keys():
+                dated = (key for key, rule in self.plan.rules.items() if rule.change_days)
+                found = reach([name, AS_OF, *dated], lambda each: self._users.get(each, ()))
+            self._touched[key] = frozenset(found)
+        return self._touched[key]
+
     def first_dated(self, roots: list[Node]) -> str | None:
         """A rule with dates that would need the calculation's day."""
         timelines = (name for name in self.reached_from(roots) if name in self.plan.timelines)
@@ -111,13 +147,19 @@ class Dependencies:
 
     def nodes_of(self, calculation: Calculation) -> list[Node]:
         """Of its own formulas, and of all that they reach."""
-        roots = self.roots_of(calculation)
-        roots += [node for name in self.reached_from(roots) for node in self.formulas[name]]
-        return [node for root in roots for node in root.walk()]
+        return self._nodes_from(self.roots_of(calculation))
+
+    def _nodes_from(self, roots: list[Node]) -> list[Node]:
+        formulas = [*roots, *(node for name in self.reached_from(roots) for node in self.formulas[name])]
+        return [node for root in formulas for node in root.walk()]
 
     def needs(self, calculation: Calculation) -> Needs:
-        nodes = self.nodes_of(calculation)
-        inputs = {node.name for node in nodes if isinstance(node, tree.Input)}
+        nodes = read = self.nodes_of(calculation)
+        if any(isinstance(node, tree.Assuming) for node in nodes):
+            read = self._nodes_read(calculation)
+            # The calculation's own day may be asked for, even where no figure turns on it.
+            nodes = read + self._nodes_from([calculation.as_of] if calculation.as_of else [])
+        inputs, used = ({node.name for node in each if isinstance(node, tree.Input)} for each in (nodes, read))
         fields = {(node.history, node.name) for node in nodes if isinstance(node, tree.Field)}
         histories = set(map(history_in, nodes))
         records = {
@@ -127,29 +169,80 @@ class Dependencies:
             for name, layout in self.plan.records.items()
             if name in histories
         }
-        return Needs(tuple(column for name, column in self.plan.inputs.items() if name in inputs), records)
+        columns = (column for name, column in self.plan.inputs.items() if name in inputs)
+        return Needs(tuple(each if each.name in used else replace(each, optional=True) for each in columns), records)
+
+    def _nodes_read(self, calculation: Calculation) -> list[Node]:
+        """Without what is always assumed, which therefore need not be in the extract."""
+        roots, read = self.roots_of(calculation), dict[Node, None]()
+        day = [roots.pop(0)] if calculation.as_of else []
+        formulas = {**self.formulas, "": roots, AS_OF: day}
+        dated = {name for name, rule in self.plan.rules.items() if rule.change_days}
+        dated |= {"" for each in calculation.requirements if each.test.change_days}
+        settings = count()
+
+        def following(setting: _Setting) -> Iterator[_Setting]:
+            name, replaced = setting
+            replaced = replaced if next(settings) < _MOST_SETTINGS else _NOTHING
+            for place in _places(formulas[name]):
+                if not (isinstance(place.node, tree.Input) and place.node.name in replaced | place.replaced):
+                    read[place.node] = None
+            if name in dated:
+                yield AS_OF, replaced
+            for link in self.links_in(formulas[name]):
+                if link.target not in (inside := replaced | link.replaced):
+                    yield link.target, inside
+
+        reach([("", _NOTHING)], following)
+        return list(read)
 
     def check(self, diagnostics: Diagnostics) -> None:
         if not self._report_cycles(diagnostics):
             self._report_folded_cycles(diagnostics)
         for calculation in self.plan.calculations.values():
             self._check_day(calculation, diagnostics)
+        if not diagnostics.failed:
+            self._report_idle_assumptions(diagnostics)
+
+    def _report_idle_assumptions(self, diagnostics: Diagnostics) -> None:
+        calculations = list(self.plan.calculations.values())
+        roots = [*chain(*self.formulas.values()), *chain(*map(self.roots_of, calculations))]
+        for node in (node for root in roots for node in root.walk() if isinstance(node, tree.Assuming)):
+            used = self._mentioned([node.value])
+            for name, value in zip(node.names, node.values, strict=True):
+                if calculations and not any(used & self.touched_by(name, each) for each in calculations):
+                    subject = quoted(str(node.value.written))
+                    message = f"{subject} does not depend on {quoted(name)}, so assuming it changes nothing"
+                    diagnostics.warn("idle-assumption", message, value.written.span, "Is another name meant?")
+
+    def _graph(self) -> dict[_Setting, dict[_Setting, Link]]:
+        """A provision that is replaced is not worked out, so no cycle runs through it there."""
+        graph: dict[_Setting, dict[_Setting, Link]] = {}
+
+        def following(setting: _Setting) -> Iterable[_Setting]:
+            graph[setting] = {}
+            for link in self.links[setting[0]]:
+                replaced = setting[1].union(link.replaced & self.plan.rules.keys())
+                if not link.stepped_back and link.target not in replaced:
+                    graph[setting][link.target, replaced if len(graph) < _MOST_SETTINGS else _NOTHING] = link
+            return graph[setting]
+
+        reach([(name, _NOTHING) for name in self.links], following)
+        return {(name, _NOTHING): {} for name in self.links} | graph
 
     def _report_cycles(self, diagnostics: Diagnostics) -> bool:
-        graph = {
-            name: {link.target: link for link in links if not link.stepped_back} for name, links in self.links.items()
-        }
+        graph = self._graph()
         for found in range(_MOST_CYCLES):
             try:
                 TopologicalSorter(graph).prepare()
                 return found > 0
             except CycleError as error:
-                cycle = error.args[1][::-1]
-            link = graph[cycle[0]].pop(cycle[1])
+                settings = error.args[1][::-1]
+            link, cycle = graph[settings[0]].pop(settings[1]), [name for name, _ in settings]
             trail = " -> ".join(cycle if len(cycle) < 12 else [*cycle[:5], "...", *cycle[-5:]])
             hint = (
                 "To use its value one step back, write previous(...)."
-                if link.node.histories
+                if link.node.histories or link.node.variables
                 else "One of these must be worked out without the others."
             )
             diagnostics.error(
@@ -191,12 +284,22 @@ class Dependencies:
             )
 
 
+def _places(roots: Iterable[Node]) -> Iterator[Link]:
+    """Every node, with what encloses it."""
+    waiting = [Link("", root) for root in roots]
+    while waiting:
+        yield (place := waiting.pop())
+        waiting += (_inside(place, child) for child in reversed(place.node.children))
+
+
 def _inside(place: Link, child: Node) -> Link:
     node, inner = place.node, replace(place, node=child)
     if (isinstance(node, tree.At) and child is node.value) or (isinstance(node, tree.Accrue) and child is node.rate):
         return replace(inner, pinned=True)
-    if isinstance(node, tree.Previous) and child is node.value:
+    if isinstance(node, tree.Previous) and child is node.value and not node.variable:
         return replace(inner, stepped_back=place.stepped_back | {node.history})
     if isinstance(node, tree.Fold) and node.over and child in (node.value, node.where):
         return replace(inner, folded=place.folded | {node.over})
+    if isinstance(node, tree.Assuming) and child is node.value:
+        return replace(inner, replaced=place.replaced.union(node.names))
     return inner

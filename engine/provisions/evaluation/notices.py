@@ -11,6 +11,11 @@ def unconfirmed_notice(rule: Rule, version: Version) -> Message:
     return Message("unconfirmed", f"{rule.title} ({rule.name}) {use}")
 
 
+def undated_notice(rule: Rule, version: Version) -> Message:
+    use = f"is confirmed only until {version.confirmed_until}, and the day for which it was used is not known"
+    return Message("unconfirmed", f"{rule.title} ({rule.name}) {use}")
+
+
 def estimate_notice(rule: Rule, version: Version) -> Message:
     days = describe_days(*version.days)
     return Message("estimate", f"{rule.title} ({rule.name}) is an estimate{'' if days == 'always' else f' {days}'}")

@@ -11,6 +11,8 @@ from provisions.values.rounding import OUTPUT_PLACES, round_fraction
 from provisions.values.types import Kind, Type, Value
 
 _MOST_OUTPUT_DIGITS = 27
+# What a column of whole numbers can hold.
+_LARGEST_WHOLE = 2**63 - 1
 
 
 def precision(value_type: Type, plan: Plan) -> tuple[int, Rounding]:
@@ -28,4 +30,6 @@ def as_output(value: Value, value_type: Type, plan: Plan) -> Value:
         return value
     if abs(value) >= 10**_MOST_OUTPUT_DIGITS:
         raise Fault("too-large", f"a result may not have more than {_MOST_OUTPUT_DIGITS} digits")
+    if value_type.single.kind is Kind.INTEGER and abs(value) > _LARGEST_WHOLE:
+        raise Fault("too-large", f"{int(value):,} is too large for a column of whole numbers. Give it the type number")
     return round_fraction(value, *precision(value_type, plan))

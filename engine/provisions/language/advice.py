@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from provisions.diagnostics import suggest
+from provisions.language import tree
 from provisions.values.builtins import BUILTINS
 from provisions.values.types import Kind, Type
 
@@ -62,3 +63,9 @@ def for_mismatch(wanted: Type, actual: Type) -> str:
     if wanted.kind is Kind.CHOICE and (stray := [each for each in actual.choices if each not in wanted.choices]):
         return f"'{stray[0]}' is not one of the choices. {suggest(stray[0], wanted.choices)}"
     return ""
+
+
+def for_step(variable: tree.Variable, node: tree.Node) -> str:
+    """How to read `node` at the step that a `for` names."""
+    meant = f"{variable.name}.{node.name}" if isinstance(node, tree.Named) else f"position({variable.name})"
+    return f"For the step that 'for' names, write {meant}."

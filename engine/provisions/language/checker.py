@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 
-from provisions.diagnostics import counted, quoted, suggest
+from provisions.diagnostics import counted, listed, quoted, suggest
 from provisions.language import advice, forms, tree
 from provisions.language.checking import Checking
 from provisions.language.parser import DEEPEST_FORMULA, TOO_DEEP, Syntax, parse
@@ -31,11 +32,13 @@ class Checker(Checking):
         if node.height > 2 * DEEPEST_FORMULA:
             return self.mistake("syntax", TOO_DEEP, node, "Split it into several provisions.")
         for history in sorted(node.histories - {self.scope.per}):
-            culprit = node
+            culprit, loop = node, None
             while inner := [child for child in culprit.children if history in child.histories]:
+                loop = culprit if isinstance(culprit, tree.Loop) and culprit.over == history else loop
                 culprit = inner[0]
             message = f"{quoted(str(culprit.written))} has a value for each step of '{history}', not one value"
             hint = f"Fold it into one, as with sum(...) or last(...), or give the provision 'per: {history}'."
+            hint = advice.for_step(loop.variable, culprit) if loop else hint
             node = self.mistake("history", message, culprit, hint)
         return self.fitted(node, wanted, subject) if wanted else node
 
@@ -46,6 +49,8 @@ class Checker(Checking):
                 return self._name(syntax)
             case "call":
                 return self._call(syntax)
+            case "operator" if syntax.word == "[]" and [child.kind for child in syntax.children] == ["for"]:
+                return forms.FORMS["each"](self, replace(syntax, word="each"))
             case "operator":
                 return self.builtin(syntax)
             case "and" | "or":
@@ -57,6 +62,9 @@ class Checker(Checking):
                 return tree.Conditional(self.alike((yes, no), "the two results"), written, ((test, yes),), no)
             case "where":
                 return self.mistake("syntax", "'where' belongs on the first item of a fold, such as sum(...)", syntax)
+            case "for":
+                message = "'for' belongs on the first item of a fold, such as sum(...)"
+                return self.mistake("syntax", message, syntax, "For the greatest or least, use highest or lowest.")
             case "option":
                 message = f"'{syntax.word} =' is not expected here"
                 return self.mistake("syntax", message, syntax, "To test whether two things are equal, write ==.")
@@ -76,20 +84,70 @@ class Checker(Checking):
 
     def _name(self, syntax: Syntax) -> Node:
         name, scope = syntax.word, self.scope
+        if node := self._of_variable(syntax):
+            return node
         if name in scope.parameters:
             return tree.Parameter(scope.parameters[name], self.written(syntax), name)
         if name in scope.symbols:
             return self._use(scope.symbols[name], syntax)
         history, _, field = name.rpartition(".")
-        found = [each for each in scope.fields.get(field, ()) if history in ("", each.history)]
+        owner = scope.symbols[history].name if history in scope.symbols else history
+        found = scope.fields.get(name) or [each for each in scope.fields.get(field, ()) if each.history == owner]
         if len(found) > 1 and not (found := [each for each in found if each.history == scope.per]):
             choices = " or ".join(f"{each.history}.{name}" for each in scope.fields[name])
             return self.mistake("name", f"more than one history has a field '{name}'", syntax, f"Write {choices}.")
         if found:
-            return tree.Field(found[0].type, self.written(syntax), field, str(found[0].history))
+            return tree.Field(found[0].type, self.written(syntax), found[0].name, str(found[0].history))
         if history in scope.symbols and scope.symbols[history].kind == "broken":
             return tree.Failure(NEVER, self.written(syntax), "")
         return self.mistake("name", f"nothing is called {quoted(name)}", syntax, self._for_unknown(name))
+
+    def _of_variable(self, syntax: Syntax) -> Node | None:
+        """A name that a `for` gave, or a field or provision at the step that it names."""
+        (name, _, part), scope, written = syntax.word.partition("."), self.scope, self.written(syntax)
+        if (variable := scope.variable(name)) is None:
+            return None
+        if variable.history is None:
+            if variable.type is NEVER:
+                return tree.Failure(NEVER, written, "")
+            return None if part else tree.Item(variable.type, written, variable)
+        parts = {
+            key: each
+            for key, group in (*scope.fields.items(), *((key, [each]) for key, each in scope.symbols.items()))
+            for each in group
+            if each.history == variable.history
+        }
+        if not part:
+            return self._whole_step(variable, syntax, parts)
+        symbol = parts.get(part) or scope.symbols.get(part)
+        if symbol is None or (part not in parts and symbol.kind != "broken"):
+            message = f"a step of '{variable.history}' has nothing called {quoted(part)}"
+            hint = f"Write {part} alone: it does not have 'per: {variable.history}'." if symbol else ""
+            return self.mistake("name", message, syntax, hint or suggest(part, parts))
+        if symbol.kind != "field":
+            node = self._use(symbol, syntax)
+            return replace(node, variable=variable) if isinstance(node, tree.Use) else node
+        if syntax.kind == "call":
+            return self.mistake("arguments", f"'{syntax.word}' takes no brackets", syntax)
+        return tree.Field(symbol.type, written, symbol.name, variable.history, variable)
+
+    def _whole_step(self, variable: tree.Variable, syntax: Syntax, parts: Mapping[str, Symbol]) -> Node | None:
+        """A step of a timeline is its date or number. A record has no value, so the name keeps any that it had."""
+        name, scope = variable.name, self.scope
+        fields = {key: each for key, each in parts.items() if each.kind == "field"}
+        is_value = name in scope.parameters or (name in scope.symbols and scope.symbols[name].kind != "history")
+        if len(fields) != 1:
+            if is_value or name in scope.fields:
+                return None
+            message = f"'{name}' is a whole record of '{variable.history}', not a value"
+            return self.mistake("type", message, syntax, f"Write {listed(f'{name}.{key}' for key in fields)}.")
+        (step,) = fields.values()
+        node = tree.Field(step.type, self.written(syntax), step.name, str(variable.history), variable)
+        if is_value or any(each.history == scope.per for each in scope.fields.get(name, ())):
+            message = f"'{name}' alone keeps the meaning that it has outside the 'for'"
+            self.warn("loop-name", message, node, "Give the step a name that nothing else has.")
+            return None
+        return node
 
     def _for_unknown(self, name: str) -> str:
         known = [*self.scope.symbols.values(), *(each for group in self.scope.fields.values() for each in group)]
@@ -124,6 +182,8 @@ class Checker(Checking):
     def _call(self, syntax: Syntax) -> Node:
         """The plan's own names come first, so that a new built-in cannot change an old plan."""
         name = syntax.word
+        if "." in name and (node := self._of_variable(syntax)):
+            return node
         symbol = self.scope.symbols.get(name)
         if symbol and (symbol.parameters or (symbol.kind == "broken" and name not in FUNCTION_NAMES)):
             return self._use(symbol, syntax)
@@ -143,7 +203,7 @@ class Checker(Checking):
         if name.lower() == "if":
             hint = "Write: value if test else other_value."
         for child in syntax.children:
-            if child.kind not in ("where", "option"):
+            if child.kind not in ("where", "for", "option"):
                 self.typed(child)
         return self.mistake("name", f"there is no function or table called {quoted(name)}", word, hint)
 

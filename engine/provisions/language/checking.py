@@ -29,6 +29,9 @@ class Checking(ABC):
         self._diagnostics.error(code, message, written.span, suggestion)
         return tree.Failure(NEVER, written, "")
 
+    def warn(self, code: str, message: str, node: Node, suggestion: str = "") -> None:
+        self._diagnostics.warn(code, message, node.written.span, suggestion)
+
     def misused(self, call: Syntax, usage: str) -> Node:
         return self.mistake("arguments", f"{call.word}(...) does not take these values", call, f"Write {usage}.")
 

@@ -19,7 +19,10 @@ _BINDING |= dict.fromkeys((*_COMPARISONS, "in", "not"), _COMPARE)
 
 @dataclass(frozen=True)
 class Syntax:
-    """`kind` is date, period, number, text, boolean, name, call, operator, and, or, if, where or option."""
+    """`kind` is date, period, number, text, boolean, name, call, operator, and, or, if, where, for or option.
+
+    A `for` has its variable as `word`, and as children the value, what it goes over, and any test.
+    """
 
     kind: str
     word: str
@@ -77,6 +80,8 @@ class _Parser:
             advice = f"Write it in small letters: {token.text.lower()}."
         elif token.text.rstrip("s") in ("year", "month", "day"):
             advice = "Write a period like 65y, 3m or 14d."
+        elif token.text == "for":
+            advice = "'for' belongs inside a fold, once, as in sum(e.pay for e in earnings). Folds can be nested."
         elif token.text == "where":
             advice = "'where' belongs inside a fold, as in sum(pay where pay > 0)."
         return FormulaError(f"{quoted(token.text)} is not expected here", token.start, token.end, advice)
@@ -184,8 +189,26 @@ class _Parser:
             value = self._expression(0)
             return _branch("option", first.text, first.start, self._last.end, (value,))
         value = self._expression(0)
+        if self._next.text == "for":
+            return self._loop(value, first.start)
+        test = self._where()
+        return _branch("where", "where", first.start, self._last.end, (value, *test)) if test else value
+
+    def _where(self) -> list[Syntax]:
         if self._next.text != "where":
-            return value
+            return []
         self._position += 1
-        test = self._expression(0)
-        return _branch("where", "where", first.start, self._last.end, (value, test))
+        return [self._expression(0)]
+
+    def _loop(self, value: Syntax, start: int) -> Syntax:
+        word = self._next
+        self._position += 1
+        name = self._next
+        if "." in name.text or not (self._take("name") and self._take("in")):
+            advice = "Write it like sum(e.pay for e in earnings)."
+            raise FormulaError("'for' needs a new name, and then 'in'", word.start, name.end, advice)
+        source = self._expression(_IF)
+        if (slip := self._next).kind == "if":
+            raise FormulaError("'if' is not expected here", slip.start, slip.end, "To choose steps, write 'where'.")
+        parts = (value, source, *self._where())
+        return _branch("for", name.text, start, self._last.end, parts)

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+from provisions.language.tree import Variable
 from provisions.values.conventions import Conventions
 from provisions.values.types import NEVER, Type
 
@@ -29,6 +30,11 @@ class Scope:
     conventions: Conventions = field(default_factory=Conventions)
     parameters: Mapping[str, Type] = field(default_factory=dict)
     per: str | None = None
+    # Of the loops around this part of the formula, outermost first.
+    variables: tuple[Variable, ...] = ()
+
+    def variable(self, name: str) -> Variable | None:
+        return next((each for each in reversed(self.variables) if each.name == name), None)
 
     def names(self) -> list[str]:
-        return [*self.parameters, *self.symbols, *self.fields]
+        return [*(each.name for each in self.variables), *self.parameters, *self.symbols, *self.fields]

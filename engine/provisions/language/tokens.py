@@ -16,7 +16,7 @@ _TOKEN = re.compile(
     rf"(?P<date>{ISO_DATE})"
     r"|(?P<period>[0-9]+y(?:[0-9]+m)?(?:[0-9]+d)?|[0-9]+m(?:[0-9]+d)?|[0-9]+d)"
     rf"|(?P<number>{DECIMAL}%?)"
-    rf"|(?P<name>{NAME}(?:\.{NAME})?)"
+    rf"|(?P<name>{NAME}(?:\.{NAME})*)"
     r"""|(?P<text>"[^"]*"|'[^']*')"""
     r"|(?P<sign>[<>=!]=|[-+*/^<>=(),\[\]])"
 )

@@ -34,6 +34,21 @@ class Written:
         return " ".join(self.formula[self.start : self.end].split())
 
 
+@dataclass(frozen=True)
+class Variable:
+    """What `for` names: a step of `history`, or else an item of a list. `depth` counts the loops around it."""
+
+    name: str
+    depth: int
+    history: str | None
+    type: Type
+
+    @cached_property
+    def cursor(self) -> str:
+        """It stands for the variable wherever the name must not matter."""
+        return f"#{self.depth}"
+
+
 @dataclass(frozen=True, eq=False)
 class Node:
     type: Type
@@ -64,7 +79,13 @@ class Node:
     def histories(self) -> frozenset[str]:
         """Those whose current step it needs."""
         inner = frozenset[str]().union(*(child.histories for child in self.children))
-        return inner | {self.history} if isinstance(self, Field | Position | Previous | Use) and self.history else inner
+        return inner | {self.history} if isinstance(self, Stepped) and self.history and not self.variable else inner
+
+    @cached_property
+    def variables(self) -> frozenset[Variable]:
+        """Those that it needs from the loops around it."""
+        inner = frozenset[Variable]().union(*(child.variables for child in self.children))
+        return inner | {self.variable} if isinstance(self, Stepped | Item) and self.variable else inner
 
     def walk(self) -> Iterator[Node]:
         waiting = [self]
@@ -72,6 +93,22 @@ class Node:
             node = waiting.pop()
             yield node
             waiting.extend(reversed(node.children))
+
+
+class Stepped:
+    """A node that is read at a step of its history: the current one, or the one that `variable` names."""
+
+    history: str | None
+    variable: Variable | None
+
+    @cached_property
+    def cursor(self) -> str:
+        """The key under which an evaluator keeps that step."""
+        return self.variable.cursor if self.variable else self.history or ""
+
+    @property
+    def at_step(self) -> str:
+        return f" at {self.cursor}" if self.variable else ""
 
 
 class UnreadNode(TypeError):
@@ -125,26 +162,32 @@ class Parameter(Named):
 
 
 @dataclass(frozen=True, eq=False)
-class Field(Named):
+class Field(Named, Stepped):
     """A field of the current record, or the current step of a timeline."""
 
     history: str
+    variable: Variable | None = None
 
     @property
     def label(self) -> str:
-        return f"Field <{self.history}>.<{self.name}>"
+        return f"Field <{self.history}>.<{self.name}>{self.at_step}"
 
 
 @dataclass(frozen=True, eq=False)
-class Use(Named):
+class Use(Named, Stepped):
     """The value of a provision, or of a table at the given keys."""
 
     arguments: tuple[Node, ...] = ()
     history: str | None = None
+    variable: Variable | None = None
 
     @property
     def children(self) -> tuple[Node, ...]:
         return self.arguments
+
+    @property
+    def label(self) -> str:
+        return f"Use <{self.name}>{self.at_step}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -227,19 +270,25 @@ class Accrue(Node):
 
 
 @dataclass(frozen=True, eq=False)
-class Position(Node):
+class Position(Node, Stepped):
     history: str
+    variable: Variable | None = None
 
     @property
     def label(self) -> str:
-        return f"position <{self.history}>"
+        return f"position <{self.history}>{self.at_step}"
 
 
 @dataclass(frozen=True, eq=False)
-class Previous(Node):
+class Previous(Node, Stepped):
     history: str
     value: Node
     initial: Node
+    variable: Variable | None = None
+
+    @property
+    def label(self) -> str:
+        return f"Previous{self.at_step}"
 
     @property
     def children(self) -> tuple[Node, ...]:
@@ -269,3 +318,61 @@ class Fold(Node):
     def histories(self) -> frozenset[str]:
         inner = self.value.histories | (self.where.histories if self.where else frozenset())
         return (inner - {self.over}).union(*(node.histories for node in (self.size, self.fallback) if node))
+
+
+@dataclass(frozen=True, eq=False)
+class Loop(Node):
+    """A fold with `for`: over the steps of its variable's history, or else over the list `items`."""
+
+    folding: Folding
+    variable: Variable
+    items: Node | None
+    value: Node
+    where: Node | None = None
+    size: Node | None = None
+    fallback: Node | None = None
+
+    @property
+    def over(self) -> str | None:
+        return self.variable.history
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return tuple(node for node in (self.items, self.value, self.where, self.size, self.fallback) if node)
+
+    @property
+    def label(self) -> str:
+        source = f"<{self.over}>" if self.over else "a list"
+        return f"{self.folding.name} for {self.variable.cursor} in {source}{' where' if self.where else ''}"
+
+    @cached_property
+    def variables(self) -> frozenset[Variable]:
+        return frozenset[Variable]().union(*(child.variables for child in self.children)) - {self.variable}
+
+
+@dataclass(frozen=True, eq=False)
+class Item(Node):
+    """The current item of a loop over a list."""
+
+    variable: Variable
+
+    @property
+    def label(self) -> str:
+        return f"Item {self.variable.cursor}"
+
+
+@dataclass(frozen=True, eq=False)
+class Assuming(Node):
+    """`value`, with the inputs or plain provisions `names` replaced by `values`."""
+
+    value: Node
+    names: tuple[str, ...]
+    values: tuple[Node, ...]
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return (self.value, *self.values)
+
+    @property
+    def label(self) -> str:
+        return "assuming " + " ".join(f"<{name}>" for name in self.names)

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
+import numpy as np
+
+from provisions.values import arrays
 from provisions.values.arrays import Data
 from provisions.values.faults import Array, Referred
+from provisions.values.types import Type
 
 # Every other key is the text of a notice.
 REFER = ""
@@ -44,3 +48,16 @@ def unwrapped(result: Any, *inherited: Marks) -> Marked:
     if isinstance(result, Referred):
         return Marked(result.data, merged(*inherited, mark(REFER, result.rows)))
     return Marked(result, merged(*inherited))
+
+
+def failed(value_type: Type) -> Marked:
+    return Marked(arrays.constant(arrays.placeholder(value_type)), {REFER: np.True_})
+
+
+def chosen(options: Sequence[tuple[Array, Marked]], value_type: Type) -> Marked:
+    """The rows of the options do not overlap, and those that none covers do not matter."""
+    usable = [(rows, each.data) for rows, each in options if each.marks.get(REFER) is not np.True_]
+    data = usable.pop()[1] if usable else failed(value_type).data
+    for rows, other in usable:
+        data = arrays.choose(rows, other, data)
+    return Marked(data, merged(*(only(rows, each.marks) for rows, each in options)))

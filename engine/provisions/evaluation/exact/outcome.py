@@ -7,12 +7,13 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Literal
 
-from provisions.documents.plan import Requirement
+from provisions.documents.plan import Output, Requirement
 from provisions.evaluation.exact.trace import Worked
 from provisions.evaluation.exact.working import Working
 from provisions.evaluation.notices import refusal
 from provisions.evaluation.output_rounding import as_output
 from provisions.messages import Message, Place
+from provisions.values.display import plain
 from provisions.values.faults import Fault
 from provisions.values.types import Value
 
@@ -36,12 +37,18 @@ def calculate(working: Working) -> Outcome:
                 return _refused(working, requirement, worked)
         outputs = {}
         for output in working.calculation.outputs:
-            outputs[output.name] = as_output(
-                value_of(working, working.work(output.rule)), output.node.type, working.plan
-            )
+            outputs[output.name] = _output(working, output)
     except Fault as fault:
         return Outcome("error", _at(working.member.inputs.place, fault.message))
     return Outcome("ok", NO_MESSAGE, outputs, notices_of(working))
+
+
+def _output(working: Working, output: Output) -> Value:
+    value = value_of(working, working.work(output.rule))
+    try:
+        return as_output(value, output.node.type, working.plan)
+    except Fault as fault:
+        raise Fault(fault.message.code, f"{output.title} ({output.name}): ", fault.message) from None
 
 
 def value_of(working: Working, worked: Worked) -> Value:
@@ -51,8 +58,11 @@ def value_of(working: Working, worked: Worked) -> Value:
     request = (worked.culprit or worked).request
     rule = request.rule
     assert worked.fault is not None
-    cause = Message(worked.fault.code, f"{rule.title} ({rule.name}): ", worked.fault)
-    raise Fault(cause.code, _at(working.place(rule.per, request.step or 0), cause) if rule.per else cause)
+    assumed = " and ".join(f"{name} is {plain(value)}" for name, value in request.case)
+    subject = f"{rule.title} ({rule.name}){assumed and f', assuming that {assumed}'}"
+    cause = Message(worked.fault.code, f"{subject}: ", worked.fault)
+    place = working.place(rule.per, request.step or 0, request.case) if rule.per else None
+    raise Fault(cause.code, _at(place, cause))
 
 
 def notices_of(working: Working) -> tuple[Message, ...]:

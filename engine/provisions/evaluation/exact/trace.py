@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from datetime import date
 from fractions import Fraction
-from typing import TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from provisions.documents.plan import Rule, Stretch
+from provisions.evaluation.cases import Case
 from provisions.extracts.members import Record
 from provisions.language import tree
 from provisions.messages import Message
@@ -15,17 +16,17 @@ from provisions.values.tables import Cell
 from provisions.values.types import Value
 
 
-@dataclass(frozen=True)
-class Request:
+class Request(NamedTuple):
     """`day` is `None` for the calculation's own, and `step` counts from 0."""
 
     rule: Rule
     day: int | None = None
     step: int | None = None
     arguments: tuple[Value, ...] = ()
+    case: Case = ()
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Worked:
     request: Request
     stretch: Stretch | None = None
@@ -49,10 +50,12 @@ class Read:
 
 @dataclass(frozen=True, eq=False)
 class Folded:
-    node: tree.Fold
+    node: tree.Fold | tree.Loop
     items: list[Value]
-    steps: list[int]
+    # What each item came from: the index of a step, or an item of the list that a `for` went over.
+    steps: list[Any]
     value: Value
+    case: Case = ()
 
 
 @dataclass(frozen=True)
@@ -69,4 +72,22 @@ class Accrued:
     value: Fraction
 
 
-Used: TypeAlias = Worked | Read | Folded | Accrued
+@dataclass(eq=False)
+class Assumed:
+    """`value` is `None` if it could not be worked out."""
+
+    node: tree.Assuming
+    values: list[Value]
+    value: Value | None = None
+    uses: list[Used] = field(default_factory=list)
+
+
+@dataclass(frozen=True, eq=False)
+class Replaced:
+    """An input or provision that an `assuming` supplied."""
+
+    node: tree.Input | tree.Use
+    value: Value
+
+
+Used: TypeAlias = Worked | Read | Folded | Accrued | Assumed | Replaced

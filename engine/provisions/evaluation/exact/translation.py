@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from simpleeval import SimpleEval
@@ -12,23 +13,43 @@ from provisions.language import tree
 from provisions.language.tree import Node
 from provisions.values.types import Value
 
-_ALLOWED = (ast.Call, ast.IfExp, ast.BoolOp, ast.Constant)
+
+class _Apply(ast.expr):
+    def __init__(self, call: tree.Call) -> None:
+        self.function = partial(call.builtin.exact, **call.convention) if call.convention else call.builtin.exact
+        self.operands = [_translated(each) for each in call.arguments]
 
 
-class Interpreter:
+class _Decide(ast.expr):
+    def __init__(self, node: tree.Conditional) -> None:
+        self.node, self.test = node, _translated(node.cases[0][0])
+
+
+class _Figure(ast.expr):
+    def __init__(self, node: Node) -> None:
+        self.node = node
+
+
+class Interpreter(SimpleEval):  # type: ignore[misc]
     """`figure` supplies whatever depends on the member, and `decide` is told the outcome of each `if`."""
 
     def __init__(self, figure: Callable[[Node], Value], decide: Callable[[tree.Conditional, bool], bool]) -> None:
-        functions = {"apply": _apply, "figure": figure, "decide": decide}
-        self._simple = SimpleEval(operators={}, functions=functions, names={}, allowed_attrs={})
-        self._simple.nodes = {kind: self._simple.nodes[kind] for kind in _ALLOWED}
+        super().__init__(operators={}, functions={}, names={}, allowed_attrs={})
+        self.nodes: dict[type, Callable[[Any], Any]] = {
+            ast.IfExp: self.nodes[ast.IfExp],
+            ast.BoolOp: self.nodes[ast.BoolOp],
+            ast.Constant: lambda constant: constant.value,
+            _Apply: lambda call: call.function(*map(self._eval, call.operands)),
+            _Decide: lambda branch: decide(branch.node, self._eval(branch.test)),
+            _Figure: lambda leaf: figure(leaf.node),
+        }
 
     def run(self, node: Node) -> Any:
-        return self._simple.eval("", previously_parsed=_translated(node))
+        return self._eval(node.__dict__.get("translation") or _translated(node))
 
-
-def _apply(call: tree.Call, *arguments: Value) -> Value:
-    return call.builtin.exact(*arguments, **call.convention)
+    def _eval(self, node: ast.expr) -> Any:
+        """Without simpleeval's search of each result for modules and functions, which no value can hold."""
+        return self.nodes[type(node)](node)
 
 
 def _translated(node: Node) -> ast.expr:
@@ -39,18 +60,14 @@ def _translated(node: Node) -> ast.expr:
     return translation
 
 
-def _call(function: str, node: Any, *arguments: ast.expr) -> ast.expr:
-    return ast.Call(ast.Name(function, ast.Load()), [ast.Constant(node), *arguments], [])
-
-
 def _translate(node: Node) -> ast.expr:
     match node:
         case tree.Literal():
             return ast.Constant(node.value)  # type: ignore[arg-type]
         case tree.Call():
-            return _call("apply", node, *map(_translate, node.arguments))
+            return _Apply(node)
         case tree.Logical():
-            return ast.BoolOp(ast.And() if node.operator == "and" else ast.Or(), list(map(_translate, node.operands)))
-        case tree.Conditional(inline=True, cases=((test, result),)):
-            return ast.IfExp(_call("decide", node, _translate(test)), _translate(result), _translate(node.otherwise))
-    return _call("figure", node)
+            return ast.BoolOp(ast.And() if node.operator == "and" else ast.Or(), list(map(_translated, node.operands)))
+        case tree.Conditional(inline=True, cases=((_, result),)):
+            return ast.IfExp(_Decide(node), _translated(result), _translated(node.otherwise))
+    return _Figure(node)

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Sequence
+from typing import Any
 
 from provisions.diagnostics import counted, listed, titled
 from provisions.documents.plan import Rule, Stretch, describe_days
-from provisions.evaluation.exact.trace import Accrued, Folded, Read, Request, Used, Worked
+from provisions.evaluation.cases import Case
+from provisions.evaluation.exact.trace import Accrued, Assumed, Folded, Read, Replaced, Request, Used, Worked
 from provisions.evaluation.exact.working import Working
 from provisions.evaluation.output_rounding import as_output
 from provisions.language import tree
@@ -72,12 +74,16 @@ class _Explainer:
         """Two workings with the same identity would read the same."""
         if isinstance(used, Read):
             return used.node.name
+        if isinstance(used, Replaced):
+            return (used.node.name, used.value)
+        if isinstance(used, Assumed):
+            return (used.node.shape, used.value, *used.values)
         if not isinstance(used, Worked):
             return (used.node.shape, used.value)
         request = used.request
         if request.rule.per:
             return _series(request)
-        return (request.rule, used.stretch, request.arguments, used.value, tuple(used.figures.values()))
+        return (request.rule, used.stretch, request.arguments, request.case, used.value, tuple(used.figures.values()))
 
     def _entry(self, depth: int, used: Used) -> tuple[Entry, Sequence[Used]]:
         if isinstance(used, Read):
@@ -85,8 +91,14 @@ class _Explainer:
             value = used.record.values[column.name]
             origin = "default" if value is not None and column.name not in used.record.given else "input"
             origin = origin if column.fixed is None else "what-if"
-            title = column.title or titled(column.name)
-            return Entry(depth, title, self._shown(value, column.type), f"{column.name}, {origin}"), ()
+            return Entry(
+                depth, self._title(column.name), self._shown(value, column.type), f"{column.name}, {origin}"
+            ), ()
+        if isinstance(used, Replaced):
+            name = used.node.name
+            return Entry(depth, self._title(name), self._shown(used.value, used.node.type), f"{name}, assumed"), ()
+        if isinstance(used, Assumed):
+            return self._assumption(depth, used), used.uses
         if isinstance(used, Accrued):
             return self._accrual(depth, used), ()
         if isinstance(used, Folded):
@@ -97,6 +109,18 @@ class _Explainer:
             return entry, ()
         self._seen.add(self._identity(used))
         return entry, self._history(entry, used) if used.request.rule.per else self._single(entry, used)
+
+    def _title(self, name: str) -> str:
+        return (self._plan.inputs.get(name) or self._plan.rules[name]).title or titled(name)
+
+    def _assumption(self, depth: int, assumed: Assumed) -> Entry:
+        node = assumed.node
+        changes = (
+            f"{self._title(name)} is {self._shown(value, (self._plan.inputs.get(name) or self._plan.rules[name]).type)}"
+            for name, value in zip(node.names, assumed.values, strict=True)
+        )
+        result = "cannot be worked out" if assumed.value is None else self._shown(assumed.value, node.type)
+        return Entry(depth, f"Assuming that {' and '.join(changes)}", result, str(node.value.written))
 
     def _result(self, worked: Worked) -> str:
         rule = worked.request.rule
@@ -134,7 +158,7 @@ class _Explainer:
                 entry.details.append(("Formula", str(body.written)))
         for step in steps if rule.kind != "requirement" else [each for each in steps if not each.value]:
             workings = self._workings(step, with_formula=False)
-            label = self._step_label(rule.per, step.request.step or 0)
+            label = self._step_label(rule.per, step.request.step or 0, step.request.case)
             if len(workings) == 1 and not step.fault:
                 figures = workings[0][1].removeprefix("= ")
                 entry.details.append(
@@ -147,12 +171,12 @@ class _Explainer:
                 ]
         self._annotate(entry, rule, steps)
         # Folds and accruals within a step have their figures in its line.
-        inner = [used for step in steps for used in step.uses if isinstance(used, Worked | Read)]
+        inner = [used for step in steps for used in step.uses if not isinstance(used, Folded | Accrued)]
         return [used for used in inner if self._identity(used) != self._identity(worked)]
 
-    def _step_label(self, history: str, index: int) -> str:
+    def _step_label(self, history: str, index: int, case: Case) -> str:
         if timeline := self._plan.timelines.get(history):
-            return self._shown(self._working.step_value(history, index), timeline.type)
+            return self._shown(self._working.step_value(history, index, case), timeline.type)
         layout, record = self._plan.records[history], self._working.member.records[history][index]
         return " ".join(self._shown(record.values[name], layout.fields[name].type) for name in layout.order_by)
 
@@ -204,7 +228,7 @@ class _Explainer:
                 node, tree.Call | tree.Logical | tree.Literal | tree.Conditional
             ):
                 found.append(node)
-            elif not isinstance(node, tree.Fold | tree.Accrue | tree.Previous):
+            elif not isinstance(node, tree.Fold | tree.Loop | tree.Accrue | tree.Previous | tree.Assuming):
                 waiting += node.children
         for node in sorted(found, key=lambda node: node.written.start):
             if node.written.start >= position:
@@ -248,17 +272,23 @@ class _Explainer:
         entry = Entry(depth, f"Over {node.over or 'the list'}", self._shown(folded.value, node.type), str(node.written))
         counts_only = isinstance(node.value, tree.Position | tree.Literal)
         figures = [self._shown(item, node.value.type.single) for item in folded.items]
-        if node.over:
-            labels = (self._step_label(node.over, step) for step in folded.steps)
+        if folded.steps:
+            labels = (self._source_of(folded, step) for step in folded.steps)
             figures = [
                 label if counts_only else f"{figure} ({label})" for figure, label in zip(figures, labels, strict=True)
             ]
         entry.details.append(("Found" if counts_only else "Using", listed(figures, _MOST_ITEMS_SHOWN) or "none"))
         return entry
 
+    def _source_of(self, folded: Folded, step: Any) -> str:
+        node = folded.node
+        if isinstance(node, tree.Loop) and node.items:
+            return f"{node.variable.name} {self._shown(step, node.variable.type)}"
+        return self._step_label(str(node.over), step, folded.case)
+
 
 def _series(request: Request) -> Hashable:
-    return request.rule, request.day, request.arguments
+    return request.rule, request.day, request.arguments, request.case
 
 
 def _named_by(output: Worked) -> Used:

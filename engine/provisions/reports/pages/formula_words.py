@@ -74,9 +74,11 @@ def linked_formula(root: Node) -> Code:
     text, position = root.written.formula, root.written.start
     named = (node for node in root.walk() if isinstance(node, tree.Use | tree.Input | tree.Field))
     for node in sorted(named, key=lambda node: node.written.start):
-        if node.written.start >= position and text.startswith(node.name, node.written.start):
-            parts += [re.sub(r"\s+", " ", text[position : node.written.start]), link_to(node, node.name)]
-            position = node.written.start + len(node.name)
+        start = node.written.start
+        start += len(node.variable.name) + 1 if isinstance(node, tree.Stepped) and node.variable else 0
+        if start >= position and text.startswith(node.name, start):
+            parts += [re.sub(r"\s+", " ", text[position:start]), link_to(node, node.name)]
+            position = start + len(node.name)
     return Code([*parts, re.sub(r"\s+", " ", text[position : root.written.end])])
 
 
@@ -87,12 +89,20 @@ class Words:
     def of(self, node: Node) -> Inline:
         match node:
             case tree.Use():
-                title = link_to(node, self._plan.rules[node.name].title)
+                title = _of_step(link_to(node, self._plan.rules[node.name].title), node)
                 return [title, " for ", *joined(self._parts(node.arguments), " and ")] if node.arguments else title
             case tree.Input():
                 return link_to(node, self._plan.inputs[node.name].title or node.name.replace("_", " "))
-            case tree.Field() | tree.Parameter():
-                return link_to(node, node.name.replace("_", " "))
+            case tree.Field():
+                return _of_step(link_to(node, node.name.replace("_", " ")), node)
+            case tree.Parameter():
+                return node.name.replace("_", " ")
+            case tree.Item():
+                return node.variable.name.replace("_", " ")
+            case tree.Loop():
+                return self._loop(node)
+            case tree.Assuming():
+                return self._assuming(node)
             case tree.Call() if not _is_figure(node):
                 return self._call(node)
             case tree.Call() | tree.Literal():
@@ -107,7 +117,7 @@ class Words:
             case tree.Failure():
                 return f"an error: {node.message}"
             case tree.Position():
-                return f"the number of the step in {node.history}"
+                return f"the number of {node.variable.name if node.variable else 'the step'} in {node.history}"
         phrases = {
             tree.Given: "{0} is given",
             tree.At: "{0} under the rules of {1}",
@@ -157,6 +167,29 @@ class Words:
         words += [" where ", self.of(node.where)] if node.where else []
         return [*words, *([", or if there is none, ", self.of(node.fallback)] if node.fallback else [])]
 
+    def _loop(self, node: tree.Loop) -> Inline:
+        name, variable = _FOLDS.get(node.folding.name, node.folding.name), node.variable.name.replace("_", " ")
+        steps: list[Inline] = [f"{variable} in ", self._parts([node.items], 1) if node.items else str(node.over)]
+        steps += [" where ", self.of(node.where)] if node.where else []
+        if name == "number":
+            return ["the number of ", *steps]
+        if name == "first" and isinstance(node.value, tree.Literal) and node.value.written is node.written:
+            return ["there is ", "some " if node.value.value else "no ", *steps]
+        size = [self.of(node.size), " "] if node.size else []
+        words: list[Inline] = [f"the {name} ", *size, "of ", self._parts([node.value]), " for each ", *steps]
+        return [*words, *([", or if there is none, ", self.of(node.fallback)] if node.fallback else [])]
+
+    def _assuming(self, node: tree.Assuming) -> Inline:
+        changes: list[Inline] = []
+        for name, value in zip(node.names, node.values, strict=True):
+            kind = tree.Input if name in self._plan.inputs else tree.Use
+            changes.append([self.of(kind(value.type, value.written, name)), " were ", self._parts([value], 2)])
+        return [self._parts([node.value]), " as it would be if ", *joined(changes, " and ")]
+
+
+def _of_step(words: Inline, node: tree.Stepped) -> Inline:
+    return [words, f" of {node.variable.name.replace('_', ' ')}"] if node.variable else words
+
 
 def _is_figure(node: Node) -> bool:
     """1/60 and -5% read best as they are written."""
@@ -168,7 +201,7 @@ def _is_figure(node: Node) -> bool:
 
 
 def _binding(node: Node) -> int:
-    if isinstance(node, tree.Literal | tree.Input | tree.Field | tree.Parameter) or _is_figure(node):
+    if isinstance(node, tree.Literal | tree.Input | tree.Field | tree.Parameter | tree.Item) or _is_figure(node):
         return 9
     if isinstance(node, tree.Call):
         return _BINDING.get(node.builtin.name, 2 if node.type.kind == "boolean" else 1)

@@ -1,0 +1,102 @@
+"""What the batch evaluator offers to each form of the language.
+
+A form is a generator that yields the rules it needs, so that a chain of rules does not use up Python's stack.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Generator, Hashable, Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias, TypeVar
+
+import numpy as np
+
+from provisions.documents.dependencies import Dependencies
+from provisions.documents.plan import Calculation, Rule
+from provisions.evaluation.batch.block_sizing import TooLarge
+from provisions.evaluation.batch.marked_rows import Marked
+from provisions.evaluation.cases import Case, as_seen_by
+from provisions.extracts.cells.conversion import Values
+from provisions.extracts.members import Members
+from provisions.language.tree import Node
+from provisions.values import arrays, numbers
+from provisions.values.arrays import Data, Lists
+from provisions.values.faults import Array
+from provisions.values.numbers import Numbers
+from provisions.values.types import Type
+
+_T = TypeVar("_T")
+# Marks the rows for which a table has no entry, until the formula that looked them up decides what that means.
+NO_ENTRY = " "
+
+
+class Call(NamedTuple):
+    rule: Rule
+    day: Array | None = None
+    step: int | None = None
+    arguments: Sequence[Data] = ()
+    case: Case = ()
+
+
+class Context(NamedTuple):
+    day: Array | None
+    # By cursor: the index of the current step, or the current item of a list.
+    steps: Mapping[str, Any]
+    arguments: Mapping[str, Data]
+    # It holds the identity of each value, and `Evaluating.assumed` the value.
+    case: Case
+
+    def at(self, cursor: str, step: Any) -> Context:
+        return Context(self.day, {**self.steps, cursor: step}, self.arguments, self.case)
+
+
+Finding: TypeAlias = Generator[Call, Marked, _T]
+Work: TypeAlias = Finding[Marked]
+
+
+def identity(data: Data) -> Hashable:
+    """Constants are known by their value, and arrays by being the same object."""
+    if isinstance(data, Lists):
+        return id(data)
+    constant = numbers.is_constant(data) if isinstance(data, Numbers) else not np.ndim(data)
+    return (arrays.item(data, 0),) if constant else id(data)
+
+
+def at_once(result: Marked) -> Work:
+    """For a form that needs no rule."""
+    return result
+    yield
+
+
+class Evaluating(ABC):
+    def __init__(
+        self, dependencies: Dependencies, calculation: Calculation, members: Members, rows: slice, work: int
+    ) -> None:
+        self.dependencies, self.calculation, self.members, self.rows = dependencies, calculation, members, rows
+        self.plan = dependencies.plan
+        self.work_left = work
+        self.assumed: dict[tuple[str, Hashable], Data] = {}
+        # What forms keep for the life of the block, each under keys of its own.
+        self.kept: dict[Hashable, Any] = {}
+
+    @abstractmethod
+    def evaluate(self, node: Node, context: Context, wanted: Type | None = None) -> Work:
+        """error(...) fits anywhere, so `wanted` says what harmless value should stand for it."""
+
+    @abstractmethod
+    def steps(self, history: str, case: Case) -> Finding[tuple[Marked, list[Array]]]:
+        """How many steps each member has, and for each step, who has it."""
+
+    @abstractmethod
+    def field(self, history: str, name: str, index: int, case: Case) -> Finding[Values]: ...
+
+    def seen_by(self, name: str, case: Case) -> Case:
+        return case and as_seen_by(name, case, self.dependencies, self.calculation)
+
+    def spend(self, work: int) -> None:
+        self.work_left -= work
+        if self.work_left < 0:
+            raise TooLarge
+
+
+Forms: TypeAlias = dict[type[Node], Callable[[Evaluating, Any, Context], Work]]

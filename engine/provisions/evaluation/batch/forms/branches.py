@@ -1,0 +1,45 @@
+"""if, cases, and, or. A branch is worked out for the whole block if any member takes it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from provisions.evaluation.batch.evaluating import Context, Evaluating, Forms, Work
+from provisions.evaluation.batch.marked_rows import REFER, Marked, Marks, chosen, merged, only
+from provisions.language import tree
+from provisions.values.types import BOOLEAN
+
+
+def _conditional(block: Evaluating, node: tree.Conditional, context: Context) -> Work:
+    options, undecided = [], np.True_
+    marks: Marks = {}
+    for test, result in node.cases:
+        holds = yield from block.evaluate(test, context, BOOLEAN)
+        marks = merged(marks, only(undecided, holds.marks))
+        rows, undecided = (
+            (holds.data, ~holds.data) if undecided is np.True_ else (undecided & holds.data, undecided & ~holds.data)
+        )
+        if rows.any():
+            options.append((rows, (yield from block.evaluate(result, context, node.type))))
+        if not undecided.any():
+            break
+    else:
+        options.append((undecided, (yield from block.evaluate(node.otherwise, context, node.type))))
+    taken = chosen(options, node.type)
+    return Marked(taken.data, merged(marks, taken.marks))
+
+
+def _logical(block: Evaluating, node: tree.Logical, context: Context) -> Work:
+    result, marks = yield from block.evaluate(node.operands[0], context, BOOLEAN)
+    for operand in node.operands[1:]:
+        undecided = result if node.operator == "and" else ~result
+        if not undecided.any():
+            break
+        other = yield from block.evaluate(operand, context, BOOLEAN)
+        marks = merged(marks, only(undecided, other.marks))
+        if other.marks.get(REFER) is not np.True_:
+            result = result & other.data if node.operator == "and" else result | other.data
+    return Marked(result, marks)
+
+
+FORMS: Forms = {tree.Conditional: _conditional, tree.Logical: _logical}

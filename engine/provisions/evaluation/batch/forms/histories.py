@@ -1,0 +1,100 @@
+"""Folds, with `for` or without, and the other forms that go over the steps of a history."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from provisions.evaluation.batch.evaluating import Context, Evaluating, Forms, Work, at_once
+from provisions.evaluation.batch.marked_rows import Marked, Marks, chosen, failed, merged, only, unwrapped
+from provisions.evaluation.work_limit import RULE_WORK
+from provisions.language import tree
+from provisions.values import numbers
+from provisions.values.arrays import Lists
+from provisions.values.faults import Array
+from provisions.values.types import BOOLEAN
+
+
+def _position(block: Evaluating, node: tree.Position, context: Context) -> Work:
+    return at_once(Marked(numbers.constant(Fraction(context.steps[node.cursor] + 1)), {}))
+
+
+def _item(block: Evaluating, node: tree.Item, context: Context) -> Work:
+    return at_once(Marked(context.steps[node.variable.cursor], {}))
+
+
+def _previous(block: Evaluating, node: tree.Previous, context: Context) -> Work:
+    if index := context.steps[node.cursor]:
+        return block.evaluate(node.value, context.at(node.cursor, index - 1), node.type)
+    return block.evaluate(node.initial, context, node.type)
+
+
+def _gather(
+    block: Evaluating, node: tree.Fold | tree.Loop, context: Context, cursor: str, steps: Sequence[tuple[Any, Array]]
+) -> Work:
+    """`steps` has each step, with the rows that have it."""
+    items, counted, searching, picks = [], [], np.True_, node.folding.picks
+    marks: Marks = {}
+    for step, rows in reversed(steps) if picks == "last" else steps:
+        if picks and not (rows := rows & searching).any():
+            continue
+        block.spend(1 if picks else RULE_WORK // 2)
+        inner = context.at(cursor, step)
+        if node.where:
+            test = yield from block.evaluate(node.where, inner, BOOLEAN)
+            marks, rows = merged(marks, only(rows, test.marks)), rows & test.data
+        if rows.any():
+            item = yield from block.evaluate(node.value, inner)
+            marks, searching = merged(marks, only(rows, item.marks)), searching & ~rows if picks else searching
+            items.append(item.data)
+            counted.append(rows)
+    return Marked(Lists(items, counted), marks)
+
+
+def _over_history(block: Evaluating, node: tree.Fold | tree.Loop, context: Context, cursor: str) -> Work:
+    length, present = yield from block.steps(str(node.over), context.case)
+    gathered, marks = yield from _gather(block, node, context, cursor, list(enumerate(present)))
+    return Marked(gathered, merged(length.marks, marks))
+
+
+def _folded(block: Evaluating, node: tree.Fold | tree.Loop, context: Context, gathered: Lists, marks: Marks) -> Work:
+    size = [(yield from block.evaluate(node.size, context))] if node.size else []
+    marks, sizes = merged(marks, *(each.marks for each in size)), [each.data for each in size]
+    if not node.folding.needs_an_item:
+        return unwrapped(node.folding.array(gathered, *sizes), marks)
+    some: Array = np.False_
+    for rows in gathered.present:
+        some = some | rows
+    options = [(some, unwrapped(node.folding.array(gathered, *sizes)))] if some.any() else []
+    if not some.all():
+        fallback = block.evaluate(node.fallback, context, node.type) if node.fallback else at_once(failed(node.type))
+        options.append((~some, (yield from fallback)))
+    taken = chosen(options, node.type)
+    return Marked(taken.data, merged(marks, taken.marks))
+
+
+def _fold(block: Evaluating, node: tree.Fold, context: Context) -> Work:
+    gathering = _over_history(block, node, context, node.over) if node.over else block.evaluate(node.value, context)
+    return (yield from _folded(block, node, context, *(yield from gathering)))
+
+
+def _loop(block: Evaluating, node: tree.Loop, context: Context) -> Work:
+    cursor = node.variable.cursor
+    if node.items is None:
+        return (yield from _folded(block, node, context, *(yield from _over_history(block, node, context, cursor))))
+    items = yield from block.evaluate(node.items, context)
+    steps = list(zip(items.data.items, items.data.present, strict=True))
+    gathered, marks = yield from _gather(block, node, context, cursor, steps)
+    return (yield from _folded(block, node, context, gathered, merged(items.marks, marks)))
+
+
+FORMS: Forms = {
+    tree.Position: _position,
+    tree.Item: _item,
+    tree.Previous: _previous,
+    tree.Fold: _fold,
+    tree.Loop: _loop,
+}

@@ -1,0 +1,27 @@
+"""A provision's cases, and error(...). simpleeval takes `if`, `and` and `or` itself."""
+
+from __future__ import annotations
+
+from typing import Any, NoReturn
+
+from provisions.evaluation.exact.evaluating import Evaluating, Forms
+from provisions.language import tree
+from provisions.values.faults import Fault
+
+
+def _cases(working: Evaluating, node: tree.Conditional) -> Any:
+    taken = node.otherwise
+    for test, result in node.cases:
+        working.context.worked.figures[test] = holds = working.evaluate(test)
+        if holds:
+            taken = result
+            break
+    working.branches.add(taken)
+    return working.evaluate(taken)
+
+
+def _failure(working: Evaluating, node: tree.Failure) -> NoReturn:
+    raise Fault("rule-error", node.message)
+
+
+FORMS: Forms = {tree.Conditional: _cases, tree.Failure: _failure}

@@ -1,0 +1,89 @@
+"""Folds, with `for` or without, and the other forms that go over the steps of a history."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from provisions.evaluation.exact.evaluating import Evaluating, Forms
+from provisions.evaluation.exact.trace import Folded
+from provisions.language import tree
+from provisions.values.faults import Fault
+from provisions.values.types import Value
+
+
+def _position(working: Evaluating, node: tree.Position) -> Fraction:
+    return Fraction(working.context.steps[node.cursor] + 1)
+
+
+def _item(working: Evaluating, node: tree.Item) -> Any:
+    return working.context.steps[node.variable.cursor]
+
+
+def _previous(working: Evaluating, node: tree.Previous) -> Any:
+    if index := working.context.steps[node.cursor]:
+        return working.evaluate_in(working.context.at(node.cursor, index - 1), node.value)
+    return working.evaluate(node.initial)
+
+
+def _gather(
+    working: Evaluating, node: tree.Fold | tree.Loop, cursor: str, steps: Sequence[Any]
+) -> tuple[list[Value], list[Any]]:
+    """The value at each step that passes the test, and those steps."""
+    outer, evaluate, picks, where = working.context, working.evaluate, node.folding.picks, node.where
+    items, passed, places = [], [], dict(outer.steps)
+    working.spend(0 if picks else len(steps))
+    working.context = outer._replace(steps=places)
+    try:
+        for step in reversed(steps) if picks == "last" else steps:
+            places[cursor] = step
+            if picks:
+                working.spend(1)
+            if where is None or evaluate(where):
+                items.append(evaluate(node.value))
+                passed.append(step)
+                if picks:
+                    break
+    finally:
+        working.context = outer
+    return items, passed
+
+
+def _folded(working: Evaluating, node: tree.Fold | tree.Loop, items: list[Value], steps: list[Any]) -> Value:
+    size = [working.evaluate(node.size)] if node.size else []
+    if items or not node.folding.needs_an_item:
+        value = node.folding.exact(items, *size)
+    elif node.fallback:
+        value = working.evaluate(node.fallback)
+    else:
+        lack = (
+            f"there are no such {node.over}" if node.over else "no item passes" if node.where else "the list is empty"
+        )
+        raise Fault("nothing-to-fold", f"{node.written} has nothing to go on: {lack}")
+    working.context.worked.uses.append(Folded(node, items, steps, value, working.context.case))
+    return value
+
+
+def _indexes(working: Evaluating, history: str) -> range:
+    return range(working.length(history, working.context.case))
+
+
+def _fold(working: Evaluating, node: tree.Fold) -> Value:
+    if node.over is None:
+        return _folded(working, node, list(working.evaluate(node.value)), [])
+    return _folded(working, node, *_gather(working, node, node.over, _indexes(working, node.over)))
+
+
+def _loop(working: Evaluating, node: tree.Loop) -> Value:
+    steps = working.evaluate(node.items) if node.items else _indexes(working, str(node.over))
+    return _folded(working, node, *_gather(working, node, node.variable.cursor, steps))
+
+
+FORMS: Forms = {
+    tree.Position: _position,
+    tree.Item: _item,
+    tree.Previous: _previous,
+    tree.Fold: _fold,
+    tree.Loop: _loop,
+}
