@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: demo test quick lint bench schemas
+.PHONY: demo test quick lint lowest bench schemas
 
 demo: .venv/installed
 	$(BIN)/provisions run anguilla-pspf retirement plans/anguilla-pspf/extracts/synthetic-retirements.csv
@@ -18,6 +18,14 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# uv does not read pip's settings, so it is told of any index that pip uses.
+lowest: .venv/installed-dev
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/lowest
+	index="$${PIP_INDEX_URL:-$$($(BIN)/python -m pip config get global.index-url 2>/dev/null)}"; \
+	$(BIN)/uv pip install --quiet --python .venv/lowest --resolution lowest-direct $${index:+--default-index "$$index"} \
+		--requirements pyproject.toml --extra dask --editable .
+	.venv/lowest/bin/python tools/try_lowest_versions.py
 
 bench: .venv/installed-peers
 	$(BIN)/python benchmarks/run.py
