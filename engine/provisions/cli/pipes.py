@@ -41,6 +41,13 @@ class _Watched:
             raise
 
 
+def write_out(content: bytes) -> None:
+    """When Python is unbuffered, a write may take only a part."""
+    rest = memoryview(content)
+    while rest:
+        rest = rest[sys.stdout.buffer.write(rest) :]
+
+
 def discard(stream: Any) -> None:
     """Python would otherwise try again, as it ends, to write what is left."""
     with suppress(OSError, ValueError), open(os.devnull, "wb") as nowhere:  # noqa: PTH123

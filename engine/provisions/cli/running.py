@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from provisions.cli import options, terminal
+from provisions.cli import options, pipes, terminal
 from provisions.cli.options import READING, pairs
 from provisions.cli.terminal import FOUND_PROBLEMS, warn
 from provisions.diagnostics import printable
@@ -65,7 +65,7 @@ def run(
     elif not output:
         # Polars would write round the stream, and hide a closed pipe in an error of its own.
         for content in frame_files.in_slices(results.frame, results.types, "csv", bom):
-            sys.stdout.buffer.write(content)
+            pipes.write_out(content)
         sys.stdout.flush()
     terminal.show_notices(results.tally.notices)
     warn(terminal.summary(results))
