@@ -9,7 +9,8 @@ from provisions.diagnostics import Diagnostic, Diagnostics, PlanError
 from provisions.documents.resolving.assumptions import assumptions_of
 from provisions.documents.resolving.examples import ExampleReader
 from provisions.documents.resolving.resolver import PlanFolder, Resolved
-from provisions.evaluation.examples import try_example, unreached
+from provisions.evaluation.coverage import unreached
+from provisions.evaluation.examples import try_example
 from provisions.operations.selection import Selection
 
 

@@ -7,10 +7,12 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 
-from provisions.diagnostics import Diagnostics, ProvisionsError, Text, quoted, suggest
+from provisions.diagnostics import Diagnostics, ProvisionsError, Text, listed, quoted, suggest
+from provisions.documents.dependencies import reach
 from provisions.documents.folders.library import Folder, Library
 from provisions.documents.format.models import AmendmentDocument
 from provisions.documents.resolving.declarations import day_of
+from provisions.messages import Message
 
 
 @dataclass(eq=False)
@@ -79,8 +81,8 @@ class Register:
 
     def select(
         self, wanted: Sequence[str], known_at: date | None, diagnostics: Diagnostics
-    ) -> tuple[list[Filed], list[Filed]]:
-        """Those that apply, in order, and those that were asked for but were not yet known."""
+    ) -> tuple[list[Filed], list[Message]]:
+        """Those that apply, in order, and a notice for each that a reader might expect among them."""
         adopted = sorted((f for f in self.filed.values() if f.may_be_adopted), key=lambda f: f.recorded or date.min)
         asked = [self.find(each) for each in wanted]
         ordered: list[Filed] = []
@@ -97,7 +99,16 @@ class Register:
 
         for filed in (*adopted, *asked):
             apply(filed, ())
-        return ordered, [filed for filed in unknown if filed in asked]
+        return ordered, [notice for filed in unknown if (notice := _left_out(filed, known_at, asked, unknown))]
+
+    def puts_in_order(self, earlier: str, later: str) -> bool:
+        """Whether the later builds on the earlier, directly or not."""
+
+        def bases(name: str) -> list[Text]:
+            filed = self.filed.get(name)
+            return filed.model.builds_on if filed and filed.model else []
+
+        return earlier in reach([later], bases)
 
     def _bases(
         self, filed: Filed, trail: tuple[Filed, ...], asked: Sequence[Filed], diagnostics: Diagnostics
@@ -114,4 +125,28 @@ class Register:
                 diagnostics.error("amendment", "an adopted amendment cannot build on a proposed one", name.span)
             else:
                 bases.append(known[name])
+                _check_order(filed, known[name], name, diagnostics)
         return bases
+
+
+def _check_order(filed: Filed, base: Filed, mention: Text, diagnostics: Diagnostics) -> None:
+    if filed.recorded and base.recorded and filed.recorded < base.recorded:
+        diagnostics.warn(
+            "builds-on-later",
+            f"{quoted(filed.name)}, recorded on {filed.recorded}, builds on {quoted(base.name)}, "
+            f"which was not recorded until {base.recorded}",
+            mention.span,
+            "In the plan as it was known between those days, both are left out. Correct a day, or 'builds_on'.",
+        )
+
+
+def _left_out(filed: Filed, known_at: date | None, asked: Sequence[Filed], unknown: Sequence[Filed]) -> Message | None:
+    """An adopted amendment that simply came later needs no notice."""
+    if known_at and filed.recorded and filed.recorded > known_at:
+        message = f"The amendment {filed.name} was not yet known on {known_at}, so it was left out."
+        return Message("not-yet-known", message) if filed in asked else None
+    bases = listed(each.name for each in unknown if filed.model and each.name in filed.model.builds_on)
+    return Message(
+        "builds-on-unknown",
+        f"The amendment {filed.name} was left out: it builds on {bases}, which did not yet apply on {known_at}.",
+    )

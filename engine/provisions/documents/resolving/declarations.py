@@ -5,10 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from datetime import date
+from fractions import Fraction
 from typing import Any, cast
 
 from provisions.diagnostics import Diagnostics, Span, Text, quoted, suggest
 from provisions.documents.format import models
+from provisions.documents.resolving.bare_percentages import warn_if_bare
 from provisions.extracts.columns import DEFAULT_FIRST_YEAR, Column, RecordsLayout
 from provisions.values.conventions import Conventions
 from provisions.values.currencies import Currency
@@ -49,10 +51,13 @@ def figure_of(written: Any, value_type: Type, diagnostics: Diagnostics, hint: st
         items = [figure_of(each, value_type.item, diagnostics) for each in written]
         return None if None in items else tuple(items)
     try:
-        return parse_literal(str(written), value_type)
+        value = parse_literal(str(written), value_type)
     except BadValue as cause:
         diagnostics.error("value", f"{quoted(written)} {cause}", written.span, hint)
         return None
+    if value_type.kind is Kind.PERCENT and isinstance(value, Fraction):
+        warn_if_bare(words(written), value, written.span, diagnostics)
+    return value
 
 
 def day_of(written: Text | None, diagnostics: Diagnostics) -> date | None:

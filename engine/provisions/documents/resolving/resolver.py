@@ -15,7 +15,9 @@ from provisions.documents.folders.library import Folder, Library, Module
 from provisions.documents.folders.other_plans import find_plan
 from provisions.documents.format import models
 from provisions.documents.plan import Amendment, Calculation, OtherPlan, Plan, Rule, Version
+from provisions.documents.resolving.amendment_clashes import check_clashes
 from provisions.documents.resolving.amendments import Filed, Register
+from provisions.documents.resolving.bare_percentages import check_formulas
 from provisions.documents.resolving.calculations import CalculationReader
 from provisions.documents.resolving.declarations import citation_of, conventions_of, words
 from provisions.documents.resolving.namespace import Namespace
@@ -59,20 +61,19 @@ class PlanFolder:
     ) -> Resolved:
         """Raises `PlanError` with every mistake. Assumptions come between adopted and proposed amendments."""
         diagnostics = Diagnostics()
-        applied, not_yet_known = self.register.select(amendments, known_at, diagnostics)
+        applied, notices = self.register.select(amendments, known_at, diagnostics)
         if assumptions:
             applied.insert(sum(filed.may_be_adopted for filed in applied), assumptions)
         resolver = self.resolver(applied, _Nesting(known_at, "", (self.library.folder.path,), count(1)), diagnostics)
         plan = resolver.plan()
+        notices += resolver.notices
         if not diagnostics.failed:
+            check_clashes(plan, self.register, diagnostics)
+            check_formulas(plan, diagnostics)
             plan = _with_settings(plan, settings or {})
         dependencies = Dependencies(plan)
         dependencies.check(diagnostics)
         diagnostics.raise_if_failed()
-        notices = [
-            Message("not-yet-known", f"The amendment {f.name} was not yet known on {known_at}, so it was left out.")
-            for f in not_yet_known
-        ]
         notices += [
             Message("what-if", f"What-if: {name} is set to {value}.") for name, value in (settings or {}).items()
         ]
@@ -125,6 +126,8 @@ class _Resolver:
         nesting: _Nesting,
     ) -> None:
         self._folder, self._nesting = folder, nesting
+        # About the amendments of the plans that it uses.
+        self.notices: list[Message] = []
         self._front, self._library, self._diagnostics = front, library, library.diagnostics
         self._currency, self._conventions = Currency(str(front.currency)), conventions_of(front.conventions)
         self.names = Namespace(self._currency, library.broken, self._diagnostics, nesting.prefix)
@@ -191,7 +194,9 @@ class _Resolver:
         theirs, other = Diagnostics(), others[folder.path]
         nesting = replace(outer, prefix=f"{outer.prefix}{use.prefix}.", trail=(*outer.trail, folder.path))
         try:
-            plan = other.resolver(other.register.select((), outer.known_at, theirs)[0], nesting, theirs).plan()
+            applied, notices = other.register.select((), outer.known_at, theirs)
+            plan = (inner := other.resolver(applied, nesting, theirs)).plan()
+            self.notices += (Message(each.code, f"In {use.plan}: ", each) for each in (*notices, *inner.notices))
             theirs.raise_if_failed()
         except PlanError as error:
             # Its warnings are for its own authors.

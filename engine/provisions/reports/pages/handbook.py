@@ -43,7 +43,7 @@ class Handbook:
                 self._users[link.target][name] = None
         self._shown_by: dict[Span, list[int]] = defaultdict(list)
         for number, tried in enumerate(examples, 1):
-            for _, span in tried.reached:
+            for span in {each.version for each in tried.reached}:
                 self._shown_by[span].append(number)
         self._page = Page(self._plan.title, f"Handbook of the rules{f' in force on {on}' if on else ''}")
 
