@@ -10,7 +10,7 @@ import pytest
 import provisions
 import synthetic
 from provisions.operations import cluster
-from support import ROOT, cli, rows_of
+from support import ROOT, cli, provision, rows_of, write, write_plan
 
 pytestmark = pytest.mark.slow
 
@@ -113,6 +113,16 @@ def test_records(client):
         f"salaries={extracts}/synthetic-salaries.csv",
     ]
     assert cli(*arguments, "--scheduler", client.scheduler.address) == cli(*arguments)
+
+
+def test_rows_of_a_plan_that_uses_another(client, tmp_path):
+    rules = "inputs: {n: {type: integer}}\ntimelines: {ks: {step: k, from: 1, until: n, every: 1}}\nprovisions:\n"
+    write_plan(tmp_path / "plans/squares", rules + provision("square", "integer", "k * k", ", per: ks"))
+    text = "uses: [{plan: squares, as: s}]\ncalculations: {c: {title: C, rows: s.ks, outputs: [s.square]}}"
+    plan = provisions.load(write_plan(tmp_path / "plans/user", text))
+    whole = [write(tmp_path / f"parts/{n}.csv", f"member_id,n\nM{n},{n}\n") for n in (2, 3)][-1]
+    assert rows_of(plan.run("c", whole.parent, scheduler=client), "s.square") == [1, 4, 1, 4, 9]
+    assert rows_of(plan.run("c", whole, scheduler=client), "s.square") == [1, 4, 9]
 
 
 def test_an_unreachable_scheduler(monkeypatch):

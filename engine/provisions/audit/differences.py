@@ -113,6 +113,8 @@ class _Comparer:
 
     def _timeline(self, timeline: Timeline) -> tuple[Terms, Terms]:
         effect = {"step": timeline.step, "every": str(timeline.every)}
+        # Another plan's conventions are not compared as ours are.
+        effect |= {"missing day": timeline.missing_day} if "." in timeline.name else {}
         words = {key: getattr(timeline, key) for key in ("title", "description", "citation", "interpretation")}
         return effect | {"from": self._formula(timeline.start), "until": self._formula(timeline.until)}, words
 

@@ -201,6 +201,8 @@ def fingerprint(plan: Plan) -> str:
         [(name, each.order_by, each.optional, columns(each.fields)) for name, each in sorted(plan.records.items())],
         [
             (name, each.step, each.every, reader.formula(each.start), reader.formula(each.until))
+            # Ours follow the plan's own conventions, which are above.
+            + (each.missing_day,) * bool(plan.owner_of(name))
             for name, each in sorted(plan.timelines.items())
         ],
         [(name, *rule_terms(rule).values(), reader.spans(rule)) for name, rule in sorted(plan.rules.items())],

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from pydantic import BaseModel, ConfigDict
 
+from provisions.diagnostics import ProvisionsError, quoted
 from provisions.documents.dependencies import reach
 from provisions.documents.folders.library import Folder
 from provisions.documents.resolving.resolver import PlanFolder
@@ -47,18 +48,39 @@ class Packed(NamedTuple):
 
 
 def pack(folder: PlanFolder, asked: Sequence[str], all_drafts: bool = False) -> Packed:
+    """The plans that it uses go beside it, bundled or not, so that a later release cannot change them."""
+    whole, taken = _one_plan(folder, asked, all_drafts, _PLAN_FOLDER, "rules"), {_PLAN_FOLDER}
+    for path, other in folder.others.items():
+        if (place := f"plans/{path.name}") in taken:
+            raise ProvisionsError.of(
+                "not-recordable",
+                f"A plan that is used has the folder {quoted(path.name)}, a name already taken. Rename it.",
+            )
+        taken.add(place)
+        # A plan from elsewhere may have other modules of the same names.
+        modules = "rules" if path.parent == folder.library.folder.path.parent else f"{place}/rules"
+        packed = _one_plan(other, (), False, place, modules)
+        whole.documents.update(packed.documents)
+        for start, paths in packed.links.items():
+            whole.links.setdefault(start, {}).update(paths)
+    return whole._replace(documents=dict(sorted(whole.documents.items())))
+
+
+def _one_plan(folder: PlanFolder, asked: Sequence[str], all_drafts: bool, own: str, modules: str) -> Packed:
     library, register = folder.library, folder.register
     wanted = [register.find(each) for each in asked]
     known = register.filed | {each.name: each for each in wanted}
     starts = [name for name, each in known.items() if each.may_be_adopted or each in wanted]
     used = reach(starts, lambda name: model.builds_on if name in known and (model := known[name].model) else ())
     drafts = {each.path for name, each in register.filed.items() if name not in used and not all_drafts}
-    homes = [(library.folder.path, _PLAN_FOLDER), *((home.path, "rules") for home in library.module_homes)]
+    homes = [(library.folder.path, own), *((home.path, modules) for home in library.module_homes)]
     homes += [(each.path.parent, f"elsewhere/{number}") for number, each in enumerate(wanted, 1)]
 
     def place(path: Path) -> str:
         if not any(path.is_relative_to(home) for home, _ in homes):
-            homes.append((path.parent, f"elsewhere/{len(homes)}"))
+            homes.append(
+                (path.parent, f"elsewhere/{len(homes)}" if own == _PLAN_FOLDER else f"elsewhere/{own}/{len(homes)}")
+            )
         return next(_joined(name, path.relative_to(home)) for home, name in homes if path.is_relative_to(home))
 
     real = {path: path.resolve() for path in library.contents}
@@ -75,7 +97,7 @@ def pack(folder: PlanFolder, asked: Sequence[str], all_drafts: bool = False) -> 
                 documents.setdefault(place(link / path.relative_to(link.resolve())), documents[kept[path]])
     # An amendment is known by its real path, but if it is a link it was read, and is kept, under the link's.
     amendments = [next((kept[path] for path in kept if real[path] == each.path), place(each.path)) for each in wanted]
-    return Packed(dict(sorted(documents.items())), amendments, links)
+    return Packed(documents, amendments, links)
 
 
 def _joined(folder: str, relative: Path | str) -> str:

@@ -17,7 +17,7 @@ def find_plan(user: Folder, name: Text, diagnostics: Diagnostics) -> Folder | No
             return None
         # A copy, as from a revision or a run record, is shown by where it came from and not by its path.
         copied = f"{user.shown.partition(' uses ')[0]} uses {name}"
-        return Folder(folder.path, copied, user.scratch) if user.scratch else folder
+        return Folder(folder.path, copied, user.scratch, user.links) if user.scratch else folder
     if name in bundled.plan_names():
         return Folder.at(bundled.PLANS / name)
     hint = suggest(name, [each for each in (*beside, *bundled.plan_names()) if each != user.path.name])
