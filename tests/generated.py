@@ -13,24 +13,40 @@ FORMS = {
     "floor({M}); ceiling({M}, 1); round({M}, 0, rounding=up); scaled({M}, {N}); accrue(allowance, {D}, {D}); "
     "sum({m}); sum({m} where {b}); highest({m}, {M}); lowest({m} where {b}); last({m} where {b}, {M}); "
     "first({m}, {M}); average({m}, {M}); best_average({m}, {I}, {M}); best_consecutive_average({m} where {b}, 2, {M}); "
+    "best_sum({m} where {b}, {I}); remainder({M}, {M}); item(each({m}), {I}); "
+    "value_on(spells({m}, from = paid_on), {D}); "
+    "average_over(spells({m} where {b}, from = paid_on, otherwise = {M}), {D}, {D}, counting = months_back); "
+    "total_over(spread({m}, from = paid_on, until = paid_on + {P}, overlaps = add), {D}, {D}); "
+    "best_total_over(spread({m}, from = paid_on, before = {D}, overlaps = latest), days({I} * 200), {D}, {D}); "
+    "best_average_over(spells({m}, from = paid_on, at_most = {M}), months({I} * 9), {D}, {D}); "
     "highest([{M}, {M}]); at({M}, {D})",
     "N": "({N} + {N}); ({N} - {N}); {N} * {N}; ({N} / {N}); ({M} / {M}); ({N}) ^ 2; 1.015 ^ ({I} / 12); "
     "({N}) ^ ({N}); round({N}, 3); round({N}, {I}); {I}; "
     "accrue(rate, {D}, {D}); accrue(rate * {N}, {D}, {D}); at(rate, {D}); "
     "curve({N}); bands({N}); grid({I}, kind); product(1 + at(rate, paid_on)); sum(at(rate, step)); "
+    "remainder({N}, {N}); in_years({P}, days_in_year = 365); sum(running_product([{N}, {N}])); "
+    "days_in(spells({N}, from = paid_on, until = paid_on + {P}, overlaps = highest), {D}, {D}); "
     "average(sequence({I}, {I}), 0)",
     "I": "({I} + {I}); ({I} - {I}); {I} * {I}; round({N}); floor({N}); ceiling({N}); complete_years({D}, {D}); "
     "complete_months({D}, {D}); complete_months({D}, {D}, missing_day=first_of_next_month); days_between({D}, {D}); "
     "year({D}); month({D}); day({D}); complete_years({P}); odd_days({P}); count(pays); count({b}); "
+    "weekday({D}); days_360({D}, {D}); days_360_european({D}, {D}); days_360_us({D}, {D}); remainder({I}, {I}); "
+    "days_in(spells({b}, from = paid_on), {D}, {D}, counting = days_except_29_february); "
+    "months_in(spells(pays where {b}, from = paid_on, until = {D}), {D}, {D}); "
     "count(steps where step < {D}); last(position(pays) where {b}, 0)",
     "D": "({D} + {P}); ({D} - {P}); add_period({D}, {P}, missing_day=first_of_next_month); min({D}, {D}); "
+    "start_of_month({D}); end_of_month({D}); start_of_year({D}, {D}); end_of_year({D}, {D}); "
+    "value_on(spells(step, from = step, otherwise = {D}), {D}); "
     "max({D}, {D}); date(year({D}), month({D}), day({D})); last(step, {D}); highest(paid_on where {b}, {D})",
     "P": "({P} + {P}); ({P} - {P}); years({I}); months({I}); days({I}); period_between({D}, {D}); max({P}, {P}); "
+    "carry({P}, days_in_month = 30); scale({P}, {N}, days_in_year = 365); sum([{P}, {P}]); "
+    "as_period({N} * 400, days_in_year = 365, rounding = down); "
     "{P} * 2",
     "B": "{M} < {M}; {M} == {M}; {M} >= {M}; {N} <= {N}; {N} != {N}; {I} > {I}; {D} < {D}; {D} == {D}; {P} >= {P}; "
     "({B} and {B}); ({B} or {B}); (not {B}); {I} in [1, 2, {I}]; any({b}); all({b}); given(curve({N})); "
     "given(grid({I}, kind))",
-    "m": "({m} + {M}); {m} * {N}; previous({m}, {M}); max({m}, {m}); ({m} if {b} else {M}); round({m}, 1)",
+    "m": "({m} + {M}); {m} * {N}; previous({m}, {M}); next({m}, {M}); max({m}, {m}); ({m} if {b} else {M}); "
+    "round({m}, 1)",
     "b": "{m} > {M}; paid_on <= {D}; ({b} or {B}); given(tip)",
 }
 LEAVES = {

@@ -25,6 +25,7 @@ SAMPLES = {
     tree.Accrue: ("accrue(rate, 1999-01-01, 2001-01-01)", 8),
     tree.Position: ("sum(position(steps))", 6),
     tree.Previous: ("sum(previous(k, 0))", 3),
+    tree.Next: ("sum(next(k, 0))", 5),
     tree.Fold: ("highest(k)", 3),
     tree.Loop: ("sum(s.k for s in steps where s.k > 1)", 5),
     tree.Item: ("product(j for j in [2, n, 5])", 20),

@@ -34,7 +34,8 @@ class Link:
     target: str
     node: Node
     pinned: bool = False  # by at(...) or accrue(...)
-    stepped_back: frozenset[str] = frozenset()
+    stepped_back: frozenset[str] = frozenset()  # by previous(...), or on by next(...)
+    ways: frozenset[tuple[str, bool]] = frozenset()  # each of those histories, and whether the step is forwards
     folded: frozenset[str] = frozenset()
     replaced: frozenset[str] = frozenset()  # by assuming(...)
 
@@ -199,6 +200,7 @@ class Dependencies:
     def check(self, diagnostics: Diagnostics) -> None:
         if not self._report_cycles(diagnostics):
             self._report_folded_cycles(diagnostics)
+            self._report_two_way_cycles(diagnostics)
         for calculation in self.plan.calculations.values():
             self._check_day(calculation, diagnostics)
         if not diagnostics.failed:
@@ -264,6 +266,21 @@ class Dependencies:
                             "cycle", message, link.node.written.span, "Keep a running total with previous(...)."
                         )
 
+    def _report_two_way_cycles(self, diagnostics: Diagnostics) -> None:
+        """A step forwards and a step back return to where they began."""
+
+        def reached(start: str) -> dict[str, None]:
+            return reach([start], lambda name: (link.target for link in self.links[name]))
+
+        for name, links in self.links.items():
+            for link in (each for each in links if any(forwards for _, forwards in each.ways)):
+                backwards = {(history, False) for history, forwards in link.ways if forwards}
+                others = (each for other in reached(link.target) for each in self.links[other])
+                if any(each.ways & backwards and name in reached(each.target) for each in others):
+                    message = f"'{name}' is in a cycle: it needs both a later and an earlier step of itself"
+                    hint = "Work in one direction, with previous(...) or with next(...)."
+                    diagnostics.error("cycle", message, link.node.written.span, hint)
+
     def _check_day(self, calculation: Calculation, diagnostics: Diagnostics) -> None:
         if calculation.as_of:
             if dated := self.first_dated([calculation.as_of]):
@@ -296,8 +313,9 @@ def _inside(place: Link, child: Node) -> Link:
     node, inner = place.node, replace(place, node=child)
     if (isinstance(node, tree.At) and child is node.value) or (isinstance(node, tree.Accrue) and child is node.rate):
         return replace(inner, pinned=True)
-    if isinstance(node, tree.Previous) and child is node.value and not node.variable:
-        return replace(inner, stepped_back=place.stepped_back | {node.history})
+    if isinstance(node, tree.Previous | tree.Next) and child is node.value and not node.variable:
+        ways = place.ways | {(node.history, isinstance(node, tree.Next))}
+        return replace(inner, stepped_back=place.stepped_back | {node.history}, ways=ways)
     if isinstance(node, tree.Fold) and node.over and child in (node.value, node.where):
         return replace(inner, folded=place.folded | {node.over})
     if isinstance(node, tree.Assuming) and child is node.value:

@@ -296,6 +296,22 @@ class Previous(Node, Stepped):
 
 
 @dataclass(frozen=True, eq=False)
+class Next(Node, Stepped):
+    history: str
+    value: Node
+    final: Node
+    variable: Variable | None = None
+
+    @property
+    def label(self) -> str:
+        return f"Next{self.at_step}"
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return (self.value, self.final)
+
+
+@dataclass(frozen=True, eq=False)
 class Fold(Node):
     """Over the steps of a history that pass `where`; with no history, `value` is a list."""
 

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -29,6 +30,16 @@ class Lists:
 
     items: Sequence[Data]
     present: Sequence[Array]
+
+    @cached_property
+    def positions(self) -> list[tuple[Array, int, int]]:
+        """For each item: where it stands in each member's list, from 1, or 0 if absent; and the least and most."""
+        positions, seen = [], np.int32(0)
+        for present in self.present:
+            seen = seen + present
+            most = int((seen * present).max())
+            positions.append((seen * present, int(np.where(present, seen, most).min()), most))
+        return positions
 
 
 def placeholder(value_type: Type) -> Value:

@@ -56,6 +56,15 @@ def split_array(days: Array) -> tuple[Array, Array]:
     return stamps >> 5, stamps & 31
 
 
+def month_start_array(months: Array) -> Array:
+    """The first day of each month, given as `split_array` gives it. The month after the calendar's last will do."""
+    return _month_starts().take(months)
+
+
+def end_of_month(day: date) -> date:
+    return day.replace(day=monthrange(day.year, day.month)[1])
+
+
 def make(year: int, month: int, day: int) -> date:
     try:
         return date(year, month, day)

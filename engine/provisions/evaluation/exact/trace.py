@@ -12,6 +12,7 @@ from provisions.evaluation.cases import Case
 from provisions.extracts.members import Record
 from provisions.language import tree
 from provisions.messages import Message
+from provisions.values.spells.terms import Terms
 from provisions.values.tables import Cell
 from provisions.values.types import Value
 
@@ -72,6 +73,16 @@ class Accrued:
     value: Fraction
 
 
+@dataclass(frozen=True, eq=False)
+class Asked:
+    """A question about spells."""
+
+    node: tree.Call
+    terms: Terms
+    arguments: list[Value]
+    value: Value
+
+
 @dataclass(eq=False)
 class Assumed:
     """`value` is `None` if it could not be worked out."""
@@ -90,4 +101,4 @@ class Replaced:
     value: Value
 
 
-Used: TypeAlias = Worked | Read | Folded | Accrued | Assumed | Replaced
+Used: TypeAlias = Worked | Read | Folded | Accrued | Asked | Assumed | Replaced

@@ -11,6 +11,7 @@ from simpleeval import SimpleEval
 
 from provisions.language import tree
 from provisions.language.tree import Node
+from provisions.values.builtins.spells import SpellQuestion
 from provisions.values.types import Value
 
 
@@ -64,7 +65,7 @@ def _translate(node: Node) -> ast.expr:
     match node:
         case tree.Literal():
             return ast.Constant(node.value)  # type: ignore[arg-type]
-        case tree.Call():
+        case tree.Call() if not isinstance(node.builtin, SpellQuestion):
             return _Apply(node)
         case tree.Logical():
             return ast.BoolOp(ast.And() if node.operator == "and" else ast.Or(), list(map(_translated, node.operands)))

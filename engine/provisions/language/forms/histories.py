@@ -11,11 +11,11 @@ from provisions.language.checking import Checking, Form
 from provisions.language.parser import Syntax
 from provisions.language.tree import Node
 from provisions.values.builtins import BUILTINS
-from provisions.values.builtins.folds import FOLDS, Folding
+from provisions.values.builtins.folds import FOLDS, PERIOD_SUM, Folding
 from provisions.values.types import BOOLEAN, INTEGER, NEVER, Kind, Type
 
 
-def _history_named(checker: Checking, syntax: Syntax) -> str | None:
+def history_named(checker: Checking, syntax: Syntax) -> str | None:
     symbol = checker.scope.symbols.get(syntax.word) if syntax.kind == "name" else None
     return symbol.name if symbol and symbol.kind == "history" else None
 
@@ -31,18 +31,18 @@ def _step_named(checker: Checking, syntax: Syntax, written: Syntax) -> Node | No
 def _position(checker: Checking, call: Syntax) -> Node:
     if len(call.children) == 1 and (position := _step_named(checker, call.children[0], call)):
         return position
-    if len(call.children) == 1 and (history := _history_named(checker, call.children[0])):
+    if len(call.children) == 1 and (history := history_named(checker, call.children[0])):
         return tree.Position(INTEGER, checker.written(call), history)
-    if len(call.children) == 1 and _has_mistake(subject := checker.typed(call.children[0])):
+    if len(call.children) == 1 and has_mistake(subject := checker.typed(call.children[0])):
         return subject
     return checker.misused(call, "position(history)")
 
 
-def _has_mistake(*nodes: Node | None) -> bool:
+def has_mistake(*nodes: Node | None) -> bool:
     return any(isinstance(each, tree.Failure) and not each.message for node in nodes if node for each in node.walk())
 
 
-def _history_of(checker: Checking, call: Syntax, value: Node, where: Node | None = None) -> str | None:
+def history_of(checker: Checking, call: Syntax, value: Node, where: Node | None = None) -> str | None:
     """The history that a call goes over: the one that it mentions, or of two, the one that is not current."""
     mentioned = value.histories | (where.histories if where else frozenset())
     for candidates in (mentioned, mentioned - {checker.scope.per}, value.histories):
@@ -51,29 +51,30 @@ def _history_of(checker: Checking, call: Syntax, value: Node, where: Node | None
     if mentioned:
         message = f"{call.word}(...) could go over any of {listed(sorted(mentioned))}"
         checker.mistake("history", message, call, "Move part of it into a provision with a 'per' of its own.")
-    elif not _has_mistake(value, where):
+    elif not has_mistake(value, where):
         message = f"{call.word}(...) goes over a history, but {quoted(str(value.written))} is a single value"
         hint = {"sum": "To add single values, use +.", "highest": "Use max(a, b).", "lowest": "Use min(a, b)."}
         checker.mistake("history", message, value, hint.get(call.word, "Give it a field, or a provision with 'per'."))
     return None
 
 
-def _previous(checker: Checking, call: Syntax) -> Node:
+def _neighbour(kind: type[tree.Previous | tree.Next], checker: Checking, call: Syntax) -> Node:
+    end, way = ("first", "back") if kind is tree.Previous else ("last", "on")
     if len(call.children) != 2:
-        return checker.misused(call, "previous(value, what to use at the first step)")
-    value, initial = map(checker.typed, call.children)
+        return checker.misused(call, f"{call.word}(value, what to use at the {end} step)")
+    value, stand_in = map(checker.typed, call.children)
     if steps := [each for each in value.variables if each.history]:
         if len(steps) > 1 or value.histories:
-            message = "previous(...) could step back along more than one history"
-            return checker.mistake("history", message, call, "Give each part a previous(...) of its own.")
-        result = checker.alike((value, initial), "the value and its first-step stand-in")
-        return tree.Previous(result, checker.written(call), str(steps[0].history), value, initial, steps[0])
+            message = f"{call.word}(...) could step {way} along more than one history"
+            return checker.mistake("history", message, call, f"Give each part a {call.word}(...) of its own.")
+        result = checker.alike((value, stand_in), f"the value and its {end}-step stand-in")
+        return kind(result, checker.written(call), str(steps[0].history), value, stand_in, steps[0])
     per = checker.scope.per
-    history = per if per in value.histories else _history_of(checker, call, value)
+    history = per if per in value.histories else history_of(checker, call, value)
     if history is None:
         return tree.Failure(NEVER, checker.written(call), "")
-    result = checker.alike((value, initial), "the value and its first-step stand-in")
-    return tree.Previous(result, checker.written(call), history, value, initial)
+    result = checker.alike((value, stand_in), f"the value and its {end}-step stand-in")
+    return kind(result, checker.written(call), history, value, stand_in)
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ class _Subject:
     items: Node | None = None
 
     def over(self, checker: Checking, call: Syntax) -> str | None:
-        return self.variable.history if self.variable else _history_of(checker, call, self.value, self.where)
+        return self.variable.history if self.variable else history_of(checker, call, self.value, self.where)
 
     def passing(self, test: Node, value: Node) -> _Subject:
         where = tree.Logical(BOOLEAN, test.written, "and", (self.where, test)) if self.where else test
@@ -101,26 +102,26 @@ class _Subject:
 def _subject(checker: Checking, call: Syntax) -> _Subject:
     subject, where = call.children[0], None
     if subject.kind == "for":
-        return _named_steps(checker, call, subject)
+        return named_steps(checker, call, subject)
     if subject.kind == "where":
         subject, where = subject.children[0], checker.expect(subject.children[1], BOOLEAN, "what follows 'where'")
-    if call.word == "count" and (history := _history_named(checker, subject)):
+    if call.word == "count" and (history := history_named(checker, subject)):
         return _Subject(tree.Position(INTEGER, checker.written(subject), history), where)
     return _Subject(checker.typed(subject), where)
 
 
 def _list_for(checker: Checking, source: Syntax) -> Node:
     items = checker.typed(source)
-    if _has_mistake(items) or (items.type.item and items.type.item is not NEVER):
+    if has_mistake(items) or (items.type.item and items.type.item is not NEVER):
         return items
     found = "always empty" if items.type.item else items.type
     message = f"'for' goes over a history or a list, but {quoted(str(items.written))} is {found}"
     return checker.mistake("type", message, items, "Name records or a timeline, or use sequence(first, last).")
 
 
-def _named_steps(checker: Checking, call: Syntax, loop: Syntax) -> _Subject:
+def named_steps(checker: Checking, call: Syntax, loop: Syntax) -> _Subject:
     subject, source, *test = loop.children
-    outer, history = checker.scope, _history_named(checker, source)
+    outer, history = checker.scope, history_named(checker, source)
     items = None if history else _list_for(checker, source)
     variable = tree.Variable(loop.word, len(outer.variables), history, (items and items.type.item) or NEVER)
     checker.scope = replace(outer, variables=(*outer.variables, variable))
@@ -141,16 +142,18 @@ def _fold(folding: Folding, checker: Checking, call: Syntax) -> Node:
     if not least <= len(call.children) <= least + folding.needs_an_item:
         return checker.misused(call, folding.usage)
     subject = _subject(checker, call)
-    size = checker.expect(call.children[1], INTEGER, "how many to average") if folding.sized else None
+    size = checker.expect(call.children[1], INTEGER, "how many to use") if folding.sized else None
     fallback = checker.typed(call.children[least]) if len(call.children) > least else None
     value, over, item = subject.value, None, subject.value.type.item
     if item is None or subject.where or subject.variable:
         over, item = subject.over(checker, call), value.type
-        if not (over or subject.items) or _has_mistake(value, subject.items):
+        if not (over or subject.items) or has_mistake(value, subject.items):
             return tree.Failure(NEVER, written, "")
         if folding.name == "count" and item.kind is Kind.BOOLEAN:
             step = tree.Position(INTEGER, value.written, over, subject.variable) if over else None
             subject = subject.passing(value, step or tree.Literal(BOOLEAN, value.written, True))
+    if folding.name == "sum" and item.kind is Kind.PERIOD:
+        folding = PERIOD_SUM
     result = None if item.kind is Kind.NEVER else folding.gives(item)
     if result is None:
         return checker.mistake("type", f"{call.word}(...) cannot take {value.type}", value, f"Write {folding.usage}.")
@@ -173,6 +176,10 @@ def _quantifier(checker: Checking, call: Syntax) -> Node:
     return subject.passing(test, found).fold(BOOLEAN, written, FOLDS["first"], over, None, otherwise)
 
 
-FORMS: dict[str, Form] = {"position": _position, "previous": _previous, "any": _quantifier, "all": _quantifier} | {
-    name: partial(_fold, folding) for name, folding in FOLDS.items()
-}
+FORMS: dict[str, Form] = {
+    "position": _position,
+    "previous": partial(_neighbour, tree.Previous),
+    "next": partial(_neighbour, tree.Next),
+    "any": _quantifier,
+    "all": _quantifier,
+} | {name: partial(_fold, folding) for name, folding in FOLDS.items()}

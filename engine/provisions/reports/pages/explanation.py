@@ -8,16 +8,21 @@ from typing import Any
 from provisions.diagnostics import counted, listed, titled
 from provisions.documents.plan import Rule, Stretch, describe_days
 from provisions.evaluation.cases import Case
-from provisions.evaluation.exact.trace import Accrued, Assumed, Folded, Read, Replaced, Request, Used, Worked
+from provisions.evaluation.exact.trace import Accrued, Asked, Assumed, Folded, Read, Replaced, Request, Used, Worked
 from provisions.evaluation.exact.working import Working
 from provisions.evaluation.output_rounding import as_output
 from provisions.language import tree
 from provisions.language.tree import Node
+from provisions.reports.pages.spell_words import spell_details
 from provisions.reports.setting.page import Entry
+from provisions.values.builtins.spells import SpellQuestion
 from provisions.values.display import for_people
 from provisions.values.tables import Grid
 from provisions.values.types import Kind, Type, Value
 
+_SHOWN_AS_WRITTEN = (tree.Call, tree.Logical, tree.Literal, tree.Conditional)
+# Their parts have figures for other steps, days or cases than the formula's own.
+_WORKED_ELSEWHERE = (tree.Fold, tree.Loop, tree.Accrue, tree.Previous, tree.Next, tree.Assuming)
 _MOST_ITEMS_SHOWN = 60
 _LONGEST_TITLE_REPEATED = 50
 
@@ -52,7 +57,7 @@ class _Explainer:
             depth, used = waiting.pop()
             entry, children = self._entry(depth, used)
             entries.append(entry)
-            accruals_first = sorted(children, key=lambda child: not isinstance(child, Accrued))
+            accruals_first = sorted(children, key=lambda child: not isinstance(child, Accrued | Asked))
             distinct = {self._identity(child): child for child in accruals_first}
             waiting += [(depth + 1, child) for child in reversed(distinct.values())]
         if self._abbreviated:
@@ -99,6 +104,10 @@ class _Explainer:
             return Entry(depth, self._title(name), self._shown(used.value, used.node.type), f"{name}, assumed"), ()
         if isinstance(used, Assumed):
             return self._assumption(depth, used), used.uses
+        if isinstance(used, Asked):
+            entry = Entry(depth, "Over the spells", self._shown(used.value, used.node.type), str(used.node.written))
+            entry.details += spell_details(used.terms, used.arguments, self._shown)
+            return entry, ()
         if isinstance(used, Accrued):
             return self._accrual(depth, used), ()
         if isinstance(used, Folded):
@@ -171,7 +180,7 @@ class _Explainer:
                 ]
         self._annotate(entry, rule, steps)
         # Folds and accruals within a step have their figures in its line.
-        inner = [used for step in steps for used in step.uses if not isinstance(used, Folded | Accrued)]
+        inner = [used for step in steps for used in step.uses if not isinstance(used, Folded | Accrued | Asked)]
         return [used for used in inner if self._identity(used) != self._identity(worked)]
 
     def _step_label(self, history: str, index: int, case: Case) -> str:
@@ -224,11 +233,10 @@ class _Explainer:
         found, waiting = [], [root]
         while waiting:
             node = waiting.pop()
-            if node in worked.figures and not isinstance(
-                node, tree.Call | tree.Logical | tree.Literal | tree.Conditional
-            ):
+            asks = isinstance(node, tree.Call) and isinstance(node.builtin, SpellQuestion)
+            if node in worked.figures and (asks or not isinstance(node, _SHOWN_AS_WRITTEN)):
                 found.append(node)
-            elif not isinstance(node, tree.Fold | tree.Loop | tree.Accrue | tree.Previous | tree.Assuming):
+            elif not (asks or isinstance(node, _WORKED_ELSEWHERE)):
                 waiting += node.children
         for node in sorted(found, key=lambda node: node.written.start):
             if node.written.start >= position:

@@ -8,7 +8,9 @@ from collections.abc import Sequence
 from provisions.documents.plan import Plan
 from provisions.language import tree
 from provisions.language.tree import Node
+from provisions.reports.pages.spell_words import phrase_for
 from provisions.reports.setting.page import Code, Inline, Link, joined
+from provisions.values.builtins.spells import SpellQuestion
 
 _PHRASES = {
     "+": "{0} plus {1}",
@@ -40,6 +42,20 @@ _PHRASES = {
     "sequence": "the whole numbers from {0} to {1}",
     "days_between": "the days from {0} to {1}",
     "period_between": "the time from {0} to {1}",
+    "remainder": "the remainder when {0} is divided by {1}",
+    "weekday": "the day of the week of {0}, where Monday is 1",
+    "start_of_month": "the first day of the month of {0}",
+    "end_of_month": "the last day of the month of {0}",
+    "start_of_year": "the first day of the year that holds {0}, where years start on the anniversary of {1}",
+    "end_of_year": "the last day of the year that holds {0}, where years start on the anniversary of {1}",
+    "days_360": "the days from {0} to {1}, on the 30/360 bond basis",
+    "days_360_european": "the days from {0} to {1}, on the European 30/360 basis",
+    "days_360_us": "the days from {0} to {1}, on the US 30/360 basis",
+    "item": "item {1} of {0}",
+    "carry": "{0}, carried at {1} days to a <unit>",
+    "scale": "{0} times {1}, at {2} days to a <unit>",
+    "as_period": "{0} days as a period, at {1} days to a <unit>",
+    "in_years": "{0} in years, at {1} days to a <unit>",
 }
 _FOR_DATES = {
     "<": "{0} is before {1}",
@@ -51,6 +67,7 @@ _FOR_DATES |= {"min": "the earliest of {all}", "max": "the latest of {all}"}
 _FOLDS = {
     "count": "number",
     "each": "list",
+    "best_sum": "sum of the best",
     "best_average": "average of the best",
     "best_consecutive_average": "average of the best consecutive",
 }
@@ -123,6 +140,7 @@ class Words:
             tree.At: "{0} under the rules of {1}",
             tree.Accrue: "{0}, built up over the complete months from {1} to {2}",
             tree.Previous: "the previous {0}, or at first {1}",
+            tree.Next: "the next {0}, or at last {1}",
         }
         if type(node) not in phrases:
             raise tree.UnreadNode(node)
@@ -143,6 +161,8 @@ class Words:
 
     def _call(self, node: tree.Call) -> Inline:
         name, arguments = node.builtin.name, node.arguments
+        if isinstance(node.builtin, SpellQuestion):
+            return self._say(*phrase_for(node, node.builtin.terms))
         phrase = (arguments[0].type.kind == "date" and _FOR_DATES.get(name)) or _PHRASES.get(name)
         phrase = phrase or f"the {name.replace('_', ' ')} " + ("of {0}" if len(arguments) == 1 else "from {0} to {1}")
         if name in _BINDING:
@@ -153,7 +173,7 @@ class Words:
             return self._say(phrase, (), parts=sides)
         if name in ("round", "floor", "ceiling"):
             return self._say(phrase + " to {1} places" * (len(arguments) > 1), arguments, 3)
-        return self._say(phrase, arguments)
+        return self._say(phrase.replace("<unit>", node.convention.get("unit", "")), arguments)
 
     def _fold(self, node: tree.Fold) -> Inline:
         name = _FOLDS.get(node.folding.name, node.folding.name)

@@ -18,37 +18,37 @@ from provisions.values.rounding import divide_signed, divide_unsigned
 from provisions.values.types import DATE, INTEGER, PERIOD
 
 # More months, or days, than the calendar holds.
-_LONGEST = 4_000_000
+LONGEST_PERIOD = 4_000_000
 
 
-def _period(months: int, days: int) -> Period:
-    if max(abs(months), abs(days)) > _LONGEST:
+def checked_period(months: int, days: int) -> Period:
+    if max(abs(months), abs(days)) > LONGEST_PERIOD:
         raise Fault("off-the-calendar", "the period is longer than the calendar")
     return Period(months, days)
 
 
-def _periods(months: Array, days: Array, referred: Array = np.False_) -> Referred:
-    if max(largest(months), largest(days)) > _LONGEST:
-        fits = (abs(months) <= _LONGEST) & (abs(days) <= _LONGEST)
+def checked_periods(months: Array, days: Array, referred: Array = np.False_) -> Referred:
+    if max(largest(months), largest(days)) > LONGEST_PERIOD:
+        fits = (abs(months) <= LONGEST_PERIOD) & (abs(days) <= LONGEST_PERIOD)
         months, days, referred = months * fits, days * fits, referred | ~fits
     return Referred(months * MONTH + days, referred)
 
 
 def _repeat(period: Period, times: Fraction) -> Period:
-    return _period(period.months * int(times), period.days * int(times))
+    return checked_period(period.months * int(times), period.days * int(times))
 
 
 def _repeat_array(periods: Array, times: Numbers) -> Referred:
     months, days = unpack(periods)
     if not np.ndim(periods):
-        whole = arithmetic.integers(times, _LONGEST // max(abs(int(months)), abs(int(days)), 1))
+        whole = arithmetic.integers(times, LONGEST_PERIOD // max(abs(int(months)), abs(int(days)), 1))
         return Referred(periods * whole.data, whole.rows)
-    whole = arithmetic.integers(times, _LONGEST)
-    return _periods(months * whole.data, days * whole.data, whole.rows)
+    whole = arithmetic.integers(times, LONGEST_PERIOD)
+    return checked_periods(months * whole.data, days * whole.data, whole.rows)
 
 
 def _make_array(*parts: Numbers) -> Referred:
-    year, month, day = (arithmetic.integers(part, _LONGEST) for part in parts)
+    year, month, day = (arithmetic.integers(part, LONGEST_PERIOD) for part in parts)
     made = calendar.make_array(year.data, month.data, day.data)
     return Referred(made.data, made.rows | year.rows | month.rows | day.rows)
 
@@ -121,15 +121,15 @@ BUILTINS = (
         "+",
         "period + period",
         _COMBINED,
-        lambda a, b: _period(a.months + b.months, a.days + b.days),
-        lambda a, b: _periods(*unpack(a + b)),
+        lambda a, b: checked_period(a.months + b.months, a.days + b.days),
+        lambda a, b: checked_periods(*unpack(a + b)),
     ),
     Builtin(
         "-",
         "period - period",
         _COMBINED,
-        lambda a, b: _period(a.months - b.months, a.days - b.days),
-        lambda a, b: _periods(*unpack(a - b)),
+        lambda a, b: checked_period(a.months - b.months, a.days - b.days),
+        lambda a, b: checked_periods(*unpack(a - b)),
     ),
     Builtin("*", "period * whole number", takes(PERIOD, INTEGER, gives=PERIOD), _repeat, _repeat_array),
     Builtin(

@@ -13,9 +13,11 @@ import numpy as np
 from provisions.values import arithmetic, arrays, numbers
 from provisions.values.arithmetic import ONE, ZERO, in_range
 from provisions.values.arrays import Data, Lists
+from provisions.values.builtins.dates import checked_period, checked_periods
 from provisions.values.faults import Array, Fault, Referred
 from provisions.values.fractions import bounded
 from provisions.values.numbers import Numbers
+from provisions.values.periods import Period, unpack
 from provisions.values.types import INTEGER, NUMBER, Kind, Type, Value, list_of
 
 _MOST_AVERAGED = 2_000
@@ -118,13 +120,29 @@ def _best_run_total(values: Lists, size: int) -> Numbers:
     return best
 
 
+def _sized_total(total_of: Callable[[Lists, int], Numbers], values: Lists, sizes: Array) -> Numbers:
+    total: Numbers = ZERO
+    for size in np.unique(np.maximum(sizes, 1)) if values.items else ():
+        total = arrays.choose(sizes == size, total_of(values, min(int(size), len(values.items))), total)
+    return total
+
+
+def _best_sum(items: Sequence[Fraction], wanted: Fraction) -> Fraction:
+    if not 0 <= wanted <= _MOST_AVERAGED:
+        raise Fault("bad-argument", f"the number of values to add must be from 0 to {_MOST_AVERAGED:,}, not {wanted}")
+    return _total(sorted(items, reverse=True)[: int(wanted)])
+
+
+def _best_sum_array(values: Lists, wanted: Numbers) -> Referred:
+    sizes = arithmetic.integers(wanted, _MOST_AVERAGED)
+    total = in_range(arrays.choose(sizes.data > 0, _sized_total(_best_total, values, sizes.data), ZERO))
+    return Referred(total.data, total.rows | sizes.rows | (sizes.data < 0))
+
+
 def _sized_average(total_of: Callable[[Lists, int], Numbers]) -> Callable[[Lists, Numbers], Referred]:
     def array(values: Lists, wanted: Numbers) -> Referred:
         sizes = arithmetic.integers(wanted, _MOST_AVERAGED).data
-        total: Numbers = ZERO
-        for size in np.unique(np.maximum(sizes, 1)):
-            total = arrays.choose(sizes == size, total_of(values, min(int(size), len(values.items))), total)
-        mean = _mean(total, arithmetic.minimum(_count(values), numbers.scaled(sizes)))
+        mean = _mean(_sized_total(total_of, values, sizes), arithmetic.minimum(_count(values), numbers.scaled(sizes)))
         return Referred(mean.data, mean.rows | (sizes < 1))
 
     return array
@@ -189,6 +207,7 @@ _ALL = (
         lambda values: _mean(_sum(values), _count(values)),
         needs_an_item=True,
     ),
+    Folding("best_sum", "best_sum(number, how many)", _summed, _best_sum, _best_sum_array, sized=True),
     Folding(
         "best_average",
         "best_average(number, how many, fallback)",
@@ -209,3 +228,17 @@ _ALL = (
     ),
 )
 FOLDS = {each.name: each for each in _ALL}
+
+
+def _period_total(items: Sequence[Period]) -> Period:
+    return checked_period(sum(each.months for each in items), sum(each.days for each in items))
+
+
+def _period_total_array(values: Lists) -> Referred:
+    parts = [unpack(item * present) for item, present in _pairs(values)]
+    months, days = (sum((each[k] for each in parts), np.int64(0)) for k in (0, 1))
+    return checked_periods(months, days)
+
+
+# What `sum` means for periods. As with +, days are not carried into months.
+PERIOD_SUM = Folding("sum", "sum(period)", _single, _period_total, _period_total_array)

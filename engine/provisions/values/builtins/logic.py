@@ -17,7 +17,7 @@ from provisions.values.faults import Array, Fault, Referred
 from provisions.values.numbers import Numbers
 from provisions.values.types import BOOLEAN, INTEGER, Kind, Type, common_type, list_of
 
-LONGEST_SEQUENCE = 1_000
+LONGEST_SEQUENCE = 2_000
 
 
 def _equatable(arguments: Sequence[Type]) -> Type | None:

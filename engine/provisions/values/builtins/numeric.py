@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import reduce
@@ -14,7 +15,7 @@ from provisions.values.builtins.builtin import Builtin, takes
 from provisions.values.conventions import Rounding
 from provisions.values.faults import Fault, Referred
 from provisions.values.fractions import bounded, divide, power
-from provisions.values.numbers import Numbers
+from provisions.values.numbers import Numbers, Scaled, scaled
 from provisions.values.rounding import round_fraction
 from provisions.values.types import INTEGER, MONEY, NUMBER, Kind, Type, common_type
 
@@ -78,6 +79,23 @@ def _rounding_function(name: str, fixed: Rounding | None) -> Builtin:
     )
 
 
+def _divisible(arguments: Sequence[Type]) -> Type | None:
+    return _alike(arguments) if len(arguments) == 2 else None
+
+
+def _remainder(a: Fraction, b: Fraction) -> Fraction:
+    return bounded(a - b * math.floor(divide(a, b)))
+
+
+def _remainder_array(a: Numbers, b: Numbers) -> Referred:
+    if isinstance(a, Scaled) and isinstance(b, Scaled) and a.scale == b.scale:
+        by_zero = b.units == 0
+        return Referred(scaled(a.units % (b.units + by_zero), a.scale), by_zero)
+    quotient = arithmetic.divide(a, b)
+    left = in_range(arithmetic.subtract(a, arithmetic.multiply(b, arithmetic.whole(quotient.data, "floor"))))
+    return Referred(left.data, left.rows | quotient.rows)
+
+
 BUILTINS = (
     Builtin("+", "number + number", _alike, lambda a, b: bounded(a + b), lambda a, b: in_range(arithmetic.add(a, b))),
     Builtin(
@@ -88,6 +106,7 @@ BUILTINS = (
     ),
     Builtin("/", "number / number", _quotient, divide, arithmetic.divide),
     Builtin("^", "number ^ number", takes(NUMBER, NUMBER, gives=NUMBER), power, arithmetic.power),
+    Builtin("remainder", "remainder(number, divisor)", _divisible, _remainder, _remainder_array),
     Builtin("unary -", "-number", _unchanged, lambda a: -a, arithmetic.negate),
     Builtin("abs", "abs(number)", _unchanged, abs, lambda a: arithmetic.maximum(a, arithmetic.negate(a))),
     Builtin("min", "min(a, b, ...), all of one type", _extreme, min, lambda *each: reduce(arrays.minimum, each)),

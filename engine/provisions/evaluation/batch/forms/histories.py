@@ -32,6 +32,19 @@ def _previous(block: Evaluating, node: tree.Previous, context: Context) -> Work:
     return block.evaluate(node.initial, context, node.type)
 
 
+def _next(block: Evaluating, node: tree.Next, context: Context) -> Work:
+    length, present = yield from block.steps(node.history, context.case)
+    index = context.steps[node.cursor] + 1
+    goes_on = present[index] if index < len(present) else np.False_
+    options = []
+    if goes_on.any():
+        options.append((goes_on, (yield from block.evaluate(node.value, context.at(node.cursor, index), node.type))))
+    if not goes_on.all():
+        options.append((~goes_on, (yield from block.evaluate(node.final, context, node.type))))
+    taken = chosen(options, node.type)
+    return Marked(taken.data, merged(length.marks, taken.marks))
+
+
 def _gather(
     block: Evaluating, node: tree.Fold | tree.Loop, context: Context, cursor: str, steps: Sequence[tuple[Any, Array]]
 ) -> Work:
@@ -95,6 +108,7 @@ FORMS: Forms = {
     tree.Position: _position,
     tree.Item: _item,
     tree.Previous: _previous,
+    tree.Next: _next,
     tree.Fold: _fold,
     tree.Loop: _loop,
 }

@@ -27,6 +27,12 @@ def _previous(working: Evaluating, node: tree.Previous) -> Any:
     return working.evaluate(node.initial)
 
 
+def _next(working: Evaluating, node: tree.Next) -> Any:
+    if (index := working.context.steps[node.cursor] + 1) in _indexes(working, node.history):
+        return working.evaluate_in(working.context.at(node.cursor, index), node.value)
+    return working.evaluate(node.final)
+
+
 def _gather(
     working: Evaluating, node: tree.Fold | tree.Loop, cursor: str, steps: Sequence[Any]
 ) -> tuple[list[Value], list[Any]]:
@@ -84,6 +90,7 @@ FORMS: Forms = {
     tree.Position: _position,
     tree.Item: _item,
     tree.Previous: _previous,
+    tree.Next: _next,
     tree.Fold: _fold,
     tree.Loop: _loop,
 }

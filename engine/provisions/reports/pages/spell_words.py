@@ -1,0 +1,103 @@
+"""Questions about spells in words, and the parts of spells that made an answer."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from provisions.diagnostics import counted
+from provisions.language import tree
+from provisions.language.tree import Node
+from provisions.values.spells.exact import Spell, answer
+from provisions.values.spells.terms import Terms
+from provisions.values.types import Kind, Type, Value
+
+_PERIOD = "from {first} to {last}, counting both"
+_QUESTIONS = {
+    "days_in": f"the days {_PERIOD}, in",
+    "months_in": f"the complete months {_PERIOD}, in",
+    "value_on": "the value on {first} of",
+    "total_over": f"the total {_PERIOD}, of",
+    "average_over": f"the average {_PERIOD}, of",
+    "best_total_over": f"the best total for a consecutive {{length}} {_PERIOD}, of",
+    "best_average_over": f"the best average for a consecutive {{length}} {_PERIOD}, of",
+}
+_ENDINGS = {"until": "until {ends}", "before": "until the day before {ends}", "next": "until the next record"}
+_OVERLAPS = {
+    "add": "spells that overlap are added",
+    "highest": "where spells overlap, the highest counts",
+    "latest": "where spells overlap, the latest to start counts",
+}
+_COUNTINGS = {
+    "days_except_29_february": "29 February is not counted",
+    "months": "time is counted in complete months from the start",
+    "months_back": "time is counted in complete months back from the end",
+}
+_MOST_SHOWN = 60
+
+
+def phrase_for(node: tree.Call, terms: Terms) -> tuple[str, list[Node]]:
+    """A phrase with numbered places, and what goes in them."""
+    given = terms.named(node.arguments)
+    values = given.values
+    assert isinstance(values, tree.Fold | tree.Loop)
+    parts = {name: _as_written(each) for name, each in vars(given).items() if each} | (
+        {"where": values.where} if values.where else {}
+    )
+    subject = f"spells of {values.over}" if values.over else "spells"
+    if terms.spread:
+        subject = "{values}, spread evenly over the days"
+    elif terms.value_type.kind is not Kind.BOOLEAN:
+        subject = "spells at {values}, each"
+    elif not isinstance(values.value, tree.Literal) or not values.value.value:
+        subject += " in which {values}, each"
+    notes = [
+        "only where {where}" if values.where else "",
+        _OVERLAPS.get(terms.overlaps, ""),
+        "no day counts for more than {at_most}" * terms.has_at_most,
+        "on other days, {otherwise}" * terms.has_otherwise,
+        _COUNTINGS.get(terms.counting, ""),
+    ]
+    phrase = "; ".join(
+        [f"{_QUESTIONS[terms.question]} {subject} from {{starts}} {_ENDINGS[terms.ending]}", *filter(None, notes)]
+    )
+    return phrase.format(**{name: f"{{{k}}}" for k, name in enumerate(parts)}), list(parts.values())
+
+
+def _as_written(argument: Node) -> Node:
+    """Without the gathering into a list, and the test for a blank end, that the checker put round it."""
+    if isinstance(argument, tree.Fold | tree.Loop) and argument.type.item:
+        argument = argument.value
+    if isinstance(argument, tree.Conditional) and not argument.otherwise.written.formula:
+        return argument.cases[0][0].children[0]
+    return argument
+
+
+def spell_details(
+    terms: Terms, arguments: Sequence[Value], shown: Callable[[Value, Type], str]
+) -> list[tuple[str, str]]:
+    parts = answer(terms, *arguments).counted
+    if terms.value_type.kind is Kind.BOOLEAN and terms.question != "value_on":
+        parts = [(spell, length) for spell, length in parts if spell.value]
+    joined: list[tuple[Spell, int]] = []
+    for spell, length in parts:
+        if joined and (last := joined[-1][0])[1:] == (spell.start, spell.value, spell.fills_gap):
+            spell, length = spell._replace(start=last.start), length + joined.pop()[1]
+        joined.append((spell, length))
+
+    def line(spell: Spell, length: int) -> str:
+        time, gap = counted(length, "month" if terms.in_months else "day"), ", with no record" * spell.fills_gap
+        if terms.question == "value_on":
+            return shown(spell.value, terms.value_type) + gap
+        if terms.value_type.kind is Kind.BOOLEAN:
+            return time + gap
+        rate = f"{time} at {shown(spell.value, terms.value_type)}{' a day' * terms.spread}{gap}"
+        return rate if terms.averages else f"{rate} = {shown(spell.value * length, _product_type(terms))}"
+
+    lines = [(str(spell), line(spell, length)) for spell, length in joined[:_MOST_SHOWN]]
+    if more := len(joined) - len(lines):
+        lines.append((str(joined[-more][0]._replace(stop=joined[-1][0].stop)), f"and {more:,} more"))
+    return lines or [("Spells", "none")]
+
+
+def _product_type(terms: Terms) -> Type:
+    return terms.value_type if terms.value_type.kind is Kind.MONEY else Type(Kind.NUMBER)

@@ -1,0 +1,73 @@
+"""What a formula says about its spells, apart from the figures."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Generic, Literal, TypeAlias, TypeVar
+
+from provisions.values.calendar import LAST_DAY
+from provisions.values.conventions import MissingDay
+from provisions.values.types import Type
+
+Question: TypeAlias = Literal[
+    "days_in", "months_in", "value_on", "total_over", "average_over", "best_total_over", "best_average_over"
+]
+Ending: TypeAlias = Literal["until", "before", "next"]
+Overlaps: TypeAlias = Literal["error", "add", "highest", "latest"]
+Counting: TypeAlias = Literal["days", "days_except_29_february", "months", "months_back"]
+
+# The day after every day, on which a spell with no end stops.
+NEVER_STOPS = LAST_DAY + 1
+MOST_MONTHS = 2_400
+
+_T = TypeVar("_T")
+
+
+@dataclass(frozen=True)
+class Arguments(Generic[_T]):
+    """Those of a call, by name. The first three are lists, with an item for each record."""
+
+    values: _T
+    starts: _T
+    ends: _T | None
+    otherwise: _T | None
+    at_most: _T | None
+    # How long a stretch the best is wanted of.
+    length: _T | None
+    first: _T
+    last: _T
+
+
+@dataclass(frozen=True)
+class Terms:
+    question: Question
+    value_type: Type
+    # Whether a record's value is shared out among its days, or holds on each of them.
+    spread: bool
+    ending: Ending
+    overlaps: Overlaps
+    counting: Counting
+    missing_day: MissingDay
+    has_otherwise: bool
+    has_at_most: bool
+
+    @property
+    def seeks_best(self) -> bool:
+        return self.question.startswith("best_")
+
+    @property
+    def averages(self) -> bool:
+        return self.question.endswith("average_over")
+
+    @property
+    def in_months(self) -> bool:
+        return self.counting in ("months", "months_back")
+
+    def named(self, arguments: Sequence[_T]) -> Arguments[_T]:
+        rest = iter(arguments)
+        values, starts = next(rest), next(rest)
+        optional = (self.ending != "next", self.has_otherwise, self.has_at_most, self.seeks_best)
+        ends, otherwise, at_most, length = (next(rest) if present else None for present in optional)
+        first = next(rest)
+        return Arguments(values, starts, ends, otherwise, at_most, length, first, next(rest, first))
