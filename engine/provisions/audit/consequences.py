@@ -68,7 +68,7 @@ class Consequences:
             days = changed[0].first, changed[-1].last
         causes: list[str] = []
         for side, dormancy, rule in zip(self._sides, self._dormancy, rules, strict=True):
-            own = ALWAYS if rule.name in side.days_read.on_other_days else days
+            own = ALWAYS if rule.name in side.days_read.on_any_day else days
             if (found := dormancy.why(rule.name, (side.on.toordinal(),) * 2 if side.on else own)) is None:
                 return None
             causes += found

@@ -13,6 +13,8 @@ class DaysRead:
 
     on_the_day: frozenset[str]
     on_other_days: frozenset[str]
+    # Under assuming(...) or in the bounds of a timeline, where the day may not be that of the rules around them.
+    on_any_day: frozenset[str]
 
 
 def days_read(dependencies: Dependencies) -> DaysRead:
@@ -31,4 +33,5 @@ def days_read(dependencies: Dependencies) -> DaysRead:
         lambda name: (link.target for link in links[name] if not link.pinned),
     )
     other = reach((link.target for link in every if link.pinned and link.target in plan.rules), rules_in)
-    return DaysRead(frozenset(own), frozenset(other))
+    moved = reach((link.target for link in every if link.pinned or link.replaced), rules_in)
+    return DaysRead(frozenset(own), frozenset(other), frozenset(moved))

@@ -60,14 +60,13 @@ class Dormancy:
         for name, links in dependencies.links.items():
             for link in links:
                 users[link.target].append(name)
-        personal = reach(
-            (
-                name
-                for name, formulas in dependencies.formulas.items()
-                if any(isinstance(node, tree.Input) or history_in(node) for each in formulas for node in each.walk())
-            ),
-            users.__getitem__,
+        assumed = [name for node in self._nodes if isinstance(node, tree.Assuming) for name in node.names]
+        of_members = (
+            name
+            for name, formulas in dependencies.formulas.items()
+            if any(isinstance(node, tree.Input) or history_in(node) for each in formulas for node in each.walk())
         )
+        personal = reach([*assumed, *of_members], users.__getitem__)
         tests = [test for node in self._nodes if isinstance(node, tree.Conditional) for test, _ in node.cases]
         tests += [each for node in self._nodes if isinstance(node, tree.Logical) for each in node.operands]
         shared = dependencies.reached_from(tests).keys() - personal.keys() - self._plan.timelines.keys()

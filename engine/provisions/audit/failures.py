@@ -31,6 +31,7 @@ _SAFE_NODES = (
     tree.Accrue,
     tree.Previous,
     tree.Use,
+    tree.Item,
 )
 
 
@@ -74,7 +75,7 @@ class Failures:
                 # Adding to a date can leave the calendar.
                 moves_a_date = node.builtin.name in ("+", "-") and not node.type.numeric
                 return moves_a_date or node.builtin.name not in _SAFE_CALLS
-            case tree.Fold():
+            case tree.Fold() | tree.Loop():
                 return bool(node.size or (node.folding.needs_an_item and not node.fallback))
         return not isinstance(node, _SAFE_NODES)
 

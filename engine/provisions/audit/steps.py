@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from provisions.audit.changes import Change, Differences
+from provisions.audit.successive_plans import Successive
 from provisions.diagnostics import Diagnostics
-from provisions.documents.dependencies import Dependencies, history_in
+from provisions.documents.dependencies import history_in
 from provisions.documents.plan import Plan, Rule
 from provisions.language import tree
+from provisions.language.tree import Node
 from provisions.values.types import Type
 
 
@@ -20,58 +22,78 @@ def steps(found: Differences, calculation: str) -> Iterator[tuple[list[Change], 
     A change joins the next if the plan would not hold together between them. The conventions go together, because
     formulas are compiled with them, and so do the calculation and its requirements.
     """
-    relevant = [each for each in found.changes if calculation in each.reaches and _acts_alone(each)]
+    relevant = made_apart(found, calculation)
+    # What is still waiting keeps its old rule.
+    held = {each.name: _held_back(found, each) for each in relevant if each.kind in ("provision", "table")}
+    sound: Successive | None = None
     group: list[Change] = []
     for number, change in enumerate(relevant, 1):
         group.append(change)
         if number == len(relevant):
             yield group, found.new.as_run
         elif not (change.kind in ("requirement", "calculation") or relevant[number].kind == "convention"):
-            plan = _between(found, relevant[number:], calculation)
-            if _holds_together(plan, calculation):
-                yield group, plan
-                group = []
+            between = Successive(_between(found, relevant[number:], held, calculation), sound)
+            if _holds_together(between, calculation):
+                yield group, between.plan
+                sound, group = between, []
+
+
+def made_apart(found: Differences, calculation: str) -> list[Change]:
+    """The changes that may each have a share."""
+    return [each for each in found.changes if calculation in each.reaches and _acts_alone(each)]
 
 
 def _acts_alone(change: Change) -> bool:
     """Whatever is added or removed acts through the rule that starts or stops using it."""
     return change.kind in ("requirement", "calculation") or (
-        change.action in ("changed", "renamed") and bool(change.details)
+        change.action in ("changed", "renamed") and bool(change.details) and change.kind != "amendment"
     )
 
 
-def _between(found: Differences, waiting: Sequence[Change], name: str) -> Plan:
+def _held_back(found: Differences, change: Change) -> Rule:
+    """When two days are compared, the day moves to the new one, and the rule takes its old version there."""
+    old, day = found.old, found.new.on
+    rule = old.plan.rules[change.renamed_from or change.name]
+    if not (old.on and day) or rule.name not in old.days_read.on_the_day:
+        return rule
+    if rule.on(old.on.toordinal()) == rule.on(day.toordinal()):
+        return rule
+    versions = (replace(each, start=day, end=day) for each in old.seen(rule).versions)
+    return replace(rule, versions=(*rule.versions, *versions))
+
+
+def _between(found: Differences, waiting: Sequence[Change], held: Mapping[str, Rule], name: str) -> Plan:
     old, new = found.old.as_run, found.new.as_run
     pending = {each.name for each in waiting if each.kind not in ("convention", "requirement", "calculation")}
     parts: dict[str, Any] = {}
-    for section in ("inputs", "records", "timelines", "rules"):
+    for section in ("inputs", "records", "timelines"):
         before, after = getattr(old, section), getattr(new, section)
         parts[section] = {**before, **after} | {key: before[key] for key in pending & before.keys()}
-    rules = parts["rules"]
-    for change in (each for each in found.changes if each.renamed_from):
-        rule = old.rules[str(change.renamed_from)] if change.name in pending else new.rules[change.name]
-        rules[change.name] = rules[change.renamed_from] = rule
-    if found.old.on and found.new.on:
-        # The day moves to the new one, and what is still waiting keeps its old version on that day.
-        for key in pending & old.rules.keys() & new.rules.keys():
-            rules[key] = _carried(found.old.seen(old.rules[key]), rules[key], found)
+    rules = {**old.rules, **new.rules} | {key: held[key] for key in pending & held.keys()}
+    rules |= {each.renamed_from: rules[each.name] for each in found.changes if each.renamed_from}
     calculation = (old if waiting[-1].kind in ("requirement", "calculation") else new).calculations[name]
     calculation = replace(calculation, as_of=new.calculations[name].as_of) if found.new.on else calculation
-    return replace(new, calculations={name: calculation}, **parts)
-
-
-def _carried(seen: Rule, rule: Rule, found: Differences) -> Rule:
-    versions = (replace(each, start=found.new.on, end=found.new.on) for each in seen.versions)
-    return replace(rule, versions=(*rule.versions, *versions))
+    return replace(new, calculations={name: calculation}, rules=rules, **parts)
 
 
 def _alike(a: Type, b: Type) -> bool:
     return a.kind is b.kind or (a.plain and b.plain) or (a.textual and b.textual)
 
 
-def _holds_together(plan: Plan, name: str) -> bool:
-    dependencies = Dependencies(plan)
-    for node in dependencies.nodes_of(plan.calculations[name]):
+def _holds_together(dependencies: Successive, name: str) -> bool:
+    """The plan before it did. If it is wired as that one was, only the formulas that differ can be at fault."""
+    plan = dependencies.plan
+    if dependencies.wired_alike:
+        formulas = (each for rule in dependencies.changed or () for each in dependencies.formulas[rule])
+        return _fit(plan, (node for each in formulas for node in each.walk()))
+    if not _fit(plan, dependencies.nodes_of(plan.calculations[name])):
+        return False
+    dependencies.check(diagnostics := Diagnostics())
+    return not diagnostics.failed
+
+
+def _fit(plan: Plan, nodes: Iterable[Node]) -> bool:
+    for node in nodes:
         if isinstance(node, tree.Use):
             rule = plan.rules[node.name]
             given, taken = [each.type for each in node.arguments], list(rule.parameters.values())
@@ -85,5 +107,8 @@ def _holds_together(plan: Plan, name: str) -> bool:
             column = timeline or (layout and layout.fields.get(node.name))
             if not column or not _alike(column.type, node.type):
                 return False
-    dependencies.check(diagnostics := Diagnostics())
-    return not diagnostics.failed
+        elif isinstance(node, tree.Assuming):
+            for key, value in zip(node.names, node.values, strict=True):
+                if not (plan.rules.get(key) or plan.inputs[key]).type.accepts(value.type):
+                    return False
+    return True

@@ -10,7 +10,7 @@ from typer import Argument, Option
 
 from provisions.cli import options
 from provisions.cli.options import READING, pairs
-from provisions.cli.terminal import FOUND_PROBLEMS, deliver, warn
+from provisions.cli.terminal import FOUND_PROBLEMS, deliver, progress_bar, warn
 from provisions.diagnostics import ProvisionsError, printable
 from provisions.files.saving import check_target
 from provisions.messages import AS_FLAGS, worded
@@ -61,16 +61,19 @@ def diff(
         frame_files.format_of(by_member)
         if output and output.resolve() == by_member.resolve():
             raise ProvisionsError.of("same-file", "-o and --by-member name the same file.")
-    comparison = comparing.compare(
-        [options.load(old, old_known_at or known_at), options.load(new or old, new_known_at or known_at, settings)],
-        old_on=old_on,
-        new_on=new_on,
-        calculation=calculation,
-        members=members,
-        scheduler=scheduler,
-        records=pairs(records, "--records"),
-        options=reading,
-    )
+    plans = [options.load(old, old_known_at or known_at), options.load(new or old, new_known_at or known_at, settings)]
+    with progress_bar() as progress:
+        comparison = comparing.compare(
+            plans,
+            old_on=old_on,
+            new_on=new_on,
+            calculation=calculation,
+            members=members,
+            scheduler=scheduler,
+            records=pairs(records, "--records"),
+            options=reading,
+            progress=progress,
+        )
     if by_member:
         comparison.write_by_member(by_member)
         warn(f"Wrote {printable(str(by_member))}.")

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import partial
+from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,8 +15,8 @@ import polars as pl
 from provisions.diagnostics import ProvisionsError
 from provisions.documents import plan as resolved
 from provisions.documents.dependencies import Dependencies
+from provisions.evaluation.batch.outcomes import Progress
 from provisions.evaluation.results import Results
-from provisions.extracts.members import Members
 from provisions.extracts.sources import is_dask_frame
 from provisions.files.saving import check_target, replacing
 from provisions.messages import Setting, Wording
@@ -89,9 +91,12 @@ def compare(
     records: Mapping[str, Any] | None = None,
     scheduler: Any = None,
     options: ReadOptions | None = None,
+    progress: Progress | None = None,
 ) -> Compared:
-    """`plans` are the old and the new."""
-    from provisions.audit import impact
+    """`plans` are the old and the new. `progress` counts each member once for each run."""
+    from provisions.audit import impact, steps
+    from provisions.audit.successive_plans import Successive
+    from provisions.operations.comparison_runs import Runs
 
     if (calculation is None) != (members is None):
         raise ProvisionsError.of("settings-needed", "To measure the effect on members, give both ", *_EXTRACT, ".")
@@ -111,21 +116,24 @@ def compare(
         return Compared(found, None, files_read)
     for plan in plans:
         plan.plan.calculation(calculation)
-    read: list[tuple[Any, Members]] = []
+    runs, done, most = Runs(members), count(), 2 + max(len(steps.made_apart(found, calculation)) - 1, 0)
+    last: Successive | None = None
 
     def run(plan: resolved.Plan, step: int) -> Results:
-        # An option may name an input, or records, that only the other side has.
-        rules = Portable(_with_both(plan, found), _at_step, plans, old_on, new_on, calculation, step)
-        job = Job(rules, calculation, reading_for(rules.value.plan, options or {}), records or {})
+        nonlocal last
+        last = Successive(_with_both(plan, found), last)
+        rules = Portable[Dependencies](last, _at_step, plans, old_on, new_on, calculation, step)
+        job = Job(rules, calculation, reading_for(last.plan, options or {}), records or {})
+        advance = progress and partial(_advance, progress, next(done), most)
         if scheduler is not None or is_dask_frame(members):
-            return job.run(members, scheduler)
-        # The extract is read again only for a plan that asks something else of it.
-        asks = rules.value.needs(plan.calculations[calculation]), job.reading, plan.identifier
-        if (extract := next((extract for asked, extract in read if asked == asks), None)) is None:
-            read.append((asks, extract := job.read(members)))
-        return job.results(extract)
+            return job.run(members, scheduler, advance)
+        return runs.results(job, last, advance)
 
     return Compared(found, impact.measure(found, calculation, run), files_read)
+
+
+def _advance(progress: Progress, runs_done: int, runs: int, rows_done: int, rows: int) -> None:
+    progress(runs_done * rows + rows_done, runs * rows)
 
 
 def _differences(old: LoadedPlan, new: LoadedPlan, *days: date | str | None) -> Differences:
@@ -148,12 +156,13 @@ def _differences(old: LoadedPlan, new: LoadedPlan, *days: date | str | None) -> 
     return differences.compare(*sides)
 
 
-def _with_both(plan: resolved.Plan, found: Differences) -> Dependencies:
+def _with_both(plan: resolved.Plan, found: Differences) -> resolved.Plan:
+    """An option may name an input, or records, that only the other side has."""
     from provisions.audit.paired_rows import with_steps_named
 
     old, new = found.old.plan, found.new.plan
     inputs, records = {**old.inputs, **new.inputs, **plan.inputs}, {**old.records, **new.records, **plan.records}
-    return Dependencies(with_steps_named(replace(plan, inputs=inputs, records=records)))
+    return with_steps_named(replace(plan, inputs=inputs, records=records))
 
 
 def _at_step(old: LoadedPlan, new: LoadedPlan, old_on: Any, new_on: Any, calculation: str, step: int) -> Dependencies:
@@ -161,4 +170,4 @@ def _at_step(old: LoadedPlan, new: LoadedPlan, old_on: Any, new_on: Any, calcula
 
     found = _differences(old, new, old_on, new_on)
     between = [plan for _, plan in steps(found, calculation)] if step > 0 else []
-    return _with_both([found.old.as_run, *between, found.new.as_run][step], found)
+    return Dependencies(_with_both([found.old.as_run, *between, found.new.as_run][step], found))

@@ -13,6 +13,7 @@ import numpy as np
 from provisions.documents.dependencies import AS_OF, Dependencies
 from provisions.documents.plan import Calculation, Rule, Stretch
 from provisions.evaluation import timelines
+from provisions.evaluation.batch.carried import Figures
 from provisions.evaluation.batch.evaluating import NO_ENTRY, Call, Context, Evaluating, Finding, Work, at_once, identity
 from provisions.evaluation.batch.forms import FORMS
 from provisions.evaluation.batch.marked_rows import REFER, Marked, chosen, failed, mark, merged, only, unwrapped
@@ -30,14 +31,27 @@ from provisions.values.types import DATE, Kind, Type
 _MOST_CELLS = 40_000_000
 
 
+def _is_plain(call: Call) -> bool:
+    return call.rule.kind == "provision" and call.day is None and not (call.arguments or call.case)
+
+
 class Block(Evaluating):
     """Picks each rule's versions, and remembers its result. `forms/` works out what is in a formula."""
 
-    def __init__(self, dependencies: Dependencies, calculation: Calculation, members: Members, rows: slice) -> None:
+    def __init__(
+        self,
+        dependencies: Dependencies,
+        calculation: Calculation,
+        members: Members,
+        rows: slice,
+        figures: Figures | None = None,
+    ) -> None:
+        """`figures` are taken as already worked out, and are added to."""
         work = min(MOST_WORK, _MOST_CELLS * RULE_WORK // (rows.stop - rows.start))
         super().__init__(dependencies, calculation, members, rows, work)
         # The call is kept so that the objects whose identities make up the key stay alive.
         self._done: dict[Hashable, tuple[Call, Marked]] = {}
+        self._figures = figures
         self._fields: dict[Hashable, Values] = {}
         self._lengths: dict[Hashable, tuple[Marked, list[Array]]] = {}
 
@@ -53,12 +67,16 @@ class Block(Evaluating):
             except StopIteration as finished:
                 result = finished.value
                 self._done[key] = (call, result)
+                if self._figures is not None and _is_plain(call):
+                    self._figures[call.rule, call.step] = result
                 under_way.discard(stack.pop()[0])
                 continue
             day = None if call.day is None else identity(call.day)
             key = (call.rule, day, call.step, call.case, *map(identity, call.arguments))
             if known := self._done.get(key):
                 result = known[1]
+            elif self._figures and _is_plain(call) and (call.rule, call.step) in self._figures:
+                result = self._figures[call.rule, call.step]
             elif key in under_way:
                 result = failed(call.rule.type)
             else:

@@ -13,6 +13,7 @@ from provisions.documents.dependencies import Dependencies
 from provisions.documents.plan import Calculation, Plan
 from provisions.evaluation.batch.block import Block
 from provisions.evaluation.batch.block_sizing import BlockSize
+from provisions.evaluation.batch.carried import Carried
 from provisions.evaluation.batch.marked_rows import REFER, Marked, Marks, mark, merged, only
 from provisions.evaluation.exact.outcome import Outcome, calculate
 from provisions.evaluation.exact.working import Working
@@ -60,6 +61,7 @@ def evaluate(
     exact: bool = False,
     progress: Progress | None = None,
     threads: int | None = None,
+    carried: Carried | None = None,
 ) -> Outcomes:
     codes = np.zeros(len(members), dtype=np.int32)
     codes[list(members.rows.problems)] = BAD_INPUT
@@ -67,7 +69,10 @@ def evaluate(
     # Blocks are of one size, because a small last one costs nearly as much as the others.
     size = _EXACT_BLOCK if exact else len(members) // max(1, round(len(members) / BLOCK_SIZE)) + 1
     blocks = [slice(start, min(start + size, len(members))) for start in range(0, len(members), size)]
-    job = _Job(dependencies, calculation, members, codes, BlockSize(size, _SMALLEST_BLOCK))
+    sizing = BlockSize(size, _SMALLEST_BLOCK)
+    if carried:
+        sizing = carried.size = carried.size or sizing
+    job = _Job(dependencies, calculation, members, codes, sizing, carried)
     for parts in on_all_cores(job.referred if exact else job.parts, blocks, threads):
         for rows, part_codes, packed, notices in parts:
             codes[rows] = part_codes
@@ -96,6 +101,7 @@ class _Job:
     members: Members
     codes: Array
     size: BlockSize
+    carried: Carried | None
 
     def parts(self, rows: slice) -> list[_Part]:
         with np.errstate(all="ignore"):
@@ -112,7 +118,8 @@ class _Job:
         return {each.name: _blank(each.node.type, self.dependencies.plan, size) for each in self.calculation.outputs}
 
     def _part(self, rows: slice) -> _Part:
-        block, codes = Block(self.dependencies, self.calculation, self.members, rows), self.codes[rows].copy()
+        figures = self.carried.take(rows) if self.carried else None
+        block, codes = Block(self.dependencies, self.calculation, self.members, rows, figures), self.codes[rows].copy()
         sound = eligible = codes == OK
         marks: Marks = {}
         for number, requirement in enumerate(self.calculation.requirements, 1):
@@ -137,6 +144,8 @@ class _Job:
         notices = Counter(
             {key: int(np.count_nonzero(marked & sound)) for key, marked in marks.items() if isinstance(key, Message)}
         )
+        if self.carried and figures:
+            self.carried.keep(rows, figures)
         return _Part(rows, codes, packed, notices)
 
 

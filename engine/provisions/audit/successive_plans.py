@@ -1,0 +1,60 @@
+"""Follows a series of plans, each much like the last, without studying every rule afresh."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from provisions.audit.affected_outputs import mentions
+from provisions.audit.meaning import rule_terms
+from provisions.documents.dependencies import Dependencies, Link, reach
+from provisions.documents.plan import Plan, Rule
+from provisions.language import tree
+from provisions.language.tree import Node
+
+
+class Successive(Dependencies):
+    """A plan's dependencies, and how they differ from those of the plan before it."""
+
+    def __init__(self, plan: Plan, earlier: Successive | None = None) -> None:
+        self._known: dict[tuple[Node, ...], list[Link]] = earlier._known if earlier else {}  # noqa: SLF001
+        super().__init__(plan)
+        # The rules that differ, if nothing else does; and whether each still mentions what it did, in the same way.
+        self.changed: list[str] | None = None
+        self.wired_alike = False
+        if earlier and _frame(plan) == _frame(earlier.plan):
+            self.changed = [name for name, rule in plan.rules.items() if rule is not earlier.plan.rules[name]]
+            self.wired_alike = all(_wiring(self, name) == _wiring(earlier, name) for name in self.changed)
+
+    def links_in(self, roots: Iterable[Node]) -> Iterator[Link]:
+        if (key := tuple(roots)) not in self._known:
+            self._known[key] = list(super().links_in(key))
+        return iter(self._known[key])
+
+    def reached_by_changes(self, as_of: Node | None) -> set[Rule] | None:
+        """The rules whose values may differ from those under the plan before; `None` if any may."""
+        if self.changed is None:
+            return None
+        users = defaultdict(list)
+        for name, links in self.links.items():
+            for link in links:
+                users[link.target].append(name)
+        names = reach(self.changed, users.__getitem__)
+        if as_of and any(link.target in names for link in self.links_in([as_of])):
+            return None
+        return {self.plan.rules[name] for name in names if name in self.plan.rules}
+
+
+def _frame(plan: Plan) -> Any:
+    """Timelines, requirements and formulas are equal only if they are the same objects."""
+    calculations = {name: (each.as_of, each.requirements, each.rows) for name, each in plan.calculations.items()}
+    outputs = [output.name for each in plan.calculations.values() for output in each.outputs]
+    return plan.inputs, plan.records, plan.timelines, plan.rules.keys(), calculations, outputs
+
+
+def _wiring(dependencies: Dependencies, name: str) -> Any:
+    rule, formulas = dependencies.plan.rules[name], dependencies.formulas[name]
+    links = {tuple(value for key, value in vars(link).items() if key != "node") for link in dependencies.links[name]}
+    assuming = [node.shape for each in formulas for node in each.walk() if isinstance(node, tree.Assuming)]
+    return rule_terms(rule), bool(rule.change_days), links, set().union(*map(mentions, formulas)), assuming
