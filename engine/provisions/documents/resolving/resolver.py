@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import cache
+from functools import cache, cached_property
 from itertools import count
 from pathlib import Path
 
@@ -37,8 +37,15 @@ class Resolved:
     plan: Plan
     dependencies: Dependencies
     scope: Scope
-    warnings: tuple[Diagnostic, ...]
+    found: tuple[Diagnostic, ...]
     notices: tuple[Message, ...]
+
+    @cached_property
+    def warnings(self) -> tuple[Diagnostic, ...]:
+        """Those `found` in resolving, and those that take a search, which a run is spared."""
+        from provisions.documents.doubts import doubts_about
+
+        return (*self.found, *doubts_about(self.dependencies))
 
 
 class PlanFolder:

@@ -1,0 +1,104 @@
+"""What at(...) and accrue(...) cannot move to another day: a parameter's value, and a timeline's bounds."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from provisions.diagnostics import Diagnostic, quoted
+from provisions.documents.dependencies import Dependencies, history_in, reach
+from provisions.documents.doubts.formulas import Formula, warning
+from provisions.language import tree
+from provisions.language.tree import Node
+
+# A provision, and the position of one of its parameters.
+_Slot = tuple[str, int]
+
+
+def doubts(dependencies: Dependencies, formulas: Sequence[Formula]) -> Iterator[Diagnostic]:
+    nodes = [node for _, root in formulas for node in root.walk()]
+    moving = _moving_parameters(dependencies)
+    for node in nodes:
+        if isinstance(node, tree.Use):
+            yield from _dated_arguments(dependencies, node, moving)
+        elif isinstance(node, tree.At | tree.Accrue):
+            yield from _dated_timelines(dependencies, node)
+
+
+def _moved(node: tree.At | tree.Accrue) -> Node:
+    return node.value if isinstance(node, tree.At) else node.rate
+
+
+def _word(node: tree.At | tree.Accrue) -> str:
+    return "at(...)" if isinstance(node, tree.At) else "accrue(...)"
+
+
+def _moving_parameters(dependencies: Dependencies) -> dict[_Slot, tree.At | tree.Accrue]:
+    """Those that end up inside at or accrue, perhaps by being passed on."""
+    found: dict[_Slot, tree.At | tree.Accrue] = {}
+    passed_from: dict[_Slot, list[_Slot]] = defaultdict(list)
+    for name, rule in dependencies.plan.rules.items():
+
+        def slots(node: Node, name: str = name, order: Sequence[str] = tuple(rule.parameters)) -> list[_Slot]:
+            return [(name, order.index(each.name)) for each in node.walk() if isinstance(each, tree.Parameter)]
+
+        for node in (node for root in dependencies.formulas[name] if rule.parameters for node in root.walk()):
+            if isinstance(node, tree.At | tree.Accrue):
+                # A key is meant to stay as it is, while the day picks the table or rule that it is given to.
+                uses = (each for each in _moved(node).walk() if isinstance(each, tree.Use))
+                keys = {slot for each in uses if each.name in dependencies.dated for slot in slots(each)}
+                found |= {slot: node for slot in slots(_moved(node)) if slot not in keys}
+            elif isinstance(node, tree.Use):
+                for position, argument in enumerate(node.arguments):
+                    passed_from[node.name, position] += slots(argument)
+    return {each: node for slot, node in found.items() for each in reach([slot], passed_from.__getitem__)}
+
+
+def _dated_arguments(
+    dependencies: Dependencies, use: tree.Use, moving: dict[_Slot, tree.At | tree.Accrue]
+) -> Iterator[Diagnostic]:
+    for position, argument in enumerate(use.arguments):
+        if (form := moving.get((use.name, position))) and dependencies.change_days(argument):
+            written = str(argument.written)
+            message = (
+                f"{quoted(written)} changes over time, but is worked out once before it is passed to '{use.name}', "
+                f"so {_word(form)} there sees only that value"
+            )
+            others = ", ".join(str(each.written) for each in form.children[1:])
+            direct = _word(form).replace("...", f"{written}, {others}")
+            yield warning("dated-argument", message, argument, f"Name it inside instead, as in {direct}.")
+
+
+def _dated_timelines(dependencies: Dependencies, form: tree.At | tree.Accrue) -> Iterator[Diagnostic]:
+    plan = dependencies.plan
+
+    def following(node: Node) -> Sequence[Node]:
+        """An inner at(...) answers for itself."""
+        inner = dependencies.formulas[node.name] if isinstance(node, tree.Use) else []
+        return [*(node.children[1:] if isinstance(node, tree.At | tree.Accrue) else node.children), *inner]
+
+    nodes = reach([_moved(form)], following)
+    # A timeline whose step is already fixed outside is not laid out again.
+    names = [history_in(each) for each in nodes if isinstance(each, tree.Fold | tree.Loop)]
+    for name in dict.fromkeys(each for each in names if each and each in plan.timelines):
+        links = dependencies.links[name]
+        if dated := next((each.node for each in links if not each.pinned and each.target in dependencies.dated), None):
+            message = (
+                f"{_word(form)} does not reach the bounds of the timeline '{name}': "
+                f"{quoted(str(dated.written))} is still taken on the calculation's own day"
+            )
+            advice = f"Put the day in the timeline's own 'from' and 'until', as at({dated.written}, the day)."
+            rule = plan.rules[dated.name] if isinstance(dated, tree.Use) else None
+            if isinstance(form, tree.At) and rule and not rule.parameters:
+                pinned = f"{rule.name} = at({rule.name}, {form.day.written})"
+                advice = f"Write assuming({form.written}, {pinned})."
+            if not _is_assumed(dependencies, form, dated):
+                yield warning("dated-timeline", message, form, advice)
+
+
+def _is_assumed(dependencies: Dependencies, form: Node, bound: Node) -> bool:
+    """Whether the formula already replaces the bound, around the form or within it."""
+    roots = (root for formulas in dependencies.formulas.values() for root in formulas)
+    around = (node for root in roots for node in root.walk() if isinstance(node, tree.Assuming))
+    name = bound.name if isinstance(bound, tree.Use) else ""
+    return any(name in node.names and (form in node.walk() or node in form.walk()) for node in around)
