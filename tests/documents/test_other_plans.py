@@ -113,6 +113,7 @@ def test_its_limits_hold_on_shared_records(legacy):
     assert "below the minimum" in provisions.load(legacy).calculate("c", member).message
 
 
+@pytest.mark.slow
 def test_a_bundled_plan_and_a_plan_within_a_plan(tmp_path, legacy, extract):
     text = """
         uses: [{plan: legacy, as: old}]
@@ -127,6 +128,7 @@ def test_a_bundled_plan_and_a_plan_within_a_plan(tmp_path, legacy, extract):
     assert "Another plan: " in str(alone.handbook())
 
 
+@pytest.mark.slow
 def test_the_working_and_the_handbook_show_its_rules(legacy):
     plan = provisions.load(legacy)
     member = {"final_pay": 1, "left": "2021-06-30", "earnings": [{"year": 2019, "amount": 100}]}
@@ -135,7 +137,7 @@ def test_the_working_and_the_handbook_show_its_rules(legacy):
     assert "A better rate" in working
     handbook = plan.handbook().render("html")
     assert "Another plan: Test (care)" in handbook
-    assert '<a href="#rule-care.slice">Slice</a>' in handbook
+    assert '<a href="#rule-care.slice">slice</a>' in handbook
 
 
 def test_examples_reach_into_it_but_need_not_cover_it(legacy):
@@ -154,6 +156,7 @@ def test_examples_reach_into_it_but_need_not_cover_it(legacy):
     assert report.unreached == ()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "old", "new", "named"),
     [

@@ -93,9 +93,11 @@ def linked_formula(root: Node) -> Code:
     for node in sorted(named, key=lambda node: node.written.start):
         start = node.written.start
         start += len(node.variable.name) + 1 if isinstance(node, tree.Stepped) and node.variable else 0
-        if start >= position and text.startswith(node.name, start):
-            parts += [re.sub(r"\s+", " ", text[position:start]), link_to(node, node.name)]
-            position = start + len(node.name)
+        # Another plan's formulas have its names without their prefix.
+        name = re.split(r"[^\w.]", text[start : node.written.end], maxsplit=1)[0]
+        if start >= position and (f".{node.name}".endswith(f".{name}") or name.endswith(f".{node.name}")):
+            parts += [re.sub(r"\s+", " ", text[position:start]), link_to(node, name)]
+            position = start + len(name)
     return Code([*parts, re.sub(r"\s+", " ", text[position : root.written.end])])
 
 
