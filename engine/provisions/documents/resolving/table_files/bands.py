@@ -1,0 +1,144 @@
+"""Bands that are written with their ends, as cells that each hold from their key onwards.
+
+Where a band ends and no other starts, a blank cell is put. So a look-up needs to know nothing of ends.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date, timedelta
+from fractions import Fraction
+from itertools import product, zip_longest
+from typing import Any
+
+from provisions.diagnostics import quoted
+from provisions.documents.resolving.table_files.figures import Position
+from provisions.documents.resolving.table_files.mistakes import Mistakes
+from provisions.values.currencies import Currency
+from provisions.values.periods import Period
+from provisions.values.tables import Cell, Key, look_up_order
+from provisions.values.types import Kind, Value
+
+Keys = tuple[Value, ...]
+_A_HAIR = Fraction(1, 10**9)
+_FAR_BELOW = -(10**9)
+_MOST_SPELT_OUT = 1_000
+
+
+class Bands:
+    def __init__(self, keys: Sequence[Key], currency: Currency, mistakes: Mistakes) -> None:
+        self._keys, self._currency, self._mistakes = keys, currency, mistakes
+
+    def points(self, positions: Sequence[Position]) -> list[Keys]:
+        """The keys of the cells that an entry gives: one, unless a band stands for several exact keys."""
+        if not any(each.label.is_band for each in positions):
+            return [tuple([each.low for each in positions])]  # type: ignore[misc]
+        return list(product(*map(self._points, self._keys, positions)))
+
+    def _points(self, key: Key, position: Position) -> list[Any]:
+        low: Any = position.low
+        high: Any = position.high
+        spot, label = position.spot, position.label
+        if not label.is_band:
+            return [low]
+        if low is not None and high is not None and (high < low or (high == low and (label.over or label.under))):
+            self._mistakes.error(spot.line, f"the band {quoted(spot.text)} ends before it starts", spot.text)
+            return []
+        start = _bottom(high) if low is None else _after(low, self._least_step(key)) if label.over else low
+        if key.match == "band":
+            return [start]
+        if (
+            key.match == "exact"
+            and key.type.kind is Kind.INTEGER
+            and high is not None
+            and high - start < _MOST_SPELT_OUT
+        ):
+            return [Fraction(each) for each in range(int(start), int(high) + (not label.under))]
+        message = f"{quoted(spot.text)} is a band, but the key '{key.name}' does not have 'match: band'"
+        self._mistakes.error(spot.line, message, spot.text)
+        return []
+
+    def _least_step(self, key: Key) -> Any:
+        steps = {
+            Kind.INTEGER: Fraction(1),
+            Kind.MONEY: Fraction(1, 10**self._currency.places),
+            Kind.DATE: timedelta(1),
+            Kind.PERIOD: Period(0, 1),
+        }
+        return steps.get(key.type.kind, _A_HAIR)
+
+    def _written_step(self, key: Key, position: Position) -> Any:
+        """One in the last place written, so that 55-59 reaches to 60."""
+        high: Any = position.high
+        if isinstance(high, Period):
+            in_months = high.months % 12 or "m" in position.label.high.lower()
+            return Period(0, 1) if high.days else Period(1 if in_months else 12)
+        if not isinstance(high, Fraction) or key.type.kind is Kind.INTEGER:
+            return self._least_step(key)
+        # The digits as written, over the value, give the place of the last digit.
+        digits = int(re.sub("[^0-9]", "", position.label.high) or 0)
+        return abs(high) / digits if high and digits else Fraction(1, 100 if "%" in position.label.high else 1)
+
+    def close(self, cells: dict[Keys, Cell], positions: dict[Keys, Sequence[Position]]) -> None:
+        """Adds the blanks that end bands, and warns of gaps and overlaps."""
+        order = look_up_order(self._keys)
+        for depth, k in enumerate(order):
+            if self._keys[k].match != "band" or not any(each[k].label.is_band for each in positions.values()):
+                continue
+            series: dict[Keys, dict[Any, list[Keys]]] = defaultdict(lambda: defaultdict(list))
+            for keys in cells:
+                series[tuple(keys[outer] for outer in order[:depth])][keys[k]].append(keys)
+            for bands in series.values():
+                for start, following in zip_longest(starts := sorted(bands), starts[1:]):
+                    later = None if following is None else (following, positions[bands[following][0]][k])
+                    if (end := self._end(self._keys[k], start, positions[bands[start][0]][k], later)) is not None:
+                        for keys in bands[start]:
+                            ended = (*keys[:k], end, *keys[k + 1 :])
+                            labels = tuple(text * (j != k) for j, text in enumerate(cells[keys].labels))
+                            cells[ended] = Cell(ended, None, cells[keys].line, labels, ends_band=True)
+                            positions[ended] = positions[keys]
+
+    def _end(self, key: Key, start: Any, band: Position, later: tuple[Any, Position] | None) -> Any:
+        """The first value beyond the band, if no other band has it."""
+        high: Any = band.high
+        if high is None:
+            if later and band.label.is_band:
+                self._warn_of_overlap(key, band, later[1])
+            return None
+        reach = high if band.label.under else _after(high, self._written_step(key, band))
+        if later and later[0] <= reach:
+            if later[0] < high or (later[0] == high and not band.label.under):
+                self._warn_of_overlap(key, band, later[1])
+            return None
+        if later:
+            spot = later[1].spot
+            message = f"there is a gap in {key.name} between the bands {quoted(band.spot.text)} and {quoted(spot.text)}"
+            self._mistakes.warn("band-gap", spot.line, message, spot.text, "A member who falls in it gets an error.")
+        # Ages and years are counted in complete units. An amount stops where it says.
+        if key.type.kind in (Kind.MONEY, Kind.PERCENT) and not band.label.under:
+            reach = _after(high, self._least_step(key))
+        return reach if reach > start else None
+
+    def _warn_of_overlap(self, key: Key, band: Position, later: Position) -> None:
+        spot = later.spot
+        message = f"the bands of {key.name} {quoted(band.spot.text)} and {quoted(spot.text)} overlap"
+        self._mistakes.warn(
+            "band-overlap", spot.line, message, spot.text, f"A member in both is put in {quoted(spot.text)}."
+        )
+
+
+def _after(value: Any, step: Any) -> Any:
+    if isinstance(value, Period):
+        return Period(value.months + step.months, value.days + step.days)
+    return value if value == date.max else value + step
+
+
+def _bottom(high: Any) -> Any:
+    """Where a band with no lower end starts."""
+    if isinstance(high, date):
+        return date.min
+    if isinstance(high, Period):
+        return Period()
+    return Fraction(0 if high > 0 else _FAR_BELOW)

@@ -1,0 +1,94 @@
+"""A table as a list of entries, each with its keys and value still as written."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from provisions.diagnostics import ExtractError
+from provisions.documents.resolving.table_files.areas import Spot
+from provisions.documents.resolving.table_files.bodies import Body
+from provisions.documents.resolving.table_files.heading_rows import Block
+from provisions.messages import Place
+
+_MOST_SELECT_ENTRIES = 1_000_000
+
+
+class Entry(NamedTuple):
+    keys: tuple[Spot, ...]
+    value: Spot
+    # The heading over the value.
+    heading: str = ""
+
+
+@dataclass
+class Entries:
+    rows: list[Entry]
+    # For each key, the heading of its column. One that runs across has none.
+    headings: dict[int, str]
+    across: int | None = None
+    part: str = ""
+    delimiter: str = ""
+    titles: Sequence[str] = ()
+    faults: list[tuple[Spot, str]] = field(default_factory=list)
+
+
+def entries_of(name: str, body: Body, key_names: Sequence[str]) -> Entries:
+    area, first = body.area, body.blocks[0]
+    parts = [list(_of_block(body, block)) for block in body.blocks]
+    rows = [entry for part in parts for entry in part]
+    if body.is_select_and_ultimate:
+        rows = with_ultimate(name, parts[0], [(entry.keys[0], entry.value) for entry in parts[1]], age=0)
+    lines = {spot.line for block in body.blocks for r in block.rows for spot in area.rows[r]} if area.faults else ()
+    return Entries(
+        rows,
+        {k: first.headings[c] or key_names[k] for k, c in first.down.items()},
+        first.across[-1] if first.across else None,
+        f"sheet {area.sheet}, " * bool(area.sheet) + f"cells {body.range_of(*body.blocks)}",
+        area.delimiter,
+        body.titles,
+        [*((Spot("", False, line), fault) for line, fault in area.faults.items() if line in lines), *body.faults],
+    )
+
+
+def _of_block(body: Body, block: Block) -> Iterator[Entry]:
+    order = range(len(block.down) + len(block.across))
+    for r in block.rows:
+        row = body.area.rows[r]
+        down = {k: row[c] for k, c in block.down.items()}
+        for k, c in block.upper_ends.items():
+            down[k] = _as_band(down[k], row[c].text)
+        for c, across in block.values.items():
+            keys = down | across
+            yield Entry(tuple([keys[k] for k in order]), row[c], block.headings[c])
+
+
+def _as_band(low: Spot, high: str) -> Spot:
+    """From the two columns of its ends."""
+    if not re.search("[0-9]", high):
+        return low._replace(text=f"{low.text} and over")
+    return low._replace(text=f"{low.text} to {high}" if re.search("[0-9]", low.text) else f"Up to {high}")
+
+
+def with_ultimate(name: str, select: list[Entry], ultimate: Sequence[tuple[Spot, Spot]], age: int) -> list[Entry]:
+    """After the select years, each age at entry goes on with the ultimate rates of the ages that it attains.
+
+    `age` says which of the two keys is the age at entry. The other is the duration.
+    """
+    try:
+        ages = {int(entry.keys[age].text): entry.keys[age] for entry in select}
+        durations = {int(entry.keys[1 - age].text) for entry in select}
+        rates = {int(attained.text): rate for attained, rate in ultimate}
+    except ValueError:
+        raise ExtractError.of("bad-table", Place(name), " has an age or duration that is not a whole number") from None
+    if len(ages) * len(rates) > _MOST_SELECT_ENTRIES:
+        raise ExtractError.of("limit", Place(name), f" would have more than {_MOST_SELECT_ENTRIES:,} entries")
+    first, last, later = min(durations), max(durations), []
+    for at_entry, spot in ages.items():
+        for attained, rate in rates.items():
+            if (duration := attained - at_entry + first) > last:
+                keys = (spot, rate._replace(text=str(duration)))
+                later.append(Entry(keys[::-1] if age else keys, rate))
+    return select + later

@@ -1,0 +1,112 @@
+"""Which key a heading names."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from enum import IntEnum
+from functools import lru_cache
+from typing import NamedTuple
+
+from provisions.documents.resolving.table_files.spellings import Labels, units_in, unmarked, words_of
+from provisions.extracts.columns import Column, Reading
+from provisions.extracts.headings import Headings, squeezed
+from provisions.values.tables import Key
+from provisions.values.types import INTEGER, Kind
+
+# A key of years and months is read as these two, and then put together.
+YEARS, MONTHS = Key("years", INTEGER, "exact", title="Age"), Key("months", INTEGER, "exact")
+
+_LONGEST_HEADING = 120
+# These may stand before a key's name without making it another thing, as 'spouse' would.
+_HARMLESS = set(
+    words_of("member s attained current exact complete completed whole full pensionable annual number of tax")
+)
+_SCALED = re.compile(
+    r"000|thousand|million|[£$€][km]\b|\b(?:month|week|dai|hour)ly|per (?:month|week|hour)", re.IGNORECASE
+)
+_LOW_END = {"from", "lower", "min", "minimum", "start"}
+_HIGH_END = {"to", "upper", "max", "maximum", "end", "until"}
+
+
+class Fit(IntEnum):
+    """How a heading names the key 'age': 'Retirement age', 'Age last birthday', its title, or 'Age'."""
+
+    MENTION = 1
+    WORDS = 2
+    TITLE = 3
+    NAME = 4
+
+
+class Naming(NamedTuple):
+    key: int
+    fit: Fit
+
+
+class Names:
+    def __init__(self, keys: Sequence[Key], labels: Sequence[Labels], reading: Reading) -> None:
+        self._keys, self._labels = keys, labels
+        self._by_name = [Headings([Column(key.name, key.type)], reading) for key in keys]
+        self.of = lru_cache(maxsize=None)(self._of)
+
+    def _of(self, heading: str) -> Naming | None:
+        if not re.search(r"[^\W\d]", heading := unmarked(heading)):
+            return None
+        for k, headings in enumerate(self._by_name):
+            if headings.recognise([heading]):
+                return Naming(k, Fit.NAME)
+        if len(heading) > _LONGEST_HEADING:
+            return None
+        words = words_of(heading)
+        for k, key in enumerate(self._keys):
+            initials = len(words) > 2 and "".join(word[0] for word in words) == key.name.casefold()
+            if initials or (key.title and squeezed(key.title) == squeezed(heading)):
+                return Naming(k, Fit.TITLE)
+        within = {k: size for k in range(len(self._keys)) if (size := self._words_within(k, heading, words))}
+        best = [k for k, size in within.items() if size == max(within.values())]
+        if len(best) != 1:
+            return None
+        if self._leads(best[0], words):
+            return Naming(best[0], Fit.WORDS)
+        return Naming(best[0], Fit.MENTION) if len(self._keys) == 1 else None
+
+    def _words_within(self, k: int, heading: str, words: list[str]) -> int:
+        """How many words the key's name has, if the heading has them all and gives no other unit."""
+        key = self._keys[k]
+        own, units = set(words_of(key.name)), units_in(heading)
+        if key is YEARS and "age" in words and "month" not in units:
+            return 1
+        allowed = units_in(key.name) or ({"year"} if key.type.kind is not Kind.PERIOD or "year" not in units else units)
+        if "%" in heading and key.type.kind is not Kind.PERCENT:
+            return 0
+        is_label = key.type.kind is not Kind.TEXT and self._labels[k].read(heading)
+        return len(own) if own <= set(words) and units <= allowed and not (_SCALED.search(heading) or is_label) else 0
+
+    def _leads(self, k: int, words: list[str]) -> bool:
+        key = self._keys[k]
+        first = next((word for word in words if word not in _HARMLESS | {"year"} or word in words_of(key.name)), "")
+        return key in (YEARS, MONTHS) or first in words_of(key.name)
+
+    def in_corner(self, heading: str) -> tuple[int, int] | None:
+        """The keys down and across, from a corner such as 'Age \\ Service'."""
+        parts = re.split(r" ?[\\/|] ?", re.sub("[↓→]", "", heading))
+        if len(parts) != 2 or len(self._keys) < 2:
+            return None
+        if is_row_by_column(heading):
+            return len(self._keys) - 2, len(self._keys) - 1
+        down, across = (self.of(part.strip()) for part in parts)
+        if down and across:
+            return (down.key, across.key) if down.key != across.key else None
+        if len(self._keys) == 2 and (known := down or across):
+            return (known.key, 1 - known.key) if down else (1 - known.key, known.key)
+        return None
+
+
+def is_row_by_column(heading: str) -> bool:
+    """The corner of the Society of Actuaries' downloads."""
+    return heading.casefold() == "row\\column"
+
+
+def are_ends_of_bands(left: str, right: str) -> bool:
+    """Whether two headings are such as 'Pay from' and 'Pay to'."""
+    return bool(set(words_of(left)) & _LOW_END and set(words_of(right)) & _HIGH_END) and not _SCALED.search(left)

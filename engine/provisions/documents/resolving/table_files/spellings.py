@@ -1,0 +1,187 @@
+"""What a cell looks like: a figure, a dash, a note, or the label of a key, such as a band or a tax year.
+
+Looks only find the table. The readers of extracts then say what each figure is worth.
+"""
+
+from __future__ import annotations
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from provisions.extracts.cells.dates import parse_date
+from provisions.extracts.columns import DEFAULT_FIRST_YEAR
+from provisions.values.literals import BadValue, parse_literal
+from provisions.values.tables import Key
+from provisions.values.types import Kind, Type
+
+_LONGEST_LABEL = 100
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹ᵃᵇᶜᵈᵉ"
+_FOOTNOTE = re.compile(
+    rf"(?<=[\w%)+])(?: ?(?:[{_RAISED}*†‡§]+|⁽[{_RAISED}]+⁾|[(\[](?:(?:[Nn]ote )?[0-9]|[a-z])[)\]]))+$"
+)
+_DASH = re.compile(r"[-–—−‒]{1,3}|\.{2,3}|…|n/?a|n\.a\.", re.IGNORECASE)
+_NOTE = re.compile(
+    rf"(?:(?:foot)?notes?|sources?|n\.?b)\b ?(?:[0-9]{{1,2}} ?)?(?:[:.]|$)|[*†‡§{_RAISED}]", re.IGNORECASE
+)
+CURRENCY_SIGN = r"(?:[A-Z]{0,3}[$£€¥₹]|[A-Z]{3}|R)"
+_DIGITS = r"[.,]?[0-9](?:[0-9.,'’ \u00a0\u202f]*[0-9])?\.?(?:[eE][-+]?[0-9]{1,2})?"
+_NUMBERS = {
+    Kind.INTEGER: re.compile(r"[-+−]?(?:[0-9]+|[1-9][0-9]{0,2}(?:[.,'’ \u00a0\u202f][0-9]{2,3})+)(?:[.,]0+)?"),
+    Kind.MONEY: re.compile(rf"[-+−(]?(?:{CURRENCY_SIGN} ?)?-?{_DIGITS}(?: ?{CURRENCY_SIGN})?\)?"),
+    **dict.fromkeys((Kind.NUMBER, Kind.PERCENT), re.compile(rf"[-+−(]?{_DIGITS}(?:\s?%| ?/ ?{_DIGITS})?\)?")),
+}
+_TAX_YEAR = re.compile(r"((?:19|20|21)[0-9]{2}) ?([-–/]) ?([0-9]{2}|[0-9]{4})")
+_UNIT = re.compile(
+    r"(?<=[0-9]) ?(?:complete |whole )?(?:(y)(?:ea)?rs?|(m)(?:on)?ths?|(w)eeks?|(d)ays?)\b", re.IGNORECASE
+)
+UNITS = {"y": "year", "m": "month", "w": "week", "d": "day"}
+
+_UP_TO = r"up to(?: and including)?|on or before|until|to|not (?:over|more than|exceeding)|<=|≤"
+_UNDER = r"under|below|before|less than|younger than|fewer than|<"
+_FROM = r"from|on or after|at least|>=|≥"
+_OVER = r"over|above|after|more than|greater than|older than|exceeding|>"
+_START = rf"(?:(?:{_FROM}|between) ?|(?P<over>{_OVER}) ?)?(?P<low>.+?)"
+_BANDS = [
+    re.compile(each, re.IGNORECASE)
+    for each in (
+        rf"(?:{_UP_TO}) ?(?P<high>.+)",
+        rf"(?:up to but not including|{_UNDER}) ?(?P<under>)(?P<high>.+)",
+        r"(?P<high>.+) (?:and|or|&) (?:under|below|less|younger|fewer|earlier|before)",
+        rf"(?:(?:{_FROM}) ?|(?P<over>{_OVER}) ?)(?P<low>.+)",
+        r"(?P<low>.+?)(?: (?:and|or|&) (?:over|above|more|older|later|after|upwards?|up)| onwards?| ?\+| plus)",
+        rf"{_START},? (?:(?:to|but|and) )?(?P<under>up to but not including|{_UNDER}) ?(?P<high>.+)",
+        rf"{_START},? (?:(?:but|and) )?(?:{_UP_TO}|through|and) (?P<high>.+?)(?: inclusive)?",
+        rf"{_START}(?: ?[–—‒] ?| - )(?P<high>.+)",
+        rf"{_START} ?[-−] ?(?P<high>.+)",
+    )
+]
+
+
+class Label(NamedTuple):
+    """A key as written. A band may lack either end, and `over` and `under` leave that end out of it."""
+
+    low: str
+    high: str = ""
+    is_band: bool = False
+    over: bool = False
+    under: bool = False
+    # Years or months, where a number came with its unit.
+    unit: str = ""
+    # Whether reports should show it as written.
+    worded: bool = False
+
+
+def unmarked(text: str) -> str:
+    """Without the mark of a footnote."""
+    return text if text[-1:] in "0123456789%" or len(text) > _LONGEST_LABEL else _FOOTNOTE.sub("", text)
+
+
+def has_raised_digits(text: str) -> bool:
+    return not text.isascii() and any(each in _RAISED for each in text)
+
+
+def is_blank(text: str, value_type: Type) -> bool:
+    """A dash stands for no figure, and never for zero."""
+    return not text or (
+        value_type.kind is not Kind.TEXT and text not in value_type.choices and bool(_DASH.fullmatch(text))
+    )
+
+
+def is_marked_as_note(text: str) -> bool:
+    return bool(_NOTE.match(text))
+
+
+def is_prose(text: str) -> bool:
+    return bool(re.search(r"[^\W\d]{3}", text)) or not re.search(r"\w", text)
+
+
+def looks_like(text: str, value_type: Type) -> bool:
+    if value_type.kind is Kind.TEXT:
+        return bool(text)
+    if len(text := unmarked(text)) > _LONGEST_LABEL:
+        return False
+    if pattern := _NUMBERS.get(value_type.kind):
+        return bool(pattern.fullmatch(text))
+    try:
+        if value_type.kind is Kind.DATE:
+            parse_date(text, "dmy", DEFAULT_FIRST_YEAR, set())
+        else:
+            parse_literal(text, value_type)
+    except BadValue as cause:
+        return cause.message.code in ("date-order-differs", "no-such-date")
+    return True
+
+
+def words_of(text: str) -> list[str]:
+    """In the singular, so that 'Ages' names the age."""
+    return [word.removesuffix("s") if len(word) > 3 else word for word in re.findall(r"[^\W\d_]+", text.casefold())]
+
+
+def units_in(text: str) -> set[str]:
+    return set(words_of(text)) & set(UNITS.values())
+
+
+class Labels:
+    """Reads the labels of one key."""
+
+    def __init__(self, key: Key) -> None:
+        self._key = key
+        own = "|".join(map(re.escape, words_of(key.name))) or "age"
+        self._own_words = re.compile(
+            rf"\b(?:(?:{own})[sd]?|born|at)\b:?|\bp\.?a\b\.?|\b(?:a|per) (?:year|annum)$", re.I
+        )
+        self.read = lru_cache(maxsize=None)(self._read)
+
+    def _read(self, text: str) -> Label | None:
+        key_type = self._key.type
+        if not text:
+            return None
+        if not key_type.ordered:
+            forms = (text, unmarked(text), text.removesuffix("s"))
+            return next((Label(form) for form in forms if looks_like(form, key_type)), None)
+        if len(text := " ".join(unmarked(text).split())) > _LONGEST_LABEL:
+            return None
+        if key_type.plain and (year := self._tax_year(text)):
+            return year
+        if looks_like(text, key_type):
+            return Label(text)
+        units = {UNITS["".join(each).lower()] for each in _UNIT.findall(text)} if key_type.plain else set()
+        if len(units | (units_in(self._key.name) if units else set())) > 1:
+            return None
+        shorter = _UNIT.sub("", text) if units else text
+        for form in dict.fromkeys((shorter, " ".join(self._own_words.sub("", shorter).split()))):
+            if label := self._worded(form):
+                return label._replace(unit="".join(units))
+        return None
+
+    def _worded(self, text: str) -> Label | None:
+        key_type = self._key.type
+        if key_type.plain and (year := self._tax_year(text)):
+            return year
+        if looks_like(text, key_type):
+            return Label(text)
+        for match in filter(None, (pattern.fullmatch(text) for pattern in _BANDS)):
+            parts = match.groupdict()
+            low, high = (self._end(parts.get(end) or "") for end in ("low", "high"))
+            if all(looks_like(end, key_type) for end in (low, high) if end):
+                over, under = (parts.get(end) is not None for end in ("over", "under"))
+                low, high = self._completed(low, high)
+                return Label(low, high, True, over, under, worded=True)
+        return None
+
+    def _end(self, text: str) -> str:
+        return year.low if self._key.type.plain and (year := self._tax_year(text)) else text
+
+    def _completed(self, low: str, high: str) -> tuple[str, str]:
+        """One end may lean on the other, as in 1950-54, 2-3% and 6-11 months."""
+        if re.fullmatch(r"(?:19|20)[0-9]{2} [0-9]{2}", f"{low} {high}") and self._key.type.plain:
+            return low, low[:2] + high
+        suffix = re.fullmatch(r"[0-9.,]+ ?(%|m[a-z]*|d[a-z]*)", high, re.IGNORECASE)
+        return low + suffix[1] if suffix and low[-1:].isdigit() else low, high
+
+    @staticmethod
+    def _tax_year(text: str) -> Label | None:
+        """It goes by the year in which it starts."""
+        match = _TAX_YEAR.fullmatch(text)
+        return Label(match[1], worded=True) if match and str(int(match[1]) + 1).endswith(match[3]) else None
