@@ -260,3 +260,22 @@ def test_mistakes(legacy, folder, old, new, said):
 def test_a_module_cannot_use_a_plan(tmp_path):
     module = "format: 1\nmodule: m\ntitle: M\nuses: [{plan: hsc-2015, as: h}]\n"
     assert "a module cannot use a plan" in mistakes(write_plan(tmp_path, "uses: [m]", rules__m__module_yaml=module))
+
+
+def test_every_form_works_within_it_and_across_it(legacy, extract):
+    inner = provision("so_far", "money", "sum(e.slice for e in earnings where e.year <= year)", ", per: earnings")
+    inner += provision("at_tenth", "money", "assuming(pension, rate = 10%)")
+    inner += provision("steps", "integer", "count(r for r in reviews where r.review > left) + count(reviews)")
+    edit(legacy.parent / "care/plan.yaml", "calculations:", inner + "calculations:")
+    formulas = {
+        "last(care.so_far) + care.steps * sum(bonus)": "203.69",
+        "care.at_tenth": "2200",
+        "assuming(care.pension, care.rate = 1%, grade = 'chief')": "330",
+        "assuming(care.pension, left = 2019-01-01)": "366.64",
+        "sum(e.care.slice for e in earnings where e.year > 2018)": "18.51",
+    }
+    outer = "".join(provision(f"x{k}", "money", formula) for k, formula in enumerate(formulas))
+    calculation = "calculations:\n  x: {title: X, as_of: left, outputs: [x0, x1, x2, x3, x4, care.steps]}"
+    edit(legacy / "plan.yaml", "calculations:", outer + calculation)
+    run = run_both(provisions.load(legacy), "x", extract[0], records=extract[1])
+    assert rows_of(run)[1] == ("B", "ok", *map(D, formulas.values()), 5, None)

@@ -16,7 +16,8 @@ pytestmark = pytest.mark.slow
 @pytest.fixture
 def client(tmp_path):
     rules = "inputs: {n: {type: integer}}\ntimelines: {ks: {step: k, from: 1, until: n, every: 1}}\nprovisions:\n"
-    write_plan(tmp_path / "plans/squares", rules + provision("square", "money", "k * k", ", per: ks"))
+    rules += provision("unit", "money", "1")
+    write_plan(tmp_path / "plans/squares", rules + provision("square", "money", "k * k * unit", ", per: ks"))
     text = "uses: [{plan: squares, as: s}]\ncalculations: {c: {title: C, rows: s.ks, outputs: [s.k, s.square, all]}}\n"
     plan = write_plan(tmp_path / "plans/p", text + "provisions:\n" + provision("all", "money", "sum(s.square)"))
     with TestClient(create_app([select(plan, None, None)]), base_url="http://127.0.0.1:8765") as opened:
