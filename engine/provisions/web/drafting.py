@@ -52,7 +52,10 @@ def _at_present(rule: Rule) -> str:
 
 @router.get("")
 def form(opened: ThePlan) -> Response:
-    rules = sorted(opened.loaded.plan.rules.values(), key=lambda rule: rule.title.casefold())
+    plan = opened.loaded.plan
+    # Another plan's rules are amended in that plan.
+    own = (rule for rule in plan.rules.values() if not plan.owner_of(rule.name))
+    rules = sorted(own, key=lambda rule: rule.title.casefold())
     return page(
         "draft",
         opened=opened,

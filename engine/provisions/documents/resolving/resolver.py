@@ -257,12 +257,12 @@ class _Resolver:
             for name, model in document.calculations.items():
                 calculations[str(name)] = reader(origin).calculation(name, model, calculations)
         timelines = [reader(origin).timeline(name, model) for name, model, origin in names.timelines.values()]
-        sources, amendments, others = dict(self._sources), [], []
+        sources, others = dict(self._sources), []
+        amendments = [each for other in self._others.values() for each in other.amendments]
         for prefix, other in self._others.items():
             sources |= {
                 f"{prefix}.{key}": title for key, title in other.sources.items() if title not in sources.values()
             }
-            amendments += other.amendments
             others += [OtherPlan(names.prefix + prefix, other.name, other.title, other.conventions), *other.others]
         return Plan(
             str(front.plan),
