@@ -38,6 +38,8 @@ def plan(tmp_path_factory):
     text = PLAN + provision("own", "list, of: number", 'each(gam_1994(x, "male") for x in sequence(age, last_age))')
     text += provision("other", "list, of: number", "each(ours(x) for x in sequence(other_age, 110))")
     text += "".join(provision(name, "number", formula) for name, formula in OUTPUTS.items())
+    # The module uses the built-in of this name, and must not be given the plan's own.
+    text += provision("item", "number", "0", ", parameters: {a: {type: number}, b: {type: number}}")
     table = "age,q\n" + "".join(f"{age},{rate:.6f}\n" for age, rate in OURS.items())
     return provisions.load(write_plan(tmp_path_factory.mktemp("plan"), text, ours_csv=table))
 

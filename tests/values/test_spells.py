@@ -1,6 +1,7 @@
 """Spells, against a calculation that goes through the days one at a time."""
 
 import random
+import re
 from datetime import date, timedelta
 from fractions import Fraction
 from itertools import groupby
@@ -9,7 +10,7 @@ import pytest
 
 import provisions
 from generated import awkward_date
-from support import mistakes, provision, rows_of, run_both, write_plan
+from support import cli, mistakes, provision, rows_of, run_both, write, write_plan
 
 DAY = timedelta(1)
 PLAN = """\
@@ -224,6 +225,9 @@ def outcome(folder, value_type, formula, posts):
         ("integer", 'days_in(spells(grade == "x", from = began), a, b)', "60"),
         ("integer", 'days_in(spells(grade == "x", from = began, otherwise = true), a - 5d, b)', "65"),
         ("integer", f"days_in(spells(posts, {HELD}), 9999-12-30, 9999-12-31)", "2"),
+        ("integer", "days_in(spells(true for p in posts, from = p.began, until = p.ended), a, b)", "41"),
+        ("integer", "days_in(spells(true for k in [0, 9], from = a + days(k), until = a + days(k + 1)), a, b)", "4"),
+        ("integer", f"sum(days_in(spells(posts, {HELD}), p.began, b) for p in posts)", "51"),
         ("text", f"value_on(spells(grade, {HELD}), b)", "y"),
         ("text", f'value_on(spells(grade where pay < 0, {HELD}, otherwise = "none"), 2020-02-01)', "none"),
         ("date", "value_on(spells(began, from = began), 2020-02-29)", "2020-01-01"),
@@ -295,3 +299,44 @@ def test_spells_give_what_sums_of_changes_give(tmp_path):
     found = [rows_of(run_both(plan, f"c{k}", members, records={"posts": posts}), f"x{k}") for k in range(4)]
     assert found[0] == found[1] and found[2] == found[3]
     assert sum(each is not None for each in found[1]) > 35
+
+
+def test_an_explanation_and_the_handbook_say_which_days_count(tmp_path):
+    formula = f"best_average_over(spells(pay, {HELD}, otherwise = 0), 20d, a, b)"
+    folder = plan_with(tmp_path, ("money", formula))
+    member = {"member_id": "A", "a": "2020-01-20", "b": "2020-03-10"}
+    text = str(provisions.load(folder).explain("c0", member, records={"posts": TWO_POSTS}))
+    assert "Over the spells: £250.00" in text
+    assert "2020-02-20 to 2020-02-29: 10 days at £0.00, with no record" in text
+    assert "2020-03-01 to 2020-03-10: 10 days at £500.00" in text
+    cli("handbook", folder, "-o", tmp_path / "handbook.md")
+    words = re.sub(r"\[(.*?)\]\(.*?\)", r"\1", (tmp_path / "handbook.md").read_text("utf-8"))
+    assert "counting both, of spells at pay, each from began until ended; on other days, 0" in words
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [("until", "before"), ("add", "highest"), ("otherwise", "at_most"), ("= months)", "= months_back)"), ("", "")],
+)
+def test_each_term_is_part_of_the_meaning_but_their_order_is_not(tmp_path, old, new):
+    formula = f"average_over(spells(pay, {HELD}, overlaps = add, otherwise = 5), a, b, counting = months)"
+    changed = formula.replace(HELD, "until = ended, from = began").replace(old, new)
+    plans = [plan_with(tmp_path / name, ("money", each)) for name, each in (("old", formula), ("new", changed))]
+    assert ("1 change of effect" in cli("diff", *plans).out) == bool(old)
+
+
+def test_coverage_asks_for_the_branches_that_were_written_and_no_others(tmp_path):
+    folder = plan_with(tmp_path, ("number", f"days_in(spells(share if pay > 0 else 7, {HELD}), a, b)"))
+    example = """
+        format: 1
+        examples:
+          - name: January
+            source: 31 days
+            calculation: c0
+            given:
+              {a: 2020-01-01, b: 2020-12-31, posts: [{ref: 1, began: 2020-01-01, ended: 2020-01-31, pay: 1, share: 1}]}
+            expect: {x0: 31}
+        """
+    write(folder / "examples" / "january.yaml", example)
+    out = cli("test", folder, "--coverage").out
+    assert "1 passed" in out and out.count("no example takes this branch") == 1

@@ -182,4 +182,5 @@ FORMS: dict[str, Form] = {
     "next": partial(_neighbour, tree.Next),
     "any": _quantifier,
     "all": _quantifier,
-} | {name: partial(_fold, folding) for name, folding in FOLDS.items()}
+    **{name: partial(_fold, folding) for name, folding in FOLDS.items()},
+}

@@ -128,7 +128,7 @@ def _spells(checker: Checking, call: Syntax) -> _Spells:
     days = [checker.expect(options[name], DATE, f"'{name}'") for name in ("from", ending) if name in options]
     checker.scope = outer
     extras = [checker.typed(options[name]) for name in ("otherwise", "at_most") if name in options]
-    _all_sound(checker, [value, *days, *extras, *filter(None, [where, named and named.items])])
+    _all_sound(checker, [value, *days, *extras, *filter(None, [where, named.items if named else None])])
     if not (over or named):
         others = tree.Logical(BOOLEAN, value.written, "and", (value, *days[1:], *filter(None, [where])))
         if (over := history_of(checker, call, days[0], others)) is None:

@@ -24,6 +24,7 @@ _SHOWN_AS_WRITTEN = (tree.Call, tree.Logical, tree.Literal, tree.Conditional)
 # Their parts have figures for other steps, days or cases than the formula's own.
 _WORKED_ELSEWHERE = (tree.Fold, tree.Loop, tree.Accrue, tree.Previous, tree.Next, tree.Assuming)
 _MOST_ITEMS_SHOWN = 60
+_MOST_ITEMS_IN_TITLE = 8
 _LONGEST_TITLE_REPEATED = 50
 
 
@@ -74,6 +75,12 @@ class _Explainer:
 
     def _shown(self, value: Value | None, value_type: Type) -> str:
         return "blank" if value is None else for_people(value, value_type, self._plan.currency)
+
+    def _brief(self, value: Value, value_type: Type) -> str:
+        """For a title, which a long list would swamp."""
+        if isinstance(value, tuple) and len(value) > _MOST_ITEMS_IN_TITLE:
+            return f"[{self._shown(value[:3], value_type)} and {len(value) - 3:,} more]"
+        return self._shown(value, value_type)
 
     def _identity(self, used: Used) -> Hashable:
         """Two workings with the same identity would read the same."""
@@ -142,7 +149,7 @@ class _Explainer:
     def _heading(self, depth: int, worked: Worked) -> Entry:
         rule = worked.request.rule
         pairs = zip(rule.parameters.items(), worked.request.arguments, strict=True)
-        given = ", ".join(f"{name.replace('_', ' ')} {self._shown(value, kind)}" for (name, kind), value in pairs)
+        given = ", ".join(f"{name.replace('_', ' ')} {self._brief(value, kind)}" for (name, kind), value in pairs)
         name = rule.name if rule.kind in ("provision", "table") else ""
         entry = Entry(
             depth, f"{rule.title}, for {given}" if given else rule.title, self._result(worked), name, rule=name
