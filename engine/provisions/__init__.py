@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from provisions.api.checking import check, run_examples
     from provisions.api.comparing import Comparison, compare
     from provisions.api.plans import Plan, bundled_plans, load
+    from provisions.api.proving import Proof, prove
     from provisions.api.replaying import Replay, replay
     from provisions.api.reports import Report
     from provisions.api.results import Explanation, Result, Run
@@ -27,6 +28,7 @@ __all__ = [
     "ExtractError",
     "Plan",
     "PlanError",
+    "Proof",
     "ProvisionsError",
     "Replay",
     "Report",
@@ -39,6 +41,7 @@ __all__ = [
     "load",
     "new_plan",
     "project",
+    "prove",
     "replay",
     "run_examples",
     "simulate",
@@ -50,6 +53,7 @@ _HOMES = {
     "api.checking": "check run_examples",
     "api.comparing": "Comparison compare",
     "api.plans": "Plan bundled_plans load",
+    "api.proving": "Proof prove",
     "api.replaying": "Replay replay",
     "api.reports": "Report",
     "api.results": "Explanation Result Run",

@@ -1,0 +1,160 @@
+"""Proving what no member can do, or finding one who can."""
+
+from __future__ import annotations
+
+import io
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import polars as pl
+
+from provisions.diagnostics import Diagnostics, ProvisionsError, Span, Text, quoted
+from provisions.documents.plan import Rule, formula_rule
+from provisions.documents.resolving.examples import Example, ExampleReader
+from provisions.extracts.columns import MEMBER_ID
+from provisions.files.saving import check_target, replacing_together
+from provisions.language.checker import Checker
+from provisions.messages import Setting
+from provisions.operations.loaded_plan import LoadedPlan
+from provisions.operations.rendering import Rendition
+from provisions.reports.result_files import frame_files
+from provisions.values.types import BOOLEAN
+
+if TYPE_CHECKING:
+    from provisions.proving.proof import Proof
+    from provisions.proving.prover import Limits
+
+TIME_LIMIT, MOST_RECORDS, MOST_STEPS = 60.0, 3, 12
+_HIGHEST_BOUND = 1_000
+
+
+@dataclass(frozen=True)
+class Proved:
+    proof: Proof
+    files_read: Sequence[Path]
+
+    @property
+    def rendition(self) -> Rendition:
+        from provisions.reports.pages import proof
+
+        return Rendition(lambda: proof.page(self.proof), lambda: proof.data(self.proof), self.files_read)
+
+    @property
+    def witnesses(self) -> pl.DataFrame:
+        """The members found, as the text of an extract."""
+        return self._frame(None)
+
+    @property
+    def witness_records(self) -> dict[str, pl.DataFrame]:
+        return {name: self._frame(name) for name in (self.proof.ranges.fields if self.proof.ranges else ())}
+
+    def _frame(self, history: str | None) -> pl.DataFrame:
+        from provisions.proving.ranges import as_cell
+
+        ranges = self.proof.ranges
+        columns = {} if ranges is None else ranges.fields[history] if history else ranges.inputs
+        rows = [
+            {name: as_cell(row[name], each.type) for name, each in columns.items()} | {MEMBER_ID.name: identifier}
+            for trial, identifier in self.proof.witnesses.items()
+            for row in (trial.candidate.records[history] if history else [trial.candidate.inputs])
+        ]
+        return pl.DataFrame(rows, schema=dict.fromkeys((MEMBER_ID.name, *columns), pl.String))
+
+    def write_witnesses(self, target: Path) -> dict[str, Path]:
+        """A workbook has a sheet for each kind of record. Otherwise each has a file beside `target`, as returned."""
+        file_format, records = frame_files.format_of(target), self.witness_records
+        beside = {} if file_format == "xlsx" else {k: target.with_stem(f"{target.stem}-{k}") for k in records}
+        for path in (target, *beside.values()):
+            check_target(path, self.files_read)
+        with replacing_together(target, *beside.values()) as streams:
+            if file_format == "xlsx":
+                streams[0].write(self._workbook({"": self.witnesses, **records}))
+            for frame, stream in zip((self.witnesses, *records.values()), streams, strict=False):
+                if file_format in ("csv", "tsv"):
+                    # Written as it is, since an apostrophe before a negative figure would change the member.
+                    frame.write_csv(stream, separator="\t" if file_format == "tsv" else ",")
+                elif file_format != "xlsx":
+                    frame_files.write_frame(frame, {}, stream, file_format)
+        return beside
+
+    def _workbook(self, frames: dict[str, pl.DataFrame]) -> bytes:
+        from provisions.extracts.sheet_names import MEMBERS, titles_for
+        from provisions.reports.result_files.results_workbook import add_frame
+        from provisions.reports.result_files.workbook import new_book
+
+        members, *records = frames
+        titles = {members: MEMBERS, **titles_for(records)}
+        with new_book(content := io.BytesIO(), self.proof.subject.new.plan.currency) as book:
+            for name, frame in frames.items():
+                add_frame(book, titles[name], frame, {})
+        return content.getvalue()
+
+
+def limits_from(time_limit: float, most_records: int = MOST_RECORDS, most_steps: int = MOST_STEPS) -> Limits:
+    from provisions.proving.prover import Limits
+
+    if not (isinstance(time_limit, int | float) and 0 < time_limit < math.inf):
+        raise ProvisionsError.of("bad-setting", Setting("time_limit"), " must be a number of seconds, more than 0.")
+    for name, bound in (("most_records", most_records), ("most_steps", most_steps)):
+        if not (isinstance(bound, int) and 1 <= bound <= _HIGHEST_BOUND):
+            raise ProvisionsError.of(
+                "bad-setting", Setting(name), f" must be a whole number from 1 to {_HIGHEST_BOUND:,}."
+            )
+    return Limits(time_limit, most_records, most_steps)
+
+
+def prove(
+    plans: Sequence[LoadedPlan],
+    calculation: str,
+    *,
+    where: str | None = None,
+    that: str | None = None,
+    limits: Limits | None = None,
+) -> Proved:
+    """`plans` are the old and the new, or only one. `limits` come from `limits_from`."""
+    from provisions.proving import proof
+    from provisions.proving.subject import Side, Subject
+
+    sides = [Side(each.label, each.dependencies, each.plan.calculation(calculation)) for each in plans]
+    if len({each.plan.currency.code for each in plans}) > 1:
+        raise ProvisionsError.of("different-currencies", "The two plans are in different currencies.")
+    if that is not None and len(plans) > 1:
+        raise ProvisionsError.of("bad-setting", Setting("that"), " is a test of one plan. Leave out the other.")
+    if that is not None:
+        sides[0] = replace(sides[0], that=_test(plans[:1], calculation, "that", that)[1])
+    if where is not None:
+        index, rule = _test(plans, calculation, "where", where)
+        sides[index] = replace(sides[index], where=rule)
+    examples = [each.member for each in examples_for(plans[-1], calculation)]
+    found = proof.prove(Subject(tuple(sides)), examples, limits or limits_from(TIME_LIMIT))
+    notices = dict.fromkeys((*(notice for each in plans for notice in each.resolved.notices), *found.notices))
+    return Proved(replace(found, notices=tuple(notices)), [path for each in plans for path in each.files_read()])
+
+
+def _test(plans: Sequence[LoadedPlan], calculation: str, setting: str, text: str) -> tuple[int, Rule]:
+    """In the first of the plans in which it makes sense."""
+    for index, loaded in enumerate(plans):
+        node = Checker(Text.at(text, Span(setting)), loaded.resolved.scope, diagnostics := Diagnostics()).check(
+            BOOLEAN, "a test"
+        )
+        mistakes = [
+            f"{each.message}. {each.suggestion}".strip() for each in diagnostics.in_order() if each.severity == "error"
+        ]
+        if (
+            not mistakes
+            and not loaded.plan.calculation(calculation).as_of
+            and (dated := loaded.dependencies.first_dated([node]))
+        ):
+            mistakes = [f"'{dated}' changes over time, and the calculation has no 'as_of'. Use at({dated}, a date)."]
+        if not mistakes:
+            return index, formula_rule("The test", node)
+    raise ProvisionsError.of("bad-setting", "In ", Setting(setting), f" {quoted(text, 200)}: {' '.join(mistakes)}")
+
+
+def examples_for(loaded: LoadedPlan, calculation: str) -> Iterator[Example]:
+    """That calculation's first. They only suggest members, so any mistakes in them are passed over."""
+    examples = list(ExampleReader(loaded.folder, (), None, {}, Diagnostics()).examples())
+    return iter(sorted(examples, key=lambda each: (each.calculation.name != calculation, each.status != "ok")))

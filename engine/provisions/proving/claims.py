@@ -1,0 +1,302 @@
+"""Each question as tests that a member who answers it must pass."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+from itertools import groupby, zip_longest
+from typing import NamedTuple
+
+from provisions.audit.gains import better_of
+from provisions.documents.plan import Output, Requirement, Rule
+from provisions.evaluation.output_rounding import precision
+from provisions.proving.subject import Question, Side, Subject
+from provisions.proving.symbolic import terms as t
+from provisions.proving.symbolic import values
+from provisions.proving.symbolic.member import AnyMember
+from provisions.proving.symbolic.terms import Test
+from provisions.proving.symbolic.translation import Budget, Translation
+from provisions.proving.symbolic.values import Items, Result, Symbolic, Untranslated
+from provisions.values.types import Kind, Type
+
+_LARGEST_OUTPUT = 10**27
+
+
+class Detail(IntEnum):
+    """How much is translated besides what a question is about. The rest may pass or fail, whoever the member is."""
+
+    NONE = 0
+    REQUIREMENTS = 1
+    ALL = 2
+
+
+class _Verdict(NamedTuple):
+    """Of one part. If it neither passes nor refuses, it fails."""
+
+    passes: Test
+    refuses: Test = False
+    ineligible: Test = False
+    beyond: Test = False
+
+
+@dataclass(frozen=True, eq=False)
+class _Part:
+    """An output, a requirement, or neighbouring requirements that go over one history together."""
+
+    side: Side
+    requirements: tuple[Requirement, ...] = ()
+    output: Output | None = None
+
+    @cached_property
+    def meaning(self) -> object:
+        rules: list[Rule] = [self.output.rule] if self.output else [each.test for each in self.requirements]
+        rounding = self.output and precision(self.output.node.type, self.side.plan)
+        return rounding, [each.status for each in self.requirements], self.side.meanings.of(rules)
+
+
+class _Status(NamedTuple):
+    ok: Test
+    ineligible: Test
+    meets_requirements: Test
+    fails_in_requirements: Test
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A member within the bounds who answers the question passes `possible` and `answers`.
+
+    `possible` says only that the question applies to them. `laid_out` is that no part at all has too many steps.
+    """
+
+    possible: Test
+    answers: Test
+    bounds_steps: bool
+    laid_out: Test
+
+
+class Claims:
+    def __init__(self, subject: Subject, most_records: int, most_steps: int, check: Callable[[], None]) -> None:
+        self._subject = subject
+        self.member = AnyMember(subject.ranges, most_records)
+        self._translations = {
+            side: Translation(side.dependencies, side.calculation, self.member, Budget(most_steps, check))
+            for side in subject.sides
+        }
+        self._parts = {side: list(_parts_of(side)) for side in subject.sides}
+        self._verdicts: dict[_Part, _Verdict | Untranslated] = {}
+        # Each part of the new plan that is the same as one of the old, and that one.
+        self._twins = {
+            part: twin
+            for part in (self._parts[subject.new] if subject.compares else ())
+            if (twin := next((each for each in self._parts[subject.old] if each.meaning == part.meaning), None))
+        }
+
+    def by_construction(self, question: Question) -> bool:
+        """Whether the rules that bear on it are the same in both plans."""
+        old, new = self._subject.old, self._subject.new
+        if not self._subject.compares:
+            return question.about == "status" and not old.calculation.requirements
+        if question.about == "output":
+            return self._part(old, question.name).meaning == self._part(new, question.name).meaning
+        meanings = [[part.meaning for part in self._parts[side]] for side in (old, new)]
+        return meanings[0] == meanings[1] and old.meanings.of_reading() == new.meanings.of_reading()
+
+    def _part(self, side: Side, name: str) -> _Part:
+        return next(part for part in self._parts[side] if part.output and part.output.name == name)
+
+    def claim(self, question: Question, detail: Detail) -> Claim:
+        """Raises `Untranslated`."""
+        subject, beyond, anywhere = self._subject, list[Test](), list[Test]()
+        about = self._parts_about(question)
+        old, *others = (self._status(side, about, detail, beyond, anywhere) for side in subject.sides)
+        new = others[0] if others else old
+        selected = [self._holds(side, side.where, beyond) for side in subject.sides if side.where]
+        if question.about == "that":
+            assert subject.old.that
+            result = self._translations[subject.old].work(subject.old.that)
+            possible, answers = old.ok, t.negation(_is_true(result))
+            beyond.append(result.beyond)
+        elif not subject.compares and question.about == "status":
+            possible, answers = True, old.fails_in_requirements
+        elif not subject.compares:
+            possible, answers = old.meets_requirements, t.negation(self._verdict(next(iter(about))).passes)
+        elif question.about == "output":
+            possible, answers = t.both(old.ok, new.ok), self._moves(question)
+        elif question.asked == "loses":
+            possible, answers = old.ok, t.negation(new.ok)
+        elif question.asked == "gains":
+            possible, answers = new.ok, old.ineligible
+        else:
+            same = t.both(values.equal(old.ok, new.ok), values.equal(old.ineligible, new.ineligible))
+            possible, answers = True, t.negation(same)
+        too_long = t.either(*beyond)
+        possible = t.both(possible, *selected, t.negation(too_long), *self.member.facts)
+        return Claim(possible, answers, too_long is not False, t.negation(t.either(*anywhere)))
+
+    def _parts_about(self, question: Question) -> set[_Part]:
+        sides = self._subject.sides
+        if question.about != "status":
+            return {self._part(side, question.name) for side in sides} if question.about == "output" else set()
+        if not self._subject.compares:
+            return {part for part in self._parts[sides[0]] if part.requirements}
+        return {part for side in sides for part in self._parts[side]} - {*self._twins, *self._twins.values()}
+
+    def _holds(self, side: Side, rule: Rule, beyond: list[Test]) -> Test:
+        try:
+            result = self._translations[side].work(rule)
+        except Untranslated:
+            return True
+        beyond.append(result.beyond)
+        return t.both(_is_true(result), self.member.is_readable(side.needs))
+
+    def _status(
+        self, side: Side, about: set[_Part], detail: Detail, beyond: list[Test], anywhere: list[Test]
+    ) -> _Status:
+        going = met = self.member.is_readable(side.needs)
+        ineligible, failed = [], []
+        for part in self._parts[side]:
+            if part in about:
+                verdict = self._verdict(part)
+                beyond.append(t.both(met if part.output else going, verdict.beyond))
+            else:
+                verdict = self._loosely(part, detail >= (Detail.ALL if part.output else Detail.REQUIREMENTS))
+            anywhere.append(t.both(going, verdict.beyond))
+            if part.requirements:
+                ineligible.append(t.both(going, verdict.ineligible))
+                failed.append(t.both(going, t.negation(verdict.passes), t.negation(verdict.refuses)))
+                met = t.both(met, verdict.passes)
+            going = t.both(going, verdict.passes)
+        return _Status(going, t.either(*ineligible), met, t.either(*failed))
+
+    def _loosely(self, part: _Part, translated: bool) -> _Verdict:
+        """Where it is not translated, or has too many steps, it may do anything that its twin does too."""
+        part = self._twins.get(part, part)
+        name = f"part {self._subject.sides.index(part.side)} {self._parts[part.side].index(part)}"
+        passes, refuses, ineligible = (self.member.terms.flag(f"{name} {each}") for each in _Verdict._fields[:3])
+        refuses = t.both(t.negation(passes), refuses)
+        free = _Verdict(passes, refuses, t.both(refuses, ineligible))
+        try:
+            verdict = self._verdict(part) if translated else free
+        except Untranslated:
+            return free
+        chosen = (t.choose_test(verdict.beyond, ours, theirs) for ours, theirs in zip(free[:3], verdict, strict=False))
+        return _Verdict(*chosen, verdict.beyond)
+
+    def _verdict(self, part: _Part) -> _Verdict:
+        if part not in self._verdicts:
+            try:
+                if part.output:
+                    result = self._output(part.side, part.output)
+                    self._verdicts[part] = _Verdict(t.negation(result.fails), beyond=result.beyond)
+                else:
+                    self._verdicts[part] = self._requirements(part.side, part.requirements)
+            except Untranslated as cause:
+                self._verdicts[part] = cause
+        if isinstance(verdict := self._verdicts[part], Untranslated):
+            raise verdict
+        return verdict
+
+    def _requirements(self, side: Side, requirements: Sequence[Requirement]) -> _Verdict:
+        translation, per = self._translations[side], requirements[0].test.per
+        steps = translation.steps(per) if per else Result((True,))
+        going, beyond = t.negation(steps.fails), [steps.beyond]
+        refusals: list[tuple[Test, Requirement]] = []
+        for index, present in enumerate(steps.value):
+            for requirement in requirements:
+                result = translation.work(requirement.test, index if per else None)
+                reached = t.both(going, present)
+                beyond.append(t.both(reached, result.beyond))
+                refusals.append(
+                    (t.both(reached, t.negation(result.fails), t.negation(result.value or False)), requirement)
+                )
+                going = t.both(going, t.either(t.negation(present), _is_true(result)))
+        ineligible = t.either(*(test for test, each in refusals if each.status == "ineligible"))
+        return _Verdict(going, t.either(*(test for test, _ in refusals)), ineligible, t.either(*beyond))
+
+    def _output(self, side: Side, output: Output) -> Result:
+        """As the results show it."""
+        result, value_type = self._translations[side].work(output.rule), output.node.type
+        if result.value is None or not value_type.single.numeric:
+            return result
+        places, rounding = precision(value_type, side.plan)
+        items = result.value if value_type.item else Items((result.value,), (True,))
+        figures = [0 if each is None else each for each in items.values]
+        too_large = (
+            t.both(there, t.at_most(_LARGEST_OUTPUT, t.magnitude(each)))
+            for each, there in zip(figures, items.present, strict=True)
+        )
+        shown = tuple(t.rounded(each, places, rounding) for each in figures)
+        value = Items(shown, items.present, items.packed) if value_type.item else shown[0]
+        return Result(value, t.either(*too_large)).after(result)
+
+    def _moves(self, question: Question) -> Test:
+        subject, name = self._subject, question.name
+        outputs = [side.outputs[name] for side in subject.sides]
+        old, new = (self._output(side, side.outputs[name]).value for side in subject.sides)
+        types = [each.node.type for each in outputs]
+        if old is None or new is None:
+            return False
+        if not _alike(*types):
+            return True
+        if not types[0].item:
+            pairs = [(old, new, True, True)]
+        else:
+            pairs = list(self._by_step(old, new) if subject.pairs_by_step(name) else _by_position(old, new))
+        if question.asked == "changes":
+            return t.either(*(_differs(*pair) for pair in pairs))
+        falls = (question.asked == "loses") == (better_of(*outputs) == "higher")
+        moves = []
+        for before, after, was, now in pairs:
+            if types[1].single.kind is Kind.MONEY:
+                before, after, was, now = t.choose(was, before or 0, 0), t.choose(now, after or 0, 0), True, True
+            if before is not None and after is not None:
+                moves.append(t.both(was, now, values.less(after, before) if falls else values.less(before, after)))
+        return t.either(*moves)
+
+    def _by_step(self, old: Items, new: Items) -> Iterator[tuple[Symbolic, Symbolic, Test, Test]]:
+        ours, theirs = (
+            self._translations[side].work(side.row_steps.rule).value for side in self._subject.sides if side.row_steps
+        )
+        if ours == theirs:
+            yield from _by_position(old, new)
+            return
+        if (len(ours.values), len(theirs.values)) != (len(old.values), len(new.values)):
+            raise Untranslated("the rows of the two plans cannot be lined up for the solver")
+        meets = [[t.both(was, now, values.equal(a, b)) for b, now in theirs.pairs] for a, was in ours.pairs]
+        for (before, was), row in zip(old.pairs, meets, strict=True):
+            yield from ((before, after, meet, meet) for after, meet in zip(new.values, row, strict=True))
+            yield before, None, t.both(was, t.negation(t.either(*row))), False
+        for k, (after, now) in enumerate(new.pairs):
+            yield None, after, False, t.both(now, *(t.negation(row[k]) for row in meets))
+
+
+def _parts_of(side: Side) -> Iterator[_Part]:
+    for per, neighbours in groupby(side.calculation.requirements, lambda each: each.test.per):
+        group = tuple(neighbours)
+        yield from [_Part(side, group)] if per else (_Part(side, (each,)) for each in group)
+    yield from (_Part(side, output=each) for each in side.calculation.outputs)
+
+
+def _is_true(result: Result) -> Test:
+    return t.both(result.value or False, t.negation(result.fails))
+
+
+def _alike(old: Type, new: Type) -> bool:
+    a, b = old.single, new.single
+    return bool(old.item) == bool(new.item) and (
+        a.kind is b.kind or (a.numeric and b.numeric) or (a.textual and b.textual)
+    )
+
+
+def _by_position(old: Items, new: Items) -> Iterator[tuple[Symbolic, Symbolic, Test, Test]]:
+    for (before, was), (after, now) in zip_longest(
+        old.without_gaps().pairs, new.without_gaps().pairs, fillvalue=(None, False)
+    ):
+        yield before, after, was, now
+
+
+def _differs(before: Symbolic, after: Symbolic, was: Test, now: Test) -> Test:
+    unequal = before is not None and after is not None and t.negation(values.equal(before, after))
+    return t.either(t.negation(values.equal(was, now)), t.both(was, now, unequal))

@@ -1,0 +1,108 @@
+"""The findings about one calculation, taken together."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from provisions.extracts.members import Member, Record
+from provisions.messages import Message
+from provisions.proving.prover import Finding, Limits, Prover, Verdict
+from provisions.proving.ranges import Candidate, Incomparable, Ranges
+from provisions.proving.solving.solver import Solver
+from provisions.proving.subject import Asked, Question, Subject
+from provisions.proving.trials import Trial
+
+
+@dataclass(frozen=True)
+class Proof:
+    subject: Subject
+    limits: Limits
+    findings: Mapping[Question, Finding]
+    ranges: Ranges | None
+    notices: Sequence[Message] = ()
+
+    def verdict(self, asked: Asked) -> Verdict:
+        return overall(each.verdict for question, each in self.findings.items() if question.asked == asked)
+
+    @property
+    def holds(self) -> bool:
+        return self.verdict("loses" if self.subject.compares else "fails") == "never"
+
+    @cached_property
+    def witnesses(self) -> dict[Trial, str]:
+        """Each member found, and an identifier for them."""
+        trials = dict.fromkeys(each.trial for each in self.findings.values() if each.trial)
+        return {trial: trial.candidate.inputs.get("member_id") or f"FOUND-{k}" for k, trial in enumerate(trials, 1)}
+
+    @property
+    def bounds(self) -> list[str]:
+        return list(dict.fromkeys(bound for each in self.findings.values() for bound in each.bounds))
+
+
+def overall(verdicts: Iterable[Verdict]) -> Verdict:
+    found = set(verdicts)
+    return "found" if "found" in found else "unknown" if "unknown" in found else "never"
+
+
+def prove(subject: Subject, examples: Sequence[Member], limits: Limits) -> Proof:
+    """The search starts from the `examples`, and members who are found are made like them."""
+    try:
+        ranges = subject.ranges
+    except Incomparable as cause:
+        unknown = Finding("unknown", Message("incomparable", f"No one extract suits both plans: {cause}."))
+        return Proof(subject, limits, dict.fromkeys(subject.questions, unknown), None)
+    with Solver() as solver:
+        prover = Prover(subject, seeds_from(examples, ranges), limits, solver)
+        findings = prover.settle(subject.questions)
+    notices = []
+    if prover.tried and not prover.met_anyone and not any(each.trial for each in findings.values()):
+        narrowed = " passes the test that narrows them and" if any(side.where for side in subject.sides) else ""
+        notices.append(
+            Message(
+                "nobody-ok",
+                f"None of the {prover.tried:,} members tried{narrowed} is ok, so the verdicts may be about nobody.",
+            )
+        )
+    return Proof(subject, limits, findings | dict(_unmatched(subject)), ranges, notices)
+
+
+def _unmatched(subject: Subject) -> Iterator[tuple[Question, Finding]]:
+    """An output that cannot be compared is no proof that nobody loses by it."""
+    for side, other, word in ((subject.old, subject.new, "old"), (subject.new, subject.old, "new")):
+        for name, output in side.outputs.items() if subject.compares else ():
+            asked: Asked = "loses" if (output.better == "higher") == (side is subject.old) else "gains"
+            if name not in other.outputs:
+                reason = Message(
+                    "unmatched-output", f"Only the {word} plan has {name}, so there is nothing to compare."
+                )
+                yield Question("output", name, "changes"), Finding("unknown", reason)
+                if output.better != "neither":
+                    yield Question("output", name, asked), Finding("unknown", reason)
+            elif (
+                output.better != "neither"
+                and output.node.type != other.outputs[name].node.type
+                and not subject.has_direction(name)
+            ):
+                reason = Message("unmatched-output", f"The type of {name} changes, so its figures cannot be compared.")
+                yield from ((Question("output", name, each), Finding("unknown", reason)) for each in ("loses", "gains"))
+
+
+def seeds_from(examples: Sequence[Member], ranges: Ranges) -> list[Candidate]:
+    def row(record: Record, names: Iterable[str]) -> dict[str, Any]:
+        return {name: record.values.get(name) if name in record.given else None for name in names}
+
+    seeds: list[Candidate] = []
+    for member in examples:
+        records = {
+            name: [row(each, own) for each in member.records.get(name, ())] for name, own in ranges.fields.items()
+        }
+        seed = Candidate(row(member.inputs, ranges.inputs), records)
+        try:
+            if ranges.allows(seed) and seed not in seeds:
+                seeds.append(seed)
+        except TypeError:  # an example whose own amendment gives an input another type
+            continue
+    return seeds

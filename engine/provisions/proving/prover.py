@@ -1,0 +1,274 @@
+"""Settles each question, by the cheapest means that will do."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal, NamedTuple
+
+from provisions.diagnostics import counted
+from provisions.messages import Message, Remedy, Setting
+from provisions.proving.claims import Claim, Claims, Detail
+from provisions.proving.lifelike import plainer
+from provisions.proving.ranges import Candidate
+from provisions.proving.search import Search
+from provisions.proving.solving.smt_text import EXACT, LINEAR, UNROUNDED, Precision, Script
+from provisions.proving.solving.solver import Answer, Solver
+from provisions.proving.subject import Question, Subject
+from provisions.proving.symbolic import terms as t
+from provisions.proving.symbolic.terms import SMALLEST_DIVISOR, Test
+from provisions.proving.symbolic.values import Untranslated
+from provisions.proving.trials import Trial
+
+Verdict = Literal["never", "found", "unknown"]
+
+# The share of the time that is kept for making the members who are found plainer.
+_FOR_TIDYING = 0.12
+_GRACE = 0.25
+
+
+@dataclass(frozen=True)
+class Limits:
+    """All but `seconds` are counted in steps of work, so that verdicts do not depend on the machine."""
+
+    seconds: float = 60
+    most_records: int = 3
+    most_steps: int = 12
+    # Rules worked out by the search: before the solver is asked, and for what it then leaves open or bounded.
+    searches: tuple[int, int] = (12_000, 120_000)
+    # Z3's own steps for one attempt, in each round.
+    efforts: tuple[int, ...] = (300_000, 3_000_000, 30_000_000, 300_000_000, 3_000_000_000)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`bounds` are those of a proof, besides the ranges. One `for_anyone` does not rest even on the ranges."""
+
+    verdict: Verdict
+    reason: Message
+    trial: Trial | None = None
+    bounds: tuple[str, ...] = ()
+    for_anyone: bool = False
+
+
+class _Attempt(NamedTuple):
+    detail: Detail
+    precision: Precision
+    # It asks for a member who can be shown, so to have no answer proves nothing.
+    only_finds: bool = False
+
+
+_ATTEMPTS = (
+    _Attempt(Detail.NONE, LINEAR),
+    _Attempt(Detail.REQUIREMENTS, LINEAR),
+    _Attempt(Detail.ALL, LINEAR),
+    _Attempt(Detail.REQUIREMENTS, UNROUNDED),
+    _Attempt(Detail.ALL, EXACT),
+    _Attempt(Detail.ALL, EXACT, only_finds=True),
+)
+
+
+class _OutOfTime(Exception):
+    pass
+
+
+@dataclass
+class _Open:
+    attempts: list[_Attempt] = field(default_factory=lambda: list(_ATTEMPTS))
+    # Why no more effort will help.
+    obstacle: Message | None = None
+    # The functions that stood as unknown in a question whose answer proved false.
+    unknowns: set[str] = field(default_factory=set)
+
+
+class Prover:
+    def __init__(self, subject: Subject, seeds: Sequence[Candidate], limits: Limits, solver: Solver) -> None:
+        self._subject, self._limits, self._solver, self._seeds = subject, limits, solver, seeds
+        self._end = time.monotonic() + limits.seconds
+        self._deadline = self._end - limits.seconds * _FOR_TIDYING
+        self._claims = Claims(subject, limits.most_records, limits.most_steps, self._check_time)
+        self._search = Search(subject, seeds)
+        self._findings: dict[Question, Finding] = {}
+        self._open: dict[Question, _Open] = {}
+        self._answers: dict[tuple[str, int], Answer] = {}
+        self._usual: Candidate | None = None
+        self.tried = 0
+        # Whether some member that was tried is selected and ok.
+        self.met_anyone = False
+
+    def settle(self, questions: Sequence[Question]) -> dict[Question, Finding]:
+        for question in questions:
+            if self._claims.by_construction(question):
+                same = "The rules that lead to it are the same in both plans."
+                reason = Message("same-rules", same if self._subject.compares else "There are no requirements.")
+                self._findings[question] = Finding("never", reason, for_anyone=True)
+            else:
+                self._open[question] = _Open()
+        try:
+            self._look(self._limits.searches[0])
+            for number, effort in enumerate(self._limits.efforts):
+                for question in list(self._open):
+                    self._attempt(question, effort, number)
+                if number == 0:
+                    self._look(self._limits.searches[1])
+        except _OutOfTime:
+            pass
+        findings = self._findings | {question: self._undecided(state) for question, state in self._open.items()}
+        return self._tidied({question: findings[question] for question in questions})
+
+    def _check_time(self) -> None:
+        if time.monotonic() > self._deadline:
+            raise _OutOfTime
+
+    def _look(self, work: int) -> None:
+        """A proof for short histories says nothing of long ones, which the search also tries."""
+        trials = self._search.trials(work)
+        while self._open or any(each.bounds for each in self._findings.values()):
+            self._check_time()
+            if (trial := next(trials, None)) is None:
+                break
+            self._note(trial)
+
+    def _note(self, trial: Trial) -> None:
+        self.tried += 1
+        if trial.selected and any(run.outcome.status == "ok" for run in trial.runs):
+            self.met_anyone = True
+            self._usual = self._usual or (trial.candidate if trial.candidate in self._seeds else None)
+        for question in trial.answers:
+            if self._open.pop(question, None) or (question in self._findings and not self._findings[question].trial):
+                self._findings[question] = Finding("found", Message("found", "A member was found."), trial)
+
+    def _attempt(self, question: Question, effort: int, seed: int) -> None:
+        if question in self._open and self._follows_from_others(question):
+            return
+        state = self._open.get(question, _Open([]))
+        for attempt in list(state.attempts):
+            if question not in self._open or state.obstacle:
+                return
+            if attempt.only_finds and len(state.attempts) > 1 and state.attempts[-2].precision is EXACT:
+                continue
+            try:
+                claim = self._claims.claim(question, attempt.detail)
+            except Untranslated as cause:
+                state.obstacle = Message("untranslated", f"It could not be put to the solver: {cause}.")
+                return
+            shown = [claim.laid_out, self._claims.member.has_few_places] if attempt.only_finds else []
+            tests = [claim.possible, claim.answers, *shown]
+            answer = self._ask(tests, attempt.precision, effort, seed)
+            if answer.verdict == "unsat" and not attempt.only_finds:
+                self._proved(question, claim, effort)
+                return
+            if answer.verdict == "failed":
+                state.obstacle = Message("solver-failed", f"The solver failed: {answer.cause}")
+            if answer.verdict != "unknown":
+                state.attempts.remove(attempt)
+            if answer.verdict == "sat":
+                self._confirm(answer)
+                state.unknowns |= {each.detail.split(":")[0] for each in t.below(tests) if each.operator == "unknown"}
+
+    def _follows_from_others(self, question: Question) -> bool:
+        """A single figure that can neither fall nor rise cannot change."""
+        parts = [self._findings.get(question._replace(asked=asked)) for asked in ("loses", "gains")]
+        if (
+            question.asked != "changes"
+            or question.about != "output"
+            or self._subject.new.outputs[question.name].node.type.item
+        ):
+            return False
+        if not all(each and each.verdict == "never" for each in parts):
+            return False
+        bounds = dict.fromkeys(bound for each in parts if each for bound in each.bounds)
+        self._findings[question] = Finding("never", Message("proved", "It is proved."), bounds=tuple(bounds))
+        del self._open[question]
+        return True
+
+    def _ask(self, tests: list[Test], precision: Precision, effort: int, seed: int = 0) -> Answer:
+        self._check_time()
+        if t.both(*tests) is False:
+            return Answer("unsat")
+        script = Script(tests, precision)
+        if (key := (script.text, effort)) not in self._answers:
+            # Z3 leaves some of its work uncounted, so no one attempt may take all the time that is left.
+            seconds = (self._deadline - time.monotonic()) / (4 if effort < self._limits.efforts[-1] else 1)
+            self._answers[key] = self._solver.ask(script, effort, seconds - _GRACE, _GRACE, seed)
+        return self._answers[key]
+
+    def _confirm(self, answer: Answer) -> None:
+        candidate = self._claims.member.candidate(answer.values)
+        if self._subject.ranges.allows(candidate):
+            self._note(Trial(self._subject, candidate))
+            self._search.add(candidate)
+
+    def _proved(self, question: Question, claim: Claim, effort: int) -> None:
+        limits = self._limits
+        lists = [name for name, each in self._subject.ranges.labelled() if each.type.item]
+        bounds = [f"up to {counted(limits.most_records, 'record')} of {name}" for name in self._subject.ranges.fields]
+        bounds += (f"up to {counted(limits.most_records, 'item')} in {name}" for name in lists)
+        if claim.bounds_steps:
+            bounds.append(f"up to {counted(limits.most_steps, 'step')} of a timeline or sequence")
+        if bounds and self._is_empty(question, effort):
+            self._open[question].obstacle = Message(
+                "bounds-too-tight",
+                f"It applies to no member with {' and '.join(bounds)}.",
+                Remedy(" Raise ", Setting("most_steps" if claim.bounds_steps else "most_records"), "."),
+            )
+            return
+        if any(
+            each.operator == "inverse" and each.detail == SMALLEST_DIVISOR
+            for each in self._claims.member.terms.made.values()
+        ):
+            bounds.append("no divisor within 10^-12 of 0, other than 0 itself")
+        self._findings[question] = Finding("never", Message("proved", "It is proved."), bounds=tuple(bounds))
+        del self._open[question]
+
+    def _is_empty(self, question: Question, effort: int) -> bool:
+        """A proof about nobody would be true, and mislead."""
+        possible = self._claims.claim(question, Detail.REQUIREMENTS).possible
+        return self._ask([possible], LINEAR, effort).verdict == "unsat"
+
+    def _undecided(self, state: _Open) -> Finding:
+        searched = f" None of the {self.tried:,} members tried is one."
+        if state.obstacle:
+            return Finding("unknown", Message(state.obstacle.code, state.obstacle, searched))
+        if state.unknowns and not any(each.precision is EXACT and not each.only_finds for each in state.attempts):
+            names = " and ".join(
+                sorted("a fractional or large power" if "^" in each else each.split("(")[0] for each in state.unknowns)
+            )
+            return Finding(
+                "unknown", Message("untranslated", f"It turns on {names}, which the solver cannot follow.", searched)
+            )
+        if not state.attempts:
+            cause = "The solver's members did not stand up to the exact evaluator, and nor could it rule out others."
+            return Finding("unknown", Message("unconfirmed", cause, searched))
+        cause = f"The solver did not decide it within {self._limits.seconds:g} seconds."
+        return Finding(
+            "unknown", Message("undecided", cause, searched, Remedy(" Allow more with ", Setting("time_limit"), "."))
+        )
+
+    def _tidied(self, findings: dict[Question, Finding]) -> dict[Question, Finding]:
+        """A plain member who answers one question is also shown for any other that they answer."""
+        shown: list[Trial] = []
+        for question, finding in findings.items():
+            if finding.trial:
+                if (trial := next((each for each in shown if question in each.answers), None)) is None:
+                    shown.append(trial := self._plainer(finding.trial, question))
+                findings[question] = replace(finding, trial=trial)
+        return findings
+
+    def _plainer(self, found: Trial, question: Question) -> Trial:
+        best, work = found, self._limits.searches[1] // 2
+        statuses = [run.outcome.status for run in found.runs]
+
+        def will_do(candidate: Candidate) -> bool:
+            nonlocal best, work
+            if work <= 0 or time.monotonic() > self._end - _GRACE:
+                return False
+            trial = Trial(self._subject, candidate)
+            work -= trial.work
+            if taken := question in trial.answers and [run.outcome.status for run in trial.runs] == statuses:
+                best = trial
+            return taken
+
+        plainer(found.candidate, self._subject.ranges, self._usual, will_do)
+        return best

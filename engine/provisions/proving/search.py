@@ -1,0 +1,215 @@
+"""A seeded search for members, around the plan's own boundaries and its examples.
+
+Members who take a branch that none took before are kept, and later ones are made by changing those.
+"""
+
+from __future__ import annotations
+
+import calendar
+from collections.abc import Iterator, Sequence
+from datetime import date
+from fractions import Fraction
+from random import Random
+from typing import Any
+
+from provisions.proving.lifelike import usual_value
+from provisions.proving.ranges import Candidate, Range, Row, order_of
+from provisions.proving.subject import Subject
+from provisions.proving.trials import Trial
+from provisions.values import calendar as exact_calendar
+from provisions.values.faults import Fault
+from provisions.values.periods import Period
+from provisions.values.types import Kind
+
+_MOST_KEPT, _MOST_RECORDS = 60, 50
+
+
+def moved(day: date, months: int = 0, days: int = 0) -> date:
+    try:
+        return exact_calendar.add(day, Period(months, days), "last_of_month")
+    except Fault:
+        return day
+
+
+class Search:
+    def __init__(self, subject: Subject, seeds: Sequence[Candidate], seed: int = 0) -> None:
+        self._subject, self._ranges, self._random = subject, subject.ranges, Random(seed)
+        figures = subject.figures
+        self._numbers = [each for each in figures if isinstance(each, Fraction)] or [Fraction(1)]
+        self._days = [each for each in figures if isinstance(each, date)]
+        self._words = [each for each in figures if isinstance(each, str)] + ["A", "B"]
+        whole_years = [Period(12 * int(each)) for each in self._numbers if each.denominator == 1 and 0 < each < 100]
+        self._periods = [each for each in figures if isinstance(each, Period)] + whole_years + [Period(12)]
+        usual = {name: usual_value(each) for name, each in self._ranges.inputs.items()}
+        self._waiting = [*seeds, Candidate(usual, {name: [] for name in self._ranges.fields})]
+        self._novel: list[Candidate] = []
+        self._ok: list[Candidate] = []
+        self._seen: set[Any] = set()
+
+    def add(self, candidate: Candidate) -> None:
+        self._waiting.append(candidate)
+
+    def trials(self, work: int) -> Iterator[Trial]:
+        """Until about that many rules have been worked out."""
+        while work > 0 or self._waiting:
+            candidate = self._waiting.pop(0) if self._waiting else self._next()
+            work -= 2
+            if self._ranges.allows(candidate):
+                trial = Trial(self._subject, candidate)
+                work -= trial.work
+                self._learn(trial)
+                yield trial
+
+    def _learn(self, trial: Trial) -> None:
+        features: set[Any] = {trial.selected, *trial.answers}
+        for run in trial.runs:
+            features.add((run.outcome.status, run.outcome.failed))
+            if run.working and run.outcome.status == "ok":
+                features |= run.working.branches
+                features |= {worked.stretch for worked in run.working.done.values()}
+                features |= {(name, len(rows).bit_length()) for name, rows in trial.candidate.records.items()}
+        if not features <= self._seen:
+            self._seen |= features
+            self._novel.append(trial.candidate)
+        if trial.selected and any(run.outcome.status == "ok" for run in trial.runs):
+            if len(self._ok) == _MOST_KEPT:
+                self._ok.pop(self._random.randrange(_MOST_KEPT))
+            self._ok.append(trial.candidate)
+
+    def _next(self) -> Candidate:
+        random = self._random
+        parents = self._ok if self._ok and random.random() < 0.6 else self._novel
+        if not parents or random.random() < (0.05 if self._ok else 0.5):
+            return self.anyone()
+        parent = random.choice(parents)
+        child = Candidate(
+            dict(parent.inputs), {name: [dict(row) for row in rows] for name, rows in parent.records.items()}
+        )
+        for _ in range(random.choice((1, 1, 2, 2, 3, 5))):
+            self._change(child)
+        return self._tidied(child)
+
+    def anyone(self) -> Candidate:
+        member = Candidate({}, {name: [] for name in self._ranges.fields})
+        for name, allowed in self._ranges.inputs.items():
+            member.inputs[name] = self._value(allowed, usual_value(allowed), member)
+        for history in self._ranges.fields:
+            self._add_records(member, history, self._random.choice((0, 1, 2, 3, 6)))
+        return self._tidied(member)
+
+    def _tidied(self, member: Candidate) -> Candidate:
+        """With its records in order, and no two in one place."""
+        records = {}
+        for history, rows in member.records.items():
+            places = {tuple(order_of(self._ranges.layouts[history], row)): row for row in rows}
+            records[history] = [places[place] for place in sorted(places)][:_MOST_RECORDS]
+        return Candidate(member.inputs, records)
+
+    def _cells(self, member: Candidate) -> list[tuple[Row, Range]]:
+        cells = [(member.inputs, self._ranges.inputs[name]) for name in member.inputs]
+        for history, rows in member.records.items():
+            cells += ((row, allowed) for row in rows for allowed in self._ranges.fields[history].values())
+        return cells
+
+    def _change(self, member: Candidate) -> None:
+        random, cells, kind = self._random, self._cells(member), self._random.random()
+        if kind < 0.2:
+            # Moved or scaled together, a member's figures still agree with each other.
+            months, factor = (
+                12 * random.choice((-20, -5, -2, -1, 1, 2, 5, 10, 20)),
+                Fraction(random.choice((1, 2, 5, 15, 20, 50)), 10),
+            )
+            for row, allowed in cells:
+                value = row[allowed.name]
+                if kind < 0.12 and isinstance(value, date):
+                    row[allowed.name] = moved(value, months)
+                elif kind >= 0.12 and allowed.type.kind is Kind.MONEY and value is not None:
+                    row[allowed.name] = Fraction(round(value * factor * allowed.grain), allowed.grain)
+        elif kind < 0.4 and member.records:
+            history = random.choice(list(member.records))
+            rows: Any = member.records[history]
+            if rows and kind < 0.27:
+                del rows[random.randrange(len(rows)) :: random.choice((1, len(rows)))]
+            else:
+                self._add_records(member, history, random.choice((1, 1, 1, 1, 2, 4, 10, 35)))
+        elif cells:
+            row, allowed = random.choice(cells[: len(member.inputs)] if member.inputs and kind < 0.75 else cells)
+            row[allowed.name] = self._value(allowed, row[allowed.name], member)
+
+    def _add_records(self, member: Candidate, history: str, count: int) -> None:
+        """Each is like the last, a step later."""
+        random, rows = self._random, member.records[history]
+        assert isinstance(rows, list)
+        months, ordered_by = random.choice((1, 12, 12, 36)), self._ranges.layouts[history].order_by
+        for _ in range(count):
+            row = {}
+            for name, allowed in self._ranges.fields[history].items():
+                last = rows[-1][name] if rows else None
+                if isinstance(last, date) and (count > 1 or random.random() < 0.6):
+                    row[name] = moved(last, months)
+                elif isinstance(last, Fraction) and name in ordered_by:
+                    row[name] = last + 1
+                else:
+                    row[name] = last if rows and random.random() < 0.4 else self._value(allowed, last, member)
+            rows.append(row)
+
+    def _value(self, allowed: Range, current: Any, member: Candidate) -> Any:
+        random = self._random
+        if allowed.may_be_blank and random.random() < 0.25:
+            return None
+        if allowed.type.item:
+            return tuple(self._within(allowed, None, member) for _ in range(random.randint(1, 5)))
+        return self._within(allowed, current, member)
+
+    def _within(self, allowed: Range, current: Any, member: Candidate) -> Any:
+        random, single = self._random, allowed.type.single
+        if allowed.lowest is None:
+            return random.choice(single.choices or self._words) or "A" if single.textual else random.random() < 0.5
+        if random.random() < 0.02:
+            return random.choice((allowed.lowest, allowed.highest))
+        usual = usual_value(allowed, blank=False)
+        current = current if current is not None else usual[0] if allowed.type.item else usual
+        others = [
+            row[each.name] for row, each in self._cells(member) if each.type == single and row[each.name] is not None
+        ]
+        for _ in range(5):
+            if single.kind is Kind.DATE:
+                value: Any = self._day(current, others)
+            elif single.kind is Kind.PERIOD:
+                near = random.choice((current, random.choice(self._periods)))
+                value = Period(
+                    near.months + random.choice((0, 0, 1, -1, 12, -12, 24, 5)), random.choice((0, 0, 0, 1, 30))
+                )
+            else:
+                value = self._number(allowed, current, others)
+            if allowed.lowest <= value <= allowed.highest:
+                return value
+        return current
+
+    def _day(self, current: date, others: list[date]) -> date:
+        random, kind = self._random, self._random.random()
+        if kind < 0.5:
+            day = random.choice([*self._days[:200], current] if kind < 0.25 else [*others, current])
+            if random.random() < 0.6:
+                period, sign = random.choice(self._periods), random.choice((1, -1))
+                day = moved(day, sign * period.months, sign * period.days)
+            return moved(day, 0, random.choice((0, 0, 0, 1, -1)))
+        if kind < 0.6:
+            year = max(current.year // 4 * 4, 4)
+            return date(year, 2, calendar.monthrange(year, 2)[1]) if kind < 0.56 else date(current.year, 2, 28)
+        if kind < 0.7:
+            return moved(date(current.year, random.randint(1, 12), 1), 0, random.choice((0, -1)))
+        return moved(current, 0, round(random.gauss(0, random.choice((20, 400, 3000, 8000)))))
+
+    def _number(self, allowed: Range, current: Fraction, others: list[Fraction]) -> Fraction:
+        random, kind, grain = self._random, self._random.random(), allowed.grain or 10_000
+        if kind < 0.45:
+            value = random.choice(self._numbers if kind < 0.33 else [*others, Fraction(0)])
+            value += Fraction(random.choice((0, 0, 1, -1)), grain)
+        elif kind < 0.6:
+            value = current + random.randint(-12, 12) * random.choice((1, Fraction(1, grain)))
+        elif kind < 0.75 and allowed.declared:
+            value = allowed.lowest + (allowed.highest - allowed.lowest) * Fraction(random.random())
+        else:
+            value = (current or 1) * Fraction(random.lognormvariate(0, 1))
+        return Fraction(round(value * grain), grain)

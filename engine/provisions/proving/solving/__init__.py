@@ -1,0 +1,1 @@
+"""Puts questions about terms to Z3."""

@@ -1,0 +1,1 @@
+"""A plan's rules as terms over a member who is not known."""
