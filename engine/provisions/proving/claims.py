@@ -174,15 +174,15 @@ class Claims:
         """Where it is not translated, or has too many steps, it may do anything that its twin does too."""
         part = self._twins.get(part, part)
         name = f"part {self._subject.sides.index(part.side)} {self._parts[part.side].index(part)}"
-        passes, refuses, ineligible = (self.member.terms.flag(f"{name} {each}") for each in _Verdict._fields[:3])
-        refuses = t.both(t.negation(passes), refuses)
+        passes, stops, ineligible = (self.member.terms.flag(f"{name} {each}") for each in _Verdict._fields[:3])
+        refuses = t.both(t.negation(passes), stops)
         free = _Verdict(passes, refuses, t.both(refuses, ineligible))
         try:
             verdict = self._verdict(part) if translated else free
         except Untranslated:
             return free
         chosen = (t.choose_test(verdict.beyond, ours, theirs) for ours, theirs in zip(free[:3], verdict, strict=False))
-        return _Verdict(*chosen, verdict.beyond)
+        return _Verdict(*chosen)._replace(beyond=verdict.beyond)
 
     def _verdict(self, part: _Part) -> _Verdict:
         if part not in self._verdicts:
@@ -241,7 +241,7 @@ class Claims:
         if not _alike(*types):
             return True
         if not types[0].item:
-            pairs = [(old, new, True, True)]
+            pairs: list[tuple[Symbolic, Symbolic, Test, Test]] = [(old, new, True, True)]
         else:
             pairs = list(self._by_step(old, new) if subject.pairs_by_step(name) else _by_position(old, new))
         if question.asked == "changes":

@@ -15,7 +15,12 @@ from provisions.values.types import Kind
 # With no example to go by, a word in a name is the best guess. It only decides which figures are tried first.
 _YEARS_BY_WORD = {"birth": 1960, "born": 1960, "dob": 1960, "join": 1995, "hire": 1995, "start": 1995, "from": 1995}
 _FIGURES_BY_WORD = {"years": 20, "service": 20, "year": 2020, "age": 65}
-_USUAL = {Kind.MONEY: 30_000, Kind.PERCENT: Fraction(1, 10), Kind.NUMBER: 10, Kind.INTEGER: 10}
+_USUAL: dict[Kind, int | Fraction] = {
+    Kind.MONEY: 30_000,
+    Kind.PERCENT: Fraction(1, 10),
+    Kind.NUMBER: 10,
+    Kind.INTEGER: 10,
+}
 _PASSES = 3
 
 

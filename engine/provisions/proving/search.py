@@ -142,7 +142,7 @@ class Search:
         assert isinstance(rows, list)
         months, ordered_by = random.choice((1, 12, 12, 36)), self._ranges.layouts[history].order_by
         for _ in range(count):
-            row = {}
+            row: Row = {}
             for name, allowed in self._ranges.fields[history].items():
                 last = rows[-1][name] if rows else None
                 if isinstance(last, date) and (count > 1 or random.random() < 0.6):

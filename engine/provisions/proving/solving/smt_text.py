@@ -34,7 +34,7 @@ LINEAR, UNROUNDED, EXACT = Precision(False, False), Precision(False, True), Prec
 
 
 def _number(x: Known, whole: bool = False) -> str:
-    size = abs(x)
+    size = -x if x < 0 else x
     text = str(size) if whole else f"{size}.0" if x.denominator == 1 else f"(/ {size.numerator}.0 {x.denominator}.0)"
     return f"(- {text})" if x < 0 else text
 

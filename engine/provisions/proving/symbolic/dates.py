@@ -76,6 +76,11 @@ def days_in(months: Figure) -> Figure:
     return t.choose(t.equal(first.month, 2), t.choose(_is_leap(first.year), 29, 28), t.choose(short, 30, 31))
 
 
+def leap_days_before(day: Day) -> Figure:
+    year = t.quotient(t.add(day.months, -2), 12)
+    return t.weighted(((t.quotient(year, 4), 1), (t.quotient(year, 100), -1), (t.quotient(year, 400), 1)))
+
+
 def ordinal(day: Day) -> Figure:
     """Years are counted from March, so that a leap day comes last."""
     from_march = t.add(day.months, -2)
@@ -83,8 +88,7 @@ def ordinal(day: Day) -> Figure:
     before: Figure = 337
     for each in range(10, -1, -1):
         before = t.choose(t.at_most(month, each), (153 * each + 2) // 5, before)
-    leaps = ((t.quotient(year, 4), 1), (t.quotient(year, 100), -1), (t.quotient(year, 400), 1))
-    return t.weighted([(year, 365), *leaps, (before, 1), (day.day, 1)], -306)
+    return t.weighted([(year, 365), (leap_days_before(day), 1), (before, 1), (day.day, 1)], -306)
 
 
 def from_ordinal(number: Figure) -> Day:

@@ -56,7 +56,7 @@ def _power(base: Figure, exponent: Figure) -> Result | None:
 
 
 def _whole_power(base: Figure, exponent: Fraction) -> Result:
-    product = reduce(t.multiply, [base] * abs(int(exponent)), 1)
+    product = reduce(t.multiply, [1, *[base] * abs(int(exponent))])
     return bounded(product) if exponent >= 0 else divide(1, product)
 
 

@@ -76,7 +76,7 @@ def by_halves(x: Symbolic, starts: Sequence[Symbolic], result_from: Callable[[in
 def _position(point: Symbolic) -> Figure:
     if isinstance(point, Length):
         return point.months
-    return dates.ordinal(point) if isinstance(point, Day) else point  # type: ignore[no-any-return]
+    return dates.ordinal(point) if isinstance(point, Day) else point
 
 
 def _between(x: Symbolic, points: Sequence[Symbolic], below: Result, above: Result) -> Result:

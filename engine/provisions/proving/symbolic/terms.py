@@ -120,7 +120,7 @@ def within(x: Figure, lowest: Known, highest: Known) -> Figure:
 def negation(test: Test) -> Test:
     if not isinstance(test, Term):
         return not test
-    return test.arguments[0] if test.operator == "not" else test.terms.make("not", (test,))  # type: ignore[no-any-return]
+    return test.arguments[0] if test.operator == "not" else test.terms.make("not", (test,))
 
 
 def both(*tests: Test) -> Test:

@@ -14,19 +14,22 @@ from provisions.evaluation.work_limit import RULE_WORK
 from provisions.extracts.records import LONGEST_HISTORY
 from provisions.language import tree
 from provisions.language.tree import Node
-from provisions.proving.symbolic import dates, tables, values
+from provisions.proving.symbolic import dates, spells, tables, values
 from provisions.proving.symbolic import terms as t
 from provisions.proving.symbolic.dates import Day, Length
+from provisions.proving.symbolic.everyday import EVERYDAY
 from provisions.proving.symbolic.folds import FOLDS
 from provisions.proving.symbolic.functions import FUNCTIONS, days_between
 from provisions.proving.symbolic.member import AnyMember, Cell
 from provisions.proving.symbolic.terms import Figure, Test
 from provisions.proving.symbolic.values import FAILS, Items, Result, Symbolic, Untranslated, bounded, choose_result
 from provisions.values.builtins.logic import LONGEST_SEQUENCE
+from provisions.values.builtins.spells import SpellQuestion
 from provisions.values.calendar import LAST_DAY
 from provisions.values.faults import Fault
 from provisions.values.tables import Grid
 
+TRANSLATED = FUNCTIONS | EVERYDAY
 SEQUENCE = "sequence(first whole number, last whole number)"
 # Steps are all laid out if there can be no more than these; or the second, if every member has the same number.
 _FEW_STEPS, _FIXED_STEPS = 60, 1_000
@@ -200,6 +203,8 @@ class Translation:
                 return self._node(
                     *(node.value, context.at(node.cursor, index - 1)) if index else (node.initial, context)
                 )
+            case tree.Next():
+                return self._next(node, context)
             case tree.Fold() | tree.Loop():
                 return self._fold(node, context)
             case tree.Item():
@@ -226,8 +231,10 @@ class Translation:
             result = steps._replace(
                 value=Items(tuple(t.add(given[0], k) for k in range(len(steps.value))), steps.value)
             )
+        elif isinstance(node.builtin, SpellQuestion):
+            result = spells.answer(node.builtin.terms, *given)
         else:
-            result = FUNCTIONS[usage](*given, **node.convention) if usage in FUNCTIONS else None
+            result = TRANSLATED[usage](*given, **node.convention) if usage in TRANSLATED else None
         if result is None:
             name = " ".join((usage, *(f"{key}={word}" for key, word in node.convention.items())))
             result = values.anything(name, given, node.type, self._terms)
@@ -245,7 +252,8 @@ class Translation:
         return result.after(*arguments), t.both(no_entry, *(t.negation(each.fails) for each in arguments))
 
     def _row(self, node: tree.Field, context: _Context) -> Mapping[str, Cell]:
-        return self._member.records[node.history][context.steps[node.cursor]]  # type: ignore[no-any-return]
+        index: int = context.steps[node.cursor]
+        return self._member.records[node.history][index]
 
     def _given(self, subject: tree.Input | tree.Field | tree.Use, context: _Context) -> Result:
         if isinstance(subject, tree.Use):
@@ -300,6 +308,12 @@ class Translation:
                 rates.append(rate.only_if(counts))
                 parts.append((t.multiply(rate.value or 0, months), Fraction(1, 12)))
         return bounded(t.weighted(parts)).after(start, end, *rates)
+
+    def _next(self, node: tree.Next, context: _Context) -> Result:
+        steps, index = self.steps(node.history), context.steps[node.cursor] + 1
+        there = index < len(steps.value) and steps.value[index]
+        following = FAILS if there is False else self._node(node.value, context.at(node.cursor, index))
+        return choose_result(there, following, FAILS if there is True else self._node(node.final, context)).after(steps)
 
     def _gather(self, node: tree.Fold | tree.Loop, context: _Context) -> Result:
         if isinstance(node, tree.Fold) and node.over is None:

@@ -174,8 +174,10 @@ def anything(name: str, arguments: Sequence[Symbolic], value_type: Type, terms: 
     """Stands for a function that is not translated. It may give any value, or fail."""
     flat = [0, *(part for each in arguments for part in flattened(each))]
 
+    sizes = [len(flattened(each)) for each in arguments]
+
     def part(label: str, lowest: int, highest: int, whole: bool = True) -> Figure:
-        return terms.unknown(f"{name}: {label}", flat, lowest, highest, whole)
+        return terms.unknown(f"{name}: {label} of {sizes}", flat, lowest, highest, whole)
 
     value: Symbolic
     match value_type.kind:

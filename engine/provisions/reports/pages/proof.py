@@ -194,7 +194,7 @@ def _output(run: Ran, name: str) -> str:
 def _partings(proof: Proof, trial: Trial) -> list[dict[str, Any]]:
     def value(worked: Worked | None) -> str | None:
         if worked is None or worked.value is None:
-            return worked and f"an error ({worked.fault})"
+            return f"an error ({worked.fault})" if worked else None
         return for_people(worked.value, worked.request.rule.type, proof.subject.new.plan.currency)
 
     places: dict[str, dict[str, Any]] = {}
