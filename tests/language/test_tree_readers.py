@@ -1,5 +1,7 @@
 """Every reader of the typed tree has a case for every kind of node. A new kind or reader is added here."""
 
+from fractions import Fraction
+
 import pytest
 
 import provisions
@@ -7,6 +9,7 @@ from provisions.audit.meaning import Reader
 from provisions.language import tree
 from provisions.reports.pages.formula_words import Words
 from provisions.reports.setting.page import plain_text
+from solver_support import translated
 from support import provision, rows_of, run_both, write_plan
 
 # For each kind, a formula that uses it, and its value for MEMBER.
@@ -64,5 +67,6 @@ def test_every_reader_takes_it(tmp_path, kind):
     assert rows_of(run, "x") == [value]
     assert run._results.tally.slow == 0, "the batch evaluator left it to the exact one"
     assert plan.explain("c", MEMBER).result["x"] == value
+    assert translated(plan, "c", {"n": Fraction(2)}) == value
     assert all(plain_text(Words(loaded.plan).of(node)) for node in nodes)
     assert all(Reader(parameters=("m",)).formula(node) for node in nodes)

@@ -194,24 +194,6 @@ class AnyMember:
             return words[code] if code < len(words) else f"other {code}"
         return bool(figure(value)) if value_type.kind is Kind.BOOLEAN else Fraction(figure(value))
 
-    def is_exactly(self, candidate: Candidate) -> Test:
-        def row(cells: Mapping[str, Cell], given: Row) -> Iterable[Test]:
-            for name, cell in cells.items():
-                yield values.equal(cell.given, given[name] is not None)
-                if isinstance(cell.value, Items) and given[name] is not None:
-                    yield t.equal(cell.value.count, len(given[name]))
-                    yield from map(values.equal, cell.value.values, values.lifted(given[name], self.terms).values)
-                elif given[name] is not None:
-                    yield values.equal(cell.value, values.lifted(given[name], self.terms))
-
-        tests = list(row(self.inputs, candidate.inputs))
-        for name, rows in candidate.records.items():
-            tests.append(t.equal(self.counts[name], len(rows)))
-            tests += (
-                test for cells, given in zip(self.records[name], rows, strict=False) for test in row(cells, given)
-            )
-        return t.both(*tests)
-
 
 def _ordering(layout: RecordsLayout) -> list[tuple[Any, ...]]:
     return [(name, layout.fields[name].type.choices, layout.fields[name].default) for name in layout.order_by]
