@@ -73,6 +73,7 @@ def test_scripts_are_served_as_scripts_whatever_the_registry_says(monkeypatch):
 
 
 @pytest.mark.parametrize(("name", "count"), [("r.csv", 1), ("r.tsv", 0), ("r.csv", 1_000)])
+@pytest.mark.slow
 def test_a_byte_order_mark_comes_once_and_replays(scheme, monkeypatch, name, count):
     monkeypatch.setattr(file_cutting, "PIECE_BYTES", 20_000)
     members(count)
@@ -112,6 +113,7 @@ def test_an_output_that_is_open_in_excel_stops_the_run_at_its_start(monkeypatch,
 
 
 @pytest.mark.parametrize("folder", ["our plan", "R&D (2024)", "O'Neill"])
+@pytest.mark.slow
 def test_suggested_commands_have_the_quotes_that_cmd_knows(folder):
     command = cli("new", folder).out.splitlines()[-1].strip()
     assert command == f'provisions run "{folder}" retirement "{folder}/extracts/synthetic-members.csv"'
@@ -144,6 +146,7 @@ def test_a_suggested_mapping_is_one_argument_in_any_shell(heading):
 LONG = "pensionable_earnings_in_each_scheme_year"
 
 
+@pytest.mark.slow
 def test_a_templates_sheets_are_legal_distinct_and_read_back():
     names = ["members", "columns", "history", "pay", "Pay", LONG, f"{LONG}_2", f"other_{LONG}"]
     text = "inputs: {extra: {title: Extra, type: integer}}\nrecords:\n"
@@ -186,6 +189,7 @@ def test_git_is_quoted_when_it_refuses_a_folder(monkeypatch):
 
 @pytest.mark.parametrize("number", [errno.EPIPE, errno.EINVAL])
 @pytest.mark.parametrize("arguments", [RUN, ("handbook", SCHEME), ("--help",)])
+@pytest.mark.slow
 def test_a_closed_pipe_ends_quietly_by_either_name(monkeypatch, capsys, number, arguments):
     class Closed(io.BytesIO):
         def write(self, content):

@@ -84,6 +84,7 @@ def after_first_read(monkeypatch, change):
         lambda: Path("in/a.csv").rename("in/z.csv"),
     ],
 )
+@pytest.mark.slow
 def test_a_folder_that_changes_during_a_run_leaves_nothing(monkeypatch, change):
     write(Path("in/a.csv"), members(0))
     write(Path("in/b.csv"), members(1))
@@ -103,6 +104,7 @@ def test_the_hash_is_of_the_bytes_that_were_read(scheme, monkeypatch):
 
 
 @pytest.mark.parametrize("kind", ["csv", "parquet", "folder"])
+@pytest.mark.slow
 def test_an_extract_in_pieces_has_the_hash_that_any_tool_would_find(scheme, in_pieces, kind):
     pl.read_csv("m.csv").write_parquet("m.parquet")
     write(Path("m.folder/b/small.csv"), members(1_499, 2))  # one member twice, so the results are written twice
@@ -225,6 +227,7 @@ def replays_alone(plan):
         ("ours/amendments/a.yaml", "../ours/tables/new.csv"),
     ],
 )
+@pytest.mark.slow
 def test_an_amendment_that_names_a_table_in_the_plan_replays(place, table):
     shutil.copytree(SCHEME, "ours")
     shutil.copy("ours/tables/early.csv", "ours/tables/new.csv")
@@ -239,6 +242,7 @@ def test_an_amendment_that_names_a_table_in_the_plan_replays(place, table):
         ("link.yaml", "elsewhere/a.yaml", "link.yaml"),
     ],
 )
+@pytest.mark.slow
 def test_an_amendment_that_is_a_link_replays(monkeypatch, link, target, asked):
     shutil.copytree(SCHEME, "ours")
     pretend_link(monkeypatch, Path(link), amendment(Path(target), "tables/early.csv"))
@@ -257,6 +261,7 @@ def test_records_that_were_neither_needed_nor_there_do_not_stop_a_replay(scheme)
 
 
 @pytest.mark.parametrize("output", ["r.csv", "r.xlsx"])
+@pytest.mark.slow
 def test_a_resaved_extract_that_gives_the_same_results(scheme, output):
     scheme.run("retirement", "m.csv", output=output, record=True)
     Path("m.csv").write_bytes(members().replace("\n", "\r\n").encode("utf-8-sig"))
@@ -269,6 +274,7 @@ def test_a_resaved_extract_that_gives_the_same_results(scheme, output):
     ]
 
 
+@pytest.mark.slow
 def test_a_workbook_packed_by_other_software_replays_by_its_rows_even_once_it_has_gone(scheme, monkeypatch):
     with monkeypatch.context() as other:
         other.setattr("zlib.Z_DEFAULT_COMPRESSION", 1)
@@ -295,6 +301,7 @@ def test_stored_records_replay(record):
 
 
 @pytest.mark.parametrize("system", ["linux", "windows"])
+@pytest.mark.slow
 def test_a_workbook_from_the_first_release_is_made_again_byte_for_byte(system):
     """The second was made on Linux too, with the line ends and the archive's marks that Python gives on Windows."""
     stored = SCHEME.with_name("run-record-1-workbooks") / f"{system}.xlsx"
@@ -313,6 +320,7 @@ def test_a_workbook_from_the_first_release_is_made_again_byte_for_byte(system):
         (lambda record: setattr(record.output, "workbook_layout", 99), "workbook layout 99"),
     ],
 )
+@pytest.mark.slow
 def test_what_only_a_later_version_knows_is_named(change, words):
     change(record := run_records.read_record(SCHEME.with_name("run-record-2") / "results.xlsx.run.json"))
     finished = cli("replay", write(Path("r.run.json"), record.as_text()))

@@ -138,7 +138,12 @@ def _under_old_name(path: Path, file: File, scratch: Scratch, number: int) -> st
     """Messages in the results name the file."""
     if path.name != (name := Path(file.path).name):
         copy = scratch.place(f"input/{number}/{name}")
-        path = Path((shutil.copytree if path.is_dir() else shutil.copyfile)(path, copy))
+        if path.is_dir():
+            shutil.copytree(path, copy)
+        else:  # it may be a pipe
+            with path.open("rb") as old, copy.open("wb") as new:
+                shutil.copyfileobj(old, new)
+        path = copy
     return f"{path}#{file.sheet}" if file.sheet else str(path)
 
 
