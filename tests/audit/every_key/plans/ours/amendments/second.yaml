@@ -1,0 +1,10 @@
+format: 1
+amendment: second
+title: Second
+status: adopted
+recorded: 2022-01-01
+source: deed
+builds_on: [first]
+uses: [{plan: other, as: care}]
+provisions:
+  rate: {versions: [{from: 2005-01-01, value: 7%}]}

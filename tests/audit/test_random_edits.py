@@ -1,0 +1,22 @@
+from random import Random
+
+import pytest
+
+from provisions.documents.format.kinds import DOCUMENTS
+from random_edits import Editor, Trials, every_key
+
+
+def test_every_key_of_every_kind_of_document_can_be_edited():
+    """A new kind of document, or a new part of one, needs a place in every_key/."""
+    assert every_key() - Editor(Random(0)).places.keys() == set()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", DOCUMENTS)
+def test_an_edit_that_alters_a_result_is_a_change_that_reaches_it(tmp_path, kind):
+    trials = Trials(tmp_path, kind)
+    places = sorted(each for each in trials.editor.places if each[0] == kind)
+    for place in trials.random.sample(places, len(places) // 9 + 1):
+        trials.run(place)
+    assert trials.tally["loaded"] > trials.tally["never loaded"]
+    assert kind == "examples" or trials.tally["assumptions told" if kind == "assumptions" else "mattered, plain"]
