@@ -12,6 +12,7 @@ from provisions.audit.document_terms import flattened
 from provisions.audit.flags import days_changed
 from provisions.audit.rule_changes import differing
 from provisions.documents.plan import Amendment, Plan, Rule
+from provisions.documents.resolving.amendments import Filed
 from provisions.messages import Message
 
 
@@ -41,9 +42,23 @@ def compare_amendments(found: Differences, reaches: tuple[Reach, Reach]) -> None
     found.notices += _not_compared(old, new)
 
 
+def _on_file(side: Side) -> dict[str, Filed]:
+    """Those of a plan that it uses are behind that plan's prefix."""
+    if not side.folder:
+        return {}
+    used = {str(each.front.plan): each for each in side.folder.others.values() if each.front}
+    found = {
+        f"{other.prefix}.{name}": filed
+        for other in side.plan.others
+        for name, filed in used[other.name].register.filed.items()
+        if filed.may_be_adopted
+    }
+    return found | side.folder.register.filed
+
+
 def _record(side: Side, name: str, applied: Amendment | None) -> dict[str, Any]:
     """An amendment that was not yet known is not applied, but is still on file."""
-    filed = side.folder.register.filed.get(name) if side.folder else None
+    filed = _on_file(side).get(name)
     model = filed.model if filed else None
     bases = ", ".join(model.builds_on) if model else None
     if applied:
