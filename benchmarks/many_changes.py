@@ -7,6 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+MEMBERS = 1_000
 SIZES = ((300, 29), (900, 89))
 # In "parts", a change reaches one subtotal and the total. In "chain", it reaches every provision after it.
 SHAPES = ("parts", "chain")
@@ -38,7 +39,7 @@ def formulas(shape, size, changed):
     return found | {"total": " + ".join(f"sum{n}" for n in range(len(groups)))}
 
 
-def command(folder, shape, size, changed, members):
+def command(folder, shape, size, changed, members=MEMBERS):
     """Writes both plans and an extract, and gives the command that compares them."""
     for side, count in (("old", 0), ("new", changed)):
         (folder / side).mkdir(parents=True)
@@ -62,7 +63,7 @@ def processor_time(arguments):
     return sum(end[2:4]) - sum(start[2:4]) or end.elapsed - start.elapsed
 
 
-def main(members=1_000):
+def main(members=MEMBERS):
     with tempfile.TemporaryDirectory() as scratch:
         for shape in SHAPES:
             commands = [command(Path(scratch, shape, str(size)), shape, size, n, members) for size, n in SIZES]

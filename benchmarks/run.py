@@ -12,6 +12,7 @@ import polars as pl
 
 import by_numpy
 import by_rows
+import many_changes
 import provisions
 import synthetic
 from provisions.evaluation.batch.outcomes import evaluate
@@ -172,7 +173,14 @@ def actuarial(folder):
     show("Projecting 100,000 for 35 years", "the limit", runs[1][1], 2_000, 1, unit="MB")
 
 
-SECTIONS = {each.__name__: each for each in (in_memory, files, streamed, histories, actuarial)}
+def comparisons(folder):
+    for shape in many_changes.SHAPES:
+        commands = (many_changes.command(folder / shape / str(size), shape, size, n) for size, n in many_changes.SIZES)
+        small, large = best_times(*(lambda each=each: process(*each[1:]) for each in commands), repeats=3)
+        show(f"diff --members, 900 provisions with 89 changed ({shape})", "300 with 29", large, small, 4)
+
+
+SECTIONS = {each.__name__: each for each in (in_memory, files, streamed, histories, actuarial, comparisons)}
 
 if __name__ == "__main__":
     print("| Work | Beside | Ours | Theirs | Ratio | Target | | Their members with a wrong penny |")
