@@ -1,12 +1,25 @@
-"""Random well-typed formulas, and random members that lean towards ties and awkward dates."""
+"""Random well-typed formulas, and random members that lean towards ties and awkward dates.
+
+`python tests/generated.py FIRST_SEED LAST_SEED` tries more of them than the tests do.
+"""
 
 import calendar
 import re
+import sys
+import tempfile
 from datetime import date
+from itertools import product
+from pathlib import Path
+from random import Random
+from unittest import mock
 
-from support import provision, write_plan
+import provisions
+from provisions.evaluation.batch import sorted_steps as in_blocks
+from provisions.evaluation.exact import sorted_steps as one_by_one
+from support import provision, rows_of, run_both, write_plan
 
 # A capital letter in braces stands for any formula of that type. In lower case, it may use the current record.
+# {s}, {t} and {k} may use the step `e` of a loop over the records or the timeline, or the item `k` of a list.
 FORMS = {
     "M": "({M} + {M}); ({M} - {M}); {M} * {N}; {M} / {N}; round({M}, 2); round({M} * {N}, 2); min({M}, {M}); "
     "max({M}, {M}); abs({M}); -{M}; round({M}, 2, rounding=half_even); round({M}, 1, rounding=half_down); "
@@ -19,6 +32,11 @@ FORMS = {
     "total_over(spread({m}, from = paid_on, until = paid_on + {P}, overlaps = add), {D}, {D}); "
     "best_total_over(spread({m}, from = paid_on, before = {D}, overlaps = latest), days({I} * 200), {D}, {D}); "
     "best_average_over(spells({m}, from = paid_on, at_most = {M}), months({I} * 9), {D}, {D}); "
+    "assuming({M}, {A}); assuming({M}, {A}, flag = {B}); assuming(benefit, {A}); by_day({D}) * {M}; "
+    "sum({s} for e in pays); highest({s} for e in pays where {c}, {M}); first({s} for e in pays where {c}, {M}); "
+    "best_average({s} for e in pays, 2, {M}); sum({M} * {k} for k in {L}); last({t} for e in steps, {M}); "
+    "sum({t} for e in steps where e <= {D}); sum(sum({s} - {m} for e in pays) where {b}); "
+    "sum({r}); sum({r}); last({r}, {M}); sum(at({r}, paid_on)); sum(assuming({r}, {A})); "
     "highest([{M}, {M}]); at({M}, {D})",
     "N": "({N} + {N}); ({N} - {N}); {N} * {N}; ({N} / {N}); ({M} / {M}); ({N}) ^ 2; 1.015 ^ ({I} / 12); "
     "({N}) ^ ({N}); round({N}, 3); round({N}, {I}); {I}; "
@@ -26,6 +44,8 @@ FORMS = {
     "curve({N}); bands({N}); grid({I}, kind); product(1 + at(rate, paid_on)); sum(at(rate, step)); "
     "remainder({N}, {N}); in_years({P}, days_in_year = 365); sum(running_product([{N}, {N}])); "
     "days_in(spells({N}, from = paid_on, until = paid_on + {P}, overlaps = highest), {D}, {D}); "
+    "by_age({P}); by_day({D}); by_both({P}, {N}); revised({I}); at(revised({I}), {D}); assuming({N}, {A}); "
+    "product({k} for k in {L}); sum(sum(j * k for j in {L}) for k in {L}); average({k} for k in {L} where k > {I}, 1); "
     "average(sequence({I}, {I}), 0)",
     "I": "({I} + {I}); ({I} - {I}); {I} * {I}; round({N}); floor({N}); ceiling({N}); complete_years({D}, {D}); "
     "complete_months({D}, {D}); complete_months({D}, {D}, missing_day=first_of_next_month); days_between({D}, {D}); "
@@ -33,10 +53,13 @@ FORMS = {
     "weekday({D}); days_360({D}, {D}); days_360_european({D}, {D}); days_360_us({D}, {D}); remainder({I}, {I}); "
     "days_in(spells({b}, from = paid_on), {D}, {D}, counting = days_except_29_february); "
     "months_in(spells(pays where {b}, from = paid_on, until = {D}), {D}, {D}); "
+    "count({c} for e in pays); count(k for k in {L} where {k} > {N}); assuming(count(steps), {A}); "
+    "sum(count(e for e in pays where e.paid {o} {m})); sum(count(e for e in steps where e {o} paid_on and {B})); "
     "count(steps where step < {D}); last(position(pays) where {b}, 0)",
     "D": "({D} + {P}); ({D} - {P}); add_period({D}, {P}, missing_day=first_of_next_month); min({D}, {D}); "
     "start_of_month({D}); end_of_month({D}); start_of_year({D}, {D}); end_of_year({D}, {D}); "
     "value_on(spells(step, from = step, otherwise = {D}), {D}); "
+    "assuming({D}, {A}); lowest(e + {P} for e in steps, {D}); first({D} + months(k) for k in {L} where k > {I}, {D}); "
     "max({D}, {D}); date(year({D}), month({D}), day({D})); last(step, {D}); highest(paid_on where {b}, {D})",
     "P": "({P} + {P}); ({P} - {P}); years({I}); months({I}); days({I}); period_between({D}, {D}); max({P}, {P}); "
     "carry({P}, days_in_month = 30); scale({P}, {N}, days_in_year = 365); sum([{P}, {P}]); "
@@ -44,19 +67,54 @@ FORMS = {
     "{P} * 2",
     "B": "{M} < {M}; {M} == {M}; {M} >= {M}; {N} <= {N}; {N} != {N}; {I} > {I}; {D} < {D}; {D} == {D}; {P} >= {P}; "
     "({B} and {B}); ({B} or {B}); (not {B}); {I} in [1, 2, {I}]; any({b}); all({b}); given(curve({N})); "
-    "given(grid({I}, kind))",
+    "given(by_age({P})); given(by_both({P}, {N})); given(by_day({D})); any({c} for e in pays); "
+    "all({k} > {N} for k in {L}); assuming({B}, {A}); given(grid({I}, kind))",
+    # What is assumed, and a list.
+    "A": "a = {M}; spare = {M}; left = {D}; left = {D}; n = {I}; rate = {N}; allowance = {M}; age = {P}; born = {D}",
+    "L": "sequence({I}, min({I}, 9)); [{I}, {I}]; [k + {I} for k in {L} where k != {I}]; each(position(pays))",
+    "k": "({k} + {N}); {k} * {k}; ({k} if {k} > {N} else {N}); assuming({N} * n, n = k); 1.05 ^ (0 - k); curve({k})",
+    "s": "({s} + {M}); {s} * {N}; previous(e.paid, {M}); next(e.running, {M}); ({s} if {c} else {M}); {s} / {N}; "
+    "assuming(e.running, {A}); e.part({N}); at(allowance, e.paid_on); scaled({s}, {N})",
+    "c": "{s} > {M}; e.paid_on <= {D}; ({c} or {B}); given(e.tip); position(e) != {I}",
+    "t": "({t} + {M}); assuming({t}, {A}); assuming(benefit, left = e); at({M}, e); previous(e.credit, {M})",
+    # Running totals and their like, which both evaluators answer from sorted steps.
+    "r": "sum({s} for e in pays where {w}); average({s} for e in pays where {w}, {M}); "
+    "highest({s} for e in pays where {w}, {M}); lowest({s} for e in pays where {w}); "
+    "first({s} for e in pays where {w}, {M}); last({s} for e in pays where {w}, {M}); "
+    "{M} * count({c} for e in pays where {w}); sum({t} for e in steps where e {o} paid_on)",
+    "w": "e.paid_on {o} paid_on; paid_on - {P} {o} e.paid_on {o} paid_on; {c} and e.paid_on {o} paid_on; "
+    "e.paid_on {o} paid_on and {c}; {s} {o} {m}; position(e) {o} position(pays) * {N}; e.tip {o} {m}",
     "m": "({m} + {M}); {m} * {N}; previous({m}, {M}); next({m}, {M}); max({m}, {m}); ({m} if {b} else {M}); "
-    "round({m}, 1)",
+    "round({m}, 1); assuming({m}, {A}); {r}",
     "b": "{m} > {M}; paid_on <= {D}; ({b} or {B}); given(tip)",
 }
 LEAVES = {
-    "M": ["a", "b", "(a - b)", "a", "b", "spare", "allowance"],
+    "M": ["a", "b", "(a - b)", "a", "b", "spare", "allowance", "benefit", "checked"],
     "N": ["share", "3.125", "0.5", "(1/3)", "(2/3)", "12.5%", "rate", "0", "1.005", "size"],
     "I": ["n", "n", "1", "2", "3", "12", "-1"],
-    "D": ["born", "left", "born", "left", "2000-02-29", "2010-01-31"],
-    "P": ["age", "1m", "1y", "65y", "66y5m", "1d"],
+    "D": [
+        "born",
+        "left",
+        "born",
+        "left",
+        "born",
+        "left",
+        "(by_hand + 1y if n == 3 else left)",
+        "2000-02-29",
+        "2010-01-31",
+    ],
+    "P": ["age", "1m", "1y", "65y", "66y5m", "1d", "65y4m1d"],
     "B": ["flag", 'kind == "x"', "given(spare)", "a == b", "true"],
     "m": ["paid", "paid", "running", "tip"],
+    "A": ["a = b", "left = born", "n = 2", "rate = 3%", "left = left - 7y"],
+    "L": ["[1, 2, 3]", "sequence(0, n)"],
+    "k": ["k"],
+    "s": ["e.paid", "e.paid", "e.running", "e.tip"],
+    "c": ["e.paid > b", "e.paid_on < left"],
+    "t": ["e.credit", "a * position(e)"],
+    "r": ["sum(e.paid for e in pays where e.paid_on <= paid_on)"],
+    "w": ["e.paid_on <= paid_on", "e.paid > paid"],
+    "o": ["<", "<=", "<=", ">", ">=", "=="],
     "b": ["paid > b", "paid_on < left"],
 }
 TYPES = {"M": "money", "N": "number", "I": "integer", "D": "date", "P": "period", "B": "boolean"}
@@ -86,7 +144,20 @@ tables:
   grid:
     {title: T, source: deed, type: number, file: g.csv,
      keys: {k: {type: integer}, kind: {type: choice, choices: [x, y]}}}
+  by_age: {title: T, source: deed, type: number, keys: {k: {type: period, match: interpolate}}, file: ages.csv}
+  by_day: {title: T, source: deed, type: number, keys: {k: {type: date, match: DAYS}}, file: days.csv}
+  by_both:
+    {title: T, source: deed, type: number, file: both.csv,
+     keys: {k: {type: period, match: AGES}, j: {type: number, match: SIZES}}}
+  revised:
+    {title: T, source: deed, type: number, keys: {k: {type: integer, match: band}},
+     versions: [{until: 2005-02-28, file: old.csv}, {from: 2005-03-01, file: new.csv, confirmed_until: 2012-12-31}]}
 provisions:
+  benefit: {title: Benefit, source: deed, type: money, formula: allowance * rate * count(steps) + b * share}
+  credit: {title: Credit, source: deed, type: money, per: steps, formula: "previous(credit, 0) + a * at(rate, step)"}
+  part: {title: Part, source: deed, type: money, per: pays, parameters: {by: {type: number}}, formula: paid * by}
+  by_hand: {title: By hand, source: deed, type: date, formula: 'error("by hand")'}
+  checked: {title: Checked, source: deed, type: money, value: 5, confirmed_until: 2008-01-01}
   rate:
     title: Rate
     source: deed
@@ -111,22 +182,43 @@ provisions:
 
 
 def formula(random, kind, depth):
-    if depth == 0 or random.random() < 0.15:
+    if depth == 0 or kind not in FORMS or random.random() < 0.15:
         return random.choice(LEAVES[kind])
     forms = FORMS[kind].split("; ")
     if kind in TYPES and random.random() < 0.12:
         forms = [f"({{{kind}}} if {{B}} else {{{kind}}})", f'({{{kind}}} if {{B}} else error("refused"))']
-    return re.sub(r"\{(\w)\}", lambda slot: f"({formula(random, slot[1], depth - 1)})", random.choice(forms))
+
+    def part(slot):
+        text = formula(random, slot[1], depth - 1)
+        return text if slot[1] in "Aow" else f"({text})"
+
+    return re.sub(r"\{(\w)\}", part, random.choice(forms))
+
+
+def table_of(random, heading, *axes):
+    """Some of each axis's keys, with a blank here and there, and at times a row left out."""
+    rows = list(product(*(sorted(random.sample(axis, random.randint(2, len(axis))), key=axis.index) for axis in axes)))
+    rows = rows[: len(rows) - (len(axes) > 1 and random.random() < 0.3)]
+    figures = ["1", "0.946", "2/3", "0.125", "1.5", "0.849", "7", "0.3", ""]
+    return f"{heading},value\n" + "".join(f"{','.join(keys)},{random.choice(figures)}\n" for keys in rows)
 
 
 def plan_of(folder, random, count):
     """Calculation cK has the single output xK, so that one formula's failure does not hide another's result."""
     formulas = [(kind, formula(random, kind, random.randint(1, 4))) for kind in random.choices("MMMNNIDPBB", k=count)]
-    text = PLAN + "".join(provision(f"x{k}", TYPES[kind], each) for k, (kind, each) in enumerate(formulas))
-    text += "calculations:\n" + "".join(f"  c{k}: {{title: C, as_of: left, outputs: [x{k}]}}\n" for k in range(count))
+    text = re.sub("DAYS|AGES|SIZES", lambda _: random.choice(["interpolate", "interpolate", "band", "exact"]), PLAN)
+    text += "".join(provision(f"x{k}", TYPES[kind], each) for k, (kind, each) in enumerate(formulas))
+    days = random.choices(["left", "left", "left", "by_hand if n == 4 else left", "max(born, left - age)"], k=count)
+    text += "calculations:\n"
+    text += "".join(f'  c{k}: {{title: C, as_of: "{day}", outputs: [x{k}]}}\n' for k, day in enumerate(days))
+    ages = ["0y", "1m", "1y", "65y", "65y1d", "65y4m", "65y4m1d", "66y5m", "140y"]
     tables = {
         "t_csv": "k,value\n0,1\n0.5,0.946\n3,0.849\n10,\n64,0.1\n",
         "g_csv": "k,x,y\n1,1.5,2\n2,0.125,\n3,7,0.3\n12,1,1\n",
+        "ages_csv": table_of(random, "k", ages),
+        "days_csv": table_of(random, "k", ["1900-01-01", "2000-02-29", "2010-01-31", "2010-02-01", "2100-01-01"]),
+        "both_csv": table_of(random, "k,j", ages, ["0", "0.5", "3", "70"]),
+        **{name: table_of(random, "k", ["-1", "0", "2", "12"]) for name in ("old_csv", "new_csv")},
     }
     return write_plan(folder, text, **tables), [each for _, each in formulas]
 
@@ -143,7 +235,7 @@ def money(pence):
 
 def members_of(random, count):
     members, pays = [], []
-    largest = random.choice([10**3, 10**7, 10**7, 10**13])
+    largest = random.choice([10**3, 10**7, 10**7, 10**13, 10**19])
     for member in range(count):
         a = random.randrange(-largest // 10, largest)
         b = random.choice([a, a - 4, a - 1, a + 50, 0, random.randrange(largest)])
@@ -167,3 +259,35 @@ def members_of(random, count):
             paid = money(random.choice([a, b, random.randrange(largest)]))
             pays.append({"member_id": str(member), "paid_on": day, "paid": paid, "tip": random.choice([None, *"1234"])})
     return members, pays
+
+
+def compare_evaluators(folder, seed, formula_count=25, member_count=30):
+    """How many results there were, and how many of them the batch evaluator left to the exact one."""
+    random = Random(seed)
+    folder, formulas = plan_of(folder, random, formula_count)
+    plan, (members, pays) = provisions.load(folder), members_of(random, member_count)
+    worked = slow = 0
+    for number, text in enumerate(formulas):
+        try:
+            with (
+                mock.patch.multiple(in_blocks, PLAIN_USES=0, FEWEST_STEPS=1),
+                mock.patch.object(one_by_one, "PLAIN_USES", sys.maxsize),
+            ):
+                run = run_both(plan, f"c{number}", members, records={"pays": pays})
+            if " for e in " in text:
+                # Where a member has several faults, sorting may bring another to light first.
+                with mock.patch.object(one_by_one, "PLAIN_USES", 0):
+                    again = plan.run(f"c{number}", members, records={"pays": pays}, exact=True)
+                assert rows_of(again, "status", f"x{number}") == rows_of(run, "status", f"x{number}")
+                assert again.notices == run.notices
+        except Exception as failure:
+            failure.add_note(f"seed {seed}, c{number}: {text}")
+            raise
+        worked, slow = worked + run.counts["ok"], slow + run._results.tally.slow
+    return worked, slow
+
+
+if __name__ == "__main__":
+    for each in range(int(sys.argv[1]), int(sys.argv[2]) + 1):
+        with tempfile.TemporaryDirectory() as scratch:
+            print(each, *compare_evaluators(Path(scratch), each))

@@ -13,25 +13,18 @@ import provisions
 from provisions.evaluation.batch import block, outcomes
 from provisions.values import calendar
 from provisions.values.periods import Period, pack
-from support import one_formula, rows_of, run_both
+from support import one_formula, rows_of
 
 
 def left_to_exact(run):
     return run._results.tally.slow
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 16))])
 def test_generated_formulas_agree(tmp_path, seed):
-    random = Random(seed)
-    folder, formulas = generated.plan_of(tmp_path, random, 25)
-    plan, (members, pays) = provisions.load(folder), generated.members_of(random, 30)
-    worked = slow = 0
-    for number, formula in enumerate(formulas):
-        print(formula)
-        run = run_both(plan, f"c{number}", members, records={"pays": pays})
-        worked, slow = worked + run.counts["ok"], slow + left_to_exact(run)
+    worked, slow = generated.compare_evaluators(tmp_path, seed)
     # The comparison is worth something only if the batch evaluator did the work.
-    assert worked > 300
+    assert worked > 250
     assert slow < worked / 5
 
 

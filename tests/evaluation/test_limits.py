@@ -48,7 +48,7 @@ FORMULAS = {
     "deep": ("(" * 4_000 + "1" + ")" * 4_000, 2, "more than the limit of 100 levels deep"),
     "tower": ("9 ^ 9 ^ 9 ^ n", 1, "a power may not be more than 10,000"),
     "huge": ("(9 ^ (99 * n)) ^ 9999", 1, "the figure has more than 100 digits"),
-    "sequence": ("sum(sequence(n, 1000000000))", 1, "a sequence may not have more than 1,000 items"),
+    "sequence": ("sum(sequence(n, 1000000000))", 1, "a sequence may not have more than 2,000 items"),
     "timeline": ("count(steps)", 1, "the timeline steps has 1,000,000,000 steps, more than the limit of 20,000"),
 }
 
@@ -66,7 +66,7 @@ def test_work_for_one_member(tmp_path):
     text += provision("x", "number", "p0(1)") + provision("p40", "number", "k", takes)
     text += "".join(provision(f"p{k}", "number", f"p{k + 1}(2 * k) + p{k + 1}(2 * k + 1)", takes) for k in range(40))
     status, shown = run(write_plan(tmp_path, text))
-    assert (status, "more than the limit of 1,000,000 steps of work" in shown) == (2, True), shown[:500]
+    assert (status, "more than the limit of 1,000,000 steps of work" in shown) == (1, True), shown[:500]
 
 
 @pytest.fixture

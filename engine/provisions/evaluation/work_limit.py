@@ -8,6 +8,8 @@ from provisions.values.faults import Fault
 
 # Work is counted for each member: one for a step of a fold, and RULE_WORK for working out a rule.
 RULE_WORK = 10
+# Folding a list that is already there is quicker still.
+ITEMS_FOR_EACH_UNIT = 4
 MOST_WORK = 1_000_000
 
 _CAUSE = (

@@ -82,11 +82,13 @@ def make_array(year: Array, month: Array, day: Array) -> Referred:
 
 def add(day: date, period: Period, missing_day: MissingDay) -> date:
     """Months first, then days."""
-    year, month = divmod(day.year * 12 + day.month - 1 + period.months, 12)
-    if not MINYEAR <= year <= MAXYEAR:
-        raise Fault("off-the-calendar", _OFF_THE_CALENDAR)
-    latest = monthrange(year, month + 1)[1] + (missing_day == "first_of_next_month")
-    number = date(year, month + 1, 1).toordinal() + min(day.day, latest) - 1 + period.days
+    number = day.toordinal() + period.days
+    if period.months:
+        year, month = divmod(day.year * 12 + day.month - 1 + period.months, 12)
+        if not MINYEAR <= year <= MAXYEAR:
+            raise Fault("off-the-calendar", _OFF_THE_CALENDAR)
+        latest = 28 if day.day <= 28 else monthrange(year, month + 1)[1] + (missing_day == "first_of_next_month")
+        number = date(year, month + 1, 1).toordinal() + min(day.day, latest) - 1 + period.days
     if not 1 <= number <= LAST_DAY:
         raise Fault("off-the-calendar", _OFF_THE_CALENDAR)
     return date.fromordinal(number)

@@ -6,6 +6,7 @@ It never raises for a member. A row that would fail, or that it cannot be sure o
 from __future__ import annotations
 
 from collections.abc import Hashable
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ import numpy as np
 from provisions.documents.dependencies import AS_OF, Dependencies
 from provisions.documents.plan import Calculation, Rule, Stretch
 from provisions.evaluation import timelines
+from provisions.evaluation.batch.block_sizing import TooLarge
 from provisions.evaluation.batch.carried import Figures
 from provisions.evaluation.batch.evaluating import NO_ENTRY, Call, Context, Evaluating, Finding, Work, at_once, identity
 from provisions.evaluation.batch.forms import FORMS
@@ -33,6 +35,10 @@ _MOST_CELLS = 40_000_000
 
 def _is_plain(call: Call) -> bool:
     return call.rule.kind == "provision" and call.day is None and not (call.arguments or call.case)
+
+
+def _called(call: Call) -> Work:
+    return (yield call)
 
 
 class Block(Evaluating):
@@ -57,13 +63,20 @@ class Block(Evaluating):
 
     def work(self, rule: Rule) -> Marked:
         """For a rule with `per`, whether it holds at every step."""
-        stack: list[tuple[Hashable, Call, Work]] = [(None, Call(rule), self._top(rule))]
+        stack: list[tuple[Hashable, Call, Work]] = [(None, Call(rule), self._all_or_nothing(rule))]
         under_way: set[Hashable] = set()
         result: Any = None
         while stack:
             key, call, work = stack[-1]
             try:
-                call = work.send(result)
+                call = work.throw(result) if isinstance(result, TooLarge) else work.send(result)
+            except TooLarge as overflow:
+                # It goes back through the rules under way, since a few members may be the whole cause.
+                result = overflow
+                under_way.discard(stack.pop()[0])
+                if not stack:
+                    raise
+                continue
             except StopIteration as finished:
                 result = finished.value
                 self._done[key] = (call, result)
@@ -80,7 +93,6 @@ class Block(Evaluating):
             elif key in under_way:
                 result = failed(call.rule.type)
             else:
-                self.spend(RULE_WORK)
                 under_way.add(key)
                 stack.append((key, call, self._rule(call)))
                 result = None
@@ -105,8 +117,11 @@ class Block(Evaluating):
                 counts = counts * ~marks.get(REFER, np.False_)
             else:
                 counts, marks = self.members.records[history].counts[self.rows], {}
-            fewest = counts.min()
-            present = [np.True_ if index < fewest else counts > index for index in range(counts.max())]
+            lengths = np.flatnonzero(np.bincount(np.atleast_1d(counts))).tolist()
+            self.spend(len(lengths))
+            present = [np.True_] * lengths[0]
+            for shorter, longer in pairwise(lengths):
+                present += [counts > shorter] * (longer - shorter)
             self._lengths[key] = Marked(counts, marks), present
         return self._lengths[key]
 
@@ -120,17 +135,22 @@ class Block(Evaluating):
                 self._fields[key] = self.members.records[history].step(name, self.rows, index)
         return self._fields[key]
 
+    def _all_or_nothing(self, rule: Rule) -> Work:
+        return (yield from self.on_behalf_of(np.True_, self._top(rule))) or failed(self._type_of(rule))
+
     def _top(self, rule: Rule) -> Work:
         if not rule.per:
             return (yield Call(rule))
         length, present = yield from self.steps(rule.per, ())
         holds, marks = np.True_, length.marks
         for index, rows in enumerate(present):
-            test = yield Call(rule, step=index)
+            if (test := (yield from self.on_behalf_of(rows, _called(Call(rule, step=index))))) is None:
+                return Marked(holds, merged(marks, mark(REFER, rows)))
             holds, marks = holds & (test.data | ~rows), merged(marks, only(rows, test.marks))
         return Marked(holds, marks)
 
     def _rule(self, call: Call) -> Work:
+        self.spend(RULE_WORK)
         rule = call.rule
         if not rule.change_days:
             return (yield from self._version(call, rule.in_force[0], None))

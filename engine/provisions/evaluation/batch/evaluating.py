@@ -28,6 +28,8 @@ from provisions.values.types import Type
 _T = TypeVar("_T")
 # Marks the rows for which a table has no entry, until the formula that looked them up decides what that means.
 NO_ENTRY = " "
+# So few members are worked out more quickly one by one, and a block gives them only so much of its work.
+_FEW, _MOST_WORK_FOR_FEW = 5, 60_000
 
 
 class Call(NamedTuple):
@@ -74,7 +76,8 @@ class Evaluating(ABC):
     ) -> None:
         self.dependencies, self.calculation, self.members, self.rows = dependencies, calculation, members, rows
         self.plan = dependencies.plan
-        self.work_left = work
+        self.size, self.work_left = rows.stop - rows.start, work
+        self._work_for_few, self._serving_few = min(_MOST_WORK_FOR_FEW, work // 4), False
         self.assumed: dict[tuple[str, Hashable], Data] = {}
         # What forms keep for the life of the block, each under keys of its own.
         self.kept: dict[Hashable, Any] = {}
@@ -97,6 +100,24 @@ class Evaluating(ABC):
         self.work_left -= work
         if self.work_left < 0:
             raise TooLarge
+
+    def are_few(self, rows: Array) -> bool:
+        return bool((np.count_nonzero(rows) if rows.ndim else self.size) <= _FEW)
+
+    def on_behalf_of(self, rows: Array, work: Finding[_T]) -> Finding[_T | None]:
+        """`None` if only a few members need it, and it takes too long. They are then for the exact evaluator."""
+        return work if self._serving_few or not self.are_few(rows) else self._for_few(work)
+
+    def _for_few(self, work: Finding[_T]) -> Finding[_T | None]:
+        allowed, left = min(self._work_for_few, self.work_left), self.work_left
+        self.work_left, self._serving_few = allowed, True
+        try:
+            return (yield from work)
+        except TooLarge:
+            return None
+        finally:
+            spent = allowed - max(self.work_left, 0)
+            self.work_left, self._work_for_few, self._serving_few = left - spent, self._work_for_few - spent, False
 
 
 Forms: TypeAlias = dict[type[Node], Callable[[Evaluating, Any, Context], Work]]

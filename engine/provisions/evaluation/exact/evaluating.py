@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
 from provisions.documents.dependencies import Dependencies
@@ -43,7 +43,10 @@ class Evaluating(ABC):
     def __init__(self, dependencies: Dependencies, calculation: Calculation, member: Member) -> None:
         self.dependencies, self.calculation, self.member = dependencies, calculation, member
         self.plan = dependencies.plan
+        self.done: dict[Request, Worked] = {}
         self.branches: set[Node] = set()
+        # What forms keep for this member, each under keys of its own.
+        self.kept: dict[Hashable, Any] = {}
         self.work_left = MOST_WORK
 
     @abstractmethod

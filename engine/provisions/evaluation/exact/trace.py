@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from fractions import Fraction
@@ -39,8 +40,8 @@ class Worked:
     # The value of each name, lookup and fold in the formula, and of each test among its cases.
     figures: dict[tree.Node, Value] = field(default_factory=dict)
     uses: list[Used] = field(default_factory=list)
-    cells: list[Cell] = field(default_factory=list)
-    notices: list[Message] = field(default_factory=list)
+    cells: Sequence[Cell] = ()
+    notices: tuple[Message, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -40,7 +40,7 @@ class Working(Evaluating):
 
     def __init__(self, dependencies: Dependencies, calculation: Calculation, member: Member) -> None:
         super().__init__(dependencies, calculation, member)
-        self.done: dict[Request, Worked] = {}
+        self._steps: dict[tuple[str, int, Case], Value] = {}
         self._open: dict[Request, Worked] = {}
         self._depth = 0
         self.context = Context(Worked(Request(Rule("", "formula", "", NEVER, calculation.span))), None, {}, ())
@@ -73,9 +73,11 @@ class Working(Evaluating):
         return timelines.length(timeline, *(self.value(Request(rule, case=case)) for rule in timeline.bounds))
 
     def step_value(self, history: str, index: int, case: Case = ()) -> Value:
-        timeline = self.plan.timelines[history]
-        start = self.done[Request(timeline.bounds[0], None, None, (), self.seen_by(history, case))]
-        return timelines.step(timeline, start.value, index)
+        if (value := self._steps.get((history, index, case))) is None:
+            timeline = self.plan.timelines[history]
+            start = self.done[Request(timeline.bounds[0], case=self.seen_by(history, case))]
+            value = self._steps[history, index, case] = timelines.step(timeline, start.value, index)
+        return value
 
     def place(self, history: str, index: int, case: Case = ()) -> Place | str:
         if history in self.plan.records:
@@ -122,7 +124,7 @@ class Working(Evaluating):
         worked.stretch = self._stretch(worked)
         version = worked.stretch.version
         if version.estimate:
-            worked.notices.append(estimate_notice(worked.request.rule, version))
+            worked.notices += (estimate_notice(worked.request.rule, version),)
         if not isinstance(version.body, Grid):
             return self.evaluate(version.body)
         value, worked.cells = version.body.look_up(worked.request.arguments)
@@ -140,7 +142,7 @@ class Working(Evaluating):
         if (stretch := rule.on(day)) is None:
             raise Fault("no-version", f"it has no version in force on {date.fromordinal(day)}")
         if (confirmed := stretch.version.confirmed_until) and day > confirmed.toordinal():
-            worked.notices.append(unconfirmed_notice(rule, stretch.version))
+            worked.notices += (unconfirmed_notice(rule, stretch.version),)
         return stretch
 
     def _without_a_day(self, worked: Worked, failed: Worked) -> Stretch:
@@ -149,7 +151,7 @@ class Working(Evaluating):
         stretch = rule.in_force[0]
         if (stretch.first, stretch.last) != (1, LAST_DAY) or self.work_left < 0:
             raise PassedOn(failed)
-        worked.notices.append(undated_notice(rule, stretch.version))
+        worked.notices += (undated_notice(rule, stretch.version),)
         return stretch
 
     def _decide(self, node: tree.Conditional, holds: bool) -> bool:

@@ -5,9 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from provisions.evaluation.batch.evaluating import Context, Evaluating, Forms, Work
-from provisions.evaluation.batch.marked_rows import REFER, Marked, Marks, chosen, merged, only
+from provisions.evaluation.batch.marked_rows import REFER, Marked, Marks, chosen, failed, merged, only
 from provisions.language import tree
-from provisions.values.types import BOOLEAN
+from provisions.values.faults import Array
+from provisions.values.types import BOOLEAN, Type
+
+
+def _branch(block: Evaluating, rows: Array, node: tree.Node, context: Context, wanted: Type) -> Work:
+    return (yield from block.on_behalf_of(rows, block.evaluate(node, context, wanted))) or failed(wanted)
 
 
 def _conditional(block: Evaluating, node: tree.Conditional, context: Context) -> Work:
@@ -20,11 +25,11 @@ def _conditional(block: Evaluating, node: tree.Conditional, context: Context) ->
             (holds.data, ~holds.data) if undecided is np.True_ else (undecided & holds.data, undecided & ~holds.data)
         )
         if rows.any():
-            options.append((rows, (yield from block.evaluate(result, context, node.type))))
+            options.append((rows, (yield from _branch(block, rows, result, context, node.type))))
         if not undecided.any():
             break
     else:
-        options.append((undecided, (yield from block.evaluate(node.otherwise, context, node.type))))
+        options.append((undecided, (yield from _branch(block, undecided, node.otherwise, context, node.type))))
     taken = chosen(options, node.type)
     return Marked(taken.data, merged(marks, taken.marks))
 
@@ -35,7 +40,7 @@ def _logical(block: Evaluating, node: tree.Logical, context: Context) -> Work:
         undecided = result if node.operator == "and" else ~result
         if not undecided.any():
             break
-        other = yield from block.evaluate(operand, context, BOOLEAN)
+        other = yield from _branch(block, undecided, operand, context, BOOLEAN)
         marks = merged(marks, only(undecided, other.marks))
         if other.marks.get(REFER) is not np.True_:
             result = result & other.data if node.operator == "and" else result | other.data

@@ -8,14 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from provisions.evaluation.batch.evaluating import Context, Evaluating, Forms, Work, at_once
-from provisions.evaluation.batch.marked_rows import Marked, Marks, chosen, failed, merged, only, unwrapped
-from provisions.evaluation.work_limit import RULE_WORK
+from provisions.evaluation.batch.block_sizing import TooLarge
+from provisions.evaluation.batch.evaluating import Context, Evaluating, Finding, Forms, Work, at_once
+from provisions.evaluation.batch.marked_rows import REFER, Marked, Marks, chosen, failed, mark, merged, only, unwrapped
+from provisions.evaluation.batch.sorted_steps import sorted_steps
+from provisions.evaluation.work_limit import ITEMS_FOR_EACH_UNIT, RULE_WORK
 from provisions.language import tree
 from provisions.values import numbers
-from provisions.values.arrays import Lists
+from provisions.values.arrays import Data, Lists
 from provisions.values.faults import Array
 from provisions.values.types import BOOLEAN
+
+_STEPS_TO_JUDGE_BY = 10
 
 
 def _position(block: Evaluating, node: tree.Position, context: Context) -> Work:
@@ -45,25 +49,52 @@ def _next(block: Evaluating, node: tree.Next, context: Context) -> Work:
     return Marked(taken.data, merged(length.marks, taken.marks))
 
 
+def _step(
+    block: Evaluating, node: tree.Fold | tree.Loop, context: Context, rows: Array
+) -> Finding[tuple[Array, Data | None, Marks]]:
+    """The rows that pass the test, and the value if there are any."""
+    block.spend(1)
+    marks: Marks = {}
+    if node.where:
+        test = yield from block.evaluate(node.where, context, BOOLEAN)
+        marks, rows = only(rows, test.marks), rows & test.data
+    if not rows.any():
+        return rows, None, marks
+    block.spend(RULE_WORK // 2 - 1)
+    if (item := (yield from block.on_behalf_of(rows, block.evaluate(node.value, context)))) is None:
+        item = failed(node.value.type)
+    return rows, item.data, merged(marks, only(rows, item.marks))
+
+
+def _look_ahead(block: Evaluating, likely_work: int) -> None:
+    """It is better to give up now than when all the work allowed has been wasted."""
+    if likely_work > 2 * block.work_left:
+        raise TooLarge
+
+
 def _gather(
     block: Evaluating, node: tree.Fold | tree.Loop, context: Context, cursor: str, steps: Sequence[tuple[Any, Array]]
 ) -> Work:
     """`steps` has each step, with the rows that have it."""
     items, counted, searching, picks = [], [], np.True_, node.folding.picks
     marks: Marks = {}
-    for step, rows in reversed(steps) if picks == "last" else steps:
-        if picks and not (rows := rows & searching).any():
+    given_up, after_first = None, 0
+    for number, (step, present) in enumerate(reversed(steps) if picks == "last" else steps):
+        if present is given_up or not (rows := present & searching if picks else present).any():
             continue
-        block.spend(1 if picks else RULE_WORK // 2)
-        inner = context.at(cursor, step)
-        if node.where:
-            test = yield from block.evaluate(node.where, inner, BOOLEAN)
-            marks, rows = merged(marks, only(rows, test.marks)), rows & test.data
-        if rows.any():
-            item = yield from block.evaluate(node.value, inner)
-            marks, searching = merged(marks, only(rows, item.marks)), searching & ~rows if picks else searching
-            items.append(item.data)
+        if number == 1:
+            after_first = block.work_left
+        elif number == _STEPS_TO_JUDGE_BY and not picks and not block.are_few(steps[-1][1]):
+            _look_ahead(block, (after_first - block.work_left) * (len(steps) - number) // number)
+        if (done := (yield from block.on_behalf_of(rows, _step(block, node, context.at(cursor, step), rows)))) is None:
+            given_up, marks = present, merged(marks, mark(REFER, rows))
+            continue
+        rows, item, marks = done[0], done[1], merged(marks, done[2])
+        if item is not None:
+            items.append(item)
             counted.append(rows)
+            if picks and not (searching := searching & ~rows).any():
+                break
     return Marked(Lists(items, counted), marks)
 
 
@@ -91,11 +122,16 @@ def _folded(block: Evaluating, node: tree.Fold | tree.Loop, context: Context, ga
 
 def _fold(block: Evaluating, node: tree.Fold, context: Context) -> Work:
     gathering = _over_history(block, node, context, node.over) if node.over else block.evaluate(node.value, context)
-    return (yield from _folded(block, node, context, *(yield from gathering)))
+    gathered, marks = yield from gathering
+    block.spend(0 if node.over else len(gathered.items) // ITEMS_FOR_EACH_UNIT)
+    return (yield from _folded(block, node, context, gathered, marks))
 
 
 def _loop(block: Evaluating, node: tree.Loop, context: Context) -> Work:
     cursor = node.variable.cursor
+    if node.over and node.where and (known := (yield from sorted_steps(block, node, context))):
+        found = yield from known.items(block, context)
+        return found if node.folding.name == "count" else (yield from _folded(block, node, context, *found))
     if node.items is None:
         return (yield from _folded(block, node, context, *(yield from _over_history(block, node, context, cursor))))
     items = yield from block.evaluate(node.items, context)

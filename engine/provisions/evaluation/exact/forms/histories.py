@@ -7,10 +7,15 @@ from fractions import Fraction
 from typing import Any
 
 from provisions.evaluation.exact.evaluating import Evaluating, Forms
+from provisions.evaluation.exact.forecast import least_work
+from provisions.evaluation.exact.sorted_steps import sorted_steps
 from provisions.evaluation.exact.trace import Folded
+from provisions.evaluation.work_limit import ITEMS_FOR_EACH_UNIT
 from provisions.language import tree
 from provisions.values.faults import Fault
 from provisions.values.types import Value
+
+_WORTH_A_FORECAST = 200
 
 
 def _position(working: Evaluating, node: tree.Position) -> Fraction:
@@ -33,13 +38,22 @@ def _next(working: Evaluating, node: tree.Next) -> Any:
     return working.evaluate(node.final)
 
 
+def _look_ahead(working: Evaluating, node: tree.Fold | tree.Loop, cursor: str, steps: int) -> None:
+    if steps >= _WORTH_A_FORECAST and node not in working.kept:
+        working.kept[node] = needed = least_work(working, node, cursor, steps)
+        if needed > working.work_left:
+            working.spend(needed)
+
+
 def _gather(
     working: Evaluating, node: tree.Fold | tree.Loop, cursor: str, steps: Sequence[Any]
 ) -> tuple[list[Value], list[Any]]:
     """The value at each step that passes the test, and those steps."""
     outer, evaluate, picks, where = working.context, working.evaluate, node.folding.picks, node.where
     items, passed, places = [], [], dict(outer.steps)
-    working.spend(0 if picks else len(steps))
+    if not picks:
+        working.spend(len(steps))
+        _look_ahead(working, node, cursor, len(steps))
     working.context = outer._replace(steps=places)
     try:
         for step in reversed(steps) if picks == "last" else steps:
@@ -56,17 +70,18 @@ def _gather(
     return items, passed
 
 
-def _folded(working: Evaluating, node: tree.Fold | tree.Loop, items: list[Value], steps: list[Any]) -> Value:
+def _result(working: Evaluating, node: tree.Fold | tree.Loop, items: list[Value]) -> Any:
     size = [working.evaluate(node.size)] if node.size else []
     if items or not node.folding.needs_an_item:
-        value = node.folding.exact(items, *size)
-    elif node.fallback:
-        value = working.evaluate(node.fallback)
-    else:
-        lack = (
-            f"there are no such {node.over}" if node.over else "no item passes" if node.where else "the list is empty"
-        )
-        raise Fault("nothing-to-fold", f"{node.written} has nothing to go on: {lack}")
+        return node.folding.exact(items, *size)
+    if node.fallback:
+        return working.evaluate(node.fallback)
+    lack = f"there are no such {node.over}" if node.over else "no item passes" if node.where else "the list is empty"
+    raise Fault("nothing-to-fold", f"{node.written} has nothing to go on: {lack}")
+
+
+def _folded(working: Evaluating, node: tree.Fold | tree.Loop, items: list[Value], steps: list[Any]) -> Value:
+    value: Value = _result(working, node, items)
     working.context.worked.uses.append(Folded(node, items, steps, value, working.context.case))
     return value
 
@@ -77,12 +92,17 @@ def _indexes(working: Evaluating, history: str) -> range:
 
 def _fold(working: Evaluating, node: tree.Fold) -> Value:
     if node.over is None:
-        return _folded(working, node, list(working.evaluate(node.value)), [])
+        items = list(working.evaluate(node.value))
+        working.spend(len(items) // ITEMS_FOR_EACH_UNIT)
+        return _folded(working, node, items, [])
     return _folded(working, node, *_gather(working, node, node.over, _indexes(working, node.over)))
 
 
-def _loop(working: Evaluating, node: tree.Loop) -> Value:
+def _loop(working: Evaluating, node: tree.Loop) -> Any:
     steps = working.evaluate(node.items) if node.items else _indexes(working, str(node.over))
+    if node.over and node.where and (known := sorted_steps(working, node, steps)):
+        items = known.items(working)
+        return items[0] if node.folding.name == "count" else _result(working, node, items)
     return _folded(working, node, *_gather(working, node, node.variable.cursor, steps))
 
 

@@ -1,0 +1,190 @@
+"""Answers a ranged loop for a block, from running totals over each member's steps in the order of their key."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import accumulate
+
+import numpy as np
+
+from provisions.evaluation.batch.evaluating import Context, Evaluating, Finding, Work, identity
+from provisions.evaluation.batch.marked_rows import REFER, Marked, Marks, mark, merged, only, unwrapped
+from provisions.evaluation.ranged_loops import Bound, Ranged, is_of_the_step, ranged
+from provisions.evaluation.work_limit import RULE_WORK
+from provisions.language import tree
+from provisions.language.tree import Node
+from provisions.values import arithmetic, arrays, numbers
+from provisions.values.arrays import Data, Lists
+from provisions.values.faults import Array
+from provisions.values.numbers import UNIT_LIMIT, Numbers, Scaled
+from provisions.values.stacks import Stack, stacked, stacked_units
+from provisions.values.types import BOOLEAN
+
+# Sorting pays only for a loop that is used again and again, over more than a few steps.
+PLAIN_USES, FEWEST_STEPS = 2, 12
+_LOWEST, _HIGHEST = np.iinfo(np.int64).min, np.iinfo(np.int64).max
+
+
+@dataclass
+class _Step:
+    """`keyed` is who passes the tests before the bounds. `marks` matter only where the step is within them."""
+
+    keyed: Array
+    key: Data
+    counted: Array
+    value: Data
+    marks: Marks
+
+
+class SortedSteps:
+    def __init__(self, loop: tree.Loop, shape: Ranged, steps: Sequence[_Step], keys: Scaled, marks: Marks) -> None:
+        self._loop, self._shape, self._marks, self._scale = loop, shape, marks, keys.scale
+        self._members = np.arange(size := keys.units.shape[1])
+        keyed = stacked([each.keyed for each in steps], size)
+        # A step with no key repeats the one before, and counts for nothing.
+        self._keys = np.maximum.accumulate(np.where(keyed, keys.units, _LOWEST))
+        self.in_order = bool(((self._keys == keys.units) | ~keyed).all())
+        self._order = None
+        if not self.in_order:
+            unsorted = np.where(keyed, keys.units, _HIGHEST)
+            self._order = np.argsort(unsorted, axis=0)
+            self._keys = np.take_along_axis(unsorted, self._order, axis=0)
+        self._keyed, self._counted = self._tally([e.keyed for e in steps]), self._tally([e.counted for e in steps])
+        kinds = {kind: None for each in steps for kind in each.marks}
+        self._marked = {kind: self._tally([each.marks.get(kind, np.False_) for each in steps]) for kind in kinds}
+        self._values = Stack(_layers(loop.folding.name, steps), size) if loop.folding.name != "count" else None
+
+    def _tally(self, layers: Sequence[Array]) -> Array:
+        """Row k says how many of each member's first k steps are flagged."""
+        flags = stacked(layers, len(self._members))
+        tally = np.zeros((len(layers) + 1, len(self._members)), dtype=np.int32)
+        np.cumsum(flags if self._order is None else np.take_along_axis(flags, self._order, axis=0), 0, out=tally[1:])
+        return tally
+
+    def _between(self, tally: Array, start: Array, stop: Array) -> Array:
+        return tally[stop, self._members] - tally[start, self._members]
+
+    def _up_to(self, limit: Array) -> Array:
+        """How many of each member's steps have a key that is not above their limit."""
+        length = len(self._keys)
+        found = np.zeros(len(self._members), dtype=np.int64)
+        for power in reversed(range(length.bit_length())):
+            further = np.minimum(found + (1 << power), length)
+            found = np.where(self._keys[further - 1, self._members] <= limit, further, found)
+        return found
+
+    def _edge(self, limit: Data, inclusive: bool) -> Marked:
+        """How many steps lie below the limit, or at it too."""
+        units, marks = limit, {}
+        if isinstance(limit, Numbers):
+            scaled = arithmetic.multiply(limit, numbers.constant(Fraction(self._scale)))
+            whole = arithmetic.integers(arithmetic.whole(scaled, "floor" if inclusive else "ceiling"), UNIT_LIMIT // 4)
+            units, marks = whole.data, dict(mark(REFER, whole.rows))
+        return Marked(self._up_to(units if inclusive else units - 1), marks)
+
+    def _narrowed(self, bound: Bound, limit: Data, start: Array, stop: Array) -> tuple[Array, Array, Marks]:
+        marks: Marks = {}
+        if bound.sign in (">", ">=", "=="):
+            edge, marks = self._edge(limit, inclusive=bound.sign == ">")
+            start = np.maximum(start, edge)
+        if bound.sign in ("<", "<=", "=="):
+            edge, marks = self._edge(limit, inclusive=bound.sign != "<")
+            stop = np.minimum(stop, edge)
+        return np.minimum(start, stop), stop, marks
+
+    def items(self, block: Evaluating, context: Context) -> Work:
+        """A list of one item, which the fold makes the same of as it would of them all. For `count`, the answer."""
+        block.spend(RULE_WORK // 2)
+        start = np.zeros(len(self._members), dtype=np.int64)
+        stop, marks, name = start + len(self._keys), self._marks, self._loop.folding.name
+        for bound in self._shape.bounds:
+            asking = self._between(self._keyed, start, stop) > 0
+            limit = yield from block.evaluate(bound.limit, context)
+            start, stop, doubts = self._narrowed(bound, limit.data, start, stop)
+            marks = merged(marks, only(asking, merged(limit.marks, doubts)))
+        count = self._between(self._counted, start, stop)
+        if self._loop.folding.picks:
+            # Its steps have no tests of their own, so those that are counted come first.
+            first = np.minimum(start, len(self._keys) - 1)
+            start = np.maximum(first + count - 1, first) if name == "last" else first
+            stop = start + (count > 0)
+        for kind, tally in self._marked.items():
+            marks = merged(marks, mark(kind, self._between(tally, start, stop) > 0))
+        if self._values is None:
+            return Marked(numbers.scaled(count), marks)
+        if name in ("sum", "average"):
+            value = arithmetic.subtract(self._values.at(stop), self._values.at(start))
+        else:
+            value = self._values.at(start if self._loop.folding.picks else np.maximum(stop - 1, 0))
+        if name == "average":
+            value, marks = unwrapped(arithmetic.divide(value, numbers.scaled(np.maximum(count, 1))), marks)
+        return Marked(Lists([value], [count > 0]), marks)
+
+
+def _layers(fold: str, steps: Sequence[_Step]) -> list[Data]:
+    if fold in ("sum", "average"):
+        values = (arrays.choose(each.counted, each.value, arithmetic.ZERO) for each in steps)
+        return list(accumulate(values, arithmetic.add, initial=arithmetic.ZERO))
+    if fold in ("first", "last"):
+        return [each.value for each in steps]
+    better: Callable[[Data, Data], Data] = arrays.maximum if fold == "highest" else arrays.minimum
+    best, seen, layers = steps[0].value, np.False_, []
+    for each in steps:
+        best = arrays.choose(each.counted, arrays.choose(seen, better(best, each.value), each.value), best)
+        seen = seen | each.counted
+        layers.append(best)
+    return layers
+
+
+def _passing(block: Evaluating, tests: Sequence[Node], context: Context, rows: Array) -> Work:
+    marks: Marks = {}
+    for test in tests:
+        holds = yield from block.evaluate(test, context, BOOLEAN)
+        marks, rows = merged(marks, only(rows, holds.marks)), rows & holds.data
+    return Marked(rows, marks)
+
+
+def _can_be_sorted(loop: tree.Loop, shape: Ranged) -> bool:
+    """A running best answers only for the steps up to some limit."""
+    if loop.folding.name in ("highest", "lowest"):
+        return all(bound.sign in ("<", "<=") for bound in shape.bounds)
+    return is_of_the_step(loop.value, loop) and not loop.value.type.item
+
+
+def _sorted(block: Evaluating, loop: tree.Loop, context: Context) -> Finding[SortedSteps | None]:
+    if not ((shape := ranged(loop)) and _can_be_sorted(loop, shape)):
+        return None
+    length, present = yield from block.steps(str(loop.over), context.case)
+    if len(present) < FEWEST_STEPS or (block.are_few(present[-1]) and not block.are_few(present[len(present) // 2])):
+        return None
+    block.spend(len(present) * 2 * RULE_WORK)
+    steps, marks = [], length.marks
+    for index, rows in enumerate(present):
+        inner = context.at(loop.variable.cursor, index)
+        keyed = yield from _passing(block, shape.before, inner, rows)
+        key = yield from block.evaluate(shape.key, inner)
+        counted = yield from _passing(block, shape.after, inner, keyed.data)
+        value = yield from block.evaluate(loop.value, inner)
+        marks = merged(marks, keyed.marks, only(keyed.data, key.marks))
+        within = merged(counted.marks, only(counted.data, value.marks))
+        steps.append(_Step(keyed.data, key.data, counted.data, value.data, within))
+    size, keys = block.size, [each.key for each in steps]
+    units = stacked_units(keys, size) if shape.key.type.numeric else Scaled(stacked(keys, size).astype(np.int64), 1, 0)
+    if units is None:
+        return None
+    result = SortedSteps(loop, shape, steps, units, marks)
+    return result if result.in_order or loop.folding.name == "count" else None
+
+
+def sorted_steps(block: Evaluating, loop: tree.Loop, context: Context) -> Finding[SortedSteps | None]:
+    """`None` while the loop has been used little, or if it must go over every step."""
+    key = (loop, None if context.day is None else identity(context.day), context.case)
+    # The day is kept, so that its identity stays its own.
+    _, uses, result = block.kept.get(key, (None, 0, None))
+    if uses == PLAIN_USES:
+        result = yield from _sorted(block, loop, context)
+    block.kept[key] = context.day, uses + 1, result
+    found: SortedSteps | None = result
+    return found

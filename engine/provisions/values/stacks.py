@@ -1,0 +1,62 @@
+"""A block of values for each of many steps, from which each member can take those of a step of their own."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from provisions.values import numbers
+from provisions.values.arrays import Data
+from provisions.values.faults import Array
+from provisions.values.numbers import UNIT_LIMIT, Estimate, Numbers, Scaled
+from provisions.values.ratios import Ratios
+
+
+def stacked(layers: Sequence[Array], size: int) -> Array:
+    """A row for each step, and a column for each member."""
+    matrix = np.empty((len(layers), size), dtype=np.result_type(*{layer.dtype for layer in layers}))
+    for step, layer in enumerate(layers):
+        matrix[step] = layer
+    return matrix
+
+
+def stacked_units(layers: Sequence[Numbers], size: int) -> Scaled | None:
+    """All on one scale, if 64 bits will hold that."""
+    scaled = [each for each in layers if isinstance(each, Scaled)]
+    if len(scaled) < len(layers) or (scale := math.lcm(*{each.scale for each in scaled})) >= UNIT_LIMIT:
+        return None
+    if (bound := max(each.bound * (scale // each.scale) for each in scaled)) >= UNIT_LIMIT:
+        return None
+    return Scaled(stacked([each.units * (scale // each.scale) for each in scaled], size), scale, bound)
+
+
+class Stack:
+    def __init__(self, layers: Sequence[Data], size: int) -> None:
+        self._layers, self._members = layers, np.arange(size)
+        self._units = stacked_units(layers, size) if isinstance(layers[0], Numbers) else None
+        self._error: float | None = None
+        if self._units:
+            self._matrix = self._units.units
+        elif isinstance(layers[0], Numbers):
+            self._matrix = stacked([each.estimate.value for each in layers], size)
+            self._error = max(each.estimate.error for each in layers)
+        else:
+            self._matrix = stacked(layers, size)
+
+    def at(self, steps: Array) -> Data:
+        """`steps` has one for each member."""
+        values = self._matrix[steps, self._members]
+        if self._units:
+            return Scaled(values, self._units.scale, self._units.bound)
+        if self._error is None:
+            return values
+        return Estimate.made(values, self._error, self._exactly, (steps, self._members), roundings=0)
+
+    def _exactly(self, steps: Array, members: Array) -> Ratios:
+        top, bottom = np.empty(len(steps), dtype=object), np.empty(len(steps), dtype=object)
+        for step in np.unique(steps):
+            true = numbers.exactly(self._layers[step], members[steps == step])
+            top[steps == step], bottom[steps == step] = true.top, true.bottom
+        return Ratios(top, bottom)

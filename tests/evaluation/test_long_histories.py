@@ -1,0 +1,107 @@
+"""Fifty years of weekly pay are ordinary, and a member who is past a limit affects nobody else."""
+
+from datetime import date, timedelta
+from fractions import Fraction
+from itertools import accumulate
+
+import pytest
+
+import provisions
+from provisions.evaluation.batch import block, evaluating
+from provisions.evaluation.exact import evaluating as exactly
+from provisions.evaluation.exact.outcome import calculate
+from provisions.evaluation.exact.working import Working
+from provisions.evaluation.work_limit import MOST_WORK
+from provisions.operations.reading_options import ReadOptions
+from support import provision, rows_of, run_both, write_plan
+
+PLAN = """\
+inputs: {n: {type: integer, default: 0}}
+records: {pay: {order_by: day, fields: {day: {type: date}, amount: {type: money}}}}
+calculations: {c: {title: C, outputs: [x]}}
+provisions:
+"""
+WEEKS = 2_609
+
+
+def amounts(weeks):
+    return [200 + week * 37 % 101 for week in range(weeks)]
+
+
+def careers(**weeks):
+    pay = [
+        {"member_id": member, "day": date(1975, 1, 3) + timedelta(weeks=week), "amount": amount}
+        for member, count in weeks.items()
+        for week, amount in enumerate(amounts(count))
+    ]
+    return {"members": [{"member_id": member} for member in weeks], "records": {"pay": pay}}
+
+
+def plan_with(folder, each_week, result="highest(weekly)"):
+    text = PLAN + provision("weekly", "money", each_week, ", per: pay") + provision("x", "money", result)
+    return provisions.load(write_plan(folder, text))
+
+
+RANGED = {
+    "sum(e.amount for e in pay where e.day <= day)": lambda pay: accumulate(pay),
+    "sum(e.amount for e in pay where day - 364d < e.day <= day)": lambda pay: (
+        sum(pay[max(0, k - 51) : k + 1]) for k in range(len(pay))
+    ),
+    "1 * count(e for e in pay where e.amount > amount)": lambda pay: (sum(p > own for p in pay) for own in pay),
+    "highest(e.amount for e in pay where e.day <= day)": lambda pay: accumulate(pay, max),
+    "last(e.amount for e in pay where e.day < day - 7d, 0)": lambda pay: pay[:-2],
+    "round(average(e.amount / (e.amount + 1) for e in pay where e.day >= day) * 1000)": lambda pay: (
+        (total * 1000 / k + Fraction(1, 2)) // 1
+        for k, total in enumerate(accumulate(Fraction(p, p + 1) for p in reversed(pay)), 1)
+    ),
+}
+
+
+@pytest.mark.parametrize(
+    ("formula", "weeks"),
+    [
+        *((each, 40) for each in RANGED),
+        *(pytest.param(each, WEEKS, marks=pytest.mark.slow) for each in list(RANGED)[:3]),
+    ],
+)
+def test_running_totals_and_their_like(tmp_path, formula, weeks):
+    lengths = {f"M{k}": weeks - k for k in range(6 if weeks < WEEKS else 1)}
+    run = run_both(plan_with(tmp_path, formula, "sum(weekly)"), "c", **careers(**lengths))
+    assert rows_of(run, "x") == [sum(RANGED[formula](amounts(length))) for length in lengths.values()]
+    assert weeks == WEEKS or run._results.tally.slow == 0
+
+
+EVERY_PAIR = "sum(abs(e.amount - amount) for e in pay)"
+
+
+def test_a_member_far_past_the_limit_is_told_before_the_work_is_done(tmp_path):
+    loaded = plan_with(tmp_path, EVERY_PAIR)._loaded
+    given = careers(long=WEEKS)
+    members = loaded.read("c", given["members"], given["records"], ReadOptions())
+    working = Working(loaded.dependencies, loaded.plan.calculation("c"), members.member(0))
+    assert f"needs more than the limit of {MOST_WORK:,} steps of work" in calculate(working).message
+    assert len(working.done) < 10
+
+
+@pytest.fixture
+def low_limits(monkeypatch):
+    monkeypatch.setattr(exactly, "MOST_WORK", 8_000)
+    monkeypatch.setattr(block, "MOST_WORK", 8_000)
+    monkeypatch.setattr(evaluating, "_MOST_WORK_FOR_FEW", 500)
+
+
+def test_one_long_history_leaves_the_others_to_the_batch_evaluator(tmp_path, low_limits):
+    others = {f"M{k}": 3 for k in range(20)}
+    run = run_both(plan_with(tmp_path, EVERY_PAIR), "c", **careers(long=100, middling=30, **others))
+    assert rows_of(run, "status") == ["error"] + ["ok"] * 21
+    assert rows_of(run, "x")[2:] == [37 + 74] * 20
+    assert run._results.tally.slow == 1
+
+
+def test_one_member_on_an_endless_branch_leaves_the_others_to_the_batch_evaluator(tmp_path, low_limits):
+    takes = ", parameters: {k: {type: number}}"
+    text = PLAN + provision("x", "number", "p0(1) if n == 7 else n") + provision("p40", "number", "k", takes)
+    text += "".join(provision(f"p{k}", "number", f"p{k + 1}(2 * k) + p{k + 1}(2 * k + 1)", takes) for k in range(40))
+    run = run_both(provisions.load(write_plan(tmp_path, text)), "c", [{"n": n} for n in range(20)])
+    assert rows_of(run, "x") == [None if n == 7 else n for n in range(20)]
+    assert run._results.tally.slow == 0
