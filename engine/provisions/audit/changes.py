@@ -98,6 +98,22 @@ class Detail:
     citation: str = ""
 
 
+@dataclass(frozen=True, eq=False)
+class Revision:
+    """Two versions of a table, and the words for when the one takes the other's place."""
+
+    when: str
+    before: Grid
+    after: Grid
+
+
+@dataclass(frozen=True)
+class CellDetail(Detail):
+    """One entry of a revised table."""
+
+    revision: Revision = field(kw_only=True, compare=False, repr=False)
+
+
 @dataclass(eq=False)
 class Change:
     kind: Kind

@@ -8,7 +8,7 @@ from datetime import date
 from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
-from provisions.audit.changes import Detail, Side, as_written
+from provisions.audit.changes import CellDetail, Detail, Revision, Side, as_written
 from provisions.audit.meaning import Reader, rule_terms
 from provisions.documents.plan import Rule, Version, describe_days
 from provisions.values.display import for_people
@@ -135,15 +135,17 @@ class RuleComparer:
         return details
 
     def _cells(self, before: Grid, after: Grid, days: str, citation: str) -> Iterator[Detail]:
+        revision = Revision(days, before, after)
         for keys in {**after.cells, **before.cells}:
             cells = [grid.cells.get(keys) for grid in (before, after)]
             if None in cells or len({cell.value for cell in cells if cell}) > 1:
                 old, new = self._cell(cells[0], before), self._cell(cells[1], after)
-                yield Detail(f"{days}: {(after if cells[1] else before).describe(keys)}", old, new, citation)
+                what = f"{days}: {(after if cells[1] else before).describe(keys)}"
+                yield CellDetail(what, old, new, citation, revision=revision)
 
     def _cell(self, cell: Cell | None, grid: Grid) -> str | None:
         if cell is None or cell.value is None:
-            return "blank" if cell else None
+            return ("outside the bands" if cell.ends_band else "blank") if cell else None
         return for_people(cell.value, grid.type, self.new.plan.currency)
 
     def wording(self, old: Rule, new: Rule) -> list[Detail]:

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from provisions.diagnostics import Diagnostic, Diagnostics, PlanError
+from provisions.documents.doubts.table_figures import slips_in
+from provisions.documents.doubts.unused_tables import unused_tables
 from provisions.documents.resolving.assumptions import assumptions_of
 from provisions.documents.resolving.examples import ExampleReader
 from provisions.documents.resolving.resolver import PlanFolder, Resolved
@@ -37,10 +39,17 @@ class ExamplesReport:
 def mistakes_in(selection: Selection) -> list[Diagnostic]:
     diagnostics = Diagnostics()
     folder = PlanFolder(selection.folder)
-    for resolved in _variants(folder, selection, diagnostics):
+    variants = list(_variants(folder, selection, diagnostics))
+    for resolved in variants:
         diagnostics.add(*resolved.warnings)
-    for assumptions in assumptions_of(folder, diagnostics):
-        assumptions.check(selection.known_at, diagnostics)
+    bases = [
+        basis for each in assumptions_of(folder, diagnostics) for basis in each.check(selection.known_at, diagnostics)
+    ]
+    variants += [basis.resolved for basis in bases]
+    diagnostics.add(*slips_in(each.plan for each in variants))
+    if not diagnostics.failed:
+        studied = (name for basis in bases for name in basis.rules_used)
+        diagnostics.add(*unused_tables([each.dependencies for each in variants], studied))
     reader = _reader(folder, selection, diagnostics)
     # Examples can be checked against the plan only once the plan is sound.
     for _ in reader.documents() if diagnostics.failed else reader.examples():

@@ -14,6 +14,7 @@ from typing import Any, ClassVar
 import yaml
 
 from provisions.diagnostics import Diagnostic, PlanError
+from provisions.documents.doubts.table_figures import slips_in
 from provisions.documents.format.models import FORMAT
 from provisions.documents.plan import Rule
 from provisions.operations.loaded_plan import LoadedPlan
@@ -149,7 +150,8 @@ class Draft:
             self._scratch.add(f"draft/{name}", content)
         try:
             amended = self._loaded.overlaid([str(path)])
-            found = amended.resolved.warnings
+            slips = set(slips_in([amended.plan])) - set(slips_in([self._loaded.plan])) if self._tables else set()
+            found = (*amended.resolved.warnings, *sorted(slips, key=lambda each: each.span))
         except PlanError as error:
             amended, found = None, error.diagnostics
         lines = dict(_fields_by_line(document, yaml.compose(text, yaml.BaseLoader)))

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from provisions.diagnostics import Diagnostics, PlanError, ProvisionsError, Text, listed, quoted, suggest
+from provisions.documents.dependencies import formulas_of
 from provisions.documents.folders.library import LARGEST_TABLE
 from provisions.documents.format import assumption_models as models
 from provisions.documents.format.models import AmendmentDocument
@@ -36,6 +37,13 @@ class Basis:
 
     def rule(self, written: Text) -> Rule:
         return self.formulas[written.span]
+
+    @property
+    def rules_used(self) -> list[str]:
+        """The provisions and tables that the projection and simulation name."""
+        nodes = (node for rule in self.formulas.values() for node in formulas_of(rule))
+        drawn = [str(self.document.simulation.returns.table)] if self.document.simulation else []
+        return [*drawn, *(link.target for link in self.resolved.dependencies.links_in(nodes))]
 
 
 class Assumptions:
@@ -75,14 +83,18 @@ class Assumptions:
         diagnostics.raise_if_failed()
         return Basis(scenario or str(document.assumptions), title, document, resolved, reader.formulas, reader.files)
 
-    def check(self, known_at: date | None, diagnostics: Diagnostics) -> None:
+    def check(self, known_at: date | None, diagnostics: Diagnostics) -> list[Basis]:
+        """Reports every mistake, and gives the scenarios that have none."""
+        sound = []
         for scenario in (None, *self.document.scenarios):
             try:
-                diagnostics.add(*self.basis((), known_at, {}, scenario).resolved.warnings)
+                sound.append(self.basis((), known_at, {}, scenario))
+                diagnostics.add(*sound[-1].resolved.warnings)
             except PlanError as error:
                 diagnostics.add(*error.diagnostics)
             except ProvisionsError as error:
                 diagnostics.error("scenario", str(error).rstrip("."), (scenario or self.document.assumptions).span)
+        return sound
 
 
 def assumptions_of(folder: PlanFolder, diagnostics: Diagnostics) -> list[Assumptions]:

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
-from provisions.audit.changes import Change, Differences, Side
+from provisions.audit.changes import CellDetail, Change, Detail, Differences, Side
 from provisions.audit.impact import Impact
 from provisions.audit.meaning import fingerprint
 from provisions.diagnostics import counted
 from provisions.reports.pages import impact as impact_report
+from provisions.reports.pages.table_grids import revision_blocks
 from provisions.reports.setting.page import Facts, Heading, Inline, Page, Paragraph, Table, code, joined
+from provisions.values.currencies import Currency
 
-_MOST_DETAILS = 300
+_MOST_DETAILS, _MOST_CELLS_LISTED = 300, 12
 
 
 def _side(side: Side) -> str:
@@ -49,7 +51,7 @@ def page(found: Differences, impact: Impact | None) -> Page:
     if found.changes:
         result.add(Heading("Changes of effect"))
     for change in found.changes:
-        _add_change(result, change)
+        _add_change(result, change, found.new.plan.currency)
     if found.wording:
         rows: list[list[Inline]] = [
             [[f"{change.kind} ", code(change.name)], each.what, each.before or "none", each.after or "none"]
@@ -66,19 +68,24 @@ def _figure(text: str | None) -> Inline:
     return code(str(text)) if text else "none"
 
 
-def _add_change(result: Page, change: Change) -> None:
+def _add_change(result: Page, change: Change, currency: Currency) -> None:
     action = f"renamed from {change.renamed_from}" if change.renamed_from else change.action
     subject = f"requirement of {change.name}" if change.kind == "requirement" else f"{change.kind} {change.name}"
     result.add(Heading(change.title, 3, note=f"{subject}, {action}"))
-    details, citations = change.details[:_MOST_DETAILS], list(dict.fromkeys(each.citation for each in change.details))
+    cells = [each for each in change.details if isinstance(each, CellDetail)]
+    listed = [each for each in change.details if len(cells) <= _MOST_CELLS_LISTED or not isinstance(each, CellDetail)]
+    details, citations = listed[:_MOST_DETAILS], list(dict.fromkeys(each.citation for each in change.details))
     if details:
         rows: list[list[Inline]] = [
             [each.what, _figure(each.before), _figure(each.after), *[each.citation] * (len(citations) > 1)]
             for each in details
         ]
         result.add(Table(["What", "Before", "After"] + ["Source"] * (len(citations) > 1), rows))
-    if more := len(change.details) - len(details):
+    if more := len(listed) - len(details):
         result.add(Paragraph(f"And {more:,} more, which the JSON form lists.", "aside"))
+    for revision, citation in {each.revision: each.citation for each in cells}.items():
+        result.add(*revision_blocks(revision.before, revision.after, currency, revision.when))
+        result.add_if(len(citations) > 1, Facts([("Source", citation)]))
     reached = [f"{name}: {', '.join(outputs)}" for name, outputs in change.reaches.items()]
     reaches = joined([*reached, *(f"the {study}" for study in change.studies)], "\n") or "no output"
     source = citations[0] if len(citations) == 1 else ""
@@ -91,6 +98,11 @@ def data(found: Differences, impact: Impact | None) -> dict[str, Any]:
         facts = {"known_at": each.known_at, "on": each.on, "amendments": names, "fingerprint": fingerprint(each.plan)}
         return {"plan": each.label, **facts}
 
-    lists = {key: [asdict(each) for each in getattr(found, key)] for key in ("changes", "wording", "flags")}
+    def without_grids(change: Change) -> Change:
+        details = [Detail(each.what, each.before, each.after, each.citation) for each in change.details]
+        return replace(change, details=details)
+
+    lists = {key: [asdict(without_grids(each)) for each in getattr(found, key)] for key in ("changes", "wording")}
+    lists["flags"] = [asdict(each) for each in found.flags]
     lists["notices"] = [{"code": each.code, "message": each} for each in found.notices]
     return {"old": side(found.old), "new": side(found.new), **lists, "impact": impact and impact_report.data(impact)}

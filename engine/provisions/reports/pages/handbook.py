@@ -18,13 +18,14 @@ from provisions.language import tree
 from provisions.language.tree import Node
 from provisions.reports.pages.formula_words import Words, linked_formula
 from provisions.reports.pages.history import made_by
+from provisions.reports.pages.table_grids import grid_blocks, read_from
 from provisions.reports.result_files.blank_extract import COLUMN_HEADINGS, describe
 from provisions.reports.setting.page import Code, Facts, Heading, Inline, Link, Page, Paragraph, Table, code, joined
 from provisions.values.conventions import Conventions
 from provisions.values.display import for_people, plain
 from provisions.values.tables import Grid
 
-_MOST_EXAMPLES_LINKED, _MOST_TABLE_ROWS, _MOST_TABLE_COLUMNS = 3, 300, 13
+_MOST_EXAMPLES_LINKED = 3
 
 
 def _in_words(conventions: Conventions) -> str:
@@ -142,6 +143,7 @@ class Handbook:
         facts: list[tuple[str, Inline | None]] = [("About", rule.description)]
         stretches = [each for each in rule.in_force if self._in_force(each.first, each.last)]
         told: set[str] = set()
+        earlier: Grid | None = None
         for stretch in stretches:
             version = stretch.version
             facts += self._version(stretch)
@@ -150,8 +152,8 @@ class Handbook:
             told |= set(notes.values())
             if isinstance(version.body, Grid):
                 self._page.add(Facts(facts))
-                self._grid(version.body)
-                facts = []
+                self._page.add(*grid_blocks(version.body, self._plan.currency, earlier))
+                facts, earlier = [], version.body
         numbers = sorted({number for each in stretches for number in self._shown_by[each.version.span]})
         examples = [Link(self._examples[n - 1].example.name, f"example-{n}") for n in numbers[:_MOST_EXAMPLES_LINKED]]
         facts += [
@@ -170,7 +172,8 @@ class Handbook:
         )
         facts: list[tuple[str, Inline]] = [("In force", ", ".join(notes))]
         if isinstance(body, Grid):
-            return [*facts, ("Looked up by", ", ".join(f"{key.name} ({key.match})" for key in body.keys))]
+            keys = ", ".join(f"{key.name} ({key.match})" for key in body.keys)
+            return [*facts, ("Looked up by", keys), ("Read from", read_from(body))]
         if isinstance(body, tree.Literal):
             fraction = "/" in str(body.written)
             return [
@@ -180,23 +183,6 @@ class Handbook:
         lines = [[f"{label} " * bool(label), *linked_formula(node).parts] for label, node in clauses(body)]
         formula = Code([part for line in lines for part in ("\n", *line)][1:])
         return [*facts, ("In words", self._words.of(body)), ("Formula", formula)]
-
-    def _grid(self, grid: Grid) -> None:
-        """The last key runs across the page, if it fits."""
-        values = {
-            keys: "" if cell.value is None else for_people(cell.value, grid.type, self._plan.currency)
-            for keys, cell in grid.cells.items()
-        }
-        names, across = [key.name for key in grid.keys], list(dict.fromkeys(keys[-1] for keys in values))
-        if len(names) > 1 and len(across) <= _MOST_TABLE_COLUMNS:
-            headings = [*names[:-1], *(f"{names[-1]} {plain(each)}" for each in across)]
-            downs = dict.fromkeys(keys[:-1] for keys in values)
-            rows = [[*map(plain, down), *(values.get((*down, each), "") for each in across)] for down in downs]
-        else:
-            headings, rows = [*names, "Value"], [[*map(plain, keys), value] for keys, value in values.items()]
-        self._page.add(Table(headings, rows[:_MOST_TABLE_ROWS], 1))
-        if len(rows) > _MOST_TABLE_ROWS:
-            self._page.add(Paragraph(f"The other {len(rows) - _MOST_TABLE_ROWS:,} rows are in {grid.file}.", "aside"))
 
     def _amendments(self) -> None:
         self._page.add_if(self._plan.amendments, Heading("Amendments", anchor="amendments"))

@@ -15,6 +15,7 @@ from provisions.reports.setting.page import (
     Heading,
     Inline,
     Link,
+    Marked,
     Page,
     Paragraph,
     Table,
@@ -45,6 +46,8 @@ def _inline(inline: Inline) -> str:
         return _escaped(inline)
     if isinstance(inline, Link):
         return f"[{_escaped(inline.text)}](#{inline.anchor})"
+    if isinstance(inline, Marked):
+        return f"**{_escaped(inline.text)}**"
     if not isinstance(inline, Code):
         return "".join(map(_inline, inline))
     # Backticks protect a line only if it has nothing that could end them, end a cell, or be taken for a tag.

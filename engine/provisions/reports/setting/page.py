@@ -20,7 +20,14 @@ class Code:
     parts: Sequence[str | Link]
 
 
-Inline: TypeAlias = "str | Link | Code | list[Inline]"
+@dataclass(frozen=True)
+class Marked:
+    """Stands out, as a changed figure should. Its words must say so too, since plain text cannot."""
+
+    text: str
+
+
+Inline: TypeAlias = "str | Link | Code | Marked | list[Inline]"
 
 
 def code(text: str) -> Code:
@@ -32,8 +39,8 @@ def joined(items: Sequence[Inline], between: str = ", ") -> list[Inline]:
 
 
 def plain_text(inline: Inline) -> str:
-    if isinstance(inline, str | Link):
-        return inline.text if isinstance(inline, Link) else inline
+    if isinstance(inline, str | Link | Marked):
+        return inline if isinstance(inline, str) else inline.text
     return "".join(map(plain_text, inline.parts if isinstance(inline, Code) else inline))
 
 

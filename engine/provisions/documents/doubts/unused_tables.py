@@ -1,0 +1,22 @@
+"""Tables that no formula uses, under any of a plan's amendments or assumptions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from provisions.diagnostics import Diagnostic, quoted
+from provisions.documents.dependencies import Dependencies
+
+
+def unused_tables(variants: Sequence[Dependencies], used_otherwise: Iterable[str] = ()) -> Iterator[Diagnostic]:
+    """A module's tables, and another plan's, are there for those who want them."""
+    used = set(used_otherwise)
+    for each in variants:
+        roots = (node for calculation in each.plan.calculations.values() for node in each.roots_of(calculation))
+        used.update(link.target for links in (*each.links.values(), each.links_in(roots)) for link in links)
+    for each in variants:
+        for name, rule in each.plan.rules.items():
+            if rule.kind == "table" and not rule.module and name not in used:
+                used.add(name)
+                hint = "Revising it would change no result. Use it in a formula, or remove it."
+                yield Diagnostic("table-unused", f"nothing uses the table {quoted(name)}", rule.span, hint, "warning")
