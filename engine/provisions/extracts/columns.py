@@ -6,13 +6,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from provisions.extracts.layouts import FileLayout
+from provisions.extracts.layouts import Percentages as Percentages
+from provisions.messages import Message
 from provisions.values.conventions import DateOrder
 from provisions.values.currencies import Currency
 from provisions.values.display import for_people
 from provisions.values.types import TEXT, Type, Value
 
 DecimalMark = Literal["point", "comma"]
-Percentages = Literal["fractions", "points"]
 DEFAULT_FIRST_YEAR = 1950
 
 
@@ -71,3 +73,9 @@ class Reading:
     sheet: str | None = None
     mapping: Mapping[str, str] = field(default_factory=dict)
     keep: Sequence[str] = ()
+    layout: FileLayout = field(default_factory=FileLayout)
+    # How to read each file of records, where a layout says.
+    of_records: Mapping[str, Reading] = field(default_factory=dict)
+    # The sheets, in lower case, that are known to hold something else.
+    other_sheets: frozenset[str] = frozenset()
+    notices: tuple[Message, ...] = ()

@@ -12,9 +12,10 @@ import numpy as np
 import polars as pl
 
 from provisions.diagnostics import ExtractError, printable
-from provisions.extracts.formats.delimited import MOST_LINES_IN_A_ROW, Layout
+from provisions.extracts.formats.archives import is_clutter
+from provisions.extracts.formats.delimited import MOST_LINES_IN_A_ROW, Shape
 from provisions.extracts.formats.encodings import evident_encoding
-from provisions.extracts.formats.registry import TEXT, format_of
+from provisions.extracts.formats.registry import is_plain_text
 
 PIECE_BYTES, PIECE_ROWS = 8_000_000, 131_072
 TOP_BYTES = 1_000_000
@@ -27,7 +28,7 @@ class Piece:
     name: str
     path: Path | None = None
     part: range | None = None
-    layout: Layout | None = None
+    shape: Shape | None = None
     lines_before: int = 0
     # For a folder: its files, and which of them this is.
     files: tuple[str, ...] = ()
@@ -36,11 +37,9 @@ class Piece:
 
 
 def files_in(folder: Path) -> list[Path]:
-    """In natural order, so that part.10 follows part.9. Hidden files and the likes of _SUCCESS are passed over."""
+    """In natural order, so that part.10 follows part.9."""
     found = (each for each in folder.rglob("*") if each.is_file())
-    visible = [
-        each for each in found if not any(part.startswith((".", "_", "~")) for part in each.relative_to(folder).parts)
-    ]
+    visible = [each for each in found if not is_clutter(each.relative_to(folder).parts)]
     if not visible:
         raise ExtractError.of("empty", f"The folder {printable(str(folder))} has no files.")
     return sorted(visible, key=lambda path: (re.sub(r"\d+", lambda digits: digits[0].zfill(20), path.as_posix()), path))
@@ -62,7 +61,7 @@ def is_large_text(path: Path) -> bool:
     with path.open("rb") as stream:
         start = stream.read(2_000)
     marked_up = start.lstrip(b"\xef\xbb\xbf \r\n").startswith((b"{", b"[", b"<"))
-    return format_of(path.name, start) is TEXT and not marked_up and evident_encoding(start) in (None, "utf-8-sig")
+    return is_plain_text(path.name, start) and not marked_up and evident_encoding(start) in (None, "utf-8-sig")
 
 
 def cut_parquet(whole: Piece) -> list[Piece]:
@@ -75,10 +74,10 @@ def cut_parquet(whole: Piece) -> list[Piece]:
     return [replace(whole, part=range(start, start + PIECE_ROWS), lines_before=start) for start in starts]
 
 
-def cut_text(whole: Piece, layout: Layout) -> Iterator[Piece]:
+def cut_text(whole: Piece, shape: Shape) -> Iterator[Piece]:
     """A cut is made only where none of the lines before it could have left a quoted value open."""
     assert whole.path
-    closed = re.compile(f"{layout.field}(?:{re.escape(layout.delimiter)}{layout.field})*\r*".encode())
+    closed = re.compile(f"{shape.field}(?:{re.escape(shape.delimiter)}{shape.field})*\r*".encode())
     start = position = lines_before = lines = 0
     with whole.path.open("rb") as stream:
         while chunk := stream.read(PIECE_BYTES) + stream.readline():
@@ -88,10 +87,10 @@ def cut_text(whole: Piece, layout: Layout) -> Iterator[Piece]:
             last = chunk[-TOP_BYTES:].rsplit(b"\n", MOST_LINES_IN_A_ROW + 1)[1:]
             if (
                 len(last) > MOST_LINES_IN_A_ROW
-                and lines > layout.top_lines
+                and lines > shape.top_lines
                 and all(b'"' not in line or closed.fullmatch(line) for line in last)
             ):
-                yield replace(whole, part=range(start, position), layout=layout, lines_before=lines_before)
+                yield replace(whole, part=range(start, position), shape=shape, lines_before=lines_before)
                 start, lines_before = position, lines
     if position > start:
-        yield replace(whole, part=range(start, position), layout=layout, lines_before=lines_before)
+        yield replace(whole, part=range(start, position), shape=shape, lines_before=lines_before)

@@ -16,7 +16,9 @@ from provisions.extracts.cells.spelling_evidence import Evidence
 from provisions.extracts.columns import MEMBER_ID, Column, Reading
 from provisions.extracts.file_cutting import Piece
 from provisions.extracts.headings import Headings
-from provisions.extracts.rows import Rows, convert, drop_totals, identifiers_in
+from provisions.extracts.layout_cells import follow_layout
+from provisions.extracts.page_furniture import leave_out
+from provisions.extracts.rows import Rows, convert, identifiers_in
 from provisions.extracts.sources import Loaded, open_sheet
 from provisions.messages import Message, Place, Setting
 from provisions.values.faults import Array
@@ -126,11 +128,10 @@ def read_members(
     sheet = open_sheet(source, "the members", reading, headings.recognise)
     positions = headings.match(sheet)
     if MEMBER_ID.name not in positions:
-        positions[MEMBER_ID.name] = len(sheet.cells)
-        sheet.headings.append(MEMBER_ID.name)
-        sheet.cells.append(pl.Series(sheet.lines).cast(pl.String))
-    totals_lines = drop_totals(sheet, columns, positions)
+        positions[MEMBER_ID.name] = sheet.add_column(MEMBER_ID.name, pl.Series(sheet.lines).cast(pl.String))
+    totals_lines = leave_out(sheet, columns, positions, reading.layout)
     keep = [headings.position(sheet, heading, Setting("keep")) for heading in reading.keep]
+    follow_layout(sheet, columns, positions, reading.layout)
     kept = [sheet.cells[position].alias(sheet.headings[position]) for position in dict.fromkeys(keep)]
     rows = convert(sheet, columns, positions, reading, whole.evidence if whole else None)
     members = Members(rows, identifiers_in(rows, positions[MEMBER_ID.name]), kept, totals_lines)

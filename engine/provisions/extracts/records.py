@@ -13,11 +13,14 @@ from provisions.diagnostics import quoted
 from provisions.extracts.cells.conversion import absent
 from provisions.extracts.columns import MEMBER_ID, Column, Reading, RecordsLayout
 from provisions.extracts.headings import Headings
+from provisions.extracts.layout_cells import DITTO, follow_layout
 from provisions.extracts.members import Members, Records
-from provisions.extracts.rows import Rows, convert, drop_totals, identifiers_in
-from provisions.extracts.sheets import place_of
+from provisions.extracts.page_furniture import leave_out
+from provisions.extracts.rows import Rows, convert, identifiers_in
+from provisions.extracts.sheets import FILE_SHIFT, place_of
 from provisions.extracts.sources import open_sheet
-from provisions.messages import Message, Place, together
+from provisions.extracts.year_columns import row_for_each_year
+from provisions.messages import Message, Place, Remedy, Setting, together
 from provisions.values.faults import Array
 from provisions.values.numbers import Estimate, Scaled, exactly
 from provisions.values.types import Kind
@@ -49,10 +52,11 @@ def read_records(source: Any, layout: RecordsLayout, identifier: Column, members
         return no_records(members, layout)
     positions = headings.match(sheet)
     if MEMBER_ID.name not in positions:
-        positions[MEMBER_ID.name] = len(sheet.cells)
-        sheet.headings.append(MEMBER_ID.name)
-        sheet.cells.append(members.identifiers.new_from_index(0, len(sheet)))
-    drop_totals(sheet, columns, positions)
+        positions[MEMBER_ID.name] = sheet.add_column(MEMBER_ID.name, members.identifiers.new_from_index(0, len(sheet)))
+    leave_out(sheet, columns, positions, reading.layout)
+    follow_layout(sheet, columns, positions, reading.layout)
+    if any(reading.layout.of(each.name).each_year for each in columns):
+        sheet, positions = row_for_each_year(sheet, columns, positions, reading.layout, headings)
     rows = convert(sheet, columns, positions, reading)
     owners = _owners(identifiers_in(rows, positions[MEMBER_ID.name]), rows, members)
     order = _in_order(rows, owners, layout)
@@ -92,18 +96,58 @@ def read_records(source: Any, layout: RecordsLayout, identifier: Column, members
 
 def _owners(identifiers: pl.Series, rows: Rows, members: Members) -> Array:
     """The row of each record's member, or -1."""
-    known = members.identifiers.to_frame().with_row_index("owner").unique(MEMBER_ID.name, keep="first")
+    owners = _rows_among(identifiers, members.identifiers)
+    if (owners >= 0).all():
+        return owners
+    lost = owners < 0
+    owners = np.where(lost, _despite_zeros(identifiers, rows, members), owners)
+    unnamed = (identifiers.is_null() | identifiers.str.to_lowercase().is_in(DITTO)).to_numpy()
+    for row in np.flatnonzero((owners < 0) & ~unnamed).tolist():
+        rows.report(
+            row,
+            Message("unknown-member", f"there is no member {quoted(identifiers[row])} in {members.rows.sheet.name}"),
+        )
+    return _with_neighbours(owners, unnamed, rows) if unnamed.any() else owners
+
+
+def _rows_among(identifiers: pl.Series, among: pl.Series) -> Array:
+    known = among.to_frame().with_row_index("owner").unique(MEMBER_ID.name, keep="first")
     joined = identifiers.to_frame().join(known, on=MEMBER_ID.name, how="left", maintain_order="left")
-    owners = joined["owner"].cast(pl.Int64).fill_null(-1).to_numpy()
-    for row in np.flatnonzero(owners < 0).tolist():
-        if identifiers[row] is not None:
-            rows.report(
-                row,
-                Message(
-                    "unknown-member", f"there is no member {quoted(identifiers[row])} in {members.rows.sheet.name}"
-                ),
+    return joined["owner"].cast(pl.Int64).fill_null(-1).to_numpy()
+
+
+def _despite_zeros(identifiers: pl.Series, rows: Rows, members: Members) -> Array:
+    """A stored 42 is the member 000042, since one sheet may show the zeros and another not."""
+
+    def stored(each: Rows) -> Array:
+        return np.broadcast_to(each.sheet.numeric.get(each.identified_by or 0, np.False_), len(each.sheet))
+
+    if not len(members) or not (stored(rows).any() or stored(members.rows).any()):
+        return np.int64(-1)
+    theirs, ours = (each.str.extract(r"^0*(\d+)$") for each in (identifiers, members.identifiers))
+    found = _rows_among(theirs, ours.set(ours.is_duplicated(), None))
+    return np.where(stored(rows) | stored(members.rows)[found], found, -1)
+
+
+def _with_neighbours(owners: Array, unnamed: Array, rows: Rows) -> Array:
+    """Reports often name a member once for several lines. That member must not be paid on the first line alone."""
+    frame = pl.DataFrame({"owner": owners, "unnamed": unnamed, "file": rows.sheet.lines >> FILE_SHIFT})
+    nearest = pl.when(~pl.col("unnamed")).then("owner").forward_fill().backward_fill().over("file").fill_null(-1)
+    for row in np.flatnonzero(unnamed).tolist():
+        if row not in rows.sheet.faults:
+            rows.problems.pop(row, None)
+        rows.report(row, Message("unnamed-record", "it names no member, and may belong to the one beside it"))
+    if rows.sheet.top:
+        advice = " If they belong to the member above, a layout can say so with 'fill_down': see "
+        rows.sheet.notices.append(
+            Message(
+                "layout-could-help",
+                Place(rows.sheet.name),
+                " has records that name no member.",
+                Remedy(advice, Setting("layout", placeholder="FILE"), "."),
             )
-    return owners
+        )
+    return frame.select(nearest).to_series().to_numpy()
 
 
 def _sort_key(rows: Rows, column: Column) -> Array:

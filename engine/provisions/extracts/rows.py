@@ -5,19 +5,18 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-import numpy as np
 import polars as pl
 
 from provisions.diagnostics import quoted
 from provisions.extracts.cells.column_search import matching
 from provisions.extracts.cells.conversion import BLANK, Conversion, Values, absent
+from provisions.extracts.cells.doubtful_dates import half_converted
 from provisions.extracts.cells.spelling_evidence import Evidence, Habits
 from provisions.extracts.columns import MEMBER_ID, Column, Reading
 from provisions.extracts.sheets import Sheet
-from provisions.messages import Message, Place
+from provisions.messages import Message
 from provisions.values.types import Kind
 
-_TOTALS = r"(?i)^\W*(grand |sub[- ]?|report )?(totals?|sum)\b"
 _SPOILT = r"^(\d[.,]\d+E\+\d+|#N/A|#[A-Z/0]+[!?]|#ERROR|#NOT CALCULATED)$"
 
 
@@ -53,7 +52,9 @@ def convert(
         # Cells that may have slipped into the wrong column are no evidence of anything.
         for position in {positions[column.name] for column in present} - {positions.get(MEMBER_ID.name)}:
             sheet.cells[position] = sheet.cells[position].clone().scatter(sorted(sheet.faults), None)
-    habits = Habits(sheet, {positions[column.name]: column for column in present}, reading, whole)
+    habits = Habits(
+        sheet, {positions[column.name]: column for column in present}, reading, whole, MEMBER_ID.name in positions
+    )
     for column in columns:
         if column not in present or not len(sheet):
             rows.values[column.name] = absent(column)
@@ -62,33 +63,11 @@ def convert(
         rows.values[column.name] = conversion.values()
         for row, cause in conversion.problems.items():
             if row not in sheet.faults:
-                rows.report(row, cause, sheet.headings[positions[column.name]], column.name)
+                rows.report(row, cause, sheet.heading_at(positions[column.name], row), column.name)
+    sheet.notices += half_converted(sheet, [positions[each.name] for each in present if each.type.kind is Kind.DATE])
     rows.evidence = habits.evidence()
     sheet.notices += [] if sheet.partial else rows.evidence.notices(reading)
     return rows
-
-
-def drop_totals(sheet: Sheet, columns: Sequence[Column], positions: Mapping[str, int]) -> int:
-    """A totals line says so in a cell, and has no date; nor an identifier, unless that is where it says so."""
-    identifiers = sheet.cells[positions[MEMBER_ID.name]]
-    suspects = (identifiers.is_null() | pl.Series(matching(identifiers, _TOTALS, "(?i)total|sum"))).arg_true()
-    if suspects.is_empty():
-        return 0
-    dated = [positions[each.name] for each in columns if each.type.kind is Kind.DATE and each.name in positions]
-    totals = pl.Series([False] * len(suspects), dtype=pl.Boolean)
-    for cells in sheet.cells:
-        totals |= cells.gather(suspects).str.contains(_TOTALS).fill_null(False)
-    for position in dated:
-        totals &= ~sheet.cells[position].gather(suspects).str.contains(r"\d\D+\d|^\d{5}$|^\d{8}$").fill_null(False)
-    found = suspects.filter(totals).to_numpy()
-    sheet.notices += [
-        Message("totals-line", Place(sheet.name), f": {sheet.place(row)} is a totals line, so it was left out.")
-        for row in found
-    ]
-    kept = np.ones(len(sheet), dtype=bool)
-    kept[found] = False
-    sheet.keep_rows(kept)
-    return len(found)
 
 
 def identifiers_in(rows: Rows, position: int) -> pl.Series:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime, time
+from datetime import date, datetime, time
 from decimal import Decimal
 from numbers import Number
 from typing import Any
@@ -13,17 +13,22 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from provisions.diagnostics import ExtractError
+from provisions.diagnostics import quoted
+from provisions.extracts.heading_rows import HEADING_SEARCH as HEADING_SEARCH
+from provisions.extracts.heading_rows import PADDING as PADDING
+from provisions.extracts.heading_rows import Recognise as Recognise
+from provisions.extracts.heading_rows import Top, tidy_heading
+from provisions.extracts.sightings import MOST_PLACES, Sightings
 from provisions.messages import Message, Place
 from provisions.values.faults import Array
 
-# How many of the wanted headings a row holds.
-Recognise = Callable[[Sequence[str]], int]
 LONGEST_FIELD = 32_767
-HEADING_SEARCH = 200
 FILE_SHIFT = 40
 TOO_LONG = f"a field is longer than the limit of {LONGEST_FIELD:,} characters"
-PADDING = " \t\n\r\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
+
+
+class ShownNumber(str):
+    """A stored number, with the % sign, currency sign or leading zeros of its format."""
 
 
 @dataclass
@@ -33,7 +38,7 @@ class Sheet:
     cells: list[pl.Series]  # trimmed, and null where blank
     lines: Array
     unit: str = "line"
-    # By column: the cells that were stored as numbers, so that no convention about their spelling applies.
+    # By column: the cells that were stored as numbers or dates, so that no convention about their spelling applies.
     numeric: dict[int, Array] = field(default_factory=dict)
     # By row: why its cells cannot be trusted.
     faults: dict[int, Message] = field(default_factory=dict)
@@ -46,6 +51,41 @@ class Sheet:
     partial: bool = False
     # For a folder, its files. Each of `lines` then has its file's number above FILE_SHIFT bits.
     files: Sequence[str] = ()
+    # For a piece of a folder, its own file.
+    part: str = ""
+    # What stands at the top of a text file or worksheet.
+    top: Top | None = None
+    hidden_columns: Sequence[int] = ()
+    # The rows whose workbook counts days from 1904.
+    from_1904: Array = np.False_
+    # For a column that was gathered from several.
+    headings_by_row: dict[int, pl.Series] = field(default_factory=dict)
+    sightings: Sightings = field(default_factory=Sightings)
+    # How many of the last columns were not in the file.
+    added: int = 0
+
+    @property
+    def width(self) -> int:
+        return len(self.cells) - self.added
+
+    def add_column(self, heading: str, cells: pl.Series, numeric: Array = np.False_) -> int:
+        self.numeric[len(self.cells)], self.added = numeric, self.added + 1
+        self.headings.append(heading)
+        self.cells.append(cells)
+        return len(self.cells) - 1
+
+    def heading_at(self, position: int, row: int) -> str:
+        return str(self.headings_by_row[position][row]) if position in self.headings_by_row else self.headings[position]
+
+    def sight(self, code: str, rows: Array, words: str) -> None:
+        self.sightings.note(code, words, len(rows), [str(self.place(row)) for row in rows[:MOST_PLACES]])
+
+    def about_hidden(self, used: Collection[int]) -> list[Message]:
+        return [
+            Message("hidden-column", Place(self.name), f": column {quoted(self.headings[k])} is hidden, but was read.")
+            for k in self.hidden_columns
+            if k in used
+        ]
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -61,6 +101,7 @@ class Sheet:
         self.cells = [cells.filter(mask) for cells in self.cells]
         self.numeric = {column: rows[kept] if np.ndim(rows) else rows for column, rows in self.numeric.items()}
         self.lines = self.lines[kept]
+        self.from_1904 = self.from_1904[kept] if np.ndim(self.from_1904) else self.from_1904
 
     def drop_empty_rows(self) -> None:
         if all(cells.null_count() for cells in self.cells):
@@ -78,18 +119,6 @@ def place_of(name: str, unit: str, files: Sequence[str], line: int) -> Place:
 def trimmed(frame: pl.DataFrame) -> list[pl.Series]:
     text = pl.all().str.strip_chars(PADDING)
     return frame.lazy().select(text).select(pl.when(pl.all() != "").then(pl.all())).collect().get_columns()
-
-
-def tidy_heading(heading: str) -> str:
-    return " ".join(heading.strip(PADDING).split())
-
-
-def heading_row(rows: Sequence[Sequence[str]], recognise: Recognise) -> tuple[tuple[int, int], int]:
-    """How well the likeliest row serves as the headings, and its index."""
-    merits = [(recognise(row), sum(bool(cell.strip()) for cell in row)) for row in rows]
-    most = max(merits)[0]
-    index = next(k for k, merit in enumerate(merits) if merit[0] == most) if most else merits.index(max(merits))
-    return merits[index], index
 
 
 def cell_text(value: Any) -> str | None:
@@ -114,23 +143,13 @@ def cell_text(value: Any) -> str | None:
     return str(value)
 
 
+_STORED = (float, int, ShownNumber, date, Number)
+
+
 def from_columns(name: str, headings: Sequence[str], columns: Sequence[Sequence[Any]], lines: Array) -> Sheet:
     texts = [pl.Series(str(k), [cell_text(each) for each in values], pl.String) for k, values in enumerate(columns)]
     numeric = {
-        k: np.array([isinstance(each, Number) for each in values], dtype=bool) for k, values in enumerate(columns)
+        k: np.array([isinstance(each, _STORED) for each in values], dtype=bool) for k, values in enumerate(columns)
     }
     cells = trimmed(pl.DataFrame(texts)) if texts else []
     return Sheet(name, [tidy_heading(each) for each in headings], cells, lines, "row", numeric)
-
-
-def from_rows(name: str, rows: Sequence[Sequence[Any]], recognise: Recognise) -> Sheet:
-    """`rows` are all of one length, and may have titles above the headings."""
-    top = [[cell_text(cell) or "" for cell in row] for row in rows[:HEADING_SEARCH]]
-    if not any(map(any, top)):
-        raise ExtractError.of("empty", Place(name), " is empty.")
-    _, index = heading_row(top, recognise)
-    body = rows[index + 1 :]
-    columns = [[row[k] for row in body] for k in range(len(top[index]))]
-    sheet = from_columns(name, top[index], columns, np.arange(len(body)) + index + 2)
-    sheet.heading_line = index + 1
-    return sheet

@@ -16,8 +16,9 @@ from provisions.extracts import file_cutting
 from provisions.extracts.columns import Reading
 from provisions.extracts.file_cutting import Piece
 from provisions.extracts.formats import frames, parquet, text_files
-from provisions.extracts.formats.delimited import layout_of
+from provisions.extracts.formats.delimited import shape_of
 from provisions.extracts.formats.registry import parse_sheet
+from provisions.extracts.heading_words import other_amount
 from provisions.extracts.sheets import FILE_SHIFT, Recognise, Sheet
 from provisions.files.digests import noted
 
@@ -56,6 +57,8 @@ def open_sheet(source: Any, label: str, reading: Reading, recognise: Recognise) 
 
 def cut(source: Any, reading: Reading, recognise: Recognise) -> list[Piece]:
     """One piece or none means that the source is best read whole."""
+    if any(each.fill_down for each in reading.layout.columns.values()):
+        return []
     if is_dask_frame(source):
         starts = np.cumsum([0, *source.map_partitions(len).compute()]).tolist()
         return [
@@ -63,12 +66,17 @@ def cut(source: Any, reading: Reading, recognise: Recognise) -> list[Piece]:
             for start, each in zip(starts, source.to_delayed(), strict=False)
         ]
     found: list[Piece] = []
+    can_be_cut = reading.encoding is None and reading.sheet is None and not reading.layout.positions
     for whole in file_cutting.whole_files(Path(source)) if isinstance(source, str | os.PathLike) else ():
         assert whole.path
-        if reading.encoding is None and reading.sheet is None and file_cutting.is_large_text(whole.path):
+        if can_be_cut and file_cutting.is_large_text(whole.path):
             top = read_bytes(whole.path, range(file_cutting.TOP_BYTES)).rpartition(b"\n")[0]
             text = text_files.decoded(whole.name, top, reading)[0]
-            found += file_cutting.cut_text(whole, layout_of(whole.name, text, recognise)) if text.strip() else [whole]
+            found += (
+                file_cutting.cut_text(whole, shape_of(whole.name, text, reading.layout, recognise))
+                if text.strip()
+                else [whole]
+            )
         elif whole.path.is_file() and read_bytes(whole.path, range(4)) == parquet.MARK:
             found += file_cutting.cut_parquet(whole)
         else:
@@ -87,21 +95,26 @@ def _piece(piece: Piece, reading: Reading, recognise: Recognise) -> Sheet:
         sheet.lines += piece.lines_before
     elif piece.part is None:
         sheet = parse_sheet(name, read_bytes(piece.path), reading, recognise)
-    elif piece.layout:
-        sheet = text_files.read_part(
-            name, read_bytes(piece.path, piece.part), reading, piece.layout, piece.lines_before
-        )
+    elif piece.shape:
+        sheet = text_files.read_part(name, read_bytes(piece.path, piece.part), reading, piece.shape, piece.lines_before)
         sheet.drop_empty_rows()
     else:
         sheet = parquet.read_parquet(name, piece.path, piece.part)
+    sheet.part = name if piece.files else ""
     sheet.name, sheet.files, sheet.lines = piece.name, piece.files, sheet.lines + (piece.number << FILE_SHIFT)
     return sheet
+
+
+def _all_headings(sheet: Sheet) -> list[list[str]]:
+    """A title may differ from file to file, but not a word such as Monthly."""
+    above, below = (sheet.top.above, sheet.top.below) if sheet.top else ([], [])
+    return [sheet.headings, below, [f"{k} {label}" for k, label in enumerate(above) if other_amount(label)]]
 
 
 def _joined(sheets: list[Sheet]) -> Sheet:
     first, starts = sheets[0], np.cumsum([0, *map(len, sheets)]).tolist()
     for name, sheet in zip(first.files, sheets, strict=True):
-        if sheet.headings != first.headings:
+        if _all_headings(sheet) != _all_headings(first):
             raise ExtractError.of(
                 "headings-differ", f"In {first.name}, {name} does not have the same headings as {first.files[0]}."
             )
@@ -114,6 +127,8 @@ def _joined(sheets: list[Sheet]) -> Sheet:
             k: np.concatenate([np.broadcast_to(sheet.numeric.get(k, False), len(sheet)) for sheet in sheets])
             for k in columns
         },
+        from_1904=np.concatenate([np.broadcast_to(sheet.from_1904, len(sheet)) for sheet in sheets]),
+        hidden_columns=sorted({k for sheet in sheets for k in sheet.hidden_columns}),
         faults={
             start + row: fault
             for start, sheet in zip(starts, sheets, strict=False)

@@ -15,7 +15,7 @@ from provisions.extracts.columns import MEMBER_ID, Column, Reading
 from provisions.extracts.file_cutting import files_in
 from provisions.extracts.members import Members, Whole, read_members
 from provisions.extracts.records import no_records, read_records
-from provisions.extracts.sheet_names import sheets_of
+from provisions.extracts.sheet_names import GUIDE, sheets_of, titles_for
 from provisions.messages import Message, Remedy, Setting
 
 
@@ -29,9 +29,11 @@ def read_extract(
                 "unknown-records",
                 f"The plan has no records called {quoted(name)}. {suggest(name, plan.records)}".strip(),
             )
+    reading = replace(reading, other_sheets=_sheets_of_records(plan, records, reading))
     members = read_members(source, plan.identifier, needs.inputs, reading, whole)
+    members.notices[:0] = reading.notices
     neighbours = () if members.rows.sheet.files else members.rows.sheet.neighbours
-    records = beside(source, neighbours, needs) | dict(records)
+    records = beside(source, neighbours, needs, reading) | dict(records)
     for name, layout in needs.records.items():
         if name not in records and not layout.optional:
             columns = ", ".join((MEMBER_ID.name, *layout.fields))
@@ -53,9 +55,23 @@ def read_extract(
     return members
 
 
-def beside(workbook: Any, sheets: Sequence[str], needs: Needs) -> dict[str, Any]:
-    """The records that have a sheet of their name."""
-    return {name: f"{os.fspath(workbook)}#{title}" for name, title in sheets_of(needs.records, sheets).items()}
+def _sheets_of_records(plan: Plan, records: Mapping[str, Any], reading: Reading) -> frozenset[str]:
+    """With a template's guide: the sheets whose being passed over for the members is no surprise."""
+    titles = [GUIDE, *plan.records, *titles_for(plan.records).values()]
+    named = [
+        *(split_sheet(each)[1] for each in records.values()),
+        *(each.sheet for each in reading.of_records.values()),
+    ]
+    return frozenset(title.casefold() for title in (*titles, *named) if title)
+
+
+def beside(workbook: Any, sheets: Sequence[str], needs: Needs, reading: Reading) -> dict[str, Any]:
+    """The records that have a sheet of their name, or of the name that the layout gives."""
+    present, found = {title.casefold(): title for title in sheets}, sheets_of(needs.records, sheets)
+    for name, own in reading.of_records.items():
+        if name in needs.records and own.sheet and own.sheet.casefold() in present:
+            found[name] = present[own.sheet.casefold()]
+    return {name: f"{os.fspath(workbook)}#{title}" for name, title in found.items()}
 
 
 def for_records(name: str, source: Any, identifier: Column, reading: Reading) -> tuple[Any, Column, Reading]:
@@ -64,8 +80,11 @@ def for_records(name: str, source: Any, identifier: Column, reading: Reading) ->
     own = {key.removeprefix(prefix): heading for key, heading in reading.mapping.items() if key.startswith(prefix)}
     shared = {key: heading for key, heading in reading.mapping.items() if key != MEMBER_ID.name}
     path, sheet = split_sheet(source)
-    identifier = replace(identifier, also=(*identifier.also, reading.mapping.get(MEMBER_ID.name, "")))
-    return path, identifier, replace(reading, sheet=sheet, mapping=shared | own)
+    where = reading.layout.of(MEMBER_ID.name).where
+    as_for_members = reading.mapping.get(MEMBER_ID.name) or (where.heading if where else "")
+    identifier = replace(identifier, also=(*identifier.also, as_for_members))
+    laid_out = reading.of_records.get(name) or replace(reading, sheet=None)
+    return path, identifier, replace(laid_out, sheet=sheet or laid_out.sheet, mapping=shared | own)
 
 
 def split_sheet(source: Any) -> tuple[Any, str | None]:

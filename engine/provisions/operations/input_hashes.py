@@ -62,7 +62,7 @@ class InputHashes:
         for piece in pieces:
             if piece.path and piece.part is not None:
                 # Only text is cut by bytes.
-                self._in_pieces.setdefault(piece.path, []).extend([piece.part] if piece.layout else [])
+                self._in_pieces.setdefault(piece.path, []).extend([piece.part] if piece.shape else [])
         abandoned = threading.Event()
         with ThreadPoolExecutor(1) as pool:
             started = [pool.submit(self._pass_over, path, abandoned) for path in self._in_pieces if alongside]

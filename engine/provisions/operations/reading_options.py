@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import os
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Annotated, Any, TypedDict, get_args, get_type_hints
 
-from provisions.diagnostics import ProvisionsError, quoted, suggest
+from provisions.diagnostics import ProvisionsError, printable, quoted, suggest
 from provisions.documents.plan import Plan
 from provisions.extracts.columns import DecimalMark, Percentages, Reading
+from provisions.extracts.sources import Loaded, read_bytes
+from provisions.messages import Setting
 from provisions.values.conventions import DateOrder
 
 
@@ -43,6 +48,10 @@ class ReadOptions(TypedDict, total=False):
         ),
     ]
     encoding: Annotated[str | None, Option("Encoding", "For text that is not Unicode or Windows-1252.", "NAME")]
+    layout: Annotated[
+        str | os.PathLike[str] | Loaded | None,
+        Option("Layout", "A document that says how the files are written.", "FILE"),
+    ]
 
 
 OPTIONS: dict[str, Option] = {
@@ -53,7 +62,9 @@ OPTIONS: dict[str, Option] = {
 def reading_for(plan: Plan, options: ReadOptions, keep: Sequence[str] = ()) -> Reading:
     if unknown := sorted(set(options) - set(OPTIONS)):
         raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
-    said: dict[str, Any] = {key: value for key, value in options.items() if key != "columns"}
+    said: dict[str, Any] = {
+        key: value for key, value in options.items() if key not in ("columns", "layout") and value is not None
+    }
     for key, value in said.items():
         if (choices := OPTIONS[key].choices) and value not in (None, *choices):
             raise ProvisionsError.of("bad-setting", f"{key} must be {' or '.join(choices)}, not {quoted(str(value))}.")
@@ -71,4 +82,36 @@ def reading_for(plan: Plan, options: ReadOptions, keep: Sequence[str] = ()) -> R
                 f"Cannot map {quoted(name)}: the plan has no such input. {suggest(name, [*plan.inputs, *fields])}",
             )
     kept = [keep] if isinstance(keep, str) else keep
-    return Reading(plan.currency, plan.conventions.date_order, mapping=mapping, keep=kept, **said)
+    laid_out = _laid_out(plan, options.get("layout"))
+    return replace(
+        _overruled(laid_out, said),
+        mapping=mapping,
+        keep=kept,
+        of_records={
+            name: _overruled(each, {key: value for key, value in said.items() if key != "sheet"})
+            for name, each in laid_out.of_records.items()
+        },
+    )
+
+
+def _laid_out(plan: Plan, layout: str | os.PathLike[str] | Loaded | None) -> Reading:
+    if layout is None:
+        return Reading(plan.currency, plan.conventions.date_order)
+    from provisions.documents.resolving.layouts import read_layout
+
+    if isinstance(layout, str | os.PathLike):
+        layout = Loaded(Path(layout).name, read_bytes(Path(layout)))
+    if not isinstance(layout, Loaded):
+        raise ProvisionsError.of("bad-setting", f"layout must be the path of a file, not {type(layout).__name__}.")
+    return read_layout(printable(layout.name), layout.content, plan)
+
+
+def _overruled(reading: Reading, said: Mapping[str, Any]) -> Reading:
+    """An option overrules what a layout says of a whole file, but not what it says of one column."""
+    layout = reading.layout
+    order = "".join(dict.fromkeys(re.findall("[dmy]", layout.date_pattern.lower())))
+    if order in get_args(DateOrder) and said.get("date_order", order) != order:
+        raise ProvisionsError.of(
+            "bad-setting", Setting("date_order"), f" contradicts the layout's date pattern, {layout.date_pattern}."
+        )
+    return replace(reading, **said)

@@ -10,8 +10,10 @@ from pathlib import Path
 from provisions.diagnostics import ExtractError
 from provisions.extracts.columns import MEMBER_ID, Column, Reading
 from provisions.extracts.headings import Headings
+from provisions.extracts.layout_cells import follow_layout
 from provisions.extracts.members import asked_for
-from provisions.extracts.rows import Rows, convert, drop_totals
+from provisions.extracts.page_furniture import leave_out
+from provisions.extracts.rows import Rows, convert
 from provisions.extracts.sources import open_sheet
 from provisions.operations.extract_files import beside, for_records
 from provisions.operations.loaded_plan import LoadedPlan
@@ -87,7 +89,8 @@ def _look_at(source: object, columns: Sequence[Column], reading: Reading, prefix
     try:
         positions = headings.match(sheet)
         if MEMBER_ID.name in positions:
-            drop_totals(sheet, columns, positions)
+            leave_out(sheet, columns, positions, reading.layout)
+            follow_layout(sheet, columns, positions, reading.layout)
         rows = convert(sheet, columns[1:], positions, reading)
     except ExtractError:
         pass
@@ -108,7 +111,9 @@ def preview(selection: Selection, extract: Extract, then: str, progress: Progres
     files, problem, members = [], "", None
     try:
         files.append(_look_at(extract.members, [identifier, *asked_for(needs.inputs)], reading))
-        for name, source in (beside(extract.members, files[0].neighbours, needs) | dict(extract.records)).items():
+        for name, source in (
+            beside(extract.members, files[0].neighbours, needs, reading) | dict(extract.records)
+        ).items():
             path, own_identifier, own_reading = for_records(name, source, identifier, reading)
             files.append(
                 _look_at(path, [own_identifier, *needs.records[name].fields.values()], own_reading, f"{name}.")

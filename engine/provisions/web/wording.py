@@ -5,7 +5,8 @@ from __future__ import annotations
 from provisions.messages import Message, Remedy, Setting, Wording
 from provisions.operations.reading_options import OPTIONS
 
-READING_LABELS = {name: option.label for name, option in OPTIONS.items() if name != "columns"}
+# A layout is no text field: as a path it would name a file on the server.
+READING_LABELS = {name: option.label for name, option in OPTIONS.items() if name not in ("columns", "layout")}
 
 
 class _AsFields(Wording):
@@ -21,6 +22,8 @@ class _AsFields(Wording):
                 return "\nChoose its column from the list."
             case Setting("columns", key=key):
                 return "" if key else ", or choose between different headings in the list"
+            case Setting("layout"):
+                return ""
             case Setting("records"):
                 return " Choose their file."
         words = super().remedy(remedy, code)
@@ -34,7 +37,7 @@ class _AsKeys(Wording):
     def remedy(self, remedy: Remedy, code: str) -> str:
         if remedy.setting.name == "records":
             return " Give them under 'records'."
-        return "" if remedy.setting.name == "columns" else super().remedy(remedy, code)
+        return "" if remedy.setting.name in ("columns", "layout") else super().remedy(remedy, code)
 
 
 AS_FIELDS, AS_KEYS = _AsFields(), _AsKeys()

@@ -1,6 +1,6 @@
 """Each kind of document, by the name of its schema."""
 
-from provisions.documents.format import assumption_models, models
+from provisions.documents.format import assumption_models, layout_models, models
 
 DOCUMENTS: dict[str, type[models.Document]] = {
     "plan": models.PlanDocument,
@@ -9,4 +9,5 @@ DOCUMENTS: dict[str, type[models.Document]] = {
     "examples": models.ExamplesDocument,
     "module": models.ModuleDocument,
     "assumptions": assumption_models.AssumptionsDocument,
+    "layout": layout_models.LayoutDocument,
 }

@@ -6,6 +6,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Literal
 
 from provisions.extracts.columns import DecimalMark, Percentages
 from provisions.messages import Remedy, Setting
@@ -16,6 +17,7 @@ from provisions.values.types import Kind, Type
 _PARTS = re.compile(r"([^0-9.,]*)([.,]?[0-9](?:[0-9.,' ]*[0-9])?[.,]?)(?:[eE]([-+]?[0-9]{1,2}))?([^0-9]*)")
 _LOOK_ALIKES = str.maketrans("−–’", "--'")
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_ACCOUNTING_ZERO = re.compile(r"([^-0-9()+]*)[-—]([^-0-9()+]*)")
 _LONGEST = 80
 SIGNS: dict[DecimalMark, str] = {"point": ".", "comma": ","}
 
@@ -51,6 +53,8 @@ class Spelling:
     percent_heading: bool = False
     # The largest fraction that a figure with no % sign is taken for.
     largest_share: Fraction = Fraction(1)
+    # Whether 12/120 may be years and days: never, always, or if the fraction is an odd one.
+    years_and_days: Literal["never", "always", "if odd"] = "never"
 
 
 def parse_amount(text: str, value_type: Type, spelling: Spelling) -> Fraction:
@@ -58,7 +62,13 @@ def parse_amount(text: str, value_type: Type, spelling: Spelling) -> Fraction:
         " ".join(unicodedata.normalize("NFKC", text).split()).translate(_LOOK_ALIKES) if len(text) <= _LONGEST else ""
     )
     if "/" in text and value_type.kind in (Kind.NUMBER, Kind.PERCENT):
+        if value_type.kind is Kind.NUMBER and _may_be_years_and_days(text, spelling):
+            raise BadValue("years-or-fraction", "could be a fraction, or years and days; write it with decimals")
         return parse_number(text, value_type)
+    if value_type.kind is Kind.MONEY and (dash := _ACCOUNTING_ZERO.fullmatch(text)) and (dash[1] or dash[2]):
+        # Anything but the currency's sign is refused here.
+        _surroundings(dash[1], dash[2], value_type, spelling.currency)
+        return Fraction(0)
     if not (parts := _PARTS.fullmatch(text)):
         raise not_a(value_type)
     sign, percent = _surroundings(parts[1], parts[4], value_type, spelling.currency)
@@ -82,6 +92,15 @@ def parse_amount(text: str, value_type: Type, spelling: Spelling) -> Fraction:
     if percent:
         return value / 100
     return _share(value, parts[2], spelling) if value_type.kind is Kind.PERCENT else value
+
+
+def _may_be_years_and_days(text: str, spelling: Spelling) -> bool:
+    """1/120 and 3/80 are rates, and 183/365 a share of a year."""
+    if spelling.years_and_days == "never" or not (parts := re.fullmatch(r"([0-9]{1,2}) ?/ ?([0-9]{1,3})", text)):
+        return False
+    years, days = int(parts[1]), int(parts[2])
+    odd = parts[2].startswith("0") or years > days or (days > 100 and years != 1)
+    return days < 365 and (odd or spelling.years_and_days == "always")
 
 
 def _surroundings(before: str, after: str, value_type: Type, currency: Currency) -> tuple[int, bool]:

@@ -9,6 +9,8 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from datetime import date
+from fractions import Fraction
 
 import numpy as np
 import polars as pl
@@ -16,11 +18,13 @@ import polars as pl
 from provisions.diagnostics import quoted
 from provisions.extracts.cells.amounts import SIGNS, Spelling, parse_amount
 from provisions.extracts.cells.column_search import anywhere, dates_like
-from provisions.extracts.cells.dates import SHAPES, parse_date
+from provisions.extracts.cells.date_patterns import pattern_in
+from provisions.extracts.cells.dates import SHAPES, parse_as_hinted, parse_date, parse_in_pattern
+from provisions.extracts.cells.doubtful_dates import sight_placeholders
 from provisions.extracts.cells.spelling_evidence import Habits
 from provisions.extracts.columns import Column, Reading
 from provisions.extracts.sheets import LONGEST_FIELD, TOO_LONG, Sheet
-from provisions.messages import Message, Place
+from provisions.messages import Message, Place, Remedy, Setting
 from provisions.values import arrays, numbers
 from provisions.values.arrays import Data
 from provisions.values.faults import Array
@@ -28,6 +32,10 @@ from provisions.values.literals import BadValue, parse_literal
 from provisions.values.types import Kind, Type, Value
 
 BLANK = Message("blank", "is blank")
+_MOST_POINTS = 1_000
+_WORDS_FOR_BLANK = re.compile(
+    r"(?i)\W?(?:null|n/?\.?a|none|nil|nan|nat|unknown|blank|missing)\W?|\\N|[-–—.?]{1,3}|[0/.-]{6,10}"
+)
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|ERROR|NOT CALCULATED|#+)")
 
 
@@ -76,6 +84,10 @@ class Conversion:
             data = arrays.choose(rows, part, data)
         if column.required and not given.all():
             self.problems |= dict.fromkeys(np.flatnonzero(~given).tolist(), BLANK)
+        if column.type.kind is Kind.DATE:
+            self._sight_placeholders(data, given)
+        if column.type.kind is Kind.PERCENT:
+            self._decide_on_points()
         self._check_range(data, given)
         self._report_assumptions()
         return Values(data, given, np.True_ if blank.known or given.all() else given)
@@ -89,9 +101,13 @@ class Conversion:
             )
             yield quick
             waiting = waiting & ~quick[0]
-        if column.type.kind is Kind.DATE and waiting.any() and (order := self._habits.date_order):
+        free_dates = column.type.kind is Kind.DATE and not self._habits.date_pattern(column)
+        if free_dates and waiting.any() and (order := self._habits.date_order):
             yield (quick := dates_like(self._cells, SHAPES[order]))
             waiting = waiting & ~quick[0]
+        if free_dates and (later := waiting & self._sheet.from_1904).any():
+            yield later, self._each_distinct(later, Spelling(currency), from_1904=True)
+            waiting = waiting & ~later
         stored = waiting & self._sheet.numeric.get(self._position, np.False_)
         if stored.any():
             yield (
@@ -133,12 +149,12 @@ class Conversion:
         figures = np.where(rows, cells.cast(pl.Float64, strict=False).to_numpy(), 0)
         return rows, numbers.scaled(np.rint(figures * scale), scale)
 
-    def _each_distinct(self, rows: Array, spelling: Spelling) -> Data:
+    def _each_distinct(self, rows: Array, spelling: Spelling, from_1904: bool = False) -> Data:
         cells = self._cells if rows.all() else self._cells.filter(pl.Series(rows))
         distinct = cells.unique()
         codes = np.zeros(len(rows), dtype=np.intp)
         codes[rows] = cells.cast(pl.Enum(distinct)).to_physical().to_numpy()
-        parse = self._parser(self._column.type, spelling)
+        parse = self._parser(self._column.type, spelling, from_1904)
         values: list[Value | None] = []
         causes: dict[int, Message] = {}
         for code, text in enumerate(distinct):
@@ -147,21 +163,59 @@ class Conversion:
             except BadValue as cause:
                 values.append(None)
                 causes[code] = Message(cause.message.code, f"{quoted(text)} ", cause.message)
+                self._assumed.add(_what_a_layout_can_say(text, cause.message.code, self._column))
         if causes:
             bad = np.flatnonzero(rows & np.isin(codes, list(causes)))
             self.problems |= {row: causes[code] for row, code in zip(bad.tolist(), codes[bad].tolist(), strict=True)}
         return arrays.take(arrays.from_values(values, self._column.type), codes)
 
-    def _parser(self, value_type: Type, spelling: Spelling) -> Callable[[str], Value]:
+    def _parser(self, value_type: Type, spelling: Spelling, from_1904: bool = False) -> Callable[[str], Value]:
         if value_type.item:
             item = self._parser(value_type.item, spelling)
             return lambda text: tuple(item(word.rstrip(",")) for word in text.replace(";", " ").split())
         if value_type.numeric:
             return lambda text: parse_amount(text, value_type, spelling)
         if value_type.kind is Kind.DATE:
-            order = self._habits.date_order
-            return lambda text: parse_date(text, order, self._column.first_year, self._assumed)
+            return self._date_parser(from_1904)
         return lambda text: parse_literal(text, value_type)
+
+    def _date_parser(self, from_1904: bool) -> Callable[[str], date]:
+        first_year, assumed = self._column.first_year, self._assumed
+        if pattern := self._habits.date_pattern(self._column):
+            return lambda text: parse_in_pattern(text, pattern, first_year, assumed)
+        order, hint = self._habits.date_order, pattern_in(self._sheet.headings[self._position])
+        return lambda text: (
+            (parse_as_hinted(text, hint, first_year, assumed) if hint else None)
+            or parse_date(text, order, first_year, assumed, from_1904)
+        )
+
+    def _sight_placeholders(self, days: Data, given: Array) -> None:
+        read = np.broadcast_to(given, len(self._cells))
+        if self.problems:
+            (read := read.copy())[list(self.problems)] = False
+        sight_placeholders(self._sheet, self._sheet.headings[self._position], days, read)
+
+    def _decide_on_points(self) -> None:
+        """Where 5.5 can only be 5.5%, the 1 beside it is not taken for 100%."""
+        column, cells = self._column, self._cells
+        if self._reading.percentages or self._reading.layout.of(column.name).percentages:
+            return
+        refused = (row for row in sorted(self.problems) if self.problems[row].code == "percent-sign-missing")
+        first = next((row for row in refused if self._fits_as_points(cells[row])), None)
+        own = None if first is None else f"{quoted(cells[first])} ({self._sheet.place(first)})"
+        if example := self._habits.points_shown(column.name, own):
+            remedy = Remedy(", or use ", Setting("percentages", ("points", "fractions")))
+            for row in (cells.str.contains("[1-9]") & ~cells.str.contains("[%％/]")).arg_true():
+                words = (
+                    f"{quoted(cells[row])} has no % sign, in a column where {example} is no fraction; write the sign"
+                )
+                self.problems.setdefault(row, Message("percent-sign-missing", words, remedy))
+
+    def _fits_as_points(self, text: str) -> bool:
+        """A salary that has slipped into the column says nothing about its rates."""
+        figure = re.search(r"\d+(?:[.,]\d+)?", text)
+        highest = _MOST_POINTS if self._column.highest is None else self._column.highest * 100
+        return figure is not None and Fraction(figure[0].replace(",", ".")) <= highest
 
     def _check_range(self, data: Data, given: Array) -> None:
         column = self._column
@@ -181,10 +235,32 @@ class Conversion:
             sheet.notices.append(
                 Message("century-assumed", *subject, f" two-digit years were read as {first} to {first + 99}.")
             )
-        if "serial" in self._assumed:
-            sheet.notices.append(
-                Message("serial-dates", *subject, " plain numbers were read as Excel dates, where 36526 is 2000-01-01.")
-            )
+        for key, system, number in (("serial", "", 36526), ("serial-1904", " of the 1904 system", 35064)):
+            if key in self._assumed:
+                words = f" plain numbers were read as Excel dates{system}, where {number} is 2000-01-01."
+                sheet.notices.append(Message("serial-dates", *subject, words))
+        for key, (doubt, advice) in _LAYOUT_ADVICE.items():
+            if key in self._assumed and sheet.top:
+                remedy = Remedy(f" A layout can {advice}: see ", Setting("layout", placeholder="FILE"), ".")
+                sheet.notices.append(Message("layout-could-help", *subject, f" {doubt}.", remedy))
+
+
+_LAYOUT_ADVICE = {
+    "blank": ("some cells that were refused may stand for blanks", "list such words under 'blank'"),
+    "codes": ("some cells that were refused may be codes", "give their meanings under 'codes'"),
+    "date_pattern": ("some dates are bare digits in an unknown order", "give a 'date_pattern'"),
+    "slash": ("some figures may be fractions, or years and days", "say which under 'slash'"),
+}
+
+
+def _what_a_layout_can_say(text: str, code: str, column: Column) -> str:
+    if _WORDS_FOR_BLANK.fullmatch(text) and not text.startswith("#"):
+        return "blank"
+    if column.type.kind in (Kind.CHOICE, Kind.BOOLEAN) and len(text) <= 3:
+        return "codes"
+    if column.type.kind is Kind.DATE and re.fullmatch(r"\d{6,8}", text):
+        return "date_pattern"
+    return "slash" if code == "years-or-fraction" else ""
 
 
 def _unwrapped(text: str) -> str:

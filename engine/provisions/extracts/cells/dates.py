@@ -5,14 +5,17 @@ from __future__ import annotations
 import re
 from datetime import date, timedelta
 
+from provisions.extracts.cells import date_patterns
 from provisions.values.conventions import DateOrder
-from provisions.values.literals import BadValue, make_date, not_a
+from provisions.values.literals import ISO_DATE, BadValue, make_date, not_a
 from provisions.values.types import DATE
 
 _MONTH_NAMES = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _MONTHS = {name[:length]: number for number, name in enumerate(_MONTH_NAMES, 1) for length in (3, 9)} | {"sept": 9}
 _TIME = re.compile(
-    r"(?:,? +|t|:)(\d{1,2}):(\d\d(?::\d\d)?(?:[.,]\d+)?) ?([ap]m)? ?(?:z|utc|gmt|[-+]\d\d(?::?\d\d)?)?$", re.ASCII
+    r"(?:(?:,? +|t|:)(?=\d\d?:)|(?:,? +|-)(?=\d\d?\.\d\d\.\d\d(?:\.\d|$| ?[ap])))"
+    r"(\d{1,2})[:.](\d\d(?:[:.]\d\d)?(?:[.,:]\d+)?) ?(?:([ap])\.? ?m\.?)? ?(?:z|utc|gmt|[-+]\d\d(?::?\d\d)?)?$",
+    re.ASCII,
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _YEAR = r"(?P<year>\d{4}|\d\d)"
@@ -31,14 +34,14 @@ SHAPES = {"iso": "yyyy-mm-dd", "dmy": "dd/mm/yyyy", "mdy": "mm/dd/yyyy"}
 _SERIAL = re.compile(r"(\d{4,5})(?:[.,]0+)?", re.ASCII)
 # From 1910 to 2099. A smaller number is more likely a year than a day.
 _SERIALS = range(3654, 73051)
-_SERIAL_ZERO = date(1899, 12, 30)
+_SERIAL_ZERO, _SERIAL_ZERO_1904 = date(1899, 12, 30), date(1904, 1, 1)
 
 
 def _day_part(text: str) -> str:
     text = _WEEKDAY.sub("", " ".join(text.lower().split()))
     if not (clock := _TIME.search(text)):
         return text
-    if int(clock[1]) != (12 if clock[3] else 0) or clock[3] == "pm" or clock[2].strip("0:.,"):
+    if int(clock[1]) != (12 if clock[3] else 0) or clock[3] == "p" or clock[2].strip("0:.,"):
         raise BadValue(
             "time-of-day", "has a time of day, which may be another day in another time zone; give the date alone"
         )
@@ -72,15 +75,15 @@ def _full_year(digits: str, first_year: int) -> int:
     return int(digits) if len(digits) == 4 else first_year + (int(digits) - first_year) % 100
 
 
-def parse_date(text: str, order: DateOrder | None, first_year: int, assumed: set[str]) -> date:
-    """Adds to `assumed` what had to be taken on trust: 'century' or 'serial'."""
+def parse_date(text: str, order: DateOrder | None, first_year: int, assumed: set[str], from_1904: bool = False) -> date:
+    """Adds to `assumed` what had to be taken on trust: 'century', 'serial' or 'serial-1904'."""
     day_part = _day_part(text[:100])
     match = _YEAR_LAST.fullmatch(day_part) or next(filter(None, (each.fullmatch(day_part) for each in _EVIDENT)), None)
     if not match:
         if not (serial := _SERIAL.fullmatch(day_part)) or int(serial[1]) not in _SERIALS:
             raise not_a(DATE)
-        assumed.add("serial")
-        return _SERIAL_ZERO + timedelta(int(serial[1]))
+        assumed.add("serial-1904" if from_1904 else "serial")
+        return (_SERIAL_ZERO_1904 if from_1904 else _SERIAL_ZERO) + timedelta(int(serial[1]))
     if len(match["year"]) == 2:
         assumed.add("century")
     if match.re is _YEAR_LAST:
@@ -94,3 +97,31 @@ def parse_date(text: str, order: DateOrder | None, first_year: int, assumed: set
     if month is None:
         raise not_a(DATE)
     return make_date(_full_year(match["year"], first_year), month, int(match["day"]))
+
+
+def parse_in_pattern(text: str, pattern: str, first_year: int, assumed: set[str]) -> date:
+    """A date in the ISO form, as a workbook's own dates are, is always read."""
+    day_part = _day_part(text[:100])
+    if re.fullmatch(ISO_DATE, day_part):
+        return make_date(*map(int, day_part.split("-")))
+    if not (match := date_patterns.fit(day_part, pattern)):
+        raise BadValue("date-pattern-differs", f"is not a date written as {pattern}")
+    year, day, month = _full_year(match["year"], first_year), int(match["day"]), match.groupdict().get("month")
+    if month is None:
+        found = make_date(year, 1, 1).toordinal() + day - 1
+        if not day or found > make_date(year, 12, 31).toordinal():
+            raise BadValue("no-such-date", "is not a day in the calendar")
+        result = date.fromordinal(found)
+    else:
+        result = make_date(year, int(month) if month.isdigit() else _MONTHS.get(month, 0), day)
+    if len(match["year"]) == 2:
+        assumed.add("century")
+    return result
+
+
+def parse_as_hinted(text: str, pattern: str, first_year: int, assumed: set[str]) -> date | None:
+    """Bare digits under a heading such as DDMMYY. `None` leaves the text to be read like any other."""
+    match = date_patterns.fit(text, pattern)
+    if not match or not re.fullmatch(r"(18|19|2\d|99)?\d\d", match["year"]):
+        return None
+    return parse_in_pattern(text, pattern, first_year, assumed)

@@ -21,7 +21,9 @@ from provisions.extracts.cells.amounts import SIGNS, Spelling, evidence_for
 from provisions.extracts.cells.column_search import anywhere, dates_like
 from provisions.extracts.cells.dates import SHAPES, possible_orders
 from provisions.extracts.columns import Column, DecimalMark, Reading
+from provisions.extracts.heading_words import PERCENT
 from provisions.extracts.sheets import Sheet
+from provisions.extracts.sightings import Sightings
 from provisions.messages import Message, Place, Remedy, Setting
 from provisions.values.conventions import DateOrder
 from provisions.values.faults import Array
@@ -29,7 +31,9 @@ from provisions.values.types import Kind
 
 _IN_WORDS = {"dmy": "day first", "mdy": "month first"}
 _HEADING_HINTS: dict[DateOrder, str] = {"dmy": r"\bdd?\W?m{1,2}\W?yy", "mdy": r"\bmm?\W?dd?\W?yy"}
-_ORDER = "(date order)"
+_ORDER, _POINTS = "(date order)", " (points)"
+_OF_TIME = re.compile(r"(?<![a-z])(?:years?|yrs?|service|age|tenure|duration|term)(?![a-z])", re.IGNORECASE)
+_OF_RATES = re.compile(r"rate|fraction|factor|accrual|share|proportion", re.IGNORECASE)
 _EITHER_ORDER = Setting("date_order", ("dmy", "mdy"))
 
 
@@ -43,20 +47,28 @@ class Evidence:
     # By column: how many figures prove a point or a comma, are money like 40,000 ('thousands'), or have any 'mark'.
     votes: Counter[tuple[str, str]] = field(default_factory=Counter)
     headings: dict[str, str] = field(default_factory=dict)
-    # What each piece took the date order, or a column's decimal mark, to be.
+    # By column: a rate with no % sign that is too large for a fraction.
+    points: dict[str, str] = field(default_factory=dict)
+    sightings: Sightings = field(default_factory=Sightings)
+    # What each piece took the date order, or a column's decimal mark or rates, to be.
     decisions: set[tuple[str, str | None]] = field(default_factory=set)
 
     def add(self, later: Evidence) -> None:
         self.name, self.semicolons = later.name, self.semicolons or later.semicolons
         self.dates, self.hints = later.dates | self.dates, later.hints | self.hints
         self.headings = later.headings | self.headings
+        self.points = later.points | self.points
+        self.sightings.add(later.sightings)
         self.votes += later.votes
         self.decisions |= later.decisions
 
     def upholds_decisions(self, reading: Reading) -> bool:
-        return all(
-            made == (self.date_order(reading)[0] if key == _ORDER else self.mark(key)) for key, made in self.decisions
-        )
+        return all(made == self._decision(key, reading) for key, made in self.decisions)
+
+    def _decision(self, key: str, reading: Reading) -> str | None:
+        if key.endswith(_POINTS):
+            return self.points.get(key.removesuffix(_POINTS))
+        return self.date_order(reading)[0] if key == _ORDER else self.mark(key)
 
     def notices(self, reading: Reading) -> list[Message]:
         asked = {key for key, _ in self.decisions}
@@ -74,6 +86,7 @@ class Evidence:
                 )
                 for key in commas
             ),
+            *self.sightings.notices(self.name),
         ]
 
     def date_order(self, reading: Reading, final: bool = True) -> tuple[DateOrder | None, Message | None]:
@@ -123,10 +136,16 @@ class Habits:
     """Evidence is gathered when a cell first needs it, so a tidy file pays for little. `whole` is the whole file's."""
 
     def __init__(
-        self, sheet: Sheet, columns: Mapping[int, Column], reading: Reading, whole: Evidence | None = None
+        self,
+        sheet: Sheet,
+        columns: Mapping[int, Column],
+        reading: Reading,
+        whole: Evidence | None = None,
+        of_members: bool = False,
     ) -> None:
         self._sheet, self._columns, self._reading, self._whole = sheet, columns, reading, whole
-        self._own = Evidence(sheet.name, sheet.delimiter == ";")
+        self._of_members = of_members
+        self._own = Evidence(sheet.name, sheet.delimiter == ";", sightings=sheet.sightings)
         self._plain: dict[int, Array] = {}
 
     def evidence(self) -> Evidence:
@@ -139,7 +158,7 @@ class Habits:
         if self._reading.date_order:
             return self._reading.date_order
         for position, column in self._columns.items():
-            if column.type.single.kind is Kind.DATE:
+            if column.type.single.kind is Kind.DATE and not self.date_pattern(column):
                 self._weigh_dates(position)
         order = (self._whole or self._own).date_order(
             self._reading, final=bool(self._whole) or not self._sheet.partial
@@ -147,6 +166,19 @@ class Habits:
         if self._own.dates:
             self._own.decisions.add((_ORDER, order))
         return order
+
+    def date_pattern(self, column: Column) -> str:
+        layout = self._reading.layout
+        own = layout.of(column.name)
+        return "" if own.value is not None else own.date_pattern or layout.date_pattern
+
+    def points_shown(self, column: str, example: str | None) -> str | None:
+        """The first rate in the whole column that cannot be a fraction, given the first in this sheet."""
+        if example:
+            self._own.points[column] = example
+        shown = (self._whole or self._own).points.get(column)
+        self._own.decisions.add((column + _POINTS, shown))
+        return shown
 
     def _weigh_dates(self, position: int) -> None:
         cells, heading = self._sheet.cells[position], self._sheet.headings[position]
@@ -199,11 +231,14 @@ class Habits:
             self._count_votes()
             mark = (self._whole or self._own).mark(column.name)
             self._own.decisions.add((column.name, mark))
+        own, names = reading.layout.of(column.name), f"{column.name} {column.title} {heading}"
+        of_time = _OF_TIME.search(names) and not _OF_RATES.search(names)
         return Spelling(
             reading.currency,
             mark,
-            reading.percentages,
+            own.percentages or reading.percentages,
             self._sheet.delimiter == ";",
-            bool(re.search("%|per ?cent", heading, re.IGNORECASE)) and column.type.kind is Kind.PERCENT,
+            bool(PERCENT.search(heading)) and column.type.kind is Kind.PERCENT,
             Fraction(max(1, column.highest or 0)) if column.type.kind is Kind.PERCENT else Fraction(1),
+            "never" if own.slash or not self._of_members else "always" if of_time else "if odd",
         )

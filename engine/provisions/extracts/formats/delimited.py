@@ -6,23 +6,15 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
 
 from provisions.diagnostics import ExtractError, counted, quoted
-from provisions.extracts.sheets import (
-    HEADING_SEARCH,
-    LONGEST_FIELD,
-    PADDING,
-    TOO_LONG,
-    Recognise,
-    Sheet,
-    heading_row,
-    tidy_heading,
-    trimmed,
-)
+from provisions.extracts.heading_rows import HEADING_SEARCH, PADDING, Recognise, Top, find_top
+from provisions.extracts.layouts import FileLayout
+from provisions.extracts.sheets import LONGEST_FIELD, TOO_LONG, Sheet, trimmed
 from provisions.messages import Message, Place
 
 _DELIMITERS = ",;\t|"
@@ -41,12 +33,11 @@ class _Row:
 
 
 @dataclass(frozen=True)
-class Layout:
+class Shape:
     """What the top of a file says about the rest."""
 
     delimiter: str
-    headings: list[str]
-    heading_line: int
+    top: Top
     # Lines up to the end of the headings, and fields in each line after them.
     top_lines: int
     width: int
@@ -60,25 +51,41 @@ def _lines(text: str) -> pl.Series:
     return pl.Series([text]).str.split("\n").explode(empty_as_null=False)
 
 
-def layout_of(name: str, text: str, recognise: Recognise) -> Layout:
+def shape_of(name: str, text: str, layout: FileLayout, recognise: Recognise) -> Shape:
     lines = pl.Series(text.split("\n", HEADING_SEARCH + MOST_LINES_IN_A_ROW)[: HEADING_SEARCH + MOST_LINES_IN_A_ROW])
     declared = re.fullmatch(_DECLARATION, lines[0], re.IGNORECASE)
-    present = [each for each in _DELIMITERS if lines.str.contains(each, literal=True).any()] or ","
-    tops = {each: _top_rows(lines, each, first=bool(declared)) for each in (declared[1] if declared else present)}
-    if not any(cell.strip() for top in tops.values() for row in top for cell in row.cells):
+
+    def present(delimiters: str) -> list[str]:
+        return [each for each in delimiters if lines.str.contains(each, literal=True).any()]
+
+    choices = declared[1] if declared else present(layout.delimiter) or present(_DELIMITERS) or ","
+    starts = {each: _top_rows(lines, each, first=bool(declared)) for each in choices}
+    if not any(cell.strip() for rows in starts.values() for row in rows for cell in row.cells):
         raise ExtractError.of(
             "empty", Place(name), " is empty." if not text.strip() or declared else " has no row of headings."
         )
-    found = {each: heading_row([row.cells for row in top], recognise) for each, top in tops.items()}
-    delimiter = max(found, key=lambda each: found[each][0])
-    heading, *sample = tops[delimiter][found[delimiter][1] :]
-    if len(heading.cells) > MOST_COLUMNS:
-        raise ExtractError.of("too-many-columns", Place(name), f" has more than the limit of {MOST_COLUMNS:,} columns.")
-    named = max((k + 1 for k, cell in enumerate(heading.cells) if cell.strip()), default=1)
-    headings = list(map(tidy_heading, heading.cells))
-    return Layout(
-        delimiter, headings, heading.start + 1, heading.start + heading.length, _width(heading, sample, named)
+    tops = {
+        each: find_top(name, [row.cells for row in rows], [row.start + 1 for row in rows], recognise, layout)
+        for each, rows in starts.items()
+    }
+    # With no headings to go by, decimal commas could pass for delimiters. The others have no second use.
+    delimiter = max(
+        tops,
+        key=lambda each: (
+            tops[each].merit if tops[each].line else (0, min(tops[each].merit[1], 2) + 0.5 * (each != ","))
+        ),
     )
+    top, rows = tops[delimiter], starts[delimiter]
+    if len(top.headings) > MOST_COLUMNS:
+        raise ExtractError.of("too-many-columns", Place(name), f" has more than the limit of {MOST_COLUMNS:,} columns.")
+    sample = rows[top.body :]
+    top_lines = rows[top.body - 1].start + rows[top.body - 1].length if top.body else int(bool(declared))
+    if not top.line:
+        widths = Counter(len(row.cells) for row in sample if any(row.cells))
+        width = max(widths, key=lambda each: (each > 1, widths[each]), default=1)
+        return Shape(delimiter, replace(top, headings=[""] * width), top_lines, width)
+    named = max((k + 1 for row in (top.headings, top.below) for k, cell in enumerate(row) if cell), default=1)
+    return Shape(delimiter, top, top_lines, _width(len(top.headings), sample, named))
 
 
 def every_row(name: str, text: str) -> tuple[str, list[_Row]]:
@@ -104,43 +111,44 @@ def every_row(name: str, text: str) -> tuple[str, list[_Row]]:
     return delimiter, rows
 
 
-def read_delimited(name: str, text: str, layout: Layout, lines_before: int = 0) -> Sheet:
+def read_delimited(name: str, text: str, shape: Shape, lines_before: int = 0) -> Sheet:
     """`text` is the whole file, or what follows its first `lines_before` lines."""
     if not lines_before:
-        text, lines_before = "".join(text.split("\n", layout.top_lines)[layout.top_lines :]), layout.top_lines
-    sheet = _tidy_body(name, text, layout) or _body(name, _lines(text), layout.delimiter, layout.width)
+        text, lines_before = "".join(text.split("\n", shape.top_lines)[shape.top_lines :]), shape.top_lines
+    sheet = _tidy_body(name, text, shape) or _body(name, _lines(text), shape.delimiter, shape.width)
     sheet.lines += lines_before
-    sheet.heading_line, known = layout.heading_line, len(layout.headings)
+    sheet.top = shape.top
+    sheet.heading_line, known = shape.top.line, len(shape.top.headings)
     for cells in sheet.cells[known:]:
         for row in cells.is_not_null().arg_true():
             sheet.faults.setdefault(
                 row,
                 Message(
-                    "extra-field", f"{quoted(cells[row])} stands past the last heading; {_comma_hint(layout.delimiter)}"
+                    "extra-field", f"{quoted(cells[row])} stands past the last heading; {_comma_hint(shape.delimiter)}"
                 ),
             )
     del sheet.cells[known:]
-    sheet.headings = layout.headings[: len(sheet.cells)]
+    sheet.headings = shape.top.headings[: len(sheet.cells)]
     return sheet
 
 
-def _tidy_body(name: str, text: str, layout: Layout) -> Sheet | None:
+def _tidy_body(name: str, text: str, shape: Shape) -> Sheet | None:
     """A short cut for the usual file, in which every line is regular and no field is padded."""
-    if not (text and 1 < layout.width <= _WIDEST_TIDY and layout.delimiter in _DELIMITERS):
+    if not (text and 1 < shape.width <= _WIDEST_TIDY and shape.delimiter in _DELIMITERS):
         return None
-    sign, content = pl.escape_regex(layout.delimiter), text.encode()
+    sign, content = pl.escape_regex(shape.delimiter), text.encode()
     inner, edge = f'[^"\n{sign}]', f'[^"{sign}{PADDING}]'
     field = f'(?:{edge}(?:{inner}*{edge})?|"[^"{PADDING}](?:[^"\n]*[^"{PADDING}])?")?'
-    line = f"{field}(?:{sign}{field}){{{layout.width - 1}}}"
+    line = f"{field}(?:{sign}{field}){{{shape.width - 1}}}"
     if not pl.Series([text]).str.contains(f"^{line}(?:\n{line})*\n?$")[0]:
         return None
     frame = pl.read_csv(
-        content, has_header=False, separator=layout.delimiter, schema={str(k): pl.String for k in range(layout.width)}
+        content, has_header=False, separator=shape.delimiter, schema={str(k): pl.String for k in range(shape.width)}
     )
     cells = frame.rechunk().get_columns()
     if any(int(each.str.len_bytes().max() or 0) > LONGEST_FIELD for each in cells):  # type: ignore[arg-type]
         return None
-    return Sheet(name, [], cells, np.arange(1, frame.height + 1), delimiter=layout.delimiter)
+    return Sheet(name, [], cells, np.arange(1, frame.height + 1), delimiter=shape.delimiter)
 
 
 def _top_rows(lines: pl.Series, delimiter: str, first: int) -> list[_Row]:
@@ -151,14 +159,14 @@ def _top_rows(lines: pl.Series, delimiter: str, first: int) -> list[_Row]:
     return rows or [_Row(0, 1, [])]
 
 
-def _width(heading: _Row, sample: Sequence[_Row], named: int) -> int:
+def _width(headings: int, sample: Sequence[_Row], named: int) -> int:
     """Some programs end the headings, or every other line, with spare delimiters."""
     usual = Counter(
         len(row.cells) for row in sample if len(row.cells) >= named and not "".join(row.cells[named:]).strip()
     )
     if usual and (common := usual.most_common(1)[0])[1] * 2 > sum(any(row.cells) for row in sample):
         return min(common[0], MOST_COLUMNS)
-    return len(heading.cells)
+    return headings
 
 
 def _comma_hint(delimiter: str) -> str:

@@ -12,7 +12,8 @@ import polars as pl
 
 from provisions.diagnostics import ExtractError, quoted
 from provisions.extracts.formats.delimited import MOST_COLUMNS
-from provisions.extracts.sheets import Sheet, cell_text, from_columns, tidy_heading, trimmed
+from provisions.extracts.heading_rows import tidy_heading
+from provisions.extracts.sheets import Sheet, cell_text, from_columns, trimmed
 from provisions.messages import Message, Place
 
 if TYPE_CHECKING:

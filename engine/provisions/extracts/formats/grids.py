@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from provisions.diagnostics import ExtractError, quoted
-from provisions.extracts.formats import delimited, registry, text_files
-from provisions.extracts.sheets import PADDING, cell_text
+from provisions.extracts.formats import archives, delimited, registry, text_files
+from provisions.extracts.sheets import PADDING, ShownNumber, cell_text
 from provisions.messages import Message, Place
 
 
@@ -41,6 +41,8 @@ class Grid:
 
 def read_grids(name: str, content: bytes, sheet: str | None = None, encoding: str | None = None) -> list[Grid]:
     """One for a text file, or for the named sheet; otherwise one for each visible sheet of a workbook."""
+    if archives.is_packed(content):
+        content, sheet = archives.unpacked(name, content, sheet)
     file_format = registry.format_of(name, content)
     if file_format.has_sheets:
         return _of_workbook(name, content, sheet)
@@ -56,16 +58,17 @@ def read_grids(name: str, content: bytes, sheet: str | None = None, encoding: st
 
 
 def _of_workbook(name: str, content: bytes, sheet: str | None) -> list[Grid]:
-    from provisions.extracts.formats.workbooks import open_worksheets
+    from provisions.extracts.formats.worksheets import open_workbook
+
+    def cell(value: object) -> Cell:
+        return Cell((cell_text(value) or "").strip(PADDING), type(value) in (int, float, ShownNumber))
 
     return [
         Grid(
-            [
-                [Cell((cell_text(each) or "").strip(PADDING), type(each) in (int, float)) for each in row]
-                for row in rows
-            ],
-            range(1, len(rows) + 1),
+            [list(map(cell, row)) for row in each.rows],
+            range(1, len(each.rows) + 1),
             sheet=title,
+            merged=each.appearance.merged,
         )
-        for title, rows in open_worksheets(name, content, sheet)[0].items()
+        for title, each in open_workbook(name, content, sheet).opened.items()
     ]

@@ -7,8 +7,9 @@ import re
 from provisions.diagnostics import ExtractError
 from provisions.extracts.columns import Reading
 from provisions.extracts.formats import frames
-from provisions.extracts.formats.delimited import Layout, layout_of, read_delimited
+from provisions.extracts.formats.delimited import Shape, read_delimited, shape_of
 from provisions.extracts.formats.encodings import FALLBACK, NotText, decode
+from provisions.extracts.formats.fixed_width import read_fixed_width
 from provisions.extracts.sheets import Recognise, Sheet
 from provisions.messages import Message, Place, Remedy, Setting
 
@@ -45,17 +46,21 @@ def refuse_markup(name: str, text: str) -> None:
 def read_text(name: str, content: bytes, reading: Reading, recognise: Recognise) -> Sheet:
     text, notices = decoded(name, content, reading)
     refuse_markup(name, text)
-    if "".join(text[:1000].split()).startswith(('{"', '[{"')) or name.lower().endswith((".jsonl", ".ndjson", ".json")):
+    if "".join(text[:1000].split()).startswith(('{"', '[{"')) or re.search(
+        r"(?i)\.(jsonl?|ndjson)(\.gz|\.zip)?$", name
+    ):
         sheet = frames.read_json_lines(name, text)
+    elif reading.layout.positions:
+        sheet = read_fixed_width(name, text, reading.layout, recognise)
     else:
-        sheet = read_delimited(name, text, layout_of(name, text, recognise))
+        sheet = read_delimited(name, text, shape_of(name, text, reading.layout, recognise))
     sheet.notices += notices
     return sheet
 
 
-def read_part(name: str, content: bytes, reading: Reading, layout: Layout, lines_before: int) -> Sheet:
+def read_part(name: str, content: bytes, reading: Reading, shape: Shape, lines_before: int) -> Sheet:
     """A stretch of a large CSV file, whose top has been read already."""
     text, notices = decoded(name, content, reading)
-    sheet = read_delimited(name, text, layout, lines_before)
+    sheet = read_delimited(name, text, shape, lines_before)
     sheet.notices += notices
     return sheet

@@ -1,0 +1,82 @@
+"""The shape of a layout, which says how an office writes its files."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, ConfigDict, Field, PlainValidator, WithJsonSchema
+
+from provisions.diagnostics import Text
+from provisions.documents.format.models import Described, Document, Flag, Model, Name, Scalar, Slug, Words
+from provisions.documents.format.yaml_reader import Block
+from provisions.extracts.columns import DecimalMark
+from provisions.extracts.layouts import Percentages, Slash
+from provisions.values.conventions import DateOrder
+
+_WORD = ["string", "number", "boolean"]
+Wordlist = Annotated[
+    list[Text],
+    PlainValidator(lambda value: value if isinstance(value, list) else [value]),
+    WithJsonSchema({"type": [*_WORD, "array"], "items": {"type": _WORD}}),
+]
+
+
+def _heading_alone(value: Any) -> Any:
+    if isinstance(value, Text):
+        block = Block({Text.at("heading", value.span): value})
+        block.span = value.span
+        return block
+    return value
+
+
+class Whereabouts(Model):
+    """A column's heading, or a set of keys."""
+
+    model_config = ConfigDict(json_schema_extra={"type": ["string", "number", "object"]})
+
+    heading: Scalar | None = Field(None, description="The column's heading.")
+    number: Scalar | None = Field(None, description="The column's number, counted from 1, or its letter.")
+    position: Scalar | None = Field(None, description="In a file of fixed width, its first and last character: 12-21.")
+
+
+class ColumnEntry(Whereabouts):
+    """A column's heading, or a set of keys."""
+
+    value: Scalar | None = Field(
+        None, description="The same value for every row. Beside 'each_year' it may hold {year} or {end_year}."
+    )
+    each_year: Words | None = Field(None, description="The heading of each year's column, as in 'Pay {year}'.")
+    years: dict[Scalar, Annotated[Whereabouts, BeforeValidator(_heading_alone)]] | None = Field(
+        None, description="Each year's column, where the headings do not say."
+    )
+    codes: dict[Scalar, Scalar] = Field({}, description="What each code in the column stands for.")
+    blank: Wordlist | None = Field(None, description="Words for blank in this column, in place of the file's.")
+    date_pattern: Words | None = Field(None, description="How this column writes dates.")
+    percentages: Percentages | None = Field(None, description="Whether this column writes a quarter as 0.25 or 25.")
+    implied_decimals: Scalar | None = Field(None, description="How many of the last digits are decimals.")
+    slash: Slash | None = Field(None, description="What 12/120 means.")
+    fill_down: Flag = Field(False, description="A blank cell or ditto mark repeats the cell above.")
+
+
+class FileEntry(Model):
+    sheet: Scalar | None = Field(None, description="The sheet of a workbook, or the file in a zip.")
+    encoding: Scalar | None = Field(None, description="For text that is not Unicode or Windows-1252.")
+    delimiter: Words | None = Field(None, description="The character between columns, or the word tab.")
+    headings: Scalar | None = Field(None, description="The line of the headings; two, as in 3-4; or none.")
+    first_line: Scalar | None = Field(None, description="The first line after the headings that is to be read.")
+    skip_lines_starting: Wordlist | None = Field(None, description="Lines that start so are left out, with a notice.")
+    blank: Wordlist | None = Field(None, description="Words that stand for a blank, such as NULL.")
+    date_pattern: Words | None = Field(None, description="How dates are written, as in DDMMYY or MM/DD/YYYY.")
+    date_order: DateOrder | None = Field(None, description="Whether 01/02/2020 is day or month first.")
+    decimal_mark: DecimalMark | None = Field(None, description="The mark before decimals.")
+    percentages: Percentages | None = Field(None, description="With no % sign, whether a quarter is 0.25 or 25.")
+    columns: dict[Name, Annotated[ColumnEntry, BeforeValidator(_heading_alone)]] = Field(
+        {}, description="By input or field: where it is, and how it is written."
+    )
+
+
+class LayoutDocument(FileEntry, Described, Document):
+    """How an office writes its file of members, and its files of records."""
+
+    layout: Slug = Field(description="A short name for this layout.")
+    records: dict[Name, FileEntry] = Field({}, description="How each file of records is written.")

@@ -1,0 +1,74 @@
+"""How an office's file is written, as its layout document says."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+Percentages = Literal["fractions", "points"]
+Slash = Literal["fraction", "years_and_days"]
+YEAR, END_YEAR = "{year}", "{end_year}"
+
+
+@dataclass(frozen=True)
+class Whereabouts:
+    """A column, by its heading or by its number, counted from 1."""
+
+    heading: str = ""
+    number: int = 0
+
+
+@dataclass(frozen=True)
+class ColumnLayout:
+    where: Whereabouts | None = None
+    # The same text for every row, in place of a column.
+    value: str | None = None
+    # For a history that runs across the page: a heading with {year} in it, or the column of each year.
+    each_year: str | Mapping[int, Whereabouts] | None = None
+    # Codes and words for blank are held in lower case.
+    codes: Mapping[str, str] = field(default_factory=dict)
+    blank: tuple[str, ...] | None = None
+    date_pattern: str = ""
+    percentages: Percentages | None = None
+    implied_decimals: int = 0
+    slash: Slash | None = None
+    fill_down: bool = False
+
+
+@dataclass(frozen=True)
+class FileLayout:
+    delimiter: str = ""
+    # The lines that hold the headings, of which there may be none. `None` means that they are to be found.
+    heading_lines: range | None = None
+    first_line: int = 0
+    # In a file of fixed width, each column's name and characters.
+    positions: tuple[tuple[str, range], ...] = ()
+    skip_lines_starting: tuple[str, ...] = ()
+    blank: tuple[str, ...] = ()
+    date_pattern: str = ""
+    columns: Mapping[str, ColumnLayout] = field(default_factory=dict)
+
+    def of(self, name: str) -> ColumnLayout:
+        return self.columns.get(name, _PLAIN)
+
+    @property
+    def by_place(self) -> bool:
+        """Whether columns are found by number or position, so that the file may have no headings."""
+        return any(each.where and each.where.number for each in self.columns.values())
+
+
+_PLAIN = ColumnLayout()
+
+
+def years_in(heading: str, pattern: str) -> tuple[int, int] | None:
+    """The first and last year in a heading that fits the pattern. They differ for the likes of 2021/22."""
+    before, _, after = (r"[\s_]*".join(map(re.escape, part.split())) for part in pattern.partition(YEAR))
+    years = r"((?:19|20)?\d\d)(?: ?[-/–_] ?((?:19|20)?\d\d))?"
+    if not (found := re.fullmatch(rf"{before}[\s_]*{years}[\s_]*{after}", heading, re.IGNORECASE | re.ASCII)):
+        return None
+    first = int(found[1]) if len(found[1]) == 4 else 1950 + (int(found[1]) - 1950) % 100
+    if found[2]:
+        return (first, first + 1) if str(first + 1).endswith(found[2]) else None
+    return (first, first) if len(found[1]) == 4 or before or after else None

@@ -1,0 +1,172 @@
+"""The lines of a report that are neither members nor records: totals, rules, page headings, trailers and notes.
+
+Each is left out with a notice. A line that could be a member's stays, and is an error if it cannot be read.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import polars as pl
+
+from provisions.diagnostics import ExtractError, quoted
+from provisions.extracts.cells.column_search import anywhere
+from provisions.extracts.columns import MEMBER_ID, Column
+from provisions.extracts.heading_rows import DATE_LIKE, FIGURE_LIKE, Top
+from provisions.extracts.layouts import FileLayout
+from provisions.extracts.sheets import Sheet
+from provisions.messages import Message, Place
+from provisions.values.types import Kind
+
+# SUM-001 and "Sum, Ada" are members.
+_TOTALS = (
+    r"(?i)^\W*(?:(?:grand|sub|report|page|running)[- ]?)?totals?(?:\W*$|\s|:|\()|\s(?:sub-?)?totals?\W*$"
+    r"|^\W*(?:(?:grand|sub|report)[- ]?)?sum(?:\W*$|\s*[:(]|\s+(?:of|for|total)\b)"
+    r"|^\W*(?:(?:grand|overall) )?(?:count|average)\W*$|^\W*(?:balance )?(?:carried|brought) forward\W*$"
+)
+_RULE = r"^[-=_*+|~.:─═ ]*[-=_*~─═]{3}[-=_*+|~.:─═ ]*$"
+_TRAILER = (
+    r"(?i)^\W*(?:[\d,]+ (?:rows?|records?|members?)(?:\(s\))?(?: (?:affected|selected|returned|retrieved|in set|found"
+    r"|fetched|listed|printed|exported|read)\b.*)?|end of \w+.*|page:? \d+(?: ?(?:of|/) ?\d+)?|\(?continued\)?"
+    r"|(?:completion time|elapsed|record count|row count|number of \w+)\s*[:=].*)\W*$"
+)
+_MARKED_NOTE = (
+    r"(?i)^(?:[*†‡#]+ ?\pL+ |[*†‡#]+ \pL|[(\[]\w[)\]] \pL|(?:notes?|sources?|n\.?b\.?|key)(?: \d+)?[:.]|notes$)"
+)
+_SENTENCE = (
+    r"^\pL[\pL ]*: \S|(?i:^(?:printed|generated|produced|prepared|exported|created|run|confidential)\b.* )"
+    r"|^(?:\S+ )+(?:are|is|was|were|the|for|on|by|to|at|in|with|and|as|from|not|includes?|excludes?) \S+"
+)
+# Every identifier that a pattern above could match has one of these, which are quick to find.
+_CLUES = r"[ :*=~†‡#─═]|--|__|otal|OTAL|[sS]um|SUM|ount|OUNT|verage|VERAGE|otes|OTES|ontinued|ONTINUED"
+_MOST_TITLES, _MOST_CLUES = 20, 100
+
+
+def _like(text: str) -> str:
+    """A pattern for a page's heading, whose number and time change from page to page."""
+    words = (r"\d+".join(map(pl.escape_regex, re.split(r"\d+", word))) for word in text[:300].split())
+    return r"\s+".join(words)
+
+
+def _page_headings(top: Top, headings: str) -> str:
+    rows = [*list(top.titles.values())[-_MOST_TITLES:], top.below]
+    # A row of values above the headings must not make every member like it a title.
+    texts = [" ".join(row) for row in rows if not any(re.fullmatch(FIGURE_LIKE, cell) for cell in row[1:-1])]
+    known = [_like(text) for text in texts if re.search(r"[^\W\d]{3}", text)]
+    known += [r"\s+".join(map(pl.escape_regex, headings.split()))] * (0 < len(headings.strip()) < 10_000)
+    return f"(?i)^(?:{'|'.join(known)})$" if known else "$.^"
+
+
+def _skipped(layout: FileLayout) -> str:
+    return f"^(?:{'|'.join(map(pl.escape_regex, layout.skip_lines_starting))})" if layout.skip_lines_starting else "$.^"
+
+
+def are_furniture(lines: pl.Series, top: Top, layout: FileLayout, headings: str) -> pl.Series:
+    """For lines that have not been split into cells."""
+    found = lines.str.contains(_SENTENCE) & ~lines.str.contains(r"\s{2}|\d{4}.*\d{4}")
+    for pattern in (_RULE, _TRAILER, _MARKED_NOTE, _page_headings(top, headings), _skipped(layout)):
+        found |= lines.str.contains(pattern)
+    return found
+
+
+def _suspects(sheet: Sheet, position: int, layout: FileLayout) -> pl.Series:
+    """The rows that need a closer look, of which a clean file has none."""
+    identifiers, top = sheet.cells[position], sheet.top
+    rows = [top.headings, top.below, *list(top.titles.values())[-_MOST_TITLES:]] if top else []
+    words = {re.split(r"[\d ]", cell)[0][:40] for row in rows for cell in row[:_MOST_CLUES]}
+    clues = "|".join([_CLUES, *(pl.escape_regex(word) for word in sorted(words) if len(word) > 1)])
+    found = identifiers.is_null()
+    if anywhere(identifiers, clues):
+        found |= identifiers.str.contains(clues).fill_null(False)
+    if layout.skip_lines_starting:
+        found |= sheet.cells[0].str.contains(_skipped(layout)).fill_null(False)
+    return found.scatter(sorted(sheet.faults), True).arg_true() if sheet.faults else found.arg_true()
+
+
+def leave_out(sheet: Sheet, columns: Sequence[Column], positions: Mapping[str, int], layout: FileLayout) -> int:
+    """Gives the number of totals lines. A frame can have those, but was never a printed page."""
+    position = positions[MEMBER_ID.name]
+    if (suspects := _suspects(sheet, position, layout)).is_empty():
+        return 0
+    cells = pl.DataFrame({str(k): each.gather(suspects) for k, each in enumerate(sheet.cells)})
+    dated = [positions[each.name] for each in columns if each.type.kind is Kind.DATE and each.name in positions]
+    kinds: list[pl.Expr] = [pl.when(_is_total(position, dated)).then(pl.lit("totals-line"))]
+    line = pl.concat_str(pl.all(), separator=" ", ignore_nulls=True)
+    if sheet.top:
+        unsplit = [row for row, fault in sheet.faults.items() if fault.code == "page-furniture"]
+        used = [each for each in positions.values() if each != position]
+        kinds = _printed(sheet.top, layout, line, used, kinds[0], pl.lit(suspects.is_in(unsplit)))
+        _refuse_other_order(sheet, cells, suspects)
+    found = cells.select(row=suspects, kind=pl.coalesce(kinds), line=line).drop_nulls("kind")
+    for row, kind, text in found.iter_rows():
+        if kind == "totals-line":
+            sheet.notices.append(
+                Message(kind, Place(sheet.name), f": {sheet.place(row)} is a totals line, so it was left out.")
+            )
+        else:
+            sheet.sight(kind, [row], f"left out, as {_WORDS[kind].format(quoted(text, 100))}")
+    kept = np.ones(len(sheet), dtype=bool)
+    kept[found["row"].to_numpy()] = False
+    sheet.keep_rows(kept)
+    return int((found["kind"] == "totals-line").sum())
+
+
+_WORDS = {
+    "skipped-line": "the layout says",
+    "ruled-line": "a ruled line",
+    "page-heading": "a repeat of the top of the file",
+    "note-line": "a note: {}",
+}
+
+
+def _has(pattern: str, positions: Sequence[int]) -> pl.Expr:
+    return pl.any_horizontal(False, *(pl.col(str(k)).str.contains(pattern).fill_null(False) for k in positions))
+
+
+def _is_total(position: int, dated: Sequence[int]) -> pl.Expr:
+    """A totals line says so in a cell, and has no date; nor an identifier, unless that is where it says so."""
+    labelled = pl.any_horizontal(pl.all().str.contains(_TOTALS).fill_null(False))
+    unnamed = pl.col(str(position)).is_null() | _has(_TOTALS, [position])
+    return labelled & unnamed & ~_has(r"\d\D+\d|^\d{5,8}$", dated)
+
+
+def _printed(
+    top: Top, layout: FileLayout, line: pl.Expr, used: Sequence[int], total: pl.Expr, unsplit: pl.Expr
+) -> list[pl.Expr]:
+    """In order of precedence."""
+    first = pl.coalesce(pl.all())
+    no_values = ~_has(f"^(?:{DATE_LIKE}|{FIGURE_LIKE})$", used)
+    # Commas split a note into cells, but a member's values are not phrases.
+    phrases = pl.all_horizontal(True, *(pl.col(str(k)).str.contains(r"\pL \S").fill_null(True) for k in used))
+    note = line.str.contains(_TRAILER) | (no_values & first.str.contains(_MARKED_NOTE))
+    sentence = no_values & phrases & first.str.contains(_SENTENCE) & pl.lit(bool(used))
+    tests = {
+        "skipped-line": pl.col("0").str.contains(_skipped(layout)),
+        "ruled-line": line.str.contains(_RULE),
+        "page-heading": line.str.contains(_page_headings(top, " ".join(top.headings))),
+    }
+    return [
+        *(pl.when(test).then(pl.lit(kind)) for kind, test in tests.items()),
+        total,
+        pl.when(note | sentence | unsplit).then(pl.lit("note-line")),
+    ]
+
+
+def _refuse_other_order(sheet: Sheet, cells: pl.DataFrame, suspects: pl.Series) -> None:
+    """As when two exports are pasted together. The rows below would be read from the wrong columns."""
+    assert sheet.top
+    headings = sheet.top.headings[: cells.width]
+    if len(named := [each for each in headings if each]) < 2:
+        return
+    alike = cells.select(pl.sum_horizontal(pl.all().is_in(named).fill_null(False))).to_series()
+    for index in (alike >= max(2, len(named) / 2)).arg_true():
+        row = [cell or "" for cell in cells.row(index)]
+        if any(cell in named and cell != heading for cell, heading in zip(row, headings, strict=False)):
+            raise ExtractError.of(
+                "headings-differ",
+                Place(sheet.name),
+                f": {sheet.place(suspects[index])} has the headings again, in other columns. "
+                "Give each part of the file the same columns.",
+            )
