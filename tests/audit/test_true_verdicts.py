@@ -280,3 +280,23 @@ def test_only_what_a_change_reaches_is_worked_out_again_and_progress_is_told(tmp
     # For the old plan, the new, the first step and its own.
     assert worked.count("p4") == 4
     assert progress == [(done, 11) for done in range(1, 12)]
+
+
+def test_a_term_is_carried_only_until_a_change_reaches_it(tmp_path):
+    def plan(name, a, b, c):
+        text = "inputs: {pay: {type: money}}\ncalculations: {c: {title: C, outputs: [x]}}\nprovisions:\n"
+        text += provision("a", "number", a) + provision("b", "number", b) + provision("c", "number", c)
+        return write_plan(tmp_path / name, text + provision("x", "money", "pay * (a + c) + pay * b"))
+
+    old, new = plan("old", "1", "a * 2 + a * 3", "0"), plan("new", "2", "a * 4 + a * 3", "100")
+    shares = told(old, new, calculation="c", members=[{"pay": 10}])[2]["impact"]["shares"]
+    # 10 + 50, then 20 + 100, then 20 + 140, then 1,020 + 140.
+    assert [each["totals"]["x"] for each in shares] == [60, 40, 1000]
+
+
+@pytest.mark.slow
+def test_assumptions_that_cannot_be_read_are_not_taken_as_removed(tmp_path):
+    new = edited(SAMPLE, tmp_path / "new", "plans/ours/assumptions/basis.yaml", "years: 2", "yaers: 2")
+    changes, _, found = told(SAMPLE / "plans/ours", new / "plans/ours")
+    assert changes == {"basis": [("can be read", "yes", "no")]}
+    assert [each["code"] for each in found["notices"]] == ["not-compared"]

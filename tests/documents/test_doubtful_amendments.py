@@ -86,3 +86,9 @@ def test_a_bare_figure_that_stands_alone(tmp_path):
         "75 as a percentage is 7500%",
         "Write 75%, or 7500% if that is meant.",
     )
+
+
+def test_a_bare_what_if_is_spelt_out(tmp_path):
+    members = write(tmp_path / "m.csv", "member_id,day\nA,2021-01-01\n")
+    finished = cli("run", write_plan(tmp_path / "p", PLAN), "c", members, "--set", "rate=2")
+    assert "rate is set to 2, which is 200%." in finished.err

@@ -38,7 +38,7 @@ def compare_assumptions(found: Differences, compare_rules: Comparer) -> None:
     old, new = found.old, found.new
     if not (old.folder and new.folder) or old.folder.library.folder.path == new.folder.library.folder.path:
         return
-    ours, theirs = _sets(old, found), _sets(new, found)
+    (ours, ours_read), (theirs, theirs_read) = _sets(old, found), _sets(new, found)
     for name in sorted({*ours, *theirs}):
         before, after = ours.get(name), theirs.get(name)
         either, effect, wording = after or before, [], []
@@ -49,9 +49,12 @@ def compare_assumptions(found: Differences, compare_rules: Comparer) -> None:
                 inner = compare_rules(_side(old, before.basis), _side(new, after.basis))
                 effect += _further(inner.changes, found.changes)
                 wording += _further(inner.wording, found.wording)
-        if effect or not (before and after):
+        action = action_of(before, after)
+        if not (before or ours_read) or not (after or theirs_read):
+            action, effect = "changed", [Detail("can be read", "yes" if before else "no", "yes" if after else "no")]
+        if effect or action != "changed":
             studies = list(dict.fromkeys(study for each in (before, after) if each for study in each.studies))
-            change = Change("assumptions", name, either.title, action_of(before, after), effect, studies=studies)
+            change = Change("assumptions", name, either.title, action, effect, studies=studies)
             found.changes.append(change)
         if wording:
             found.wording.append(Change("assumptions", name, either.title, "changed", wording))
@@ -74,7 +77,8 @@ def _further(inner: list[Change], told: list[Change]) -> Iterator[Detail]:
                 yield replace(each, what=f"{subject}: {each.what}")
 
 
-def _sets(side: Side, found: Differences) -> dict[str, _Set]:
+def _sets(side: Side, found: Differences) -> tuple[dict[str, _Set], bool]:
+    """By name, and whether every document could be read."""
     assert side.folder
     every = assumptions_of(side.folder, diagnostics := Diagnostics())
     sets = {str(each.document.assumptions): _described(each, side) for each in every}
@@ -83,7 +87,7 @@ def _sets(side: Side, found: Differences) -> dict[str, _Set]:
     for name in dict.fromkeys(faulty):
         message = f"The assumptions in {name} have mistakes, so they could not be compared by meaning."
         found.notices.append(Message("not-compared", message))
-    return sets
+    return sets, not diagnostics.failed
 
 
 def _described(assumptions: Assumptions, side: Side) -> _Set:

@@ -10,6 +10,7 @@ from provisions.audit.affected_outputs import mentions
 from provisions.audit.meaning import rule_terms
 from provisions.documents.dependencies import Dependencies, Link, reach
 from provisions.documents.plan import Plan, Rule
+from provisions.evaluation.batch.carried import terms_of
 from provisions.language import tree
 from provisions.language.tree import Node
 
@@ -32,8 +33,8 @@ class Successive(Dependencies):
             self._known[key] = list(super().links_in(key))
         return iter(self._known[key])
 
-    def reached_by_changes(self, as_of: Node | None) -> set[Rule] | None:
-        """The rules whose values may differ from those under the plan before; `None` if any may."""
+    def reached_by_changes(self, as_of: Node | None) -> set[Rule | Node] | None:
+        """The rules and terms whose values may differ from those under the plan before; `None` if any may."""
         if self.changed is None:
             return None
         users = defaultdict(list)
@@ -43,7 +44,9 @@ class Successive(Dependencies):
         names = reach(self.changed, users.__getitem__)
         if as_of and any(link.target in names for link in self.links_in([as_of])):
             return None
-        return {self.plan.rules[name] for name in names if name in self.plan.rules}
+        terms = (term for name in names for formula in self.formulas[name] for term in terms_of(formula))
+        stale = (term for term in terms if any(link.target in names for link in self.links_in([term])))
+        return {*stale, *(self.plan.rules[name] for name in names if name in self.plan.rules)}
 
 
 def _frame(plan: Plan) -> Any:

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from provisions.audit.successive_plans import Successive
-from provisions.documents.dependencies import Needs
-from provisions.evaluation.batch.carried import Carried
+from provisions.documents.dependencies import Needs, formulas_of
+from provisions.evaluation.batch.carried import Carried, terms_of
 from provisions.evaluation.batch.outcomes import Progress, evaluate
 from provisions.evaluation.results import Results, results_of
 from provisions.extracts.members import Members
@@ -33,7 +33,10 @@ class Runs:
             self._read.append((asks, members := job.read(self.source)))
         stale = rules.reached_by_changes(calculation.as_of)
         if last and members is last[2] and stale is not None:
-            self._carried.forget(stale | {last[0].plan.rules[name] for name in rules.changed or ()})
+            # A rule that has been replaced may come back, after what it uses has changed.
+            replaced = [last[0].plan.rules[name] for name in rules.changed or ()]
+            terms = (term for rule in replaced for formula in formulas_of(rule) for term in terms_of(formula))
+            self._carried.forget({*stale, *replaced, *terms})
         else:
             self._carried = Carried()
         self._last = rules, needs, members

@@ -10,15 +10,27 @@ from provisions.documents.plan import Plan
 from provisions.language import tree
 from provisions.language.tree import Node
 from provisions.values.display import plain
-from provisions.values.types import Kind
+from provisions.values.literals import parse_number
+from provisions.values.types import Kind, Type
 
 _COMPARING = ("==", "!=", "<", "<=", ">", ">=", "min", "max", "+", "-")
 # Beside a percentage, a smaller figure is more likely a factor, as in 1 + rate > 1.05.
 _LEAST_BESIDE = 2
 
 
+def _is_bare(written: str, value: Fraction) -> bool:
+    return abs(value) > 1 and "%" not in written and "/" not in written
+
+
+def with_meaning(written: str, value_type: Type) -> str:
+    """A what-if has no line to warn at, so its notice says what it comes to."""
+    if value_type.kind is Kind.PERCENT and _is_bare(written, value := parse_number(written.strip(), value_type)):
+        return f"{written}, which is {plain(value * 100)}%"
+    return written
+
+
 def warn_if_bare(written: str, value: Fraction, span: Span, diagnostics: Diagnostics) -> None:
-    if abs(value) > 1 and "%" not in written and "/" not in written:
+    if _is_bare(written, value):
         whole = f"{plain(value * 100)}%"
         hint = f"Write {written}%, or {whole} if that is meant."
         diagnostics.warn("bare-percentage", f"{written} as a percentage is {whole}", span, hint)

@@ -17,7 +17,7 @@ from provisions.documents.format import models
 from provisions.documents.plan import Amendment, Calculation, OtherPlan, Plan, Rule, Version
 from provisions.documents.resolving.amendment_clashes import check_clashes
 from provisions.documents.resolving.amendments import Filed, Register
-from provisions.documents.resolving.bare_percentages import check_formulas
+from provisions.documents.resolving.bare_percentages import check_formulas, with_meaning
 from provisions.documents.resolving.calculations import CalculationReader
 from provisions.documents.resolving.declarations import citation_of, conventions_of, words
 from provisions.documents.resolving.namespace import Namespace
@@ -81,9 +81,9 @@ class PlanFolder:
         dependencies = Dependencies(plan)
         dependencies.check(diagnostics)
         diagnostics.raise_if_failed()
-        notices += [
-            Message("what-if", f"What-if: {name} is set to {value}.") for name, value in (settings or {}).items()
-        ]
+        for name, value in (settings or {}).items():
+            shown = with_meaning(value, (plan.rules.get(name) or plan.inputs[name]).type)
+            notices.append(Message("what-if", f"What-if: {name} is set to {shown}."))
         return Resolved(
             plan, dependencies, resolver.names.scope(plan.conventions), diagnostics.in_order(), tuple(notices)
         )

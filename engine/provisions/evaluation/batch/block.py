@@ -15,7 +15,7 @@ from provisions.documents.dependencies import AS_OF, Dependencies
 from provisions.documents.plan import Calculation, Rule, Stretch
 from provisions.evaluation import timelines
 from provisions.evaluation.batch.block_sizing import TooLarge
-from provisions.evaluation.batch.carried import Figures
+from provisions.evaluation.batch.carried import Figures, terms_of
 from provisions.evaluation.batch.evaluating import NO_ENTRY, Call, Context, Evaluating, Finding, Work, at_once, identity
 from provisions.evaluation.batch.forms import FORMS
 from provisions.evaluation.batch.marked_rows import REFER, Marked, chosen, failed, mark, merged, only, unwrapped
@@ -58,6 +58,7 @@ class Block(Evaluating):
         # The call is kept so that the objects whose identities make up the key stay alive.
         self._done: dict[Hashable, tuple[Call, Marked]] = {}
         self._figures = figures
+        self._terms: set[Node] = set()
         self._fields: dict[Hashable, Values] = {}
         self._lengths: dict[Hashable, tuple[Marked, list[Array]]] = {}
 
@@ -104,7 +105,15 @@ class Block(Evaluating):
             return at_once(failed(wanted or node.type))
         if (form := FORMS.get(type(node))) is None:
             raise tree.UnreadNode(node)
+        if node in self._terms and context.day is None and not context.case:
+            return self._term(node, form(self, node, context))
         return form(self, node, context)
+
+    def _term(self, node: Node, work: Work) -> Work:
+        assert self._figures is not None
+        if (node, None) not in self._figures:
+            self._figures[node, None] = yield from work
+        return self._figures[node, None]
 
     def steps(self, history: str, case: Case) -> Finding[tuple[Marked, list[Array]]]:
         case = self.seen_by(history, case)
@@ -178,6 +187,8 @@ class Block(Evaluating):
         else:
             steps = {rule.per: call.step or 0} if rule.per else {}
             context = Context(call.day, steps, dict(zip(rule.parameters, call.arguments, strict=True)), call.case)
+            if self._figures is not None and _is_plain(call) and not rule.per:
+                self._terms.update(terms_of(version.body))
             data, marks = yield from self.evaluate(version.body, context, self._type_of(rule))
         if version.estimate:
             marks = merged(marks, {estimate_notice(rule, version): np.True_})
