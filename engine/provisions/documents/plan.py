@@ -89,6 +89,8 @@ class Rule:
     # Where it was borrowed from: a module's name, or the prefix of another plan and a dot.
     module: str | None = None
     better: Better | None = None
+    # Mere working, which a short explanation leaves out.
+    working: bool = False
 
     @cached_property
     def in_force(self) -> tuple[Stretch, ...]:

@@ -153,6 +153,7 @@ class ProvisionChange(Body, Typed, Described):
     better: Better | None = Field(
         None, description="Which way a member gains. Money is 'higher' unless told, and other types 'neither'."
     )
+    working: Flag = Field(False, description="It is mere working, which a short explanation leaves out.")
     versions: Several[Version] | None = None
 
 

@@ -178,6 +178,7 @@ class Namespace:
             title=stated.title or rule.title,
             description=stated.description or rule.description,
             better=stated.better or rule.better,
+            working=stated.working if "working" in model.model_fields_set else rule.working,
         )
         return True
 
@@ -198,7 +199,7 @@ class Namespace:
             parameters = {
                 str(key): type_of(each.type, each, key, diagnostics) for key, each in model.parameters.items()
             }
-            return replace(rule, parameters=parameters, per=model.per, better=model.better)
+            return replace(rule, parameters=parameters, per=model.per, better=model.better, working=model.working)
         keys = tuple(self._key(key, each, rule.type) for key, each in model.keys.items())
         # Any number can fall in a band, or between two rows.
         parameters = {key.name: NUMBER if key.type.plain and key.match != "exact" else key.type for key in keys}
