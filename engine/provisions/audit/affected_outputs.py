@@ -64,11 +64,12 @@ class Reach:
         return {name: self._names(self._weak(each)) for name, each in self._dependencies.plan.calculations.items()}
 
     def _weak(self, calculation: Calculation) -> list[Node]:
-        nodes, timelines = self._dependencies.nodes_of(calculation), self._dependencies.plan.timelines
-        laid_out = [node for node in nodes if history_in(node) in timelines and not node.children]
-        bounds = [bound for name in set(map(history_in, nodes)) & timelines.keys() for bound in timelines[name].bounds]
-        parts = [part for node in nodes for part in self.failures.deciding(node)]
-        return [*parts, *laid_out, *(node for each in bounds if isinstance(node := each.versions[0].body, Node))]
+        dependencies = self._dependencies
+        nodes = dependencies.nodes_of(calculation)
+        # A timeline's bounds decide whether it is empty, or too long.
+        timelines = dependencies.plan.timelines.keys() & set(map(history_in, nodes))
+        bounds = (node for name in timelines for node in dependencies.formulas[name])
+        return [*bounds, *(part for node in nodes for part in self.failures.deciding(node))]
 
     def of(self, kind: str, name: str, may_fail: bool = True) -> Reached:
         """`may_fail` is whether the change can itself alter who is an error, whatever is done with its value."""

@@ -30,6 +30,7 @@ _SAFE_NODES = (
     tree.At,
     tree.Accrue,
     tree.Previous,
+    tree.Next,
     tree.Use,
     tree.Item,
 )
