@@ -2,8 +2,7 @@ from random import Random
 
 import pytest
 
-from provisions.documents.format.kinds import DOCUMENTS
-from random_edits import Editor, Trials, every_key
+from random_edits import KINDS, Editor, Trials, every_key
 
 
 def test_every_key_of_every_kind_of_document_can_be_edited():
@@ -12,7 +11,7 @@ def test_every_key_of_every_kind_of_document_can_be_edited():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", DOCUMENTS)
+@pytest.mark.parametrize("kind", KINDS)
 def test_an_edit_that_alters_a_result_is_a_change_that_reaches_it(tmp_path, kind):
     trials = Trials(tmp_path, kind)
     places = sorted(each for each in trials.editor.places if each[0] == kind)

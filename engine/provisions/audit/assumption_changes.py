@@ -103,6 +103,10 @@ def _described(assumptions: Assumptions, side: Side) -> _Set:
             found.wording[what] = words(written)
         elif path[0] in (*_STUDIES, "scenarios") or not basis:
             found.effect[what] = _meaning(written, basis)
+    if document.projection:
+        found.effect["projection: order of columns"] = ", ".join(document.projection.columns)
+    if document.simulation:
+        found.effect["simulation: order of chances"] = ", ".join(document.simulation.chances)
     # Each exit takes its share of those whom the exits before it leave.
     for name, state in document.projection.states.items() if document.projection else ():
         found.effect[f"projection: states: {name}: order of exits"] = ", ".join(state.exits)

@@ -9,7 +9,7 @@ from provisions.audit.affected_outputs import Reach, Reached, mentions, together
 from provisions.audit.changes import Change, Side
 from provisions.audit.dormancy import ALWAYS, Dormancy
 from provisions.audit.meaning import rule_terms
-from provisions.audit.rule_changes import RuleComparer
+from provisions.audit.rule_changes import RuleComparer, needs_a_day
 from provisions.documents.plan import Rule, Version
 from provisions.language.tree import Node
 
@@ -43,9 +43,7 @@ class Consequences:
         then, now = self._reaches
         if rule_terms(old) != rule_terms(new):
             return True
-        if bool(old.change_days) != bool(new.change_days) and (
-            then.day_can_fail(old.name) or now.day_can_fail(new.name)
-        ):
+        if needs_a_day(old) != needs_a_day(new) and (then.day_can_fail(old.name) or now.day_can_fail(new.name)):
             return True
         changed = self._comparer.changed(old, new)
         return any(then.ways_to_fail(each.before) != now.ways_to_fail(each.after) for _, each in changed)

@@ -12,7 +12,7 @@ from provisions.audit.assumption_changes import compare_assumptions
 from provisions.audit.changes import Action, Change, Detail, Differences, Kind, Shown, Side, action_of
 from provisions.audit.consequences import Consequences
 from provisions.audit.meaning import Reader, column_terms, plan_terms, rule_terms
-from provisions.audit.rule_changes import RuleComparer, differing
+from provisions.audit.rule_changes import RuleComparer, differing, needs_a_day
 from provisions.diagnostics import titled
 from provisions.documents.plan import Calculation, Plan, Requirement, Rule, Timeline
 from provisions.extracts.columns import Column, RecordsLayout
@@ -159,11 +159,11 @@ class _Comparer:
 
     def _need_of_a_day(self, old: Rule | None, new: Rule | None) -> list[Detail]:
         """Dates alter no figure if every version is the same, but a member who has no day can then have no version."""
-        if not (old and new) or self._new.on or bool(old.change_days) == bool(new.change_days):
+        if not (old and new) or self._new.on or needs_a_day(old) == needs_a_day(new):
             return []
         if not (self._reaches[0].day_can_fail(old.name) or self._reaches[1].day_can_fail(new.name)):
             return []
-        before, after = ("yes" if each.change_days else "no" for each in (old, new))
+        before, after = ("yes" if needs_a_day(each) else "no" for each in (old, new))
         return [Detail("needs the calculation's day", before, after, new.citation)]
 
     def _calculation(self, name: str, old: Calculation | None, new: Calculation | None) -> None:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from provisions.audit.changes import CellDetail, Detail, Revision, Side, as_written
 from provisions.audit.meaning import Reader, rule_terms
 from provisions.documents.plan import Rule, Version, describe_days
+from provisions.values.calendar import LAST_DAY
 from provisions.values.display import for_people
 from provisions.values.tables import Cell, Grid
 
@@ -29,6 +30,10 @@ def overlaps(old: Rule | None, new: Rule | None) -> Iterator[Overlap]:
         before, after = (stretch.version if rule and (stretch := rule.on(first)) else None for rule in (old, new))
         if before or after:
             yield Overlap(first, following - 1, before, after)
+
+
+def needs_a_day(rule: Rule) -> bool:
+    return [(each.first, each.last) for each in rule.in_force] != [(1, LAST_DAY)]
 
 
 def _days(overlap: Overlap) -> str:
