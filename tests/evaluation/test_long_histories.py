@@ -105,3 +105,11 @@ def test_one_member_on_an_endless_branch_leaves_the_others_to_the_batch_evaluato
     run = run_both(provisions.load(write_plan(tmp_path, text)), "c", [{"n": n} for n in range(20)])
     assert rows_of(run, "x") == [None if n == 7 else n for n in range(20)]
     assert run._results.tally.slow == 0
+
+
+@pytest.mark.slow
+def test_running_totals_of_long_careers_are_not_left_to_the_exact_evaluator(tmp_path):
+    plan = plan_with(tmp_path, "sum(e.amount for e in pay where e.day <= day)")
+    run = plan.run("c", (given := careers(**{f"M{k}": WEEKS for k in range(6)}))["members"], records=given["records"])
+    assert rows_of(run, "x") == [sum(amounts(WEEKS))] * 6
+    assert run._results.tally.slow == 0

@@ -80,7 +80,7 @@ def evaluate(
             for name, each in packed.items():
                 outcomes.outputs[name].append(each)
             for row in (np.flatnonzero(part_codes == ALONE) + rows.start).tolist():
-                outcomes.alone[row] = calculate(Working(dependencies, calculation, members.member(row)))
+                outcomes.alone[row] = calculate(Working(dependencies, calculation, members.member(row), traced=False))
                 outcomes.notices.update(outcomes.alone[row].notices)
             if progress:
                 progress(rows.stop, len(members))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -24,6 +25,8 @@ from provisions.values.types import BOOLEAN
 
 # Sorting pays only for a loop that is used again and again, over more than a few steps.
 PLAIN_USES, FEWEST_STEPS = 2, 12
+# A few histories that are so much longer than the rest are left to the exact evaluator.
+_MOST_STEPS_FOR_FEW = 100
 _LOWEST, _HIGHEST = np.iinfo(np.int64).min, np.iinfo(np.int64).max
 
 
@@ -157,10 +160,13 @@ def _sorted(block: Evaluating, loop: tree.Loop, context: Context) -> Finding[Sor
     if not ((shape := ranged(loop)) and _can_be_sorted(loop, shape)):
         return None
     length, present = yield from block.steps(str(loop.over), context.case)
-    if len(present) < FEWEST_STEPS or (block.are_few(present[-1]) and not block.are_few(present[len(present) // 2])):
+    marks, usual = length.marks, bisect_left(present, True, key=block.are_few)
+    if usual and len(present) > usual + _MOST_STEPS_FOR_FEW:
+        marks, present = merged(marks, mark(REFER, present[usual])), present[:usual]
+    if len(present) < FEWEST_STEPS:
         return None
     block.spend(len(present) * 2 * RULE_WORK)
-    steps, marks = [], length.marks
+    steps = []
     for index, rows in enumerate(present):
         inner = context.at(loop.variable.cursor, index)
         keyed = yield from _passing(block, shape.before, inner, rows)

@@ -26,6 +26,7 @@ from provisions.values.types import NEVER, Value
 
 # Python's stack holds about this many levels of formula with room to spare.
 _DEEPEST = 100
+_UNTRACED: tuple[Any, Any] = ({}, [])
 
 
 class _TooDeep(Exception):
@@ -38,8 +39,10 @@ class _TooDeep(Exception):
 class Working(Evaluating):
     """Picks each rule's version, and remembers its result. `forms/` works out what is in a formula."""
 
-    def __init__(self, dependencies: Dependencies, calculation: Calculation, member: Member) -> None:
+    def __init__(self, dependencies: Dependencies, calculation: Calculation, member: Member, traced: bool = True) -> None:
+        """Unless `traced`, it keeps no more of a rule's working than its outcome."""
         super().__init__(dependencies, calculation, member)
+        self._traced = traced
         self._steps: dict[tuple[str, int, Case], Value] = {}
         self._open: dict[Request, Worked] = {}
         self._depth = 0
@@ -107,6 +110,8 @@ class Working(Evaluating):
         finally:
             self.context, self._depth = outer, self._depth - rule.height
         del self._open[request]
+        if not self._traced:
+            worked.figures, worked.uses = _UNTRACED
         self.done[request] = worked
         return worked
 

@@ -19,7 +19,8 @@ from provisions.values.arrays import Data, Lists
 from provisions.values.faults import Array
 from provisions.values.types import BOOLEAN
 
-_STEPS_TO_JUDGE_BY = 10
+# The first steps of a fold also work out what the later ones share, so the next are those to judge it by.
+_SAMPLE = range(10, 20)
 
 
 def _position(block: Evaluating, node: tree.Position, context: Context) -> Work:
@@ -78,14 +79,14 @@ def _gather(
     """`steps` has each step, with the rows that have it."""
     items, counted, searching, picks = [], [], np.True_, node.folding.picks
     marks: Marks = {}
-    given_up, after_first = None, 0
+    given_up, before_sample = None, 0
     for number, (step, present) in enumerate(reversed(steps) if picks == "last" else steps):
         if present is given_up or not (rows := present & searching if picks else present).any():
             continue
-        if number == 1:
-            after_first = block.work_left
-        elif number == _STEPS_TO_JUDGE_BY and not picks and not block.are_few(steps[-1][1]):
-            _look_ahead(block, (after_first - block.work_left) * (len(steps) - number) // number)
+        if number == _SAMPLE.start:
+            before_sample = block.work_left
+        elif number == _SAMPLE.stop and not picks and not block.are_few(steps[-1][1]):
+            _look_ahead(block, (before_sample - block.work_left) * (len(steps) - number) // len(_SAMPLE))
         if (done := (yield from block.on_behalf_of(rows, _step(block, node, context.at(cursor, step), rows)))) is None:
             given_up, marks = present, merged(marks, mark(REFER, rows))
             continue
