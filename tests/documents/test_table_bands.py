@@ -21,6 +21,7 @@ def banded(folder, kind, *labels):
     [
         ("integer", ["Under 20", "20–54", "55-59", "60 and over"], {0: 1, 19.9: 1, 20: 2, 59.5: 3, 60: 4, 200: 4}),
         ("integer", ["19 or less", "20 to 24 years", "25+"], {19.5: 1, 24: 2, 25: 3}),
+        ("integer", ["20-", "25-"], {19: None, 24: 1, 25: 2}),
         ("integer", ["55–59", "60–64"], {54: None, 64.9: 2, 65: None}),
         ("integer", ["<60", "60", "61", "Over 61"], {59: 1, 60: 2, 61: 3, 62: 4}),
         ("integer", ["Before 1950", "1950-54", "1955 or later"], {1949: 1, 1954: 2, 1955: 3}),
@@ -72,7 +73,7 @@ def test_the_ends_of_bands_in_two_columns(tmp_path):
 
 
 def test_bands_show_their_column_whatever_its_heading(tmp_path):
-    content = "Earnings,Member pays\nUp to £100,1\n£101 and above,2\n"
+    content = "Tier,Earnings,Member pays\n7,Up to £100,1\n8,£101 and above,2\n"
     assert found(plan_with(tmp_path, "{pay: {type: money, match: band}}", content), 100, 101) == [1, 2]
 
 

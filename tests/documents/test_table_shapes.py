@@ -26,6 +26,7 @@ BODY = "60,0.6,0.7\n61,0.8,0.9\n"
         ("Table 3\nAge,Factor\n60,0.8\n\nTable 3 (continued)\nAge,Factor\n61,0.9\n", ""),
         ("Table 3\nAge,60,61\nFactor,0.8,0.9\n", ""),
         ("60,61\n0.8,0.9\n", "layout: grid"),
+        ("Age,Factor\n(1),(2)\n60,0.8\n61,0.9\n", ""),
         ("age,\n60,0.8\n61,0.9\n", ""),
         (",Age,Factor,,Use with care\n,60,0.8,,see page 2\n,61,0.9\n", ""),
         ("Age,Early,,Age,Late\n60,0.8,,60,1.1\n61,0.9,,61,1.2\n", "column: Early"),
@@ -42,6 +43,7 @@ def test_a_list(tmp_path, content, more):
     [
         (",5,10\n" + BODY, "layout: grid"),
         ("0,5,10\n" + BODY, "layout: grid"),
+        ("Table 1,5,10\n" + BODY, "layout: grid"),
         (",Service\n,5,10\n" + BODY, ""),
         (",Years of service,\nAge,5,10\n" + BODY, ""),
         ("Age,Service,\n,5,10\n" + BODY, ""),
@@ -76,6 +78,12 @@ def test_a_choice_across_or_over_each_block(tmp_path, content):
     assert cells_of(plan_with(tmp_path, AGE_SEX, content)) == {"60 male": 0.6, "60 female": 0.7}
 
 
+def test_one_of_the_columns_under_each_choice(tmp_path):
+    content = "Exact age,Male,,Female,\n,qx,lx,qx,lx\n60,0.6,100,0.7,100\n"
+    assert "name it with 'column:'. Choose from: qx, lx" in told(tmp_path, AGE_SEX, content)
+    assert cells_of(plan_with(tmp_path, AGE_SEX, content, "column: qx")) == {"60 male": 0.6, "60 female": 0.7}
+
+
 def test_two_keys_across(tmp_path):
     keys = "{age: {type: integer}, npa: {type: integer}, sex: {type: choice, choices: [male, female]}}"
     cells = cells_of(plan_with(tmp_path, keys, ",Male,,Female,\nAge,65,66,65,66\n60,0.1,0.2,0.3,0.4\n"))
@@ -95,6 +103,7 @@ def test_short_rows_and_dashes_are_blanks(tmp_path):
         ("money", 'age,"£1,000","£2,000.50"', ("1000", "4001/2")),
         ("percent", "age,2%,2.5%", ("1/50", "1/40")),
         ("integer", "age,2023/24,2024-25", ("2023", "2024")),
+        ("integer", "age,2023 to 2024,2024 to 2025", ("2023", "2024")),
         ("number", "age,2023/2024,2024/25", ("2023", "2024")),
         ("period", "age,65,65y 6m", ("65y", "65y6m")),
     ],
@@ -161,6 +170,13 @@ def test_keys_of_text_with_a_note_beneath(tmp_path):
     assert cells_of(plan) == {"Grade A": 0.8, "B": None, "C": 0.9}
 
 
+def test_text_that_resembles_a_heading_or_a_note_is_still_a_key(tmp_path):
+    plan = plan_with(tmp_path, "{grade: {type: text}}", "grade,f\n(none),\nA,1\n\nB,\n")
+    assert cells_of(plan) == {"(none)": None, "A": 1, "B": None}
+    plan = plan_with(tmp_path, "{age: {type: integer}, grade: {type: text}}", "age,Grade A,Other\n60,1,2\n")
+    assert cells_of(plan) == {"60 Grade A": 1, "60 Other": 2}
+
+
 def test_parquet_and_json_still_hold_tables(tmp_path):
     pl.DataFrame({"age": [60, 61], "f": [0.8, 0.9]}).write_parquet(tmp_path / "t.parquet")
     assert cells_of(plan_with(tmp_path, AGE, None, file="t.parquet")) == LIST
@@ -173,6 +189,17 @@ def test_a_workbook_with_a_cover_and_merged_labels(tmp_path):
     workbook(tmp_path / "t.xlsx", Cover=[["Factors by age and service"]], ERF=rows, merged=("B3:B4", "C3:D3"))
     assert cells_of(plan := plan_with(tmp_path, AGE_SERVICE, None, file="t.xlsx")) == GRID
     assert grid_of(plan).shape.part == "sheet ERF, cells B4:D6"
+
+
+def test_a_cell_is_read_as_its_format_shows_it(tmp_path):
+    book = workbook(tmp_path / "t.xlsx", ERF=[["age", "factor"], [65, 1], [66, 1.052]])
+    for cell in ("B2", "B3"):
+        book.active[cell].number_format = "0.0%"
+    book.save(tmp_path / "t.xlsx")
+    assert cells_of(plan_with(tmp_path, AGE, None, value_type="percent", file="t.xlsx")) == {"65": 1, "66": 1.052}
+    book.active["B3"].number_format = '"£"0.000'
+    book.save(tmp_path / "t.xlsx")
+    assert cells_of(plan_with(tmp_path, AGE, None, file="t.xlsx")) == {"65": 1, "66": 1.052}
 
 
 def test_sheets_alike_need_a_name_and_a_range_picks_from_one(tmp_path):

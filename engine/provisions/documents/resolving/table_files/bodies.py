@@ -174,7 +174,9 @@ class _Search:
             if has_figures:
                 return False
             later = (each[c].text for each in self._area.rows[r + 1 : end] for c in block.values)
-            return (is_marked_as_note(stub) or apart or len(stub.split()) > 3) and not any(map(wanted.is_figure, later))
+            return (is_marked_as_note(stub) or len(stub.split()) > (1 if apart else 3)) and not any(
+                map(wanted.is_figure, later)
+            )
         if is_marked_as_note(stub):
             return True
         if has_figures:
@@ -276,6 +278,11 @@ def not_found(name: str, area: Area, wanted: Wanted) -> ExtractError:
         return ExtractError.of(
             "table-unclear", Place(name), " has months across its headings; say so with 'layout: years_by_months'"
         )
+    if wanted.layout == "years_by_months":
+        words = (
+            " has no grid of years by months that can be found for sure. If it has another shape, give its 'layout:'"
+        )
+        return ExtractError.of("table-unclear", Place(name), f"{words}. {advice}")
     widest = max(map(len, texts))
     worded = [row for row in texts if len(row) == widest and not looks_like(row[0], NUMBER)]
     for row in sorted(worded, key=lambda row: -sum(bool(wanted.names.of(text)) for text in row))[:1]:

@@ -175,7 +175,8 @@ class Figures:
                 )
         if kind is not Kind.PERCENT or any("%" in text or "/" in text for text in written):
             return reading
-        titled = is_value and any(map(_IN_PERCENT.search, self._entries.titles))
+        headings = {entry.heading for entry in self._entries.rows}
+        titled = is_value and any(map(_IN_PERCENT.search, (*self._entries.titles, *headings)))
         if titled or _IN_PERCENT.search(column.heading):
             if any(re.match(r"-?(?:[2-9]|1[0-9]|1[.,]0*[1-9])", text) for text in written):
                 return replace(reading, percentages="points")

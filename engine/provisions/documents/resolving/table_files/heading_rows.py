@@ -18,7 +18,14 @@ from provisions.documents.resolving.table_files.names import (
     are_ends_of_bands,
     is_row_by_column,
 )
-from provisions.documents.resolving.table_files.spellings import Labels, is_blank, looks_like, units_in, unmarked
+from provisions.documents.resolving.table_files.spellings import (
+    Labels,
+    is_blank,
+    is_prose,
+    looks_like,
+    units_in,
+    unmarked,
+)
 from provisions.extracts.columns import Column, Reading
 from provisions.extracts.headings import Headings
 from provisions.values.tables import Key
@@ -87,6 +94,11 @@ class HeadingRow:
         continues = any(under) and all(
             not text or _UNIT.fullmatch(text) or (wanted.names.of(text) and self._is_word(text)) for text in under
         )
+        continues = continues and not any(
+            text and self._names_text(own) for own, text in zip(self._own, under, strict=True)
+        )
+        numbers = [text for text in under if text]
+        continues = continues or (len(numbers) > 1 and numbers == [f"({n + 1})" for n in range(len(numbers))])
         self._under = under if continues and not self._names_every_key(under) else [""] * len(under)
         self._first = r + 1 + any(self._under)
         filled = (row for row in islice(area.rows, self._first, self._first + 20) if any(spot.text for spot in row))
@@ -95,6 +107,10 @@ class HeadingRow:
     def _is_preamble(self, texts: Sequence[str]) -> bool:
         first, *others = [*filter(None, texts)] or [""]
         return first.endswith(":") and bool(others) and not self._wanted.names.of(first)
+
+    def _names_text(self, heading: str) -> bool:
+        naming = self._wanted.names.of(heading)
+        return bool(naming and self._wanted.keys[naming.key].type.kind is Kind.TEXT)
 
     def _is_word(self, text: str) -> bool:
         """In a column of text, 'Grade A' is a grade and not the name of the key."""
@@ -164,7 +180,8 @@ class HeadingRow:
         """The heading of the values may mention the key too, as in '% of pay'. Keys come first."""
         if naming.fit > Fit.WORDS and self._own[c]:
             return True
-        return any(self._own[c + 1 :]) and (naming.fit >= Fit.WORDS or not (c and self._own[c - 1]))
+        must_lead = naming.fit == Fit.MENTION or self._names_text(self._own[c])
+        return any(self._own[c + 1 :]) and not (must_lead and c and self._own[c - 1])
 
     def _naming(self, c: int) -> Naming | None:
         names, own = self._wanted.names, self._own[c]
@@ -240,7 +257,8 @@ class HeadingRow:
             chosen = [c for c in headed if own[c] == wanted.column] or self._called(headed, wanted.column)
         elif len(headed) > 1:
             chosen = self._called(headed, wanted.name, "value", "factor", "rate")
-            chosen = chosen or [c for c in headed if self._has_figures(c)] or headed
+            counters = self._called(headed, "tier", "band", "row", "no")
+            chosen = chosen or [c for c in headed if self._has_figures(c) and c not in counters] or headed
         block.values = {c: {} for c in chosen or headed}
         choice = [own[c] for c in chosen or headed]
         if not chosen:
@@ -285,7 +303,7 @@ class HeadingRow:
             and wanted.keys[k].type.kind is Kind.CHOICE
             and all(labels[k].read(over[c].text) for c in columns)
         ):
-            block.values = {c: {k: over[c]} for c in columns}
+            self._under_labels(block, {c: over[c] for c in columns}, k)
         elif block.named or (fitting * 2 > len(columns) and not self._continues_figures(columns, k)):
             block.values = {c: {k: rows[self._r][c]} for c in columns}
             block.named &= bool(fitting)
@@ -295,6 +313,14 @@ class HeadingRow:
                     f"{quoted(own[columns[0]])} on {self._line} are not its values"
                 )
         return bool(block.values)
+
+    def _under_labels(self, block: Block, over: dict[int, Spot], k: int) -> None:
+        """Each label, such as 'Male', has one column of values among those beneath it."""
+        columns = self._called(list(over), self._wanted.column) if self._wanted.column else list(over)
+        block.values = {c: {k: over[c]} for c in columns or over}
+        if len({over[c] for c in columns}) != len(block.values):
+            choice = suggest("", dict.fromkeys(self._own[c] for c in over))
+            block.doubt = f" has several columns that could hold the values; name it with 'column:'. {choice}"
 
     def _is_empty_column(self, c: int, remaining: list[int]) -> bool:
         """As against a note beside the table."""
@@ -342,12 +368,13 @@ class HeadingRow:
 
     def _list(self, part: range) -> Block | None:
         """Keys under another name are taken only from a range, or if they are bands or tax years."""
-        labels, stub = self._wanted.labels[0], part.start
-        worded = any((label := labels.read(row[stub].text)) and label.worded for row in self._beneath)
+        labels = self._wanted.labels[0]
+        worded = [c for c in part if any((each := labels.read(row[c].text)) and each.worded for row in self._beneath)]
+        stub = worded[0] if worded else part.start
         units, own_units = units_in(self._own[stub]), units_in(self._wanted.keys[0].name)
         if not (worded or self._area.chosen) or labels.read(self._own[stub]) or (units and own_units - units):
             return None
-        return self._long(Block(self._r, part, {0: stub}), list(part[1:]))
+        return self._long(Block(self._r, part, {0: stub}), list(range(stub + 1, part.stop)))
 
     def _cornered(self, part: range) -> Block | None:
         """A grid whose corner names no key."""
@@ -386,4 +413,6 @@ class HeadingRow:
         if not (wanted.layout and len(headings) > 1 and all(text.isascii() and text.isdigit() for text in headings)):
             return False
         body = [row[c].text for row in self._beneath for c in block.values]
-        return all(int(a) < int(b) for a, b in pairwise(headings)) and any(re.search("[.%]", text) for text in body)
+        differs = is_prose(corner) and not wanted.labels[down].read(corner)
+        differs = differs or any(re.search("[.%]", text) for text in body)
+        return differs and all(int(a) < int(b) for a, b in pairwise(headings))

@@ -36,6 +36,7 @@ _UNIT = re.compile(
     r"(?<=[0-9]) ?(?:complete |whole )?(?:(y)(?:ea)?rs?|(m)(?:on)?ths?|(w)eeks?|(d)ays?)\b", re.IGNORECASE
 )
 UNITS = {"y": "year", "m": "month", "w": "week", "d": "day"}
+_SHORT_FOR = {"yr": "year", "yrs": "year", "mth": "month", "mths": "month"}
 
 _UP_TO = r"up to(?: and including)?|on or before|until|to|not (?:over|more than|exceeding)|<=|≤"
 _UNDER = r"under|below|before|less than|younger than|fewer than|<"
@@ -115,7 +116,8 @@ def looks_like(text: str, value_type: Type) -> bool:
 
 def words_of(text: str) -> list[str]:
     """In the singular, so that 'Ages' names the age."""
-    return [word.removesuffix("s") if len(word) > 3 else word for word in re.findall(r"[^\W\d_]+", text.casefold())]
+    words = (_SHORT_FOR.get(word, word) for word in re.findall(r"[^\W\d_]+", text.casefold()))
+    return [word.removesuffix("s") if len(word) > 3 else word for word in words]
 
 
 def units_in(text: str) -> set[str]:
@@ -138,7 +140,8 @@ class Labels:
         if not text:
             return None
         if not key_type.ordered:
-            forms = (text, unmarked(text), text.removesuffix("s"))
+            bare = unmarked(text).removesuffix("(%)").rstrip()
+            forms = (text, bare, bare.removesuffix("s"))
             return next((Label(form) for form in forms if looks_like(form, key_type)), None)
         if len(text := " ".join(unmarked(text).split())) > _LONGEST_LABEL:
             return None
@@ -146,6 +149,8 @@ class Labels:
             return year
         if looks_like(text, key_type):
             return Label(text)
+        if key_type.plain and units_in(self._key.name):
+            text = re.sub(r"(?<=[0-9])[ym]\b", lambda unit: UNITS[unit[0]], text)
         units = {UNITS["".join(each).lower()] for each in _UNIT.findall(text)} if key_type.plain else set()
         if len(units | (units_in(self._key.name) if units else set())) > 1:
             return None
@@ -161,6 +166,8 @@ class Labels:
             return year
         if looks_like(text, key_type):
             return Label(text)
+        if self._key.match == "band" and text[-1:] in ("-", "–") and looks_like(start := text[:-1].rstrip(), key_type):
+            return Label(start, worded=True)
         for match in filter(None, (pattern.fullmatch(text) for pattern in _BANDS)):
             parts = match.groupdict()
             low, high = (self._end(parts.get(end) or "") for end in ("low", "high"))
@@ -180,8 +187,7 @@ class Labels:
         suffix = re.fullmatch(r"[0-9.,]+ ?(%|m[a-z]*|d[a-z]*)", high, re.IGNORECASE)
         return low + suffix[1] if suffix and low[-1:].isdigit() else low, high
 
-    @staticmethod
-    def _tax_year(text: str) -> Label | None:
+    def _tax_year(self, text: str) -> Label | None:
         """It goes by the year in which it starts."""
-        match = _TAX_YEAR.fullmatch(text)
+        match = _TAX_YEAR.fullmatch(text if self._key.match == "band" else text.replace(" to ", "/"))
         return Label(match[1], worded=True) if match and str(int(match[1]) + 1).endswith(match[3]) else None
