@@ -19,9 +19,9 @@ from provisions.documents.plan import Rule
 from provisions.documents.resolving.table_files import bodies, xtbml
 from provisions.documents.resolving.table_files.areas import read_areas
 from provisions.documents.resolving.table_files.bands import Bands, Keys
+from provisions.documents.resolving.table_files.blocks import Wanted
 from provisions.documents.resolving.table_files.entries import Entries, entries_of
 from provisions.documents.resolving.table_files.figures import Figures, Position
-from provisions.documents.resolving.table_files.heading_rows import Wanted
 from provisions.documents.resolving.table_files.mistakes import Mistakes
 from provisions.documents.resolving.table_files.names import MONTHS, YEARS
 from provisions.documents.resolving.table_files.spellings import Label, units_in

@@ -8,11 +8,12 @@ from dataclasses import dataclass, field, replace
 
 from provisions.diagnostics import ExtractError, counted, listed, quoted
 from provisions.documents.resolving.table_files.areas import Area, Spot, range_of
-from provisions.documents.resolving.table_files.heading_rows import Block, HeadingRow, Wanted, is_data
+from provisions.documents.resolving.table_files.blocks import Block, Wanted, is_data
+from provisions.documents.resolving.table_files.heading_rows import HeadingRow
 from provisions.documents.resolving.table_files.names import is_row_by_column
 from provisions.documents.resolving.table_files.spellings import is_blank, is_marked_as_note, is_prose, looks_like
+from provisions.extracts.heading_rows import HEADING_SEARCH
 from provisions.extracts.headings import squeezed
-from provisions.extracts.sheets import HEADING_SEARCH
 from provisions.messages import Place
 from provisions.values.types import NUMBER, Kind
 

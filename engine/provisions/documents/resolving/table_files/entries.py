@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from provisions.diagnostics import ExtractError
 from provisions.documents.resolving.table_files.areas import Spot
+from provisions.documents.resolving.table_files.blocks import Block
 from provisions.documents.resolving.table_files.bodies import Body
-from provisions.documents.resolving.table_files.heading_rows import Block
 from provisions.messages import Place
 
 _MOST_SELECT_ENTRIES = 1_000_000

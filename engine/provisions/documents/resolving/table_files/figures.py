@@ -13,8 +13,8 @@ import polars as pl
 
 from provisions.diagnostics import quoted
 from provisions.documents.resolving.table_files.areas import Spot
+from provisions.documents.resolving.table_files.blocks import Wanted
 from provisions.documents.resolving.table_files.entries import Entries
-from provisions.documents.resolving.table_files.heading_rows import Wanted
 from provisions.documents.resolving.table_files.mistakes import Mistakes
 from provisions.documents.resolving.table_files.spellings import (
     CURRENCY_SIGN,
