@@ -43,6 +43,7 @@ def plan_with(folder, each_week, result="highest(weekly)"):
 
 
 RANGED = {
+    "highest(amount) - amount": lambda pay: [len(pay) * max(pay) - sum(pay)],
     "sum(e.amount for e in pay where e.day <= day)": lambda pay: accumulate(pay),
     "sum(e.amount for e in pay where day - 364d < e.day <= day)": lambda pay: (
         sum(pay[max(0, k - 51) : k + 1]) for k in range(len(pay))
@@ -61,7 +62,7 @@ RANGED = {
     ("formula", "weeks"),
     [
         *((each, 40) for each in RANGED),
-        *(pytest.param(each, WEEKS, marks=pytest.mark.slow) for each in list(RANGED)[:3]),
+        *(pytest.param(each, WEEKS, marks=pytest.mark.slow) for each in list(RANGED)[:4]),
     ],
 )
 def test_running_totals_and_their_like(tmp_path, formula, weeks):

@@ -5,6 +5,8 @@ from decimal import Decimal
 import pytest
 
 import provisions
+from provisions.reports.pages.formula_words import Words
+from provisions.reports.setting.page import plain_text
 from support import mistakes, provision, rows_of, run_both, write_plan
 
 PLAN = """\
@@ -123,3 +125,29 @@ def test_explanation_keeps_the_assumed_figures_apart(tmp_path):
     assert "= £120.00 - £180.00" in real
     assert "= £1,000.00 * 1% * 12" in real
     assert "= £1,000.00 * 2% * 9" in assumed
+
+
+def test_in_words(tmp_path):
+    plan = provisions.load(plan_with(tmp_path, "assuming(pension, left = joined + 9y, rate = 3%)"))._loaded.plan
+    words = "Pension as it would be if Day of leaving were joined plus 9y and Rate were 3%"
+    assert plain_text(Words(plan).of(plan.rules["x"].versions[0].body)) == words
+
+
+@pytest.mark.parametrize(
+    ("edited", "differs"),
+    [("left = joined, pay = 1", False), ("pay = 2, left = joined", True), ("pay = 1, joined = joined", True)],
+)
+def test_what_is_assumed_is_part_of_the_meaning_but_its_order_is_not(tmp_path, edited, differs):
+    old, new = (
+        provisions.load(plan_with(tmp_path / name, f"assuming(pension, {assumed})"))
+        for name, assumed in (("old", "pay = 1, left = joined"), ("new", edited))
+    )
+    assert (old.fingerprint != new.fingerprint) == differs
+
+
+def test_a_list_can_be_assumed(tmp_path):
+    more = provision("parts", "list, of: integer", "[1, 2]") + provision("share", "money", "pay / sum(parts)")
+    plan = provisions.load(plan_with(tmp_path, "assuming(share, parts = [5, count(service) - 10])", more))
+    run = run_both(plan, "c", MEMBERS)
+    assert rows_of(run, "x") == [Decimal("142.86"), None]
+    assert "assuming that parts is 5 -5: division by zero" in rows_of(run, "message")[1]

@@ -3,7 +3,9 @@
 import pytest
 
 import provisions
-from support import mistakes, provision, rows_of, run_both, write, write_plan
+from provisions.reports.pages.formula_words import Words
+from provisions.reports.setting.page import plain_text
+from support import cli, mistakes, provision, rows_of, run_both, write, write_plan
 
 PLAN = """\
 inputs: {n: {type: integer}}
@@ -126,3 +128,48 @@ def test_for_is_not_a_reserved_word(tmp_path):
 )
 def test_mistake(tmp_path, formula, per, message):
     assert message in mistakes(plan_with(tmp_path, "money", formula, per))
+
+
+@pytest.mark.parametrize(
+    ("formula", "words"),
+    [
+        (
+            "sum(e.doubled for e in earnings where e.year > n)",
+            "the sum of Doubled of e for each e in earnings where year of e is more than n",
+        ),
+        ("count(k for k in sequence(1, n))", "the number of k in the whole numbers from 1 to n"),
+        ("1 if any(e.amount > 0 for e in earnings) else 0", "if there is some e in earnings where amount of e is more"),
+    ],
+)
+def test_in_words(tmp_path, formula, words):
+    plan = provisions.load(plan_with(tmp_path, "money" if "sum" in formula else "integer", formula))._loaded.plan
+    assert words in plain_text(Words(plan).of(plan.rules["x"].versions[0].body))
+
+
+@pytest.mark.parametrize(
+    ("edited", "differs"),
+    [
+        ("sum(sum(p.amount for p in earnings where p.year <= q.year) for q in earnings)", False),
+        ("sum(sum(a.amount for b in earnings where b.year <= a.year) for a in earnings)", True),
+        ("sum(sum(b.amount for b in earnings where a.year <= b.year) for a in earnings)", True),
+    ],
+)
+def test_the_meaning_lies_in_which_step_is_read_and_not_in_its_name(tmp_path, edited, differs):
+    original = "sum(sum(b.amount for b in earnings where b.year <= a.year) for a in earnings)"
+    old, new = (provisions.load(plan_with(tmp_path / k, "money", f)) for k, f in (("old", original), ("new", edited)))
+    assert (old.fingerprint != new.fingerprint) == differs
+
+
+def test_coverage_finds_a_branch_that_no_step_takes(tmp_path):
+    folder = plan_with(tmp_path, "integer", "sum(assuming(1 if n < 3 else 100, n = k) for k in sequence(1, n))")
+    example = "format: 1\nexamples:\n  - {name: Two, source: deed, calculation: c, given: {n: 2}, expect: {x: 2}}\n"
+    write(folder / "examples" / "e.yaml", example)
+    finished = cli("test", folder, "--coverage")
+    assert (finished.out + finished.err).count("no example takes this branch of 'x'") == 1
+
+
+def test_the_deepest_nesting_allowed_fits_the_stack(tmp_path):
+    formula = "n"
+    for level in range(24):
+        formula = f"sum(assuming({formula}, n = k{level} + 1) if n >= 0 else 0 for k{level} in [n])"
+    assert results(plan_with(tmp_path, "integer", formula)) == [27, 24]

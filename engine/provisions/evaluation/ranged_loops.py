@@ -1,6 +1,6 @@
-"""Finds the loops that need not go over every step each time: running totals, ranks and the like.
+"""Finds the folds that need not go over every step each time: running totals, ranks and the like.
 
-Such a loop differs from one use to the next only in the bounds that it puts on one figure of the step, its key. Each
+A ranged loop differs from one use to the next only in the bounds that it puts on one figure of the step, its key. Each
 evaluator sorts the steps by that key once, and answers every use from the sorted steps.
 """
 
@@ -37,6 +37,14 @@ class Ranged:
     @property
     def key(self) -> Node:
         return self.bounds[0].key
+
+
+def is_remembered(fold: tree.Fold | tree.Loop) -> bool:
+    """Whether one answer serves every use, as with the total in `pay / sum(pay)`.
+
+    A list is made again, so that the work counted allows for whatever then goes through it.
+    """
+    return fold.self_contained and not fold.type.item
 
 
 def ranged(loop: tree.Loop) -> Ranged | None:

@@ -87,6 +87,11 @@ class Node:
         inner = frozenset[Variable]().union(*(child.variables for child in self.children))
         return inner | {self.variable} if isinstance(self, Stepped | Item) and self.variable else inner
 
+    @cached_property
+    def self_contained(self) -> bool:
+        """Whether it is the same at every step and for any arguments."""
+        return not (self.histories or self.variables or any(isinstance(each, Parameter) for each in self.walk()))
+
     def walk(self) -> Iterator[Node]:
         waiting = [self]
         while waiting:

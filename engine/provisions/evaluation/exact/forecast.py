@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from provisions.evaluation.exact.evaluating import Evaluating
-from provisions.evaluation.ranged_loops import ranged
+from provisions.evaluation.ranged_loops import is_remembered, ranged
 from provisions.evaluation.work_limit import RULE_WORK
 from provisions.language import tree
 from provisions.language.tree import Node
@@ -38,4 +38,4 @@ def least_work(working: Evaluating, fold: tree.Fold | tree.Loop, cursor: str, st
 
 
 def _may_skip_steps(fold: tree.Fold | tree.Loop) -> bool:
-    return bool(fold.folding.picks or (isinstance(fold, tree.Loop) and ranged(fold)))
+    return bool(fold.folding.picks or is_remembered(fold) or (isinstance(fold, tree.Loop) and ranged(fold)))

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from provisions.evaluation.batch.block_sizing import TooLarge
-from provisions.evaluation.batch.evaluating import Context, Evaluating, Finding, Forms, Work, at_once
+from provisions.evaluation.batch.evaluating import Context, Evaluating, Finding, Forms, Work, at_once, identity
 from provisions.evaluation.batch.marked_rows import REFER, Marked, Marks, chosen, failed, mark, merged, only, unwrapped
 from provisions.evaluation.batch.sorted_steps import sorted_steps
+from provisions.evaluation.ranged_loops import is_remembered
 from provisions.evaluation.work_limit import ITEMS_FOR_EACH_UNIT, RULE_WORK
 from provisions.language import tree
 from provisions.values import numbers
@@ -141,11 +142,26 @@ def _loop(block: Evaluating, node: tree.Loop, context: Context) -> Work:
     return (yield from _folded(block, node, context, gathered, merged(items.marks, marks)))
 
 
+def _remembering(form: Callable[[Evaluating, Any, Context], Work]) -> Callable[[Evaluating, Any, Context], Work]:
+    def remembering(block: Evaluating, node: tree.Fold | tree.Loop, context: Context) -> Work:
+        if not (context.steps and is_remembered(node)):
+            return (yield from form(block, node, context))
+        if (
+            key := (form, node, None if context.day is None else identity(context.day), context.case)
+        ) not in block.kept:
+            # The day is kept, so that its identity stays its own.
+            block.kept[key] = (yield from form(block, node, context)), context.day
+        result: Marked = block.kept[key][0]
+        return result
+
+    return remembering
+
+
 FORMS: Forms = {
     tree.Position: _position,
     tree.Item: _item,
     tree.Previous: _previous,
     tree.Next: _next,
-    tree.Fold: _fold,
-    tree.Loop: _loop,
+    tree.Fold: _remembering(_fold),
+    tree.Loop: _remembering(_loop),
 }

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -10,6 +10,7 @@ from provisions.evaluation.exact.evaluating import Evaluating, Forms
 from provisions.evaluation.exact.forecast import least_work
 from provisions.evaluation.exact.sorted_steps import sorted_steps
 from provisions.evaluation.exact.trace import Folded
+from provisions.evaluation.ranged_loops import is_remembered
 from provisions.evaluation.work_limit import ITEMS_FOR_EACH_UNIT
 from provisions.language import tree
 from provisions.values.faults import Fault
@@ -106,11 +107,29 @@ def _loop(working: Evaluating, node: tree.Loop) -> Any:
     return _folded(working, node, *_gather(working, node, node.variable.cursor, steps))
 
 
+def _remembering(form: Callable[[Evaluating, Any], Any]) -> Callable[[Evaluating, Any], Any]:
+    def remembering(working: Evaluating, node: tree.Fold | tree.Loop) -> Any:
+        context = working.context
+        if not (context.steps and is_remembered(node)):
+            return form(working, node)
+        if (key := (form, node, context.day, context.case)) not in working.kept:
+            start = len(context.worked.uses)
+            working.kept[key] = form(working, node), context.worked, context.worked.uses[start:]
+        value, first_user, uses = working.kept[key]
+        # A rule that was begun too deep in the stack starts again, with an empty trace.
+        if first_user is not context.worked and first_user.request == context.worked.request:
+            context.worked.uses += uses
+            working.kept[key] = value, context.worked, uses
+        return value
+
+    return remembering
+
+
 FORMS: Forms = {
     tree.Position: _position,
     tree.Item: _item,
     tree.Previous: _previous,
     tree.Next: _next,
-    tree.Fold: _fold,
-    tree.Loop: _loop,
+    tree.Fold: _remembering(_fold),
+    tree.Loop: _remembering(_loop),
 }
