@@ -66,9 +66,18 @@ variable(
 variable("final_salary", float, lambda v, p: where(v("years_in_position") < 3, v("average_salary"), v("salary")))
 variable("full_pension", float, lambda v, p: round_(v("final_salary") * v("pension_rate"), 2))
 variable(
+    "insured_months",
+    int,
+    lambda v, p: min_(
+        v("months"), complete_months(v("date_joined"), by_numpy.plus_months(*split(v("date_of_birth")), 66 * 12))
+    ),
+)
+variable(
     "social",
     float,
-    lambda v, p: max_(min_(0.2 + 0.01 * (v("months") // 12), 0.6) * min_(v("final_salary"), p.ceiling), p.minimum),
+    lambda v, p: max_(
+        min_(0.2 + 0.01 * (v("insured_months") // 12), 0.6) * min_(v("final_salary"), p.ceiling), p.minimum
+    ),
 )
 variable(
     "limited",

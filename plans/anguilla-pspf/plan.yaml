@@ -30,7 +30,7 @@ inputs:
   salary:
     type: money
     title: Yearly base salary
-    description: For a pension, the highest. For contributions, the current one.
+    description: For a pension, the highest. For contributions, the current one, or the highest so far where that is the one that counts.
     min: 0
     also: [Annual salary, Highest salary]
   commuted_share: {type: percent, title: Share of the pension taken as a gratuity, default: 25%, min: 0%, max: 25%}
@@ -46,6 +46,24 @@ inputs:
     description: Needed after less than three years in the position.
     optional: true
     min: 0
+  employer:
+    type: choice
+    choices: [government, agency]
+    title: Employer
+    description: The Government of Anguilla, or one of its agencies.
+    default: government
+  social_security_award:
+    type: money
+    title: Yearly Social Security age pension awarded for this service
+    description: If blank, it is estimated.
+    optional: true
+    min: 0
+  enquiry_date:
+    type: date
+    title: Day of the enquiry
+    description: Birthdays before it are not shown.
+    optional: true
+    two_digit_years_from: 2000
   payment_date: {type: date, title: Day for which the amount is wanted, two_digit_years_from: 2000}
   relationship: {type: choice, choices: [spouse, child], title: Relationship to the member}
   survivor_date_of_birth: {type: date, title: Survivor's date of birth, two_digit_years_from: 1930}
@@ -85,6 +103,13 @@ timelines:
     from: date(year(at(pension_start, date_of_retirement)) + 1, 1, 1)
     until: payment_date
     every: 1y
+  retirement_ages:
+    title: Birthdays on which the member could retire
+    source: review, Appendix A
+    step: retirement_age
+    from: first(possible_ages)
+    until: last(possible_ages)
+    every: 1
 
 calculations:
   retirement:
@@ -95,6 +120,14 @@ calculations:
         that: date_of_birth < date_joined <= date_of_retirement
         else: The dates of birth, joining and leaving are not in that order
         status: error
+      - &average_is_possible
+        that: not given(average_salary) or average_salary <= salary
+        else: The average salary is above the highest salary
+        status: error
+      - &is_a_member
+        that: date_of_retirement > fund_start
+        else: The member left before the Fund began in 2004, so belongs to the government's older scheme
+        source: review, Table 1.1
       - that: is_vested
         else: Less than 10 years of service
         source: review, Appendix A
@@ -115,6 +148,27 @@ calculations:
       - pension_at_retirement
       - pension_from_65
 
+  pension-at-each-age:
+    title: Pension and gratuity on retiring at each age
+    description: Each row is what 'retirement' gives on that birthday, for a member who serves until then with no rise.
+    as_of: date_of_retirement
+    requires:
+      - that: date_of_birth < date_joined
+        else: The date of joining is not after the date of birth
+        status: error
+      - *average_is_possible
+      - that: count(possible_ages) > 0
+        else: There is no birthday up to 70 on which the member could retire
+        source: review, Appendix A
+      - per: retirement_ages
+        that: >-
+          count(salaries) == 0
+          or (assuming(history_covers_last_years, date_of_retirement = birthday) and highest(annual_salary) == salary)
+        else: The salary history must cover the three years before, and its highest salary must be the one in the extract
+        status: error
+    rows: retirement_ages
+    outputs: [retirement_age, birthday, full_pension_at_age, gratuity_at_age, pension_at_age, pension_from_65_at_age]
+
   final-average-salary:
     title: Final average salary from a salary history
     as_of: date_of_retirement
@@ -129,6 +183,8 @@ calculations:
     as_of: date_of_retirement
     requires:
       - *dates_in_order
+      - *average_is_possible
+      - *is_a_member
       - that: not (is_vested and is_old_enough_to_retire)
         else: The member can retire now, so the calculation 'retirement' applies
         source: review, Appendix A
@@ -154,6 +210,7 @@ calculations:
     title: Contributions and interest, year by year
     as_of: date_of_retirement
     requires:
+      - *is_a_member
       - that: history_covers_contributions
         else: The salary history must start by the day that contributions began
         status: error
@@ -164,6 +221,8 @@ calculations:
     as_of: payment_date
     requires:
       - *dates_in_order
+      - *average_is_possible
+      - *is_a_member
       - that: at(is_vested, date_of_retirement)
         else: Less than 10 years of service
         source: review, Appendix A
@@ -181,6 +240,15 @@ calculations:
       - that: payment_date >= date_of_death and (not given(date_of_remarriage) or date_of_remarriage > date_of_death)
         else: The payment date, or the remarriage, is before the death
         status: error
+      - that: payment_date >= survivor_date_of_birth
+        else: The payment date is before the survivor's birth
+        status: error
+      - that: survivor_date_of_birth < date_of_death + (1y if relationship == "child" else 0y)
+        else: A spouse must be born before the member's death, and a child less than a year after it
+        status: error
+      - that: date_of_death >= fund_start
+        else: The member died before the Fund began in 2004
+        source: review, Table 1.1
       - that: relationship == "spouse" or child_pension_stops > date_of_death
         else: The child was too old at the member's death
         source: review, Appendix A

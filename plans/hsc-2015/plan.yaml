@@ -51,7 +51,9 @@ inputs:
 records:
   events:
     title: Changes of service and of the agreement
-    description: A member whose first change of service is not 'join' is taken to have been in service already.
+    description: >-
+      A member whose first change of service is not 'join' is taken to have been in service already. If the records
+      then start after 2015/16, a notice says that earlier years may be missing.
     order_by: [event_date, event]
     fields:
       event_date: {type: date, title: Day of the event, also: [Date], two_digit_years_from: 2000}
@@ -93,6 +95,13 @@ timelines:
     step: slice_number
     from: 0 if pension_without_buy_out > 0 else 1
     until: count(opens_slice)
+    every: 1
+  retirement_ages:
+    title: Birthdays on which the pension could start
+    source: guidance, paragraph 4.3
+    step: retirement_age
+    from: first(ages_with_factors)
+    until: last(ages_with_factors)
     every: 1
 
 calculations:
@@ -145,77 +154,92 @@ calculations:
         that: event not in ["join", "leave"] or in_service_after != previous(in_service_after, in_service_at_outset)
         else: Joining and leaving must alternate
         status: error
-      - per: events
+      - &asks_in_service
+        per: events
         that: not is_request or in_service_after
         else: Only a contributing member may ask for a buy-out
         source: guidance, paragraph 1.5
         status: error
-      - per: events
+      - &not_lapsed
+        per: events
         that: not concerns_agreement or standing_before != "lapsed"
         else: Payment did not resume after the suspension, so the agreement is deemed revoked and no other is allowed
         source: guidance, paragraph 2.13
         status: error
-      - per: events
+      - &not_revoked
+        per: events
         that: not concerns_agreement or standing_before != "revoked"
         else: The agreement has been revoked
         source: guidance, paragraph 2.14
         status: error
-      - per: events
+      - &not_ended
+        per: events
         that: not concerns_agreement or standing_before != "ended"
         else: The agreement has already ended, after the RRA or at normal pension age
         source: guidance, paragraphs 1.16 and 2.12
         status: error
-      - per: events
+      - &single_agreement
+        per: events
         that: not concerns_agreement or (event == "apply") == (standing_before == "none")
         else: A member has a single agreement, which starts with one application
         source: guidance, paragraph 1.4
         status: error
-      - per: events
+      - &single_suspension
+        per: events
         that: event != "suspend" or suspensions == 1
         else: Only one suspension is allowed
         source: guidance, paragraph 2.13
         status: error
-      - per: events
+      - &suspends_after_start
+        per: events
         that: event != "suspend" or event_date >= agreement_start
         else: The agreement cannot be suspended before it starts
         source: guidance, paragraph 1.13
         status: error
-      - per: events
+      - &increases_while_paying
+        per: events
         that: event != "increase" or standing_before != "suspended"
         else: A suspended agreement cannot be increased
         source: guidance, paragraph 2.13
         status: error
-      - per: events
+      - &resumes_in_time
+        per: events
         that: event != "resume" or (standing_before == "suspended" and starts_a_year)
         else: Payment can resume only after a suspension, on 1 April or the first day of service in a scheme year
         source: guidance, paragraph 2.13
         status: error
-      - per: events
+      - &whole_age
+        per: events
         that: not is_request or event_rra == years(complete_years(event_rra))
         else: The RRA must be a whole age
         source: guidance, paragraph 2.4
         status: error
-      - per: events
+      - &increase_is_earlier
+        per: events
         that: event != "increase" or buy_out > previous(buy_out, 0y)
         else: A buy-out cannot be reduced, and an increase must ask for an earlier RRA
         source: guidance, paragraph 2.14
         status: error
-      - per: events
+      - &below_npa
+        per: events
         that: not is_request or buy_out > 0y
         else: The RRA is not below normal pension age
         source: guidance, paragraph 2.4
         status: error
-      - per: events
+      - &within_rral
+        per: events
         that: not is_request or event_rra >= years(earliest_allowed)
         else: The RRA is below the earliest allowed (RRAL)
         source: guidance, paragraphs 3.2 and 3.4
         status: error
-      - per: events
+      - &rra_to_come
+        per: events
         that: not is_request or date_at_age(date_of_birth, event_rra) > effective_date
         else: The member has already reached the RRA
         source: guidance, paragraph 2.12
         status: error
-      - per: events
+      - &rate_is_published
+        per: events
         that: not is_request or has_rate(part_age, buy_out, effective_date)
         else: No contribution rate is published for this age and period
         source: guidance, Appendix B
@@ -256,6 +280,71 @@ calculations:
       - adjustment_factor
       - adjusted_pension
       - pension
+
+  deferred-statement:
+    title: Statement of slices for a deferred member
+    description: Amounts are revalued to the calculation date, and ages follow stated government policy.
+    as_of: calculation_date
+    requires:
+      - *event_is_past
+      - *service_alternates
+      - *asks_in_service
+      - *not_lapsed
+      - *not_revoked
+      - *not_ended
+      - *single_agreement
+      - *single_suspension
+      - *suspends_after_start
+      - *increases_while_paying
+      - *resumes_in_time
+      - *whole_age
+      - *increase_is_earlier
+      - *below_npa
+      - *within_rral
+      - *rra_to_come
+      - *rate_is_published
+      - *year_is_past
+      - *earnings_match_service
+      - that: service_days(calculation_date, calculation_date) == 0
+        else: The member is still in service. Is a leave event missing?
+        source: guidance, paragraph 4.5
+    rows: slices
+    outputs: [normal_pension_age, slice_buy_out, expected_rra, expected_due, slice_pension, deferred_pension]
+
+  pension-at-each-age:
+    title: Pension earned so far, if it starts at each age
+    description: >-
+      Amounts are revalued to the calculation date, and nothing is added for later service or prices. Only ages for which
+      the tables have every factor are shown.
+    as_of: calculation_date
+    requires:
+      - *event_is_past
+      - *service_alternates
+      - *asks_in_service
+      - *not_lapsed
+      - *not_revoked
+      - *not_ended
+      - *single_agreement
+      - *single_suspension
+      - *suspends_after_start
+      - *increases_while_paying
+      - *resumes_in_time
+      - *whole_age
+      - *increase_is_earlier
+      - *below_npa
+      - *within_rral
+      - *rra_to_come
+      - *rate_is_published
+      - *year_is_past
+      - *earnings_match_service
+      - that: count(ages_with_factors) > 0
+        else: >-
+          No birthday to come, up to 75, has a factor for every slice. The full factors are in the guidance on early
+          and late retirement; add the scheme's tables by amendment
+        source: guidance, paragraph 4.2
+        status: error
+    rows: retirement_ages
+    outputs: [retirement_age, birthday, accrued_pension, pension_at_age]
 
   ill-health-or-death:
     title: Pension earned, and service to come, on ill-health retirement or death

@@ -14,6 +14,21 @@ provisions:
     source: review, Appendix D
     value: 65y
 
+  first_insured_age:
+    title: First age that Social Security covers
+    type: integer
+    source: review, Appendix D
+    value: 16
+
+  last_insured_age:
+    title: Last age that Social Security covers
+    type: integer
+    source: review, Appendix D
+    interpretation: >-
+      Cover is for those between the ages of 16 and 65. Both ages are taken as included, so it ends the day before the
+      66th birthday. Service outside them earns no Social Security.
+    value: 65
+
   wage_ceiling:
     title: Most wages insured in a month
     type: money

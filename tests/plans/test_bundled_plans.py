@@ -32,6 +32,7 @@ HISTORY = {"events": "events", "earnings": "earnings"}
     ("name", "calculation", "members", "records"),
     [
         ("anguilla-pspf", "retirement", "retirements", {}),
+        ("anguilla-pspf", "pension-at-each-age", "retirements", {}),
         ("anguilla-pspf", "leaving", "leavers", {"salaries": "salaries"}),
         ("anguilla-pspf", "final-average-salary", "leavers", {"salaries": "salaries"}),
         ("anguilla-pspf", "contribution-history", "leavers", {"salaries": "salaries"}),
@@ -41,6 +42,8 @@ HISTORY = {"events": "events", "earnings": "earnings"}
         ("hsc-2015", "errbo-quote", "applications", {}),
         ("hsc-2015", "errbo-agreement", "members", HISTORY),
         ("hsc-2015", "retirement", "members", HISTORY),
+        ("hsc-2015", "deferred-statement", "members", HISTORY),
+        ("hsc-2015", "pension-at-each-age", "members", HISTORY),
         ("hsc-2015", "ill-health-or-death", "members", HISTORY),
         ("variable-annuity", "benefit", "members", {}),
     ],
@@ -52,7 +55,7 @@ def test_sample_extracts_run_and_explain(name, calculation, members, records):
     run = run_both(plan, calculation, extract, records=files)
     assert run.counts["ok"] > 0
     assert run.counts["error"] == 0
-    for member, status in rows_of(run, "member_id", "status"):
+    for member, status in dict(rows_of(run, "member_id", "status")).items():
         assert f"Status: {status}" in str(plan.explain(calculation, extract, member, records=files))
 
 

@@ -8,7 +8,9 @@ source: review, Table 4.2
 
 provisions:
   normal_retirement_age:
-    interpretation: Early retirement age rises with it, to 62. Those who left before 2022 keep their age.
+    interpretation: >-
+      This moves those due at 60 as well as those due at 65; retirement-age-65-to-67 is the other reading. Early
+      retirement age rises with it, to 62. Those who left before 2022 keep their age.
     versions:
       - from: 2022-01-02   # the first day out of service of someone who served in 2022
         cases:

@@ -91,7 +91,7 @@ provisions:
     source: review, chapter 2
     interpretation: >-
       The rate is that for the age at the start of the year. With no sex given, the rates are blended as the active
-      members are in Table C.2.
+      members are in Table C.2. The table gives a man of 65 another 17.8 years, where the review says 18.9; women agree.
     cases:
       - when: given(sex)
         then: gam_1994(age - 1, sex)
@@ -129,7 +129,7 @@ provisions:
   member_paid:
     interpretation: There is no salary history, so past salaries are today's, taken back at the assumed rise.
     formula: >-
-      at(member_contribution, paid_from) * complete_months(paid_from, paid_to) / 12
+      at(member_contribution, paid_from) * complete_months(months_from, months_to) / 12
       / (1 + salary_growth) ^ (projection_year - calendar_year)
 
 tables:
@@ -315,6 +315,9 @@ scenarios:
   retirement-age-67:
     title: Retirement at 67
     with: [retirement-age-67]
+  retirement-age-65-to-67:
+    title: Retirement at 67, only for those due at 65
+    with: [retirement-age-65-to-67]
   offset:
     title: The offset
     with: [social-security-offset]

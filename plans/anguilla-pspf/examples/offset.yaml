@@ -110,3 +110,34 @@ examples:
     with: [offset-after-gratuity]
     given: {date_of_birth: 1979-01-01, date_of_retirement: 2044-01-01, salary: 48000, commuted_share: 25%}
     expect: {gratuity: 75000, pension_at_retirement: 9600, pension_from_65: 9600}
+
+  - name: Service after the age of 65 earns no Social Security
+    source: review, Appendix D; ages 40 to 65 are 26 insured years, so (80% - 46%) x 48,000
+    given: {date_of_birth: 1969-01-01, date_joined: 2009-01-01, date_of_retirement: 2039-01-01, salary: 48000}
+    expect: {full_pension: 18000, net_pension: 16320}
+
+  - name: Nor does service before 16
+    source: review, Appendix D; ages 16 to 54 are 39 insured years, so (80% - 59%) x 48,000
+    given: {date_of_birth: 1970-01-01, date_joined: 1984-01-01, date_of_retirement: 2025-01-01, salary: 48000}
+    expect: {net_pension: 10080}
+
+  - name: Social Security averages the best 3 of the last 15 years, each within the ceiling
+    source: review, Appendix D; 50% x (84,000 + 72,000 + 66,000) / 3 = 37,000, so 80% x 100,000 - 37,000 is the room
+    given:
+      date_of_birth: 1969-01-01
+      date_of_retirement: 2034-01-01
+      salary: 100000
+      salaries:
+        - {effective_date: 2004-01-01, annual_salary: 80000, position: Clerk}
+        - {effective_date: 2019-01-01, annual_salary: 72000, position: Clerk}
+        - {effective_date: 2020-01-01, annual_salary: 48000, position: Clerk}
+        - {effective_date: 2025-01-01, annual_salary: 100000, position: Clerk}
+        - {effective_date: 2026-01-01, annual_salary: 48000, position: Clerk}
+        - {effective_date: 2033-01-01, annual_salary: 60000, position: Clerk}
+        - {effective_date: 2033-07-01, annual_salary: 72000, position: Clerk}
+    expect: {social_security_pension: 37000, room_under_limit: 43000}
+
+  - name: An actual Social Security award is used as it stands
+    source: review, section 5.3; 80% x 48,000 - 25,000
+    given: {date_of_birth: 1969-01-01, date_of_retirement: 2034-01-01, salary: 48000, social_security_award: 25000}
+    expect: {net_pension: 13400}

@@ -115,3 +115,41 @@ examples:
     with: [retirement-age-67]
     given: {date_of_birth: 1968-01-01, date_joined: 2022-01-01, date_of_retirement: 2035-01-01}
     expect: {normal_retirement_age: 67}
+
+  - name: An average above the highest salary cannot be right
+    given: {years_in_position: 1, average_salary: 60000.01}
+    expect: {status: error, message: above the highest salary}
+
+  - name: A member whose last day was 31 December 2003 left before the Fund began
+    source: review, Table 1.1
+    given: {date_of_birth: 1944-01-01, date_joined: 1974-01-01, date_of_retirement: 2004-01-01}
+    expect: {status: ineligible, message: before the Fund began}
+
+  - name: One who served on its first day is a member
+    source: 30 x 2% x 60,000
+    given: {date_of_birth: 1944-01-01, date_joined: 1974-01-01, date_of_retirement: 2004-01-02}
+    expect: {full_pension: 36000}
+
+  - name: On the other reading of retirement at 67, a member due at 60 keeps 60
+    source: review, Table 4.2
+    with: [retirement-age-65-to-67]
+    given: {date_of_birth: 1972-01-02, date_of_retirement: 2034-01-02}
+    expect: {normal_retirement_age: 60}
+
+  - name: On that reading, a member due at 65 who was 49 in 2022 moves to 67
+    source: review, Table 4.2
+    with: [retirement-age-65-to-67]
+    given: {date_of_birth: 1972-01-02, date_joined: 2004-01-01, date_of_retirement: 2034-01-02}
+    expect: {normal_retirement_age: 67}
+
+  - name: On that reading, one who was 50 keeps 65
+    source: review, Table 4.2
+    with: [retirement-age-65-to-67]
+    given: {date_of_birth: 1972-01-01, date_joined: 2021-12-31, date_of_retirement: 2034-01-02}
+    expect: {normal_retirement_age: 65}
+
+  - name: On that reading, a new hire over 50 moves to 67
+    source: review, Table 4.2
+    with: [retirement-age-65-to-67]
+    given: {date_of_birth: 1968-01-01, date_joined: 2022-01-01, date_of_retirement: 2035-01-01}
+    expect: {normal_retirement_age: 67}

@@ -42,3 +42,24 @@ examples:
   - name: A payment date before the death is an error
     given: {survivor_date_of_birth: 1960-01-01, payment_date: 2022-03-09}
     expect: {status: error, message: before the death}
+
+  - name: Nobody is paid before birth
+    given: {relationship: child, survivor_date_of_birth: 2022-06-01, payment_date: 2022-05-31}
+    expect: {status: error, message: before the survivor's birth}
+
+  - name: A child born within a year of the death is paid from birth
+    given: {relationship: child, survivor_date_of_birth: 2023-03-09, payment_date: 2023-03-09}
+    expect: {survivor_pension_payable: 5000.01, survivor_pension_stops: [2041-03-09]}
+
+  - name: A child born a year after the death is an error
+    given: {relationship: child, survivor_date_of_birth: 2023-03-10}
+    expect: {status: error, message: less than a year after}
+
+  - name: So is a spouse who was not yet born
+    given: {survivor_date_of_birth: 2022-03-10}
+    expect: {status: error, message: must be born before}
+
+  - name: A death before the Fund began
+    source: review, Table 1.1
+    given: {survivor_date_of_birth: 1950-01-01, date_of_death: 2003-12-31}
+    expect: {status: ineligible, message: before the Fund began}

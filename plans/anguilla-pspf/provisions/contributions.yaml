@@ -35,7 +35,7 @@ provisions:
     type: date
     source: review, chapter 6
     interpretation: Pensions were unfunded until the Fund began in 2004, so no contributions are counted before then.
-    formula: max(date_joined, 2004-01-01)
+    formula: max(date_joined, fund_start)
 
   history_covers_contributions:
     title: The salary history starts by the day that contributions began
@@ -46,6 +46,7 @@ provisions:
   paid_from:
     title: First day of contributions in the year
     type: date
+    working: true
     source: review, Appendix A
     per: contribution_years
     formula: max(date(calendar_year, 1, 1), contributions_start)
@@ -53,18 +54,79 @@ provisions:
   paid_to:
     title: Day after the last contribution in the year
     type: date
+    working: true
     source: review, Appendix A
     per: contribution_years
     formula: min(date(calendar_year + 1, 1, 1), date_of_retirement)
+
+  month_start:
+    title: Start of the month of contributions in which a day falls
+    type: date
+    working: true
+    source: review, Appendix A
+    interpretation: >-
+      Complete months are counted from the first day of contributions, so that the years add up to the whole. A month
+      belongs to the year in which it ends.
+    parameters:
+      any_day: {type: date}
+    formula: contributions_start + months(complete_months(contributions_start, any_day))
+
+  pensionable_salary:
+    title: Salary on which contributions are paid
+    type: money
+    source: review, chapter 2, method 5
+    interpretation: The employer is taken to be the government unless the extract says otherwise.
+    per: salaries
+    cases:
+      - when: employer == "government" and date_joined < 2014-01-01
+        then: max(annual_salary, previous(pensionable_salary, 0))
+      - otherwise: annual_salary
+
+  salary_counts_from:
+    title: Start of the first month of contributions on this salary
+    type: date
+    working: true
+    source: review, Appendix A
+    interpretation: A month has the salary of its first day.
+    per: salaries
+    cases:
+      - when: effective_date <= contributions_start
+        then: contributions_start
+      - otherwise: contributions_start + months(complete_months(contributions_start, effective_date - 1d) + 1)
+
+  salary_counts_to:
+    title: Day after the last month of contributions on this salary
+    type: date
+    working: true
+    source: review, Appendix A
+    per: salaries
+    formula: next(salary_counts_from, date_of_retirement)
+
+  months_from:
+    title: Start of the year's first month of contributions
+    type: date
+    working: true
+    source: review, Appendix A
+    per: contribution_years
+    formula: month_start(paid_from)
+
+  months_to:
+    title: Day after the year's last complete month of contributions
+    type: date
+    working: true
+    source: review, Appendix A
+    per: contribution_years
+    formula: month_start(paid_to)
 
   member_paid:
     title: Member's contributions in the year
     type: money
     better: lower
     source: review, Appendix A
-    interpretation: Each change of salary counts for the complete months from its date to the end of the year.
     per: contribution_years
-    formula: round(sum(salary_change * accrue(member_rate, max(effective_date, paid_from), paid_to)), 2)
+    formula: >-
+      round(sum(pensionable_salary
+                * accrue(member_rate, max(salary_counts_from, months_from), min(salary_counts_to, months_to))), 2)
 
   employer_paid:
     title: Employer's contributions in the year
@@ -72,7 +134,9 @@ provisions:
     better: neither
     source: review, Appendix A
     per: contribution_years
-    formula: round(sum(salary_change * accrue(employer_rate, max(effective_date, paid_from), paid_to)), 2)
+    formula: >-
+      round(sum(pensionable_salary
+                * accrue(employer_rate, max(salary_counts_from, months_from), min(salary_counts_to, months_to))), 2)
 
   interest_rate:
     title: Interest on a member's contributions

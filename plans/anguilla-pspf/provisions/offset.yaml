@@ -20,11 +20,63 @@ provisions:
       Pensions Act says highest emoluments.
     value: 80%
 
+  insured_from:
+    title: First day of service that Social Security covers
+    type: date
+    source: review, Appendix D
+    formula: max(date_joined, date_of_birth + years(first_insured_age))
+
+  insured_to:
+    title: Day after the last service that Social Security covers
+    type: date
+    source: review, Appendix D
+    formula: min(date_of_retirement, date_of_birth + years(last_insured_age + 1))
+
+  insured_years:
+    title: Complete years of service that Social Security covers
+    type: integer
+    source: review, Appendix D and chapter 2, method 7
+    formula: max(complete_years(insured_from, insured_to), 0)
+
+  years_of_known_wages:
+    title: Of the last 15 insured years, those that the salary history covers
+    type: integer
+    working: true
+    source: review, Appendix D
+    interpretation: Years are counted back from the end of insured service.
+    formula: min(complete_years(max(first(effective_date, insured_to), insured_from), insured_to), 15)
+
+  wages_in_year:
+    title: Insured wages in a year
+    type: money
+    source: review, Appendix D
+    interpretation: A month has the salary of its first day, up to the ceiling.
+    parameters:
+      years_back: {type: integer}
+    formula: >-
+      average_over(spells(min(annual_salary, 12 * wage_ceiling), from = effective_date),
+                   insured_to - years(years_back), insured_to - years(years_back - 1) - 1d, counting = months_back)
+
+  insured_wages:
+    title: Yearly wages on which Social Security is based
+    type: money
+    source: review, section 5.2 and Appendix D
+    interpretation: >-
+      With a salary history it is the average of the best 3 of the last 15 years, which need not be consecutive.
+      Without one it is final average salary, as in the examples of section 5.2.
+    cases:
+      - when: count(salaries) > 0 and years_of_known_wages > 0
+        then: best_average(wages_in_year(back) for back in sequence(1, years_of_known_wages), 3)
+      - otherwise: final_average_salary
+
   social_security_pension:
     title: Social Security pension earned in this service
     type: money
-    source: review, section 5.2 and Table 5.4
-    formula: age_pension(floor(service_years), final_average_salary)
+    source: review, sections 5.2 and 5.3, and Table 5.4
+    cases:
+      - when: given(social_security_award)
+        then: social_security_award
+      - otherwise: age_pension(insured_years, insured_wages)
 
   room_under_limit:
     title: Most that the Fund may pay beside Social Security

@@ -41,22 +41,14 @@ provisions:
     source: review, Appendix A
     formula: max(date_of_retirement - 3y, date_joined)
 
-  salary_change:
-    title: Change of salary
-    type: money
-    source: review, Appendix A
-    per: salaries
-    formula: annual_salary - previous(annual_salary, 0)
-
   three_year_average:
     title: Average salary over the last three years
     type: money
     source: review, Appendix A
-    interpretation: Each change of salary counts for the complete months from its date to the end.
+    interpretation: Complete months are counted back from retirement, and each has the salary of its first day.
     formula: >-
-      sum(salary_change * complete_months(max(effective_date, averaging_start), date_of_retirement)
-          where effective_date < date_of_retirement)
-      / complete_months(averaging_start, date_of_retirement)
+      average_over(spells(annual_salary, from = effective_date), averaging_start, date_of_retirement - 1d,
+                   counting = months_back)
 
   history_covers_last_years:
     title: The salary history covers the last three years

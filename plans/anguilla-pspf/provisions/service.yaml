@@ -2,6 +2,13 @@
 format: 1
 
 provisions:
+  fund_start:
+    title: Day on which the Fund began
+    type: date
+    source: review, Table 1.1 and chapter 6
+    interpretation: Those whose last day of service was earlier are in the government's older scheme, and are not members.
+    value: 2004-01-01
+
   service_years:
     title: Pensionable service, in years
     type: number

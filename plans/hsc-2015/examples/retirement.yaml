@@ -156,3 +156,41 @@ examples:
         - {year_ending: 2019-03-31, pensionable_pay: 54000}
         - {year_ending: 2020-03-31, pensionable_pay: 54000}
     expect: {normal_pension_age: 66y, accrued_pension: 2104.25, prospective_service: 1}
+
+  - name: Paragraph 1.13, retirement ends service, so a stop on the day before keeps the year's buy-out
+    source: 1,072.248 + 1,032 + 24,000 / 54
+    given:
+      date_of_birth: 1955-09-12
+      calculation_date: 2020-09-12
+      events:
+        - {event_date: 2018-04-01, event: apply, event_rra: 65y}
+        - {event_date: 2020-09-11, event: revoke}
+      earnings: &to_september
+        - {year_ending: 2019-03-31, pensionable_pay: 54000}
+        - {year_ending: 2020-03-31, pensionable_pay: 54000}
+        - {year_ending: 2021-03-31, pensionable_pay: 24000}
+    expect: {slice_rra: [65y], pension: 2548.69}
+
+  - name: Paragraph 1.13, a stop one day earlier loses it
+    source: 444.44 x 0.946 + 2,104.25
+    given:
+      date_of_birth: 1955-09-12
+      calculation_date: 2020-09-12
+      events:
+        - {event_date: 2018-04-01, event: apply, event_rra: 65y}
+        - {event_date: 2020-09-10, event: revoke}
+      earnings: *to_september
+    expect: {slice_pension: [444.44, 2104.25], pension: 2524.69}
+
+  - name: Records that start after 2015/16 with no join event give a notice
+    source: 1,000 x 1.032
+    calculation: ill-health-or-death
+    given:
+      earnings: [{year_ending: 2020-03-31, pensionable_pay: 54000}]
+    expect: {accrued_pension: 1032, notice: earlier years of earnings may be missing}
+
+  - name: With a join event, a missing first year is an error
+    given:
+      events: [{event_date: 2019-03-31, event: join}]
+      earnings: [{year_ending: 2020-03-31, pensionable_pay: 54000}]
+    expect: {status: error, message: "scheme_year 2018-04-01: There must be earnings"}

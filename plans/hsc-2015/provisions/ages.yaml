@@ -41,10 +41,11 @@ provisions:
   year_start:
     title: The 1 April that starts the scheme year
     type: date
+    working: true
     source: guidance, paragraph 1.11
     parameters:
       any_day: {type: date}
-    formula: date(year(any_day - 3m), 4, 1)
+    formula: start_of_year(any_day, 2015-04-01)
 
   in_time:
     title: The request is in time

@@ -35,6 +35,7 @@ provisions:
   is_stopped:
     title: Payment is suspended and has not resumed
     type: boolean
+    working: true
     source: guidance, paragraph 2.13
     per: scheme_years
     formula: >-
@@ -72,10 +73,13 @@ provisions:
     per: scheme_years
     parameters:
       stop: {type: date}
-    formula: >-
-      year_pay
-      * service_days(scheme_year, min(stop, at(normal_pension_date, scheme_year), last_day_counted + 1d) - 1d)
-      / max(days_served, 1)
+    cases:
+      - when: days_served == 0
+        then: 0
+      - otherwise: >-
+          year_pay
+          * service_days(scheme_year, min(stop - 1d, at(normal_pension_date, scheme_year) - 1d, last_day_counted))
+          / days_served
 
   covered_pay:
     title: Pay on which the buy-out applies

@@ -5,6 +5,7 @@ provisions:
   is_request:
     title: The event asks for a buy-out
     type: boolean
+    working: true
     source: guidance, paragraphs 1.11 and 1.12
     per: events
     formula: event in ["apply", "increase"]
@@ -12,6 +13,7 @@ provisions:
   concerns_agreement:
     title: The event concerns the agreement
     type: boolean
+    working: true
     source: guidance, paragraph 1.4
     per: events
     formula: event not in ["join", "leave"]
@@ -19,6 +21,7 @@ provisions:
   starts_a_year:
     title: The event is on 1 April, or on the first day of service in its scheme year
     type: boolean
+    working: true
     source: guidance, paragraphs 1.11 and 1.12
     per: events
     formula: >-
@@ -91,22 +94,38 @@ provisions:
     per: events
     formula: rate_for(part_age, buy_out) - rate_for(part_age, previous(buy_out, 0y))
 
+  last_day_that_could_be_served:
+    title: Last day that could be served in the event's scheme year
+    type: date
+    working: true
+    source: guidance, paragraph 1.13
+    per: events
+    cases:
+      - when: service_ends
+        then: min(end_of_year(event_date, 2015-04-01), calculation_date - 1d)
+      - otherwise: end_of_year(event_date, 2015-04-01)
+
   stops_from:
     title: First scheme year without a buy-out, after payment stops
     type: date
     source: guidance, paragraphs 1.13 and 2.14
+    interpretation: >-
+      Paragraph 2.14 excepts a suspension for hardship from going back to 31 March, and paragraph 1.13 does not.
+      Paragraph 1.13 is followed, because paragraph 1.14 gives all of a year's pension one RRA. So any stop before the
+      year's last day of service is refunded, and the year has no buy-out.
     per: events
     cases:
-      - when: service_days(event_date + 1d, year_start(event_date) + 1y - 1d) == 0
+      - when: service_days(event_date + 1d, last_day_that_could_be_served) == 0
         then: year_start(event_date) + 1y
       - otherwise: year_start(event_date)
 
   suspensions:
     title: Suspensions so far
     type: integer
+    working: true
     source: guidance, paragraph 2.13
     per: events
-    formula: previous(suspensions, 0) + (1 if event == "suspend" else 0)
+    formula: count(e for e in events where e.event == "suspend" and e.event_date <= event_date)
 
   resume_by:
     title: Start of the scheme year in which payment must resume
@@ -133,6 +152,7 @@ provisions:
     title: Standing of the agreement before the event
     type: choice
     choices: &standings [none, paying, suspended, lapsed, revoked, ended]
+    working: true
     source: guidance, paragraphs 2.12 to 2.14
     interpretation: >-
       A member who is out of service when payment is due to resume may resume on the first day of service in that
@@ -153,6 +173,7 @@ provisions:
     title: Standing of the agreement after the event
     type: choice
     choices: *standings
+    working: true
     source: guidance, paragraphs 2.12 to 2.14
     per: events
     cases:

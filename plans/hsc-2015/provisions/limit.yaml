@@ -49,7 +49,7 @@ provisions:
     interpretation: The guidance is silent on part months. The NHS schemes round early payment up to whole months.
     parameters:
       gap: {type: period}
-    formula: complete_months(gap) + min(odd_days(gap), 1)
+    formula: complete_months(gap) + (1 if odd_days(gap) > 0 else 0)
 
   potential_value:
     title: Most pension that a buy-out could provide (B)
@@ -85,11 +85,6 @@ provisions:
       start: {type: date}
       yearly_pay: {type: money}
       bought: {type: money}
-    cases:
-      - when: within_limit(potential_value(rram, start, yearly_pay), bought)
-        then: rram
-      - when: rram + 1 <= latest_rra and within_limit(potential_value(rram + 1, start, yearly_pay), bought)
-        then: rram + 1
-      - when: rram + 2 <= latest_rra and within_limit(potential_value(rram + 2, start, yearly_pay), bought)
-        then: rram + 2
-      - otherwise: latest_rra + 1
+    formula: >-
+      first(age for age in sequence(rram, latest_rra) where within_limit(potential_value(age, start, yearly_pay), bought),
+            latest_rra + 1)

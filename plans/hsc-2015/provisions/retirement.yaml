@@ -21,22 +21,38 @@ tables:
     file: tables/late-factors-2015.csv
 
 provisions:
+  bought_out_pay:
+    title: Pay on which the buy-out applies, once service has ended
+    type: money
+    source: guidance, paragraphs 1.13 and 1.14
+    per: scheme_years
+    formula: assuming(covered_pay, service_ends = true)
+
+  pension_starts:
+    title: Day on which the pension starts
+    type: date
+    working: true
+    source: guidance, paragraph 4.3
+    formula: calculation_date
+
   pension_without_buy_out:
     title: Revalued pension earned with no buy-out
     type: money
     source: guidance, paragraphs 2.14 and 4.3
-    formula: sum((year_pay - covered_pay) * pension_per_pound)
+    formula: sum((year_pay - bought_out_pay) * pension_per_pound)
 
   longest_buy_out:
     title: Longest buy-out under which pension has been earned so far
     type: period
+    working: true
     source: guidance, paragraph 2.6
     per: scheme_years
-    formula: year_buy_out if covered_pay > 0 else previous(longest_buy_out, 0y)
+    formula: year_buy_out if bought_out_pay > 0 else previous(longest_buy_out, 0y)
 
   opens_slice:
     title: The year is the first with its RRA
     type: boolean
+    working: true
     source: guidance, paragraph 4.4
     per: scheme_years
     formula: longest_buy_out > previous(longest_buy_out, 0y)
@@ -68,7 +84,7 @@ provisions:
     cases:
       - when: slice_number == 0
         then: round(pension_without_buy_out, 2)
-      - otherwise: round(sum(covered_pay * pension_per_pound where year_buy_out == slice_buy_out), 2)
+      - otherwise: round(sum(bought_out_pay * pension_per_pound where year_buy_out == slice_buy_out), 2)
 
   slice_due:
     title: Day on which the slice is due
@@ -82,7 +98,7 @@ provisions:
     type: integer
     source: guidance, paragraph 4.3
     per: slices
-    formula: months_before(period_between(calculation_date, max(slice_due, calculation_date)))
+    formula: months_before(period_between(pension_starts, max(slice_due, pension_starts)))
 
   months_late:
     title: Months late
@@ -90,7 +106,7 @@ provisions:
     source: guidance, paragraph 4.3
     interpretation: The guidance is silent on part months. The NHS schemes count complete months for late payment.
     per: slices
-    formula: max(complete_months(slice_due, calculation_date), 0)
+    formula: max(complete_months(slice_due, pension_starts), 0)
 
   adjustment_factor:
     title: Adjustment for early or late payment

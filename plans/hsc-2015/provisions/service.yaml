@@ -5,49 +5,73 @@ provisions:
   in_service_at_outset:
     title: In service before the first event
     type: boolean
+    working: true
     source: guidance, paragraph 2.15
     formula: first(event == "leave" where event in ["join", "leave"], true)
 
   in_service_after:
     title: In service after the event
     type: boolean
+    working: true
     source: guidance, paragraph 2.15
     per: events
     formula: event == "join" or (event != "leave" and previous(in_service_after, in_service_at_outset))
 
-  days_from:
-    title: Days from one date to another, counting both
-    type: integer
-    source: guidance, paragraph 1.13
-    parameters:
-      first_day: {type: date}
-      last_day: {type: date}
-    formula: max(days_between(first_day, last_day) + 1, 0)
-
   service_days:
     title: Days of pensionable service
-    description: Each joining adds the days from then on, and each leaving takes them away.
+    description: The first and last days are both counted, and so are the days of joining and leaving.
     type: integer
     source: guidance, paragraphs 1.13 and 2.15
     parameters:
       first_day: {type: date}
       last_day: {type: date}
     formula: >-
-      (days_from(first_day, last_day) if in_service_at_outset else 0)
-      + sum(days_from(max(first_day, event_date), last_day) where event == "join")
-      - sum(days_from(max(first_day, event_date + 1d), last_day) where event == "leave")
+      days_in(spells(event == "join" where event in ["join", "leave"],
+                     from = event_date if event == "join" else event_date + 1d,
+                     otherwise = in_service_at_outset),
+              first_day, last_day)
+
+  service_ends:
+    title: Service ends the day before the calculation date
+    type: boolean
+    working: true
+    source: guidance, paragraph 1.13
+    interpretation: >-
+      Retirement, ill health and death end service, with or without a leave event, so benefits assume that this is
+      true. A statement of contributions does not end it.
+    value: false
+
+  first_year_on_record:
+    title: First scheme year with earnings or an event
+    type: date
+    working: true
+    source: guidance, paragraph 1.11
+    formula: year_start(min(first(year_ending, calculation_date - 1d), first(event_date, calculation_date)))
+
+  assumed_first_year:
+    title: First year of service, where there is no join event and earlier years of earnings may be missing
+    description: Give the member's join event, or the earnings of the earlier years.
+    type: date
+    source: guidance, paragraph 1.11
+    estimate: true
+    formula: first_year_on_record
 
   first_scheme_year:
     title: First scheme year of the member's history
     type: date
+    working: true
     source: guidance, paragraph 1.11
-    formula: >-
-      max(earliest_start,
-          year_start(min(first(year_ending, calculation_date - 1d), first(event_date, calculation_date))))
+    cases:
+      - when: first_year_on_record <= earliest_start
+        then: earliest_start
+      - when: in_service_at_outset
+        then: assumed_first_year
+      - otherwise: first_year_on_record
 
   year_end:
     title: Last day of the scheme year
     type: date
+    working: true
     source: guidance, paragraph 1.13
     per: scheme_years
     formula: scheme_year + 1y - 1d
@@ -55,6 +79,7 @@ provisions:
   last_day_counted:
     title: Last day counted in the scheme year
     type: date
+    working: true
     source: guidance, paragraph 1.13
     per: scheme_years
     formula: min(year_end, calculation_date - 1d)

@@ -1,0 +1,21 @@
+# yaml-language-server: $schema=../../../schemas/amendment.schema.json
+format: 1
+amendment: retirement-age-65-to-67
+title: Retirement at 67 in place of 65, for new hires, and members under 50 in 2022
+status: proposed
+recorded: 2021-06-23
+source: review, Table 4.2
+
+provisions:
+  normal_retirement_age:
+    interpretation: >-
+      Those due at 60 keep that age, which fits the review's finding of no effect for fifteen years;
+      retirement-age-67 is the other reading. Early retirement age rises to 62. Those who left before 2022 keep their age.
+    versions:
+      - from: 2022-01-02   # the first day out of service of someone who served in 2022
+        cases:
+          - when: retirement_age_on_joining == 60
+            then: 60
+          - when: date_joined >= 2022-01-01 or complete_years(date_of_birth, 2022-01-01) < 50
+            then: 67
+          - otherwise: retirement_age_on_joining

@@ -1,0 +1,63 @@
+# yaml-language-server: $schema=../../../schemas/provisions.schema.json
+format: 1
+
+provisions:
+  expected_rra:
+    title: Age from which the slice is expected to be unadjusted
+    type: period
+    better: lower
+    source: guidance, paragraphs 4.1 and 4.5
+    interpretation: Until retirement the RRA follows stated policy. It is settled at retirement, by the law of that day.
+    per: slices
+    formula: normal_pension_age - slice_buy_out
+
+  expected_due:
+    title: Day on which the slice is expected to be due
+    type: date
+    better: lower
+    source: guidance, paragraph 4.5
+    per: slices
+    formula: date_at_age(date_of_birth, expected_rra)
+
+  deferred_pension:
+    title: All slices, before adjustment
+    type: money
+    source: guidance, paragraph 4.5
+    formula: sum(slice_pension)
+
+  has_factors:
+    title: The tables have a factor for every slice
+    type: boolean
+    working: true
+    source: guidance, paragraphs 4.2 and 4.3
+    formula: >-
+      all(given(early_factors(months_early)) where months_early > 0)
+      and all(given(late_factors(months_late)) where months_late > 0)
+
+  ages_with_factors:
+    title: Ages to come for which the tables have every factor
+    type: list
+    of: integer
+    working: true
+    source: guidance, paragraph 4.3
+    interpretation: The guidance gives no earliest or latest age. Those from 55 to 75 are tried.
+    formula: >-
+      each(age for age in sequence(55, 75)
+           where date_at_age(date_of_birth, years(age)) >= calculation_date
+                 and assuming(has_factors, pension_starts = date_at_age(date_of_birth, years(age)),
+                              legislated_pension_age = normal_pension_age))
+
+  birthday:
+    title: Birthday, as the first day of the pension
+    type: date
+    source: guidance, paragraph 4.3
+    per: retirement_ages
+    formula: date_at_age(date_of_birth, years(retirement_age))
+
+  pension_at_age:
+    title: Yearly pension, if it starts at that age
+    type: money
+    source: guidance, paragraphs 4.1, 4.3 and 4.5
+    interpretation: This is worked out before retirement, so pension age follows stated policy.
+    per: retirement_ages
+    formula: assuming(pension, pension_starts = birthday, legislated_pension_age = normal_pension_age)
