@@ -111,7 +111,8 @@ def compare(
         )
 
     found = _differences(plans[0], plans[1], old_on, new_on)
-    files_read = [path for plan in plans for path in plan.files_read(members, *(records or {}).values())]
+    sources = (members, *(records or {}).values(), (options or {}).get("layout"))
+    files_read = [path for plan in plans for path in plan.files_read(*sources)]
     if calculation is None:
         return Compared(found, None, files_read)
     for plan in plans:

@@ -138,7 +138,7 @@ def project(
     report = ProjectionReport(
         funds, funds[0].depletion_chances(trials, seed), solved, [*base.resolved.notices, *notices]
     )
-    return Costed(report, base.resolved.plan.currency, plan.files_read(members))
+    return Costed(report, base.resolved.plan.currency, plan.files_read(members, options.get("layout")))
 
 
 def _trials_of(plan: LoadedPlan, assumptions: str | None, scenario: str | None, settings: Any, *draws: Any) -> Trials:
@@ -205,5 +205,8 @@ def simulate(
         solved = str(solver.vary), matching_value(base, cost, cost(_bases(plan, chosen, [solver.match], settings)[1]))
     report = SimulationReport(outcomes, solved, [*base.resolved.notices, *notices])
     return Costed(
-        report, base.resolved.plan.currency, plan.files_read(members), lifetimes[0].by_member if lifetimes else None
+        report,
+        base.resolved.plan.currency,
+        plan.files_read(members, options.get("layout")),
+        lifetimes[0].by_member if lifetimes else None,
     )
