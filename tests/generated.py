@@ -117,6 +117,12 @@ LEAVES = {
     "o": ["<", "<=", "<=", ">", ">=", "=="],
     "b": ["paid > b", "paid_on < left"],
 }
+# The evaluators are always compared on these too. A wrong "no entry" shows only under given(...),
+# and few figures are huge by chance.
+PROBES = [
+    *(("N", f"{use} if given({use}) else -1") for use in ("by_age(age)", "by_day(left)", "by_both(age, size)")),
+    ("I", "floor(share * 10 ^ (16 + n))"),
+]
 TYPES = {"M": "money", "N": "number", "I": "integer", "D": "date", "P": "period", "B": "boolean"}
 
 PLAN = """
@@ -203,9 +209,10 @@ def table_of(random, heading, *axes):
     return f"{heading},value\n" + "".join(f"{','.join(keys)},{random.choice(figures)}\n" for keys in rows)
 
 
-def plan_of(folder, random, count):
+def plan_of(folder, random, count, probes=()):
     """Calculation cK has the single output xK, so that one formula's failure does not hide another's result."""
     formulas = [(kind, formula(random, kind, random.randint(1, 4))) for kind in random.choices("MMMNNIDPBB", k=count)]
+    formulas[: len(probes)] = probes
     text = re.sub("DAYS|AGES|SIZES", lambda _: random.choice(["interpolate", "interpolate", "band", "exact"]), PLAN)
     text += "".join(provision(f"x{k}", TYPES[kind], each) for k, (kind, each) in enumerate(formulas))
     days = random.choices(["left", "left", "left", "by_hand if n == 4 else left", "max(born, left - age)"], k=count)
@@ -264,7 +271,7 @@ def members_of(random, count):
 def compare_evaluators(folder, seed, formula_count=25, member_count=30):
     """How many results there were, and how many of them the batch evaluator left to the exact one."""
     random = Random(seed)
-    folder, formulas = plan_of(folder, random, formula_count)
+    folder, formulas = plan_of(folder, random, formula_count, PROBES)
     plan, (members, pays) = provisions.load(folder), members_of(random, member_count)
     worked = slow = 0
     for number, text in enumerate(formulas):
