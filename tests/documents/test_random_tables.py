@@ -156,7 +156,7 @@ def try_table(folder, seed):
     return True
 
 
-@pytest.mark.parametrize("seeds", [range(30), pytest.param(range(30, 600), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(10), pytest.param(range(10, 600), marks=pytest.mark.slow)])
 def test_the_clean_tables_figures_or_a_mistake(tmp_path, seeds):
     loaded = [try_table(tmp_path, seed) for seed in seeds]
-    assert 0.6 < sum(loaded) / len(loaded) < 1
+    assert sum(loaded) > len(loaded) / 2

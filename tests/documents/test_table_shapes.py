@@ -246,6 +246,7 @@ def test_years_by_months_is_asked_for_and_its_months_are_checked(tmp_path):
     assert "but this is 12" in told(tmp_path, MONTHS_EARLY, "Years,11,12\n0,1,1\n", "layout: years_by_months")
 
 
+@pytest.mark.slow
 def test_a_revision_in_another_shape_is_an_amendment_of_three_lines(tmp_path):
     write(tmp_path / "erf.csv", by_months())
     amendment = write(

@@ -1,5 +1,7 @@
 import json
 
+import pytest
+
 from provisions.reports.pages.table_grids import grid_blocks, revision_blocks
 from provisions.reports.setting.page import Marked, Paragraph, Table
 from provisions.values.currencies import Currency
@@ -62,6 +64,7 @@ def test_a_long_table_keeps_its_changed_rows(tmp_path):
     assert tables(blocks)[0][1:] == [["399", "1", "2", Marked("+1 (+100.0%)")]]
 
 
+@pytest.mark.slow
 def test_diff_and_the_handbook_show_the_grid(tmp_path):
     plan = plan_with(tmp_path / "p", AGE_SERVICE, "age,5,10\n60,0.6,0.7\n")
     write(

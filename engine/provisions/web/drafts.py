@@ -119,9 +119,7 @@ class Draft:
             form.errors[f"{prefix}.rule"] = "Choose a provision or table."
         elif rule.name in document.get(section := f"{rule.kind}s", ()):
             form.errors[f"{prefix}.rule"] = "An earlier change is to this too."
-        elif (
-            body := self._table(rule, f"{prefix}.file") if rule.kind == "table" else self._body(rule, f"{prefix}.text")
-        ):
+        elif body := self._table(rule, prefix) if rule.kind == "table" else self._body(rule, f"{prefix}.text"):
             dated = {"versions": [{"from": _typed(str(start), f"{prefix}.from"), **body}]}
             document.setdefault(section, {})[str(rule.name)] = dated if start else body
 
@@ -129,7 +127,8 @@ class Draft:
         text = self._required(field, "Give the new value or formula.")
         return None if field in self._form.errors else {"value" if _is_value(text, rule.type) else "formula": text}
 
-    def _table(self, rule: Rule, field: str) -> dict[str, _Typed] | None:
+    def _table(self, rule: Rule, prefix: str) -> dict[str, _Typed] | None:
+        field = f"{prefix}.file"
         if not (upload := self._form.upload(field)):
             self._form.errors[field] = "Choose the file with the new table."
         elif (upload.size or 0) > limits.TABLE_BYTES:
@@ -139,7 +138,9 @@ class Draft:
             ending = ending if re.fullmatch(r"\.[a-z]{1,8}", ending) else ".csv"
             name = f"tables/{self._name}-{rule.name.replace('_', '-')[:60]}{ending}"
             self._tables[name] = field, upload.file.read()
-            return {"file": _typed(name, field)}
+            shape = {key: f"{prefix}.{key}" for key in ("layout", "sheet", "range", "column")}
+            given = {key: _typed(text, each) for key, each in shape.items() if (text := self._form.text(each))}
+            return {"file": _typed(name, field), **given}
         return None
 
     def checked(self) -> Finished | None:
