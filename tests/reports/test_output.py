@@ -67,7 +67,7 @@ def test_json_lines_and_parquet_keep_every_digit(scheme, extract, tmp_path):
 def test_a_workbook_has_results_problems_and_a_summary(scheme, extract, tmp_path):
     scheme.run("retirement", extract).write(tmp_path / "r.xlsx")
     book = openpyxl.load_workbook(tmp_path / "r.xlsx")
-    assert book.sheetnames == ["Results", "Problems", "Summary"]
+    assert book.sheetnames == ["Results", "Problems", "Summary", "Inputs", "Titles"]
     assert [cell.value for cell in book["Results"][2]] == ["007", "ok", 33, "65y", 19890, 0, None]
     assert book["Results"]["E2"].number_format.startswith('"£"#,##0.00')
     assert [cell.value for cell in book["Problems"]["A"]] == ["member_id", "008", "009"]

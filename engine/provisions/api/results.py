@@ -73,8 +73,17 @@ class Run:
 
     @property
     def notices(self) -> list[str]:
-        """What was assumed in reading the files, and the figures used that are not confirmed."""
+        """What was assumed in reading the files, figures used that are not confirmed, and amounts far out of line."""
         return list(map(str, self._results.tally.notices))
+
+    @property
+    def causes(self) -> list[dict[str, Any]]:
+        """The rows that have a message, by cause: `status`, `code`, `message`, `count` and the first few `members`."""
+        return [
+            {"status": each.status, "code": each.example.code, "message": str(each.message)}
+            | {"count": each.count, "members": list(each.members)}
+            for each in self._results.tally.causes
+        ]
 
     @property
     def stray_records(self) -> list[str]:

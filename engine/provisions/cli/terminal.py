@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import shutil
 import sys
-from collections.abc import Callable, Iterable, Iterator
+import textwrap
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from provisions.diagnostics import counted, printable
+from provisions.evaluation.causes import Cause
 from provisions.evaluation.results import Results, shown
 from provisions.messages import AS_FLAGS, Message, worded
 from provisions.operations.costing import Costed
@@ -20,7 +23,9 @@ FOUND_PROBLEMS, COULD_NOT_RUN = 1, 2
 _STYLES = {"lines": "dim", "title": "bold", "value": "bold cyan", "name": "dim", "label": "green", "text": ""}
 _STATUS_STYLES = {"ok": "green", "ineligible": "yellow", "error": "red"}
 _MOST_ROWS_SHOWN = 200
+_MOST_CAUSES_SHOWN = 10
 _LONG_RUN = 2_000
+_PIPE_WIDTH, _NARROWEST = 120, 30
 
 
 def warn(text: str) -> None:
@@ -108,7 +113,21 @@ def summary(results: Results) -> str:
     totals = {name: shown(total, MONEY, results.plan.currency) for name, total in results.tally.totals.items()}
     for name, total in totals.items():
         lines.append(f"  total {name:{max(map(len, totals))}}  {total:>{max(map(len, totals.values()))}}")
-    return "\n".join(lines)
+    return "\n".join([*_cause_lines(list(results.tally.causes)), *lines])
+
+
+def _cause_lines(causes: Sequence[Cause]) -> Iterator[str]:
+    labels = [f"{each.count:,} {each.status}" for each in causes[:_MOST_CAUSES_SHOWN]]
+    width = shutil.get_terminal_size().columns if sys.stderr.isatty() else _PIPE_WIDTH
+    yield from ["Rows to look at, by cause:"] * bool(causes)
+    for label, cause in zip(labels, causes, strict=False):
+        margin = f"  {label:{max(map(len, labels))}}  "
+        text = printable(f"{cause.message.worded(AS_FLAGS)}: {cause.who}")
+        room = max(width - len(margin), _NARROWEST)
+        for number, line in enumerate(textwrap.wrap(text, room, break_long_words=False, break_on_hyphens=False)):
+            yield (" " * len(margin) if number else margin) + line
+    if others := causes[_MOST_CAUSES_SHOWN:]:
+        yield f"  and {counted(sum(each.count for each in others), 'row')} with {counted(len(others), 'other cause')}"
 
 
 @contextmanager

@@ -15,9 +15,12 @@ import polars as pl
 
 from provisions.diagnostics import ProvisionsError, counted, printable, quoted
 from provisions.documents.plan import Calculation, Output, Plan
+from provisions.evaluation.as_read import AsRead
 from provisions.evaluation.batch.outcomes import ALONE, BAD_INPUT, OK, Outcomes, Packed
+from provisions.evaluation.causes import Causes
 from provisions.evaluation.exact.outcome import NO_MESSAGE
 from provisions.evaluation.notices import refusal
+from provisions.evaluation.out_of_line import Amounts
 from provisions.evaluation.output_rounding import precision
 from provisions.evaluation.row_messages import RowMessages
 from provisions.extracts.members import Members
@@ -82,7 +85,7 @@ def _series(values: Any, value_type: Type, plan: Plan) -> pl.Series:
     return pl.Series(values.tolist() if values.dtype == object else values, dtype=wanted)
 
 
-def _joined(blocks: Sequence[Packed], value_type: Type, plan: Plan) -> pl.Series:
+def column_of(blocks: Sequence[Packed], value_type: Type, plan: Plan) -> pl.Series:
     if not blocks:
         return pl.Series([], dtype=data_type(value_type, plan))
     flat = _series(np.concatenate([block.values for block in blocks]), value_type.single, plan)
@@ -110,6 +113,8 @@ class Tally:
     slow: int = 0
     # Rows of results beyond one for each member.
     further_rows: int = 0
+    causes: Causes = field(default_factory=Causes)
+    amounts: Amounts = field(default_factory=Amounts)
 
     @property
     def rows(self) -> int:
@@ -129,7 +134,7 @@ class Tally:
             Message(notice.code, notice, f" ({counted(count, 'member')}).")
             for notice, count in sorted(self.about_rules.items())
         ]
-        return list(dict.fromkeys((*self.about_files, *strays, *about_rules)))
+        return list(dict.fromkeys((*self.about_files, *strays, *about_rules, *self.amounts.notices())))
 
     def add(self, later: Tally) -> None:
         self.extract, self.record_counts = later.extract, later.record_counts
@@ -141,6 +146,8 @@ class Tally:
         self.strays += later.strays
         self.slow += later.slow
         self.further_rows += later.further_rows
+        self.causes.add(later.causes)
+        self.amounts.add(later.amounts)
 
 
 @dataclass(eq=False)
@@ -155,6 +162,8 @@ class Results:
     tally: Tally
     kept: pl.DataFrame | None
     messages: RowMessages | None = None
+    # For each piece of the extract, if the results may be wanted as a workbook.
+    as_read: Sequence[AsRead] = ()
 
     @property
     def by_member(self) -> pl.DataFrame:
@@ -249,7 +258,7 @@ class _Assembly:
 
     def _output(self, output: Output) -> pl.Series:
         value_type, plan = output.node.type, self.plan
-        column = _joined(self.outcomes.outputs[output.name], value_type, plan)
+        column = column_of(self.outcomes.outputs[output.name], value_type, plan)
         if self._sources is None:
             return pl.select(pl.when(self._ok).then(column)).to_series()
         values = (each.outputs.get(output.name) for each in self.outcomes.alone.values())

@@ -13,6 +13,7 @@ from provisions.documents.resolving.resolver import PlanFolder
 from provisions.extracts.members import Members
 from provisions.operations.extract_files import paths_among, read_extract
 from provisions.operations.reading_options import ReadOptions, reading_for
+from provisions.operations.samples import sample_or_same
 from provisions.operations.selection import PathLike, Selection, select
 
 
@@ -75,11 +76,20 @@ class LoadedPlan:
     def needs(self, calculation: str) -> Needs:
         return self.dependencies.needs(self.plan.calculation(calculation))
 
+    def located(self, source: Any) -> Any:
+        """An extract as it was given, unless it names one of the plan's samples."""
+        plans = [self.plan.name, *(each.name for each in self.plan.others)]
+        return sample_or_same(source, plans, None if self.selection.revision else self.selection.folder.path)
+
+    def all_located(self, sources: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: self.located(each) for name, each in sources.items()}
+
     def files_read(self, *sources: Any) -> list[Path]:
         """The files that no output may overwrite: the plan's own, and those among `sources`."""
-        return [*paths_among(*sources), *self.folder.files_read]
+        return [*paths_among(*map(self.located, sources)), *self.folder.files_read]
 
     def read(
         self, calculation: str, source: Any, records: Mapping[str, Any], options: ReadOptions, keep: Sequence[str] = ()
     ) -> Members:
+        source, records = self.located(source), self.all_located(records)
         return read_extract(self.plan, self.needs(calculation), source, records, reading_for(self.plan, options, keep))

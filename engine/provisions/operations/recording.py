@@ -46,6 +46,8 @@ class Request:
     files: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        self.members = self.loaded.located(self.members)
+        self.records, self.files = self.loaded.all_located(self.records), self.loaded.all_located(self.files)
         given = [each for each in self.sources if isinstance(each, str | os.PathLike)]
         self.paths = {os.fspath(each): split_sheet(each) for each in given}
         self.hashes = InputHashes(Path(path) for path, _ in self.paths.values())
@@ -82,7 +84,7 @@ class Recording:
             return run_records.File(path=place, sheet=sheet, sha256=digest, rows=rows)
 
         of_output.setdefault("rows", tally.result_rows)
-        packed = packing.pack(loaded.folder, selection.amendments)
+        packed = packing.pack(loaded.folder, selection.amendments, all_drafts=request.operation == "reconcile")
         reading: Any = {key: value for key, value in request.options.items() if value and key != "columns"}
         if layout := reading.pop("layout", None):
             layout = run_records.Document(name=layout.name, **packing.Content.of(layout.content).model_dump())

@@ -19,6 +19,7 @@ from provisions.operations.loaded_plan import LoadedPlan
 from provisions.operations.reading_options import OPTIONS
 from provisions.operations.recording import Request
 from provisions.operations.result_differences import changed_lines
+from provisions.operations.samples import sample_or_same
 from provisions.operations.selection import PathLike, Selection, day_from
 from provisions.reports.result_files import frame_files
 
@@ -96,15 +97,20 @@ def _inputs_found(
     if unknown := sorted(set(moved) - {*past.records, *past.files}):
         raise ProvisionsError.of("unknown-records", f"The run used no records called {quoted(unknown[0])}.")
     return {
-        name: _located(file, moved.get(name), record, Setting("records", key=name, placeholder="FILE"))
+        name: _located(file, moved.get(name), record, past.plan, Setting("records", key=name, placeholder="FILE"))
         if name
-        else _located(file, members, record, Setting("members", placeholder="FILE"))
+        else _located(file, members, record, past.plan, Setting("members", placeholder="FILE"))
         for name, file in _inputs(past).items()
     }
 
 
-def _located(file: File, moved: PathLike | None, record: Path, setting: Setting) -> Path:
+def _located(file: File, moved: PathLike | None, record: Path, plan: str, setting: Setting) -> Path:
     places = [Path(moved)] if moved else [record.parent / file.path, record.parent / Path(file.path).name]
+    if moved:
+        places.append(Path(sample_or_same(moved, [plan])))
+    elif Path(file.path).parts[-4:-1] == ("plans", plan, "extracts"):
+        # A bundled sample is wherever the package now is.
+        places.append(Path(sample_or_same(Path(file.path).name, [plan])))
     if (place := next((each for each in places if each.exists()), None)) is not None:
         return place
     if not (moved or file.sha256 or file.rows):  # records that were named, but were neither needed nor there

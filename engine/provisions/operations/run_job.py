@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
@@ -15,7 +15,10 @@ import numpy as np
 import polars as pl
 
 from provisions.documents.dependencies import Dependencies
+from provisions.evaluation.as_read import AsRead
 from provisions.evaluation.batch.outcomes import Progress, evaluate
+from provisions.evaluation.causes import Causes
+from provisions.evaluation.out_of_line import Amounts
 from provisions.evaluation.results import Results, Tally, results_of
 from provisions.evaluation.row_messages import RowMessages
 from provisions.extracts import members as extracts
@@ -43,6 +46,7 @@ class _Done:
     hashes: Array
     messages: RowMessages | None
     seen: Seen
+    as_read: Sequence[AsRead]
 
 
 @dataclass(frozen=True)
@@ -58,6 +62,9 @@ class Job:
     whole: Whole | None = None
     bom: bool = False
     hashed: bool = False
+    # Sum up the causes of problems, and the sizes of amounts.
+    reviewed: bool = False
+    keeps_inputs: bool = False
 
     def read(self, source: Any) -> Members:
         plan = self.rules.value.plan
@@ -68,7 +75,14 @@ class Job:
         dependencies = self.rules.value
         calculation = dependencies.plan.calculation(self.calculation)
         outcomes = evaluate(dependencies, calculation, members, self.exact, progress, threads=1 if self.whole else None)
-        return results_of(dependencies.plan, calculation, members, outcomes)
+        results = results_of(dependencies.plan, calculation, members, outcomes)
+        frame = results.by_member
+        if self.reviewed and results.messages:
+            results.tally.causes = Causes.of(frame, results.messages)
+            results.tally.amounts = Amounts.of(results.plan, calculation, members, frame)
+        if self.keeps_inputs:
+            results.as_read = [AsRead.of(dependencies, calculation, members, (frame["status"] == "ok").to_numpy())]
+        return results
 
     def _worked(self, source: Any, progress: Progress | None = None) -> tuple[Members, Results, Seen]:
         """A large file is still being hashed while its members are worked out."""
@@ -76,9 +90,9 @@ class Job:
             members = self.read(source)
             return members, self.results(members, progress), seen
 
-    def all_at_once(self, source: Any) -> tuple[Tally, pl.DataFrame, RowMessages | None, Seen]:
+    def all_at_once(self, source: Any) -> tuple[Tally, pl.DataFrame, RowMessages | None, Sequence[AsRead], Seen]:
         _, results, seen = self._worked(source)
-        return results.tally, results.by_member, results.messages, seen
+        return results.tally, results.by_member, results.messages, results.as_read, seen
 
     def _piece(self, piece: Piece) -> _Done:
         members, results, seen = self._worked(piece)
@@ -90,7 +104,8 @@ class Job:
             )
             rows = buffer.getvalue()
         messages = None if self.file_format else results.messages
-        return _Done(results.tally, rows, members.rows.evidence, extracts.hashes_of(members), messages, seen)
+        hashes = extracts.hashes_of(members)
+        return _Done(results.tally, rows, members.rows.evidence, hashes, messages, seen, results.as_read)
 
     def places_in(self, piece: Piece, hashes: Array) -> dict[str, list[str]]:
         return extracts.places_of(self.read(piece), hashes)
@@ -134,7 +149,7 @@ class Job:
 
     def _in_pieces(
         self, pieces: list[Piece], share_out: Mapper, progress: Progress | None, stream: IO[bytes] | None, seen: Seen
-    ) -> tuple[Tally, pl.DataFrame | None, RowMessages | None]:
+    ) -> tuple[Tally, pl.DataFrame | None, RowMessages | None, Sequence[AsRead]]:
         """A second pass is needed only if the pieces, taken together, show something that one alone could not."""
         job = replace(self, whole=Whole())
         tally, kept, evidence, hashes = job.one_pass(pieces, share_out, progress, stream, seen)
@@ -150,12 +165,13 @@ class Job:
             tally, kept, *_ = job.one_pass(pieces, share_out, progress, stream, seen)
         tally.about_files += [*evidence.notices(self.reading), *extracts.repeat_notices(tally.extract, places)]
         if not kept:
-            return tally, None, None
-        return tally, pl.concat(frame for frame, _ in kept), RowMessages.joined([messages for _, messages in kept])
+            return tally, None, None, ()
+        frames, messages, as_read = zip(*kept, strict=True)
+        return tally, pl.concat(frames), RowMessages.joined(messages), [each for part in as_read for each in part]
 
     def one_pass(
         self, pieces: list[Piece], share_out: Mapper, progress: Progress | None, stream: IO[bytes] | None, seen: Seen
-    ) -> tuple[Tally, list[tuple[pl.DataFrame, RowMessages]], Evidence, Array]:
+    ) -> tuple[Tally, list[tuple[pl.DataFrame, RowMessages, Sequence[AsRead]]], Evidence, Array]:
         # A bytearray grows in place, so the hashes are never held twice.
         tally, kept, evidence, hashes = Tally(), [], Evidence(), bytearray()
         for count, done in enumerate(share_out(self._piece, pieces), 1):
@@ -166,7 +182,7 @@ class Job:
             if stream and self.file_format:
                 stream.write(done.rows)
             else:
-                kept.append((done.rows, done.messages))
+                kept.append((done.rows, done.messages, done.as_read))
             if progress:
                 progress(tally.rows, tally.rows * len(pieces) // count)
         return tally, kept, evidence, extracts.repeated(np.frombuffer(hashes, np.uint64))

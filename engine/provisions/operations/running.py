@@ -24,9 +24,9 @@ from provisions.reports.result_files import frame_files
 if TYPE_CHECKING:
     from provisions.audit.run_records import RunRecord
 
-# The version of the sheets in a workbook of results. Raise it with any change to them, and have `write_results` go on
-# writing the earlier ones, which replays ask for.
-WORKBOOK_LAYOUT = 1
+# The version of the sheets in a workbook of results. Raise it with any change to them, and have `sheets_of` go on
+# giving the earlier ones, which replays ask for.
+WORKBOOK_LAYOUT = 2
 
 
 @dataclass(frozen=True)
@@ -113,6 +113,8 @@ def run(
     reading = reading_for(loaded.plan, request.options, request.keep)
     # Rows that are kept may be written with a record later.
     job = Job(rules, request.calculation, reading, request.records, exact, bom=bom, hashed=record or output is None)
+    as_workbook = output is None or (Path(output).suffix.lower() == ".xlsx" and workbook_layout > 1)
+    job = replace(job, reviewed=True, keeps_inputs=as_workbook)
     files_read = loaded.files_read(*request.sources, *request.layout_files)
 
     def results_of(job: Job, stream: IO[bytes] | None = None) -> Results:
@@ -132,4 +134,4 @@ def run(
         return results
 
     results, made = destination.fill(request, files_read, write)
-    return FinishedRun(replace(results, kept=None, messages=None), request, files_read, made)
+    return FinishedRun(replace(results, kept=None, messages=None, as_read=()), request, files_read, made)

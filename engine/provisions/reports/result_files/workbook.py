@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import date, datetime
 from decimal import Decimal
+from functools import cached_property
 from typing import IO, Any
 
 import xlsxwriter
@@ -21,6 +22,7 @@ from provisions.values.types import TEXT, Kind, Type
 EXCEL_ROWS = 1_048_576
 _EXCEL_DIGITS = 15
 _FIRST_EXCEL_DAY = date(1900, 3, 1)
+_HEADING = {"bold": True, "font_color": "white", "bg_color": "#1f3a5f", "num_format": "@"}
 
 
 class Book:
@@ -38,13 +40,20 @@ class Book:
             kind: workbook.add_format({"num_format": patterns.get(kind, "@"), "valign": "top"}) for kind in Kind
         }
         self.wrapped = workbook.add_format({"text_wrap": True, "valign": "top", "num_format": "@"})
-        self.heading = workbook.add_format(
-            {"bold": True, "font_color": "white", "bg_color": "#1f3a5f", "num_format": "@"}
-        )
+        self.heading = workbook.add_format(_HEADING)
         self.bold = workbook.add_format({"bold": True, "valign": "top"})
 
     def format_for(self, value_type: Type) -> Any:
         return self._formats[value_type.kind]
+
+    def tinted(self, value_type: Type) -> Any:
+        """For a row that is an error."""
+        pattern = self.format_for(value_type).num_format
+        return self.workbook.add_format({"num_format": pattern, "valign": "top", "bg_color": "#fde0dd"})
+
+    @cached_property
+    def wrapped_heading(self) -> Any:
+        return self.workbook.add_format(_HEADING | {"text_wrap": True, "valign": "top"})
 
     def left(self, value_type: Type) -> Any:
         return self.workbook.add_format({"num_format": self.format_for(value_type).num_format, "align": "left"})

@@ -1,0 +1,121 @@
+"""The rows of a run that have something wrong, grouped by what it is."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import polars as pl
+
+from provisions.diagnostics import listed
+from provisions.evaluation.row_messages import RowMessages
+from provisions.messages import Message, Place
+
+_MOST_NAMED = 3
+_PARTICULARS = re.compile(r"""(?<!\w)'[^']*'|"[^"]*"|-?\b\d[\w.,%/-]*""")
+_ORDER = ("error", "ineligible", "ok")
+
+
+@dataclass(frozen=True)
+class Cause:
+    """`example` is the first row's, and `varies` says whether the others differ from it in their particulars."""
+
+    status: str
+    example: Message
+    count: int
+    # The first few.
+    members: tuple[str, ...]
+    varies: bool = False
+
+    @property
+    def message(self) -> Message:
+        return Message(self.example.code, "such as " * self.varies, self.example)
+
+    @property
+    def who(self) -> str:
+        more = self.count - len(self.members)
+        return f"{', '.join(self.members)} and {more:,} more" if more else listed(list(self.members))
+
+
+@dataclass
+class Causes:
+    """A row with several causes counts under its first. Those of an extract's pieces add up to the whole's."""
+
+    _found: dict[Hashable, Cause] = field(default_factory=dict)
+
+    def __iter__(self) -> Iterator[Cause]:
+        """Errors first, and then the commonest."""
+        return iter(sorted(self._found.values(), key=lambda each: (_ORDER.index(each.status), -each.count)))
+
+    def __len__(self) -> int:
+        return len(self._found)
+
+    def add(self, later: Causes) -> None:
+        for key, cause in later._found.items():
+            if first := self._found.get(key):
+                cause = replace(
+                    first,
+                    count=first.count + cause.count,
+                    members=(*first.members, *cause.members)[:_MOST_NAMED],
+                    varies=first.varies or cause.varies or first.example != cause.example,
+                )
+            self._found[key] = cause
+
+    @staticmethod
+    def of(frame: pl.DataFrame, messages: RowMessages) -> Causes:
+        """`frame` has a row for each member."""
+        rows = frame["message"].is_not_null().arg_true().to_numpy()
+        indexes = messages.rows[rows]
+        counts, firsts = np.bincount(indexes), np.zeros(len(messages.messages), np.int64)
+        firsts[indexes[::-1]] = rows[::-1]
+        used = np.flatnonzero(counts)
+        used = used[np.argsort(firsts[used])]
+        groups: dict[Hashable, _Group] = {}
+        for index, status in zip(used.tolist(), frame["status"].gather(firsts[used]).to_list(), strict=True):
+            place, cause = _root_of(messages.messages[index])
+            key = (status, *_kind_of(place, cause))
+            group = groups.get(key) or groups.setdefault(key, _Group(status, place, cause))
+            group.count += (count := int(counts[index]))
+            group.varies = group.varies or cause != group.cause
+            if count > 1 or len(group.rows) < 2 * _MOST_NAMED:
+                group.rows += rows[indexes == index][:_MOST_NAMED].tolist() if count > 1 else [int(firsts[index])]
+        return Causes({key: group.finished(frame["member_id"]) for key, group in groups.items()})
+
+
+@dataclass
+class _Group:
+    status: str
+    place: Place
+    cause: Message
+    count: int = 0
+    rows: list[int] = field(default_factory=list)
+    varies: bool = False
+
+    def finished(self, identifiers: pl.Series) -> Cause:
+        place = self.place
+        where = str(Place(place.file, column=place.column, names_file=place.names_file)) if place.field else ""
+        example = Message(self.cause.code, f"{where}: " if where else "", self.cause)
+        members = tuple(identifiers[row] or "(blank)" for row in sorted(self.rows)[:_MOST_NAMED])
+        return Cause(self.status, example, self.count, members, self.varies)
+
+
+def _root_of(message: Message) -> tuple[Place, Message]:
+    """The first of a row's causes, apart from its place."""
+    place = Place()
+    while True:
+        first, *rest = message.parts
+        if isinstance(first, Message):
+            message = first
+        elif len(rest) == 2 and rest[0] == ": " and isinstance(rest[1], Message):
+            place, message = first if isinstance(first, Place) else place, rest[1]
+        else:
+            return place, message.unplaced
+
+
+def _kind_of(place: Place, cause: Message) -> tuple[str, ...]:
+    if place.field:
+        return cause.code, place.file * place.names_file, place.field
+    # The plan's own words have no particulars, and two reasons may differ only in a figure.
+    return cause.code, str(cause) if cause.code in ("requirement", "rule-error") else _PARTICULARS.sub("", cause)
