@@ -37,6 +37,6 @@ def test_records_are_found_too_and_the_run_replays():
 
 
 def test_a_plans_own_extracts_are_never_taken_for_a_missing_file():
-    provisions.new("ours")
+    provisions.new_plan("ours")
     assert cli("run", "ours", "retirement", "synthetic-members").status == 0
     assert cli("run", "ours", "retirement", "synthetic-members.csv").status == 2
