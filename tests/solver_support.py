@@ -72,6 +72,7 @@ def worked_out(roots, named):
 OPERATORS = {
     "product": lambda a, b: a * b,
     "inverse": lambda a: a and 1 / Fraction(a),
+    "month length": lambda months, exact: exact,
     "floor": math.floor,
     "choice": lambda test, yes, no: yes if test else no,
     "<=": lambda gap: gap <= 0,

@@ -10,7 +10,7 @@ import generated
 import provisions
 from provisions.proving.search import Search
 from provisions.proving.solving import worker
-from provisions.proving.solving.smt_text import EXACT, LINEAR, UNROUNDED, Script
+from provisions.proving.solving.smt_text import EXACT, LOOSEST, UNROUNDED, Script
 from provisions.proving.symbolic import dates, values
 from provisions.proving.symbolic import terms as t
 from provisions.proving.symbolic.folds import FOLDS
@@ -81,9 +81,10 @@ def z3_agrees(member, result, named, exact, has_unknown):
     ]
 
     def verdict(test, precision):
-        return worker.answer(Script([*pinned, test], precision).text, [], 2_000_000, 600, 0)["verdict"]
+        script = Script([*pinned, test], precision)
+        return worker.answer(script.text, [], 2_000_000, 600, 0, script.is_linear)["verdict"]
 
-    assert "unsat" not in [verdict(right, precision) for precision in (LINEAR, UNROUNDED, EXACT)], named
+    assert "unsat" not in [verdict(right, precision) for precision in (LOOSEST, UNROUNDED, EXACT)], named
     assert has_unknown or verdict(t.negation(right), EXACT) != "sat", named
 
 

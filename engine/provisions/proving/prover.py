@@ -13,7 +13,7 @@ from provisions.proving.claims import Claim, Claims, Detail
 from provisions.proving.lifelike import plainer
 from provisions.proving.ranges import Candidate
 from provisions.proving.search import Search
-from provisions.proving.solving.smt_text import EXACT, LINEAR, UNROUNDED, Precision, Script
+from provisions.proving.solving.smt_text import EXACT, LINEAR, LOOSEST, UNROUNDED, Precision, Script
 from provisions.proving.solving.solver import Answer, Solver
 from provisions.proving.subject import Question, Subject
 from provisions.proving.symbolic import terms as t
@@ -35,10 +35,10 @@ class Limits:
     seconds: float = 60
     most_records: int = 3
     most_steps: int = 12
-    # Rules worked out by the search: before the solver is asked, and for what it then leaves open or bounded.
-    searches: tuple[int, int] = (12_000, 120_000)
+    # Rules worked out by the search: at first, and in each round for what the solver leaves open or bounded.
+    search: int = 10_000
     # Z3's own steps for one attempt, in each round.
-    efforts: tuple[int, ...] = (300_000, 3_000_000, 30_000_000, 300_000_000, 3_000_000_000)
+    efforts: tuple[int, ...] = (1_000_000, 6_000_000, 40_000_000, 300_000_000, 3_000_000_000)
 
 
 @dataclass(frozen=True)
@@ -60,8 +60,8 @@ class _Attempt(NamedTuple):
 
 
 _ATTEMPTS = (
-    _Attempt(Detail.NONE, LINEAR),
-    _Attempt(Detail.REQUIREMENTS, LINEAR),
+    _Attempt(Detail.NONE, LOOSEST),
+    _Attempt(Detail.REQUIREMENTS, LOOSEST),
     _Attempt(Detail.ALL, LINEAR),
     _Attempt(Detail.REQUIREMENTS, UNROUNDED),
     _Attempt(Detail.ALL, EXACT),
@@ -91,7 +91,7 @@ class Prover:
         self._search = Search(subject, seeds)
         self._findings: dict[Question, Finding] = {}
         self._open: dict[Question, _Open] = {}
-        self._answers: dict[tuple[str, int], Answer] = {}
+        self._answers: dict[tuple[str, bool, int], Answer] = {}
         self._usual: Candidate | None = None
         self.tried = 0
         # Whether some member that was tried is selected and ok.
@@ -106,12 +106,12 @@ class Prover:
             else:
                 self._open[question] = _Open()
         try:
-            self._look(self._limits.searches[0])
+            self._look(self._limits.search)
             for number, effort in enumerate(self._limits.efforts):
                 for question in list(self._open):
                     self._attempt(question, effort, number)
-                if number == 0:
-                    self._look(self._limits.searches[1])
+                if number == 0 or self._open:
+                    self._look(self._limits.search * 3)
         except _OutOfTime:
             pass
         findings = self._findings | {question: self._undecided(state) for question, state in self._open.items()}
@@ -163,6 +163,9 @@ class Prover:
                 state.obstacle = Message("solver-failed", f"The solver failed: {answer.cause}")
             if answer.verdict != "unknown":
                 state.attempts.remove(attempt)
+            elif attempt.precision is LOOSEST and attempt.detail is Detail.REQUIREMENTS and seed == 0:
+                # More effort on the loose question is likelier to pay than any on the harder ones.
+                return
             if answer.verdict == "sat":
                 self._confirm(answer)
                 state.unknowns |= {each.detail.split(":")[0] for each in t.below(tests) if each.operator == "unknown"}
@@ -188,7 +191,7 @@ class Prover:
         if t.both(*tests) is False:
             return Answer("unsat")
         script = Script(tests, precision)
-        if (key := (script.text, effort)) not in self._answers:
+        if (key := (script.text, script.is_linear, effort)) not in self._answers:
             # Z3 leaves some of its work uncounted, so no one attempt may take all the time that is left.
             seconds = (self._deadline - time.monotonic()) / (4 if effort < self._limits.efforts[-1] else 1)
             self._answers[key] = self._solver.ask(script, effort, seconds - _GRACE, _GRACE, seed)
@@ -257,7 +260,7 @@ class Prover:
         return findings
 
     def _plainer(self, found: Trial, question: Question) -> Trial:
-        best, work = found, self._limits.searches[1] // 2
+        best, work = found, self._limits.search * 5
         statuses = [run.outcome.status for run in found.runs]
 
         def will_do(candidate: Candidate) -> bool:

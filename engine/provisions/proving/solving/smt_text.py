@@ -24,13 +24,15 @@ _MOVES = {"floor": (-1, 0), "ceiling": (0, 1), "up": (-1, 1), "down": (-1, 1)}
 @dataclass(frozen=True)
 class Precision:
     """Loose rounding keeps order, moves a figure by at most a unit or half of one, and leaves whole units alone.
-    A loose product keeps signs and order."""
+    A loose product keeps signs and order. In a loose calendar, each month has any length from 28 to 31 days."""
 
     rounding: bool
     products: bool
+    calendar: bool
 
 
-LINEAR, UNROUNDED, EXACT = Precision(False, False), Precision(False, True), Precision(True, True)
+LOOSEST, LINEAR = Precision(False, False, False), Precision(False, False, True)
+UNROUNDED, EXACT = Precision(False, True, True), Precision(True, True, True)
 
 
 def _number(x: Known, whole: bool = False) -> str:
@@ -44,8 +46,11 @@ class Script:
 
     def __init__(self, tests: Sequence[Test], precision: Precision) -> None:
         self._precision, self._lines = precision, list[str]()
+        # Each of these terms has two arguments: what it is a function of, and its exact value.
+        self._exactly = {"round": precision.rounding, "month length": precision.calendar}
+        self.is_linear = not precision.products
         self._whole: set[Term] = set()
-        self._functions: dict[tuple[str, int], str] = {}
+        self._functions: dict[tuple[str, str], str] = {}
         self._loose: dict[str, list[Term]] = defaultdict(list)
         self._names: dict[Term, str] = {}
         self.variables: dict[str, Term] = {}
@@ -62,7 +67,8 @@ class Script:
         waiting = list(found)
         while waiting:
             term = waiting.pop()
-            arguments = (term.arguments[self._precision.rounding],) if term.operator == "round" else term.arguments
+            exactly = self._exactly.get(term.operator)
+            arguments = term.arguments if exactly is None else (term.arguments[exactly],)
             new = {each for each in arguments if isinstance(each, Term)} - found
             found |= new
             waiting += new
@@ -90,7 +96,7 @@ class Script:
             self._whole.add(term)
         if body:
             self._assert(f"(= {name} {body})")
-        if whole is not None and (not body or term.operator in ("unknown", "product")):
+        if whole is not None and (not body or term.operator in ("unknown", "product", "month length")):
             lowest, highest = (-(-term.low // 1), term.high // 1) if whole else _plainer(term.low, term.high)
             self._assert(f"(<= {_number(lowest, whole)} {name} {_number(highest, whole)})")
 
@@ -117,7 +123,7 @@ class Script:
                     self._let(term, f"(div {self._sum(arguments[0], times, True)} {times})", True)
                 else:
                     self._let(term, f"(to_int {self._figure(arguments[0])})", True)
-            case "round" if precision.rounding:
+            case "round" | "month length" if self._exactly[term.operator]:
                 whole = self._is_whole(arguments[1])
                 self._let(term, self._figure(arguments[1], whole), whole)
             case "round":
@@ -126,8 +132,10 @@ class Script:
                 self._product(term)
             case "inverse":
                 self._inverse(term)
+            case "month length":
+                self._unknown(term, term.operator, arguments[:1])
             case "unknown":
-                self._unknown(term)
+                self._unknown(term, term.detail, arguments)
 
     def _multiplier(self, x: Term) -> int:
         """What makes a sum of whole numbers whole, or 0 for anything else."""
@@ -218,14 +226,14 @@ class Script:
             x, y, first, second = map(self._figure, (a.arguments[0], b.arguments[0], a, b))
             yield f"(=> (= (> {x} 0.0) (> {y} 0.0)) (or (= {x} 0.0) (= {y} 0.0) {_keeps_order(x, y, second, first)}))"
 
-    def _unknown(self, term: Term) -> None:
-        key, whole = (term.detail, len(term.arguments)), term.grain == 1
-        if key not in self._functions:
+    def _unknown(self, term: Term, name: str, arguments: Sequence[Any]) -> None:
+        sorts = " ".join("Int" if name == "month length" and self._is_whole(each) else "Real" for each in arguments)
+        whole = term.grain == 1
+        if (key := (name, sorts)) not in self._functions:
             self._functions[key] = f"f{len(self._functions)}"
-            self._lines.append(
-                f"(declare-fun {self._functions[key]} ({'Real ' * key[1]}) {'Int' if whole else 'Real'})"
-            )
-        self._let(term, f"({self._functions[key]} {' '.join(map(self._figure, term.arguments))})", whole)
+            self._lines.append(f"(declare-fun {self._functions[key]} ({sorts}) {'Int' if whole else 'Real'})")
+        given = " ".join(self._figure(each, sorts == "Int") for each in arguments)
+        self._let(term, f"({self._functions[key]} {given})", whole)
 
 
 def _keeps_order(x: str, y: str, first: str, second: str) -> str:

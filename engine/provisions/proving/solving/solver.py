@@ -57,12 +57,13 @@ class Solver:
             self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, text=True)
         process = self._process
         assert process.stdin and process.stdout
-        question = {"text": script.text, "variables": list(script.variables), "seconds": seconds, "seed": seed}
+        question = {"text": script.text, "variables": list(script.variables), "linear": script.is_linear}
+        question |= {"effort": min(effort, _MOST_EFFORT), "seconds": seconds, "seed": seed}
         overrun = threading.Timer(seconds + grace, process.kill)
         overrun.daemon = True
         overrun.start()
         try:
-            print(json.dumps(question | {"effort": min(effort, _MOST_EFFORT)}), file=process.stdin, flush=True)
+            print(json.dumps(question), file=process.stdin, flush=True)
             result = json.loads(process.stdout.readline())
         except (OSError, ValueError):
             self.close()

@@ -11,10 +11,13 @@ from typing import Any
 _MOST_MEGABYTES = 2_000
 
 
-def answer(text: str, variables: list[str], effort: int, seconds: float, seed: int) -> dict[str, Any]:
+def answer(text: str, variables: list[str], effort: int, seconds: float, seed: int, linear: bool) -> dict[str, Any]:
     import z3
 
-    solver = z3.Solver(ctx=z3.Context())
+    solver = (z3.SimpleSolver if linear else z3.Solver)(ctx=z3.Context())
+    if linear:
+        # The older simplex is several times quicker on these, but has little to say about products.
+        solver.set("arith.solver", 2)
     solver.set(rlimit=effort, timeout=max(int(seconds * 1000), 1), random_seed=seed, max_memory=_MOST_MEGABYTES)
     solver.from_string(text)
     verdict = str(solver.check())

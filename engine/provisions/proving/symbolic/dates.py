@@ -9,7 +9,7 @@ from datetime import MAXYEAR, MINYEAR, date
 from typing import NamedTuple
 
 from provisions.proving.symbolic import terms as t
-from provisions.proving.symbolic.terms import Figure, Test
+from provisions.proving.symbolic.terms import Figure, Term, Test
 from provisions.values.conventions import MissingDay
 
 _SHORTEST_MONTH = 28
@@ -71,9 +71,13 @@ def _is_leap(year: Figure) -> Test:
 
 
 def days_in(months: Figure) -> Figure:
+    """Kept as one term, so that a proof may use no more than that it is from 28 to 31."""
     first = Day(months, 1)
     short = t.either(*(t.equal(first.month, each) for each in (4, 6, 9, 11)))
-    return t.choose(t.equal(first.month, 2), t.choose(_is_leap(first.year), 29, 28), t.choose(short, 30, 31))
+    exact = t.choose(t.equal(first.month, 2), t.choose(_is_leap(first.year), 29, 28), t.choose(short, 30, 31))
+    if not isinstance(exact, Term):
+        return exact
+    return exact.terms.make("month length", (months, exact), None, exact.low, exact.high, 1)
 
 
 def leap_days_before(day: Day) -> Figure:

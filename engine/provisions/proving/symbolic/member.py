@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from calendar import monthrange
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -186,7 +187,7 @@ class AnyMember:
             )
         if isinstance(value, Day):
             year, month = divmod(figure(value.months), 12)
-            return date(year, month + 1, figure(value.day))
+            return date(year, month + 1, min(figure(value.day), monthrange(year, month + 1)[1]))
         if isinstance(value, Length):
             return Period(figure(value.months), figure(value.days))
         if value_type.textual:

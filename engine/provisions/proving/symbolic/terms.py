@@ -19,8 +19,9 @@ Known: TypeAlias = int | Fraction
 Figure: TypeAlias = "Term | int | Fraction"
 Test: TypeAlias = "Term | bool"
 Operator = Literal[
-    "variable", "sum", "product", "inverse", "floor", "round", "choice", "unknown", "flag", "<=", "==", "not", "and"
-]
+    "variable", "sum", "product", "inverse", "floor", "round", "month length", "choice", "unknown",
+    "flag", "<=", "==", "not", "and",
+]  # fmt: skip
 
 # Where nothing else keeps a divisor from zero, members for whom it is nearer than this are left out.
 SMALLEST_DIVISOR = Fraction(1, 10**12)
