@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from provisions.cli.options import KnownAt, PlanName, Settings, pairs
-from provisions.cli.terminal import FOUND_PROBLEMS
+from provisions.cli.options import KnownAt, PlanName, Settings, load, pairs
+from provisions.cli.terminal import FOUND_PROBLEMS, warn
 from provisions.cli.windows import shell_word
-from provisions.diagnostics import counted, printable
+from provisions.diagnostics import ProvisionsError, counted, printable
 from provisions.documents import bundled
+from provisions.files.saving import check_target, save_text
 from provisions.operations import checking
 from provisions.operations.loaded_plan import LoadedPlan
 from provisions.operations.selection import select
@@ -53,8 +56,48 @@ def test(
     coverage: Annotated[bool, typer.Option("--coverage", help="Also list what no example reaches.")] = False,
     known_at: KnownAt = None,
     settings: Settings = None,
+    suggest: Annotated[
+        bool, typer.Option("--suggest", help="Write members for the branches and boundaries that no example reaches.")
+    ] = False,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="FILE", help="A new file for the suggestions.")
+    ] = None,
+    time_limit: Annotated[
+        float | None, typer.Option("--time-limit", metavar="SECONDS", help="For the suggestions; 120 unless told.")
+    ] = None,
 ) -> None:
     """Run a plan's examples."""
+    if not suggest and (output or time_limit is not None):
+        raise ProvisionsError.of("bad-setting", "-o and --time-limit are for --suggest.")
+    if output:
+        check_target(output)
+        if output.is_file():
+            cause = "it exists already, and may hold figures that someone worked out"
+            raise ProvisionsError.of("cannot-write", f"Cannot write {printable(str(output))}: {cause}.")
+    # Suggestions are a document, so they have standard output to themselves.
+    with redirect_stdout(sys.stderr if suggest and not output else sys.stdout):
+        failed = _run_examples(plan, coverage, known_at, settings)
+    if suggest:
+        _suggest(load(plan, known_at, settings), output, time_limit)
+    raise typer.Exit(FOUND_PROBLEMS if failed else 0)
+
+
+def _suggest(loaded: LoadedPlan, output: Path | None, time_limit: float | None) -> None:
+    from provisions.operations import suggesting
+
+    found = suggesting.suggest(loaded, suggesting.TIME_LIMIT if time_limit is None else time_limit)
+    if output and found.members:
+        save_text(output, found.document)
+    else:
+        sys.stdout.write(found.document if found.members or found.idle or found.undecided else "")
+    members = f"{counted(found.members, 'member')} suggested" if found.members else "no member to suggest"
+    undecided = f" For {found.undecided:,} none was found, nor ruled out." if found.undecided else ""
+    wrote = f" Wrote {printable(str(output))}: fill in its figures." if output and found.members else ""
+    warn(f"Tried {counted(found.tried, 'small edit')}: {members}.{undecided}{wrote}")
+
+
+def _run_examples(plan: str, coverage: bool, known_at: str | None, settings: list[str] | None) -> bool:
+    """Whether any failed."""
     report = checking.examples_of(select(plan, known_at, pairs(settings, "--set")))
     for result in report.results:
         print(f"{'FAIL' if result.failures else 'pass'}  {printable(result.name)}")
@@ -76,4 +119,4 @@ def test(
             if gaps
             else "Coverage: every provision, version and branch is reached."
         )
-    raise typer.Exit(FOUND_PROBLEMS if failures else 0)
+    return bool(failures)

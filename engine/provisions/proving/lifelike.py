@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from datetime import date
 from fractions import Fraction
 from typing import Any
 
-from provisions.proving.ranges import Candidate, Range, Ranges
+from provisions.proving.ranges import Candidate, Range, Ranges, Row
 from provisions.values.periods import Period
 from provisions.values.types import Kind
 
@@ -61,6 +62,8 @@ def plainer(
 
     for _ in range(_PASSES):
         start = member
+        aims = {name: _aim(each, usual.inputs if usual else None) for name, each in ranges.inputs.items()}
+        any(map(take, _moved_together(member, aims)))
         for history in ranges.fields:
             if member.records[history] and not take(Candidate(member.inputs, {**member.records, history: []})):
                 for index in reversed(range(len(member.records[history]))):
@@ -76,13 +79,33 @@ def plainer(
         for history, index, allowed in places:
             current = (member.records[history][index] if history else member.inputs)[allowed.name]
             like = next(iter(usual.records[history]), {}) if usual and history else usual.inputs if usual else {}
-            aim = usual_value(allowed, blank=False) if like.get(allowed.name) is None else like[allowed.name]
-            for value in _plainest_first(current, aim, allowed):
+            for value in _plainest_first(current, _aim(allowed, like), allowed):
                 if value == current or any(map(take, _with(member, history, index, allowed.name, value))):
                     break
         if member == start:
             break
     return member
+
+
+def _aim(allowed: Range, like: Row | None) -> Any:
+    return like[allowed.name] if like and like.get(allowed.name) is not None else usual_value(allowed, blank=False)
+
+
+def _moved_together(member: Candidate, aims: Row) -> Iterator[Candidate]:
+    """With every date moved by the same years, the nearest to the aims first. Leap years stay leap years."""
+    gaps = [aims[name].year - each.year for name, each in member.inputs.items() if isinstance(each, date)]
+
+    def distance(years: int) -> int:
+        return sum((gap - years) ** 2 for gap in gaps)
+
+    def moved(row: Row, years: int) -> Row:
+        return {key: each.replace(each.year + years) if isinstance(each, date) else each for key, each in row.items()}
+
+    shifts = {round(gap / part / 4) * 4 for gap in (*gaps, sum(gaps) / max(len(gaps), 1)) for part in (1, 2)}
+    for years in sorted((each for each in shifts if abs(each) > 8 and distance(each) < distance(0)), key=distance):
+        with suppress(ValueError):
+            records = {name: [moved(row, years) for row in rows] for name, rows in member.records.items()}
+            yield Candidate(moved(member.inputs, years), records)
 
 
 def _with(member: Candidate, history: str, index: int, name: str, value: Any) -> Iterator[Candidate]:

@@ -25,6 +25,7 @@ Verdict = Literal["never", "found", "unknown"]
 
 # The share of the time that is kept for making the members who are found plainer.
 _FOR_TIDYING = 0.12
+_TIDYING_WORK = 50_000
 _GRACE = 0.25
 
 
@@ -69,8 +70,8 @@ _ATTEMPTS = (
 )
 
 
-class _OutOfTime(Exception):
-    pass
+class _Stop(Exception):
+    """Time is up, or enough has been found."""
 
 
 @dataclass
@@ -93,11 +94,14 @@ class Prover:
         self._open: dict[Question, _Open] = {}
         self._answers: dict[tuple[str, bool, int], Answer] = {}
         self._usual: Candidate | None = None
+        self._one_will_do = False
         self.tried = 0
         # Whether some member that was tried is selected and ok.
         self.met_anyone = False
 
-    def settle(self, questions: Sequence[Question]) -> dict[Question, Finding]:
+    def settle(self, questions: Sequence[Question], one_will_do: bool = False) -> dict[Question, Finding]:
+        """With `one_will_do`, it stops at the first member who answers any of them."""
+        self._one_will_do = one_will_do
         for question in questions:
             if self._claims.by_construction(question):
                 same = "The rules that lead to it are the same in both plans."
@@ -110,16 +114,16 @@ class Prover:
             for number, effort in enumerate(self._limits.efforts):
                 for question in list(self._open):
                     self._attempt(question, effort, number)
-                if number == 0 or self._open:
+                if number == 0 or any(state.attempts and not state.obstacle for state in self._open.values()):
                     self._look(self._limits.search * 3)
-        except _OutOfTime:
+        except _Stop:
             pass
         findings = self._findings | {question: self._undecided(state) for question, state in self._open.items()}
         return self._tidied({question: findings[question] for question in questions})
 
     def _check_time(self) -> None:
         if time.monotonic() > self._deadline:
-            raise _OutOfTime
+            raise _Stop
 
     def _look(self, work: int) -> None:
         """A proof for short histories says nothing of long ones, which the search also tries."""
@@ -138,6 +142,8 @@ class Prover:
         for question in trial.answers:
             if self._open.pop(question, None) or (question in self._findings and not self._findings[question].trial):
                 self._findings[question] = Finding("found", Message("found", "A member was found."), trial)
+        if self._one_will_do and any(each.trial for each in self._findings.values()):
+            raise _Stop
 
     def _attempt(self, question: Question, effort: int, seed: int) -> None:
         if question in self._open and self._follows_from_others(question):
@@ -260,7 +266,7 @@ class Prover:
         return findings
 
     def _plainer(self, found: Trial, question: Question) -> Trial:
-        best, work = found, self._limits.search * 5
+        best, work = found, _TIDYING_WORK
         statuses = [run.outcome.status for run in found.runs]
 
         def will_do(candidate: Candidate) -> bool:

@@ -64,7 +64,8 @@ class Trial:
 
     @property
     def work(self) -> int:
-        return sum(len(run.working.done) + 5 if run.working else 2 for run in self.runs)
+        records = sum(map(len, self.candidate.records.values()))
+        return sum(len(run.working.done if run.working else ()) + 10 + 2 * records for run in self.runs)
 
     @cached_property
     def answers(self) -> frozenset[Question]:

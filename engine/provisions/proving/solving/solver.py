@@ -7,6 +7,7 @@ import json
 import subprocess
 import sys
 import threading
+import time
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal
@@ -33,6 +34,7 @@ class Solver:
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[str] | None = None
+        self._has_answered = False
 
     def __enter__(self) -> Solver:
         return self
@@ -59,6 +61,7 @@ class Solver:
         assert process.stdin and process.stdout
         question = {"text": script.text, "variables": list(script.variables), "linear": script.is_linear}
         question |= {"effort": min(effort, _MOST_EFFORT), "seconds": seconds, "seed": seed}
+        end = time.monotonic() + seconds + grace
         overrun = threading.Timer(seconds + grace, process.kill)
         overrun.daemon = True
         overrun.start()
@@ -66,10 +69,12 @@ class Solver:
             print(json.dumps(question), file=process.stdin, flush=True)
             result = json.loads(process.stdout.readline())
         except (OSError, ValueError):
+            never_ran = not self._has_answered and time.monotonic() < end
             self.close()
-            return Answer("unknown")
+            return Answer("failed", cause="its process stopped at once.") if never_ran else Answer("unknown")
         finally:
             overrun.cancel()
+        self._has_answered = True
         values = {
             script.variables[name]: value if isinstance(value, bool) else Fraction(value)
             for name, value in result.get("values", {}).items()

@@ -41,7 +41,9 @@ def main() -> None:
         try:
             result = answer(**question)
         except Exception as error:
-            result = {"verdict": "failed", "cause": f"{type(error).__name__}: {error}"}
+            # Z3 sometimes reports a limit by raising.
+            limited = any(word in str(error) for word in ("canceled", "memory", "resource"))
+            result = {"verdict": "unknown" if limited else "failed", "cause": f"{type(error).__name__}: {error}."}
         overrun.cancel()
         print(json.dumps(result), flush=True)
 
