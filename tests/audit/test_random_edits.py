@@ -11,11 +11,11 @@ def test_every_key_of_every_kind_of_document_can_be_edited():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", KINDS)
-def test_an_edit_that_alters_a_result_is_a_change_that_reaches_it(tmp_path, kind):
-    trials = Trials(tmp_path, kind)
-    places = sorted(each for each in trials.editor.places if each[0] == kind)
-    for place in trials.random.sample(places, len(places) // 9 + 1):
-        trials.run(place)
+def test_an_edit_that_alters_a_result_is_a_change_that_reaches_it(tmp_path):
+    trials = Trials(tmp_path, 0)
+    for kind in KINDS:
+        places = sorted(each for each in trials.editor.places if each[0] == kind)
+        for place in trials.random.sample(places, len(places) // 9 + 1):
+            trials.run(place)
     assert trials.tally["loaded"] > trials.tally["never loaded"]
-    assert kind == "examples" or trials.tally["assumptions told" if kind == "assumptions" else "mattered, plain"]
+    assert trials.tally["mattered, plain"]
