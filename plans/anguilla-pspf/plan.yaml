@@ -20,13 +20,26 @@ uses: [anguilla-social-security]
 
 inputs:
   member_id: {type: text, also: [ID, Member, Member number, Employee number]}
-  date_of_birth: {type: date, title: Date of birth, also: [DOB, Birth date], two_digit_years_from: 1920}
-  date_joined: {type: date, title: First day of service, also: [Date of joining, Date of hire, Hire date]}
+  date_of_birth:
+    type: date
+    title: Date of birth
+    also: [DOB, Birth date]
+    two_digit_years_from: 1920
+    min: 1905-01-01
+    max: 2098-12-31
+  date_joined:
+    type: date
+    title: First day of service
+    also: [Date of joining, Date of hire, Hire date]
+    min: 1920-01-01
+    max: 2098-12-31
   date_of_retirement:
     type: date
     title: First day out of service
     also: [Retirement date, Date of leaving]
     two_digit_years_from: 1980
+    min: 1950-01-01
+    max: 2098-12-31
   salary:
     type: money
     title: Yearly base salary
@@ -64,18 +77,43 @@ inputs:
     description: Birthdays before it are not shown.
     optional: true
     two_digit_years_from: 2000
-  payment_date: {type: date, title: Day for which the amount is wanted, two_digit_years_from: 2000}
+    min: 1950-01-01
+    max: 2098-12-31
+  payment_date:
+    type: date
+    title: Day for which the amount is wanted
+    two_digit_years_from: 2000
+    min: 1950-01-01
+    max: 2098-12-31
   relationship: {type: choice, choices: [spouse, child], title: Relationship to the member}
-  survivor_date_of_birth: {type: date, title: Survivor's date of birth, two_digit_years_from: 1930}
-  date_of_death: {type: date, title: Member's date of death, two_digit_years_from: 2000}
+  survivor_date_of_birth:
+    type: date
+    title: Survivor's date of birth
+    two_digit_years_from: 1930
+    min: 1905-01-01
+    max: 2098-12-31
+  date_of_death:
+    type: date
+    title: Member's date of death
+    two_digit_years_from: 2000
+    min: 1950-01-01
+    max: 2098-12-31
   member_pension: {type: money, title: "Member's pension at death, in payment or deferred", min: 0}
-  date_of_remarriage: {type: date, title: Spouse's date of remarriage, optional: true, two_digit_years_from: 2000}
+  date_of_remarriage:
+    type: date
+    title: Spouse's date of remarriage
+    optional: true
+    two_digit_years_from: 2000
+    min: 1950-01-01
+    max: 2098-12-31
   education_ends:
     type: date
     title: Child's last day of full-time education
     description: Past or expected. If blank, there is none after 18.
     optional: true
     two_digit_years_from: 2000
+    min: 1950-01-01
+    max: 2098-12-31
 
 records:
   salaries:
@@ -84,7 +122,12 @@ records:
     optional: true
     order_by: effective_date
     fields:
-      effective_date: {type: date, title: First day on this salary, also: [From, Date]}
+      effective_date:
+        type: date
+        title: First day on this salary
+        also: [From, Date]
+        min: 1920-01-01
+        max: 2098-12-31
       annual_salary: {type: money, title: Yearly base salary, min: 0, also: [Salary]}
       position: {type: text, title: Position held, also: [Post]}
 

@@ -24,8 +24,19 @@ uses: [uk-state-pension-age]
 
 inputs:
   member_id: {type: text, also: [ID, Member, Member number, Employee number]}
-  date_of_birth: {type: date, title: Date of birth, also: [DOB, Birth date], two_digit_years_from: 1920}
-  application_date: {type: date, title: Day on which the request was received, two_digit_years_from: 2000}
+  date_of_birth:
+    type: date
+    title: Date of birth
+    also: [DOB, Birth date]
+    two_digit_years_from: 1920
+    min: 1905-01-01
+    max: 2098-12-31
+  application_date:
+    type: date
+    title: Day on which the request was received
+    two_digit_years_from: 2000
+    min: 1950-01-01
+    max: 2098-12-31
   pay: {type: money, title: Whole-time equivalent pensionable pay, min: 0, also: [WTE pay]}
   additional_pension: {type: money, title: Additional pension already bought, default: 0, min: 0}
   service_start:
@@ -33,6 +44,8 @@ inputs:
     title: First day of pensionable service in the scheme year
     optional: true
     two_digit_years_from: 2000
+    min: 1950-01-01
+    max: 2098-12-31
   npa:
     type: period
     title: Normal pension age, if not the one for the date of birth
@@ -47,6 +60,7 @@ inputs:
     also: [Date of retirement, Retirement date]
     min: 2015-04-02
     two_digit_years_from: 2000
+    max: 2098-12-31
 
 records:
   events:
@@ -56,7 +70,13 @@ records:
       then start after 2015/16, a notice says that earlier years may be missing.
     order_by: [event_date, event]
     fields:
-      event_date: {type: date, title: Day of the event, also: [Date], two_digit_years_from: 2000}
+      event_date:
+        type: date
+        title: Day of the event
+        also: [Date]
+        two_digit_years_from: 2000
+        min: 1950-01-01
+        max: 2098-12-31
       event:
         type: choice
         title: What happened
@@ -77,7 +97,12 @@ records:
     title: Pensionable pay in each scheme year
     order_by: year_ending
     fields:
-      year_ending: {type: date, title: The 31 March that ends the scheme year, min: 2016-03-31, two_digit_years_from: 2000}
+      year_ending:
+        type: date
+        title: The 31 March that ends the scheme year
+        min: 2016-03-31
+        two_digit_years_from: 2000
+        max: 2098-12-31
       pensionable_pay: {type: money, title: Pensionable pay received in that year, min: 0, also: [Pay]}
 
 timelines:

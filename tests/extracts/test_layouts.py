@@ -14,6 +14,8 @@ from support import ROOT, SCHEME, cli, rows_of, write
 
 STORED = ROOT / "tests" / "stored" / "layout-1"
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
@@ -161,7 +163,6 @@ def test_a_later_format_is_refused_and_another_plans_input_is_noticed(plan, tmp_
     assert list(read(plan, "salary", extract, layout=layout(tmp_path, "columns: {grade: G}"))[1]) == ["layout-unused"]
 
 
-@pytest.mark.slow
 def test_every_command_takes_a_layout_and_a_run_replays_without_the_file(tmp_path):
     members, office = (
         STORED / "synthetic-members.txt",

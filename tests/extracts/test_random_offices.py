@@ -180,7 +180,8 @@ def test_each_mix_gives_the_clean_values_or_names_a_cause(plan, tmp_path, seed):
         Office(random, [*WORKBOOKS, "csv", "gzip", "fixed"][seed % 7]),
     )
     extract = office.save(tmp_path, members)
-    assert outcome(plan, extract, layout=(said := office.layout(tmp_path)))[0] == clean(members)
+    said = office.layout(tmp_path)
+    assert outcome(plan, extract, layout=said)[0] == clean(members)
     if said is None:
         return
     try:

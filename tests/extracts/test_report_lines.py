@@ -6,7 +6,10 @@ import pytest
 from offices import echo_plan, read
 
 import provisions
-from support import write
+from provisions.extracts import file_cutting
+from support import rows_of, write
+
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
@@ -131,3 +134,30 @@ def test_a_record_that_names_no_member_stops_the_one_above(plan, tmp_path, mark)
     pay = write(tmp_path / "pay.csv", f"member_id,year,amount\nA,2021,1\n{mark},2022,2\nB,2021,4")
     values, _ = read(plan, "pay", write(tmp_path / "m.csv", "member_id\nA\nB"), records={"pay": pay})
     assert values == {"A": "pay.csv, line 3: it names no member, and may belong to the one beside it", "B": 4}
+
+
+def test_five_digits_beside_six_are_not_taken_for_a_serial(plan, tmp_path):
+    assert "could be a serial, or a date in bare digits" in column(plan, tmp_path, "born", ["30190", "250364"])[0][0]
+
+
+@pytest.mark.parametrize("title", ["All figures in US$,", "Amounts in £000s,\n", ",Monthly\n"])
+def test_a_title_that_gives_other_units_gets_a_notice(plan, tmp_path, title):
+    values, notices = read(plan, "salary", write(tmp_path / "m.csv", f"{title}\nmember_id,salary\nA,1"))
+    assert (values, list(notices)) == ({"A": 1}, ["label-ignored"])
+
+
+@pytest.mark.parametrize(
+    ("name", "usual", "late"), [("share", "1", "5.5"), ("born", "30190", "250364"), ("born", "9999-12-31", "x")]
+)
+def test_a_doubt_raised_in_a_late_piece_reaches_the_first(plan, tmp_path, monkeypatch, name, usual, late):
+    whole = column(plan, tmp_path, name, cells := [*[usual] * 800, late])
+    monkeypatch.setattr(file_cutting, "PIECE_BYTES", 3_000)
+    assert column(plan, tmp_path, name, cells) == whole
+
+
+def test_the_bundled_plans_refuse_placeholder_dates(tmp_path):
+    days = ["1959-07-14,1985-01-07,9999-12-31", "1900-01-01,1990-09-01,2024-04-01", "1964-03-25,1899-12-30,2024-04-01"]
+    lines = [f"A{k},{each},61260" for k, each in enumerate([*days, "25/03/0964,1990-09-01,2024-04-01"])]
+    extract = write(tmp_path / "m.csv", "\n".join(["member_id,DOB,date_joined,date_of_retirement,salary", *lines]))
+    messages = rows_of(provisions.load("anguilla-pspf").run("retirement", extract), "message")
+    assert ["the maximum" in each or "the minimum" in each for each in messages] == [True] * 4

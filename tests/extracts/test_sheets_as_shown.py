@@ -106,7 +106,7 @@ def test_headings_on_two_rows(plan, tmp_path, headings, merged):
 )
 def test_a_second_row_that_changes_the_meaning_must_be_mapped(plan, tmp_path, headings):
     extract = write(tmp_path / "m.csv", f"{headings}\nA,100")
-    with pytest.raises(provisions.ExtractError, match="has no column for 'salary'. Did you mean"):
+    with pytest.raises(provisions.ExtractError, match=r"has no column for 'salary'\. Did you mean"):
         plan.run("salary", extract)
     assert read(plan, "salary", extract, columns={"salary": "Salary"})[0] == {"A": 100}
 

@@ -12,7 +12,7 @@ import polars as pl
 from provisions.diagnostics import ExtractError, closest, counted, listed, quoted, suggest
 from provisions.extracts import heading_words, misshapen_files
 from provisions.extracts.columns import Column, Reading
-from provisions.extracts.heading_rows import joined, spread
+from provisions.extracts.heading_rows import DATE_LIKE, joined, spread
 from provisions.extracts.heading_words import HINT, HINT_WORDS, PERCENT
 from provisions.extracts.layouts import Whereabouts, years_in
 from provisions.extracts.sheets import Sheet
@@ -132,6 +132,8 @@ class Headings:
         for name, position in positions.items():
             self.check_currency(sheet, [position], self._by_name[name])
         sheet.notices += [*sheet.about_hidden(positions.values()), *misshapen_files.rows_above_headings(sheet)]
+        amounts = [at for name, at in positions.items() if self._kind(name) is Kind.MONEY]
+        sheet.notices += misshapen_files.units_in_titles(sheet, amounts, self._currency)
         for name, value in constants.items():
             positions[name] = sheet.add_column(name, pl.repeat(value, len(sheet), eager=True), np.True_)
         self._report_absent(sheet, positions)
@@ -186,7 +188,8 @@ class Headings:
             ):
                 if (meanings := self._meanings(name)) and (meanings <= own or not meanings & plain):
                     differs = any(self._qualifies(label, meaning) for label in rest for meaning in meanings)
-                    signs = [sign for label in rest if len(label) < 30 for sign in heading_words.currencies(label)]
+                    of_money = any(self._kind(meaning) is Kind.MONEY for meaning in meanings)
+                    signs = [sign for label in rest if of_money for sign in heading_words.currencies(label)]
                     sheet.headings[k] = whole if differs else joined(name, *(f"({sign})" for sign in signs[:1]))
                     if not differs:
                         self._doubt_labels(
@@ -195,6 +198,9 @@ class Headings:
                     break
             else:
                 sheet.headings[k] = whole if below[k] or upper != above[k] or repeats[heading] > 1 else heading
+
+    def _kind(self, meaning: str) -> Kind | None:
+        return self._by_name[meaning].type.kind if meaning in self._by_name else None
 
     def _qualifies(self, label: str, meaning: str) -> bool:
         if not label or (column := self._by_name.get(meaning)) is None:
@@ -213,7 +219,12 @@ class Headings:
             doubtful = [
                 each
                 for each in own
-                if not (title or heading_words.changes_nothing(each) or heading_words.is_unit(each))
+                if not (
+                    title
+                    or re.fullmatch(DATE_LIKE, each)
+                    or heading_words.changes_nothing(each)
+                    or heading_words.is_unit(each)
+                )
             ]
             for label in (*doubtful, *[neighbour] * bool(heading_words.other_amount(neighbour))):
                 words = f": {quoted(label)} stands by the heading {quoted(heading)}, and was taken to change nothing."

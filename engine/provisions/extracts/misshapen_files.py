@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from provisions.diagnostics import ExtractError, listed, quoted
 from provisions.extracts.columns import Column
 from provisions.extracts.heading_rows import DATE_LIKE, Recognise, is_value
+from provisions.extracts.heading_words import other_amount, other_currency
 from provisions.extracts.layouts import YEAR, years_in
 from provisions.extracts.sheets import Sheet
 from provisions.messages import Message, Place, Remedy, Setting
+from provisions.values.currencies import Currency
 from provisions.values.types import Kind
 
 _SAMPLE = 20
@@ -81,10 +83,24 @@ def rows_above_headings(sheet: Sheet) -> list[Message]:
     lines = [
         str(line)
         for line, cells in sheet.top.titles.items()
-        if sum(map(bool, cells)) >= least and any(map(is_value, cells)) and not cells[0].endswith(":")
+        if sum(map(bool, cells)) >= least and any(map(is_value, cells)) and (least > 2 or re.search(r"\d", cells[0]))
     ]
     words = f": what stands above the headings was not read, though it has values: {sheet.unit} {listed(lines, 5)}."
     return [Message("above-headings", Place(sheet.name), words)] * bool(lines)
+
+
+def units_in_titles(sheet: Sheet, amounts: Sequence[int], currency: Currency) -> list[Message]:
+    """A title may say that the `amounts` are not what they seem."""
+    doubtful = [
+        cell
+        for line, cells in (sheet.top.titles.items() if sheet.top and amounts else ())
+        for position, cell in enumerate(cells)
+        if re.search(r"(?i)(?<![\d,.])000s?\b|\b(?:thousands|millions|pence|cents)\b", cell)
+        or other_currency(cell, currency)
+        or (position in amounts and line < sheet.heading_line - 1 and other_amount(cell))
+    ]
+    words = ": {} stands above the headings, but amounts were read as they are written."
+    return [Message("label-ignored", Place(sheet.name), words.format(quoted(cell))) for cell in doubtful[:3]]
 
 
 def about_years(sheet: Sheet) -> list[Remedy]:

@@ -22,7 +22,8 @@ from provisions.values.types import Kind
 
 # SUM-001 and "Sum, Ada" are members.
 _TOTALS = (
-    r"(?i)^\W*(?:(?:grand|sub|report|page|running)[- ]?)?totals?(?:\W*$|\s|:|\()|\s(?:sub-?)?totals?\W*$"
+    r"(?i)^\W*(?:(?:grand|sub|report|page|running)[- ]?)?totals?(?:\W*$|\s|:|\(|[-/]\pL+(?: |$))"
+    r"|[\s(](?:sub-?)?totals?\W*$"
     r"|^\W*(?:(?:grand|sub|report)[- ]?)?sum(?:\W*$|\s*[:(]|\s+(?:of|for|total)\b)"
     r"|^\W*(?:(?:grand|overall) )?(?:count|average)\W*$|^\W*(?:balance )?(?:carried|brought) forward\W*$"
 )
@@ -39,8 +40,8 @@ _SENTENCE = (
     r"^\pL[\pL ]*: \S|(?i:^(?:printed|generated|produced|prepared|exported|created|run|confidential)\b.* )"
     r"|^(?:\S+ )+(?:are|is|was|were|the|for|on|by|to|at|in|with|and|as|from|not|includes?|excludes?) \S+"
 )
-# Every identifier that a pattern above could match has one of these, which are quick to find.
-_CLUES = r"[ :*=~†‡#─═]|--|__|otal|OTAL|[sS]um|SUM|ount|OUNT|verage|VERAGE|otes|OTES|ontinued|ONTINUED"
+# Every identifier that a pattern above could match has a space or one of these, which are quick to find.
+_CLUES = r"[:*=~†‡#─═]|--|__|otal|OTAL|[sS]um|SUM|ount|OUNT|verage|VERAGE|otes|OTES|ontinued|ONTINUED|orward|ORWARD"
 _MOST_TITLES, _MOST_CLUES = 20, 100
 
 
@@ -71,15 +72,20 @@ def are_furniture(lines: pl.Series, top: Top, layout: FileLayout, headings: str)
     return found
 
 
-def _suspects(sheet: Sheet, position: int, layout: FileLayout) -> pl.Series:
+def _suspects(sheet: Sheet, position: int, figures: Sequence[int], layout: FileLayout) -> pl.Series:
     """The rows that need a closer look, of which a clean file has none."""
     identifiers, top = sheet.cells[position], sheet.top
     rows = [top.headings, top.below, *list(top.titles.values())[-_MOST_TITLES:]] if top else []
     words = {re.split(r"[\d ]", cell)[0][:40] for row in rows for cell in row[:_MOST_CLUES]}
+    words |= {cased for word in words if len(word) > 3 for cased in (word.upper(), word.lower())}
     clues = "|".join([_CLUES, *(pl.escape_regex(word) for word in sorted(words) if len(word) > 1)])
     found = identifiers.is_null()
     if anywhere(identifiers, clues):
         found |= identifiers.str.contains(clues).fill_null(False)
+    if anywhere(identifiers, " "):
+        # Some identifiers all have spaces. A note has no date or amount beside it.
+        spaced = identifiers.str.contains(" ", literal=True).fill_null(False)
+        found |= spaced & ~sheet.cells[figures[0]].str.contains(r"^\W?\d").fill_null(False) if figures else spaced
     if layout.skip_lines_starting:
         found |= sheet.cells[0].str.contains(_skipped(layout)).fill_null(False)
     return found.scatter(sorted(sheet.faults), True).arg_true() if sheet.faults else found.arg_true()
@@ -88,16 +94,17 @@ def _suspects(sheet: Sheet, position: int, layout: FileLayout) -> pl.Series:
 def leave_out(sheet: Sheet, columns: Sequence[Column], positions: Mapping[str, int], layout: FileLayout) -> int:
     """Gives the number of totals lines. A frame can have those, but was never a printed page."""
     position = positions[MEMBER_ID.name]
-    if (suspects := _suspects(sheet, position, layout)).is_empty():
+    dated = [positions[each.name] for each in columns if each.type.kind is Kind.DATE and each.name in positions]
+    figures = [*dated, *(positions[each.name] for each in columns if each.type.numeric and each.name in positions)]
+    if (suspects := _suspects(sheet, position, figures, layout)).is_empty():
         return 0
     cells = pl.DataFrame({str(k): each.gather(suspects) for k, each in enumerate(sheet.cells)})
-    dated = [positions[each.name] for each in columns if each.type.kind is Kind.DATE and each.name in positions]
     kinds: list[pl.Expr] = [pl.when(_is_total(position, dated)).then(pl.lit("totals-line"))]
     line = pl.concat_str(pl.all(), separator=" ", ignore_nulls=True)
     if sheet.top:
         unsplit = [row for row, fault in sheet.faults.items() if fault.code == "page-furniture"]
         used = [each for each in positions.values() if each != position]
-        kinds = _printed(sheet.top, layout, line, used, kinds[0], pl.lit(suspects.is_in(unsplit)))
+        kinds = _printed(sheet.top, layout, line, used, figures, kinds[0], pl.lit(suspects.is_in(unsplit)))
         _refuse_other_order(sheet, cells, suspects)
     found = cells.select(row=suspects, kind=pl.coalesce(kinds), line=line).drop_nulls("kind")
     for row, kind, text in found.iter_rows():
@@ -133,13 +140,21 @@ def _is_total(position: int, dated: Sequence[int]) -> pl.Expr:
 
 
 def _printed(
-    top: Top, layout: FileLayout, line: pl.Expr, used: Sequence[int], total: pl.Expr, unsplit: pl.Expr
+    top: Top,
+    layout: FileLayout,
+    line: pl.Expr,
+    used: Sequence[int],
+    figures: Sequence[int],
+    total: pl.Expr,
+    unsplit: pl.Expr,
 ) -> list[pl.Expr]:
     """In order of precedence."""
     first = pl.coalesce(pl.all())
     no_values = ~_has(f"^(?:{DATE_LIKE}|{FIGURE_LIKE})$", used)
-    # Commas split a note into cells, but a member's values are not phrases.
-    phrases = pl.all_horizontal(True, *(pl.col(str(k)).str.contains(r"\pL \S").fill_null(True) for k in used))
+    # Commas split a note into cells, but a member's dates and amounts are not phrases.
+    phrases = pl.all_horizontal(
+        True, *(pl.col(str(k)).is_null() | (pl.col(str(k)).str.contains(r"\pL \S") & (k in figures)) for k in used)
+    )
     note = line.str.contains(_TRAILER) | (no_values & first.str.contains(_MARKED_NOTE))
     sentence = no_values & phrases & first.str.contains(_SENTENCE) & pl.lit(bool(used))
     tests = {

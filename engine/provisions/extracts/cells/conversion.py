@@ -33,6 +33,7 @@ from provisions.values.types import Kind, Type, Value
 
 BLANK = Message("blank", "is blank")
 _MOST_POINTS = 1_000
+_SIX_DIGIT_DATE = re.compile(r"[1-3]\d[0-3]\d{3}|\d\d[01]\d[0-3]\d")
 _WORDS_FOR_BLANK = re.compile(
     r"(?i)\W?(?:null|n/?\.?a|none|nil|nan|nat|unknown|blank|missing)\W?|\\N|[-–—.?]{1,3}|[0/.-]{6,10}"
 )
@@ -85,6 +86,7 @@ class Conversion:
         if column.required and not given.all():
             self.problems |= dict.fromkeys(np.flatnonzero(~given).tolist(), BLANK)
         if column.type.kind is Kind.DATE:
+            self._decide_on_serials()
             self._sight_placeholders(data, given)
         if column.type.kind is Kind.PERCENT:
             self._decide_on_points()
@@ -203,13 +205,28 @@ class Conversion:
         refused = (row for row in sorted(self.problems) if self.problems[row].code == "percent-sign-missing")
         first = next((row for row in refused if self._fits_as_points(cells[row])), None)
         own = None if first is None else f"{quoted(cells[first])} ({self._sheet.place(first)})"
-        if example := self._habits.points_shown(column.name, own):
+        if example := self._habits.telling_cell(column.name, own):
             remedy = Remedy(", or use ", Setting("percentages", ("points", "fractions")))
             for row in (cells.str.contains("[1-9]") & ~cells.str.contains("[%％/]")).arg_true():
                 words = (
                     f"{quoted(cells[row])} has no % sign, in a column where {example} is no fraction; write the sign"
                 )
                 self.problems.setdefault(row, Message("percent-sign-missing", words, remedy))
+
+    def _decide_on_serials(self) -> None:
+        """Beside 250364, 30190 is more likely 3 January 1990 than a serial."""
+        cells = self._cells
+        if not (self.problems or {"serial", "serial-1904"} & self._assumed) or self._habits.date_pattern(self._column):
+            return
+        if pattern_in(self._sheet.headings[self._position]):
+            return
+        first = next((row for row in sorted(self.problems) if _SIX_DIGIT_DATE.fullmatch(cells[row] or "")), None)
+        own = None if first is None else f"{quoted(cells[first])} ({self._sheet.place(first)})"
+        if example := self._habits.telling_cell(self._column.name, own):
+            self._assumed -= {"serial", "serial-1904"}
+            for row in cells.str.contains(r"^\d{5}$").arg_true():
+                words = f"{quoted(cells[row])} could be a serial, or a date in bare digits like {example}"
+                self.problems.setdefault(row, Message("serial-or-digits", words))
 
     def _fits_as_points(self, text: str) -> bool:
         """A salary that has slipped into the column says nothing about its rates."""

@@ -31,7 +31,7 @@ from provisions.values.types import Kind
 
 _IN_WORDS = {"dmy": "day first", "mdy": "month first"}
 _HEADING_HINTS: dict[DateOrder, str] = {"dmy": r"\bdd?\W?m{1,2}\W?yy", "mdy": r"\bmm?\W?dd?\W?yy"}
-_ORDER, _POINTS = "(date order)", " (points)"
+_ORDER, _TELLING = "(date order)", " (telling cell)"
 _OF_TIME = re.compile(r"(?<![a-z])(?:years?|yrs?|service|age|tenure|duration|term)(?![a-z])", re.IGNORECASE)
 _OF_RATES = re.compile(r"rate|fraction|factor|accrual|share|proportion", re.IGNORECASE)
 _EITHER_ORDER = Setting("date_order", ("dmy", "mdy"))
@@ -47,17 +47,17 @@ class Evidence:
     # By column: how many figures prove a point or a comma, are money like 40,000 ('thousands'), or have any 'mark'.
     votes: Counter[tuple[str, str]] = field(default_factory=Counter)
     headings: dict[str, str] = field(default_factory=dict)
-    # By column: a rate with no % sign that is too large for a fraction.
-    points: dict[str, str] = field(default_factory=dict)
+    # By column: a cell that puts the others in doubt, such as a rate that is too large for a fraction.
+    telling: dict[str, str] = field(default_factory=dict)
     sightings: Sightings = field(default_factory=Sightings)
-    # What each piece took the date order, or a column's decimal mark or rates, to be.
+    # What each piece took the date order, or a column's decimal mark or telling cell, to be.
     decisions: set[tuple[str, str | None]] = field(default_factory=set)
 
     def add(self, later: Evidence) -> None:
         self.name, self.semicolons = later.name, self.semicolons or later.semicolons
         self.dates, self.hints = later.dates | self.dates, later.hints | self.hints
         self.headings = later.headings | self.headings
-        self.points = later.points | self.points
+        self.telling = later.telling | self.telling
         self.sightings.add(later.sightings)
         self.votes += later.votes
         self.decisions |= later.decisions
@@ -66,8 +66,8 @@ class Evidence:
         return all(made == self._decision(key, reading) for key, made in self.decisions)
 
     def _decision(self, key: str, reading: Reading) -> str | None:
-        if key.endswith(_POINTS):
-            return self.points.get(key.removesuffix(_POINTS))
+        if key.endswith(_TELLING):
+            return self.telling.get(key.removesuffix(_TELLING))
         return self.date_order(reading)[0] if key == _ORDER else self.mark(key)
 
     def notices(self, reading: Reading) -> list[Message]:
@@ -172,12 +172,12 @@ class Habits:
         own = layout.of(column.name)
         return "" if own.value is not None else own.date_pattern or layout.date_pattern
 
-    def points_shown(self, column: str, example: str | None) -> str | None:
-        """The first rate in the whole column that cannot be a fraction, given the first in this sheet."""
+    def telling_cell(self, column: str, example: str | None) -> str | None:
+        """The first cell in the whole column that puts the others in doubt, given the first in this sheet."""
         if example:
-            self._own.points[column] = example
-        shown = (self._whole or self._own).points.get(column)
-        self._own.decisions.add((column + _POINTS, shown))
+            self._own.telling[column] = example
+        shown = (self._whole or self._own).telling.get(column)
+        self._own.decisions.add((column + _TELLING, shown))
         return shown
 
     def _weigh_dates(self, position: int) -> None:
