@@ -208,3 +208,10 @@ def test_clutter_in_a_folder_is_passed_over_and_another_stray_file_is_named(plan
     write(tmp_path / "read me.txt", "Sent on Monday")
     with pytest.raises(provisions.ExtractError, match=r"read me\.txt has no column"):
         plan.run("salary", tmp_path)
+
+
+def test_a_currency_whose_sign_is_not_listed_may_still_use_it(tmp_path):
+    front = echo_plan(tmp_path / "plan") / "plan.yaml"
+    plan = provisions.load(write(front, front.read_text().replace("GBP", "FJD")).parent)
+    book = workbook(tmp_path, [["member_id", "Salary ($)"], ["A", Shown(5, '"$"0.00')], ["B", Shown(5, '"£"0.00')]])
+    assert rows_of(plan.run("salary", book), "salary") == [5, None]

@@ -23,6 +23,7 @@ _SAME_AMOUNT = (
     r"annual|annually|yearly|annum|year|pa|p|a|per|in|of|the|and|pay|salary|wages?|earnings|amounts?|rates?|gross|base"
     r"|basic|pensionable|current|details|data|information|figures|member|members|employee|pension|s"
 )
+_USERS_OF = {"$": "..D|ARS|CLP|COP|CUP|DOP|NIO|UYU", "£": "..P", "¥": "CNY"}
 _WORD = re.compile(r"[^\W_]+(?:-[^\W_]+)?")
 _CURRENCY_CODES = r"\b(?:AUD|BBD|CAD|CHF|CNY|DKK|EUR|GBP|HKD|INR|JMD|JPY|NOK|NZD|SEK|SGD|TTD|USD|XCD|ZAR)\b"
 
@@ -64,6 +65,14 @@ def currencies(text: str) -> list[str]:
     return [*re.findall(rf"(?:\b[A-Z][A-Za-z]{{0,2}}(?<!Pay)(?<!PAY))?\$|{_CURRENCY_CODES}", text), *signs]
 
 
+def may_be_own(sign: str, currency: Currency) -> bool:
+    if sign.upper() in map(str.upper, currency.symbols):
+        return True
+    # For a currency whose sign is not listed, only what plainly belongs to another is ruled out.
+    if currency.symbols != (currency.code,) or sign.isalpha() or sign in ("€", "₹", "US$"):
+        return False
+    return bool(re.fullmatch(_USERS_OF.get(sign[-1], "..."), currency.code))
+
+
 def other_currency(heading: str, currency: Currency) -> str | None:
-    own = {each.upper() for each in currency.symbols}
-    return next((each for each in currencies(heading) if each.upper() not in own), None)
+    return next((each for each in currencies(heading) if not may_be_own(each, currency)), None)

@@ -100,7 +100,7 @@ def _owners(identifiers: pl.Series, rows: Rows, members: Members) -> Array:
     if (owners >= 0).all():
         return owners
     lost = owners < 0
-    owners = np.where(lost, _despite_zeros(identifiers, rows, members), owners)
+    owners = np.asarray(np.where(lost, _despite_zeros(identifiers, rows, members), owners))
     unnamed = (identifiers.is_null() | identifiers.str.to_lowercase().is_in(DITTO)).to_numpy()
     for row in np.flatnonzero((owners < 0) & ~unnamed).tolist():
         rows.report(

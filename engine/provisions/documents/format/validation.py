@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 _NAMED_SECTIONS = ("provisions", "tables", "inputs", "records", "timelines", "calculations", "sources")
 _STAND_INS = {"format": "1", "currency": "XXX", "status": "proposed"}
-_STAND_INS |= dict.fromkeys(("title", "source", "plan", "module", "amendment", "else"), "unnamed")
+_STAND_INS |= dict.fromkeys(("title", "source", "plan", "module", "amendment", "layout", "else"), "unnamed")
 _PATTERN_ADVICE = {
     PATTERNS["name"]: ("a name", "Use letters, digits and _, starting with a letter, as in final_salary."),
     PATTERNS["reference"]: ("a name", "Use letters, digits and _, starting with a letter, as in final_salary."),

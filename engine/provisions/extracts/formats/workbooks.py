@@ -16,7 +16,7 @@ from provisions.messages import Message, Place, Remedy, Setting
 
 
 def read_workbook(name: str, content: bytes, reading: Reading, recognise: Recognise) -> Sheet:
-    book = open_workbook(name, content, reading.sheet, reading.currency.symbols)
+    book = open_workbook(name, content, reading.sheet, reading.currency)
     tops = {title: top for title, each in book.opened.items() if (top := _top(name, each, reading, recognise))}
     if not tops:
         raise ExtractError.of("empty", Place(name), " is empty.")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import zipfile
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,8 +14,10 @@ from provisions.diagnostics import ExtractError, quoted, suggest
 from provisions.extracts.formats import archives
 from provisions.extracts.formats.workbook_parts import ods, xlsx
 from provisions.extracts.formats.workbook_parts.appearance import Appearance
+from provisions.extracts.heading_words import may_be_own
 from provisions.extracts.sheets import ShownNumber, cell_text
 from provisions.messages import Place
+from provisions.values.currencies import Currency
 
 
 @dataclass
@@ -33,8 +35,8 @@ class Workbook:
     hidden: list[str]
 
 
-def open_workbook(name: str, content: bytes, wanted: str | None, own_currency: Collection[str] = ()) -> Workbook:
-    """Opens the `wanted` sheet, or else all that are visible. The signs of `own_currency` go without saying."""
+def open_workbook(name: str, content: bytes, wanted: str | None, currency: Currency | None = None) -> Workbook:
+    """Opens the `wanted` sheet, or else all that are visible. The sign of `currency` goes without saying."""
     try:
         appearance_of = _appearances(name, content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
@@ -45,7 +47,7 @@ def open_workbook(name: str, content: bytes, wanted: str | None, own_currency: C
             # This comes first, as it refuses a sheet that would fill the memory.
             appearance = appearance_of(title)
             rows = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
-            opened[title] = Worksheet(_as_shown(rows, appearance, own_currency), appearance)
+            opened[title] = Worksheet(_as_shown(rows, appearance, currency), appearance)
     except (ExtractError, KeyboardInterrupt, MemoryError):
         raise
     except BaseException as error:  # a damaged file can fail in any way, even as a panic in the reader's native code
@@ -89,14 +91,15 @@ def _candidates(name: str, titles: list[str], hidden: list[str], wanted: str | N
     raise ExtractError.of("unknown-sheet", Place(name), f" has no sheet {quoted(wanted)}. {suggest(wanted, titles)}")
 
 
-def _as_shown(rows: list[list[Any]], appearance: Appearance, own_currency: Collection[str]) -> list[list[Any]]:
+def _as_shown(rows: list[list[Any]], appearance: Appearance, currency: Currency | None) -> list[list[Any]]:
     height, width = len(rows), len(rows[0]) if rows else 0
     if errors := appearance.errors:
         height = max(height, max(row for row, _ in errors) + 1)
         width = max(width, max(column for _, column in errors) + 1)
         rows = [row + [""] * (width - len(row)) for row in rows + [[]] * (height - len(rows))]
     for (row, column), shown in appearance.formats.items():
-        if shown.currency not in own_currency and row < height and column < width:
+        implied = currency and shown.currency and may_be_own(shown.currency, currency)
+        if not implied and row < height and column < width:
             value = rows[row][column]
             if type(value) in (int, float) and (figure := cell_text(value)):
                 rows[row][column] = ShownNumber(shown.shown(figure))
