@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from provisions.api.comparing import Comparison, compare
     from provisions.api.plans import Plan, bundled_plans, load
     from provisions.api.proving import Proof, prove
+    from provisions.api.reconciling import Reconciliation, reconcile
     from provisions.api.replaying import Replay, replay
     from provisions.api.reports import Report
     from provisions.api.results import Explanation, Result, Run
@@ -30,6 +31,7 @@ __all__ = [
     "PlanError",
     "Proof",
     "ProvisionsError",
+    "Reconciliation",
     "Replay",
     "Report",
     "Result",
@@ -42,6 +44,7 @@ __all__ = [
     "new_plan",
     "project",
     "prove",
+    "reconcile",
     "replay",
     "run_examples",
     "simulate",
@@ -54,6 +57,7 @@ _HOMES = {
     "api.comparing": "Comparison compare",
     "api.plans": "Plan bundled_plans load",
     "api.proving": "Proof prove",
+    "api.reconciling": "Reconciliation reconcile",
     "api.replaying": "Replay replay",
     "api.reports": "Report",
     "api.results": "Explanation Result Run",

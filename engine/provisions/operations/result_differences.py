@@ -36,7 +36,7 @@ def _shown(row: Sequence[Any] | None) -> str:
 
 def _rows(path: Path) -> Iterator[Sequence[Any]]:
     """Values as they are stored, and not as an extract would be read, which passes over and rounds things."""
-    match frame_files.format_of(path):
+    match frame_files.FORMATS.get(path.suffix.lower()):
         case "parquet":
             frame = pl.read_parquet(path, glob=False)
             yield frame.columns

@@ -80,9 +80,12 @@ class Register:
         return self._elsewhere[path.resolve()]
 
     def select(
-        self, wanted: Sequence[str], known_at: date | None, diagnostics: Diagnostics
+        self, wanted: Sequence[str], known_at: date | None, diagnostics: Diagnostics, without: Sequence[str] = ()
     ) -> tuple[list[Filed], list[Message]]:
-        """Those that apply, in order, and a notice for each that a reader might expect among them."""
+        """Those that apply, in order, and a notice for each that a reader might expect among them.
+
+        Those in `without` are taken not to have been adopted.
+        """
         adopted = sorted((f for f in self.filed.values() if f.may_be_adopted), key=lambda f: f.recorded or date.min)
         asked = [self.find(each) for each in wanted]
         ordered: list[Filed] = []
@@ -97,7 +100,7 @@ class Register:
             too_late = known_at and filed.recorded and filed.recorded > known_at
             (unknown if too_late or any(base in unknown for base in bases) else ordered).append(filed)
 
-        for filed in (*adopted, *asked):
+        for filed in (*(each for each in adopted if each.name not in without), *asked):
             apply(filed, ())
         return ordered, [notice for filed in unknown if (notice := _left_out(filed, known_at, asked, unknown))]
 

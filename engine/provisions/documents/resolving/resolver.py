@@ -65,10 +65,11 @@ class PlanFolder:
         known_at: date | None = None,
         settings: Mapping[str, str] | None = None,
         assumptions: Filed | None = None,
+        without: Sequence[str] = (),
     ) -> Resolved:
         """Raises `PlanError` with every mistake. Assumptions come between adopted and proposed amendments."""
         diagnostics = Diagnostics()
-        applied, notices = self.register.select(amendments, known_at, diagnostics)
+        applied, notices = self.register.select(amendments, known_at, diagnostics, without)
         if assumptions:
             applied.insert(sum(filed.may_be_adopted for filed in applied), assumptions)
         resolver = self.resolver(applied, _Nesting(known_at, "", (self.library.folder.path,), count(1)), diagnostics)

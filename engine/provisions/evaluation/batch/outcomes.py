@@ -136,7 +136,7 @@ class _Job:
         packed = {} if eligible.any() else self._blanks(len(codes))
         for output in () if packed else self.calculation.outputs:
             worked = block.work(output.rule)
-            packed[output.name], too_large = _packed(worked, output.node.type, self.dependencies.plan, len(codes))
+            packed[output.name], too_large = packed_for(worked, output.node.type, self.dependencies.plan, len(codes))
             marks = merged(marks, only(eligible, merged(worked.marks, too_large)))
         if REFER in marks:
             codes[marks[REFER]] = ALONE
@@ -150,7 +150,7 @@ class _Job:
 
 
 def _blank(value_type: Type, plan: Plan, size: int) -> Packed:
-    return _packed(Marked(arrays.constant(arrays.placeholder(value_type)), {}), value_type, plan, size)[0]
+    return packed_for(Marked(arrays.constant(arrays.placeholder(value_type)), {}), value_type, plan, size)[0]
 
 
 def _units(data: Data, value_type: Type, plan: Plan, size: int) -> tuple[Array, Array]:
@@ -161,7 +161,7 @@ def _units(data: Data, value_type: Type, plan: Plan, size: int) -> tuple[Array, 
     return np.broadcast_to(units.data, size), units.rows
 
 
-def _packed(worked: Marked, value_type: Type, plan: Plan, size: int) -> tuple[Packed, Marks]:
+def packed_for(worked: Marked, value_type: Type, plan: Plan, size: int) -> tuple[Packed, Marks]:
     if worked.marks.get(REFER) is np.True_:
         return _blank(value_type, plan, size), {}
     if not value_type.item:

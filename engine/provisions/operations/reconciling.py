@@ -1,0 +1,226 @@
+"""Runs an extract beside another system's figures, and writes what it finds."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any
+
+from provisions.diagnostics import ProvisionsError, quoted
+from provisions.documents.dependencies import Needs
+from provisions.documents.plan import Plan
+from provisions.evaluation.batch.outcomes import Progress, evaluate
+from provisions.evaluation.results import Results, results_of
+from provisions.extracts.columns import MEMBER_ID, Reading
+from provisions.extracts.members import Members
+from provisions.extracts.sources import is_dask_frame
+from provisions.files.saving import check_target, replacing
+from provisions.messages import AS_FLAGS, Message, Setting, Wording
+from provisions.operations.extract_files import paths_among, read_extract, split_sheet
+from provisions.operations.loaded_plan import LoadedPlan
+from provisions.operations.reading_options import ReadOptions, reading_for
+from provisions.operations.recording import Request, recording
+from provisions.operations.rendering import Format, Rendition, format_named_by
+from provisions.reconciling import joining, their_figures
+from provisions.reconciling.compared import GENERAL, Compared, compared_in
+from provisions.reconciling.reconciliation import Reconciliation
+from provisions.reconciling.search import Search
+from provisions.reconciling.slips.rewriting import Subject
+from provisions.reconciling.slips.versions import Amendments
+from provisions.reconciling.verdicts import STATUSES, Verdicts
+from provisions.reports.pages import reconciliation as pages
+from provisions.reports.result_files import frame_files
+
+if TYPE_CHECKING:
+    from provisions.audit.run_records import Output, RunRecord
+
+THEIRS = "theirs"
+# The version of the sheets in the workbook, which a replay needs to be the same.
+WORKBOOK_LAYOUT = 1
+_USUAL_ROW_FILES = (".csv", ".tsv", ".xlsx", ".parquet", ".jsonl")
+
+
+def request_for(
+    loaded: LoadedPlan,
+    calculation: str,
+    members: Any,
+    against: Mapping[str, str],
+    *,
+    theirs: Any = None,
+    tolerance: Any = None,
+    records: Mapping[str, Any] | None = None,
+    keep: Sequence[str] = (),
+    options: ReadOptions | None = None,
+) -> Request:
+    """`tolerance` is an amount, or amounts by output. `against` may name their column for `member_id` too."""
+    amounts = tolerance if isinstance(tolerance, Mapping) else {} if tolerance is None else {GENERAL: tolerance}
+    arguments = {"against": dict(against), "tolerance": {name: str(each) for name, each in amounts.items()}}
+    files = {} if theirs is None else {THEIRS: theirs}
+    return Request(loaded, calculation, members, records or {}, keep, options or {}, "reconcile", arguments, files)
+
+
+@dataclass(frozen=True)
+class Destination:
+    """With a `page_format`, or a page's extension, the file is the page. Otherwise it has the rows."""
+
+    path: Path
+    page_format: Format | None = None
+    bom: bool = False
+
+    def checked(self, request: Request) -> Destination:
+        """Raises now, and not after the work, if it cannot be written."""
+        rows = not self.page_format and self.path.suffix.lower() in frame_files.FORMATS
+        page_format = None if rows else self.page_format or format_named_by(self.path, _USUAL_ROW_FILES)
+        if self.bom and (page_format or frame_files.format_of(self.path) not in ("csv", "tsv")):
+            raise ProvisionsError.of("bad-setting", Setting("bom"), " is for .csv and .tsv files.")
+        check_target(self.path, _files_read(request))
+        return replace(self, page_format=page_format)
+
+
+@dataclass(frozen=True)
+class Reconciled:
+    reconciliation: Reconciliation
+    request: Request
+    their_rows: int
+
+    @cached_property
+    def rendition(self) -> Rendition:
+        found, loaded = self.reconciliation, self.request.loaded
+        return Rendition(
+            lambda: pages.page(found, loaded.fingerprint),
+            lambda: pages.data(found, loaded.fingerprint),
+            _files_read(self.request),
+        )
+
+    def write(self, destination: Destination, record: bool, wording: Wording = AS_FLAGS) -> RunRecord | None:
+        """What has a record is worded with flags, so that it replays byte for byte."""
+        destination, found = destination.checked(self.request), self.reconciliation
+        if not record:
+            with replacing(destination.path) as stream:
+                self._write(destination, stream, wording)
+            return None
+        request = self.request
+        request.arguments = {**request.arguments, "page_format": destination.page_format}
+        is_workbook = not destination.page_format and frame_files.format_of(destination.path) == "xlsx"
+        statuses = found.frame["status"].head(found.results.tally.rows)
+        with recording(request, destination.path, _files_read(request)) as made:
+            self._write(destination, made.stream, AS_FLAGS)
+            made.describe(
+                replace(found.results.tally, counts={each: int((statuses == each).sum()) for each in STATUSES}),
+                {THEIRS: self.their_rows},
+                rows=found.frame.height,
+                bom=destination.bom,
+                workbook_layout=WORKBOOK_LAYOUT if is_workbook else None,
+                rows_sha256=frame_files.rows_digest(found.frame, found.types) if is_workbook else None,
+            )
+        return made.record
+
+    def _write(self, destination: Destination, stream: IO[bytes], wording: Wording) -> None:
+        found = self.reconciliation
+        if destination.page_format:
+            stream.write(self.rendition.render(destination.page_format, wording).encode())
+        elif (file_format := frame_files.format_of(destination.path)) == "xlsx":
+            from provisions.reports.result_files.reconciliation_workbook import write_reconciliation
+
+            write_reconciliation(found, self.request.loaded.fingerprint, stream)
+        else:
+            frame_files.write_frame(found.frame.rechunk(), found.types, stream, file_format, bom=destination.bom)
+
+
+def _files_read(request: Request) -> list[Path]:
+    return request.loaded.files_read(*request.sources, *request.layout_files)
+
+
+def reconcile(request: Request, progress: Progress | None = None) -> Reconciled:
+    """`progress` is called with the slips tried, and in all."""
+    loaded, plan = request.loaded, request.loaded.plan
+    calculation, needs = plan.calculation(request.calculation), loaded.needs(request.calculation)
+    compared = compared_in(calculation, request.arguments["against"], request.arguments["tolerance"])
+    reading = reading_for(plan, request.options, request.keep)
+    source = _in_memory(request.members)
+
+    def read(variant: Plan, wanted: Needs) -> Members:
+        with request.hashes.reading():
+            return read_extract(variant, wanted, source, request.records, reading)
+
+    def read_again(variant: Plan, wanted: Needs) -> Members:
+        if not all(each.is_file() or each.is_dir() for each in paths_among(source, *request.records.values())):
+            raise ProvisionsError.of("cannot-read", "A pipe can be read only once.")
+        return read(variant, wanted)
+
+    members = read(plan, needs)
+    results = results_of(plan, calculation, members, evaluate(loaded.dependencies, calculation, members))
+    results.tally.about_files[:0] = loaded.resolved.notices
+    theirs, joined = _their_figures(request, compared, members, results, reading)
+    verdicts = Verdicts(results, members.repeats, joined, compared, theirs.file)
+    subject = Subject(loaded.dependencies, replace(calculation, outputs=tuple(each.output for each in compared)))
+    own = loaded.selection
+    amendments = Amendments(loaded.folder, own.amendments, own.known_at, own.settings)
+    search, suspects = Search(subject, compared, members, needs, read_again, amendments, progress), verdicts.suspects()
+    fits = search.fits(suspects) if len(suspects.rows) else {}
+    notices = [*results.tally.notices, *joined.notices, *_about_columns(compared, joined, plan), *search.notices]
+    found = Reconciliation(
+        results,
+        compared,
+        verdicts,
+        joined.identifiers,
+        theirs.file if request.files else "",
+        suspects.rows,
+        fits,
+        search.tried,
+        list(dict.fromkeys(notices)),
+    )
+    return Reconciled(found, request, theirs.figures.height)
+
+
+def _in_memory(source: Any) -> Any:
+    return source.compute() if is_dask_frame(source) else source
+
+
+def _their_figures(
+    request: Request, compared: Sequence[Compared], members: Members, results: Results, reading: Reading
+) -> tuple[their_figures.Theirs, joining.Joined]:
+    plan, ours, heading = request.loaded.plan, results.by_member, request.arguments["against"].get(MEMBER_ID.name)
+    if THEIRS not in request.files:
+        if heading:
+            raise ProvisionsError.of(
+                "bad-setting",
+                f"Their column for member_id, {quoted(heading)}, is needed only in a second file. Give that with ",
+                Setting(THEIRS, placeholder="FILE"),
+                ".",
+            )
+        theirs = their_figures.figures_in(members, compared, ours, plan, reading, own_file=False)
+        return theirs, joining.side_by_side(theirs)
+    source, sheet = split_sheet(_in_memory(request.files[THEIRS]))
+    # The extract's sheet, headings and layout say nothing about another system's file.
+    said: Any = {key: value for key, value in request.options.items() if key not in ("columns", "sheet", "layout")}
+    own = replace(reading_for(plan, said), sheet=sheet, mapping={MEMBER_ID.name: heading} if heading else {})
+    identifier = replace(plan.identifier, also=(*plan.identifier.also, reading.mapping.get(MEMBER_ID.name, "")))
+    with request.hashes.reading():
+        found = their_figures.open_second_file(source, identifier, compared, own)
+    theirs = their_figures.figures_in(found, compared, ours, plan, own, own_file=True)
+    if not isinstance(source, str | os.PathLike):
+        theirs.file = "their figures"
+    return theirs, joining.by_member(theirs, members.identifiers, ours, compared)
+
+
+def _about_columns(compared: Sequence[Compared], joined: joining.Joined, plan: Plan) -> list[Message]:
+    return [
+        Message(
+            "unrounded-figures",
+            f"Their {each.name} has more than {plan.currency.places} decimal places, and was not rounded. ",
+            Setting("tolerance"),
+            " can allow for that.",
+        )
+        for each in compared
+        if each.is_money
+        and not each.tolerance
+        and getattr(joined.figures[each.name].dtype, "scale", 0) > plan.currency.places
+    ]
+
+
+def repeat(request: Request, output: Path, past: Output) -> RunRecord | None:
+    return reconcile(request).write(Destination(output, request.arguments.get("page_format"), past.bom), record=True)

@@ -1,0 +1,175 @@
+"""Tries one slip at a time on the members who differ, and finds whom each fits."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import polars as pl
+
+from provisions.diagnostics import ProvisionsError
+from provisions.documents.dependencies import AS_OF, Dependencies, Link, Needs, history_in
+from provisions.documents.plan import Plan
+from provisions.evaluation.batch.outcomes import Progress
+from provisions.extracts.members import Members
+from provisions.language.tree import Named, Node
+from provisions.messages import Message
+from provisions.reconciling import agreement
+from provisions.reconciling.compared import Compared
+from provisions.reconciling.slips import caps, conventions, inputs, tables, versions
+from provisions.reconciling.slips.results import restated
+from provisions.reconciling.slips.rewriting import Subject
+from provisions.reconciling.slips.slip import Slip, Variant
+from provisions.reconciling.subsets import members_at
+from provisions.reconciling.trials import Trials, Tried, Varied
+from provisions.values.faults import Array
+
+# Enough members that array operations outweigh the cost of walking the formulas.
+_AT_ONCE = 32_768
+# Reads the extract again, for what a variant needs.
+Reader = Callable[[Plan, Needs], Members]
+
+
+@dataclass
+class Suspects:
+    """The members whose figures are to be explained. `rows` says where each is in the extract."""
+
+    rows: Array
+    ours: pl.DataFrame
+    theirs: pl.DataFrame
+    differs: Mapping[str, Array]
+    # We find them eligible, and the other system gives them nothing; or the other way round.
+    unpaid: Array
+    ineligible: Array
+
+
+@dataclass
+class _Ready:
+    slip: Slip
+    variant: Variant
+    dependencies: Dependencies
+    extract: Members | None
+
+
+@dataclass
+class Search:
+    subject: Subject
+    compared: Sequence[Compared]
+    members: Members
+    needs: Needs
+    read: Reader
+    amendments: versions.Amendments
+    progress: Progress | None = None
+    tried: int = 0
+    notices: list[Message] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self._links: dict[tuple[Node, ...], list[Link]] = {}
+        self._extracts: list[tuple[Needs, Members | None]] = []
+
+    def fits(self, suspects: Suspects) -> dict[Slip, Array]:
+        """In the order in which slips are preferred, if they explain as many."""
+        found = self._try(self._usual_slips(suspects), suspects)
+        for slip, rows in restated(self.compared, suspects.ours, suspects.theirs, suspects.differs):
+            found[slip] = rows & ~suspects.ineligible
+        # There are many of these, and they fit by chance more often, so they are tried only where they are needed.
+        explained = np.logical_or.reduce([np.zeros(len(suspects.rows), dtype=bool), *found.values()])
+        if (~explained & ~suspects.unpaid).any():
+            rarer = (*conventions.further_roundings(self.subject), *inputs.misread_provisions(self.subject))
+            said = set(map(str, found))
+            found |= self._try((each for each in rarer if str(each) not in said), suspects)
+        self.notices += self.amendments.untried
+        return {slip: rows for slip, rows in found.items() if rows.any()}
+
+    def _usual_slips(self, suspects: Suspects) -> Iterator[Slip]:
+        subject = self.subject
+        yield from (amendments := list(self.amendments.slips(subject)))
+        yield from caps.requirements_not_applied(subject) if suspects.ineligible.any() else ()
+        yield from caps.caps_not_applied(subject)
+        yield from versions.other_versions(subject, {each.name: each for each in amendments})
+        yield from conventions.other_roundings(subject)
+        yield from conventions.other_month_ends(subject)
+        yield from tables.neighbouring_rows(subject)
+        yield from inputs.misread_inputs(subject)
+
+    def _try(self, slips: Iterable[Slip], suspects: Suspects) -> dict[Slip, Array]:
+        about_eligibility = bool((suspects.unpaid | suspects.ineligible).any())
+        ready = [
+            made
+            for slip in slips
+            for variant in slip.variants
+            if (about_eligibility or self._reaches_figures(variant)) and (made := self._made_ready(slip, variant))
+        ]
+        size = len(suspects.rows)
+        same, refused = ({each.slip: np.zeros(size, dtype=bool) for each in ready} for _ in range(2))
+        self.tried += len(same)
+        starts = range(0, size, _AT_ONCE)
+        for number, start in enumerate(starts):
+            part = slice(start, start + _AT_ONCE)
+            trials = Trials(self.subject, members_at(self.members, suspects.rows[part]))
+            for done, each in enumerate(ready, number * len(ready) + 1):
+                members = None if each.extract is None else members_at(each.extract, suspects.rows[part])
+                tried = trials.under(each.variant, each.dependencies, members)
+                same[each.slip][part] |= self._reproduced(tried, suspects, part)
+                refused[each.slip][part] |= tried.ineligible & suspects.unpaid[part]
+                if self.progress:
+                    self.progress(done, len(starts) * len(ready))
+        # Almost any slip makes somebody ineligible, so that counts only for a change of rule or beside real figures.
+        return {
+            slip: rows | refused[slip] if rows.any() or slip.kind in ("amendment", "version") else rows
+            for slip, rows in same.items()
+        }
+
+    def _reaches_figures(self, variant: Variant) -> bool:
+        if variant.changed is None:
+            return True
+        dependencies, calculation = self.subject.dependencies, self.subject.calculation
+        nodes = [node for each in calculation.outputs for node in each.node.walk()]
+        names = {AS_OF, *map(history_in, nodes), *(node.name for node in nodes if isinstance(node, Named))}
+        return any(not names.isdisjoint(dependencies.touched_by(name, calculation)) for name in variant.changed)
+
+    def _made_ready(self, slip: Slip, variant: Variant) -> _Ready | None:
+        same_plan = variant.plan is self.subject.plan
+        dependencies = self.subject.dependencies if same_plan else Varied(variant.plan, self._links)
+        if not variant.other_formulas or _covers(self.needs, needs := dependencies.needs(variant.calculation)):
+            return _Ready(slip, variant, dependencies, None)
+        if not any(_covers(read, needs) for read, _ in self._extracts):
+            try:
+                extract = self.read(variant.plan, needs)
+            except ProvisionsError:
+                extract = None
+            alike = extract is not None and extract.identifiers.equals(self.members.identifiers)
+            self._extracts += [(needs, extract)] if alike else []
+        if (extract := next((each for read, each in self._extracts if _covers(read, needs)), None)) is not None:
+            return _Ready(slip, variant, dependencies, extract)
+        lacking = [each.name for each in needs.inputs if each not in self.needs.inputs]
+        lacking += [name for name in needs.records if name not in self.needs.records]
+        cause = f"it needs {', '.join(lacking) or 'more of the records'}, which could not be read"
+        self.notices.append(Message("slip-untried", f"Not tried, as {cause}: {slip}."))
+        return None
+
+    def _reproduced(self, tried: Tried, suspects: Suspects, part: slice) -> Array:
+        """Every figure that they give, and at least one. A blank is no figure."""
+        fits, given = tried.ok, np.False_
+        for each in self.compared:
+            made, theirs = tried.figures[each.name], suspects.theirs[each.name][part]
+            blank = agreement.is_blank(theirs)
+            fits, given = fits & (blank | agreement.agree(made, theirs, each.tolerance)), given | ~blank
+            if not fits.any():
+                break
+            if each.tolerance and not each.type.item:
+                # A penny that merely tips a difference inside the tolerance explains nothing.
+                before, after = (
+                    agreement.difference(own, theirs).abs() for own in (suspects.ours[each.name][part], made)
+                )
+                fits &= ~suspects.differs[each.name][part] | (after + after <= before).fill_null(True).to_numpy()
+        return fits & given
+
+
+def _covers(read: Needs, wanted: Needs) -> bool:
+    records = all(
+        name in read.records and all(read.records[name].fields.get(key) == each for key, each in layout.fields.items())
+        for name, layout in wanted.records.items()
+    )
+    return records and all(each in read.inputs for each in wanted.inputs)

@@ -1,0 +1,142 @@
+"""An input that was misread: left at its default, its day and month swapped, a day out, or monthly for yearly."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from provisions.extracts.cells.conversion import Values, absent
+from provisions.extracts.columns import MEMBER_ID, Column, RecordsLayout
+from provisions.extracts.members import Members
+from provisions.extracts.records import no_records
+from provisions.language import tree
+from provisions.reconciling.slips.rewriting import Subject, applied, figure
+from provisions.reconciling.slips.slip import Slip, SlipKind, Variant
+from provisions.reconciling.subsets import in_order_of
+from provisions.values import arithmetic, arrays, calendar, numbers
+from provisions.values.faults import Array
+from provisions.values.periods import Period
+from provisions.values.types import NUMBER, PERIOD, Kind
+
+SWAPPED = "day and month swapped"
+DAYS_OUT = {"a day early": -1, "a day late": 1}
+MONTHLY, YEARLY = "monthly for yearly, a twelfth of ours", "yearly for monthly, twelve times ours"
+_SCALES = {MONTHLY: Fraction(1, 12), YEARLY: Fraction(12)}
+
+Misreading = Callable[[Values], Values]
+
+
+class _Source(NamedTuple):
+    """An input, or a field of some records."""
+
+    column: Column
+    records: RecordsLayout | None = None
+
+    def __str__(self) -> str:
+        return f"{self.records.name}.{self.column.name}" if self.records else self.column.name
+
+
+def misread_inputs(subject: Subject) -> Iterator[Slip]:
+    needs = subject.dependencies.needs(subject.calculation)
+    sources = [_Source(each) for each in needs.inputs if each.name != MEMBER_ID.name and each.fixed is None]
+    sources += [_Source(each, layout) for layout in needs.records.values() for each in layout.fields.values()]
+    for source in sources:
+        for kind, words, ways in _misreadings(source.column, subject.plan.currency.places):
+            yield Slip(kind, str(source), words, [_variant(subject, [source], way) for way in ways])
+    dates = [each for each in sources if each.column.type.kind is Kind.DATE]
+    # A whole file is read in the wrong order, or has its dates counted from the wrong day.
+    for layout in (None, *needs.records.values()):
+        if len(together := [each for each in dates if each.records is layout]) > 1:
+            for kind, words, (way,) in _misreadings(replace(together[0].column, default=None, optional=False), 0):
+                yield Slip(kind, ", ".join(map(str, together)), words, [_variant(subject, together, way)])
+    for layout in (each for each in needs.records.values() if each.optional):
+        variant = Variant(subject.plan, subject.calculation, misread=partial(_without_records, layout=layout))
+        yield Slip("default", layout.name, "records left out", [variant])
+
+
+def _misreadings(column: Column, places: int) -> Iterator[tuple[SlipKind, str, list[Misreading]]]:
+    blank = absent(column)
+    if column.default is not None:
+        yield "default", "its default used in place of its value", [lambda _: blank]
+    elif column.optional:
+        yield "default", "left blank, its default, in place of its value", [lambda _: blank]
+    if column.type.kind is Kind.DATE:
+        yield "swap", SWAPPED, [_where_given(swapped)]
+        for words, days in DAYS_OUT.items():
+            yield "day", words, [_where_given(partial(_moved, by=days))]
+    if column.type.kind is Kind.MONEY:
+        for words, scale in _SCALES.items():
+            exact = partial(arithmetic.multiply, numbers.constant(scale))
+            rounded = partial(_scaled_to_pennies, scale=scale, places=places)
+            yield "monthly", words, [_where_given(each) for each in (exact, rounded)[: 1 + (scale < 1)]]
+
+
+def _where_given(change: Callable[[Array], Array]) -> Misreading:
+    """A default is the plan's, and is not misread."""
+    return lambda values: replace(values, data=arrays.choose(values.given, change(values.data), values.data))
+
+
+def swapped(days: Array) -> Array:
+    """A date whose day cannot be a month stays as it is."""
+    months, day = calendar.split_array(days)
+    made = calendar.make_array(months // 12, day, months % 12 + 1)
+    return np.where(made.rows, days, made.data).astype(np.int32)
+
+
+def _moved(days: Array, by: int) -> Array:
+    return np.clip(days + by, 1, calendar.LAST_DAY).astype(np.int32)
+
+
+def _scaled_to_pennies(amounts: numbers.Numbers, scale: Fraction, places: int) -> numbers.Numbers:
+    return arithmetic.round_to(arithmetic.multiply(amounts, numbers.constant(scale)), places, "half_up")
+
+
+def _variant(subject: Subject, sources: Sequence[_Source], way: Misreading) -> Variant:
+    layout, names = sources[0].records, [each.column.name for each in sources]
+
+    def misread(members: Members) -> Members:
+        if layout is None:
+            values = members.rows.values | {name: way(members.rows.values[name]) for name in names}
+            return replace(members, rows=replace(members.rows, values=values))
+        records = members.records[layout.name]
+        records = replace(records, values={**records.values, **{name: way(records.values[name]) for name in names}})
+        first = layout.fields[layout.order_by[0]] if layout.order_by else None
+        if first and first.name in names and first.type.kind is Kind.DATE:
+            records = in_order_of(records, first.name)
+        return replace(members, records=members.records | {layout.name: records})
+
+    return Variant(subject.plan, subject.calculation, None if layout else names, misread)
+
+
+def _without_records(members: Members, layout: RecordsLayout) -> Members:
+    return replace(members, records=members.records | {layout.name: no_records(members, layout)})
+
+
+def misread_provisions(subject: Subject) -> Iterator[Slip]:
+    """The same slips, in a date or an amount that the plan states or works out."""
+    for rule in (each for each in subject.rules if each.type.kind is Kind.DATE and each.kind == "provision"):
+        for words, days in DAYS_OUT.items():
+            yield Slip("day", rule.name, words, subject.changing_result(rule, partial(_later, days=days)))
+    for rule, site in subject.sites():
+        if isinstance(site, tree.Literal) and site.type.kind is Kind.DATE and rule.type.kind is not Kind.DATE:
+            for words, days in DAYS_OUT.items():
+                variants = subject.changing_at(rule, site, partial(_later, days=days))
+                yield Slip("day", rule.name, f"the date {site.value} {words}", variants)
+    for rule in (each for each in subject.rules if each.type.kind is Kind.MONEY and each.kind == "provision"):
+        for words, scale in _SCALES.items():
+            yield Slip("monthly", rule.name, words, subject.changing_result(rule, partial(_times, scale=scale)))
+
+
+def _later(node: tree.Node, days: int) -> tree.Node:
+    if node.type.kind is not Kind.DATE:
+        return node
+    return applied("+", node, figure(node, Period(0, days), PERIOD), missing_day="last_of_month")
+
+
+def _times(node: tree.Node, scale: Fraction) -> tree.Node:
+    return applied("*", node, figure(node, scale, NUMBER)) if node.type.numeric else node

@@ -1,0 +1,39 @@
+"""What a slip is: a name, and the plan or extract as the other system would then have it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from provisions.documents.plan import Calculation, Plan
+from provisions.extracts.members import Members
+
+SlipKind: TypeAlias = Literal[
+    "amendment", "version", "table", "cap", "rounding", "month_end", "default", "swap", "day", "monthly", "requirement"
+]
+
+
+@dataclass(frozen=True, eq=False)
+class Variant:
+    plan: Plan
+    calculation: Calculation
+    # The rules, timelines and inputs that differ. `None` means that anything may.
+    changed: Sequence[str] | None = None
+    misread: Callable[[Members], Members] | None = None
+    # It has formulas that the plan does not use, which may need more of the extract.
+    other_formulas: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Slip:
+    """It fits a member if any variant does. It is not named where `wider` fits everyone that it does."""
+
+    kind: SlipKind
+    name: str
+    words: str
+    variants: Sequence[Variant] = ()
+    wider: Slip | None = None
+
+    def __str__(self) -> str:
+        return f"{self.name}: {self.words}"

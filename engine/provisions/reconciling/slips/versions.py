@@ -1,0 +1,118 @@
+"""An amendment left out or applied, and an earlier or later version of a provision or table."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from datetime import date
+
+from provisions.diagnostics import PlanError, ProvisionsError
+from provisions.documents.plan import Amendment, Plan, Rule, Version, describe_days
+from provisions.documents.resolving.resolver import PlanFolder
+from provisions.language.tree import Node
+from provisions.messages import Message
+from provisions.reconciling.slips.rewriting import Subject
+from provisions.reconciling.slips.slip import Slip, Variant
+
+
+class Amendments:
+    """`untried` gains a notice for each that could not be laid over the plan."""
+
+    def __init__(
+        self, folder: PlanFolder, asked: tuple[str, ...], known_at: date | None, settings: Mapping[str, str]
+    ) -> None:
+        self._folder, self._asked, self._known_at, self._settings = folder, asked, known_at, settings
+        self.untried: list[Message] = []
+
+    def slips(self, subject: Subject) -> Iterator[Slip]:
+        register, applied = self._folder.register, [each.name for each in subject.plan.amendments]
+        for amendment in subject.plan.amendments:
+            name = amendment.name
+            others = [each for each in applied if each != name and register.puts_in_order(name, each)]
+            words = "amendment left out" + (f", with {' and '.join(others)}" if others else "")
+            yield Slip("amendment", name, words, self._without(subject, amendment, [name, *others]))
+        later = [name for name, each in register.filed.items() if each.may_be_adopted and name not in applied]
+        for name, filed in register.filed.items():
+            if name not in applied:
+                known_at = None if filed.recorded and filed.recorded > (self._known_at or date.max) else self._known_at
+                try:
+                    plan = self._folder.resolve((*self._asked, name), known_at, self._settings, without=later).plan
+                except ProvisionsError as error:
+                    cause = (
+                        "it has mistakes, or clashes with the plan" if isinstance(error, PlanError) else "it is faulty"
+                    )
+                    self.untried.append(Message("slip-untried", f"The amendment {name} was not tried: {cause}."))
+                else:
+                    yield Slip("amendment", name, "amendment applied", _under(plan, subject))
+
+    def _without(self, subject: Subject, amendment: Amendment, names: list[str]) -> list[Variant]:
+        """One that belongs to another plan, or that brings in something needed, can lose only its versions."""
+        register = self._folder.register
+        asked = [each for each in self._asked if register.find(each).name not in names]
+        if amendment.name in register.filed or len(asked) < len(self._asked):
+            try:
+                plan = self._folder.resolve(asked, self._known_at, self._settings, without=names).plan
+                if variants := _under(plan, subject):
+                    return variants
+            except ProvisionsError:
+                pass
+        rules = {rule.name: before for rule in subject.rules if (before := _before(rule, amendment))}
+        return [subject.with_rules(rules, other_formulas=True)] if rules else []
+
+
+def _under(plan: Plan, subject: Subject) -> list[Variant]:
+    """None if the plan does not give the same kinds of figure."""
+    if (calculation := plan.calculations.get(subject.calculation.name)) is None:
+        return []
+    outputs = {each.name: each for each in calculation.outputs}
+    for each in subject.calculation.outputs:
+        own, other = each.node.type, outputs[each.name].node.type if each.name in outputs else None
+        if other is None or (own.kind, own.single.kind) != (other.kind, other.single.kind):
+            return []
+    wanted = tuple(outputs[each.name] for each in subject.calculation.outputs)
+    return [Variant(plan, replace(calculation, outputs=wanted), other_formulas=True)]
+
+
+def _before(rule: Rule, amendment: Amendment) -> Rule | None:
+    kept = tuple(each for each in rule.versions if each.amendment != amendment)
+    return replace(rule, versions=kept) if 0 < len(kept) < len(rule.versions) else None
+
+
+def other_versions(subject: Subject, amendments: Mapping[str, Slip]) -> Iterator[Slip]:
+    for rule in (each for each in subject.rules if len(each.versions) > 1):
+        for amendment in subject.plan.amendments:
+            if before := _before(rule, amendment):
+                words = f"the version before the amendment {amendment.name} used"
+                variant = subject.with_rules({rule.name: before}, other_formulas=True)
+                yield Slip("version", rule.name, words, [variant], amendments.get(amendment.name))
+        yield from _neighbouring_versions(subject, rule)
+        yield from _each_throughout(subject, rule)
+
+
+def _neighbouring_versions(subject: Subject, rule: Rule) -> Iterator[Slip]:
+    """With only two, this is the same as using one throughout."""
+    versions = [each.version for each in rule.in_force]
+    shifts = {"earlier": [versions[0], *versions[:-1]], "later": [*versions[1:], versions[-1]]}
+    for way, used in shifts.items() if len(versions) > 2 else ():
+        shifted = tuple(
+            replace(version, start=date.fromordinal(days.first), end=date.fromordinal(days.last))
+            for days, version in zip(rule.in_force, used, strict=True)
+        )
+        variant = subject.with_rules({rule.name: replace(rule, versions=shifted)})
+        yield Slip("version", rule.name, f"the next {way} version used", [variant])
+
+
+def _each_throughout(subject: Subject, rule: Rule) -> Iterator[Slip]:
+    def meaning(version: Version) -> object:
+        return version.body.shape if isinstance(version.body, Node) else version.body
+
+    in_force = [each.version for each in rule.in_force]
+    distinct = {meaning(each): each for each in (*rule.versions, *reversed(in_force))}
+    for version in distinct.values() if len(distinct) > 1 else ():
+        days = [(each.first, each.last) for each in rule.in_force if each.version is version] or [version.days]
+        way = "later" if version is in_force[-1] else "earlier" if version not in in_force[1:] else "other"
+        when = describe_days(*days[0]).replace("always", "as first written" if not version.amendment else "")
+        source = f"from the amendment {version.amendment.name}" if version.amendment else ""
+        words = f"the {way} version ({', '.join(filter(None, (when, source)))}) used throughout"
+        only = replace(rule, versions=(replace(version, start=None, end=None, confirmed_until=None),))
+        yield Slip("version", rule.name, words, [subject.with_rules({rule.name: only}, version not in in_force)])
