@@ -90,7 +90,9 @@ def members(count, seed=0):
             joined = joined.replace(day=left.day)
         born = left - timedelta(draw.randrange(53 * 365, 68 * 365))
         pay, share = Fraction(draw.randrange(2_000_000, 14_000_000), 100), Fraction(draw.choice([5, 10, 25]), 100)
-        made.append(dict(member_id=f"SYN-{number}", born=born, joined=joined, left=left, pay=pay, share=share))
+        made.append(
+            {"member_id": f"SYN-{number}", "born": born, "joined": joined, "left": left, "pay": pay, "share": share}
+        )
     return made
 
 

@@ -148,7 +148,7 @@ records:
     fields: {paid_on: {type: date}, amount: {type: money}, hours: {type: percent, default: 100%}}
 calculations: {career: {title: Career, outputs: [pension]}}
 tables:
-  uplift: {title: Uplift, source: deed, type: number, keys: {age: {type: integer, match: interpolate}}, file: uplift.csv}
+  uplift: {title: Up, source: deed, type: number, keys: {age: {type: integer, match: interpolate}}, file: uplift.csv}
 provisions:
   limit: {title: Limit, source: deed, type: money, value: 40000}
   counted: {title: Pay counted, source: deed, type: money, per: earnings, formula: limit if amount > limit else amount}
@@ -156,7 +156,9 @@ provisions:
     title: Pension
     source: deed
     type: money
-    formula: round(sum(counted * hours * uplift(year_left - year(paid_on))) / 50 + last(amount) * month(last(paid_on)) / 1000, 2)
+    formula: >-
+      round(sum(counted * hours * uplift(year_left - year(paid_on))) / 50
+      + last(amount) * month(last(paid_on)) / 1000, 2)
 """
 
 

@@ -44,8 +44,14 @@ def _run(request: Request, output: Path, past: Output) -> RunRecord | None:
     return running.run(request, output=output, record=True, bom=past.bom, workbook_layout=layout).record
 
 
+def _reconcile(request: Request, output: Path, past: Output) -> RunRecord | None:
+    from provisions.operations import reconciling
+
+    return reconciling.repeat(request, output, past)
+
+
 # For each operation that leaves a record: how to do it again, writing to a path as the output was written before.
-_OPERATIONS: dict[str, Callable[[Request, Path, Output], RunRecord | None]] = {"run": _run}
+_OPERATIONS: dict[str, Callable[[Request, Path, Output], RunRecord | None]] = {"run": _run, "reconcile": _reconcile}
 
 
 def replay(
@@ -61,7 +67,7 @@ def replay(
     original, result = path.parent / past.output.path, scratch.place(f"output/{Path(past.output.path).name}")
     if output:
         check_target(Path(output), [path, original, *found.values()])
-        if frame_files.format_of(Path(output)) != frame_files.format_of(result):
+        if _kind_of(Path(output)) != _kind_of(result):
             raise ProvisionsError.of(
                 "output-format", f"The run wrote a {result.suffix} file, so its replay must be one too."
             )
@@ -72,6 +78,11 @@ def replay(
         with replacing(Path(output)) as stream, result.open("rb") as made:
             shutil.copyfileobj(made, stream)
     return _judged(past, present, found, original, result, same_bytes)
+
+
+def _kind_of(path: Path) -> str:
+    """A page's extension stands for itself."""
+    return frame_files.FORMATS.get(path.suffix.lower(), path.suffix.lower())
 
 
 def _check_known(past: RunRecord, path: Path) -> None:
@@ -155,7 +166,7 @@ def _under_old_name(path: Path, file: File, scratch: Scratch, number: int) -> st
 
 def _remade_for_windows(result: Path, past: Output) -> bool:
     """In format 1, a workbook's bytes depended on the system. If Windows' are those recorded, `result` takes them."""
-    if past.workbook_layout or frame_files.format_of(result) != "xlsx":
+    if past.workbook_layout or _kind_of(result) != "xlsx":
         return False
     from provisions.reports.result_files.workbook_archive import WINDOWS, as_made_on
 

@@ -18,8 +18,7 @@ from provisions.evaluation.batch.marked_rows import REFER
 from provisions.evaluation.batch.outcomes import packed_for
 from provisions.evaluation.exact.outcome import calculate
 from provisions.evaluation.exact.working import Working
-from provisions.evaluation.results import _joined as column_of
-from provisions.evaluation.results import data_type, to_python
+from provisions.evaluation.results import column_of, data_type, to_python
 from provisions.extracts.members import Members
 from provisions.language.tree import Node
 from provisions.reconciling.slips.rewriting import Subject
