@@ -7,7 +7,7 @@ import pytest
 
 import provisions
 from provisions.proving.solving import worker
-from support import cli, one_formula, provision, rows_of, write_plan
+from support import cli, one_formula, provision, rows_of, write, write_plan
 
 # Work is counted in steps, so that no verdict here depends on the clock.
 UNHURRIED = 3_600
@@ -29,6 +29,24 @@ def test_the_same_rules_are_the_same_for_anyone_with_no_bounds(tmp_path):
     data = compared(tmp_path, "sum(paid) * 1.1 ^ (n / 7)", "(sum( paid )) * 1.1 ^ (n/7)", more=RECORDS).to_dict()
     assert (data["format"], data["loses"], data["gains"], data["bounds"]) == (1, "never", "never", [])
     assert data["outputs"]["x"]["details"]["loses"]["bounds"] is None
+
+
+@pytest.mark.parametrize(
+    ("match", "rows", "formula", "verdict"),
+    [
+        ("interpolate", "30,2\n", "pay * t(n)", "never"),
+        ("exact", "15,0.1\n", "pay * t(n)", "never"),
+        ("band", "5,0.1\n", "pay * t(n)", "never"),
+        pytest.param("interpolate", "15,0.1\n", "pay * t(n)", "found", marks=pytest.mark.slow),
+        pytest.param("band", "30,0.1\n", "pay * t(n)", "found", marks=pytest.mark.slow),
+        pytest.param("exact", "30,0.1\n", "pay * (t(n) if given(t(n)) else 1)", "found", marks=pytest.mark.slow),
+    ],
+)
+def test_an_entry_added_to_a_table_is_harmless_only_where_there_was_an_error(tmp_path, match, rows, formula, verdict):
+    table = f"{{title: T, source: deed, type: number, keys: {{k: {{type: integer, match: {match}}}}}, file: t.csv}}"
+    for name, added in (("a", ""), ("b", rows)):
+        write(tmp_path / name / "t.csv", "k,value\n10,0.5\n20,1\n" + added)
+    assert compared(tmp_path, formula, formula, more=f"tables: {{t: {table}}}").loses == verdict
 
 
 def test_a_member_who_is_found_has_both_results_and_the_place_where_they_part(tmp_path):

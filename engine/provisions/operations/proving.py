@@ -128,7 +128,7 @@ def prove(
     if where is not None:
         index, rule = _test(plans, calculation, "where", where)
         sides[index] = replace(sides[index], where=rule)
-    examples = [each.member for each in examples_for(plans[-1], calculation)]
+    examples = (each.member for each in examples_for(plans[-1], calculation))
     found = proof.prove(Subject(tuple(sides)), examples, limits or limits_from(TIME_LIMIT))
     notices = dict.fromkeys((*(notice for each in plans for notice in each.resolved.notices), *found.notices))
     return Proved(replace(found, notices=tuple(notices)), [path for each in plans for path in each.files_read()])
@@ -157,4 +157,4 @@ def _test(plans: Sequence[LoadedPlan], calculation: str, setting: str, text: str
 def examples_for(loaded: LoadedPlan, calculation: str) -> Iterator[Example]:
     """That calculation's first. They only suggest members, so any mistakes in them are passed over."""
     examples = list(ExampleReader(loaded.folder, (), None, {}, Diagnostics()).examples())
-    return iter(sorted(examples, key=lambda each: (each.calculation.name != calculation, each.status != "ok")))
+    yield from sorted(examples, key=lambda each: (each.calculation.name != calculation, each.status != "ok"))

@@ -12,11 +12,12 @@ from typing import NamedTuple
 from provisions.audit.gains import better_of
 from provisions.documents.plan import Output, Requirement, Rule
 from provisions.evaluation.output_rounding import precision
+from provisions.proving.extended_tables import without_extensions
 from provisions.proving.subject import Question, Side, Subject
 from provisions.proving.symbolic import terms as t
 from provisions.proving.symbolic import values
 from provisions.proving.symbolic.member import AnyMember
-from provisions.proving.symbolic.terms import Test
+from provisions.proving.symbolic.terms import Term, Test
 from provisions.proving.symbolic.translation import Budget, Translation
 from provisions.proving.symbolic.values import Items, Result, Symbolic, Untranslated
 from provisions.values.types import Kind, Type
@@ -74,6 +75,17 @@ class Claim:
     answers: Test
     bounds_steps: bool
     laid_out: Test
+    # For an output that is a list, `answers` holds only if one of these does. Each is a much smaller question.
+    pieces: Sequence[Test]
+    # For each side, the terms that bear on the question.
+    roots: Sequence[Sequence[Symbolic]]
+
+    @property
+    def shared(self) -> set[Term]:
+        """The figures that both plans work out alike. Often a proof need know nothing more of them."""
+        old, *others = (set(t.below(each)) for each in self.roots)
+        common = old & others[0] if others else ()
+        return {each for each in common if each.operator not in ("variable", "sum") and not values.is_test(each)}
 
 
 class Claims:
@@ -103,6 +115,22 @@ class Claims:
         meanings = [[part.meaning for part in self._parts[side]] for side in (old, new)]
         return meanings[0] == meanings[1] and old.meanings.of_reading() == new.meanings.of_reading()
 
+    def by_extension(self, question: Question) -> bool:
+        """Whether they are the same but for entries added to tables, which can only turn an error into a result."""
+        old, new = self._subject.old, self._subject.new
+        if not self._subject.compares or question == Question("status", "", "changes"):
+            return False
+        if question.about == "output":
+            return self._part(old, question.name).meaning == self._unextended[question.name].meaning
+        meanings = [[part.meaning for part in parts] for parts in (self._parts[old], self._unextended.values())]
+        return meanings[0] == meanings[1] and old.meanings.of_reading() == new.meanings.of_reading()
+
+    @cached_property
+    def _unextended(self) -> dict[str | int, _Part]:
+        old, new = self._subject.old, self._subject.new
+        side = Side("", without_extensions(old.dependencies, new.dependencies, new.calculation), new.calculation)
+        return {part.output.name if part.output else k: part for k, part in enumerate(_parts_of(side))}
+
     def _part(self, side: Side, name: str) -> _Part:
         return next(part for part in self._parts[side] if part.output and part.output.name == name)
 
@@ -113,6 +141,7 @@ class Claims:
         old, *others = (self._status(side, about, detail, beyond, anywhere) for side in subject.sides)
         new = others[0] if others else old
         selected = [self._holds(side, side.where, beyond) for side in subject.sides if side.where]
+        pieces: list[Test] = []
         if question.about == "that":
             assert subject.old.that
             result = self._translations[subject.old].work(subject.old.that)
@@ -123,7 +152,8 @@ class Claims:
         elif not subject.compares:
             possible, answers = old.meets_requirements, t.negation(self._verdict(next(iter(about))).passes)
         elif question.about == "output":
-            possible, answers = t.both(old.ok, new.ok), self._moves(question)
+            pieces = self._moves(question)
+            possible, answers = t.both(old.ok, new.ok), t.either(*pieces)
         elif question.asked == "loses":
             possible, answers = old.ok, t.negation(new.ok)
         elif question.asked == "gains":
@@ -131,9 +161,12 @@ class Claims:
         else:
             same = t.both(values.equal(old.ok, new.ok), values.equal(old.ineligible, new.ineligible))
             possible, answers = True, t.negation(same)
+        roots = [[*status] for status in (old, *others)]
+        for side, own in zip(subject.sides, roots, strict=True) if question.about == "output" else ():
+            own += values.flattened(self._output(side, side.outputs[question.name]).value)
         too_long = t.either(*beyond)
         possible = t.both(possible, *selected, t.negation(too_long), *self.member.facts)
-        return Claim(possible, answers, too_long is not False, t.negation(t.either(*anywhere)))
+        return Claim(possible, answers, too_long is not False, t.negation(t.either(*anywhere)), pieces, roots)
 
     def _parts_about(self, question: Question) -> set[_Part]:
         sides = self._subject.sides
@@ -231,21 +264,21 @@ class Claims:
         value = Items(shown, items.present, items.packed) if value_type.item else shown[0]
         return Result(value, t.either(*too_large)).after(result)
 
-    def _moves(self, question: Question) -> Test:
+    def _moves(self, question: Question) -> list[Test]:
         subject, name = self._subject, question.name
         outputs = [side.outputs[name] for side in subject.sides]
         old, new = (self._output(side, side.outputs[name]).value for side in subject.sides)
         types = [each.node.type for each in outputs]
         if old is None or new is None:
-            return False
+            return []
         if not _alike(*types):
-            return True
+            return [True]
         if not types[0].item:
             pairs: list[tuple[Symbolic, Symbolic, Test, Test]] = [(old, new, True, True)]
         else:
             pairs = list(self._by_step(old, new) if subject.pairs_by_step(name) else _by_position(old, new))
         if question.asked == "changes":
-            return t.either(*(_differs(*pair) for pair in pairs))
+            return [_differs(*pair) for pair in pairs]
         falls = (question.asked == "loses") == (better_of(*outputs) == "higher")
         moves = []
         for before, after, was, now in pairs:
@@ -253,7 +286,7 @@ class Claims:
                 before, after, was, now = t.choose(was, before or 0, 0), t.choose(now, after or 0, 0), True, True
             if before is not None and after is not None:
                 moves.append(t.both(was, now, values.less(after, before) if falls else values.less(before, after)))
-        return t.either(*moves)
+        return moves
 
     def _by_step(self, old: Items, new: Items) -> Iterator[tuple[Symbolic, Symbolic, Test, Test]]:
         ours, theirs = (

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -47,15 +48,16 @@ def overall(verdicts: Iterable[Verdict]) -> Verdict:
     return "found" if "found" in found else "unknown" if "unknown" in found else "never"
 
 
-def prove(subject: Subject, examples: Sequence[Member], limits: Limits) -> Proof:
+def prove(subject: Subject, examples: Iterable[Member], limits: Limits) -> Proof:
     """The search starts from the `examples`, and members who are found are made like them."""
+    started = time.monotonic()
     try:
         ranges = subject.ranges
     except Incomparable as cause:
         unknown = Finding("unknown", Message("incomparable", f"No one extract suits both plans: {cause}."))
         return Proof(subject, limits, dict.fromkeys(subject.questions, unknown), None)
     with Solver() as solver:
-        prover = Prover(subject, seeds_from(examples, ranges), limits, solver)
+        prover = Prover(subject, seeds_from(examples, ranges), limits, solver, started)
         findings = prover.settle(subject.questions)
     notices = []
     if prover.tried and not prover.met_anyone and not any(each.trial for each in findings.values()):
@@ -90,7 +92,7 @@ def _unmatched(subject: Subject) -> Iterator[tuple[Question, Finding]]:
                 yield from ((Question("output", name, each), Finding("unknown", reason)) for each in ("loses", "gains"))
 
 
-def seeds_from(examples: Sequence[Member], ranges: Ranges) -> list[Candidate]:
+def seeds_from(examples: Iterable[Member], ranges: Ranges) -> list[Candidate]:
     def row(record: Record, names: Iterable[str]) -> dict[str, Any]:
         return {name: record.values.get(name) if name in record.given else None for name in names}
 

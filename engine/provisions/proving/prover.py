@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
@@ -17,7 +17,7 @@ from provisions.proving.solving.smt_text import EXACT, LINEAR, LOOSEST, UNROUNDE
 from provisions.proving.solving.solver import Answer, Solver
 from provisions.proving.subject import Question, Subject
 from provisions.proving.symbolic import terms as t
-from provisions.proving.symbolic.terms import SMALLEST_DIVISOR, Test
+from provisions.proving.symbolic.terms import SMALLEST_DIVISOR, Term, Test
 from provisions.proving.symbolic.values import Untranslated
 from provisions.proving.trials import Trial
 
@@ -58,10 +58,13 @@ class _Attempt(NamedTuple):
     precision: Precision
     # It asks for a member who can be shown, so to have no answer proves nothing.
     only_finds: bool = False
+    frees_shared: bool = False
 
 
+_BARE = _Attempt(Detail.NONE, LOOSEST)
 _ATTEMPTS = (
-    _Attempt(Detail.NONE, LOOSEST),
+    _Attempt(Detail.NONE, LOOSEST, frees_shared=True),
+    _BARE,
     _Attempt(Detail.REQUIREMENTS, LOOSEST),
     _Attempt(Detail.ALL, LINEAR),
     _Attempt(Detail.REQUIREMENTS, UNROUNDED),
@@ -82,30 +85,39 @@ class _Open:
     # The functions that stood as unknown in a question whose answer proved false.
     unknowns: set[str] = field(default_factory=set)
 
+    @property
+    def can_go_on(self) -> bool:
+        return bool(self.attempts) and not self.obstacle
+
 
 class Prover:
-    def __init__(self, subject: Subject, seeds: Sequence[Candidate], limits: Limits, solver: Solver) -> None:
+    def __init__(
+        self, subject: Subject, seeds: Sequence[Candidate], limits: Limits, solver: Solver, started: float | None = None
+    ) -> None:
         self._subject, self._limits, self._solver, self._seeds = subject, limits, solver, seeds
-        self._end = time.monotonic() + limits.seconds
+        self._end = (started or time.monotonic()) + limits.seconds
         self._deadline = self._end - limits.seconds * _FOR_TIDYING
         self._claims = Claims(subject, limits.most_records, limits.most_steps, self._check_time)
         self._search = Search(subject, seeds)
         self._findings: dict[Question, Finding] = {}
         self._open: dict[Question, _Open] = {}
-        self._answers: dict[tuple[str, bool, int], Answer] = {}
+        self._answers: dict[tuple[str, bool], tuple[int, Answer]] = {}
         self._usual: Candidate | None = None
         self._one_will_do = False
         self.tried = 0
         # Whether some member that was tried is selected and ok.
-        self.met_anyone = False
+        self.met_anyone = self._met_within_bounds = False
 
     def settle(self, questions: Sequence[Question], one_will_do: bool = False) -> dict[Question, Finding]:
         """With `one_will_do`, it stops at the first member who answers any of them."""
         self._one_will_do = one_will_do
         for question in questions:
             if self._claims.by_construction(question):
-                same = "The rules that lead to it are the same in both plans."
+                same = "Both plans use the same rules."
                 reason = Message("same-rules", same if self._subject.compares else "There are no requirements.")
+                self._findings[question] = Finding("never", reason, for_anyone=True)
+            elif self._claims.by_extension(question):
+                reason = Message("same-rules", "Both plans use the same rules, but for entries added to tables.")
                 self._findings[question] = Finding("never", reason, for_anyone=True)
             else:
                 self._open[question] = _Open()
@@ -114,7 +126,10 @@ class Prover:
             for number, effort in enumerate(self._limits.efforts):
                 for question in list(self._open):
                     self._attempt(question, effort, number)
-                if number == 0 or any(state.attempts and not state.obstacle for state in self._open.values()):
+                    if question in self._open and self._open[question].can_go_on:
+                        # Where the solver is stuck, the search gets a like share of the work.
+                        self._look(self._limits.search * (number + 1))
+                if number == 0:
                     self._look(self._limits.search * 3)
         except _Stop:
             pass
@@ -138,6 +153,12 @@ class Prover:
         self.tried += 1
         if trial.selected and any(run.outcome.status == "ok" for run in trial.runs):
             self.met_anyone = True
+            lists = (
+                *trial.candidate.records.values(),
+                *(x for x in trial.candidate.inputs.values() if type(x) is tuple),
+            )
+            if all(run.outcome.status == "ok" for run in trial.runs):
+                self._met_within_bounds |= all(len(each) <= self._limits.most_records for each in lists)
             self._usual = self._usual or (trial.candidate if trial.candidate in self._seeds else None)
         for question in trial.answers:
             if self._open.pop(question, None) or (question in self._findings and not self._findings[question].trial):
@@ -161,9 +182,12 @@ class Prover:
                 return
             shown = [claim.laid_out, self._claims.member.has_few_places] if attempt.only_finds else []
             tests = [claim.possible, claim.answers, *shown]
-            answer = self._ask(tests, attempt.precision, effort, seed)
+            if attempt is _BARE and len(claim.pieces) > 1:
+                answer = self._piece_by_piece(claim, effort, seed)
+            else:
+                answer = self._ask(tests, attempt.precision, effort, seed, claim.shared if attempt.frees_shared else ())
             if answer.verdict == "unsat" and not attempt.only_finds:
-                self._proved(question, claim, effort)
+                self._proved(question, claim)
                 return
             if answer.verdict == "failed":
                 state.obstacle = Message("solver-failed", f"The solver failed: {answer.cause}")
@@ -175,6 +199,10 @@ class Prover:
             if answer.verdict == "sat":
                 self._confirm(answer)
                 state.unknowns |= {each.detail.split(":")[0] for each in t.below(tests) if each.operator == "unknown"}
+
+    def _piece_by_piece(self, claim: Claim, effort: int, seed: int) -> Answer:
+        answers = (self._ask([*self._claims.member.facts, each], LOOSEST, effort, seed) for each in claim.pieces)
+        return next((each for each in answers if each.verdict != "unsat"), Answer("unsat"))
 
     def _follows_from_others(self, question: Question) -> bool:
         """A single figure that can neither fall nor rise cannot change."""
@@ -192,16 +220,19 @@ class Prover:
         del self._open[question]
         return True
 
-    def _ask(self, tests: list[Test], precision: Precision, effort: int, seed: int = 0) -> Answer:
-        self._check_time()
+    def _ask(
+        self, tests: list[Test], precision: Precision, effort: int, seed: int = 0, free: Container[Term] = ()
+    ) -> Answer:
         if t.both(*tests) is False:
             return Answer("unsat")
-        script = Script(tests, precision)
-        if (key := (script.text, script.is_linear, effort)) not in self._answers:
+        self._check_time()
+        script = Script(tests, precision, free)
+        key = script.text, script.is_linear
+        if key not in self._answers or (self._answers[key][1].verdict == "unknown" and self._answers[key][0] < effort):
             # Z3 leaves some of its work uncounted, so no one attempt may take all the time that is left.
             seconds = (self._deadline - time.monotonic()) / (4 if effort < self._limits.efforts[-1] else 1)
-            self._answers[key] = self._solver.ask(script, effort, seconds - _GRACE, _GRACE, seed)
-        return self._answers[key]
+            self._answers[key] = effort, self._solver.ask(script, effort, seconds - _GRACE, _GRACE, seed)
+        return self._answers[key][1]
 
     def _confirm(self, answer: Answer) -> None:
         candidate = self._claims.member.candidate(answer.values)
@@ -209,14 +240,14 @@ class Prover:
             self._note(Trial(self._subject, candidate))
             self._search.add(candidate)
 
-    def _proved(self, question: Question, claim: Claim, effort: int) -> None:
+    def _proved(self, question: Question, claim: Claim) -> None:
         limits = self._limits
         lists = [name for name, each in self._subject.ranges.labelled() if each.type.item]
         bounds = [f"up to {counted(limits.most_records, 'record')} of {name}" for name in self._subject.ranges.fields]
         bounds += (f"up to {counted(limits.most_records, 'item')} in {name}" for name in lists)
         if claim.bounds_steps:
             bounds.append(f"up to {counted(limits.most_steps, 'step')} of a timeline or sequence")
-        if bounds and self._is_empty(question, effort):
+        if bounds and self._is_empty(question, claim):
             self._open[question].obstacle = Message(
                 "bounds-too-tight",
                 f"It applies to no member with {' and '.join(bounds)}.",
@@ -231,10 +262,12 @@ class Prover:
         self._findings[question] = Finding("never", Message("proved", "It is proved."), bounds=tuple(bounds))
         del self._open[question]
 
-    def _is_empty(self, question: Question, effort: int) -> bool:
+    def _is_empty(self, question: Question, claim: Claim) -> bool:
         """A proof about nobody would be true, and mislead."""
+        if self._met_within_bounds and not claim.bounds_steps:
+            return False
         possible = self._claims.claim(question, Detail.REQUIREMENTS).possible
-        return self._ask([possible], LINEAR, effort).verdict == "unsat"
+        return self._ask([possible], LOOSEST, self._limits.efforts[0]).verdict == "unsat"
 
     def _undecided(self, state: _Open) -> Finding:
         searched = f" None of the {self.tried:,} members tried is one."

@@ -1,6 +1,6 @@
 """A seeded search for members, around the plan's own boundaries and its examples.
 
-Members who take a branch that none took before are kept, and later ones are made by changing those.
+It keeps members who take a new branch, are ok, or are worked out differently, and changes those to make more.
 """
 
 from __future__ import annotations
@@ -31,6 +31,19 @@ def moved(day: date, months: int = 0, days: int = 0) -> date:
         return day
 
 
+def _differing(trial: Trial) -> set[str]:
+    """The rules that the two plans work out differently, even if that does not show in the results."""
+    if not trial.selected or not trial.subject.compares:
+        return set()
+    old, new = (
+        {(key.rule.name, key.step, key.arguments): each.value for key, each in run.working.done.items()}
+        if run.working
+        else {}
+        for run in trial.runs
+    )
+    return {key[0] for key, value in new.items() if old.get(key, value) != value}
+
+
 class Search:
     def __init__(self, subject: Subject, seeds: Sequence[Candidate], seed: int = 0) -> None:
         self._subject, self._ranges, self._random = subject, subject.ranges, Random(seed)
@@ -44,6 +57,7 @@ class Search:
         self._waiting = [*seeds, Candidate(usual, {name: [] for name in self._ranges.fields})]
         self._novel: list[Candidate] = []
         self._ok: list[Candidate] = []
+        self._differing: list[Candidate] = []
         self._seen: set[Any] = set()
 
     def add(self, candidate: Candidate) -> None:
@@ -68,17 +82,23 @@ class Search:
                 features |= run.working.branches
                 features |= {worked.stretch for worked in run.working.done.values()}
                 features |= {(name, len(rows).bit_length()) for name, rows in trial.candidate.records.items()}
+        if differing := _differing(trial):
+            features |= differing
+            self._keep(self._differing, trial)
         if not features <= self._seen:
             self._seen |= features
             self._novel.append(trial.candidate)
         if trial.selected and any(run.outcome.status == "ok" for run in trial.runs):
-            if len(self._ok) == _MOST_KEPT:
-                self._ok.pop(self._random.randrange(_MOST_KEPT))
-            self._ok.append(trial.candidate)
+            self._keep(self._ok, trial)
+
+    def _keep(self, kept: list[Candidate], trial: Trial) -> None:
+        if len(kept) == _MOST_KEPT:
+            kept.pop(self._random.randrange(_MOST_KEPT))
+        kept.append(trial.candidate)
 
     def _next(self) -> Candidate:
         random = self._random
-        parents = self._ok if self._ok and random.random() < 0.6 else self._novel
+        parents = random.choice((self._ok, self._ok, self._differing, self._differing, self._novel)) or self._novel
         if not parents or random.random() < (0.05 if self._ok else 0.5):
             return self.anyone()
         parent = random.choice(parents)

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations, islice
@@ -42,9 +42,13 @@ def _number(x: Known, whole: bool = False) -> str:
 
 
 class Script:
-    """`variables` are those whose values make up an answer, by their names in the text."""
+    """`variables` are those whose values make up an answer, by their names in the text.
 
-    def __init__(self, tests: Sequence[Test], precision: Precision) -> None:
+    Figures that are `free` may be anything within their limits.
+    """
+
+    def __init__(self, tests: Sequence[Test], precision: Precision, free: Container[Term] = ()) -> None:
+        self._free = free
         self._precision, self._lines = precision, list[str]()
         # Each of these terms has two arguments: what it is a function of, and its exact value.
         self._exactly = {"round": precision.rounding, "month length": precision.calendar}
@@ -66,7 +70,8 @@ class Script:
         found = {test for test in tests if isinstance(test, Term)}
         waiting = list(found)
         while waiting:
-            term = waiting.pop()
+            if (term := waiting.pop()) in self._free:
+                continue
             exactly = self._exactly.get(term.operator)
             arguments = term.arguments if exactly is None else (term.arguments[exactly],)
             new = {each for each in arguments if isinstance(each, Term)} - found
@@ -103,6 +108,8 @@ class Script:
     def _define(self, term: Term) -> None:
         arguments, precision = term.arguments, self._precision
         match term.operator:
+            case _ if term in self._free:
+                self._let(term, None, term.grain == 1 and term.operator != "round")
             case "variable" | "flag":
                 self.variables[self._names[term]] = term
                 whole = term.grain == 1 and (precision.rounding or not term.detail[1])

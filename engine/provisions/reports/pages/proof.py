@@ -103,13 +103,16 @@ def _meaning_of_never(proof: Proof) -> Iterator[Block]:
     if not nevers or proof.ranges is None:
         return
     yield Heading("What never means")
-    same = dict.fromkeys(_label(proof, *question[:2]) for question, each in nevers if each.for_anyone)
-    if same and proof.subject.compares:
-        yield Paragraph(f"The same rules lead to {', '.join(same)} in both plans, so that holds for any member at all.")
+    same: dict[Message, dict[str, None]] = {}
+    for question, finding in nevers if proof.subject.compares else ():
+        if finding.for_anyone:
+            same.setdefault(finding.reason, {})[_label(proof, *question[:2])] = None
+    for reason, names in same.items():
+        yield Paragraph(f"For {', '.join(names)} it holds for any member at all. {reason}")
     if all(each.for_anyone for _, each in nevers):
         return
     bounds = f", with {'; '.join(proof.bounds)}" if proof.bounds else ""
-    subject = "Otherwise it" if same and proof.subject.compares else "It"
+    subject = "Otherwise it" if same else "It"
     yield Paragraph(f"{subject} is proved for every member within these ranges{bounds}.")
     currency = proof.subject.new.plan.currency
     rows = [
