@@ -19,6 +19,8 @@ from provisions.extracts.sheets import Sheet
 from provisions.messages import Message, Part, Place, Remedy, Setting, together
 from provisions.values.types import Kind
 
+_LETTER = re.compile(r"[^\W\d_]")
+
 
 def squeezed(heading: str) -> str:
     return re.sub(r"[\W_]+", "", heading).casefold()
@@ -43,6 +45,9 @@ class Headings:
             for column in columns
             for name in (*self._names(column), self._layout_heading(column), self._mapping.get(column.name, ""))
         }
+        self._figures_known = bool(self._year_patterns) or any(
+            name and not _LETTER.search(name) for name in self._known
+        )
 
     def _layout_heading(self, column: Column) -> str:
         return where.heading if (where := self._layout.of(column.name).where) else ""
@@ -64,7 +69,9 @@ class Headings:
         return years | {self._known[form] for form in self._forms(heading) if form in self._known}
 
     def recognise(self, row: Sequence[str]) -> int:
-        return len({meaning for cell in row if cell for meaning in self._meanings(cell)})
+        # Most cells are figures, which few plans or layouts would take for headings.
+        cells = row if self._figures_known else filter(_LETTER.search, row)
+        return len({meaning for cell in cells if cell for meaning in self._meanings(cell)})
 
     def located(self, sheet: Sheet, where: Whereabouts, name: str) -> int:
         """The column that the layout gives for `name`."""

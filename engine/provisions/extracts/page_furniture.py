@@ -12,7 +12,6 @@ import numpy as np
 import polars as pl
 
 from provisions.diagnostics import ExtractError, quoted
-from provisions.extracts.cells.column_search import anywhere
 from provisions.extracts.columns import MEMBER_ID, Column
 from provisions.extracts.heading_rows import DATE_LIKE, FIGURE_LIKE, Top
 from provisions.extracts.layouts import FileLayout
@@ -80,9 +79,10 @@ def _suspects(sheet: Sheet, position: int, figures: Sequence[int], layout: FileL
     words |= {cased for word in words if len(word) > 3 for cased in (word.upper(), word.lower())}
     clues = "|".join([_CLUES, *(pl.escape_regex(word) for word in sorted(words) if len(word) > 1)])
     found = identifiers.is_null()
-    if anywhere(identifiers, clues):
+    together = identifiers.str.join("\n")
+    if together.str.contains(clues).any():
         found |= identifiers.str.contains(clues).fill_null(False)
-    if anywhere(identifiers, " "):
+    if together.str.contains(" ", literal=True).any():
         # Some identifiers all have spaces. A note has no date or amount beside it.
         spaced = identifiers.str.contains(" ", literal=True).fill_null(False)
         found |= spaced & ~sheet.cells[figures[0]].str.contains(r"^\W?\d").fill_null(False) if figures else spaced
