@@ -14,6 +14,10 @@ examples:
     given: {date_of_birth: 1964-01-01}
     expect: {pension: 10260.00}
 
+  - name: At 64, 95% of 38% of 30,000.18 is 10,830.06498, which rounds down
+    given: {date_of_birth: 1963-01-01, final_pay: 30000.18}
+    expect: {pension: 10830.06}
+
   - name: Nobody retires before 62
     given: {date_of_birth: 1965-01-02}
     expect: {status: ineligible, message: Too young}
@@ -22,3 +26,8 @@ examples:
     with: [higher-accrual]
     given: {date_of_birth: 1962-01-01}
     expect: {pension: 11550.00}
+
+  - name: At 62, 119 months at 2%, 120 at 1.5% and 25 at 1.75%, times 85%, give 9,812.1875
+    with: [higher-accrual]
+    given: {date_of_birth: 1965-01-02, date_joined: 2005-01-02, date_of_retirement: 2027-01-02}
+    expect: {pension: 9812.19}

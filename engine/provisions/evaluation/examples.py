@@ -26,6 +26,10 @@ class Tried:
 def try_example(example: Example) -> Tried:
     working = Working(example.resolved.dependencies, example.calculation, example.member)
     outcome = calculate(working)
+    return Tried(example, failures_of(example, working, outcome), reached_by(working, outcome.failed))
+
+
+def failures_of(example: Example, working: Working, outcome: Outcome) -> tuple[Diagnostic, ...]:
     failures = list(_status_failures(example, outcome))
     if not failures:
         failures = [failure for each in example.expectations if (failure := _figure_failure(working, each))]
@@ -33,7 +37,7 @@ def try_example(example: Example) -> Tried:
             failures.append(
                 Diagnostic("example", f"expected a notice with {quoted(example.notice, 200)}", example.span)
             )
-    return Tried(example, tuple(failures), reached_by(working, outcome.failed))
+    return tuple(failures)
 
 
 def _status_failures(example: Example, outcome: Outcome) -> Iterator[Diagnostic]:

@@ -63,3 +63,22 @@ examples:
     source: review, Table 1.1
     given: {survivor_date_of_birth: 1950-01-01, date_of_death: 2003-12-31}
     expect: {status: ineligible, message: before the Fund began}
+
+  - name: A death on the Fund's first day, paid from that day, rounds down
+    source: a quarter of 20,000.01 is 5,000.0025
+    given:
+      {relationship: child, survivor_date_of_birth: 2000-01-01, date_of_death: 2004-01-01, payment_date: 2004-01-01,
+       member_pension: 20000.01}
+    expect: {survivor_pension_payable * 100: 500000}
+
+  - name: Leaving school early does not end a child's pension before 18
+    given: {relationship: child, survivor_date_of_birth: 2012-06-01, education_ends: 2028-06-30}
+    expect: {survivor_pension_stops: [2030-06-01]}
+
+  - name: A later remarriage does not lengthen the five years
+    given: {survivor_date_of_birth: 1980-01-01, date_of_remarriage: 2030-01-01}
+    expect: {survivor_pension_stops: [2027-03-10]}
+
+  - name: A remarriage on the day of the death is an error
+    given: {survivor_date_of_birth: 1980-01-01, date_of_remarriage: 2022-03-10}
+    expect: {status: error, message: before the death}

@@ -70,3 +70,25 @@ examples:
     calculation: pension-at-each-age
     given: {calculation_date: 2022-04-02}
     expect: {status: error, message: add the scheme's tables}
+
+  - name: On the RRA, only that age is left
+    calculation: pension-at-each-age
+    given: {calculation_date: 2022-04-01}
+    expect: {retirement_age: [65]}
+
+  - name: An age that is one month late has no factor
+    calculation: pension-at-each-age
+    given:
+      npa: 65y11m
+      events:
+        - {event_date: 2018-12-31, event: leave}
+    expect: {retirement_age: [63, 64, 65]}
+
+  - name: No age below 55 or above 75 is shown
+    calculation: pension-at-each-age
+    with: [illustrative-factors]
+    given:
+      date_of_birth: 1970-04-01
+      events:
+        - {event_date: 2018-12-31, event: leave}
+    expect: {first(retirement_age): 55, last(retirement_age): 75}

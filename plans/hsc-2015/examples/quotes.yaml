@@ -122,3 +122,80 @@ examples:
       date_at_age(1977-04-05, state_pension_age(1977-04-05)): 2044-04-05
       date_at_age(1978-04-05, state_pension_age(1978-04-05)): 2046-03-06
       date_at_age(1978-04-06, state_pension_age(1978-04-06)): 2046-04-06
+
+  - name: Each limit lasts until 31 March
+    source: as the limits on each 1 April before
+    expect:
+      at(extra_pension_limit, 2016-03-31): 6500
+      at(extra_pension_limit, 2017-03-31): 6500
+      at(extra_pension_limit, 2018-03-31): 6565
+      at(extra_pension_limit, 2019-03-31): 6761.95
+      at(extra_pension_limit, 2020-03-31): 6924.24
+      at(extra_pension_limit, 2021-03-31): 7041.95
+      at(extra_pension_limit, 2022-03-31): 7077.16
+      at(extra_pension_limit, 2023-03-31): 7296.55
+      at(extra_pension_limit, 2024-03-31): 8036
+      at(extra_pension_limit, 2025-03-31): 8574
+
+  - name: The limit is an estimate from 1 April 2016
+    given: {application_date: 2016-04-01, additional_pension: 250}
+    expect: {notice: is an estimate}
+
+  - name: A value equal to the limit is within it
+    source: guidance, paragraph 3.3(b); with no scope, the age is NPA
+    given: {date_of_birth: 1980-04-01}
+    expect:
+      within_limit(6500, 500): true
+      limited_rra(2015-04-01, 140000, 250): 68
+
+  - name: And so is a total equal to the aggregate limit
+    with: [aggregate-limit]
+    source: guidance, paragraph 3.1
+    expect:
+      within_limit(6000, 500): true
+
+  - name: Parts of years and months
+    source: 1 + 73 / 365.25; 1.24% / 12 is 0.1033%; Appendix B has only one year at age 66
+    expect:
+      years_between(2020-01-01, 2021-03-15): 1.1998631075
+      years_between(2021-01-01, 2020-01-01): 0
+      months_before(1d): 1
+      rate_for(40, 1m): 0.103%
+      has_rate(66, 1y1m, 2015-04-01): false
+
+  - name: A year's contributions round up to the penny
+    source: 30,000.30 x 2.48% is 744.007
+    given: {pay: 30000.30}
+    expect:
+      annual_contribution * 100: 74401
+
+  - name: A birthday on 31 March counts for the rate
+    source: guidance, paragraph 2.9
+    given: {date_of_birth: 1975-03-31}
+    expect: {rating_age: 40, contribution_rate: 2.48%}
+
+  - name: A birthday on 1 April does not
+    source: guidance, paragraph 2.9
+    given: {date_of_birth: 1975-04-01}
+    expect: {rating_age: 39, contribution_rate: 2.46%}
+
+  - name: An NPA a day over 65 leaves something to buy out
+    source: guidance, paragraph 1.2
+    given: {npa: 65y1d}
+    expect: {rra_options: [65]}
+
+  - name: An NPA a month over 66 allows 66
+    source: guidance, paragraph 2.4
+    given: {npa: 66y1m}
+    expect: {rra_options: [65, 66]}
+
+  - name: Pension age is never below 65
+    source: guidance, paragraph 2.2
+    given: {date_of_birth: 1950-01-01}
+    expect: {status: ineligible, legislated_pension_age: 65y}
+
+  - name: The illustrative changes of 2018 start on 1 April
+    with: [illustrative-age-rise, illustrative-revision]
+    expect:
+      at(normal_pension_age, 2018-03-31): 67y
+      at(buy_out_rates(40, 1), 2018-03-31): 1.24%

@@ -194,3 +194,66 @@ examples:
       events: [{event_date: 2019-03-31, event: join}]
       earnings: [{year_ending: 2020-03-31, pensionable_pay: 54000}]
     expect: {status: error, message: "scheme_year 2018-04-01: There must be earnings"}
+
+  - name: Paragraph 1.13, a stop on 31 March keeps that year's buy-out
+    source: 1,000 x 1.032, and 1,000 x 1.039 x 1.032
+    given:
+      events:
+        - {event_date: 2018-04-01, event: apply, event_rra: 65y}
+        - {event_date: 2019-03-31, event: revoke}
+      earnings:
+        - {year_ending: 2019-03-31, pensionable_pay: 54000}
+        - {year_ending: 2020-03-31, pensionable_pay: 54000}
+    expect: {slice_rra: [66y, 65y], slice_pension: [1032, 1072.25]}
+
+  - name: A year with a buy-out but no pay makes no slice
+    given:
+      events:
+        - {event_date: 2019-04-01, event: apply, event_rra: 65y}
+      earnings:
+        - {year_ending: 2019-03-31, pensionable_pay: 54000}
+        - {year_ending: 2020-03-31, pensionable_pay: 0}
+    expect: {slice_rra: [66y]}
+
+  - name: The smallest slices are kept, in whole pence
+    source: 27 / 54 x 1.039 x 1.032 is 0.536, and 1 / 54 x 1.032 is 0.019
+    given:
+      events:
+        - {event_date: 2019-04-01, event: apply, event_rra: 65y}
+      earnings:
+        - {year_ending: 2019-03-31, pensionable_pay: 27}
+        - {year_ending: 2020-03-31, pensionable_pay: 1}
+    expect:
+      slice_pension * 100: [54, 2]
+
+  - name: A single day can be bought out
+    source: 1,000 x 1.032
+    given:
+      npa: 65y1d
+      events:
+        - {event_date: 2019-04-01, event: apply, event_rra: 65y}
+      earnings:
+        - {year_ending: 2020-03-31, pensionable_pay: 54000}
+    expect: {slice_rra: [65y], pension: 1032}
+
+  - name: One month late on illustrative factors
+    with: [illustrative-factors]
+    source: 1,041.41 x 1.005
+    given:
+      calculation_date: 2020-05-01
+      events:
+        - {event_date: 2018-04-01, event: apply, event_rra: 65y}
+        - {event_date: 2018-12-31, event: leave}
+      earnings:
+        - {year_ending: 2019-03-31, pensionable_pay: 54000}
+    expect: {months_late: [1], pension: 1046.62}
+
+  - name: A pension that starts on 31 March misses that April's revaluation
+    calculation: ill-health-or-death
+    source: 54,000.10 / 54 is 1,000.002
+    given:
+      calculation_date: 2020-03-31
+      earnings:
+        - {year_ending: 2020-03-31, pensionable_pay: 54000.10}
+    expect:
+      accrued_pension * 100: 100000

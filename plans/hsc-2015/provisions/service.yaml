@@ -26,8 +26,7 @@ provisions:
       first_day: {type: date}
       last_day: {type: date}
     formula: >-
-      days_in(spells(event == "join" where event in ["join", "leave"],
-                     from = event_date if event == "join" else event_date + 1d,
+      days_in(spells(in_service_after, from = event_date + 1d if event == "leave" else event_date,
                      otherwise = in_service_at_outset),
               first_day, last_day)
 

@@ -56,3 +56,18 @@ examples:
   - name: A floor above the cap
     set: {floor: 11%}
     expect: {status: error, message: not above its cap}
+
+  - name: A floor may equal the cap
+    source: 1,000 x (1.1 / 1.05) ^ 5
+    set: {floor: 10%}
+    expect: {benefit: 1261.88}
+
+  - name: No years to average
+    set: {averaging_years: 0}
+    expect: {status: error, message: at least one year of returns}
+
+  - name: The wide floor through 1929 to 1932, with no minimum
+    source: 1,000 x (0.95 / 1.05) ^ 4
+    with: [returns-from-1929, wide-collar]
+    given: {first_year: 1929, last_year: 1932}
+    expect: {benefit: 670.10, minimum_share: 0%}

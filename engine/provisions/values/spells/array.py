@@ -25,6 +25,7 @@ from provisions.values.spells.terms import MOST_MONTHS, NEVER_STOPS, Arguments, 
 
 # Members are taken a few at a time, so that the matrices stay in the processor's cache.
 _CELLS_AT_ONCE = 60_000
+_FEW_RECORDS = 16
 
 
 class _Found(NamedTuple):
@@ -117,9 +118,11 @@ def _in_turns(
     if _by_months(given.length):
         width += min(max(int(given.last.max()) - int(given.first.min()), 0) // 60, MOST_MONTHS)
     turn = max(_CELLS_AT_ONCE // width, 1)
+    # NumPy is slow along short rows, unless each column lies together.
+    stored = np.asfortranarray if width <= _FEW_RECORDS else np.ascontiguousarray
     found = []
     for start in range(0, members, turn):
-        some = terms.named([np.ascontiguousarray(each[start : start + turn]) for each in matrices])
+        some = terms.named([stored(each[start : start + turn]) for each in matrices])
         found.append(_asked(terms, some, laid_out(terms, some, present[start : start + turn]), inherited))
     total, parts, referred = (np.concatenate([each[k] for each in found]) for k in range(3))
     return _Found(total, np.maximum(parts, 1), referred, max(each.error for each in found))
