@@ -16,13 +16,14 @@ import polars as pl
 from provisions.diagnostics import ProvisionsError, counted, printable, quoted
 from provisions.documents.plan import Calculation, Output, Plan
 from provisions.evaluation.as_read import AsRead
-from provisions.evaluation.batch.outcomes import ALONE, BAD_INPUT, OK, Outcomes, Packed
+from provisions.evaluation.batch.outcomes import Outcomes, Packed
+from provisions.evaluation.batch.verdicts import OK
 from provisions.evaluation.causes import Causes
 from provisions.evaluation.exact.outcome import NO_MESSAGE
 from provisions.evaluation.notices import refusal
 from provisions.evaluation.out_of_line import Amounts
 from provisions.evaluation.output_rounding import precision
-from provisions.evaluation.row_messages import RowMessages
+from provisions.evaluation.row_messages import Lines, RowMessages
 from provisions.extracts.members import Members
 from provisions.messages import AS_FLAGS, Message, Wording, together
 from provisions.values.calendar import UNIX_EPOCH
@@ -233,7 +234,7 @@ class _Assembly:
     def __init__(self, plan: Plan, calculation: Calculation, members: Members, outcomes: Outcomes) -> None:
         self.plan, self.calculation, self.members, self.outcomes = plan, calculation, members, outcomes
         # For each row, an index into STATUSES.
-        self.statuses = (outcomes.codes > OK).astype(np.uint8) + (outcomes.codes == BAD_INPUT) * np.uint8(2)
+        self.statuses = (outcomes.codes > OK).astype(np.uint8) + (outcomes.codes < OK) * np.uint8(2)
         self.statuses[list(outcomes.alone)] = [STATUSES.index(each.status) for each in outcomes.alone.values()]
         self._ok = pl.Series(self.statuses == 0)
         self._sources = self._find_sources()
@@ -273,13 +274,23 @@ class _Assembly:
         return pl.concat([column, alone]).gather(self._sources)
 
     def _messages(self) -> RowMessages:
-        codes, members = self.outcomes.codes, self.members
-        refusals = [NO_MESSAGE, *map(refusal, self.calculation.requirements)]
+        members, sheet = self.members, self.members.rows.sheet
+        messages = [NO_MESSAGE, *map(refusal, self.calculation.requirements)]
+        sources = np.maximum(self.outcomes.codes, OK)
+        of_records, of_members = Lines.none(len(members)), Lines.none(len(members))
+        for stopped in self.outcomes.stopped:
+            sources[stopped.rows] = stopped.which + len(messages)
+            messages += stopped.messages
+            if stopped.names_member:
+                of_members.add(stopped.rows, sheet.lines[stopped.rows], sheet.place_of_line)
+            if stopped.record:
+                records = members.records[stopped.record[0]]
+                of_records.add(stopped.rows, records.lines_at(stopped.rows, stopped.record[1]), records.place)
         own = {row: together(causes) for row, causes in members.rows.problems.items()}
         own |= {row: each.message for row, each in self.outcomes.alone.items() if each.message}
+        sources[list(own)] = np.arange(len(messages), len(messages) + len(own))
+        found = RowMessages([*messages, *own.values()], sources, (of_records, of_members))
         for row, repeat in members.repeats.items():
-            if repeat not in (message := own.get(row) or refusals[max(codes[row], 0)]):
-                own[row] = together([message, repeat]) if message else repeat
-        sources = np.where(codes == ALONE, 0, codes)
-        sources[list(own)] = np.arange(len(refusals), len(refusals) + len(own))
-        return RowMessages([*refusals, *own.values()], sources)
+            if repeat not in (message := found.of(row)):
+                found.replace(row, together([message, repeat]) if message else repeat)
+        return found

@@ -2,38 +2,89 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 import polars as pl
 
-from provisions.messages import Message, Wording
+from provisions.evaluation.fault_wording import at
+from provisions.extracts.sheets import FILE_SHIFT
+from provisions.messages import Message, Place, Wording
 from provisions.values.faults import Array
+
+
+@dataclass
+class Lines:
+    """A place for each row that has one: the file at `which`, unless that is 0, and the line in it."""
+
+    which: Array
+    lines: Array
+    files: list[Place] = field(default_factory=lambda: [Place()])
+
+    @staticmethod
+    def none(size: int) -> Lines:
+        return Lines(np.zeros(size, np.int32), np.zeros(size, np.int64))
+
+    @staticmethod
+    def joined(pieces: Sequence[Lines]) -> Lines:
+        starts = np.cumsum([0, *(len(each.files) for each in pieces)], dtype=np.int32)
+        which = [each.which + start * (each.which > 0) for each, start in zip(pieces, starts, strict=False)]
+        files = [file for each in pieces for file in each.files]
+        return Lines(np.concatenate(which), np.concatenate([each.lines for each in pieces]), files)
+
+    def add(self, rows: Array, lines: Array, place_of: Callable[[int], Place]) -> None:
+        """`lines` are as a `Sheet` has them."""
+        numbers, which = np.unique(lines >> FILE_SHIFT, return_inverse=True)
+        self.which[rows], self.lines[rows] = which + len(self.files), lines % (1 << FILE_SHIFT)
+        self.files += [place_of(number << FILE_SHIFT) for number in numbers.tolist()]
+
+    def of(self, row: int) -> Place | None:
+        return self.files[self.which[row]]._replace(line=int(self.lines[row])) if self.which[row] else None
+
+    def before(self, texts: pl.Series) -> pl.Series:
+        if not self.which.any():
+            return texts
+        starts = pl.Series([None, *(str(each._replace(line=1))[:-1] for each in self.files[1:])], dtype=pl.String)
+        placed = pl.concat_str(starts.gather(self.which), pl.Series(self.lines), pl.lit(": "), texts)
+        return pl.select(placed.fill_null(texts)).to_series()
 
 
 @dataclass(frozen=True)
 class RowMessages:
-    """`rows` has each row's index in `messages`. A row with nothing to say has an empty message."""
+    """`rows` has each row's index in `messages`. A row with nothing to say has an empty message.
+
+    Many rows can share a message, since the lines that start it may be kept apart: a record's, and then the member's.
+    """
 
     messages: list[Message]
     rows: Array
+    places: tuple[Lines, Lines]
 
     @staticmethod
     def joined(pieces: Sequence[RowMessages]) -> RowMessages:
         starts = np.cumsum([0, *(len(each.messages) for each in pieces)])
         rows = np.concatenate([each.rows + start for each, start in zip(pieces, starts, strict=False)])
-        return RowMessages([message for each in pieces for message in each.messages], rows)
+        records, members = (Lines.joined([each.places[k] for each in pieces]) for k in (0, 1))
+        return RowMessages([message for each in pieces for message in each.messages], rows, (records, members))
 
     @property
     def name_settings(self) -> bool:
         return any(each.settings for each in self.messages)
 
     def of(self, row: int) -> Message:
-        return self.messages[int(self.rows[row])]
+        records, members = self.places
+        return at(members.of(row), at(records.of(row), self.messages[int(self.rows[row])]))
+
+    def replace(self, row: int, message: Message) -> None:
+        self.rows[row] = len(self.messages)
+        self.messages.append(message)
+        for each in self.places:
+            each.which[row] = 0
 
     def texts(self, wording: Wording) -> pl.Series:
-        return self._column([each.worded(wording) for each in self.messages])
+        records, members = self.places
+        return members.before(records.before(self._column([each.worded(wording) for each in self.messages])))
 
     def codes(self) -> pl.Series:
         return self._column([each.code for each in self.messages])

@@ -59,6 +59,10 @@ class Records:
         entries = range(self.starts[member], self.starts[member] + self.counts[member])
         return [_record(self.values, self.rows[entry], self.place(int(self.lines[entry]))) for entry in entries]
 
+    def lines_at(self, members: slice | Array, index: int) -> Array:
+        """A member who has run out of records is given another's."""
+        return self.lines.take(self.starts[members] + index, mode="clip")
+
     def step(self, field: str, members: slice, index: int) -> Values:
         """A member who has run out of records is given a neighbour's."""
         present = self.counts[members] > index

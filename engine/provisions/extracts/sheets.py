@@ -91,7 +91,10 @@ class Sheet:
         return len(self.lines)
 
     def place(self, row: int) -> Place:
-        return place_of(self.name, self.unit, self.files, int(self.lines[row]))
+        return self.place_of_line(int(self.lines[row]))
+
+    def place_of_line(self, line: int) -> Place:
+        return place_of(self.name, self.unit, self.files, line)
 
     def keep_rows(self, kept: Array) -> None:
         if kept.all():

@@ -1,13 +1,14 @@
 """Works out a block of members at once, with the same results as the exact evaluator.
 
-It never raises for a member. A row that would fail, or that it cannot be sure of, is marked for the exact evaluator.
+It never raises for a member. A row that fails is marked with the cause, and one in doubt for the exact evaluator.
 """
 
 from __future__ import annotations
 
 from collections.abc import Hashable
+from dataclasses import replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -16,21 +17,42 @@ from provisions.documents.plan import Calculation, Rule, Stretch
 from provisions.evaluation import timelines
 from provisions.evaluation.batch.block_sizing import TooLarge
 from provisions.evaluation.batch.carried import Figures, terms_of
-from provisions.evaluation.batch.evaluating import NO_ENTRY, Call, Context, Evaluating, Finding, Work, at_once, identity
+from provisions.evaluation.batch.evaluating import Call, Context, Evaluating, Finding, Work, at_once, identity
 from provisions.evaluation.batch.forms import FORMS
-from provisions.evaluation.batch.marked_rows import REFER, Marked, chosen, failed, mark, merged, only, unwrapped
+from provisions.evaluation.batch.marked_rows import (
+    REFER,
+    Culprit,
+    Failure,
+    Marked,
+    NotFound,
+    chosen,
+    failed,
+    failing,
+    mark,
+    merged,
+    only,
+    raising,
+    unexplained,
+    unwrapped,
+)
 from provisions.evaluation.cases import Case
+from provisions.evaluation.fault_wording import no_version, rule_error
 from provisions.evaluation.notices import estimate_notice, unconfirmed_notice
 from provisions.evaluation.work_limit import MOST_WORK, RULE_WORK
 from provisions.extracts.cells.conversion import Values
 from provisions.extracts.members import Members
 from provisions.language import tree
 from provisions.language.tree import Node
+from provisions.values.arrays import Data
+from provisions.values.calendar import LAST_DAY
 from provisions.values.faults import Array
 from provisions.values.tables import Grid
 from provisions.values.types import DATE, Kind, Type
 
+_T = TypeVar("_T")
 _MOST_CELLS = 40_000_000
+# Each is an array that goes with the rule's result wherever that is used.
+_MOST_FAILURES = 200
 
 
 def _is_plain(call: Call) -> bool:
@@ -64,10 +86,16 @@ class Block(Evaluating):
 
     def work(self, rule: Rule) -> Marked:
         """For a rule with `per`, whether it holds at every step."""
-        stack: list[tuple[Hashable, Call, Work]] = [(None, Call(rule), self._all_or_nothing(rule))]
+        return self.run(self.on_behalf_of(np.True_, self._top(rule))) or failed(self._type_of(rule))
+
+    def run_for(self, rows: Array, call: Call) -> Marked | None:
+        return self.run(self.on_behalf_of(rows, _called(call)))
+
+    def run(self, finding: Finding[_T]) -> _T:
+        stack: list[tuple[Hashable, Any, Finding[Any]]] = [(None, None, finding)]
         under_way: set[Hashable] = set()
         result: Any = None
-        while stack:
+        while True:
             key, call, work = stack[-1]
             try:
                 call = work.throw(result) if isinstance(result, TooLarge) else work.send(result)
@@ -79,6 +107,9 @@ class Block(Evaluating):
                     raise
                 continue
             except StopIteration as finished:
+                if len(stack) == 1:
+                    found: _T = finished.value
+                    return found
                 result = finished.value
                 self._done[key] = (call, result)
                 if self._figures is not None and _is_plain(call):
@@ -97,12 +128,11 @@ class Block(Evaluating):
                 under_way.add(key)
                 stack.append((key, call, self._rule(call)))
                 result = None
-        assert isinstance(result, Marked)
-        return result
 
     def evaluate(self, node: Node, context: Context, wanted: Type | None = None) -> Work:
         if node.type.kind is Kind.NEVER:
-            return at_once(failed(wanted or node.type))
+            attempt = raising(rule_error, node) if isinstance(node, tree.Failure) else None
+            return at_once(failed(wanted or node.type, attempt))
         if (form := FORMS.get(type(node))) is None:
             raise tree.UnreadNode(node)
         if node in self._terms and context.day is None and not context.case:
@@ -144,8 +174,11 @@ class Block(Evaluating):
                 self._fields[key] = self.members.records[history].step(name, self.rows, index)
         return self._fields[key]
 
-    def _all_or_nothing(self, rule: Rule) -> Work:
-        return (yield from self.on_behalf_of(np.True_, self._top(rule))) or failed(self._type_of(rule))
+    def step_value(self, history: str | None, index: int, case: Case) -> Finding[Data]:
+        """The day or number by which a message names a step of a timeline."""
+        if history is None or history not in self.plan.timelines:
+            return np.False_
+        return (yield from self.field(history, self.plan.timelines[history].step, index, case)).data
 
     def _top(self, rule: Rule) -> Work:
         if not rule.per:
@@ -161,10 +194,28 @@ class Block(Evaluating):
     def _rule(self, call: Call) -> Work:
         self.spend(RULE_WORK)
         rule = call.rule
-        if not rule.change_days:
-            return (yield from self._version(call, rule.in_force[0], None))
+        result = yield from self._versions(call) if rule.change_days else self._version(call, rule.in_force[0], None)
+        if REFER not in result.marks:
+            return result
+        if len(result.marks) > _MOST_FAILURES:
+            result = Marked(result.data, unexplained(result.marks, list(result.marks)[_MOST_FAILURES:].__contains__))
+        if not any(isinstance(key, Failure) and not key.culprit for key in result.marks):
+            return result
+        assumed = tuple((pair[0], self.assumed[pair]) for pair in call.case)
+        culprit = Culprit(rule, call.step, assumed, (yield from self.step_value(rule.per, call.step or 0, call.case)))
+        blamed = (
+            (replace(key, culprit=culprit) if isinstance(key, Failure) and not key.culprit else key, rows)
+            for key, rows in result.marks.items()
+        )
+        return Marked(result.data, dict(blamed))
+
+    def _versions(self, call: Call) -> Work:
+        rule = call.rule
         if call.day is None:
             day = yield Call(self.calculation.day_rule, case=self.seen_by(AS_OF, call.case))
+            if (rule.in_force[0].first, rule.in_force[0].last) == (1, LAST_DAY):
+                # The exact evaluator can do without the day.
+                day = Marked(day.data, unexplained(day.marks))
         else:
             day = Marked(call.day, {})
         earliest, latest = int(day.data.min()), int(day.data.max())
@@ -177,13 +228,14 @@ class Block(Evaluating):
                     options.append((rows, (yield from self._version(call, stretch, day.data))))
                     covered = covered | rows
         result = chosen(options, rule.type)
-        return Marked(result.data, merged(result.marks, day.marks, mark(REFER, ~covered)))
+        uncovered = failing(~covered, raising(no_version), day.data, names_day=True)
+        return Marked(result.data, merged(day.marks, uncovered, result.marks))
 
     def _version(self, call: Call, stretch: Stretch, day: Array | None) -> Work:
         rule, version = call.rule, stretch.version
         if isinstance(version.body, Grid):
             data, found = version.body.look_up_array(call.arguments)
-            marks = mark(NO_ENTRY if version.body.complete else REFER, ~found)
+            marks = mark(NotFound(version.body), ~found)
         else:
             steps = {rule.per: call.step or 0} if rule.per else {}
             context = Context(call.day, steps, dict(zip(rule.parameters, call.arguments, strict=True)), call.case)

@@ -26,8 +26,6 @@ from provisions.values.numbers import Numbers
 from provisions.values.types import Type
 
 _T = TypeVar("_T")
-# Marks the rows for which a table has no entry, until the formula that looked them up decides what that means.
-NO_ENTRY = " "
 # So few members are worked out more quickly one by one, and a block gives them only so much of its work.
 _FEW, _MOST_WORK_FOR_FEW = 5, 60_000
 
@@ -92,6 +90,12 @@ class Evaluating(ABC):
 
     @abstractmethod
     def field(self, history: str, name: str, index: int, case: Case) -> Finding[Values]: ...
+
+    def lines(self, history: str, index: int) -> Array:
+        """Of each member's record at a step."""
+        if (key := (Evaluating.lines, history, index)) not in self.kept:
+            self.kept[key] = self.members.records[history].lines_at(self.rows, index)
+        return self.kept[key]
 
     def seen_by(self, name: str, case: Case) -> Case:
         return case and as_seen_by(name, case, self.dependencies, self.calculation)

@@ -14,7 +14,9 @@ from provisions.documents.plan import Calculation, Plan
 from provisions.evaluation.batch.block import Block
 from provisions.evaluation.batch.block_sizing import BlockSize
 from provisions.evaluation.batch.carried import Carried
-from provisions.evaluation.batch.marked_rows import REFER, Marked, Marks, mark, merged, only
+from provisions.evaluation.batch.marked_rows import REFER, Marked, Marks, mark, merged
+from provisions.evaluation.batch.stopped_rows import Stopped
+from provisions.evaluation.batch.verdicts import ALONE, BAD_INPUT, OK, Verdicts
 from provisions.evaluation.exact.outcome import Outcome, calculate
 from provisions.evaluation.exact.working import Working
 from provisions.evaluation.output_rounding import precision
@@ -30,8 +32,6 @@ from provisions.values.types import Type
 # Large enough that threads spend their time in array operations, and not in waiting for each other.
 BLOCK_SIZE = 131_072
 _SMALLEST_BLOCK, _EXACT_BLOCK = 64, 1_000
-# The other codes count requirements from 1.
-OK, BAD_INPUT, ALONE = 0, -1, -2
 
 Progress = Callable[[int, int], None]
 
@@ -52,6 +52,8 @@ class Outcomes:
     # The members whom the exact evaluator worked out.
     alone: dict[int, Outcome] = field(default_factory=dict)
     notices: Counter[Message] = field(default_factory=Counter)
+    # The others whose message says more than which requirement they do not meet.
+    stopped: list[Stopped] = field(default_factory=list)
 
 
 def evaluate(
@@ -74,9 +76,10 @@ def evaluate(
         sizing = carried.size = carried.size or sizing
     job = _Job(dependencies, calculation, members, codes, sizing, carried)
     for parts in on_all_cores(job.referred if exact else job.parts, blocks, threads):
-        for rows, part_codes, packed, notices in parts:
+        for rows, part_codes, packed, notices, stopped in parts:
             codes[rows] = part_codes
             outcomes.notices += notices
+            outcomes.stopped += [each._replace(rows=each.rows + rows.start) for each in stopped]
             for name, each in packed.items():
                 outcomes.outputs[name].append(each)
             for row in (np.flatnonzero(part_codes == ALONE) + rows.start).tolist():
@@ -92,6 +95,7 @@ class _Part(NamedTuple):
     codes: Array
     packed: dict[str, Packed]
     notices: Counter[Message]
+    stopped: list[Stopped]
 
 
 @dataclass
@@ -112,41 +116,27 @@ class _Job:
 
     def _referred(self, rows: slice) -> _Part:
         codes = np.where(self.codes[rows] == OK, ALONE, self.codes[rows])
-        return _Part(rows, codes, self._blanks(len(codes)), Counter())
+        return _Part(rows, codes, self._blanks(len(codes)), Counter(), [])
 
     def _blanks(self, size: int) -> dict[str, Packed]:
         return {each.name: _blank(each.node.type, self.dependencies.plan, size) for each in self.calculation.outputs}
 
     def _part(self, rows: slice) -> _Part:
         figures = self.carried.take(rows) if self.carried else None
-        block, codes = Block(self.dependencies, self.calculation, self.members, rows, figures), self.codes[rows].copy()
-        sound = eligible = codes == OK
-        marks: Marks = {}
-        for number, requirement in enumerate(self.calculation.requirements, 1):
-            if not eligible.any():
+        block = Block(self.dependencies, self.calculation, self.members, rows, figures)
+        verdicts = Verdicts(block, self.codes[rows].copy())
+        verdicts.require(self.calculation.requirements)
+        packed = {}
+        for output in self.calculation.outputs:
+            if not verdicts.going.any():
+                packed = self._blanks(block.size)
                 break
-            test = block.work(requirement.test)
-            marks = merged(marks, only(eligible, test.marks))
-            if test.marks.get(REFER) is not np.True_ and not test.data.all():
-                failed, eligible = eligible & ~test.data, eligible & test.data
-                # These messages name a line, which the exact evaluator does.
-                if requirement.test.per or requirement.status == "error":
-                    marks = merged(marks, mark(REFER, failed))
-                codes += failed * np.int32(number)
-        packed = {} if eligible.any() else self._blanks(len(codes))
-        for output in () if packed else self.calculation.outputs:
             worked = block.work(output.rule)
-            packed[output.name], too_large = packed_for(worked, output.node.type, self.dependencies.plan, len(codes))
-            marks = merged(marks, only(eligible, merged(worked.marks, too_large)))
-        if REFER in marks:
-            codes[marks[REFER]] = ALONE
-            sound = sound & ~marks[REFER]
-        notices = Counter(
-            {key: int(np.count_nonzero(marked & sound)) for key, marked in marks.items() if isinstance(key, Message)}
-        )
+            packed[output.name], too_large = packed_for(worked, output.node.type, self.dependencies.plan, block.size)
+            verdicts.take(merged(worked.marks, too_large))
         if self.carried and figures:
             self.carried.keep(rows, figures)
-        return _Part(rows, codes, packed, notices)
+        return _Part(rows, verdicts.codes, packed, verdicts.notices, verdicts.stopped)
 
 
 def _blank(value_type: Type, plan: Plan, size: int) -> Packed:

@@ -11,7 +11,17 @@ from itertools import accumulate
 import numpy as np
 
 from provisions.evaluation.batch.evaluating import Context, Evaluating, Finding, Work, identity
-from provisions.evaluation.batch.marked_rows import REFER, Marked, Marks, mark, merged, only, unwrapped
+from provisions.evaluation.batch.marked_rows import (
+    REFER,
+    Failure,
+    Marked,
+    Marks,
+    mark,
+    merged,
+    only,
+    unexplained,
+    unwrapped,
+)
 from provisions.evaluation.ranged_loops import Bound, Ranged, is_of_the_step, ranged
 from provisions.evaluation.work_limit import RULE_WORK
 from provisions.language import tree
@@ -55,8 +65,14 @@ class SortedSteps:
             self._order = np.argsort(unsorted, axis=0)
             self._keys = np.take_along_axis(unsorted, self._order, axis=0)
         self._keyed, self._counted = self._tally([e.keyed for e in steps]), self._tally([e.counted for e in steps])
-        kinds = {kind: None for each in steps for kind in each.marks}
+        kinds = {kind: None for each in steps for kind in unexplained(each.marks)}
         self._marked = {kind: self._tally([each.marks.get(kind, np.False_) for each in steps]) for kind in kinds}
+        self._failures = [
+            (index, kind, rows)
+            for index, each in enumerate(steps if self.in_order else ())
+            for kind, rows in each.marks.items()
+            if isinstance(kind, Failure)
+        ]
         self._values = Stack(_layers(loop.folding.name, steps), size) if loop.folding.name != "count" else None
 
     def _tally(self, layers: Sequence[Array]) -> Array:
@@ -97,6 +113,14 @@ class SortedSteps:
             stop = np.minimum(stop, edge)
         return np.minimum(start, stop), stop, marks
 
+    def _first_failures(self, start: Array, stop: Array) -> Marks:
+        found: Marks = {}
+        for index, kind, rows in self._failures:
+            tally = self._marked[REFER]
+            first = rows & (start <= index) & (index < stop) & (tally[index] == tally[start, self._members])
+            found = merged(found, {REFER: first, kind: first} if first.any() else {})
+        return found
+
     def items(self, block: Evaluating, context: Context) -> Work:
         """A list of one item, which the fold makes the same of as it would of them all. For `count`, the answer."""
         block.spend(RULE_WORK // 2)
@@ -113,6 +137,7 @@ class SortedSteps:
             first = np.minimum(start, len(self._keys) - 1)
             start = np.maximum(first + count - 1, first) if name == "last" else first
             stop = start + (count > 0)
+        marks = merged(marks, self._first_failures(start, stop))
         for kind, tally in self._marked.items():
             marks = merged(marks, mark(kind, self._between(tally, start, stop) > 0))
         if self._values is None:
@@ -173,7 +198,7 @@ def _sorted(block: Evaluating, loop: tree.Loop, context: Context) -> Finding[Sor
         key = yield from block.evaluate(shape.key, inner)
         counted = yield from _passing(block, shape.after, inner, keyed.data)
         value = yield from block.evaluate(loop.value, inner)
-        marks = merged(marks, keyed.marks, only(keyed.data, key.marks))
+        marks = merged(marks, unexplained(merged(keyed.marks, only(keyed.data, key.marks))))
         within = merged(counted.marks, only(counted.data, value.marks))
         steps.append(_Step(keyed.data, key.data, counted.data, value.data, within))
     size, keys = block.size, [each.key for each in steps]

@@ -10,10 +10,10 @@ from typing import Literal
 from provisions.documents.plan import Output, Requirement
 from provisions.evaluation.exact.trace import Worked
 from provisions.evaluation.exact.working import Working
+from provisions.evaluation.fault_wording import at, in_rule
 from provisions.evaluation.notices import refusal
 from provisions.evaluation.output_rounding import as_output
-from provisions.messages import Message, Place
-from provisions.values.display import plain
+from provisions.messages import Message
 from provisions.values.faults import Fault
 from provisions.values.types import Value
 
@@ -39,7 +39,7 @@ def calculate(working: Working) -> Outcome:
         for output in working.calculation.outputs:
             outputs[output.name] = _output(working, output)
     except Fault as fault:
-        return Outcome("error", _at(working.member.inputs.place, fault.message))
+        return Outcome("error", at(working.member.inputs.place, fault.message))
     return Outcome("ok", NO_MESSAGE, outputs, notices_of(working))
 
 
@@ -58,11 +58,9 @@ def value_of(working: Working, worked: Worked) -> Value:
     request = (worked.culprit or worked).request
     rule = request.rule
     assert worked.fault is not None
-    assumed = " and ".join(f"{name} is {plain(value)}" for name, value in request.case)
-    subject = f"{rule.title} ({rule.name}){assumed and f', assuming that {assumed}'}"
-    cause = Message(worked.fault.code, f"{subject}: ", worked.fault)
+    cause = in_rule(rule, request.case, worked.fault)
     place = working.place(rule.per, request.step or 0, request.case) if rule.per else None
-    raise Fault(cause.code, _at(place, cause))
+    raise Fault(cause.code, at(place, cause))
 
 
 def notices_of(working: Working) -> tuple[Message, ...]:
@@ -80,14 +78,10 @@ def _tests(working: Working, requirements: Sequence[Requirement]) -> Iterator[tu
                 yield requirement, working.work(requirement.test, step)
 
 
-def _at(place: Place | str | None, message: Message) -> Message:
-    return message if place is None else Message(message.code, place, ": ", message)
-
-
 def _refused(working: Working, requirement: Requirement, worked: Worked) -> Outcome:
     message, per = refusal(requirement), requirement.test.per
     if per:
-        message = _at(working.place(per, worked.request.step or 0), message)
+        message = at(working.place(per, worked.request.step or 0), message)
     if requirement.status == "error":
-        return Outcome("error", message if per else _at(working.member.inputs.place, message), failed=requirement)
+        return Outcome("error", message if per else at(working.member.inputs.place, message), failed=requirement)
     return Outcome("ineligible", message, notices=notices_of(working), failed=requirement)

@@ -13,6 +13,7 @@ from provisions.evaluation.exact.evaluating import Context, Evaluating, PassedOn
 from provisions.evaluation.exact.forms import FORMS
 from provisions.evaluation.exact.trace import Request, Worked
 from provisions.evaluation.exact.translation import Interpreter
+from provisions.evaluation.fault_wording import no_entry, no_version, step_of
 from provisions.evaluation.notices import estimate_notice, unconfirmed_notice, undated_notice
 from provisions.evaluation.work_limit import RULE_WORK
 from provisions.extracts.members import Member
@@ -39,7 +40,9 @@ class _TooDeep(Exception):
 class Working(Evaluating):
     """Picks each rule's version, and remembers its result. `forms/` works out what is in a formula."""
 
-    def __init__(self, dependencies: Dependencies, calculation: Calculation, member: Member, traced: bool = True) -> None:
+    def __init__(
+        self, dependencies: Dependencies, calculation: Calculation, member: Member, traced: bool = True
+    ) -> None:
         """Unless `traced`, it keeps no more of a rule's working than its outcome."""
         super().__init__(dependencies, calculation, member)
         self._traced = traced
@@ -85,7 +88,7 @@ class Working(Evaluating):
     def place(self, history: str, index: int, case: Case = ()) -> Place | str:
         if history in self.plan.records:
             return self.member.records[history][index].place or ""
-        return f"{self.plan.timelines[history].step} {self.step_value(history, index, case)}"
+        return step_of(self.plan.timelines[history], self.step_value(history, index, case))
 
     def worked(self, request: Request) -> Worked:
         if known := self.done.get(request):
@@ -118,11 +121,8 @@ class Working(Evaluating):
     def value(self, request: Request) -> Any:
         worked = self.worked(request)
         self.context.worked.uses.append(worked)
-        if worked.no_entry:
-            advice = f". {request.rule.if_missing}" if request.rule.if_missing else ""
-            raise Fault("no-entry", f"the table {request.rule.name} {worked.fault}{advice}")
         if worked.fault:
-            raise PassedOn(worked)
+            raise no_entry(request.rule, worked.fault) if worked.no_entry else PassedOn(worked)
         return worked.value
 
     def _apply(self, worked: Worked) -> Any:
@@ -145,7 +145,7 @@ class Working(Evaluating):
                 return self._without_a_day(worked, chosen)
             day = chosen.value.toordinal()
         if (stretch := rule.on(day)) is None:
-            raise Fault("no-version", f"it has no version in force on {date.fromordinal(day)}")
+            raise no_version(date.fromordinal(day))
         if (confirmed := stretch.version.confirmed_until) and day > confirmed.toordinal():
             worked.notices += (unconfirmed_notice(rule, stretch.version),)
         return stretch

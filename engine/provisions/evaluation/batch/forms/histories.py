@@ -10,8 +10,20 @@ import numpy as np
 
 from provisions.evaluation.batch.block_sizing import TooLarge
 from provisions.evaluation.batch.evaluating import Context, Evaluating, Finding, Forms, Work, at_once, identity
-from provisions.evaluation.batch.marked_rows import REFER, Marked, Marks, chosen, failed, mark, merged, only, unwrapped
+from provisions.evaluation.batch.marked_rows import (
+    REFER,
+    Marked,
+    Marks,
+    chosen,
+    failed,
+    mark,
+    merged,
+    only,
+    raising,
+    unwrapped,
+)
 from provisions.evaluation.batch.sorted_steps import sorted_steps
+from provisions.evaluation.fault_wording import nothing_to_fold
 from provisions.evaluation.ranged_loops import is_remembered
 from provisions.evaluation.work_limit import ITEMS_FOR_EACH_UNIT, RULE_WORK
 from provisions.language import tree
@@ -115,9 +127,10 @@ def _folded(block: Evaluating, node: tree.Fold | tree.Loop, context: Context, ga
     for rows in gathered.present:
         some = some | rows
     options = [(some, unwrapped(node.folding.array(gathered, *sizes)))] if some.any() else []
-    if not some.all():
-        fallback = block.evaluate(node.fallback, context, node.type) if node.fallback else at_once(failed(node.type))
-        options.append((~some, (yield from fallback)))
+    if not some.all() and node.fallback:
+        options.append((~some, (yield from block.evaluate(node.fallback, context, node.type))))
+    elif not some.all():
+        options.append((~some, failed(node.type, raising(nothing_to_fold, node))))
     taken = chosen(options, node.type)
     return Marked(taken.data, merged(marks, taken.marks))
 

@@ -2,27 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from provisions.evaluation.batch.evaluating import (
-    NO_ENTRY,
-    Call,
-    Context,
-    Evaluating,
-    Finding,
-    Forms,
-    Work,
-    at_once,
-    identity,
-)
-from provisions.evaluation.batch.marked_rows import REFER, Marked, Marks, mark, merged, unwrapped
+from provisions.documents.plan import Rule
+from provisions.evaluation.batch.evaluating import Call, Context, Evaluating, Finding, Forms, Work, at_once, identity
+from provisions.evaluation.batch.marked_rows import REFER, Marked, Marks, NotFound, failing, mark, merged, raising
+from provisions.evaluation.fault_wording import blank, no_entry
 from provisions.extracts.cells.conversion import Values
 from provisions.language import tree
+from provisions.values import fractions, numbers
 from provisions.values.arrays import Data
-from provisions.values.faults import Array
-from provisions.values.types import Kind
+from provisions.values.faults import Array, Referred
+from provisions.values.tables import Grid, NoEntry
+from provisions.values.types import Kind, Value
 
 
 def _literal(block: Evaluating, node: tree.Literal, context: Context) -> Work:
@@ -37,8 +34,15 @@ def _call(block: Evaluating, node: tree.Call, context: Context) -> Work:
     arguments = []
     for each in node.arguments:
         arguments.append((yield from block.evaluate(each, context)))
-    result = _applied(block, node, [each.data for each in arguments], context)
-    return unwrapped(result, *(each.marks for each in arguments))
+    figures, marks = [each.data for each in arguments], merged(*[each.marks for each in arguments])
+    result = _applied(block, node, figures, context)
+    if not isinstance(result, Referred):
+        return Marked(result, marks)
+    attempt: Callable[..., object] = partial(node.builtin.exact, **node.convention)
+    if node.builtin.exact is fractions.divide:
+        # So that all who divide by nought share one message, whatever they divide.
+        attempt, figures = partial(attempt, Fraction(0)), figures[1:]
+    return Marked(result.data, merged(marks, failing(result.rows, attempt, *figures)))
 
 
 def _applied(block: Evaluating, node: tree.Call, arguments: list[Data], context: Context) -> Any:
@@ -63,26 +67,37 @@ def _lacking_the_step(block: Evaluating, node: tree.Field | tree.Use, context: C
     return merged(length.marks, mark(REFER, length.data <= context.steps[node.cursor]))
 
 
-def _looked_up(block: Evaluating, node: tree.Use, context: Context) -> Finding[tuple[Marked, Array]]:
-    """The value, and the rows for which a table has no entry."""
+def _looked_up(
+    block: Evaluating, node: tree.Use, context: Context
+) -> Finding[tuple[Marked, list[Data], list[tuple[Grid, Array]]]]:
+    """The value, the arguments, and the rows that each version of a table missed."""
     rule, arguments = block.plan.rules[node.name], []
     for each, wanted in zip(node.arguments, rule.parameters.values(), strict=True):
         arguments.append((yield from block.evaluate(each, context, wanted)))
     lacking = (yield from _lacking_the_step(block, node, context)) if context.case else {}
     day = context.day if node.name in block.dependencies.dated else None
     step = context.steps[node.cursor] if node.history else None
-    data, marks = yield Call(rule, day, step, [each.data for each in arguments], block.seen_by(node.name, context.case))
-    missing = marks.get(NO_ENTRY, np.False_)
-    if NO_ENTRY in marks:
-        marks = {key: rows for key, rows in marks.items() if key != NO_ENTRY}
-    return Marked(data, merged(marks, lacking, *(each.marks for each in arguments))), missing
+    figures = [each.data for each in arguments]
+    data, marks = yield Call(rule, day, step, figures, block.seen_by(node.name, context.case))
+    if missed := [(key.grid, rows) for key, rows in marks.items() if type(key) is NotFound]:
+        marks = {key: rows for key, rows in marks.items() if type(key) is not NotFound}
+    return Marked(data, merged(lacking, *[each.marks for each in arguments], marks)), figures, missed
+
+
+def _look_up(table: Rule, grid: Grid, *keys: Value) -> None:
+    try:
+        grid.look_up(keys)
+    except NoEntry as lack:
+        raise no_entry(table, lack.message) from None
 
 
 def _use(block: Evaluating, node: tree.Use, context: Context) -> Work:
     if (data := _replacement(block, node.name, context)) is not None:
         return Marked(data, {})
-    used, missing = yield from _looked_up(block, node, context)
-    return used if missing is np.False_ else Marked(used.data, merged(used.marks, mark(REFER, missing)))
+    (data, marks), keys, missed = yield from _looked_up(block, node, context)
+    for grid, rows in missed:
+        marks = merged(marks, failing(rows, partial(_look_up, block.plan.rules[node.name], grid), *keys))
+    return Marked(data, marks)
 
 
 def _column(block: Evaluating, node: tree.Input, context: Context) -> Values:
@@ -94,19 +109,21 @@ def _column(block: Evaluating, node: tree.Input, context: Context) -> Values:
     return values
 
 
-def _blanks(values: Values) -> Marks:
-    return {} if values.known is np.True_ else mark(REFER, ~values.known)
-
-
 def _input(block: Evaluating, node: tree.Input, context: Context) -> Work:
     values = _column(block, node, context)
-    return at_once(Marked(values.data, _blanks(values)))
+    blanks = {} if values.known is np.True_ else failing(~values.known, raising(blank, node.name))
+    return at_once(Marked(values.data, blanks))
 
 
 def _field(block: Evaluating, node: tree.Field, context: Context) -> Work:
-    values = yield from block.field(node.history, node.name, context.steps[node.cursor], context.case)
+    index = context.steps[node.cursor]
+    values = yield from block.field(node.history, node.name, index, context.case)
     lacking = (yield from _lacking_the_step(block, node, context)) if context.case else {}
-    return Marked(values.data, lacking or _blanks(values))
+    if values.known is np.True_ or values.known.all():
+        return Marked(values.data, lacking)
+    place = block.members.records[node.history].place
+    attempt = raising(lambda line: blank(node.name, place(int(line))))
+    return Marked(values.data, failing(~values.known, attempt, numbers.scaled(block.lines(node.history, index))))
 
 
 def _given(block: Evaluating, node: tree.Given, context: Context) -> Work:
@@ -116,8 +133,11 @@ def _given(block: Evaluating, node: tree.Given, context: Context) -> Work:
     if isinstance(subject, tree.Field):
         values = yield from block.field(subject.history, subject.name, context.steps[subject.cursor], context.case)
         return Marked(values.given, {})
-    used, missing = yield from _looked_up(block, subject, context)
-    return Marked(~missing, used.marks)
+    (_, marks), _, missed = yield from _looked_up(block, subject, context)
+    found = np.True_
+    for grid, rows in missed:
+        found, marks = found & ~rows, marks if grid.complete else merged(marks, mark(REFER, rows))
+    return Marked(found, marks)
 
 
 FORMS: Forms = {

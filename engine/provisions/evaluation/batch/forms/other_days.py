@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from provisions.evaluation.batch.evaluating import Context, Evaluating, Forms, Work
-from provisions.evaluation.batch.marked_rows import Marked, merged, only, unwrapped
+from provisions.evaluation.batch.marked_rows import Marked, merged, only, unexplained, unwrapped
 from provisions.language import tree
 from provisions.values import arithmetic, calendar, numbers
 from provisions.values.types import DATE
@@ -36,7 +36,9 @@ def _accrue(block: Evaluating, node: tree.Accrue, context: Context) -> Work:
         if months.any():
             rate = yield from block.evaluate(node.rate, context._replace(day=np.int32(first)))
             total = arithmetic.add(total, arithmetic.multiply(rate.data, numbers.scaled(months)))
-            marks = merged(marks, only(months > 0, rate.marks)) if rate.marks else marks
+            if rate.marks:
+                # A message would name the member's own first day, not the block's.
+                marks = merged(marks, only(months > 0, unexplained(rate.marks, lambda each: each.names_day)))
     return unwrapped(arithmetic.in_range(arithmetic.multiply(total, _TWELFTH)), marks)
 
 

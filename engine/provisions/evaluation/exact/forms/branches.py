@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any, NoReturn
 
 from provisions.evaluation.exact.evaluating import Evaluating, Forms
+from provisions.evaluation.fault_wording import rule_error
 from provisions.language import tree
-from provisions.values.faults import Fault
 
 
 def _cases(working: Evaluating, node: tree.Conditional) -> Any:
@@ -21,7 +21,7 @@ def _cases(working: Evaluating, node: tree.Conditional) -> Any:
 
 
 def _failure(working: Evaluating, node: tree.Failure) -> NoReturn:
-    raise Fault("rule-error", node.message)
+    raise rule_error(node)
 
 
 FORMS: Forms = {tree.Conditional: _cases, tree.Failure: _failure}

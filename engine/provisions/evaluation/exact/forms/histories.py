@@ -10,6 +10,7 @@ from provisions.evaluation.exact.evaluating import Evaluating, Forms
 from provisions.evaluation.exact.forecast import least_work
 from provisions.evaluation.exact.sorted_steps import sorted_steps
 from provisions.evaluation.exact.trace import Folded
+from provisions.evaluation.fault_wording import nothing_to_fold
 from provisions.evaluation.ranged_loops import is_remembered
 from provisions.evaluation.work_limit import ITEMS_FOR_EACH_UNIT
 from provisions.language import tree
@@ -77,8 +78,7 @@ def _result(working: Evaluating, node: tree.Fold | tree.Loop, items: list[Value]
         return node.folding.exact(items, *size)
     if node.fallback:
         return working.evaluate(node.fallback)
-    lack = f"there are no such {node.over}" if node.over else "no item passes" if node.where else "the list is empty"
-    raise Fault("nothing-to-fold", f"{node.written} has nothing to go on: {lack}")
+    raise nothing_to_fold(node)
 
 
 def _folded(working: Evaluating, node: tree.Fold | tree.Loop, items: list[Value], steps: list[Any]) -> Value:
@@ -102,8 +102,13 @@ def _fold(working: Evaluating, node: tree.Fold) -> Value:
 def _loop(working: Evaluating, node: tree.Loop) -> Any:
     steps = working.evaluate(node.items) if node.items else _indexes(working, str(node.over))
     if node.over and node.where and (known := sorted_steps(working, node, steps)):
-        items = known.items(working)
-        return items[0] if node.folding.name == "count" else _result(working, node, items)
+        try:
+            items = known.items(working)
+        except Fault:
+            # The fault to report is that of the earliest step, whatever the order of the keys.
+            working.spend(0)
+        else:
+            return items[0] if node.folding.name == "count" else _result(working, node, items)
     return _folded(working, node, *_gather(working, node, node.variable.cursor, steps))
 
 

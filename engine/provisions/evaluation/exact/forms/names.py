@@ -6,6 +6,7 @@ from typing import Any
 
 from provisions.evaluation.exact.evaluating import Evaluating, Forms, PassedOn
 from provisions.evaluation.exact.trace import Read, Replaced, Request
+from provisions.evaluation.fault_wording import blank
 from provisions.extracts.members import Record
 from provisions.language import tree
 from provisions.values.faults import Fault
@@ -56,7 +57,7 @@ def _input(working: Evaluating, node: tree.Input) -> Value:
     if working.context.case and (value := _replacement(working, node)) is not None:
         return value
     if (value := _inputs(working, node).values[node.name]) is None:
-        raise Fault("blank", f"it needs {node.name}, which is blank")
+        raise blank(node.name)
     return value
 
 
@@ -65,7 +66,7 @@ def _field(working: Evaluating, node: tree.Field) -> Any:
         return working.step_value(node.history, _step(working, node), working.context.case)
     record = working.member.records[node.history][working.context.steps[node.cursor]]
     if (value := record.values[node.name]) is None:
-        raise Fault("blank", f"it needs {node.name}, which is blank ({record.place})")
+        raise blank(node.name, record.place)
     return value
 
 

@@ -1,0 +1,79 @@
+"""Takes a block through a calculation's requirements in the exact evaluator's order, so that each row stops alike."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import groupby
+
+import numpy as np
+
+from provisions.documents.plan import Requirement
+from provisions.evaluation.batch.block import Block
+from provisions.evaluation.batch.evaluating import Call
+from provisions.evaluation.batch.marked_rows import REFER, Failure, Marks, mark, merged, only
+from provisions.evaluation.batch.stopped_rows import Stopped, by_failure, by_requirement
+from provisions.messages import Message
+from provisions.values.faults import Array
+
+# The other codes count the requirements, from 1, for which a member is ineligible.
+OK, BAD_INPUT, ALONE, FAILED = 0, -1, -2, -3
+
+
+class Verdicts:
+    """`going` is who has not yet stopped. The rows of `stopped` count from the start of the block."""
+
+    def __init__(self, block: Block, codes: Array) -> None:
+        self._block, self.codes = block, codes
+        self.going = codes == OK
+        self.stopped: list[Stopped] = []
+        self._notices: Marks = {}
+
+    def require(self, requirements: Sequence[Requirement]) -> None:
+        for per, neighbours in groupby(enumerate(requirements, 1), lambda each: each[1].test.per):
+            if not self.going.any():
+                return
+            group, present = list(neighbours), [np.True_]
+            if per:
+                length, present = self._block.run(self._block.steps(per, ()))
+                self.take(length.marks)
+            for step, rows in enumerate(present):
+                if not (self.going & rows).any():
+                    break
+                for number, requirement in group:
+                    self._test(number, requirement, step, self.going if rows is np.True_ else self.going & rows)
+
+    def _test(self, number: int, requirement: Requirement, step: int, rows: Array) -> None:
+        block, per = self._block, requirement.test.per
+        if not rows.any():
+            return
+        if (test := block.run_for(rows, Call(requirement.test, step=step if per else None))) is None:
+            self.take(mark(REFER, rows))
+            return
+        self.take(only(rows, test.marks))
+        if not self.going.any() or test.data.all() or not (failed := self.going & rows & ~test.data).any():
+            return
+        self.going = self.going & ~failed
+        self.codes += failed * np.int32(FAILED if requirement.status == "error" else number)
+        if per or requirement.status == "error":
+            step_value = block.run(block.step_value(per, step, ()))
+            self.stopped.append(by_requirement(block.plan, requirement, step, step_value, np.flatnonzero(failed)))
+
+    def take(self, marks: Marks) -> None:
+        """The marks of the next thing to be worked out."""
+        marks = only(self.going, marks)
+        self._notices = merged(self._notices, {key: rows for key, rows in marks.items() if isinstance(key, Message)})
+        if REFER not in marks:
+            return
+        self.going = self.going & ~marks[REFER]
+        self.codes[marks[REFER]] = ALONE
+        for key, rows in marks.items():
+            if isinstance(key, Failure):
+                self.stopped.append(stopped := by_failure(self._block.plan, key, np.flatnonzero(rows)))
+                self.codes[stopped.rows] = FAILED
+
+    @property
+    def notices(self) -> Counter[Message]:
+        settled = self.codes >= OK
+        counts = ((key, np.count_nonzero(rows & settled)) for key, rows in self._notices.items())
+        return Counter({key: int(count) for key, count in counts if isinstance(key, Message)})
