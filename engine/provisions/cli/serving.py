@@ -19,10 +19,17 @@ def serve(
     port: Annotated[int, Option("--port", metavar="N", min=0, max=65_535, help="0 takes any that is free.")] = 8765,
     known_at: options.KnownAt = None,
     settings: options.Settings = None,
+    edit: Annotated[
+        bool, Option("--edit", help="Let it save and adopt amendments, and save layouts, in plans of your own.")
+    ] = False,
 ) -> None:
     """Start a workbench for the browser, on this computer only."""
+    from provisions.operations.plan_writing import why_not_writable
     from provisions.web import app
 
     asked = plans or [str(bundled.PLANS / name) for name in bundled.plan_names()]
     selections = [select(each, known_at, options.pairs(settings, "--set")) for each in asked]
-    app.serve(selections, port, lambda address: warn(f"The workbench is at {address} (Ctrl-C stops it)."))
+    for each in selections if edit else ():
+        if cause := why_not_writable(each):
+            warn(f"{each.folder.shown} is open for reading only. {cause}")
+    app.serve(selections, port, lambda address: warn(f"The workbench is at {address} (Ctrl-C stops it)."), edit)

@@ -63,7 +63,7 @@ def _refuse(request: Request, error: Exception) -> Response:
     return page("refusal", status, **context)
 
 
-def create_app(plans: Sequence[Selection]) -> FastAPI:
+def create_app(plans: Sequence[Selection], edit: bool = False) -> FastAPI:
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         yield
@@ -71,7 +71,7 @@ def create_app(plans: Sequence[Selection]) -> FastAPI:
 
     # FastAPI's own pages of documentation fetch scripts from elsewhere.
     app = FastAPI(title="Provisions", version=version("provisions"), docs_url=None, redoc_url=None, lifespan=lifespan)
-    app.state.shelf, app.state.jobs = Shelf(plans), jobs.Jobs()
+    app.state.shelf, app.state.jobs = Shelf(plans, edit), jobs.Jobs()
     app.add_middleware(Guard)
     for kind in (ProvisionsError, HTTPException, RequestValidationError):
         app.add_exception_handler(kind, _refuse)
@@ -86,7 +86,7 @@ def create_app(plans: Sequence[Selection]) -> FastAPI:
     return app
 
 
-def serve(plans: Sequence[Selection], port: int, announce: Callable[[str], None]) -> None:
+def serve(plans: Sequence[Selection], port: int, announce: Callable[[str], None], edit: bool = False) -> None:
     try:
         listener = socket.create_server((HOST, port))
     except OSError as error:
@@ -99,7 +99,7 @@ def serve(plans: Sequence[Selection], port: int, announce: Callable[[str], None]
     logging.getLogger("python_multipart").setLevel(logging.CRITICAL)  # it quotes what it cannot parse
     # An address may hold a job's token, so requests are not logged.
     settings = uvicorn.Config(
-        create_app(plans),
+        create_app(plans, edit),
         access_log=False,
         log_level="error",
         server_header=False,

@@ -13,6 +13,7 @@ from fastapi import Depends, Request
 
 from provisions.diagnostics import quoted, suggest
 from provisions.operations.loaded_plan import LoadedPlan
+from provisions.operations.plan_writing import why_not_writable
 from provisions.operations.selection import Selection, day_from
 from provisions.web.refusals import Refusal
 
@@ -24,6 +25,19 @@ class Opened:
     # What the request chose, beyond what the workbench was started with.
     amendments: tuple[str, ...]
     known_at: date | None
+    edit: bool = False
+
+    @property
+    def read_only(self) -> str:
+        """Why nothing can be saved into this plan. It is empty if something can."""
+        cause = why_not_writable(self.loaded.selection)
+        return cause or ("" if self.edit else "To save into the plan, start the workbench with 'serve --edit'.")
+
+    def writable(self) -> Selection:
+        """For `write_into_plan`. Every route that writes gets its plan here."""
+        if self.read_only:
+            raise Refusal(403, f"Nothing was written. {self.read_only}")
+        return self.loaded.selection
 
     @property
     def choices(self) -> list[tuple[str, str]]:
@@ -38,7 +52,8 @@ class Opened:
 
 
 class Shelf:
-    def __init__(self, selections: Sequence[Selection]) -> None:
+    def __init__(self, selections: Sequence[Selection], edit: bool = False) -> None:
+        self.edit = edit
         self._selections: dict[str, Selection] = {}
         for selection in selections:
             name = selection.folder.path.name
@@ -66,7 +81,7 @@ class Shelf:
                     404, f"The plan has no amendment {quoted(name)}. {suggest(name, plan.amendments)}".strip()
                 )
         chosen = tuple(dict.fromkeys(amendments))
-        return Opened(key, plan.overlaid(chosen, known_at, settings), chosen, known_at)
+        return Opened(key, plan.overlaid(chosen, known_at, settings), chosen, known_at, self.edit)
 
 
 def _shelf(request: Request) -> Shelf:

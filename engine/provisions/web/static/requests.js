@@ -79,6 +79,7 @@ function contentOf(form, only) {
 }
 
 // `quietly` is for a check while typing. `inPlace` leaves the region's controls there until the answer comes.
+// Gives the answer, unless a later request has taken its place.
 export async function send(form, address, region, { quietly = false, inPlace = false, only = () => true } = {}) {
   const { body, errors } = contentOf(form, only);
   const request = {};
@@ -103,7 +104,11 @@ export async function send(form, address, region, { quietly = false, inPlace = f
     forget(request.job);
     request.job = undefined;
   }
-  if (quietly || !region.hasChildNodes()) return;
+  if (!quietly && region.hasChildNodes()) drawAttention(region, inPlace, focused);
+  return answer;
+}
+
+function drawAttention(region, inPlace, focused) {
   announce(region.querySelector(".failure")?.textContent ?? "Done");
   if (inPlace) return void document.getElementById(focused)?.focus();
   region.focus({ preventScroll: true });
