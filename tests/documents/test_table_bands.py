@@ -79,7 +79,9 @@ def test_bands_show_their_column_whatever_its_heading(tmp_path):
 
 def test_a_band_of_exact_whole_numbers_is_spelt_out(tmp_path):
     assert cells_of(plan_with(tmp_path, AGE, "age,f\n58-59,1\n60,2\n")) == {"58": 1, "59": 1, "60": 2}
-    assert "'60+' is a band, but the key 'age' does not have 'match: band'" in told(tmp_path, AGE, "age,f\n60+,2\n")
+    assert "'6-9' is a band, but the key 'pay' does not have" in told(
+        tmp_path, "{pay: {type: money}}", "pay,f\n6-9,2\n"
+    )
 
 
 def test_a_band_that_runs_backwards(tmp_path):

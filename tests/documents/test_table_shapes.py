@@ -126,7 +126,7 @@ def test_percentages_under_a_heading_that_says_so(tmp_path):
     [
         (AGE_SERVICE, BODY, "layout: grid", "has no row that is surely the table's headings. Give the table's cells"),
         (AGE_SERVICE, "5,10\n" + BODY, "layout: grid", "range"),
-        (AGE_SERVICE, ",5,10\n" + BODY, "", "does not say which key runs across line 1"),
+        (AGE_SERVICE, ",5,70\n" + BODY, "", "does not say which key runs across line 1"),
         (AGE_SERVICE, ",1,2\n,5,10\n" + BODY, "layout: grid", "range"),
         (AGE_SERVICE, ",5,10\n" + BODY, "layout: grid, range: A2:C3", "The range must include them"),
         (AGE_SERVICE, ",Age\nAge,5,10\n" + BODY, "", "'age' both in the corner and over the headings"),

@@ -35,6 +35,7 @@ def slips_in(plans: Iterable[Plan]) -> Iterator[Diagnostic]:
                     seen.add(identity)
                     yield from islice(holes(grid), _MOST_WARNINGS)
                     yield from islice(outliers(grid, plan.currency), _MOST_WARNINGS)
+                    yield from islice(starts_out_of_order(grid), _MOST_WARNINGS)
 
 
 def _warning(code: str, grid: Grid, cell: Cell, message: str, suggestion: str) -> Diagnostic:
@@ -115,7 +116,7 @@ def outliers(grid: Grid, currency: Currency) -> Iterator[Diagnostic]:
         run = [cell for cell in whole if cell.value is not None]
         points = [(float(_place(cell.keys[k])), float(cell.value)) for cell in run]  # type: ignore[arg-type]
         for index, cell in enumerate(run):
-            if _is_out_of_line(points, index):
+            if _is_out_of_line(points, index) or _has_slipped(points, index):
                 suspects.setdefault(cell.keys, [*run[max(0, index - 1) : index], *run[index + 1 : index + 2]])
             elif len(run) > 2 and _is_smooth([value for _, value in points[max(0, index - 1) : index + 2]]):
                 vouched.add(cell.keys)
@@ -125,6 +126,42 @@ def outliers(grid: Grid, currency: Currency) -> Iterator[Diagnostic]:
             own, *others = (for_people(each.value, grid.type, currency) for each in cells if each.value is not None)
             message = f"{own} for {grid.describe(keys)} is far out of line with {' and '.join(others)} beside it"
             yield _warning("table-outlier", grid, cell, message, "Check it against the published table.")
+
+
+def starts_out_of_order(grid: Grid) -> Iterator[Diagnostic]:
+    """A slip in where a band starts moves the band, and leaves no gap to show it."""
+    for k, key in enumerate(grid.keys):
+        runs: dict[Any, list[Any]] = defaultdict(list)
+        for keys, cell in grid.cells.items() if key.match != "exact" else ():
+            if not cell.ends_band:
+                runs[keys[:k], keys[k + 1 :]].append(cell)
+        told = set()
+        for run in runs.values():
+            starts = [cell.keys[k] for cell in run]
+            falls = [index for index, (a, b) in enumerate(pairwise(starts)) if b < a]
+            for index in (falls[0], falls[0] + 1) if len(falls) == 1 and len(run) > 3 else ():
+                if 0 < index < len(run) - 1 and starts[index - 1] < starts[index + 1] and starts[index] not in told:
+                    told |= set(starts[index : index + 2])
+                    before, own, after = (grid.written(cell.keys)[k] for cell in run[index - 1 : index + 2])
+                    message = f"{key.name} {own} is out of order, between {before} and {after}"
+                    yield _warning("table-outlier", grid, run[index], message, "Check it against the published table.")
+
+
+def _has_slipped(points: Sequence[tuple[float, float]], index: int) -> bool:
+    """Whether a steady rise or fall would be whole again if it, or it and a neighbour, had the point moved."""
+    for start, stop in ((index, index + 1), (index - 1, index + 1), (index, index + 2)):
+        if start < 1 or stop >= len(points) or points[start - 1][1] / 3 < points[index][1] < points[start - 1][1] * 3:
+            continue
+        before, own, after = (
+            [value for _, value in part]
+            for part in (points[max(0, start - 3) : start], points[start:stop], points[stop : stop + 3])
+        )
+        if len(before) + len(after) >= 4 and before[-1] / 3 < after[0] < before[-1] * 3:
+            for slip in _SLIPS_OF_THE_POINT:
+                mended = [*before, *(value / slip for value in own), *after]
+                if all(a < b for a, b in pairwise(mended)) or all(a > b for a, b in pairwise(mended)):
+                    return True
+    return False
 
 
 def _is_smooth(values: Sequence[float]) -> bool:

@@ -16,7 +16,7 @@ from typing import Any
 from provisions.diagnostics import Diagnostics, ExtractError, listed, quoted
 from provisions.documents.format import models
 from provisions.documents.plan import Rule
-from provisions.documents.resolving.table_files import bodies, xtbml
+from provisions.documents.resolving.table_files import bodies, misgivings, xtbml
 from provisions.documents.resolving.table_files.areas import read_areas
 from provisions.documents.resolving.table_files.bands import Bands, Keys
 from provisions.documents.resolving.table_files.blocks import Wanted
@@ -74,6 +74,10 @@ class _GridReader:
         for spot, fault in entries.faults:
             self._mistakes.error(spot.line, fault, spot.text)
         cells = self._cells(entries)
+        if not self._mistakes:
+            misgivings.warn_of_units(
+                entries, self._wanted, f"{rule.name} {rule.title}".replace("_", " "), self._mistakes
+            )
         across = entries.across if self._in_months is None else self._in_months
         shape = Shape(self._file, entries.part, across, by_months=self._in_months is not None)
         return Grid(rule.keys, rule.type, {} if self._mistakes else cells, self._name, shape=shape)
@@ -90,7 +94,8 @@ class _GridReader:
             raise bodies.not_found(name, areas[0], wanted)
         body = self._only(found)
         bodies.check_is_one_table(name, body, wanted)
-        return entries_of(name, body, [key.name for key in wanted.keys])
+        misgivings.warn_of_short_range(body, wanted, self._mistakes)
+        return entries_of(name, body, wanted)
 
     def _only(self, found: list[bodies.Body]) -> bodies.Body:
         """Of several sheets, the one whose headings name most keys."""
@@ -118,6 +123,8 @@ class _GridReader:
             return {}
         bands = Bands(rule.keys, self._wanted.reading.currency, mistakes)
         worded = any(position.label.worded for column in columns for position in column)
+        if worded:
+            columns = bands.completed(columns)
         cells: dict[Keys, Cell] = {}
         sources: dict[Keys, Sequence[Position]] = {}
         for entry, value, positions in zip(entries.rows, values, zip(*columns, strict=True), strict=True):

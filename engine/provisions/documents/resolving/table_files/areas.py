@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from provisions.diagnostics import ExtractError, quoted
+from provisions.documents.resolving.table_files.superscripts import raised_texts
 from provisions.extracts.columns import Reading
 from provisions.extracts.formats import grids, parquet
 from provisions.extracts.formats.registry import parse_sheet
@@ -38,6 +39,8 @@ class Area:
     # By line: why its cells cannot be trusted.
     faults: dict[int, str] = field(default_factory=dict)
     chosen: bool = False
+    # The rows of the sheet that it was chosen from.
+    whole: Sequence[Sequence[Spot]] = ()
 
     def transposed(self) -> Area:
         return replace(self, rows=list(zip(*self.rows, strict=True)), delimiter="")
@@ -61,7 +64,8 @@ def read_areas(name: str, content: bytes, reading: Reading, cells: str | None) -
     if is_json or content.startswith(parquet.MARK) or name.lower().endswith((".parquet", ".json", ".jsonl", ".ndjson")):
         areas = [_of_records(name, content, reading)]
     else:
-        areas = [_of_grid(grid) for grid in grids.read_grids(name, content, reading.sheet)]
+        sheets, raised = grids.read_grids(name, content, reading.sheet), raised_texts(content)
+        areas = [_of_grid(grid, raised) for grid in sheets]
     areas = [area for area in areas if _has_text(area)]
     if not areas:
         raise ExtractError.of("empty", Place(name), " is empty")
@@ -74,11 +78,15 @@ def _has_text(area: Area) -> bool:
     return any(spot.text for row in area.rows for spot in row)
 
 
-def _of_grid(grid: grids.Grid) -> Area:
+def _of_grid(grid: grids.Grid, raised: dict[str, str]) -> Area:
     rows = [
         [Spot(cell.text, cell.stored_as_number, line, r, c) for c, cell in enumerate(row)]
         for r, (row, line) in enumerate(zip(grid.rows, grid.lines, strict=True))
     ]
+    for spots in rows if raised else ():
+        spots[:] = [
+            spot if spot.stored_as_number else spot._replace(text=raised.get(spot.text, spot.text)) for spot in spots
+        ]
     for down, across in grid.merged:
         covered = [spot for row in rows[down.start : down.stop] for spot in row[across.start : across.stop]]
         # Words merged across columns are a title or a label, and stand once.
@@ -110,4 +118,5 @@ def _cropped(area: Area, cells: str) -> Area:
         )
     left, right = sorted(map(_number, match.group(1, 3)))
     top, bottom = sorted(int(each) - 1 for each in match.group(2, 4))
-    return replace(area, rows=[row[left : right + 1] for row in area.rows[top : bottom + 1]], chosen=True)
+    rows = [row[left : right + 1] for row in area.rows[top : bottom + 1]]
+    return replace(area, rows=rows, chosen=True, whole=area.rows)

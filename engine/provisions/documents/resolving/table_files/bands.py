@@ -7,15 +7,16 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from fractions import Fraction
-from itertools import product, zip_longest
+from itertools import pairwise, product, zip_longest
 from typing import Any
 
 from provisions.diagnostics import quoted
 from provisions.documents.resolving.table_files.figures import Position
 from provisions.documents.resolving.table_files.mistakes import Mistakes
+from provisions.documents.resolving.table_files.names import OLDEST_AGE, is_age
 from provisions.values.currencies import Currency
 from provisions.values.periods import Period
 from provisions.values.tables import Cell, Key, look_up_order
@@ -30,6 +31,21 @@ _MOST_SPELT_OUT = 1_000
 class Bands:
     def __init__(self, keys: Sequence[Key], currency: Currency, mistakes: Mistakes) -> None:
         self._keys, self._currency, self._mistakes = keys, currency, mistakes
+        self._cut_short: set[tuple[str, str]] = set()
+
+    def completed(self, columns: list[list[Position]]) -> list[list[Position]]:
+        """Gives bands the ends that the others of their series imply."""
+        order, columns = look_up_order(self._keys), [list(column) for column in columns]
+        for depth, k in enumerate(order):
+            if self._keys[k].match != "band":
+                continue
+            series = defaultdict(list)
+            for row in range(len(columns[k])):
+                series[tuple(columns[outer][row][:2] for outer in order[:depth])].append(row)
+            for rows in series.values():
+                for row, position in zip(rows, _with_implied_ends([columns[k][row] for row in rows]), strict=True):
+                    columns[k][row] = position
+        return columns
 
     def points(self, positions: Sequence[Position]) -> list[Keys]:
         """The keys of the cells that an entry gives: one, unless a band stands for several exact keys."""
@@ -57,6 +73,14 @@ class Bands:
         ):
             return [Fraction(each) for each in range(int(start), int(high) + (not label.under))]
         message = f"{quoted(spot.text)} is a band, but the key '{key.name}' does not have 'match: band'"
+        if high is None and key.match == "exact" and key.type.kind is Kind.INTEGER and is_age(key) and start >= 0:
+            return [Fraction(each) for each in range(int(start), max(int(start), OLDEST_AGE) + 1)]
+        if high is None and (key.type.kind is Kind.INTEGER or not label.over):
+            if (key.name, spot.text) not in self._cut_short:
+                self._cut_short.add((key.name, spot.text))
+                advice = "A member beyond it gets an error."
+                self._mistakes.warn("band-gap", spot.line, f"{message}, so only its start is read", spot.text, advice)
+            return [start]
         self._mistakes.error(spot.line, message, spot.text)
         return []
 
@@ -104,7 +128,8 @@ class Bands:
         """The first value beyond the band, if no other band has it."""
         high: Any = band.high
         if high is None:
-            if later and band.label.is_band:
+            # In 'Over 5', 'Over 10', each gives way to the next.
+            if later and band.label.is_band and not (later[1].label.is_band and later[1].high is None):
                 self._warn_of_overlap(key, band, later[1])
             return None
         reach = high if band.label.under else _after(high, self._written_step(key, band))
@@ -127,6 +152,20 @@ class Bands:
         self._mistakes.warn(
             "band-overlap", spot.line, message, spot.text, f"A member in both is put in {quoted(spot.text)}."
         )
+
+
+def _with_implied_ends(series: list[Position]) -> Iterator[Position]:
+    """'Up to 20' starts where 'Up to 10' ends. Beside '21-24', a lone '25' is that and no more."""
+    bottomless: dict[Any, Position] = {each.high: each for each in series if each.low is None}
+    before = {high: bottomless[lower] for lower, high in pairwise(sorted(bottomless))}
+    has_ranges = any(each.low is not None and each.high is not None for each in series)
+    for each in series:
+        if each.low is None and (earlier := before.get(each.high)):
+            yield each._replace(low=earlier.high, label=each.label._replace(over=not earlier.label.under))
+        elif has_ranges and not each.label.is_band and not each.spot.text.endswith(("-", "–")):
+            yield each._replace(high=each.low, label=each.label._replace(high=each.label.low))
+        else:
+            yield each
 
 
 def _after(value: Any, step: Any) -> Any:

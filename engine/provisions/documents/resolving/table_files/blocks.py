@@ -11,6 +11,7 @@ from provisions.documents.resolving.table_files.names import (
 )
 from provisions.documents.resolving.table_files.spellings import (
     Labels,
+    is_nil,
     looks_like,
 )
 from provisions.extracts.columns import Reading
@@ -30,7 +31,9 @@ class Wanted:
         self.names = Names(keys, self.labels, reading)
 
     def is_figure(self, text: str) -> bool:
-        return looks_like(text, self.type) or (self.type.numeric and looks_like(text, NUMBER))
+        return (
+            looks_like(text, self.type) or (self.type.numeric and looks_like(text, NUMBER)) or is_nil(text, self.type)
+        )
 
 
 @dataclass

@@ -11,7 +11,13 @@ from provisions.documents.resolving.table_files.areas import Area, Spot, range_o
 from provisions.documents.resolving.table_files.blocks import Block, Wanted, is_data
 from provisions.documents.resolving.table_files.heading_rows import HeadingRow
 from provisions.documents.resolving.table_files.names import is_row_by_column
-from provisions.documents.resolving.table_files.spellings import is_blank, is_marked_as_note, is_prose, looks_like
+from provisions.documents.resolving.table_files.spellings import (
+    is_blank,
+    is_marked_as_note,
+    is_prose,
+    is_spreadsheet_error,
+    looks_like,
+)
 from provisions.extracts.heading_rows import HEADING_SEARCH
 from provisions.extracts.headings import squeezed
 from provisions.messages import Place
@@ -180,6 +186,8 @@ class _Search:
             )
         if is_marked_as_note(stub):
             return True
+        if is_spreadsheet_error(stub):
+            return False
         if has_figures:
             after_notes = apart and is_prose(stub) and not re.search("[0-9]", stub) and self._follows_notes(block, r)
             return bool(stub) and (stub.endswith((":", "#")) or after_notes)

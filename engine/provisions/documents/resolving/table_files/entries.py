@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 from provisions.diagnostics import ExtractError
 from provisions.documents.resolving.table_files.areas import Spot
-from provisions.documents.resolving.table_files.blocks import Block
+from provisions.documents.resolving.table_files.blocks import Block, Wanted
 from provisions.documents.resolving.table_files.bodies import Body
+from provisions.documents.resolving.table_files.names import limit_in
 from provisions.messages import Place
 
 _MOST_SELECT_ENTRIES = 1_000_000
@@ -35,16 +36,16 @@ class Entries:
     faults: list[tuple[Spot, str]] = field(default_factory=list)
 
 
-def entries_of(name: str, body: Body, key_names: Sequence[str]) -> Entries:
+def entries_of(name: str, body: Body, wanted: Wanted) -> Entries:
     area, first = body.area, body.blocks[0]
-    parts = [list(_of_block(body, block)) for block in body.blocks]
+    parts = [list(_of_block(body, block, wanted)) for block in body.blocks]
     rows = [entry for part in parts for entry in part]
     if body.is_select_and_ultimate:
         rows = with_ultimate(name, parts[0], [(entry.keys[0], entry.value) for entry in parts[1]], age=0)
     lines = {spot.line for block in body.blocks for r in block.rows for spot in area.rows[r]} if area.faults else ()
     return Entries(
         rows,
-        {k: first.headings[c] or key_names[k] for k, c in first.down.items()},
+        {k: first.headings[c] or wanted.keys[k].name for k, c in first.down.items()},
         first.across[-1] if first.across else None,
         f"sheet {area.sheet}, " * bool(area.sheet) + f"cells {body.range_of(*body.blocks)}",
         area.delimiter,
@@ -53,23 +54,50 @@ def entries_of(name: str, body: Body, key_names: Sequence[str]) -> Entries:
     )
 
 
-def _of_block(body: Body, block: Block) -> Iterator[Entry]:
+def _of_block(body: Body, block: Block, wanted: Wanted) -> Iterator[Entry]:
+    limits = _limits(body, block, wanted)
     order = range(len(block.down) + len(block.across))
     for r in block.rows:
         row = body.area.rows[r]
         down = {k: row[c] for k, c in block.down.items()}
         for k, c in block.upper_ends.items():
-            down[k] = _as_band(down[k], row[c].text)
+            down[k] = _as_band(down[k], row[c].text, block.headings[block.down[k]], block.headings[c])
         for c, across in block.values.items():
             keys = down | across
+            for k, limit in limits.items():
+                if (label := wanted.labels[k].read(keys[k].text)) and not label.is_band:
+                    keys[k] = keys[k]._replace(text=f"{limit} {keys[k].text}")
             yield Entry(tuple([keys[k] for k in order]), row[c], block.headings[c])
 
 
-def _as_band(low: Spot, high: str) -> Spot:
+def _limits(body: Body, block: Block, wanted: Wanted) -> dict[int, str]:
+    """The keys whose figures are not where their bands start, as under 'Pay up to', with the words that say so."""
+    limits = {}
+    above = [body.area.rows[block.row - 1][c].text for c in block.columns] if block.row > 0 else []
+    corner = re.split(r"[\\/|]", block.headings[min(block.down.values())])
+    for k, key in enumerate(wanted.keys):
+        if key.match != "band" or k in block.upper_ends:
+            continue
+        if k in block.down and not (block.across and len(corner) == 2):
+            headings = [block.headings[block.down[k]]]
+        else:
+            headings = [
+                text for text in (*corner, *above) if (named := wanted.names.of(text.strip())) and named.key == k
+            ]
+        if limit := next((each for text in headings if (each := limit_in(text, key)) not in ("", "From")), ""):
+            limits[k] = limit
+    return limits
+
+
+def _as_band(low: Spot, high: str, low_heading: str, high_heading: str) -> Spot:
     """From the two columns of its ends."""
+    over, under = limit_in(low_heading) == "Over", limit_in(high_heading) in ("Under", "Below")
+    start = f"Over {low.text}" if over else low.text
     if not re.search("[0-9]", high):
-        return low._replace(text=f"{low.text} and over")
-    return low._replace(text=f"{low.text} to {high}" if re.search("[0-9]", low.text) else f"Up to {high}")
+        return low._replace(text=start if over else f"{start} and over")
+    if not re.search("[0-9]", low.text):
+        return low._replace(text=f"Under {high}" if under else f"Up to {high}")
+    return low._replace(text=f"{start} to {'under ' * under}{high}")
 
 
 def with_ultimate(name: str, select: list[Entry], ultimate: Sequence[tuple[Spot, Spot]], age: int) -> list[Entry]:

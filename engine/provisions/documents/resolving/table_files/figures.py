@@ -21,6 +21,7 @@ from provisions.documents.resolving.table_files.spellings import (
     Label,
     has_raised_digits,
     is_blank,
+    is_nil,
     unmarked,
 )
 from provisions.extracts.cells.conversion import Conversion
@@ -76,7 +77,7 @@ class Figures:
         value_type, spots = self._wanted.type, [entry.value for entry in rows]
         texts = ["" if is_blank(spot.text, value_type) else spot.text for spot in spots]
         if not value_type.textual:
-            texts = [unmarked(text) for text in texts]
+            texts = ["0" if is_nil(text, value_type) else text for text in map(unmarked, texts)]
         heading = rows[0].heading if self._entries.across is None else ""
         columns.append(_Column(Column("(value)", value_type, optional=True), heading or "value", texts, spots))
         plain = [_plain(each) if self._entries.delimiter != ";" else None for each in columns]

@@ -17,6 +17,7 @@ from provisions.documents.resolving.table_files.names import (
     are_ends_of_bands,
     is_row_by_column,
 )
+from provisions.documents.resolving.table_files.orientation import may_have_months_down, possible
 from provisions.documents.resolving.table_files.spellings import (
     is_blank,
     is_prose,
@@ -338,6 +339,13 @@ class HeadingRow:
             across = next((1 - naming.key for naming in beside if naming), None)
         if across is not None:
             return next((block for block in options if block.across == (across,)), None)
+        if len(options) > 1 and wanted.layout != "grid":
+            options = possible(options, self._area, wanted)
+        if len(options) > 1 and may_have_months_down(options[0], self._area, wanted):
+            options[0].doubt = (
+                f" does not say whether years or months run across {self._line}. Write 'Years \\ Months' in the "
+                "corner if years run down, or else 'Months \\ Years'"
+            )
         if len(options) > 1 and not wanted.layout:
             first, last = (key.name for key in wanted.keys)
             options[0].doubt = (

@@ -17,6 +17,7 @@ from provisions.values.types import INTEGER, Kind
 # A key of years and months is read as these two, and then put together.
 YEARS, MONTHS = Key("years", INTEGER, "exact", title="Age"), Key("months", INTEGER, "exact")
 
+OLDEST_AGE = 130
 _LONGEST_HEADING = 120
 # These may stand before a key's name without making it another thing, as 'spouse' would.
 _HARMLESS = set(
@@ -27,6 +28,15 @@ _SCALED = re.compile(
 )
 _LOW_END = {"from", "lower", "min", "minimum", "start"}
 _HIGH_END = {"to", "upper", "max", "maximum", "end", "until"}
+# What a heading may say of the figures beneath it, by the words that would say it in each cell. The first to fit holds.
+_LIMITS = {
+    "From": "at least|not (?:less than|under|below)|and (?:over|above)|or more|on or after",
+    "Under": "up to but not including",
+    "Up to": "up to(?: and including)?|not (?:over|above|more than|exceeding)|on or before|and under|or less"
+    "|upper(?: limit| bound| end)?|max(?:imum)?|ceiling",
+    "Below": "under|below|less than|before",
+    "Over": "over|above|more than|exceeding|after",
+}
 
 
 class Fit(IntEnum):
@@ -109,4 +119,25 @@ def is_row_by_column(heading: str) -> bool:
 
 def are_ends_of_bands(left: str, right: str) -> bool:
     """Whether two headings are such as 'Pay from' and 'Pay to'."""
-    return bool(set(words_of(left)) & _LOW_END and set(words_of(right)) & _HIGH_END) and not _SCALED.search(left)
+    starts = set(words_of(left)) & _LOW_END or limit_in(left) in ("From", "Over")
+    ends = set(words_of(right)) & _HIGH_END or limit_in(right) in ("Up to", "Under", "Below")
+    return bool(starts and ends) and not _SCALED.search(left)
+
+
+def limit_in(heading: str, key: Key | None = None) -> str:
+    """'Up to' for 'Pay up to'. Words of the key's own name say nothing, and nor do those in 'Years before 60'."""
+    words = " ".join(re.findall(r"[^\W_]+", heading.casefold()))
+    # These count from something, as 'Years over' and 'Pay before' do.
+    is_relative = re.fullmatch("(?:year|month)s? (?:over|above|under|below|to)|.*(?:before|after).*", words)
+    if key and is_relative and key.type.kind is not Kind.DATE and not re.match("(?:year of birth|born) ", words):
+        return ""
+    for limit, pattern in _LIMITS.items():
+        if match := re.search(rf"^(?:but )?(?:{pattern})\b(?! [0-9])|\b(?:{pattern})$", words):
+            return "" if key and set(words_of(match[0])) & set(words_of(key.name)) else limit
+    return "Up to" if key and words.endswith(" to") and "to" not in words_of(key.name) else ""
+
+
+def is_age(key: Key) -> bool:
+    """In years."""
+    words = set(words_of(key.name))
+    return key.type.plain and "age" in words and not words & {"month", "week", "day"}

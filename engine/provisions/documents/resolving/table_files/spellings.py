@@ -53,6 +53,7 @@ _BANDS = [
         r"(?P<low>.+?)(?: (?:and|or|&) (?:over|above|more|older|later|after|upwards?|up)| onwards?| ?\+| plus)",
         rf"{_START},? (?:(?:to|but|and) )?(?P<under>up to but not including|{_UNDER}) ?(?P<high>.+)",
         rf"{_START},? (?:(?:but|and) )?(?:{_UP_TO}|through|and) (?P<high>.+?)(?: inclusive)?",
+        rf"{_START} ?[-–—‒] ?(?P<under><) ?(?P<high>.+)",
         rf"{_START}(?: ?[–—‒] ?| - )(?P<high>.+)",
         rf"{_START} ?[-−] ?(?P<high>.+)",
     )
@@ -87,6 +88,14 @@ def is_blank(text: str, value_type: Type) -> bool:
     return not text or (
         value_type.kind is not Kind.TEXT and text not in value_type.choices and bool(_DASH.fullmatch(text))
     )
+
+
+def is_nil(text: str, value_type: Type) -> bool:
+    return value_type.numeric and text.casefold() == "nil"
+
+
+def is_spreadsheet_error(text: str) -> bool:
+    return bool(re.fullmatch("#(?:N/A|NOT CALCULATED|[A-Z/0]+[!?])", text))
 
 
 def is_marked_as_note(text: str) -> bool:
@@ -188,6 +197,8 @@ class Labels:
         return low + suffix[1] if suffix and low[-1:].isdigit() else low, high
 
     def _tax_year(self, text: str) -> Label | None:
-        """It goes by the year in which it starts."""
+        """It goes by the year in which it starts, unless the key is such as `year_ending`."""
         match = _TAX_YEAR.fullmatch(text if self._key.match == "band" else text.replace(" to ", "/"))
-        return Label(match[1], worded=True) if match and str(int(match[1]) + 1).endswith(match[3]) else None
+        if not match or not (end := str(int(match[1]) + 1)).endswith(match[3]):
+            return None
+        return Label(end if {"end", "ending", "ended"} & set(words_of(self._key.name)) else match[1], worded=True)

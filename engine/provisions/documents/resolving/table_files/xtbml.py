@@ -63,6 +63,9 @@ def _axis_of_each_key(name: str, table: _Table, keys: Sequence[Key], is_select: 
         raise ExtractError.of("bad-table", Place(name), f"{by}, but the table has {counted(len(keys), 'key')}")
     words = [set(words_of(f"{key.name} {key.title}")) for key in keys]
     if len(keys) == 1:
+        axis, own = ({"age", "duration"} & each for each in (set(words_of(table.axes[0])), words[0]))
+        if axis and own and not axis & own:
+            raise ExtractError.of("bad-table", Place(name), f"{by}, but the table's key is '{keys[0].name}'")
         return [0]
     if is_select and any("attained" in each for each in words):
         raise ExtractError.of(
