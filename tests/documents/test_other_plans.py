@@ -132,7 +132,7 @@ def test_a_bundled_plan_and_a_plan_within_a_plan(tmp_path, legacy, extract):
 def test_the_working_and_the_handbook_show_its_rules(legacy):
     plan = provisions.load(legacy)
     member = {"final_pay": 1, "left": "2021-06-30", "earnings": [{"year": 2019, "amount": 100}]}
-    working = str(plan.explain("c", member))
+    working = str(plan.explain("c", member, full=True))
     assert "Care rate: 2%  (care.rate)" in working
     assert "A better rate" in working
     handbook = plan.handbook().render("html")

@@ -120,7 +120,7 @@ def test_mistake(tmp_path, formula, message):
 
 def test_explanation_keeps_the_assumed_figures_apart(tmp_path):
     plan = provisions.load(plan_with(tmp_path, "pension - assuming(pension, left = 2009-06-30)"))
-    text = str(plan.explain("c", MEMBERS[0]))
+    text = str(plan.explain("c", MEMBERS[0], full=True))
     real, assumed = text.split("Assuming that Day of leaving is 2009-06-30")
     assert "= £120.00 - £180.00" in real
     assert "= £1,000.00 * 1% * 12" in real
@@ -129,7 +129,7 @@ def test_explanation_keeps_the_assumed_figures_apart(tmp_path):
 
 def test_in_words(tmp_path):
     plan = provisions.load(plan_with(tmp_path, "assuming(pension, left = joined + 9y, rate = 3%)"))._loaded.plan
-    words = "Pension as it would be if Day of leaving were joined plus 9y and Rate were 3%"
+    words = "the pension as it would be if the day of leaving were “joined” plus 9y and the rate were 3%"
     assert plain_text(Words(plan).of(plan.rules["x"].versions[0].body)) == words
 
 

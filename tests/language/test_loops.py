@@ -135,10 +135,10 @@ def test_mistake(tmp_path, formula, per, message):
     [
         (
             "sum(e.doubled for e in earnings where e.year > n)",
-            "the sum of Doubled of e for each e in earnings where year of e is more than n",
+            "the sum of “Doubled” of e for each e in earnings where the year of e is more than “n”",
         ),
-        ("count(k for k in sequence(1, n))", "the number of k in the whole numbers from 1 to n"),
-        ("1 if any(e.amount > 0 for e in earnings) else 0", "if there is some e in earnings where amount of e is more"),
+        ("count(k for k in sequence(1, n))", "the number of k in the whole numbers from 1 to “n”"),
+        ("1 if any(e.amount > 0 for e in earnings) else 0", "if there is some e in earnings where the amount of"),
     ],
 )
 def test_in_words(tmp_path, formula, words):

@@ -59,7 +59,10 @@ def test_every_link_in_a_handbook_leads_somewhere(name):
 
 def test_a_handbook_gives_each_provision_in_words_and_what_uses_it(scheme):
     sections = {each["title"]: each for each in scheme.handbook().to_dict()["sections"]}
-    assert sections["Pension"]["facts"]["In words"] == "Pension before cash times (1 less cash share)"
+    assert (
+        sections["Pension"]["facts"]["In words"]
+        == "The pension before cash times (1 less the cash share (0% unless given))."
+    )
     assert sections["Early factor"]["facts"]["Used by"] == "Pension before cash"
     assert sections["Early factors"]["tables"][0][0] == {"age": "60", "Value": "0.75"}
     assert sections["Three years early"]["note"] == "retirement, passes"

@@ -305,13 +305,13 @@ def test_an_explanation_and_the_handbook_say_which_days_count(tmp_path):
     formula = f"best_average_over(spells(pay, {HELD}, otherwise = 0), 20d, a, b)"
     folder = plan_with(tmp_path, ("money", formula))
     member = {"member_id": "A", "a": "2020-01-20", "b": "2020-03-10"}
-    text = str(provisions.load(folder).explain("c0", member, records={"posts": TWO_POSTS}))
+    text = str(provisions.load(folder).explain("c0", member, records={"posts": TWO_POSTS}, full=True))
     assert "Over the spells: £250.00" in text
     assert "2020-02-20 to 2020-02-29: 10 days at £0.00, with no record" in text
     assert "2020-03-01 to 2020-03-10: 10 days at £500.00" in text
     cli("handbook", folder, "-o", tmp_path / "handbook.md")
     words = re.sub(r"\[(.*?)\]\(.*?\)", r"\1", (tmp_path / "handbook.md").read_text("utf-8"))
-    assert "counting both, of spells at pay, each from began until ended; on other days, 0" in words
+    assert "counting both, of spells at the pay, each from “began” until “ended”; on other days, 0" in words
 
 
 @pytest.mark.parametrize(

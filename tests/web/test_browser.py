@@ -162,14 +162,14 @@ def test_records_pasted_from_a_spreadsheet(page):
     expect(row(page, "Pension before any offset")).to_contain_text("EC$18,000.00")
 
 
-def test_a_printed_sheet_has_the_whole_working_and_no_controls(page):
+def test_a_printed_sheet_has_the_main_steps_and_no_controls(page):
     page.goto("/plans/anguilla-pspf/calculate")
     fill_member(page)
     press(page, "Calculate")
     expect(row(page, "Pension before any offset")).to_be_visible()
     assert page.pdf().startswith(b"%PDF")
     page.emulate_media(media="print")
-    expect(page.get_by_text("360 months at 1.25% a year")).to_be_visible()
+    expect(page.get_by_text("It counts 360 months at 1.25% a year")).to_be_visible()
     expect(page.locator("button:visible, nav:visible")).to_have_count(0)
 
 

@@ -109,10 +109,15 @@ class Plan:
         member_id: str | None = None,
         *,
         records: Mapping[str, Any] | None = None,
+        full: bool = False,
         **options: Unpack[ReadOptions],
     ) -> Explanation:
-        """Show the working for one member: a mapping as for `calculate`, or the row of an extract with `member_id`."""
-        return Explanation(*calculating.explain(self._loaded, calculation, members, member_id, records or {}, options))
+        """Show the working for one member: a mapping as for `calculate`, or the row of an extract with `member_id`.
+
+        It has the main steps, or with `full` every step. As JSON it always has every step.
+        """
+        told = calculating.explain(self._loaded, calculation, members, member_id, records or {}, options, full)
+        return Explanation(*told)
 
     def history(self, provision: str | None = None) -> Report:
         """The versions of a provision or table, or of all that have several, by when they applied and were known."""

@@ -79,6 +79,7 @@ def explain(
     calculation: options.CalculationName,
     extract: options.Extract,
     member: Annotated[str | None, typer.Option("--member", metavar="ID", help="The member's identifier.")] = None,
+    full: Annotated[bool, typer.Option("--full", help="Show every step, and not only the main ones.")] = False,
     output: options.ReportFile = None,
     file_format: options.ReportFormat = None,
     records: options.Records = None,
@@ -88,7 +89,7 @@ def explain(
 ) -> None:
     """Show how one member's figures were worked out."""
     loaded, sources = options.load(plan, known_at, settings), pairs(records, "--records")
-    sheet, rendition = calculating.explain(loaded, calculation, extract, member, sources, reading)
+    sheet, rendition = calculating.explain(loaded, calculation, extract, member, sources, reading, full)
     if output or file_format:
         terminal.deliver(rendition, output, file_format)
     else:

@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-import shutil
+import os
 import sys
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from provisions.diagnostics import counted, printable
 from provisions.evaluation.causes import Cause
 from provisions.evaluation.results import Results, shown
-from provisions.messages import AS_FLAGS, Message, worded
+from provisions.messages import AS_FLAGS, Message, Wording
 from provisions.operations.costing import Costed
 from provisions.operations.rendering import Format, Rendition
-from provisions.reports.setting.text_trees import Line
+from provisions.reports.pages.calculation_sheet import shown_in_brief
+from provisions.reports.setting.text_lines import Line
 from provisions.values.types import MONEY, TEXT
 
 FOUND_PROBLEMS, COULD_NOT_RUN = 1, 2
@@ -32,6 +33,16 @@ def warn(text: str) -> None:
     print(text, file=sys.stderr)
 
 
+def width_of(stream: IO[str]) -> int:
+    """COLUMNS comes first, as for other programs."""
+    if (wanted := os.environ.get("COLUMNS", "")).isdecimal() and int(wanted):
+        return max(int(wanted), _NARROWEST)
+    with suppress(OSError, ValueError):
+        if stream.isatty():
+            return max(os.get_terminal_size(stream.fileno()).columns or _PIPE_WIDTH, _NARROWEST)
+    return _PIPE_WIDTH
+
+
 def show_notices(notices: Iterable[Message]) -> None:
     for notice in notices:
         warn(f"notice: {printable(notice.worded(AS_FLAGS))}")
@@ -43,19 +54,19 @@ def deliver(report: Rendition | Costed, output: Path | None, file_format: Format
         warn(f"Wrote {printable(str(output))}.")
     else:
         rendition = report.rendition if isinstance(report, Costed) else report
-        sys.stdout.write(rendition.render(file_format or "text", AS_FLAGS))
+        sys.stdout.write(rendition.render(file_format or "text", AS_FLAGS, width_of(sys.stdout)))
 
 
-def show_lines(lines: Callable[[int], Iterable[Line]]) -> None:
+def show_lines(lines: Callable[[int, Wording], Iterable[Line]]) -> None:
     if not sys.stdout.isatty():
-        for line in worded(list(lines(120)), AS_FLAGS):
+        for line in lines(width_of(sys.stdout), AS_FLAGS):
             print("".join(text for _, text in line))
         return
     from rich.console import Console
     from rich.text import Text
 
     console = Console()
-    for line in worded(list(lines(console.width)), AS_FLAGS):
+    for line in lines(width_of(sys.stdout), AS_FLAGS):
         console.print(Text.assemble(*((text, _STYLES[role]) for role, text in line)), soft_wrap=True)
 
 
@@ -69,7 +80,7 @@ def show_results(results: Results) -> None:
     types = results.types
     names = [name for name in frame.columns if name != "message"]
     rows = [
-        [shown(row[name], types.get(name, TEXT), results.plan.currency) for name in names]
+        [shown_in_brief(row[name], types.get(name, TEXT), results.plan.currency) for name in names]
         for row in frame.iter_rows(named=True)
     ]
     headings = [printable(name).replace("_", " ") for name in names]
@@ -118,7 +129,7 @@ def summary(results: Results) -> str:
 
 def _cause_lines(causes: Sequence[Cause]) -> Iterator[str]:
     labels = [f"{each.count:,} {each.status}" for each in causes[:_MOST_CAUSES_SHOWN]]
-    width = shutil.get_terminal_size().columns if sys.stderr.isatty() else _PIPE_WIDTH
+    width = width_of(sys.stderr)
     yield from ["Rows to look at, by cause:"] * bool(causes)
     for label, cause in zip(labels, causes, strict=False):
         margin = f"  {label:{max(map(len, labels))}}  "

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from provisions.diagnostics import ExtractError, quoted, suggest
@@ -14,7 +15,6 @@ from provisions.messages import Message, Place, Remedy, Setting, together
 from provisions.operations.loaded_plan import LoadedPlan
 from provisions.operations.reading_options import ReadOptions
 from provisions.operations.rendering import Rendition
-from provisions.reports.pages import explanation
 from provisions.reports.pages.calculation_sheet import Sheet
 
 
@@ -37,19 +37,19 @@ def read_member(loaded: LoadedPlan, calculation: str, member: Mapping[str, Any],
 
 
 def sheet_for(loaded: LoadedPlan, calculation: str, members: Members, row: int, explained: bool) -> Sheet:
-    plan, chosen, entries = loaded.plan, loaded.plan.calculation(calculation), []
+    plan, chosen, working = loaded.plan, loaded.plan.calculation(calculation), None
     if causes := members.rows.problems.get(row):
         outcome = Outcome("error", together(causes))
     else:
         outcome = calculate(working := Working(loaded.dependencies, chosen, members.member(row)))
-        entries = explanation.explain(working) if explained else []
     outputs = {
         each.name: to_python(outcome.outputs[each.name], each.node.type, plan) if outcome.outputs else None
         for each in chosen.outputs
     }
     notices = (*loaded.resolved.notices, *members.notices, *(Message(each.code, each, ".") for each in outcome.notices))
+    member = members.identifiers[row] or ""
     return Sheet(
-        plan, chosen, members.identifiers[row] or "", outcome.status, outcome.message, outputs, notices, entries
+        plan, chosen, member, outcome.status, outcome.message, outputs, notices, working if explained else None
     )
 
 
@@ -64,14 +64,16 @@ def explain(
     member_id: str | None,
     records: Mapping[str, Any],
     options: ReadOptions,
+    full: bool = False,
 ) -> tuple[Sheet, Rendition]:
     """`members` is one member as a mapping, or an extract."""
     if isinstance(members, Mapping):
         extract = read_member(loaded, calculation, {**members, **records}, options)
     else:
         extract = loaded.read(calculation, members, records, options)
-    sheet = sheet_for(loaded, calculation, extract, _row_of(extract, member_id), explained=True)
-    return sheet, Rendition(sheet.page, sheet.data, loaded.files_read(members, *records.values()), sheet.lines)
+    sheet = replace(sheet_for(loaded, calculation, extract, _row_of(extract, member_id), explained=True), full=full)
+    files_read = loaded.files_read(members, *records.values(), options.get("layout"))
+    return sheet, Rendition(sheet.page, sheet.data, files_read, sheet.lines)
 
 
 def _row_of(members: Members, member_id: str | None) -> int:

@@ -12,7 +12,7 @@ from provisions.files.saving import check_target, save_text
 from provisions.messages import Wording, worded
 from provisions.reports.setting import as_json, as_markdown, as_text
 from provisions.reports.setting.page import Page
-from provisions.reports.setting.text_trees import Line
+from provisions.reports.setting.text_lines import Line
 
 Format = Literal["text", "markdown", "json", "html"]
 FORMATS: dict[str, Format] = {".txt": "text", ".md": "markdown", ".json": "json", ".html": "html", ".htm": "html"}
@@ -35,16 +35,14 @@ class Rendition:
     page: Callable[[], Page]
     data: Callable[[], dict[str, Any]] | None
     files_read: Sequence[Path]
-    lines: Callable[[int], Iterable[Line]] | None = None
+    lines: Callable[[int, Wording], Iterable[Line]] | None = None
 
-    def render(self, file_format: Format, wording: Wording) -> str:
+    def render(self, file_format: Format, wording: Wording, width: int = as_text.WIDTH) -> str:
         match file_format:
             case "text" if self.lines:
-                return "".join(
-                    "".join(text for _, text in line) + "\n" for line in worded(list(self.lines(120)), wording)
-                )
+                return "".join("".join(text for _, text in line) + "\n" for line in self.lines(width, wording))
             case "text":
-                return as_text.render(worded(self.page(), wording))
+                return as_text.render(worded(self.page(), wording), width)
             case "markdown":
                 return as_markdown.render(worded(self.page(), wording))
             case "json":

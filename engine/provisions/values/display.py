@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
 from provisions.values.conventions import Rounding
 from provisions.values.currencies import Currency
 from provisions.values.rounding import OUTPUT_PLACES, round_fraction, to_units
 from provisions.values.types import Kind, Type, Value
 
-_SHOWN_PLACES = 6
+_SHOWN_PLACES, _BRIEF_PLACES = 6, 4
 
 
 def to_decimal(value: Fraction, places: int, rounding: Rounding = "half_up") -> Decimal:
@@ -49,3 +50,19 @@ def for_people(value: Value, value_type: Type, currency: Currency) -> str:
         return f"{sign}{currency.prefix}{_digits(shown, _SHOWN_PLACES, least, ',')}{more}"
     digits = _digits(shown, _SHOWN_PLACES, _SHOWN_PLACES if more else 0)
     return f"{sign}{digits}{more}{'%' if value_type.kind is Kind.PERCENT else ''}"
+
+
+def in_brief(value: Value | Decimal | list[Any], value_type: Type, currency: Currency) -> str:
+    """Rounded to sensible places. A figure that ends soon, such as a published factor, is given whole."""
+    value = Fraction(value) if isinstance(value, Decimal) else value
+    if isinstance(value, tuple | list):
+        return ", ".join(in_brief(each, value_type.single, currency) for each in value) or "none"
+    if isinstance(value, Fraction):
+        scale = 100 if value_type.kind is Kind.PERCENT else 1
+        places = currency.places if value_type.kind is Kind.MONEY else _BRIEF_PLACES
+        figure = value * scale
+        whole_to = _BRIEF_PLACES if value_type.kind is Kind.MONEY and abs(figure) < 100 else _SHOWN_PLACES
+        if (figure * 10**whole_to).denominator > 1 or (value_type.kind is Kind.MONEY and abs(figure) >= 100):
+            places = _SHOWN_PLACES if abs(figure) < Fraction(1, 10) else places
+            value = (round_fraction(figure, places, "half_up") or figure) / scale
+    return for_people(value, value_type, currency)

@@ -2,17 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property, partial
 from typing import Any
 
 from provisions.diagnostics import printable
 from provisions.documents.plan import Calculation, Output, Plan
 from provisions.evaluation.exact.outcome import Status
-from provisions.evaluation.results import rows_of, shown
-from provisions.messages import Message
+from provisions.evaluation.exact.working import Working
+from provisions.evaluation.results import rows_of
+from provisions.messages import Message, Wording, worded
+from provisions.reports.pages import short_working
+from provisions.reports.pages.explanation import explain
+from provisions.reports.pages.main_steps import History, MainSteps, main_steps
 from provisions.reports.setting import text_trees
 from provisions.reports.setting.page import Entry, Facts, Heading, Page, Paragraph, Table, Tree, code
+from provisions.reports.setting.text_lines import Line, fitted, table
+from provisions.values.currencies import Currency
+from provisions.values.display import in_brief
+from provisions.values.types import Type
+
+
+def shown_in_brief(result: Any, value_type: Type, currency: Currency) -> str:
+    return "" if result is None else printable(in_brief(result, value_type, currency))
 
 
 @dataclass(frozen=True)
@@ -24,12 +37,25 @@ class Sheet:
     message: Message
     outputs: Mapping[str, Any]
     notices: Sequence[Message]
-    entries: Sequence[Entry]
+    # What the evaluator did, if it is to be explained.
+    working: Working | None = None
+    full: bool = False
 
-    def figures(self) -> list[tuple[str, str]]:
+    @cached_property
+    def entries(self) -> Sequence[Entry]:
+        return explain(self.working) if self.working else []
+
+    @cached_property
+    def main_steps(self) -> MainSteps:
+        return main_steps(self.working) if self.working else MainSteps()
+
+    def figures(self, without: Collection[str] = ()) -> list[tuple[str, str]]:
         """Those that are the same in every row."""
         outputs = [each for each in self.calculation.outputs if self.status == "ok" and each not in self._spread]
-        return [(each.title, shown(self.outputs[each.name], each.node.type, self.plan.currency)) for each in outputs]
+        shown = partial(shown_in_brief, currency=self.plan.currency)
+        return [
+            (each.title, shown(self.outputs[each.name], each.node.type)) for each in outputs if each.name not in without
+        ]
 
     @property
     def _spread(self) -> tuple[Output, ...]:
@@ -43,7 +69,7 @@ class Sheet:
         """The headings and cells of what differs from row to row."""
         outputs, currency = self._spread, self.plan.currency
         rows = self.rows if outputs and self.outputs[outputs[0].name] else []
-        cells = [[shown(row[each.name], each.node.type.single, currency) for each in outputs] for row in rows]
+        cells = [[shown_in_brief(row[each.name], each.node.type.single, currency) for each in outputs] for row in rows]
         return [printable(each.title) for each in outputs], cells
 
     @property
@@ -51,55 +77,63 @@ class Sheet:
         empty = self.status == "ok" and self._spread and not self.outputs[self._spread[0].name]
         return f"This member has no {self.calculation.rows}." if empty else ""
 
-    def _step_lines(self, width: int) -> Iterator[text_trees.Line]:
-        """A table if it fits, or else a few lines for each step."""
-        headings, rows = self.steps()
-        if self.no_steps:
-            yield [("text", f"  {self.no_steps}")]
-        widths = [max(map(len, column)) for column in zip(headings, *rows, strict=True)]
-        if rows and sum(widths) + 2 * len(widths) <= width:
-            yield [("label", f"  {cell:>{size}}") for cell, size in zip(headings, widths, strict=True)]
-            for row in rows:
-                yield [("value", f"  {cell:>{size}}") for cell, size in zip(row, widths, strict=True)]
-            return
-        for row in rows:
-            for k, (heading, cell) in enumerate(zip(headings, row, strict=True)):
-                yield [("label", f"{'    ' if k else '  '}{heading}: "), ("value", cell)]
-
     def _facts(self) -> list[tuple[str, str]]:
         amendments = [(f"With the {each.status} amendment", each.title) for each in self.plan.amendments]
         return [*amendments, ("Status", self.status), *[("Why", self.message)] * bool(self.message)]
 
-    def lines(self, width: int) -> Iterator[text_trees.Line]:
-        yield [("title", printable(f"{self.calculation.title}: member {self.member_id}"))]
-        yield [("text", printable(self.plan.title))]
-        for label, text in self._facts():
-            yield [
-                ("label", f"{label}: "),
-                ("text", text.each_part(printable) if isinstance(text, Message) else printable(text)),
-            ]
-        for title, figure in self.figures():
-            yield [("label", f"  {printable(title)}: "), ("value", figure)]
-        yield from self._step_lines(width)
-        yield from text_trees.draw(self.entries, width)
+    def _split(self) -> tuple[list[tuple[str, str]], list[History], MainSteps]:
+        """The results that stand alone, the tables that hold the others, and the rest of the short explanation."""
+        if self.full:
+            return self.figures(), [], MainSteps()
+        main, spread = self.main_steps, {each.name for each in self._spread}
+        listed = {each.name for each in self.calculation.outputs if each.per and self.status == "ok"} - spread
+        tables = [each for each in main.histories if listed & {*each.names} and each.short_rows == each.rows]
+        others = [each for each in main.histories if each not in tables and not spread >= {*each.names}]
+        return (
+            self.figures(listed & {name for each in tables for name in each.names}),
+            tables,
+            replace(main, histories=others),
+        )
+
+    def lines(self, width: int, wording: Wording) -> Iterator[Line]:
+        figures, tables, rest = self._split()
+        yield from fitted([("title", f"{self.calculation.title}: member {self.member_id}")], width)
+        yield from fitted([("text", self.plan.title)], width)
+        for label, text in worded(self._facts(), wording):
+            yield from fitted([("label", f"{label}:"), ("text", f" {text}")], width)
+        for title, figure in figures:
+            yield from fitted([("label", f"  {title}:"), ("value", f" {figure}")], width)
+        headings, rows = self.steps()
+        yield from table(headings, rows, width) if rows else ()
+        yield from fitted([("text", f"  {self.no_steps}")], width) if self.no_steps else ()
+        for each in tables:
+            yield from table(each.headings, each.rows, width)
+        yield from text_trees.draw(self.entries, width) if self.full else short_working.lines(rest, width, wording)
 
     def page(self) -> Page:
         from provisions.audit.meaning import fingerprint
 
-        page = Page(self.calculation.title, self.plan.title)
+        page = Page(self.calculation.title, self.plan.title, compact=not self.full)
         page.add(
             Facts(
                 [("Member", self.member_id), *self._facts(), ("Plan's fingerprint", code(fingerprint(self.plan)[:12]))]
             )
         )
         page.add(*(Paragraph(notice, "warning") for notice in self.notices))
-        figures, (headings, steps) = self.figures(), self.steps()
+        (figures, tables, rest), (headings, steps) = self._split(), self.steps()
         page.add_if(self.status == "ok", Heading("Results"))
         page.add_if(figures, Table(["Item", "Figure"], figures, 1))
         page.add_if(steps, Table(headings, steps, 1))
+        page.add(*(Table(each.headings, each.rows, 1) for each in tables))
         page.add_if(self.no_steps, Paragraph(self.no_steps))
-        page.add_if(self.entries, Heading("Working"), Tree(self.entries))
+        page.add(*short_working.blocks(rest))
+        if self.full and self.entries:
+            page.add(Heading("Working"), Tree(self.entries))
         return page
+
+    def short_page(self) -> Page:
+        """The short explanation alone, for a caller who shows the results and the whole working itself."""
+        return Page("", blocks=list(short_working.blocks(self.main_steps, offers_full=False)))
 
     def data(self) -> dict[str, Any]:
         result = {key: getattr(self, key) for key in ("member_id", "status", "message", "outputs", "notices")}

@@ -259,7 +259,7 @@ class _Explainer:
             entry.details.append(("Reason" if unmet else "Rules out", requirement.reason))
         for stretch in dict.fromkeys(each.stretch for each in workings if each.stretch):
             version = stretch.version
-            entry.details += [("Version", text) for text in [_version(stretch)] if text]
+            entry.details += [("Version", text) for text in [version_words(stretch)] if text]
             if (citation := version.citation or rule.citation) and not version.what_if:
                 entry.details.append(("Source", self._cited(citation)))
             if (
@@ -317,7 +317,7 @@ def _named_by(output: Worked) -> Used:
     return output
 
 
-def _version(stretch: Stretch) -> str:
+def version_words(stretch: Stretch) -> str:
     version = stretch.version
     if version.what_if:
         return "a what-if, in place of the plan's own"

@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
 
-from provisions.documents.plan import Plan
+from provisions.documents.plan import Plan, describe_days
 from provisions.language import tree
 from provisions.language.tree import Node
 from provisions.reports.pages.spell_words import phrase_for
-from provisions.reports.setting.page import Code, Inline, Link, joined
+from provisions.reports.setting.page import Code, Inline, Link, joined, plain_text
 from provisions.values.builtins.spells import SpellQuestion
+from provisions.values.display import in_brief
+from provisions.values.types import Kind, Type
 
 _PHRASES = {
     "+": "{0} plus {1}",
@@ -71,6 +75,11 @@ _FOLDS = {
     "best_average": "average of the best",
     "best_consecutive_average": "average of the best consecutive",
 }
+_OF_TWO = {"least": "lesser", "greatest": "greater", "earliest": "earlier", "latest": "later"}
+_MOST_VERSIONS_SHOWN = 3
+_TIGHTEST = 9
+# Titles that would not read after "the": "Pay, before tax", "Paid on", "Joined" and "n".
+_NOT_A_NOUN = re.compile(r"(?i),| (on|to|for|from|at|in|until|by)$|^(\w+ed|paid|began|left|born|\w\w?)$")
 _BINDING = dict.fromkeys(("==", "!=", "<", "<=", ">", ">=", "in"), 2) | {"+": 3, "-": 3, "*": 4, "/": 4, "^": 5}
 
 
@@ -102,20 +111,63 @@ def linked_formula(root: Node) -> Code:
 
 
 class Words:
-    def __init__(self, plan: Plan) -> None:
-        self._plan = plan
+    """With `on`, a figure that is fixed on that day is shown. Otherwise it must be the same on every day."""
+
+    def __init__(self, plan: Plan, on: date | None = None) -> None:
+        self._plan, self._on = plan, on
+
+    def sentences(self, body: Node) -> Inline:
+        if not isinstance(body, tree.Conditional):
+            return sentence(["yes, if "] * (body.type.kind is Kind.BOOLEAN) + [self.of(body)])
+        cases, otherwise = self._branches(body)
+        said: list[Inline] = [["if ", self.of(test), ", then ", self.of(result)] for test, result in cases]
+        if otherwise and otherwise.written.formula:
+            said.append(["otherwise, ", self.of(otherwise)])
+        return joined([sentence(each) for each in said], " ")
+
+    def _branches(self, node: tree.Conditional) -> tuple[Sequence[tuple[Node, Node]], Node | None]:
+        return node.cases, node.otherwise
+
+    def _figure(self, node: Node) -> str:
+        """What to show beside a name."""
+        if isinstance(node, tree.Input):
+            column = self._plan.inputs[node.name]
+            if (value := column.default if column.fixed is None else column.fixed) is not None:
+                return in_brief(value, column.type, self._plan.currency) + " unless given" * (column.fixed is None)
+        if not isinstance(node, tree.Use) or node.arguments:
+            return ""
+        rule = self._plan.rules[node.name]
+        stretches = [each for each in ([rule.on(self._on.toordinal())] if self._on else rule.in_force) if each]
+        figures = [fixed_figure(each.version.body, rule.type, self._plan) for each in stretches]
+        if not all(figures) or len(figures) > _MOST_VERSIONS_SHOWN or len(set(figures)) < 2:
+            return figures[0] if len(set(figures)) == 1 else ""
+        days = (describe_days(each.first, each.last) for each in stretches)
+        return "; ".join(f"{figure} {when}" for figure, when in zip(figures, days, strict=True))
+
+    def _name(self, node: tree.Use | tree.Input | tree.Field) -> Inline:
+        if isinstance(node, tree.Field):
+            records = self._plan.records.get(node.history)
+            title = records.fields[node.name].title if records else ""
+        else:
+            title = (self._plan.rules if isinstance(node, tree.Use) else self._plan.inputs)[node.name].title
+        before, title, after = _in_a_sentence(title or node.name.replace("_", " "), node.type.kind is Kind.BOOLEAN)
+        words: list[Inline] = [before, link_to(node, title), after]
+        if isinstance(node, tree.Stepped) and node.variable:
+            words.append(f" of {node.variable.name.replace('_', ' ')}")
+        if isinstance(node, tree.Use) and node.arguments:
+            words += [" for ", *joined([self._argument(each) for each in node.arguments], " and ")]
+        figure = self._figure(node)
+        return [*words, figure and f" ({figure})"]
+
+    def _argument(self, node: Node) -> Inline:
+        return self._parts([node])
 
     def of(self, node: Node) -> Inline:
         match node:
-            case tree.Use():
-                title = _of_step(link_to(node, self._plan.rules[node.name].title), node)
-                return [title, " for ", *joined(self._parts(node.arguments), " and ")] if node.arguments else title
-            case tree.Input():
-                return link_to(node, self._plan.inputs[node.name].title or node.name.replace("_", " "))
-            case tree.Field():
-                return _of_step(link_to(node, node.name.replace("_", " ")), node)
+            case tree.Use() | tree.Input() | tree.Field():
+                return self._name(node)
             case tree.Parameter():
-                return node.name.replace("_", " ")
+                return f"“{node.name.replace('_', ' ')}”" + (f" ({figure})" if (figure := self._figure(node)) else "")
             case tree.Item():
                 return node.variable.name.replace("_", " ")
             case tree.Loop():
@@ -124,13 +176,16 @@ class Words:
                 return self._assuming(node)
             case tree.Call() if not _is_figure(node):
                 return self._call(node)
+            case tree.Literal() if isinstance(node.value, bool):
+                return "yes" if node.value else "no"
             case tree.Call() | tree.Literal():
                 return str(node.written)
             case tree.Logical():
                 return joined(self._parts(node.operands, 2), f" {node.operator} ")
             case tree.Conditional():
-                cases = [self._say("if {0}, {1}; ", case, 1) for case in node.cases]
-                return [*cases, "otherwise ", self.of(node.otherwise)]
+                cases, otherwise = self._branches(node)
+                said = [self._say("{1} if {0}", case, 1) for case in cases]
+                return joined([*said, *([["otherwise ", self.of(otherwise)]] if otherwise else [])], ", or ")
             case tree.Fold():
                 return self._fold(node)
             case tree.Failure():
@@ -141,8 +196,8 @@ class Words:
             tree.Given: "{0} is given",
             tree.At: "{0} under the rules of {1}",
             tree.Accrue: "{0}, built up over the complete months from {1} to {2}",
-            tree.Previous: "the previous {0}, or at first {1}",
-            tree.Next: "the next {0}, or at last {1}",
+            tree.Previous: "{0} at the step before, or at first {1}",
+            tree.Next: "{0} at the step after, or at last {1}",
         }
         if type(node) not in phrases:
             raise tree.UnreadNode(node)
@@ -150,7 +205,13 @@ class Words:
 
     def _parts(self, nodes: Sequence[Node], loosest: int = 9) -> list[Inline]:
         """Brackets go round whatever binds more loosely than `loosest`."""
-        return [self.of(node) if _binding(node) >= loosest else ["(", self.of(node), ")"] for node in nodes]
+        return [self.of(node) if self._tightness(node) >= loosest else self._bracketed(node) for node in nodes]
+
+    def _tightness(self, node: Node) -> int:
+        return _binding(node)
+
+    def _bracketed(self, node: Node) -> Inline:
+        return ["(", self.of(node), ")"]
 
     def _say(self, phrase: str, nodes: Sequence[Node], loosest: int = 9, parts: list[Inline] | None = None) -> Inline:
         parts = parts or self._parts(nodes, loosest)
@@ -163,6 +224,8 @@ class Words:
 
     def _call(self, node: tree.Call) -> Inline:
         name, arguments = node.builtin.name, node.arguments
+        if counted := _whether_any(node):
+            return [counted[0], history_words(counted[1].over)]
         if isinstance(node.builtin, SpellQuestion):
             return self._say(*phrase_for(node, node.builtin.terms))
         phrase = (arguments[0].type.kind == "date" and _FOR_DATES.get(name)) or _PHRASES.get(name)
@@ -174,24 +237,32 @@ class Words:
             ]
             return self._say(phrase, (), parts=sides)
         if name in ("round", "floor", "ceiling"):
-            return self._say(phrase + " to {1} places" * (len(arguments) > 1), arguments, 3)
+            places = " to {1} places" if len(arguments) > 1 else " to a whole number"
+            return self._say(phrase + places, arguments, 1)
+        if name in ("min", "max") and len(arguments) == 2:
+            phrase = re.sub("least|greatest|earliest|latest", lambda word: _OF_TWO[word[0]], phrase)
         return self._say(phrase.replace("<unit>", node.convention.get("unit", "")), arguments)
 
     def _fold(self, node: tree.Fold) -> Inline:
         name = _FOLDS.get(node.folding.name, node.folding.name)
         if isinstance(node.value, tree.Literal) and node.where and node.value.value is True:
-            return [f"there are {node.over} where ", self.of(node.where)]
+            return [f"there are {history_words(node.over)} where ", self.of(node.where)]
         subject: Inline = (
-            str(node.over) if isinstance(node.value, tree.Position) and name == "number" else self._parts([node.value])
+            history_words(node.over)
+            if isinstance(node.value, tree.Position) and name == "number"
+            else self._parts([node.value])
         )
         words: list[Inline] = [f"the {name} ", *([self.of(node.size), " "] if node.size else []), "of ", subject]
-        words += [f" over {node.over}"] if node.over and name != "number" else []
+        words += [f" over the {history_words(node.over)}"] if node.over and name != "number" else []
         words += [" where ", self.of(node.where)] if node.where else []
         return [*words, *([", or if there is none, ", self.of(node.fallback)] if node.fallback else [])]
 
     def _loop(self, node: tree.Loop) -> Inline:
         name, variable = _FOLDS.get(node.folding.name, node.folding.name), node.variable.name.replace("_", " ")
-        steps: list[Inline] = [f"{variable} in ", self._parts([node.items], 1) if node.items else str(node.over)]
+        steps: list[Inline] = [
+            f"{variable} in ",
+            self._parts([node.items], 1) if node.items else history_words(node.over),
+        ]
         steps += [" where ", self.of(node.where)] if node.where else []
         if name == "number":
             return ["the number of ", *steps]
@@ -201,16 +272,74 @@ class Words:
         words: list[Inline] = [f"the {name} ", *size, "of ", self._parts([node.value]), " for each ", *steps]
         return [*words, *([", or if there is none, ", self.of(node.fallback)] if node.fallback else [])]
 
+    def _assumed(self, node: Node) -> Inline:
+        """What is assumed may replace a figure that is otherwise fixed."""
+        words = _Unfigured(self._plan).of(node)
+        return words if _binding(node) == _TIGHTEST else ["(", words, ")"]
+
     def _assuming(self, node: tree.Assuming) -> Inline:
         changes: list[Inline] = []
         for name, value in zip(node.names, node.values, strict=True):
             kind = tree.Input if name in self._plan.inputs else tree.Use
-            changes.append([self.of(kind(value.type, value.written, name)), " were ", self._parts([value], 2)])
-        return [self._parts([node.value]), " as it would be if ", *joined(changes, " and ")]
+            name_words = _Unfigured(self._plan).of(kind(value.type, value.written, name))
+            if isinstance(value, tree.Literal) and isinstance(value.value, bool):
+                changes.append(["it were not so that " * (not value.value), name_words])
+            else:
+                changes.append([name_words, " were ", self._parts([value], 2)])
+        return [self._assumed(node.value), " as it would be if ", *joined(changes, " and ")]
 
 
-def _of_step(words: Inline, node: tree.Stepped) -> Inline:
-    return [words, f" of {node.variable.name.replace('_', ' ')}"] if node.variable else words
+class _Unfigured(Words):
+    def _figure(self, node: Node) -> str:
+        return ""
+
+
+def history_words(name: str | None) -> str:
+    return str(name).rpartition(".")[2].replace("_", " ")
+
+
+def sentence(words: Inline) -> Inline:
+    return [_capitalised(words), "."]
+
+
+def _capitalised(words: Inline) -> Inline:
+    if isinstance(words, str):
+        return words[:1].upper() + words[1:]
+    if isinstance(words, Link):
+        return replace(words, text=words.text[:1].upper() + words.text[1:])
+    if not isinstance(words, list) or not (parts := [each for each in words if plain_text(each)]):
+        return words
+    first = next(k for k, each in enumerate([*parts[:-1], ""]) if each != "(")
+    return [*parts[:first], _capitalised(parts[first]), *parts[first + 1 :]]
+
+
+def _in_a_sentence(title: str, is_test: bool) -> tuple[str, str, str]:
+    """A title, with the words that go before and after it. It keeps its capital if it starts with a proper name."""
+    first, second, *_ = [*title.split(), "", ""]
+    lowered = title if first[1:] != first[1:].lower() or second.istitle() else title[:1].lower() + title[1:]
+    if not is_test and _NOT_A_NOUN.search(title):
+        return "“", title, "”"
+    if first.lower() in ("the", "a", "an", "that", "this", "each"):
+        return "", title[:1].lower() + title[1:], ""
+    if not is_test:
+        return "the ", lowered, ""
+    return ("the member ", lowered, "") if first.lower() in ("has", "is", "was") else ("“", title, "” holds")
+
+
+def fixed_figure(body: object, value_type: Type, plan: Plan) -> str:
+    """Nothing, unless the body is a figure. A fraction reads best as it is written."""
+    if isinstance(body, tree.Literal) and "/" not in str(body.written):
+        return in_brief(body.value, value_type, plan.currency)
+    return str(body.written) if isinstance(body, Node) and (isinstance(body, tree.Literal) or _is_figure(body)) else ""
+
+
+def _whether_any(node: tree.Call) -> tuple[str, tree.Fold] | None:
+    """For count(posts) > 0 and the like."""
+    match node.builtin.name, node.arguments:
+        case ">" | "!=" | "<=" | "==", (tree.Fold(value=tree.Position(), where=None) as fold, tree.Literal(value=0)):
+            words = "there are " if node.builtin.name in (">", "!=") else "there are no "
+            return (words, fold) if fold.folding.name == "count" else None
+    return None
 
 
 def _is_figure(node: Node) -> bool:

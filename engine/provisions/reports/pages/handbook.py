@@ -37,7 +37,7 @@ class Handbook:
 
     def __init__(self, dependencies: Dependencies, examples: Sequence[Tried], on: date | None) -> None:
         self._dependencies, self._plan, self._examples, self._on = dependencies, dependencies.plan, examples, on
-        self._words, self._reach = Words(self._plan), Reach(dependencies)
+        self._words, self._reach = Words(self._plan, on), Reach(dependencies)
         self._users: dict[str, dict[str, None]] = defaultdict(dict)
         for name, links in dependencies.links.items():
             for link in links:
@@ -182,7 +182,7 @@ class Handbook:
             ]
         lines = [[f"{label} " * bool(label), *linked_formula(node).parts] for label, node in clauses(body)]
         formula = Code([part for line in lines for part in ("\n", *line)][1:])
-        return [*facts, ("In words", self._words.of(body)), ("Formula", formula)]
+        return [*facts, ("In words", self._words.sentences(body)), ("Formula", formula)]
 
     def _amendments(self) -> None:
         self._page.add_if(self._plan.amendments, Heading("Amendments", anchor="amendments"))

@@ -18,6 +18,7 @@ from provisions.reports.setting.page import (
     Marked,
     Page,
     Paragraph,
+    Styled,
     Table,
     Tree,
     plain_text,
@@ -48,6 +49,9 @@ def _inline(inline: Inline) -> str:
         return f"[{_escaped(inline.text)}](#{inline.anchor})"
     if isinstance(inline, Marked):
         return f"**{_escaped(inline.text)}**"
+    if isinstance(inline, Styled):
+        mark = "**" if inline.style == "strong" else "*"
+        return inline.text and f"{mark}{_escaped(inline.text)}{mark}"
     if not isinstance(inline, Code):
         return "".join(map(_inline, inline))
     # Backticks protect a line only if it has nothing that could end them, end a cell, or be taken for a tag.

@@ -25,8 +25,9 @@ WIDTH = 120
 _NARROWEST_COLUMN = 16
 
 
-def render(page: Page) -> str:
-    parts = [[printable(page.title), *([printable(page.subtitle)] if page.subtitle else [])], *map(_block, page.blocks)]
+def render(page: Page, width: int = WIDTH) -> str:
+    top = [*_wrapped(page.title, width), *_wrapped(page.subtitle, width)]
+    parts = [top, *(_block(each, width) for each in page.blocks)]
     return "\n\n".join(text for part in parts if (text := "\n".join(line.rstrip() for line in part).strip("\n"))) + "\n"
 
 
@@ -37,27 +38,27 @@ def _wrapped(inline: Inline, width: int) -> list[str]:
     ]
 
 
-def _block(block: Block) -> Iterator[str]:
+def _block(block: Block, width: int) -> Iterator[str]:
     match block:
         case Heading():
-            yield (text := printable(block.text + (f"  ({block.note})" if block.note else "")))
-            yield ("=" if block.level == 2 else "-") * min(len(text), WIDTH)
+            yield from _wrapped(text := printable(block.text + (f"  ({block.note})" if block.note else "")), width)
+            yield ("=" if block.level == 2 else "-") * min(len(text), width)
         case Paragraph():
-            yield from _wrapped(["Warning: " * (block.tone == "warning"), block.text], WIDTH)
+            yield from _wrapped(["Warning: " * (block.tone == "warning"), block.text], width)
         case Facts() | Figures():
-            yield from _columns([[f"{label}:", value] for label, value in block.pairs], 2)
+            yield from _columns([[f"{label}:", value] for label, value in block.pairs], 2, width)
         case Table():
-            yield from _columns([block.headings, *block.rows], block.figures_from, ruled=True)
+            yield from _columns([block.headings, *block.rows], block.figures_from, width, ruled=True)
         case Tree():
-            yield from ("".join(text for _, text in line) for line in text_trees.draw(block.entries, WIDTH))
+            yield from ("".join(text for _, text in line) for line in text_trees.draw(block.entries, width))
 
 
-def _columns(rows: Sequence[Sequence[Inline]], figures_from: int, ruled: bool = False) -> Iterator[str]:
+def _columns(rows: Sequence[Sequence[Inline]], figures_from: int, room: int, ruled: bool = False) -> Iterator[str]:
     def widths_of(cells: list[list[list[str]]]) -> list[int]:
         return [max((len(line) for cell in column for line in cell), default=0) for column in zip(*cells, strict=True)]
 
     widths = widths_of([[_wrapped(cell, 10_000) for cell in row] for row in rows])
-    while widths and sum(widths) + 2 * len(widths) - 2 > WIDTH and max(widths) > _NARROWEST_COLUMN:
+    while widths and sum(widths) + 2 * len(widths) - 2 > room and max(widths) > _NARROWEST_COLUMN:
         widths[widths.index(max(widths))] -= 1
     cells = [[_wrapped(cell, max(width, 1)) for cell, width in zip(row, widths, strict=True)] for row in rows]
     widths = widths_of(cells)

@@ -27,7 +27,13 @@ class Marked:
     text: str
 
 
-Inline: TypeAlias = "str | Link | Code | Marked | list[Inline]"
+@dataclass(frozen=True)
+class Styled:
+    text: str
+    style: Literal["strong", "aside"]
+
+
+Inline: TypeAlias = "str | Link | Code | Styled | Marked | list[Inline]"
 
 
 def code(text: str) -> Code:
@@ -39,7 +45,7 @@ def joined(items: Sequence[Inline], between: str = ", ") -> list[Inline]:
 
 
 def plain_text(inline: Inline) -> str:
-    if isinstance(inline, str | Link | Marked):
+    if isinstance(inline, str | Link | Marked | Styled):
         return inline if isinstance(inline, str) else inline.text
     return "".join(map(plain_text, inline.parts if isinstance(inline, Code) else inline))
 
@@ -130,6 +136,8 @@ class Page:
     title: str
     subtitle: str = ""
     blocks: list[Block] = field(default_factory=list)
+    # Set closely in print, to take few pages.
+    compact: bool = False
 
     def add(self, *blocks: Block) -> None:
         self.blocks += blocks

@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Iterator, Sequence
 
-from provisions.diagnostics import printable
 from provisions.reports.setting.page import Entry
+from provisions.reports.setting.text_lines import Line, fitted
 
 # Deeper entries stay at this depth, so that a long chain still fits on the page.
 _DEEPEST_DRAWN = 16
-_NARROWEST_TEXT = 40
-
-# A line is a series of pieces, each with its role: lines, title, value, name, label or text.
-Line = list[tuple[str, str]]
+_NARROWEST_TEXT, _RAIL = 40, 3
 
 
 def draw(entries: Sequence[Entry], width: int) -> Iterator[Line]:
-    depths = [min(entry.depth, _DEEPEST_DRAWN) for entry in entries]
+    deepest = max(1, min(_DEEPEST_DRAWN, (width - _NARROWEST_TEXT) // _RAIL - 1))
+    depths = [min(entry.depth, deepest) for entry in entries]
     has_sibling_below, later = [False] * len(entries), set[int]()
     for index in reversed(range(len(entries))):
         has_sibling_below[index] = depths[index] in later
@@ -30,13 +27,13 @@ def draw(entries: Sequence[Entry], width: int) -> Iterator[Line]:
             rails.append("│  " if has_sibling_below[index] else "   ")
         else:
             yield []
-        name = [("name", f"  ({printable(entry.name)})")] if entry.name else []
-        yield [("lines", branch), ("title", printable(entry.title) + ": "), ("value", printable(entry.value)), *name]
         margin = "".join(rails) + ("│  " if depths[index + 1 : index + 2] > [depth] else "   ")
+        name = [("name", f"  ({entry.name})")] if entry.name else []
+        heading = [("lines", branch), ("title", f"{entry.title}:"), ("value", f" {entry.value}"), *name]
+        yield from fitted(heading, width, margin + "  ")
         for label, text in entry.details:
-            label = f"{printable(label)}: " if label else "  "
-            room = max(width - len(margin) - len(label), _NARROWEST_TEXT)
-            for number, part in enumerate(
-                textwrap.wrap(printable(text), room, break_long_words=False, break_on_hyphens=False)
-            ):
-                yield [("lines", margin), ("label", " " * len(label) if number else label), ("text", part)]
+            label = f"{label}:" if label else " "
+            hanging = len(label) + 1 if len(margin) + len(label) + _NARROWEST_TEXT // 2 < width else 2
+            yield from fitted(
+                [("lines", margin), ("label", label), ("text", f" {text}")], width, margin + " " * hanging
+            )
