@@ -18,7 +18,7 @@ HERE = Path(__file__).parent
 
 def _swapped(name):
     day = pl.col(name).dt
-    return pl.date(day.year(), day.day().clip(1, 12), day.month()).alias(name)
+    return pl.when(day.day() > 12).then(name).otherwise(pl.date(day.year(), day.day().clip(1, 12), day.month()))
 
 
 # The plan, its calculation, the outputs compared, and slips that the other system makes in reading a member.
@@ -27,7 +27,7 @@ WORK = {
         "anguilla-pspf+social-security-offset",
         "retirement",
         ("full_pension", "gratuity", "pension_from_65"),
-        (pl.col("salary") / 12, pl.col("commuted_share") * 0 + 0.25, _swapped("date_joined"), pl.col("salary") + 97),
+        (pl.col("salary", "average_salary") * 12, pl.col("commuted_share") * 0 + 0.25, _swapped("date_joined"), pl.col("salary") + 97),
     ),
     "quote": (
         "hsc-2015",

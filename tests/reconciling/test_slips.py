@@ -91,6 +91,7 @@ def test_causes_mixed_in_one_file_are_ranked_with_the_money_at_stake(scheme, tmp
             assert Fraction(str(stake["underpaid"])) == -sum(each for each in gaps if each < 0)
 
 
+@pytest.mark.slow
 def test_a_coincidence_ranks_below_the_cause_that_explains_many(scheme, tmp_path):
     """Where a lump sum ends in 0.6 of a penny, say, every slip that takes off a penny fits."""
     members = legacy.members(60)

@@ -111,6 +111,7 @@ def test_when_all_agree(reconcile, lines, agrees):
     assert ("Reconciled:" in str(found)) is agrees
 
 
+@pytest.mark.slow
 def test_a_tolerance_for_money_does_not_cover_a_rate(reconcile):
     extract, against = "member_id,pay,pension,rate\nA,400,100.05,33.33%\nB,400,99.94,33.33%\n", ("pension", "rate")
     assert reconcile(extract, tolerance="0.05").counts["agrees"] == 1
@@ -121,6 +122,7 @@ def test_a_tolerance_for_money_does_not_cover_a_rate(reconcile):
     }
 
 
+@pytest.mark.slow
 def test_outputs_that_are_not_money(reconcile):
     found = reconcile(
         """
@@ -161,6 +163,15 @@ def test_a_second_file_is_joined_by_member(reconcile):
     assert any("'7' for '007'" in each for each in found.notices)
 
 
+def test_a_layout_gives_the_words_for_blank(reconcile, tmp_path):
+    layout = write(tmp_path / "layout.yaml", "format: 1\nlayout: old\nblank: [n/a]\n")
+    members = "member_id,pay,pension\nA,400,100\nB,40,n/a\n"
+    for theirs in (None, members):
+        found = reconcile(members, theirs, layout=layout)
+        assert found.agrees
+        assert not any("layout" in each for each in found.notices)
+
+
 def test_frames(folder):
     members, theirs = pl.DataFrame({"member_id": [1, 2], "pay": [400.4, 800]}), [{"member_id": 2, "paid": 200.0}]
     found = provisions.reconcile(folder, "c", members, against={"pension": "paid"}, theirs=theirs)
@@ -169,6 +180,7 @@ def test_frames(folder):
         provisions.reconcile(folder, "c", members, against={"pension": "paid"}, theirs=[{"paid": 1}])
 
 
+@pytest.mark.slow
 def test_rows_are_compared_step_by_step_in_any_order(reconcile):
     found = reconcile(
         "member_id,pay,steps\nA,400,2\nB,400,3\nC,400,2\nD,400,0\nE,400,2\nF,400,2\n",

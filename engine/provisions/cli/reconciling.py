@@ -21,7 +21,7 @@ def reconcile(
     plan: options.PlanName,
     calculation: options.CalculationName,
     extract: options.Extract,
-    more: Annotated[list[str] | None, Argument(hidden=True, metavar="")] = None,
+    more: Annotated[list[str] | None, Argument(hidden=True, metavar="OUTPUT=COLUMN")] = None,
     against: Annotated[
         list[str] | None,
         Option("--against", metavar="OUTPUT=COLUMN", help="The column with their figure for an output."),

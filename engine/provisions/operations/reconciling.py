@@ -15,6 +15,7 @@ from provisions.documents.plan import Plan
 from provisions.evaluation.batch.outcomes import Progress, evaluate
 from provisions.evaluation.results import Results, results_of
 from provisions.extracts.columns import MEMBER_ID, Reading
+from provisions.extracts.layouts import FileLayout
 from provisions.extracts.members import Members
 from provisions.extracts.sources import is_dask_frame
 from provisions.files.saving import check_target, replacing
@@ -125,7 +126,8 @@ class Reconciled:
         elif (file_format := frame_files.format_of(destination.path)) == "xlsx":
             from provisions.reports.result_files.reconciliation_workbook import write_reconciliation
 
-            write_reconciliation(found, self.request.loaded.fingerprint, stream)
+            facts = [("Verdict", pages.verdict(found)), *pages.about(found, self.request.loaded.fingerprint)]
+            write_reconciliation(found, facts, stream)
         else:
             frame_files.write_frame(found.frame.rechunk(), found.types, stream, file_format, bom=destination.bom)
 
@@ -135,7 +137,7 @@ def _files_read(request: Request) -> list[Path]:
 
 
 def reconcile(request: Request, progress: Progress | None = None) -> Reconciled:
-    """`progress` is called with the slips tried, and in all."""
+    """`progress` is called with the members whose slips have been tried, and those in all."""
     loaded, plan = request.loaded, request.loaded.plan
     calculation, needs = plan.calculation(request.calculation), loaded.needs(request.calculation)
     compared = compared_in(calculation, request.arguments["against"], request.arguments["tolerance"])
@@ -170,7 +172,7 @@ def reconcile(request: Request, progress: Progress | None = None) -> Reconciled:
         theirs.file if request.files else "",
         suspects.rows,
         fits,
-        search.tried,
+        len(search.tried),
         list(dict.fromkeys(notices)),
     )
     return Reconciled(found, request, theirs.figures.height)
@@ -201,6 +203,7 @@ def _their_figures(
     identifier = replace(plan.identifier, also=(*plan.identifier.also, reading.mapping.get(MEMBER_ID.name, "")))
     with request.hashes.reading():
         found = their_figures.open_second_file(source, identifier, compared, own)
+    own = replace(own, layout=FileLayout(blank=reading.layout.blank))
     theirs = their_figures.figures_in(found, compared, ours, plan, own, own_file=True)
     if not isinstance(source, str | os.PathLike):
         theirs.file = "their figures"

@@ -115,7 +115,7 @@ class Reconciliation:
     @cached_property
     def types(self) -> dict[str, Type]:
         """Of the columns of figures in `frame`."""
-        types = {}
+        types: dict[str, Type] = {}
         for each in self.compared:
             types |= {f"{each.name}_ours": each.type, f"{each.name}_theirs": (theirs := type_of(each))}
             if theirs.single.numeric:

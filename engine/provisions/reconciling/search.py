@@ -22,11 +22,10 @@ from provisions.reconciling.slips.results import restated
 from provisions.reconciling.slips.rewriting import Subject
 from provisions.reconciling.slips.slip import Slip, Variant
 from provisions.reconciling.subsets import members_at
-from provisions.reconciling.trials import Trials, Tried, Varied
+from provisions.reconciling.trials import Tried, Varied, in_blocks
 from provisions.values.faults import Array
 
-# Enough members that array operations outweigh the cost of walking the formulas.
-_AT_ONCE = 32_768
+_SAMPLE = 500
 # Reads the extract again, for what a variant needs.
 Reader = Callable[[Plan, Needs], Members]
 
@@ -42,6 +41,12 @@ class Suspects:
     # We find them eligible, and the other system gives them nothing; or the other way round.
     unpaid: Array
     ineligible: Array
+
+    def at(self, some: Array) -> Suspects:
+        differs = {name: each[some] for name, each in self.differs.items()}
+        return Suspects(
+            self.rows[some], self.ours[some], self.theirs[some], differs, self.unpaid[some], self.ineligible[some]
+        )
 
 
 @dataclass
@@ -61,7 +66,7 @@ class Search:
     read: Reader
     amendments: versions.Amendments
     progress: Progress | None = None
-    tried: int = 0
+    tried: set[str] = field(default_factory=set)
     notices: list[Message] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -73,12 +78,12 @@ class Search:
         found = self._try(self._usual_slips(suspects), suspects)
         for slip, rows in restated(self.compared, suspects.ours, suspects.theirs, suspects.differs):
             found[slip] = rows & ~suspects.ineligible
-        # There are many of these, and they fit by chance more often, so they are tried only where they are needed.
-        explained = np.logical_or.reduce([np.zeros(len(suspects.rows), dtype=bool), *found.values()])
-        if (~explained & ~suspects.unpaid).any():
-            rarer = (*conventions.further_roundings(self.subject), *inputs.misread_provisions(self.subject))
-            said = set(map(str, found))
-            found |= self._try((each for each in rarer if str(each) not in said), suspects)
+        explained = np.logical_or.reduce([suspects.unpaid, *found.values()])
+        if len(left := np.flatnonzero(~explained)):
+            # There are many rarer slips, which fit by chance more often. Each must first fit one of a sample.
+            sample = suspects.at(left[np.unique(np.linspace(0, len(left) - 1, _SAMPLE).astype(int))])
+            promising = self._try(self._rarer_slips(), sample)
+            found |= self._try((slip for slip, rows in promising.items() if rows.any()), suspects)
         self.notices += self.amendments.untried
         return {slip: rows for slip, rows in found.items() if rows.any()}
 
@@ -93,6 +98,11 @@ class Search:
         yield from tables.neighbouring_rows(subject)
         yield from inputs.misread_inputs(subject)
 
+    def _rarer_slips(self) -> Iterator[Slip]:
+        yield from inputs.other_monthly_amounts(self.subject)
+        yield from conventions.further_roundings(self.subject)
+        yield from inputs.misread_provisions(self.subject)
+
     def _try(self, slips: Iterable[Slip], suspects: Suspects) -> dict[Slip, Array]:
         about_eligibility = bool((suspects.unpaid | suspects.ineligible).any())
         ready = [
@@ -103,18 +113,15 @@ class Search:
         ]
         size = len(suspects.rows)
         same, refused = ({each.slip: np.zeros(size, dtype=bool) for each in ready} for _ in range(2))
-        self.tried += len(same)
-        starts = range(0, size, _AT_ONCE)
-        for number, start in enumerate(starts):
-            part = slice(start, start + _AT_ONCE)
-            trials = Trials(self.subject, members_at(self.members, suspects.rows[part]))
-            for done, each in enumerate(ready, number * len(ready) + 1):
+        self.tried |= set(map(str, same))
+        for part, trials in in_blocks(self.subject, self.members, suspects.rows) if ready else ():
+            for done, each in enumerate(ready, 1):
                 members = None if each.extract is None else members_at(each.extract, suspects.rows[part])
                 tried = trials.under(each.variant, each.dependencies, members)
                 same[each.slip][part] |= self._reproduced(tried, suspects, part)
                 refused[each.slip][part] |= tried.ineligible & suspects.unpaid[part]
                 if self.progress:
-                    self.progress(done, len(starts) * len(ready))
+                    self.progress(part.start + (part.stop - part.start) * done // len(ready), size)
         # Almost any slip makes somebody ineligible, so that counts only for a change of rule or beside real figures.
         return {
             slip: rows | refused[slip] if rows.any() or slip.kind in ("amendment", "version") else rows
@@ -122,7 +129,7 @@ class Search:
         }
 
     def _reaches_figures(self, variant: Variant) -> bool:
-        if variant.changed is None:
+        if variant.changed is None or variant.calculation is not self.subject.calculation:
             return True
         dependencies, calculation = self.subject.dependencies, self.subject.calculation
         nodes = [node for each in calculation.outputs for node in each.node.walk()]

@@ -16,6 +16,7 @@ from provisions.evaluation.results import data_type, to_python
 from provisions.extracts.cells.conversion import Values
 from provisions.extracts.columns import MEMBER_ID, Column, Reading
 from provisions.extracts.headings import Headings
+from provisions.extracts.layout_cells import follow_layout
 from provisions.extracts.members import Members, read_members
 from provisions.extracts.rows import convert
 from provisions.messages import Message, Part, Place, Remedy, Setting
@@ -93,7 +94,9 @@ def figures_in(
 ) -> Theirs:
     """They are converted apart from the inputs, so that they can change nothing about how those are read."""
     sheet = found.rows.sheet
-    sheet = replace(sheet, cells=list(sheet.cells), notices=[])
+    sheet = replace(
+        sheet, headings=list(sheet.headings), cells=list(sheet.cells), numeric=dict(sheet.numeric), notices=[]
+    )
     as_filed = replace(sheet, headings=sheet.headings[: sheet.width])
     headings = Headings([], replace(reading, mapping={}))
     positions = {each.name: headings.position(as_filed, each.heading, Setting("against")) for each in compared}
@@ -101,6 +104,9 @@ def figures_in(
     columns = [_column(each, ours[each.name], each.name in by_step) for each in compared]
     if found.rows.identified_by is not None:
         positions[MEMBER_ID.name] = found.rows.identified_by
+    # What a layout says of an input's column is not about their figure of the same name.
+    reading = replace(reading, layout=replace(reading.layout, columns={}))
+    follow_layout(sheet, columns, positions, reading.layout)
     order = reading.date_order or found.rows.evidence.date_order(reading)[0]
     rows = convert(sheet, columns, positions, replace(reading, usual_date_order=order))
     problems = {row: list(map(_placed, causes)) for row, causes in rows.problems.items()}
@@ -115,7 +121,9 @@ def figures_in(
             place = sheet.place(row)._replace(names_file=True)
             problems.setdefault(row, [Message("too-large", place, f": their {column.name} is too large to compare")])
     frame = frame.with_columns(pl.when(~pl.int_range(pl.len()).is_in(list(problems))).then(pl.all()))
-    notices = [each for each in found.notices if own_file and each.code != "duplicate-member"]
+    notices = [
+        each for each in found.notices if own_file and each.code != "duplicate-member" and "layout" not in each.settings
+    ]
     return Theirs(sheet.name, found.identifiers, frame, problems, [*notices, *sheet.notices], by_step)
 
 

@@ -2,30 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import polars as pl
 
-from provisions.documents.dependencies import AS_OF, Dependencies, Link
-from provisions.documents.plan import Calculation, Plan, Rule
+from provisions.documents.dependencies import Dependencies, Link
+from provisions.documents.plan import Calculation, Plan
 from provisions.evaluation.batch.block import Block
-from provisions.evaluation.batch.block_sizing import BlockSize, TooLarge
-from provisions.evaluation.batch.carried import Figures
+from provisions.evaluation.batch.block_sizing import BlockSize
 from provisions.evaluation.batch.marked_rows import REFER
 from provisions.evaluation.batch.outcomes import packed_for
 from provisions.evaluation.exact.outcome import calculate
 from provisions.evaluation.exact.working import Working
 from provisions.evaluation.results import column_of, data_type, to_python
 from provisions.extracts.members import Members
-from provisions.language.tree import Node
+from provisions.language.tree import Input, Node
 from provisions.reconciling.slips.rewriting import Subject
 from provisions.reconciling.slips.slip import Variant
+from provisions.reconciling.subsets import members_at
 from provisions.values.faults import Array
 
-_SMALLEST_BLOCK = 64
+# Enough members that array operations outweigh the cost of walking the formulas.
+_AT_ONCE, _SMALLEST_BLOCK = 32_768, 64
 # Most members whom a variant refers to the exact evaluator fail there, which is slow and tells nothing.
 _FAILURES_BORNE = 2
 
@@ -56,38 +58,57 @@ class _Block(Block):
         """Even a few members stay in the block, which has most of their figures already."""
         return False
 
+    def inherit(self, base: _Block, stale: Collection[str]) -> None:
+        """Inputs and steps come too, since a call is known by the identity of its arguments."""
+        self._done = {
+            key: (call, result)
+            for key, (call, result) in base._done.items()
+            if call.rule.kind in ("provision", "table") and call.rule.name not in stale and not call.case
+        }
+        self._fields, self._lengths = (
+            {key: each for key, each in cast(Any, known).items() if key[0] not in stale and not key[-1]}
+            for known in (base._fields, base._lengths)
+        )
+        inputs = ((Input, name) for name in self.plan.inputs if name not in stale)
+        self.kept = {key: base.kept[key] for key in inputs if key in base.kept}
+
+
+def in_blocks(subject: Subject, members: Members, rows: Array) -> Iterator[tuple[slice, Trials]]:
+    """Parts of `rows`, each small enough for the plan's own working to be kept."""
+
+    def start(part: slice, in_arrays: bool = True) -> tuple[slice, Trials]:
+        return part, Trials(subject, members_at(members, rows[part]), in_arrays)
+
+    yield from BlockSize(_AT_ONCE, _SMALLEST_BLOCK).each(slice(0, len(rows)), start, partial(start, in_arrays=False))
+
 
 class Trials:
     """A requirement whose failure is an error checks our extract, so the other system is not held to it."""
 
-    def __init__(self, subject: Subject, members: Members) -> None:
+    def __init__(self, subject: Subject, members: Members, in_arrays: bool) -> None:
         self._subject, self._members = subject, members
-        self._figures: Figures = {}
+        self._base = _Block(subject.dependencies, subject.calculation, members, slice(0, len(members)))
         # Members whom the arrays cannot settle under the plan itself. They always go to the exact evaluator.
-        self._difficult = np.zeros(len(members), dtype=bool)
-        everyone = slice(0, len(members))
-        try:
-            self._difficult = _in_arrays(subject.dependencies, subject.calculation, members, everyone, self._figures)[1]
-        except TooLarge:
-            self._figures = {}
-        self._size = BlockSize(len(members), _SMALLEST_BLOCK)
+        self._difficult = _worked(self._base)[1] if in_arrays else np.ones(len(members), dtype=bool)
 
     def under(self, variant: Variant, dependencies: Dependencies, members: Members | None = None) -> Tried:
         """`members` are the same ones, read again for a variant that needs more of them."""
-        figures = self._unchanged_by(variant) if members is None else {}
+        stale = self._stale(variant) if members is None else None
         members = self._members if members is None else members
         members = variant.misread(members) if variant.misread else members
         calculation, size = variant.calculation, len(members)
 
         def work(rows: slice) -> tuple[Tried, Array]:
-            known = figures if figures and rows == slice(0, size) else None
-            return _in_arrays(dependencies, calculation, members, rows, known)
+            block = _Block(dependencies, calculation, members, rows)
+            if stale is not None and block.size == size:
+                block.inherit(self._base, stale)
+            return _worked(block)
 
         def give_up(rows: slice) -> tuple[Tried, Array]:
             nobody = np.zeros(rows.stop - rows.start, dtype=bool)
             return Tried(nobody, nobody, _blanks(dependencies.plan, calculation, len(nobody))), ~nobody
 
-        tried, referred = zip(*self._size.each(slice(0, size), work, give_up), strict=True)
+        tried, referred = zip(*BlockSize(size, _SMALLEST_BLOCK).each(slice(0, size), work, give_up), strict=True)
         whole = Tried(
             np.concatenate([each.ok for each in tried]),
             np.concatenate([each.ineligible for each in tried]),
@@ -95,18 +116,11 @@ class Trials:
         )
         return self._settled(whole, np.concatenate(referred), dependencies, calculation, members)
 
-    def _unchanged_by(self, variant: Variant) -> Figures:
-        subject = self._subject
+    def _stale(self, variant: Variant) -> set[str] | None:
         if variant.changed is None:
-            return {}
-        stale = set[str]().union(
-            *(subject.dependencies.touched_by(each, subject.calculation) for each in variant.changed)
-        )
-        if AS_OF in stale:
-            stale |= subject.dependencies.dated
-        return {
-            key: each for key, each in self._figures.items() if isinstance(key[0], Rule) and key[0].name not in stale
-        }
+            return None
+        dependencies, calculation = self._subject.dependencies, self._subject.calculation
+        return set[str]().union(*(dependencies.touched_by(each, calculation) for each in variant.changed))
 
     def _settled(
         self, tried: Tried, referred: Array, dependencies: Dependencies, calculation: Calculation, members: Members
@@ -140,11 +154,9 @@ def _blanks(plan: Plan, calculation: Calculation, size: int) -> dict[str, pl.Ser
     return {each.name: pl.Series(dtype=data_type(each.node.type, plan)).clear(size) for each in calculation.outputs}
 
 
-def _in_arrays(
-    dependencies: Dependencies, calculation: Calculation, members: Members, rows: slice, figures: Figures | None
-) -> tuple[Tried, Array]:
+def _worked(block: Block) -> tuple[Tried, Array]:
     """With the rows that the arrays could not settle."""
-    block, plan = _Block(dependencies, calculation, members, rows, figures), dependencies.plan
+    calculation, members, rows, plan = block.calculation, block.members, block.rows, block.plan
     sound = ~np.isin(np.arange(rows.start, rows.stop), list(members.rows.problems))
     eligible, referred, columns = sound, np.zeros(block.size, dtype=bool), {}
     with np.errstate(all="ignore"):

@@ -75,7 +75,9 @@ class Verdicts:
         }
         parts = [pl.when(pl.Series(rows)).then(pl.lit(note)) for note, rows in notes.items() if rows.any()]
         # A line that cannot be read at all is a fault in both their figures and ours.
-        theirs = theirs.set(theirs.str.ends_with(own).fill_null(False), None) if faults else theirs
+        theirs = pl.select(
+            pl.when(~pl.lit(theirs).str.ends_with(pl.lit(own)).fill_null(False)).then(theirs)
+        ).to_series()
         text = pl.concat_str(*parts, pl.lit(own), pl.lit(theirs), separator="; ", ignore_nulls=True)
         return pl.select(message=text.replace("", None)).to_series()
 

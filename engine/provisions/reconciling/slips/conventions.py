@@ -125,7 +125,7 @@ def other_month_ends(subject: Subject) -> Iterator[Slip]:
 def _month_end_throughout(subject: Subject, way: Any, borrowed: bool) -> Variant:
     variant = subject.changing_everywhere(partial(_month_end, way=way), borrowed)
     timelines = {name: replace(each, missing_day=way) for name, each in variant.plan.timelines.items()}
-    return replace(variant, plan=replace(variant.plan, timelines=timelines))
+    return replace(variant, plan=replace(variant.plan, timelines=timelines), changed=None)
 
 
 def _month_end(_: Node, node: Node, way: Any) -> Node | None:

@@ -19,6 +19,7 @@ from provisions.reconciling.slips.rewriting import Subject, applied, figure
 from provisions.reconciling.slips.slip import Slip, SlipKind, Variant
 from provisions.reconciling.subsets import in_order_of
 from provisions.values import arithmetic, arrays, calendar, numbers
+from provisions.values.conventions import Rounding
 from provisions.values.faults import Array
 from provisions.values.periods import Period
 from provisions.values.types import NUMBER, PERIOD, Kind
@@ -27,6 +28,7 @@ SWAPPED = "day and month swapped"
 DAYS_OUT = {"a day early": -1, "a day late": 1}
 MONTHLY, YEARLY = "monthly for yearly, a twelfth of ours", "yearly for monthly, twelve times ours"
 _SCALES = {MONTHLY: Fraction(1, 12), YEARLY: Fraction(12)}
+_OTHER_WAYS: tuple[Rounding, ...] = ("half_even", "down")
 
 Misreading = Callable[[Values], Values]
 
@@ -41,10 +43,14 @@ class _Source(NamedTuple):
         return f"{self.records.name}.{self.column.name}" if self.records else self.column.name
 
 
+def _sources(subject: Subject) -> list[_Source]:
+    needs = subject.needs
+    inputs = [_Source(each) for each in needs.inputs if each.name != MEMBER_ID.name and each.fixed is None]
+    return inputs + [_Source(each, layout) for layout in needs.records.values() for each in layout.fields.values()]
+
+
 def misread_inputs(subject: Subject) -> Iterator[Slip]:
-    needs = subject.dependencies.needs(subject.calculation)
-    sources = [_Source(each) for each in needs.inputs if each.name != MEMBER_ID.name and each.fixed is None]
-    sources += [_Source(each, layout) for layout in needs.records.values() for each in layout.fields.values()]
+    needs, sources = subject.needs, _sources(subject)
     for source in sources:
         for kind, words, ways in _misreadings(source.column, subject.plan.currency.places):
             yield Slip(kind, str(source), words, [_variant(subject, [source], way) for way in ways])
@@ -57,6 +63,14 @@ def misread_inputs(subject: Subject) -> Iterator[Slip]:
     for layout in (each for each in needs.records.values() if each.optional):
         variant = Variant(subject.plan, subject.calculation, misread=partial(_without_records, layout=layout))
         yield Slip("default", layout.name, "records left out", [variant])
+
+
+def other_monthly_amounts(subject: Subject) -> Iterator[Slip]:
+    """A twelfth that was brought to the penny in a less usual way."""
+    for source in (each for each in _sources(subject) if each.column.type.kind is Kind.MONEY):
+        twelfth = partial(_scaled_to_pennies, scale=_SCALES[MONTHLY], places=subject.plan.currency.places)
+        ways = [_where_given(partial(twelfth, way=way)) for way in _OTHER_WAYS]
+        yield Slip("monthly", str(source), MONTHLY, [_variant(subject, [source], way) for way in ways])
 
 
 def _misreadings(column: Column, places: int) -> Iterator[tuple[SlipKind, str, list[Misreading]]]:
@@ -92,12 +106,16 @@ def _moved(days: Array, by: int) -> Array:
     return np.clip(days + by, 1, calendar.LAST_DAY).astype(np.int32)
 
 
-def _scaled_to_pennies(amounts: numbers.Numbers, scale: Fraction, places: int) -> numbers.Numbers:
-    return arithmetic.round_to(arithmetic.multiply(amounts, numbers.constant(scale)), places, "half_up")
+def _scaled_to_pennies(
+    amounts: numbers.Numbers, scale: Fraction, places: int, way: Rounding = "half_up"
+) -> numbers.Numbers:
+    return arithmetic.round_to(arithmetic.multiply(amounts, numbers.constant(scale)), places, way)
 
 
 def _variant(subject: Subject, sources: Sequence[_Source], way: Misreading) -> Variant:
     layout, names = sources[0].records, [each.column.name for each in sources]
+    first = layout.order_by[0] if layout and layout.order_by else None
+    order = first if first in names and sources[0].column.type.kind is Kind.DATE else None
 
     def misread(members: Members) -> Members:
         if layout is None:
@@ -105,12 +123,22 @@ def _variant(subject: Subject, sources: Sequence[_Source], way: Misreading) -> V
             return replace(members, rows=replace(members.rows, values=values))
         records = members.records[layout.name]
         records = replace(records, values={**records.values, **{name: way(records.values[name]) for name in names}})
-        first = layout.fields[layout.order_by[0]] if layout.order_by else None
-        if first and first.name in names and first.type.kind is Kind.DATE:
-            records = in_order_of(records, first.name)
+        records = in_order_of(records, order) if order else records
         return replace(members, records=members.records | {layout.name: records})
 
-    return Variant(subject.plan, subject.calculation, None if layout else names, misread)
+    changed = _readers(subject, layout, list(layout.fields) if order else names) if layout else names
+    return Variant(subject.plan, subject.calculation, changed, misread)
+
+
+def _readers(subject: Subject, layout: RecordsLayout, fields: Sequence[str]) -> list[str] | None:
+    """The records, and the rules and timelines that read these fields; `None` if the calculation's day does."""
+
+    def reads(formula: tree.Node) -> bool:
+        return any(isinstance(n, tree.Field) and n.history == layout.name and n.name in fields for n in formula.walk())
+
+    if subject.calculation.as_of and reads(subject.calculation.as_of):
+        return None
+    return [layout.name, *(name for name in subject.reached if any(map(reads, subject.dependencies.formulas[name])))]
 
 
 def _without_records(members: Members, layout: RecordsLayout) -> Members:
@@ -128,6 +156,9 @@ def misread_provisions(subject: Subject) -> Iterator[Slip]:
                 variants = subject.changing_at(rule, site, partial(_later, days=days))
                 yield Slip("day", rule.name, f"the date {site.value} {words}", variants)
     for rule in (each for each in subject.rules if each.type.kind is Kind.MONEY and each.kind == "provision"):
+        # A running total would be scaled again at every step.
+        if any(link.target == rule.name for link in subject.dependencies.links[rule.name]):
+            continue
         for words, scale in _SCALES.items():
             yield Slip("monthly", rule.name, words, subject.changing_result(rule, partial(_times, scale=scale)))
 

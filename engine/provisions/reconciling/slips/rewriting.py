@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
-from provisions.documents.dependencies import Dependencies
+from provisions.documents.dependencies import Dependencies, Needs
 from provisions.documents.plan import Calculation, Plan, Rule
 from provisions.language import tree
 from provisions.language.tree import Node
@@ -67,6 +67,10 @@ class Subject:
         return self.dependencies.plan
 
     @cached_property
+    def needs(self) -> Needs:
+        return self.dependencies.needs(self.calculation)
+
+    @cached_property
     def reached(self) -> list[str]:
         """The rules and timelines that the calculation uses."""
         return list(self.dependencies.reached_from(self.dependencies.roots_of(self.calculation)))
@@ -114,6 +118,12 @@ class Subject:
             name: replace(each, start=rewritten(each.start, change), until=rewritten(each.until, change))
             for name, each in plan.timelines.items()
         }
+        changed = [name for name, rule in rules.items() if rule is not plan.rules[name]]
+        changed += [
+            name
+            for name, each in timelines.items()
+            if each.start is not plan.timelines[name].start or each.until is not plan.timelines[name].until
+        ]
         calculation = replace(
             calculation,
             as_of=calculation.as_of and rewritten(calculation.as_of, change),
@@ -122,4 +132,5 @@ class Subject:
             ),
             outputs=tuple(replace(each, node=rewritten(each.node, change)) for each in calculation.outputs),
         )
-        return Variant(replace(plan, rules={**plan.rules, **rules}, timelines=timelines), calculation)
+        plan = replace(plan, rules={**plan.rules, **rules}, timelines=timelines)
+        return Variant(plan, calculation, changed if calculation.as_of is self.calculation.as_of else None)

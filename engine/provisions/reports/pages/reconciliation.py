@@ -124,17 +124,16 @@ def _causes(found: Reconciliation) -> Table:
     listed_causes = [each for k, each in enumerate(found.causes) if k < _MOST_CAUSES or not each.slips]
     has_money, rows = bool(found.stakes()), list[list[Inline]]()
     for cause in listed_causes:
-        first: list[Inline] = [str(cause).replace("; or ", "\nor "), _examples(found, cause.members, _EXAMPLES)]
+        words = str(cause).replace("; or ", "\nor ")
+        first = [f"{words}\n{_examples(found, cause.members, _EXAMPLES)}", f"{len(cause.members):,}"]
         money = [
             [titles[name], _money(found, each.overpaid), _money(found, each.underpaid)]
             for name, each in found.stakes(cause.members).items()
             if any(each)
         ]
-        for number, (title, *amounts) in enumerate(money or [["", "", ""]]):
-            count = "" if number else f"{len(cause.members):,}"
-            rows.append([*(["", ""] if number else first), *([title, count, *amounts] if has_money else [count])])
-    figures = ["Figure", "Members", "Overpaid", "Underpaid"] if has_money else ["Members"]
-    return Table(["Cause", "Who", *figures], rows, 2 + has_money)
+        for number, amounts in enumerate(money or [["", "", ""] * has_money]):
+            rows.append([*(["", ""] if number else first), *amounts])
+    return Table(["Cause, and who", "Members", *["Figure", "Overpaid", "Underpaid"] * has_money], rows, 1)
 
 
 def _about_causes(found: Reconciliation) -> Iterator[Paragraph]:
@@ -170,7 +169,7 @@ def _largest(found: Reconciliation) -> Iterator[Heading | Table]:
         rows = [
             [
                 row["member_id"] or "",
-                (row["likely_cause"] or "").replace("; or ", "\nor "),
+                (row["likely_cause"] or "").partition("; or ")[0],
                 *(_cell(shown(row[side], found.types[f"{each.name}_{side}"], currency), row) for side in sides),
             ]
             for row in largest_rows(found, each)
@@ -178,12 +177,11 @@ def _largest(found: Reconciliation) -> Iterator[Heading | Table]:
         if rows:
             in_days = " in days" * (each.type.single.kind == "date")
             headings = ["Member", "Likely cause", "Ours", "Theirs", f"Theirs less ours{in_days}"][: 2 + len(sides)]
-            yield from (Heading(each.output.title, 3), Table(headings, rows, 2))
+            yield from (Heading(each.output.title, 3), Table(headings, rows, len(headings) if each.type.item else 2))
 
 
 def _cell(text: str, row: dict[str, Any]) -> str:
-    """A list goes down the page."""
-    return text.replace(", ", "\n") or ("ineligible" if row["status"] == "ineligible" else "")
+    return text or ("ineligible" if row["status"] == "ineligible" else "")
 
 
 def _set_apart(found: Reconciliation) -> Iterator[Heading | Table | Paragraph]:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import IO, Any
 
 import polars as pl
 
 from provisions.messages import AS_FLAGS, worded
 from provisions.reconciling.reconciliation import Reconciliation
-from provisions.reports.pages.reconciliation import about, verdict
 from provisions.reports.result_files.results_workbook import add_frame
 from provisions.reports.result_files.workbook import Book, new_book
 from provisions.values.types import INTEGER, MONEY, TEXT, Type
@@ -16,7 +16,8 @@ from provisions.values.types import INTEGER, MONEY, TEXT, Type
 _MOST_LARGEST = 100
 
 
-def write_reconciliation(found: Reconciliation, fingerprint: str, stream: IO[bytes]) -> None:
+def write_reconciliation(found: Reconciliation, facts: Sequence[tuple[str, str]], stream: IO[bytes]) -> None:
+    """`facts` head the summary."""
     frame, verdicts = found.frame, found.verdicts
     largest = dict.fromkeys(row for each in found.compared for row in found.largest(each, _MOST_LARGEST))
     missing = pl.Series(verdicts.only_ours | verdicts.only_theirs)
@@ -25,7 +26,7 @@ def write_reconciliation(found: Reconciliation, fingerprint: str, stream: IO[byt
         _add_causes(book, found)
         add_frame(book, "Largest differences", frame[pl.Series(list(largest), dtype=pl.UInt32)], found.types)
         add_frame(book, "Missing", frame.filter(missing), found.types)
-        _add_summary(book, found, fingerprint)
+        _add_summary(book, found, facts)
 
 
 def _add_causes(book: Book, found: Reconciliation) -> None:
@@ -43,10 +44,9 @@ def _add_causes(book: Book, found: Reconciliation) -> None:
             book.write(sheet, row, column, value, book.format_for(types[column]))
 
 
-def _add_summary(book: Book, found: Reconciliation, fingerprint: str) -> None:
+def _add_summary(book: Book, found: Reconciliation, facts: Sequence[tuple[str, str]]) -> None:
     lines: list[tuple[str, Any, Type]] = [
-        ("Verdict", verdict(found), TEXT),
-        *((label, text, TEXT) for label, text in about(found, fingerprint) if text),
+        *((label, text, TEXT) for label, text in facts if text),
         *((status, count, INTEGER) for status, count in found.counts.items()),
     ]
     stakes = found.stakes()
