@@ -96,7 +96,9 @@ class _Group:
     def finished(self, identifiers: pl.Series) -> Cause:
         place = self.place
         where = str(Place(place.file, column=place.column, names_file=place.names_file)) if place.field else ""
-        example = Message(self.cause.code, f"{where}: " if where else "", self.cause)
+        # A reason is enough without its source, which each row has.
+        words = self.cause.parts[0] if self.cause.code == "requirement" else self.cause
+        example = Message(self.cause.code, f"{where}: " if where else "", words)
         members = tuple(identifiers[row] or "(blank)" for row in sorted(self.rows)[:_MOST_NAMED])
         return Cause(self.status, example, self.count, members, self.varies)
 

@@ -17,7 +17,7 @@ from provisions.reports.pages import short_working
 from provisions.reports.pages.explanation import explain
 from provisions.reports.pages.main_steps import History, MainSteps, main_steps
 from provisions.reports.setting import text_trees
-from provisions.reports.setting.page import Entry, Facts, Heading, Page, Paragraph, Table, Tree, code
+from provisions.reports.setting.page import Entry, Facts, Heading, Page, Paragraph, Styled, Table, Tree, code
 from provisions.reports.setting.text_lines import Line, fitted, table
 from provisions.values.currencies import Currency
 from provisions.values.display import in_brief
@@ -122,7 +122,12 @@ class Sheet:
         page.add(*(Paragraph(notice, "warning") for notice in self.notices))
         (figures, tables, rest), (headings, steps) = self._split(), self.steps()
         page.add_if(self.status == "ok", Heading("Results"))
-        page.add_if(figures, Table(["Item", "Figure"], figures, 1))
+        page.add_if(
+            figures,
+            Table(["Item", "Figure"], figures, 1)
+            if self.full
+            else Facts([(title, Styled(figure, "strong")) for title, figure in figures]),
+        )
         page.add_if(steps, Table(headings, steps, 1))
         page.add(*(Table(each.headings, each.rows, 1) for each in tables))
         page.add_if(self.no_steps, Paragraph(self.no_steps))

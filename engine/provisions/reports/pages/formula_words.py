@@ -118,7 +118,7 @@ class Words:
 
     def sentences(self, body: Node) -> Inline:
         if not isinstance(body, tree.Conditional):
-            return sentence(["yes, if "] * (body.type.kind is Kind.BOOLEAN) + [self.of(body)])
+            return sentence(["yes, if " * (body.type.kind is Kind.BOOLEAN), self.of(body)])
         cases, otherwise = self._branches(body)
         said: list[Inline] = [["if ", self.of(test), ", then ", self.of(result)] for test, result in cases]
         if otherwise and otherwise.written.formula:

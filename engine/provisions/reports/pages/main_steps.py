@@ -175,7 +175,7 @@ class _Teller:
 
     def _place(self, at: At) -> Any:
         """A record's index, or a timeline's step: what is assumed may lay a timeline out afresh."""
-        return self._working.step_value(*at) if at.history in self._plan.timelines else at.index
+        return self._working.step_value(*at) if at.history in self._plan.timelines else at.step
 
     def _as_column(self, reached: Reached) -> tuple[str, dict[Any, Worked]]:
         """The history in whose table the rule can stand, with its working at each step."""
@@ -212,12 +212,14 @@ class _Teller:
 
     def _which(self, worked: Worked, apart: bool) -> str:
         request, plan = worked.request, self._plan
+        # The days on which a fixed figure is in force stand beside its source.
+        is_fixed = worked.stretch and fixed_figure(worked.stretch.version.body, request.rule.type, plan)
         pairs = zip(request.rule.parameters.items(), request.arguments, strict=True)
         given = " and ".join(f"{name.replace('_', ' ')} {self._shown(value, kind)}" for (name, kind), value in pairs)
         parts = [f"for {given}"] * bool(given)
         if history := request.rule.per:
             parts.append(f"at {self._label(At(history, request.step or 0, request.case))}")
-        parts += [f"on {date.fromordinal(request.day)}"] if request.day and apart else []
+        parts += [f"on {date.fromordinal(request.day)}"] if request.day and apart and not is_fixed else []
         for name, value in request.case:
             named = plan.inputs.get(name) or plan.rules[name]
             parts.append(f"if “{named.title or titled(name)}” is {self._shown(value, named.type)}")
@@ -226,7 +228,7 @@ class _Teller:
     def _label(self, at: At) -> str:
         if timeline := self._plan.timelines.get(at.history):
             return self._shown(self._place(at), timeline.type)
-        layout, record = self._plan.records[at.history], self._working.member.records[at.history][at.index]
+        layout, record = self._plan.records[at.history], self._working.member.records[at.history][at.step]
         return " ".join(self._shown(record.values[name], layout.fields[name].type) for name in layout.order_by)
 
     def _step(self, workings: Sequence[Worked], title: str, figure: str, history: str = "") -> Step:

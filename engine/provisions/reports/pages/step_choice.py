@@ -23,7 +23,7 @@ class At(NamedTuple):
     """A step of a history."""
 
     history: str
-    index: int
+    step: int
     case: Case
 
 
