@@ -109,12 +109,12 @@ def retired():
             yield from by_sex("retired", lives * number / sum(each for _, each in careers), salary=salary, **facts)
 
 
-def deferred():
+def deferred(moved=True):
     """Table C.5's ages average about 41, so they are moved up to the 47.0 of Table C.2, but not past 64."""
     listed = list(spread_of("deferred", DEFERRED))
     shift = round(47.0 - sum((age + 0.5) * lives for age, lives, _ in listed) / sum(lives for _, lives, _ in listed))
     for listed_age, lives, pension in listed:
-        age = min(listed_age + shift, 64)
+        age = min(listed_age + shift, 64) if moved else listed_age
         facts = {"date_of_birth": date(YEAR - age, 7, 1), "start_age": 60 if 45 <= age < 60 else 65}
         yield from by_sex("deferred", lives, first_pension=round(pension, 2), later_pension=round(pension, 2), **facts)
 

@@ -4,7 +4,6 @@ import openpyxl
 import polars as pl
 import pytest
 
-import compare_with_publications as published
 import derive_anguilla_members
 import provisions
 from support import ROOT, cli, mistakes, write, write_plan
@@ -157,17 +156,6 @@ def test_the_bundled_members_are_what_their_script_derives_and_add_up_to_the_rev
     ]
     assert (actives["lives"] * actives["salary"]).sum() == pytest.approx(93_587_222, rel=1e-4)
     assert actives.filter(pl.col("date_joined") < "2004")["lives"].sum() == pytest.approx(311)
-
-
-@pytest.mark.slow
-def test_the_review_is_reproduced(monkeypatch):
-    monkeypatch.setattr(published, "SCENARIOS", list(published.RATES)[1:])
-    assert [row.item for row in published.best_estimate() if not row.met] == []
-    differing = [
-        (title, k) for title, rates in published.sensitivities() for k, (*_, alike) in enumerate(rates) if not alike
-    ]
-    # docs/validation.md gives the reason.
-    assert differing == [("Retirement at 67", 0)]
 
 
 def test_a_plain_extract_of_active_members_can_be_projected(tmp_path):

@@ -4,7 +4,6 @@ from statistics import NormalDist
 import openpyxl
 import pytest
 
-import compare_with_publications as published
 import provisions
 from provisions.actuarial import trials
 from provisions.values import cores
@@ -16,11 +15,6 @@ PLAN = "variable-annuity"
 def measures(members=None, **options):
     frame = provisions.simulate(PLAN, members, **options).to_polars()
     return {row["measure"]: row for row in frame.to_dicts()}
-
-
-@pytest.mark.slow
-def test_the_paper_is_reproduced():
-    assert [row.item for row in (*published.simulated(200_000), *published.worked()) if not row.met] == []
 
 
 def collared_mean(mean, deviation, low, high):

@@ -98,7 +98,7 @@ def test_both_evaluators_agree_on_varied_quotes():
     assert run.counts["error"] == 0
 
 
-@pytest.mark.parametrize("calculation", ["errbo-agreement", "retirement"])
+@pytest.mark.parametrize("calculation", ["errbo-agreement", "retirement", "pension-at-each-age"])
 def test_both_evaluators_agree_on_varied_careers(calculation):
     random = Random(4)
     members, events, earnings = [], [], []
