@@ -69,15 +69,17 @@ def _record(side: Side, name: str, applied: Amendment | None) -> dict[str, Any]:
 
 
 def _split(before: dict[str, Any], after: dict[str, Any], citation: str) -> tuple[list[Detail], list[Detail]]:
-    """A proposal is given its day when it is adopted. That is not a day that has moved."""
+    """A proposal is given its day when it is adopted. Unless that is earlier, it is not a day that has moved."""
     details = differing(before, after, citation) if before and after else []
-    adopting = (before.get("status"), after.get("status")) == ("proposed", "adopted") and not before["recorded"]
+    adopting = (before.get("status"), after.get("status")) == ("proposed", "adopted")
+    adopting = adopting and (before["recorded"] or date.min) <= (after["recorded"] or date.max)
     words = [each for each in details if each.what == "status" or (adopting and each.what == "recorded")]
     return [each for each in details if each not in words], words
 
 
 def _words(amendment: Amendment) -> dict[str, str]:
-    return {key: getattr(amendment, key) for key in ("title", "citation", "description", "interpretation")}
+    keys = ("title", "citation", "description", "interpretation", "drafted_by", "approved_by")
+    return {key.replace("_", " "): getattr(amendment, key) for key in keys}
 
 
 def _moved(name: str, detail: Detail) -> Flag:

@@ -32,6 +32,13 @@ class Amendment:
     interpretation: str = ""
     # The inputs, histories and outputs that it brings in.
     adds: tuple[str, ...] = ()
+    drafted_by: str = ""
+    approved_by: str = ""
+
+    @property
+    def people(self) -> list[str]:
+        named = {"drafted": self.drafted_by, "approved": self.approved_by}
+        return [f"{deed} by {name}" for deed, name in named.items() if name]
 
 
 @dataclass(frozen=True, eq=False)

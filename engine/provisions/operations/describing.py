@@ -24,7 +24,7 @@ def history(loaded: LoadedPlan, provision: str | None) -> Rendition:
         raise ProvisionsError.of(
             "unknown-rule", f"The plan has no provision or table {quoted(provision)}. {suggest(provision, plan.rules)}"
         )
-    rules = [plan.rules[provision]] if provision else [each for each in plan.rules.values() if len(each.versions) > 1]
+    rules = [plan.rules[provision]] if provision else history.changed_rules(plan)
     return Rendition(lambda: history.page(plan, rules), lambda: history.data(plan, rules), loaded.files_read())
 
 

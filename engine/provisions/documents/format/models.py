@@ -309,6 +309,8 @@ class AmendmentDocument(Facts, Heading):
     amendment: Slug
     status: Literal["proposed", "adopted"] = Field(description="A proposed amendment applies only on request.")
     recorded: Day | None = Field(None, description="The day from which it was known. An adopted one needs this.")
+    drafted_by: Words | None = Field(None, description="Who drafted it. This is a statement, and not a signature.")
+    approved_by: Words | None = Field(None, description="Who approved it. This is a statement, and not a signature.")
     source: Words = Field(description="A key from 'sources', a comma, and the passage.")
     interpretation: Words | None = None
     builds_on: list[Slug] = Field([], description="Amendments that are applied before it.")

@@ -111,7 +111,8 @@ class PlanFolder:
         outputs = (name for calculation in model.calculations.values() for name in calculation.outputs)
         timelines = (prefix + name for name in model.timelines)
         adds = tuple(map(str, (*model.inputs, *model.records, *timelines, *(() if prefix else outputs))))
-        return Amendment(prefix + filed.name, words(model.title), model.status, filed.recorded, citation, *notes, adds)
+        name, people = prefix + filed.name, (words(model.drafted_by), words(model.approved_by))
+        return Amendment(name, words(model.title), model.status, filed.recorded, citation, *notes, adds, *people)
 
 
 @dataclass(frozen=True)

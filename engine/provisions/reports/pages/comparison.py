@@ -10,6 +10,7 @@ from provisions.audit.impact import Impact
 from provisions.audit.meaning import fingerprint
 from provisions.diagnostics import counted
 from provisions.reports.pages import impact as impact_report
+from provisions.reports.pages.history import stated_people
 from provisions.reports.pages.table_grids import revision_blocks
 from provisions.reports.setting.page import Facts, Heading, Inline, Page, Paragraph, Table, code, joined
 from provisions.values.currencies import Currency
@@ -34,7 +35,7 @@ def page(found: Differences, impact: Impact | None) -> Page:
         )
     )
     amendments: list[list[Inline]] = [
-        [code(each.name), each.title, each.status, str(each.recorded or ""), word]
+        [code(each.name), each.title, "\n".join((each.status, *each.people)), str(each.recorded or ""), word]
         for word, side, other in (("before", found.old, found.new), ("after", found.new, found.old))
         for each in side.plan.amendments
         if each.name not in {known.name for known in other.plan.amendments}
@@ -96,7 +97,7 @@ def data(found: Differences, impact: Impact | None) -> dict[str, Any]:
     def side(each: Side) -> dict[str, Any]:
         names = [amendment.name for amendment in each.plan.amendments]
         facts = {"known_at": each.known_at, "on": each.on, "amendments": names, "fingerprint": fingerprint(each.plan)}
-        return {"plan": each.label, **facts}
+        return {"plan": each.label, **facts, **stated_people(each.plan.amendments)}
 
     def without_grids(change: Change) -> Change:
         details = [Detail(each.what, each.before, each.after, each.citation) for each in change.details]

@@ -8,7 +8,7 @@ from typing import Any
 
 from provisions.audit.changes import as_written
 from provisions.audit.history import Belief, beliefs
-from provisions.documents.plan import Plan, Rule, Version, describe_days
+from provisions.documents.plan import Amendment, Plan, Rule, Version, describe_days
 from provisions.reports.setting.page import Heading, Inline, Page, Paragraph, Table, code
 from provisions.values.calendar import LAST_DAY
 
@@ -22,7 +22,43 @@ def page(plan: Plan, rules: Sequence[Rule]) -> Page:
             Heading(rule.title, note=rule.name), Table(["In force", "Known", "Value", "Made by", "Source"], rows)
         )
     result.add_if(not rules, Paragraph("No provision has more than one version."))
+    named: list[list[Inline]] = [
+        [code(each.name), each.title, each.status, str(each.recorded or ""), each.drafted_by, each.approved_by]
+        for each in _amendments_to(plan, rules)
+        if each.people
+    ]
+    result.add_if(
+        named,
+        Heading("Who made the amendments"),
+        Table(["Amendment", "Title", "Status", "Recorded", "Drafted by", "Approved by"], named),
+        Paragraph("These names are as the files state them. They are not signatures.", "aside"),
+    )
     return result
+
+
+def _amendments_to(plan: Plan, rules: Sequence[Rule]) -> Sequence[Amendment]:
+    """In a history of all that has changed, one that only adds to the plan has its place too."""
+    if list(rules) == changed_rules(plan):
+        return plan.amendments
+    return [each for each in plan.amendments if any(v.amendment is each for rule in rules for v in rule.versions)]
+
+
+def changed_rules(plan: Plan) -> list[Rule]:
+    return [each for each in plan.rules.values() if len(each.versions) > 1]
+
+
+def stated_people(amendments: Sequence[Amendment]) -> dict[str, Any]:
+    """For a report's data. The key is there only if an amendment names someone."""
+    people = {
+        each.name: {
+            "recorded": each.recorded,
+            "drafted_by": each.drafted_by or None,
+            "approved_by": each.approved_by or None,
+        }
+        for each in amendments
+        if each.people
+    }
+    return {"people": people} if people else {}
 
 
 def _row(rule: Rule, belief: Belief) -> list[Inline]:
@@ -59,4 +95,5 @@ def data(plan: Plan, rules: Sequence[Rule]) -> dict[str, Any]:
     return {
         "plan": plan.name,
         "provisions": {rule.name: [entry(rule, each) for each in beliefs(rule)] for rule in rules},
+        **stated_people(_amendments_to(plan, rules)),
     }
