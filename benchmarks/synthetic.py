@@ -64,6 +64,47 @@ def careers(count, years, seed=0):
     return members.to_frame(), pl.DataFrame(records | {"pay": pay.ravel()})
 
 
+def hsc_careers(count, seed=0):
+    """Members of hsc-2015 who retire in early 2025 after ten years, with their earnings and events.
+
+    Two in five retire too early or too late for the published factors. One in five has bought out a year of the
+    reduction, and a quarter of those suspend the agreement for a time.
+    """
+    random = np.random.default_rng(seed)
+    members = _identifiers(count, seed * count)
+    retired = _days(random, "2025-01-01", "2025-04-01", count)
+    lacking, buys = random.random(count) < 0.4, random.random(count) < 0.2
+    # Born by September 1960 the pension age is 66 and a few months, and from March 1961 it is 67.
+    born = np.where(
+        lacking,
+        np.where(buys | (random.random(count) < 0.5), _days(random, "1963-01-01", "1968-01-01", count), retired - 24_500),
+        _days(random, "1960-05-01", "1960-10-01", count),
+    )
+    growth = np.cumprod(1 + random.normal(0.03, 0.04, (count, 10)), axis=1)
+    earnings = {
+        "member_id": members.gather(np.repeat(np.arange(count), 10)),
+        "year_ending": np.tile(np.array([f"{2016 + k}-03-31" for k in range(10)], "datetime64[D]"), count),
+        "pensionable_pay": np.round(random.integers(18_000, 70_000, (count, 1)) * growth, 2).ravel(),
+    }
+    suspends = buys & (random.random(count) < 0.25)
+    rra = pl.Series(np.where(lacking, "66y", "65y"))
+    kinds = (
+        ("apply", buys, _days(random, "2015-04-01", "2018-03-31", count), rra),
+        ("suspend", suspends, _days(random, "2019-05-01", "2020-02-01", count), rra.clear(count)),
+        ("resume", suspends, np.full(count, np.datetime64("2020-04-01")), rra.clear(count)),
+    )
+    events = pl.concat(
+        pl.DataFrame({"member_id": members, "event_date": days, "event": event, "event_rra": asked})
+        .with_row_index()
+        .filter(pl.Series(rows))
+        for event, rows, days, asked in kinds
+    )
+    return (
+        pl.DataFrame({"member_id": members, "date_of_birth": born, "calculation_date": retired}),
+        {"earnings": pl.DataFrame(earnings), "events": events.sort("index", "event_date").drop("index")},
+    )
+
+
 def actives(count, seed=0):
     """In service at the end of 2020."""
     random = np.random.default_rng(seed)

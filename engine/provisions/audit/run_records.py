@@ -9,7 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, PositiveInt, ValidationError
 
 from provisions.audit.packing import Content
 from provisions.diagnostics import ProvisionsError, printable
@@ -40,6 +40,8 @@ class Output(File):
     bom: bool = False
     workbook_layout: int | None = None
     rows_sha256: str | None = None
+    # The rows in each group of a Parquet file.
+    group_rows: PositiveInt | None = None
 
 
 class Document(Content):

@@ -176,6 +176,9 @@ def _summed_up(source: _Source, identifiers: pl.Series, currency: Currency) -> _
         inwards = present[::-sign]
         for edge in inwards[: np.searchsorted(np.cumsum(counts[inwards]), _MOST_NAMED) + 1][-1:]:
             rows = np.flatnonzero(steps >= edge if sign > 0 else (steps <= edge) & (steps > 0))
+            if source.owners is not None:
+                # Of equal amounts the earliest member's comes first, as it would if the extract were in pieces.
+                rows = rows[np.argsort(source.owners[rows], kind="stable")]
             for row in rows[np.argsort(-sign * sizes[rows], kind="stable")[:_MOST_NAMED]].tolist():
                 member = identifiers[row if source.owners is None else int(source.owners[row])]
                 yield _Amount(Fraction(source.exactly(row)), int(steps[row]), member or "")

@@ -19,6 +19,7 @@ from provisions.extracts.headings import Headings
 from provisions.extracts.layout_cells import follow_layout
 from provisions.extracts.page_furniture import leave_out
 from provisions.extracts.rows import Rows, convert, identifiers_in
+from provisions.extracts.sheets import Sheet
 from provisions.extracts.sources import Loaded, open_sheet
 from provisions.messages import Message, Place, Setting
 from provisions.values.faults import Array
@@ -101,6 +102,23 @@ class Members:
     def notices(self) -> list[Message]:
         return self.rows.sheet.notices
 
+    def part(self, start: int, stop: int) -> Members:
+        """Before records are attached, and with nothing that is said of the whole file."""
+        rows, sheet, inside = slice(start, stop), self.rows.sheet, range(start, stop)
+        problems = {row - start: causes for row, causes in self.rows.problems.items() if row in inside}
+        # Only a message can need a cell again.
+        cells = [
+            each[rows] if problems or k == self.rows.identified_by else each.clear()
+            for k, each in enumerate(sheet.cells)
+        ]
+        part = Sheet(sheet.name, sheet.headings, cells, sheet.lines[rows], sheet.unit, files=sheet.files)
+        values = {name: each.take(rows) for name, each in self.rows.values.items()}
+        return Members(
+            Rows(part, values, problems, identified_by=self.rows.identified_by),
+            self.identifiers[rows],
+            [each[rows] for each in self.kept],
+        )
+
     def member(self, row: int) -> Member:
         records = {name: each.of(row) for name, each in self.records.items()}
         return Member(_record(self.rows.values, row, self.rows.sheet.place(row)), records)
@@ -142,7 +160,7 @@ def read_members(
     if len(columns) < len(inputs):
         rows.values[MEMBER_ID.name] = Values(members.identifiers.fill_null("").to_numpy(), np.True_, np.True_)
     places = whole.repeats if whole else places_of(members, repeated(hashes_of(members)))
-    _mark_repeats(members, places)
+    mark_repeats(members, places)
     members.notices.extend(() if whole else repeat_notices(sheet.name, places))
     return members
 
@@ -164,7 +182,7 @@ def places_of(members: Members, hashes: Array) -> dict[str, list[str]]:
     return places
 
 
-def _mark_repeats(members: Members, places: Mapping[str, Sequence[str]]) -> None:
+def mark_repeats(members: Members, places: Mapping[str, Sequence[str]]) -> None:
     if names := [name for name, each in places.items() if len(each) > 1]:
         for row in members.identifiers.is_in(names).arg_true():
             name, place = members.identifiers[row], members.rows.sheet.place(row)

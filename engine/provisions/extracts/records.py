@@ -2,26 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from provisions.diagnostics import quoted
-from provisions.extracts.cells.conversion import absent
+from provisions.extracts.cells.conversion import Values, absent
+from provisions.extracts.cells.spelling_evidence import Evidence
 from provisions.extracts.columns import MEMBER_ID, Column, Reading, RecordsLayout
 from provisions.extracts.headings import Headings
-from provisions.extracts.layout_cells import DITTO, follow_layout
+from provisions.extracts.layout_cells import follow_layout
 from provisions.extracts.members import Members, Records
 from provisions.extracts.page_furniture import leave_out
+from provisions.extracts.record_owners import Named, Roll, owned
 from provisions.extracts.rows import Rows, convert, identifiers_in
-from provisions.extracts.sheets import FILE_SHIFT, place_of
+from provisions.extracts.sheets import Sheet
 from provisions.extracts.sources import open_sheet
 from provisions.extracts.year_columns import row_for_each_year
-from provisions.messages import Message, Place, Remedy, Setting, together
+from provisions.messages import Message, Place, together
 from provisions.values.faults import Array
+from provisions.values.joining import end_to_end
 from provisions.values.numbers import Estimate, Scaled, exactly
 from provisions.values.types import Kind
 
@@ -42,24 +44,102 @@ def no_records(members: Members, layout: RecordsLayout) -> Records:
     )
 
 
-def read_records(source: Any, layout: RecordsLayout, identifier: Column, members: Members, reading: Reading) -> Records:
+@dataclass(frozen=True)
+class RecordsFile:
+    source: Any
+    layout: RecordsLayout
+    identifier: Column
+    reading: Reading
+
+    def headings(self, lone: bool = False) -> Headings:
+        return Headings([replace(self.identifier, optional=lone), *self.layout.fields.values()], self.reading)
+
+    def read(self, sole: pl.Series | None = None, whole: Evidence | None = None) -> Named | None:
+        """`None` if it has not even headings. A list of records need not name the `sole` member."""
+        columns, reading = list(self.layout.fields.values()), self.reading
+        headings = self.headings(
+            sole is not None and isinstance(self.source, Sequence) and not isinstance(self.source, str)
+        )
+        sheet = open_sheet(self.source, self.layout.name, reading, headings.recognise)
+        if not sheet.headings and not len(sheet):
+            return None
+        positions = headings.match(sheet)
+        if MEMBER_ID.name not in positions and sole is not None:
+            positions[MEMBER_ID.name] = sheet.add_column(MEMBER_ID.name, sole.new_from_index(0, len(sheet)))
+        leave_out(sheet, columns, positions, reading.layout)
+        follow_layout(sheet, columns, positions, reading.layout)
+        if any(reading.layout.of(each.name).each_year for each in columns):
+            sheet, positions = row_for_each_year(sheet, columns, positions, reading.layout, headings)
+        rows = convert(sheet, columns, positions, reading, whole)
+        identifiers = identifiers_in(rows, positions[MEMBER_ID.name])
+        sheet.cells = [each if k == rows.identified_by else each.clear() for k, each in enumerate(sheet.cells)]
+        return Named(rows, identifiers)
+
+
+@dataclass(frozen=True)
+class Entries:
+    """Records in the order of their file, each with its member's row, or -1. The sheet has only their lines."""
+
+    rows: Rows
+    owners: Array
+
+    @staticmethod
+    def of(rows: Rows, owners: Array) -> Entries:
+        return Entries(Rows(_with_lines(rows.sheet, rows.sheet.lines), rows.values, rows.problems), owners)
+
+    @staticmethod
+    def joined(parts: Sequence[Entries]) -> Entries:
+        lengths, first = [len(each.owners) for each in parts], parts[0].rows
+        values = {}
+        for name in first.values:
+            columns = zip(*((v.data, v.given, v.known) for v in (e.rows.values[name] for e in parts)), strict=True)
+            values[name] = Values(*(end_to_end(each, lengths) for each in columns))
+        starts = zip(np.cumsum([0, *lengths]).tolist(), parts, strict=False)
+        problems = {start + row: causes for start, each in starts for row, causes in each.rows.problems.items()}
+        sheet = _with_lines(first.sheet, np.concatenate([each.rows.sheet.lines for each in parts]))
+        return Entries(Rows(sheet, values, problems), np.concatenate([each.owners for each in parts]))
+
+    def without_records(self) -> Entries:
+        return Entries(Rows(_with_lines(self.rows.sheet, self.owners[:0])), self.owners[:0])
+
+    def strays(self) -> list[Message]:
+        problems = self.rows.problems
+        return [together(_naming_file(problems[row])) for row in sorted(problems) if self.owners[row] < 0]
+
+    def shared_out(self, starts: Array) -> Iterator[tuple[int, Entries]]:
+        """Among the parts of an extract, whose members start at those rows. Each part's are counted afresh."""
+        parts = np.searchsorted(starts, self.owners, "right").astype(np.min_scalar_type(len(starts)))
+        order, ends = np.argsort(parts, kind="stable"), np.cumsum(np.bincount(parts, minlength=1))
+        faulty = np.zeros(len(parts), dtype=bool)
+        faulty[list(self.rows.problems)] = True
+        for part in np.flatnonzero(np.diff(ends)).tolist():
+            rows = order[ends[part] : ends[part + 1]]
+            values = {name: each.take(rows) for name, each in self.rows.values.items()}
+            problems = {k: self.rows.problems[int(rows[k])] for k in np.flatnonzero(faulty[rows]).tolist()}
+            sheet = _with_lines(self.rows.sheet, self.rows.sheet.lines[rows])
+            yield part, Entries(Rows(sheet, values, problems), (self.owners[rows] - starts[part]).astype(np.int32))
+
+
+def _with_lines(sheet: Sheet, lines: Array) -> Sheet:
+    return Sheet(sheet.name, [], [], lines, sheet.unit, files=sheet.files)
+
+
+def read_records(file: RecordsFile, members: Members) -> Records:
     """Faults go to the members that they affect, and records with no member to `members.strays`."""
-    columns = list(layout.fields.values())
-    lone = len(members) == 1 and isinstance(source, Sequence) and not isinstance(source, str)
-    headings = Headings([replace(identifier, optional=lone), *columns], reading)
-    sheet = open_sheet(source, layout.name, reading, headings.recognise)
-    if not sheet.headings and not len(sheet):
-        return no_records(members, layout)
-    positions = headings.match(sheet)
-    if MEMBER_ID.name not in positions:
-        positions[MEMBER_ID.name] = sheet.add_column(MEMBER_ID.name, members.identifiers.new_from_index(0, len(sheet)))
-    leave_out(sheet, columns, positions, reading.layout)
-    follow_layout(sheet, columns, positions, reading.layout)
-    if any(reading.layout.of(each.name).each_year for each in columns):
-        sheet, positions = row_for_each_year(sheet, columns, positions, reading.layout, headings)
-    rows = convert(sheet, columns, positions, reading)
-    owners = _owners(identifiers_in(rows, positions[MEMBER_ID.name]), rows, members)
-    order = _in_order(rows, owners, layout)
+    if (named := file.read(members.identifiers if len(members) == 1 else None)) is None:
+        return no_records(members, file.layout)
+    advice: list[Message] = []
+    ((rows, owners),) = owned([named], Roll([(members.identifiers, members.rows)]), advice)
+    entries = Entries.of(rows, owners)
+    members.strays += entries.strays()
+    members.notices.extend([*rows.sheet.notices, *advice])
+    members.record_counts[file.layout.name] = len(owners)
+    return attached(entries, file.layout, members)
+
+
+def attached(entries: Entries, layout: RecordsLayout, members: Members) -> Records:
+    rows, owners, sheet = entries.rows, entries.owners, entries.rows.sheet
+    order = _in_order(rows, owners, layout, members) if len(owners) else owners
     _pass_on_problems(rows, owners, members)
     counts = np.bincount(owners[order], minlength=len(members))
     for member in np.flatnonzero(counts > LONGEST_HISTORY).tolist():
@@ -74,80 +154,24 @@ def read_records(source: Any, layout: RecordsLayout, identifier: Column, members
         members.rows.problems.setdefault(member, []).append(
             Message(repeat.code, repeat, f", so the records in {sheet.name} cannot be shared out")
         )
-    members.notices.extend(sheet.notices)
-    members.record_counts[layout.name] = len(sheet)
+    if not len(owners):
+        return no_records(members, layout)
     if (too_long := counts > LONGEST_HISTORY).any():
         order, counts = order[~too_long[owners[order]]], counts * ~too_long
-    starts, entries = np.cumsum(counts) - counts, np.arange(len(order))
-    steps = entries - np.repeat(starts, counts)
-    by_step, places = np.argsort(steps.astype(np.uint16), kind="stable"), np.empty_like(entries)
-    places[by_step] = entries
-    values = {name: each.take(order[by_step]) for name, each in rows.values.items()}
-    name, unit, files = sheet.name, sheet.unit, sheet.files
+    starts, numbers = np.cumsum(counts) - counts, np.arange(len(order))
+    steps = numbers - np.repeat(starts, counts)
+    by_step, places = np.argsort(steps.astype(np.uint16), kind="stable"), np.empty_like(numbers)
+    places[by_step] = numbers
+    sources, file = order[by_step], entries.without_records().rows.sheet
+    values = {name: each.take(sources) for name, each in rows.values.items()}
     return Records(
         values,
         places,
         starts,
         counts,
         sheet.lines[order],
-        lambda line: place_of(name, unit, files, line)._replace(names_file=True),
+        lambda line: file.place_of_line(line)._replace(names_file=True),
     )
-
-
-def _owners(identifiers: pl.Series, rows: Rows, members: Members) -> Array:
-    """The row of each record's member, or -1."""
-    owners = _rows_among(identifiers, members.identifiers)
-    if (owners >= 0).all():
-        return owners
-    lost = owners < 0
-    owners = np.asarray(np.where(lost, _despite_zeros(identifiers, rows, members), owners))
-    unnamed = (identifiers.is_null() | identifiers.str.to_lowercase().is_in(DITTO)).to_numpy()
-    for row in np.flatnonzero((owners < 0) & ~unnamed).tolist():
-        rows.report(
-            row,
-            Message("unknown-member", f"there is no member {quoted(identifiers[row])} in {members.rows.sheet.name}"),
-        )
-    return _with_neighbours(owners, unnamed, rows) if unnamed.any() else owners
-
-
-def _rows_among(identifiers: pl.Series, among: pl.Series) -> Array:
-    known = among.to_frame().with_row_index("owner").unique(MEMBER_ID.name, keep="first")
-    joined = identifiers.to_frame().join(known, on=MEMBER_ID.name, how="left", maintain_order="left")
-    return joined["owner"].cast(pl.Int64).fill_null(-1).to_numpy()
-
-
-def _despite_zeros(identifiers: pl.Series, rows: Rows, members: Members) -> Array:
-    """A stored 42 is the member 000042, since one sheet may show the zeros and another not."""
-
-    def stored(each: Rows) -> Array:
-        return np.broadcast_to(each.sheet.numeric.get(each.identified_by or 0, np.False_), len(each.sheet))
-
-    if not len(members) or not (stored(rows).any() or stored(members.rows).any()):
-        return np.int64(-1)
-    theirs, ours = (each.str.extract(r"^0*(\d+)$") for each in (identifiers, members.identifiers))
-    found = _rows_among(theirs, ours.set(ours.is_duplicated(), None))
-    return np.where(stored(rows) | stored(members.rows)[found], found, -1)
-
-
-def _with_neighbours(owners: Array, unnamed: Array, rows: Rows) -> Array:
-    """Reports often name a member once for several lines. That member must not be paid on the first line alone."""
-    frame = pl.DataFrame({"owner": owners, "unnamed": unnamed, "file": rows.sheet.lines >> FILE_SHIFT})
-    nearest = pl.when(~pl.col("unnamed")).then("owner").forward_fill().backward_fill().over("file").fill_null(-1)
-    for row in np.flatnonzero(unnamed).tolist():
-        if row not in rows.sheet.faults:
-            rows.problems.pop(row, None)
-        rows.report(row, Message("unnamed-record", "it names no member, and may belong to the one beside it"))
-    if rows.sheet.top:
-        advice = " If they belong to the member above, a layout can say so with 'fill_down': see "
-        rows.sheet.notices.append(
-            Message(
-                "layout-could-help",
-                Place(rows.sheet.name),
-                " has records that name no member.",
-                Remedy(advice, Setting("layout", placeholder="FILE"), "."),
-            )
-        )
-    return frame.select(nearest).to_series().to_numpy()
 
 
 def _sort_key(rows: Rows, column: Column) -> Array:
@@ -168,39 +192,65 @@ def _ranks(data: Estimate, length: int) -> Array:
     return np.array([ranks[figure] for figure in figures], dtype=np.int64)
 
 
-def _in_order(rows: Rows, owners: Array, layout: RecordsLayout) -> Array:
-    """The sound records that have a member, sorted. Two in the same place are both reported."""
+def _in_order(rows: Rows, owners: Array, layout: RecordsLayout, members: Members) -> Array:
+    """The sound records that have a member, sorted. Of two in the same place, the later is reported."""
     sound = owners >= 0
     sound[list(rows.problems)] = False
+    order = np.flatnonzero(sound)
     keys = [owners, *(_sort_key(rows, layout.fields[name]) for name in layout.order_by)]
-    frame = pl.DataFrame({str(k): key[sound] for k, key in enumerate(keys)})
-    order = np.flatnonzero(sound)[
-        frame.select(pl.arg_sort_by(frame.columns, maintain_order=True)).to_series().to_numpy()
-    ]
-    same = np.logical_and.reduce([(ordered := key[order])[1:] == ordered[:-1] for key in keys])
+    keys = keys if len(order) == len(sound) else [key[order] for key in keys]
+    if _rise(keys):
+        return order
+    ranked = _sorting(keys)
+    order = order[ranked]
+    same = np.logical_and.reduce([(ordered := key[ranked])[1:] == ordered[:-1] for key in keys])
     for index in np.flatnonzero(same):
-        earlier = rows.sheet.place(order[index])
-        rows.report(
-            int(order[index + 1]),
-            Message(
-                "duplicate-record",
-                f"duplicate record: {earlier} has the same member and {' and '.join(layout.order_by)}",
-            ),
+        row, earlier = int(order[index + 1]), rows.sheet.place(order[index])
+        cause = Message(
+            "duplicate-record", f"duplicate record: {earlier} has the same member and {' and '.join(layout.order_by)}"
         )
+        place = rows.sheet.place(row)._replace(member=members.identifiers[int(owners[row])] or "")
+        rows.problems[row] = [Message(cause.code, place, ": ", cause)]
     return order
+
+
+def _rise(keys: Sequence[Array]) -> bool:
+    """Whether each record comes after the one before, as in most files."""
+    later = np.False_
+    for key in reversed(keys):
+        later = (key[1:] > key[:-1]) | ((key[1:] == key[:-1]) & later)
+    return bool(later.all())
+
+
+def _sorting(keys: Sequence[Array]) -> Array:
+    """Sorting one number for each record is several times quicker, where the keys and its position fit in one."""
+    packed, bits = np.arange(len(keys[0])), len(keys[0]).bit_length()
+    mask = (1 << bits) - 1
+    for key in reversed(keys):
+        lowest = int(key.min())
+        if bits + (width := (int(key.max()) - lowest).bit_length()) > 62:
+            frame = pl.DataFrame({str(k): each for k, each in enumerate(keys)})
+            return frame.select(pl.arg_sort_by(frame.columns, maintain_order=True)).to_series().to_numpy()
+        packed |= (key.astype(np.int64) - lowest) << bits
+        bits += width
+    packed.sort()
+    return packed & mask
 
 
 def _pass_on_problems(rows: Rows, owners: Array, members: Members) -> None:
     for row in sorted(rows.problems):
-        causes = [_naming_file(cause) for cause in rows.problems[row]]
         if owners[row] < 0:
-            members.strays.append(together(causes))
-        elif len(known := members.rows.problems.setdefault(int(owners[row]), [])) < _MOST_CAUSES:
-            known += causes
+            continue
+        if len(known := members.rows.problems.setdefault(int(owners[row]), [])) < _MOST_CAUSES:
+            known += _naming_file(rows.problems[row])
         elif known[-1] != (more := Message("more-faults", f"and more in {rows.sheet.name}")):
             known.append(more)
 
 
-def _naming_file(fault: Message) -> Message:
-    parts = (part._replace(names_file=True) if isinstance(part, Place) else part for part in fault.parts)
-    return Message(fault.code, *parts)
+def _naming_file(faults: Sequence[Message]) -> list[Message]:
+    return [
+        Message(
+            each.code, *(part._replace(names_file=True) if isinstance(part, Place) else part for part in each.parts)
+        )
+        for each in faults
+    ]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -16,7 +16,7 @@ from provisions.messages import Remedy, Setting
 from provisions.values.cores import on_all_cores
 
 # Gives the results in the order of the items.
-Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[Any]]
+Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
 
 _CONNECT_SECONDS = 5
 _WORKER_SECONDS = 60
@@ -54,7 +54,7 @@ def mapper(scheduler: Any) -> Iterator[Mapper]:
             client.close()
 
 
-def _on_cluster(client: Any, work: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
+def _on_cluster(client: Any, work: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
     """Dask itself runs again whatever a lost worker held."""
     _wait_for_a_worker(client)
     ahead, ours = 2 * sum(client.nthreads().values()) + 2, version("provisions")

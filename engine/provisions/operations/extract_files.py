@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,10 +11,10 @@ from typing import Any
 from provisions.diagnostics import ExtractError, quoted, suggest
 from provisions.documents.dependencies import Needs
 from provisions.documents.plan import Plan
-from provisions.extracts.columns import MEMBER_ID, Column, Reading
+from provisions.extracts.columns import MEMBER_ID, Column, Reading, RecordsLayout
 from provisions.extracts.file_cutting import files_in
 from provisions.extracts.members import Members, Whole, read_members
-from provisions.extracts.records import no_records, read_records
+from provisions.extracts.records import RecordsFile, no_records, read_records
 from provisions.extracts.sheet_names import GUIDE, sheets_of, titles_for
 from provisions.messages import Message, Remedy, Setting
 
@@ -22,37 +22,58 @@ from provisions.messages import Message, Remedy, Setting
 def read_extract(
     plan: Plan, needs: Needs, source: Any, records: Mapping[str, Any], reading: Reading, whole: Whole | None = None
 ) -> Members:
-    """Records that are not given are taken from the sheet of their name, if the members' workbook has one."""
+    reading = members_reading(plan, records, reading)
+    members = read_members(source, plan.identifier, needs.inputs, reading, whole)
+    members.notices[:0] = reading.notices
+    records = all_records(source, members, needs, records, reading)
+    for layout, file in records_files(plan, needs, records, reading):
+        members.records[layout.name] = read_records(file, members) if file else no_records(members, layout)
+    members.notices.extend(unused_records(needs, records))
+    return members
+
+
+def members_reading(plan: Plan, records: Mapping[str, Any], reading: Reading) -> Reading:
     for name in records:
         if name not in plan.records:
             raise ExtractError.of(
                 "unknown-records",
                 f"The plan has no records called {quoted(name)}. {suggest(name, plan.records)}".strip(),
             )
-    reading = replace(reading, other_sheets=_sheets_of_records(plan, records, reading))
-    members = read_members(source, plan.identifier, needs.inputs, reading, whole)
-    members.notices[:0] = reading.notices
+    return replace(reading, other_sheets=_sheets_of_records(plan, records, reading))
+
+
+def all_records(
+    source: Any, members: Members, needs: Needs, records: Mapping[str, Any], reading: Reading
+) -> dict[str, Any]:
+    """Records that are not given are taken from the sheet of their name, if the members' workbook has one."""
     neighbours = () if members.rows.sheet.files else members.rows.sheet.neighbours
-    records = beside(source, neighbours, needs, reading) | dict(records)
+    return beside(source, neighbours, needs, reading) | dict(records)
+
+
+def records_files(
+    plan: Plan, needs: Needs, records: Mapping[str, Any], reading: Reading
+) -> Iterator[tuple[RecordsLayout, RecordsFile | None]]:
     for name, layout in needs.records.items():
-        if name not in records and not layout.optional:
+        if name in records:
+            path, identifier, own_reading = for_records(name, records[name], plan.identifier, reading)
+            yield layout, RecordsFile(path, layout, identifier, own_reading)
+        elif layout.optional:
+            yield layout, None
+        else:
             columns = ", ".join((MEMBER_ID.name, *layout.fields))
             raise ExtractError.of(
                 "records-needed",
                 f"This calculation needs the records '{name}', with the columns {columns}.",
                 Remedy(" Give them with ", Setting("records", key=name, placeholder="FILE"), "."),
             )
-        if name not in records:
-            members.records[name] = no_records(members, layout)
-            continue
-        path, identifier, own_reading = for_records(name, records[name], plan.identifier, reading)
-        members.records[name] = read_records(path, layout, identifier, members, own_reading)
-    members.notices.extend(
+
+
+def unused_records(needs: Needs, records: Mapping[str, Any]) -> list[Message]:
+    return [
         Message("records-unused", f"This calculation does not use the records '{name}'.")
         for name in records
         if name not in needs.records
-    )
-    return members
+    ]
 
 
 def _sheets_of_records(plan: Plan, records: Mapping[str, Any], reading: Reading) -> frozenset[str]:

@@ -41,7 +41,9 @@ class Replayed:
 
 def _run(request: Request, output: Path, past: Output) -> RunRecord | None:
     layout = past.workbook_layout or 1
-    return running.run(request, output=output, record=True, bom=past.bom, workbook_layout=layout).record
+    return running.run(
+        request, output=output, record=True, bom=past.bom, workbook_layout=layout, group_rows=past.group_rows
+    ).record
 
 
 def _reconcile(request: Request, output: Path, past: Output) -> RunRecord | None:

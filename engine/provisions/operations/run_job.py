@@ -9,12 +9,13 @@ from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 import polars as pl
 
 from provisions.documents.dependencies import Dependencies
+from provisions.documents.plan import Calculation, Plan
 from provisions.evaluation.as_read import AsRead
 from provisions.evaluation.batch.outcomes import Progress, evaluate
 from provisions.evaluation.causes import Causes
@@ -28,30 +29,52 @@ from provisions.extracts.file_cutting import Piece
 from provisions.extracts.members import Members, Whole
 from provisions.extracts.sources import cut, is_dask_frame
 from provisions.files.digests import Seen, watching
+from provisions.files.spool import spooling
 from provisions.operations.cluster import Mapper, mapper
 from provisions.operations.extract_files import read_extract
 from provisions.operations.input_hashes import InputHashes
 from provisions.operations.plan_shipping import Portable
+from provisions.operations.record_sharing import Part, Sharing
+from provisions.operations.row_sinks import RowSink
 from provisions.reports.result_files import frame_files
 from provisions.values.faults import Array
-
-STREAMED_FORMATS = ("csv", "tsv", "jsonl")
 
 
 @dataclass(frozen=True)
 class _Done:
     tally: Tally
-    rows: pl.DataFrame | bytes
-    evidence: Evidence
-    hashes: Array
+    rows: Any
     messages: RowMessages | None
-    seen: Seen
     as_read: Sequence[AsRead]
+
+
+class _Gathered:
+    """The results of an extract's pieces, whose rows are kept unless there is a `sink`."""
+
+    def __init__(self, sink: RowSink | None) -> None:
+        self.tally, self._sink = Tally(), sink
+        self._kept: list[_Done] = []
+
+    def add(self, done: _Done) -> None:
+        self.tally.add(done.tally)
+        if self._sink:
+            self._sink.add(done.rows)
+        else:
+            self._kept.append(done)
+
+    def results(self, plan: Plan, calculation: Calculation) -> Results:
+        if self._sink:
+            self._sink.finish()
+            return Results(plan, calculation, self.tally, None)
+        frame = pl.concat(each.rows for each in self._kept)
+        messages = RowMessages.joined([each.messages for each in self._kept if each.messages])
+        as_read = [each for done in self._kept for each in done.as_read]
+        return Results(plan, calculation, self.tally, frame, messages, as_read)
 
 
 @dataclass(frozen=True)
 class Job:
-    """With a `file_format`, a piece's rows come back as the bytes to write. With `hashed`, reads are noted."""
+    """With a `file_format`, a piece's rows come back ready to write. With `hashed`, reads are noted."""
 
     rules: Portable[Dependencies]
     calculation: str
@@ -94,18 +117,22 @@ class Job:
         _, results, seen = self._worked(source)
         return results.tally, results.by_member, results.messages, results.as_read, seen
 
-    def _piece(self, piece: Piece) -> _Done:
+    def _done(self, results: Results, first: bool) -> _Done:
+        if not self.file_format:
+            return _Done(results.tally, results.by_member, results.messages, results.as_read)
+        if self.file_format == "parquet":
+            return _Done(results.tally, results.frame, None, ())
+        buffer = io.BytesIO()
+        frame_files.write_frame(results.frame, results.types, buffer, self.file_format, headings=first, bom=self.bom)
+        return _Done(results.tally, buffer.getvalue(), None, ())
+
+    def _piece(self, piece: Piece) -> tuple[_Done, Evidence, Array, Seen]:
         members, results, seen = self._worked(piece)
-        rows: pl.DataFrame | bytes = results.by_member
-        if self.file_format:
-            first = not (piece.number or piece.lines_before)
-            frame_files.write_frame(
-                results.frame, results.types, buffer := io.BytesIO(), self.file_format, headings=first, bom=self.bom
-            )
-            rows = buffer.getvalue()
-        messages = None if self.file_format else results.messages
-        hashes = extracts.hashes_of(members)
-        return _Done(results.tally, rows, members.rows.evidence, hashes, messages, seen, results.as_read)
+        done = self._done(results, first=not (piece.number or piece.lines_before))
+        return done, members.rows.evidence, extracts.hashes_of(members), seen
+
+    def one_part(self, part: Part) -> _Done:
+        return self._done(self.results(part.assembled()), first=not part.number)
 
     def places_in(self, piece: Piece, hashes: Array) -> dict[str, list[str]]:
         return extracts.places_of(self.read(piece), hashes)
@@ -115,11 +142,11 @@ class Job:
         source: Any,
         scheduler: Any = None,
         progress: Progress | None = None,
-        stream: IO[bytes] | None = None,
+        sink: RowSink | None = None,
         inputs: InputHashes | None = None,
         hash_now: bool = False,
     ) -> Results:
-        """Rows are written to `stream`, and not kept, if the extract is in pieces and there is a `file_format`.
+        """If the extract is in pieces, its rows go to any `sink`, in the `file_format`, and are not kept.
 
         `inputs` is told what was read. With `hash_now`, it hashes a file that is in pieces alongside the work.
         """
@@ -127,16 +154,22 @@ class Job:
         plan = self.rules.value.plan
         calculation = plan.calculation(self.calculation)
         needs = self.rules.value.needs(calculation)
-        # A member's records may be anywhere in their file, so a calculation that has them is done in one piece.
-        with_records = any(name in self.records or not layout.optional for name, layout in needs.records.items())
-        recognise = extracts.headings_for(plan.identifier, needs.inputs, self.reading).recognise
-        pieces = [] if with_records else cut(source, self.reading, recognise)
+        sharing = None
+        if any(name in self.records or not layout.optional for name, layout in needs.records.items()):
+            sharing = Sharing(plan, needs, source, self.records, self.reading)
+            pieces = sharing.pieces
+        else:
+            pieces = cut(
+                source, self.reading, extracts.headings_for(plan.identifier, needs.inputs, self.reading).recognise
+            )
         with mapper(scheduler) as share_out:
             if len(pieces) > 1:
                 with inputs.reading_pieces(pieces, hash_now):
-                    return Results(
-                        plan, calculation, *self._in_pieces(pieces, share_out, progress, stream, inputs.seen)
-                    )
+                    if sharing:
+                        gathered = self._in_parts(sharing, share_out, progress, sink, inputs.seen)
+                    else:
+                        gathered = self._in_pieces(pieces, share_out, progress, sink, inputs.seen)
+                    return gathered.results(plan, calculation)
             source = source.compute() if is_dask_frame(source) else source
             if scheduler is None:
                 _, results, seen = self._worked(source, progress)
@@ -147,45 +180,57 @@ class Job:
             inputs.seen.add(seen)
             return results
 
+    def _in_parts(
+        self, sharing: Sharing, share_out: Mapper, progress: Progress | None, sink: RowSink | None, seen: Seen
+    ) -> _Gathered:
+        progress = progress or (lambda done, total: None)
+        job, gathered = replace(self, whole=Whole(), records={}), _Gathered(sink)
+        with spooling() as spool:
+            about = sharing.read(spool, share_out, seen if self.hashed else None, partial(progress, 0))
+            for done in share_out(job.one_part, sharing.parts()):
+                gathered.add(done)
+                progress(gathered.tally.rows, sharing.members)
+        gathered.tally = replace(
+            gathered.tally,
+            about_files=about.about_files,
+            totals_lines=about.totals_lines,
+            strays=about.strays,
+            record_counts=about.record_counts,
+        )
+        return gathered
+
     def _in_pieces(
-        self, pieces: list[Piece], share_out: Mapper, progress: Progress | None, stream: IO[bytes] | None, seen: Seen
-    ) -> tuple[Tally, pl.DataFrame | None, RowMessages | None, Sequence[AsRead]]:
+        self, pieces: list[Piece], share_out: Mapper, progress: Progress | None, sink: RowSink | None, seen: Seen
+    ) -> _Gathered:
         """A second pass is needed only if the pieces, taken together, show something that one alone could not."""
         job = replace(self, whole=Whole())
-        tally, kept, evidence, hashes = job.one_pass(pieces, share_out, progress, stream, seen)
+        gathered, evidence, hashes = job.one_pass(pieces, share_out, progress, sink, seen)
         places: dict[str, list[str]] = {}
         for found in share_out(partial(job.places_in, hashes=hashes), pieces) if len(hashes) else ():
             for name, each in found.items():
                 places.setdefault(name, []).extend(each)
         if places or not evidence.upholds_decisions(self.reading):
-            if stream:
-                stream.seek(0)
-                stream.truncate()
+            if sink:
+                sink.start_again()
             job = replace(self, whole=Whole(evidence, places))
-            tally, kept, *_ = job.one_pass(pieces, share_out, progress, stream, seen)
+            gathered, *_ = job.one_pass(pieces, share_out, progress, sink, seen)
+        tally = gathered.tally
         tally.about_files += [*evidence.notices(self.reading), *extracts.repeat_notices(tally.extract, places)]
-        if not kept:
-            return tally, None, None, ()
-        frames, messages, as_read = zip(*kept, strict=True)
-        return tally, pl.concat(frames), RowMessages.joined(messages), [each for part in as_read for each in part]
+        return gathered
 
     def one_pass(
-        self, pieces: list[Piece], share_out: Mapper, progress: Progress | None, stream: IO[bytes] | None, seen: Seen
-    ) -> tuple[Tally, list[tuple[pl.DataFrame, RowMessages, Sequence[AsRead]]], Evidence, Array]:
+        self, pieces: list[Piece], share_out: Mapper, progress: Progress | None, sink: RowSink | None, seen: Seen
+    ) -> tuple[_Gathered, Evidence, Array]:
         # A bytearray grows in place, so the hashes are never held twice.
-        tally, kept, evidence, hashes = Tally(), [], Evidence(), bytearray()
-        for count, done in enumerate(share_out(self._piece, pieces), 1):
-            tally.add(done.tally)
-            evidence.add(done.evidence)
-            seen.add(done.seen)
-            hashes += done.hashes.tobytes()
-            if stream and self.file_format:
-                stream.write(done.rows)
-            else:
-                kept.append((done.rows, done.messages, done.as_read))
+        gathered, evidence, hashes = _Gathered(sink), Evidence(), bytearray()
+        for count, (done, own_evidence, own_hashes, own_seen) in enumerate(share_out(self._piece, pieces), 1):
+            gathered.add(done)
+            evidence.add(own_evidence)
+            seen.add(own_seen)
+            hashes += own_hashes.tobytes()
             if progress:
-                progress(tally.rows, tally.rows * len(pieces) // count)
-        return tally, kept, evidence, extracts.repeated(np.frombuffer(hashes, np.uint64))
+                progress(gathered.tally.rows, gathered.tally.rows * len(pieces) // count)
+        return gathered, evidence, extracts.repeated(np.frombuffer(hashes, np.uint64))
 
 
 def _absolute(source: Any) -> Any:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
@@ -12,14 +13,17 @@ from provisions.documents.dependencies import Dependencies
 from provisions.evaluation.batch.outcomes import Progress
 from provisions.evaluation.results import Results
 from provisions.files.saving import check_target, replacing
+from provisions.files.spool import spooling
 from provisions.messages import Setting
 from provisions.operations.loaded_plan import LoadedPlan
 from provisions.operations.plan_shipping import Portable
 from provisions.operations.reading_options import reading_for
 from provisions.operations.recording import Request, recording
-from provisions.operations.run_job import STREAMED_FORMATS, Job
+from provisions.operations.row_sinks import ParquetSink, RowSink, TextSink
+from provisions.operations.run_job import Job
 from provisions.operations.selection import PathLike
 from provisions.reports.result_files import frame_files
+from provisions.reports.result_files.parquet_file import GROUP_ROWS, write_parquet
 
 if TYPE_CHECKING:
     from provisions.audit.run_records import RunRecord
@@ -35,6 +39,8 @@ class Destination:
     record: bool = False
     bom: bool = False
     workbook_layout: int = WORKBOOK_LAYOUT
+    # With none, Polars groups the rows of a Parquet file as it likes, as it did for records of format 1.
+    group_rows: int | None = GROUP_ROWS
 
     @property
     def file_format(self) -> str:
@@ -50,10 +56,21 @@ class Destination:
             from provisions.reports.result_files.results_workbook import write_results
 
             write_results(results, stream, self.workbook_layout)
+        elif self.file_format == "parquet" and self.group_rows:
+            write_parquet([results.frame], stream, self.group_rows)
         else:
             # The bytes of a Parquet file depend on how the rows are grouped in memory.
             frame = results.frame.rechunk() if self.file_format == "parquet" else results.frame
             frame_files.write_frame(frame, results.types, stream, self.file_format, bom=self.bom)
+
+    @contextmanager
+    def sink(self, stream: IO[bytes]) -> Iterator[RowSink | None]:
+        """`None` if the rows must all be there before any is written."""
+        if self.file_format == "parquet" and self.group_rows:
+            with spooling() as spool:
+                yield ParquetSink(stream, spool, self.group_rows)
+        else:
+            yield TextSink(stream) if self.file_format in ("csv", "tsv", "jsonl") and stream.seekable() else None
 
     def fill(
         self, request: Request, files_read: Sequence[Path], write: Callable[[IO[bytes]], Results]
@@ -70,6 +87,7 @@ class Destination:
                 results.tally,
                 bom=self.bom,
                 workbook_layout=self.workbook_layout if is_workbook else None,
+                group_rows=self.group_rows if self.file_format == "parquet" else None,
                 rows_sha256=frame_files.rows_digest(results.frame, results.types) if is_workbook else None,
             )
         return results, made.record
@@ -104,6 +122,7 @@ def run(
     record: bool = False,
     bom: bool = False,
     workbook_layout: int = WORKBOOK_LAYOUT,
+    group_rows: int | None = GROUP_ROWS,
     scheduler: Any = None,
     progress: Progress | None = None,
 ) -> FinishedRun:
@@ -117,18 +136,18 @@ def run(
     job = replace(job, reviewed=True, keeps_inputs=as_workbook)
     files_read = loaded.files_read(*request.sources, *request.layout_files)
 
-    def results_of(job: Job, stream: IO[bytes] | None = None) -> Results:
-        results = job.run(request.members, scheduler, progress, stream, request.hashes, record and output is not None)
+    def results_of(job: Job, sink: RowSink | None = None) -> Results:
+        results = job.run(request.members, scheduler, progress, sink, request.hashes, record and output is not None)
         results.tally.about_files[:0] = loaded.resolved.notices
         return results
 
     if output is None:
         return FinishedRun(results_of(job), request, files_read)
-    destination = Destination(Path(output), record, bom, workbook_layout)
+    destination = Destination(Path(output), record, bom, workbook_layout, group_rows)
 
     def write(stream: IO[bytes]) -> Results:
-        streamed = destination.file_format in STREAMED_FORMATS and stream.seekable()
-        results = results_of(replace(job, file_format=destination.file_format), stream) if streamed else results_of(job)
+        with destination.sink(stream) as sink:
+            results = results_of(replace(job, file_format=destination.file_format) if sink else job, sink)
         if results.kept is not None:
             destination.write_rows(results, stream)
         return results

@@ -64,6 +64,12 @@ class Estimate:
     def estimate(self) -> Estimate:
         return self
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """As its true values, since its operation cannot be pickled."""
+        if is_constant(self):
+            return constant, (item(self, 0),)
+        return from_ratios, (exactly(self, np.arange(len(self.value))),)
+
 
 Numbers: TypeAlias = Scaled | Estimate
 

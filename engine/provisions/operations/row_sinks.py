@@ -1,0 +1,49 @@
+"""Where the rows of an extract that is in pieces go, when they are not to be kept."""
+
+from __future__ import annotations
+
+from typing import IO, Any, Protocol
+
+import polars as pl
+
+from provisions.files.spool import Spool
+from provisions.reports.result_files.parquet_file import write_parquet
+
+
+class RowSink(Protocol):
+    def add(self, rows: Any) -> None: ...
+
+    def start_again(self) -> None: ...
+
+    def finish(self) -> None: ...
+
+
+class TextSink:
+    def __init__(self, stream: IO[bytes]) -> None:
+        self._stream = stream
+
+    def add(self, rows: bytes) -> None:
+        self._stream.write(rows)
+
+    def start_again(self) -> None:
+        self._stream.seek(0)
+        self._stream.truncate()
+
+    def finish(self) -> None:
+        pass
+
+
+class ParquetSink:
+    """The rows wait in a spool, because Polars asks for them and cannot be handed them."""
+
+    def __init__(self, stream: IO[bytes], spool: Spool, group_rows: int) -> None:
+        self._stream, self._spool, self._group_rows, self._attempt = stream, spool, group_rows, 0
+
+    def add(self, rows: pl.DataFrame) -> None:
+        self._spool.add(self._attempt, rows)
+
+    def start_again(self) -> None:
+        self._attempt += 1
+
+    def finish(self) -> None:
+        write_parquet(self._spool.each(self._attempt), self._stream, self._group_rows)
