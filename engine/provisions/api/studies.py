@@ -38,9 +38,9 @@ class Study(Report):
             )
         return self._costed.by_member
 
-    def write(self, path: PathLike, format: Format | None = None) -> None:
+    def write(self, path: PathLike, format: Format | None = None, *, bom: bool = False) -> None:
         """As a report; or as the frame, in CSV, TSV, Parquet or JSON Lines; or as both, in a workbook."""
-        self._costed.write(Path(path), format, AS_ARGUMENTS)
+        self._costed.write(Path(path), format, AS_ARGUMENTS, bom)
 
 
 def project(

@@ -10,6 +10,7 @@ from typer import Option
 
 from provisions.cli import options, terminal
 from provisions.cli.options import READING, pairs
+from provisions.diagnostics import printable
 from provisions.messages import AS_FLAGS, worded
 from provisions.operations import costing
 from provisions.operations.reading_options import ReadOptions
@@ -29,17 +30,18 @@ _Assumptions = Annotated[
 _Seed = Annotated[int, Option("--seed", metavar="N", help="The same seed gives the same trials.")]
 
 
-def _deliver(study: costing.Costed, output: Path | None, file_format: Format | None) -> None:
+def _deliver(study: costing.Costed, output: Path | None, file_format: Format | None, bom: bool) -> None:
     """As with a run, a pipe gets CSV. The summary then goes to standard error."""
     if not output and (file_format or sys.stdout.isatty()):
         terminal.deliver(study, None, file_format)
         return
     if not output:
-        frame_files.write_floats(study.report.frame(), sys.stdout.buffer, "csv")
+        frame_files.write_floats(study.report.frame(), sys.stdout.buffer, "csv", bom)
         sys.stdout.flush()
     terminal.warn(as_text.render(worded(study.report.page(brief=True), AS_FLAGS)))
     if output:
-        terminal.deliver(study, output, file_format)
+        study.write(output, file_format, AS_FLAGS, bom)
+        terminal.warn(f"Wrote {printable(str(output))}.")
 
 
 def project(
@@ -47,6 +49,7 @@ def project(
     members: options.Members = None,
     output: _Output = None,
     file_format: options.ReportFormat = None,
+    bom: options.Bom = False,
     scenarios: _Scenarios = None,
     solve: Annotated[bool, Option("--solve", help="Find the lowest contribution rates that meet the targets.")] = False,
     trials: Annotated[int, Option("--trials", metavar="N", help="For the chance of depletion.")] = 10_000,
@@ -57,6 +60,7 @@ def project(
     reading: ReadOptions = READING,
 ) -> None:
     """Project the fund's members, income and outgo, year by year."""
+    costing.check_bom(output, file_format, bom)
     if output and not file_format:
         costing.check_study_file(output)
     with terminal.progress_bar(least=1) as progress:
@@ -72,7 +76,7 @@ def project(
             progress=progress,
             **reading,
         )
-    _deliver(study, output, file_format)
+    _deliver(study, output, file_format, bom)
 
 
 def simulate(
@@ -82,6 +86,7 @@ def simulate(
     seed: _Seed = 1,
     output: _Output = None,
     file_format: options.ReportFormat = None,
+    bom: options.Bom = False,
     scenarios: _Scenarios = None,
     solve: Annotated[bool, Option("--solve", help="Find the design that costs the same as the reference one.")] = False,
     members: options.Members = None,
@@ -92,6 +97,7 @@ def simulate(
     reading: ReadOptions = READING,
 ) -> None:
     """Value a benefit that depends on returns, by Monte Carlo trials."""
+    costing.check_bom(output, file_format, bom)
     if output and not file_format:
         costing.check_study_file(output)
     with terminal.progress_bar(least=200_000) as progress:
@@ -109,4 +115,4 @@ def simulate(
             progress=progress,
             **reading,
         )
-    _deliver(study, output, file_format)
+    _deliver(study, output, file_format, bom)

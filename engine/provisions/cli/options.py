@@ -77,6 +77,9 @@ def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
     return expanded
 
 
+Bom = Annotated[bool, Option("--bom", help="Start a CSV with a byte-order mark, so that Excel shows its accents.")]
+
+
 def load(plan: str, known_at: str | None, settings: Sequence[str] | None = None) -> LoadedPlan:
     return LoadedPlan.named(plan, known_at, pairs(settings, "--set"))
 

@@ -35,6 +35,13 @@ Progress = Callable[[int, int], None] | None
 _TABLES = (".csv", ".tsv", ".parquet", ".jsonl", ".xlsx")
 
 
+def check_bom(target: Path | None, file_format: Format | None, bom: bool) -> None:
+    if bom and file_format:
+        raise ProvisionsError.of("bad-setting", Setting("bom"), " is for .csv and .tsv files. A report needs no mark.")
+    if target:
+        frame_files.check_bom(target, bom)
+
+
 def check_study_file(path: Path) -> None:
     if path.suffix.lower() not in _TABLES:
         format_named_by(path, _TABLES)
@@ -52,7 +59,8 @@ class Costed:
     def rendition(self) -> Rendition:
         return Rendition(self.report.page, self.report.data, self.files_read)
 
-    def write(self, target: Path, file_format: Format | None, wording: Wording) -> None:
+    def write(self, target: Path, file_format: Format | None, wording: Wording, bom: bool = False) -> None:
+        check_bom(target, file_format, bom)
         if file_format is None:
             check_study_file(target)
         if file_format or target.suffix.lower() not in _TABLES:
@@ -67,7 +75,7 @@ class Costed:
                 )
                 study_workbook.write(worded(self.report.page(), wording), frames, self.currency, stream)
             else:
-                frame_files.write_floats(self.report.frame(), stream, frame_files.format_of(target))
+                frame_files.write_floats(self.report.frame(), stream, frame_files.format_of(target), bom)
 
 
 def _bases(

@@ -13,6 +13,7 @@ from typing import IO
 import polars as pl
 
 from provisions.diagnostics import ProvisionsError, printable
+from provisions.messages import Setting
 from provisions.extracts.cells.column_search import anywhere
 from provisions.values.rounding import OUTPUT_PLACES
 from provisions.values.types import INTEGER, NUMBER, TEXT, Kind, Type
@@ -43,6 +44,13 @@ def format_of(path: Path, allowed: Iterable[str] = FORMATS) -> str:
             f"End it with one of: {', '.join(allowed)}.",
         )
     return FORMATS[path.suffix.lower()]
+
+
+def check_bom(path: Path, bom: bool) -> None:
+    if bom and FORMATS.get(path.suffix.lower()) not in ("csv", "tsv"):
+        raise ProvisionsError.of(
+            "bad-setting", Setting("bom"), f" is for .csv and .tsv files. A {path.suffix} file needs no mark."
+        )
 
 
 def _figure(values: pl.Expr, kind: Kind) -> pl.Expr:
@@ -107,14 +115,14 @@ def write_json(frame: pl.DataFrame, types: Types, stream: IO[bytes], as_list: bo
         lines.write_csv(stream, include_header=False, quote_style="never")
 
 
-def write_floats(frame: pl.DataFrame, stream: IO[bytes], file_format: str) -> None:
+def write_floats(frame: pl.DataFrame, stream: IO[bytes], file_format: str, bom: bool = False) -> None:
     """Estimates, written out in full and never with an exponent."""
     figures = {
         values.name: NUMBER if values.dtype == pl.Float64 else INTEGER for values in frame if values.dtype.is_numeric()
     }
     if file_format != "parquet":
         frame = frame.with_columns(pl.col(pl.Float64).cast(pl.String).cast(pl.Decimal(38, OUTPUT_PLACES), strict=False))
-    write_frame(frame, figures, stream, file_format)
+    write_frame(frame, figures, stream, file_format, bom=bom)
 
 
 def write_frame(
