@@ -30,7 +30,7 @@ from support import ROOT
 
 SAMPLE = ROOT / "tests" / "audit" / "every_key"
 # A layout describes an extract. It is no part of a plan, and both sides of a comparison read by the same one.
-KINDS = [kind for kind in DOCUMENTS if kind != "layout"]
+KINDS = [kind for kind in DOCUMENTS if kind not in ("layout", "letter", "letterhead")]
 SCHEMAS = {kind: json.loads((ROOT / "schemas" / f"{kind}.schema.json").read_text("utf-8")) for kind in KINDS}
 DAYS = ["2009-12-31", "2012-06-01", "2015-01-01", "2018-01-01", "2019-07-01", "2021-01-01", "2022-01-01", "2026-01-01"]
 WORDS = ["deed, 2", "Added pension", "Amount", "Bonus", "1", "3", "5%", "1970", "pay", "day", "first", "law", "A1:C3"]

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from provisions.api.checking import check, run_examples
     from provisions.api.comparing import Comparison, compare
+    from provisions.api.letters import Letters, write_letters
     from provisions.api.plans import Plan, bundled_plans, load
     from provisions.api.proving import Proof, prove
     from provisions.api.reconciling import Reconciliation, reconcile
@@ -27,6 +28,7 @@ __all__ = [
     "ExamplesReport",
     "Explanation",
     "ExtractError",
+    "Letters",
     "Plan",
     "PlanError",
     "Proof",
@@ -48,6 +50,7 @@ __all__ = [
     "replay",
     "run_examples",
     "simulate",
+    "write_letters",
 ]
 
 # Imported when first used, so that a command pays only for what it needs.
@@ -55,6 +58,7 @@ _HOMES = {
     "operations.checking": "ExampleResult ExamplesReport",
     "api.checking": "check run_examples",
     "api.comparing": "Comparison compare",
+    "api.letters": "Letters write_letters",
     "api.plans": "Plan bundled_plans load",
     "api.proving": "Proof prove",
     "api.reconciling": "Reconciliation reconcile",

@@ -30,6 +30,7 @@ Kind = Literal[
     "calculation",
     "amendment",
     "assumptions",
+    "letter",
 ]
 Action = Literal["added", "removed", "renamed", "changed"]
 

@@ -8,7 +8,7 @@ import sys
 
 import typer
 
-from provisions.cli import auditing, authoring, costing, pipes, proving, reconciling, running, serving
+from provisions.cli import auditing, authoring, costing, letters, pipes, proving, reconciling, running, serving
 from provisions.cli.options import with_reading_options
 from provisions.cli.terminal import COULD_NOT_RUN, warn
 from provisions.cli.windows import given_arguments
@@ -30,6 +30,7 @@ for _command in (
     running.template,
     running.run,
     running.explain,
+    letters.letters,
     reconciling.reconcile,
     auditing.diff,
     proving.prove,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 from provisions.diagnostics import Diagnostic, Diagnostics, PlanError
@@ -13,6 +14,8 @@ from provisions.documents.resolving.examples import ExampleReader
 from provisions.documents.resolving.resolver import PlanFolder, Resolved
 from provisions.evaluation.coverage import unreached
 from provisions.evaluation.examples import try_example
+from provisions.letters.folder import LetterFolder
+from provisions.letters.letterheads import plans_own
 from provisions.operations.selection import Selection
 
 
@@ -54,7 +57,18 @@ def mistakes_in(selection: Selection) -> list[Diagnostic]:
     # Examples can be checked against the plan only once the plan is sound.
     for _ in reader.documents() if diagnostics.failed else reader.examples():
         pass
+    _check_letters(folder, selection, diagnostics)
     return list(diagnostics.in_order())
+
+
+def _check_letters(folder: PlanFolder, selection: Selection, diagnostics: Diagnostics) -> None:
+    letters, resolved = LetterFolder(selection.folder, diagnostics), None
+    if letters.letters:
+        with suppress(PlanError):
+            resolved = folder.resolve(selection.amendments, selection.known_at, selection.settings)
+    for name in letters.letters:
+        letters.template(name, resolved)
+    plans_own(letters, "")
 
 
 def examples_of(selection: Selection) -> ExamplesReport:

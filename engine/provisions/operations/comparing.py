@@ -96,6 +96,7 @@ def compare(
     """`plans` are the old and the new. `progress` counts each member once for each run."""
     from provisions.audit import impact, steps
     from provisions.audit.successive_plans import Successive
+    from provisions.letters.differences import compare_letters
     from provisions.operations.comparison_runs import Runs
 
     if (calculation is None) != (members is None):
@@ -111,6 +112,7 @@ def compare(
         )
 
     found = _differences(plans[0], plans[1], old_on, new_on)
+    compare_letters(found)
     sources = (members, *(records or {}).values(), (options or {}).get("layout"))
     files_read = [path for plan in plans for path in plan.files_read(*sources)]
     if calculation is None:

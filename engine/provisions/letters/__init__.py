@@ -1,0 +1,1 @@
+"""Letters to members: reading their templates, filling them in, and setting them."""

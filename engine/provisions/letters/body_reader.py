@@ -1,0 +1,280 @@
+"""Reads the text of a letter, and checks each formula in it against the plan."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+from provisions.diagnostics import Diagnostics, Span, Text, closest, counted, quoted
+from provisions.documents.plan import Rule, formula_rule
+from provisions.language import tree
+from provisions.language.checker import Checker
+from provisions.language.scope import Scope
+from provisions.language.tokens import NAME
+from provisions.letters.template import Choice, Field, Line, LineKind, Part, Piece, Repeat, Steps, lines_in
+from provisions.values.types import BOOLEAN, NEVER, Kind, Type
+
+_DEEPEST, _MOST_PLACES = 10, 10
+_QUOTED = r""""[^"]*"|'[^']*'"""
+FIELD = rf"\{{(?:{_QUOTED}|[^{{}}])*+\}}"
+_MARK = re.compile(rf"(?P<escaped>\\[^\w\s])|(?P<break>\\$)|(?P<field>{FIELD})|\*\*|[{{}}|]|\[(?:if |otherwise|end\])")
+_START = re.compile(r"(?:(#+|>)|([-*•]|\d{1,2}[.)]))(?:\s+|$)")
+_PLACES = re.compile(r"\s+to\s+(\d+)\s+(?:decimal\s+)?places?\s*$")
+_JOINED = re.compile(r"\s+joined\s+by\s+(\w+)\s*$")
+_INSTRUCTIONS = ("if", "otherwise", "for", "end", "address", "steps to", "signature", "new page", "note")
+_HABITS = {"else": "otherwise", "elif": "otherwise if", "endif": "end", "endfor": "end", "each": "for"}
+_HABITS |= {"steps": "steps to", "comment": "note", "page": "new page", "pagebreak": "new page"}
+_LITERALLY = "To print it, put \\ before it."
+
+
+@dataclass
+class _Open:
+    """An instruction that awaits its `[end]`, and the list and scope around it."""
+
+    word: str
+    span: Span
+    outer: list[Part]
+    scope: Scope
+    choice: Choice | None = None
+
+
+class BodyReader:
+    def __init__(self, file: str, lines: Sequence[str], scope: Scope, diagnostics: Diagnostics) -> None:
+        self._file, self._lines, self._scope, self._diagnostics = file, lines, scope, diagnostics
+        self._number = 0
+        self._parts: list[Part] = []
+        self._open: list[_Open] = []
+        # Where the ** stands that is yet to be closed.
+        self._bold: Span | None = None
+        self.formulas: list[tree.Node] = []
+
+    def read(self, first: int) -> list[Part]:
+        """From the line of that index."""
+        body = self._parts
+        for self._number in range(first, len(self._lines)):
+            line = self._lines[self._number].rstrip()
+            start = len(line) - len(line.lstrip())
+            if line.startswith("[", start):
+                self._end_bold()
+                self._instruction(start, len(line))
+            else:
+                self._parts.append(self._line(start, len(line)))
+            if len(self._open) > _DEEPEST:
+                self._mistake(f"instructions are nested deeper than the limit of {_DEEPEST}", start, len(line))
+                return []
+        self._end_bold()
+        for each in self._open:
+            self._diagnostics.error(
+                "letter", f"this [{each.word}] has no [end]", each.span, "Put [end] on a line below."
+            )
+        self._check_tables(body)
+        return body
+
+    def _span(self, start: int, end: int) -> Span:
+        return Span(self._file, self._number + 1, start + 1, max(1, end - start), self._lines[self._number])
+
+    def _mistake(self, message: str, start: int, end: int, hint: str = "") -> None:
+        self._diagnostics.error("letter", message, self._span(start, end), hint)
+
+    def _formula(self, start: int, end: int, wanted: Type | None = None, subject: str = "this") -> Rule:
+        # From the character before, since a quotation mark at the start would be taken for YAML's.
+        text = Text.at(self._lines[self._number][start:end], self._span(start - 1, end), self._lines)
+        if not text.strip():
+            self._mistake("a formula is missing here", start - 1, end + 1)
+            return formula_rule("", tree.Failure(NEVER, tree.Written.whole(text), ""))
+        node = Checker(text, self._scope, found := Diagnostics()).check(wanted, subject)
+        for each in found.in_order():
+            if each.code == "history" and each.suggestion.startswith("Fold it"):
+                name = self._scope.variables[-1].name if self._scope.variables else "row"
+                fold = "Or fold it into one, as with sum(...) or last(...)."
+                each = replace(each, suggestion=f"Inside [for {name} in ...], write {name}. before it. {fold}")
+            self._diagnostics.add(each)
+        self.formulas.append(node)
+        return formula_rule(text.strip(), node)
+
+    def _instruction(self, start: int, end: int) -> None:
+        line = self._lines[self._number]
+        if line[end - 1] != "]" or (not line.startswith("[note", start) and re.search(r"\[end\]", line[start + 1 :])):
+            hint = "An instruction has a whole line to itself. To print a [ at the start of a line, put \\ before it."
+            return self._mistake("this line starts with [, but is not one instruction", start, end, hint)
+        inside = " ".join(line[start + 1 : end - 1].lower().split())
+        found = re.compile(r"\[\s*(otherwise\s+if|steps\s+to|\w*)", re.IGNORECASE).match(line, start)
+        assert found
+        word, rest, span = " ".join(found[1].lower().split()), (found.end(), end - 1), self._span(start, end)
+        if inside in ("signature", "new page"):
+            self._parts.append(Line("signature" if inside == "signature" else "new page", span))
+        elif inside == "end":
+            self._end(span)
+        elif inside == "address":
+            self._enter("address", span, self._parts)
+        elif word == "if":
+            self._parts.append(choice := Choice([(self._formula(*rest, BOOLEAN, "what follows 'if'"), [])]))
+            self._enter("if", span, choice.branches[0][1], choice)
+        elif word == "otherwise if" or inside == "otherwise":
+            self._otherwise(self._formula(*rest, BOOLEAN, "what follows 'if'") if "if" in word else None, span)
+        elif word == "for":
+            self._for(*rest, span)
+        elif word == "steps to":
+            self._steps(*rest)
+        elif word != "note":
+            meant = _HABITS.get(word) or closest(word, _INSTRUCTIONS)
+            known = f"The instructions are: {', '.join(_INSTRUCTIONS)}."
+            hint = f"Did you mean [{meant}]?" if meant else f"{known} {_LITERALLY}"
+            self._mistake(f"{quoted(line[start:end])} is not an instruction", start, end, hint)
+            if meant == "end" and self._open:
+                self._end(span)
+        return None
+
+    def _enter(self, word: str, span: Span, parts: list[Part], choice: Choice | None = None) -> None:
+        self._open.append(_Open(word, span, self._parts, self._scope, choice))
+        self._parts = parts
+
+    def _end(self, span: Span) -> None:
+        if not self._open:
+            self._diagnostics.error("letter", "this [end] has no [if], [for] or [address] to end", span)
+            return
+        ended = self._open.pop()
+        self._parts, self._scope = ended.outer, ended.scope
+
+    def _otherwise(self, test: Rule | None, span: Span) -> None:
+        choice = self._open[-1].choice if self._open else None
+        if not choice:
+            self._diagnostics.error("letter", "this [otherwise] follows no [if]", span, "Is an [end] out of place?")
+        elif choice.branches[-1][0] is None:
+            self._diagnostics.error("letter", "this [if] already has its [otherwise]", span, "Is an [end] missing?")
+        else:
+            self._parts = []
+            choice.branches.append((test, self._parts))
+
+    def _for(self, start: int, end: int, span: Span) -> None:
+        line, scope = self._lines[self._number], self._scope
+        if not (found := re.compile(rf"\s+(?:each\s+)?({NAME})\s+in\s+").match(line, start, end)):
+            self._diagnostics.error("letter", "this [for] is not understood", span, "Write [for row in earnings].")
+            self._enter("for", span, [])
+            return
+        split = _outermost_where(line, found.end(), end)
+        last = split.start() if split else end
+        symbol = scope.symbols.get(line[found.end() : last].strip())
+        over: str | Rule
+        if symbol and symbol.kind == "history":
+            over, history, item = symbol.name, symbol.name, NEVER
+            self.formulas.append(tree.Position(BOOLEAN, tree.Written.whole(Text.at(symbol.name, span)), history))
+        else:
+            over = self._formula(found.end(), last)
+            history, item = None, over.type.item or NEVER
+            if not over.type.item and over.type is not NEVER:
+                message = f"[for] goes over a history or a list, but {quoted(over.title)} is {over.type}"
+                self._mistake(message, found.end(), last, "Name records or a timeline, or use sequence(first, last).")
+        self._parts.append(repeat := Repeat(over, None))
+        self._enter("for", span, repeat.body)
+        variable = tree.Variable(found[1], len(scope.variables), history, item)
+        self._scope = replace(scope, variables=(*scope.variables, variable))
+        if split:
+            repeat.where = self._formula(split.end(), end, BOOLEAN, "what follows 'where'")
+
+    def _steps(self, start: int, end: int) -> None:
+        sources = re.compile(r"\s+with\s+sources\s*$").search(self._lines[self._number], start, end)
+        rule = self._formula(start, sources.start() if sources else end)
+        if not isinstance(rule.versions[0].body, tree.Use) and rule.type is not NEVER:
+            self._mistake(f"{quoted(rule.title)} is not a provision, so it has no steps", start + 1, end)
+        self._parts.append(Steps(rule, bool(sources)))
+
+    def _line(self, start: int, end: int) -> Line:
+        line, span = self._lines[self._number], self._span(start, end)
+        kind: LineKind = "text"
+        marker = ""
+        if any(each.word == "address" for each in self._open):
+            kind = "address"
+        elif start == end:
+            kind = "blank"
+        elif line[start] == "|":
+            kind = "divider" if re.fullmatch(r"(\|\s*:?-+:?\s*)+\|?", line[start:end]) else "row"
+            start += 1
+        elif found := _START.match(line, start):
+            kind = "item" if found[2] else "subject" if found[1] == "#" else "note" if found[1] == ">" else "heading"
+            start, marker = found.end(), "•" if found[2] in ("-", "*") else found[2] or ""
+        if kind not in ("text", "note"):
+            self._end_bold()
+        return Line(kind, span, self._cells(start, end, kind in ("row", "divider")), marker)
+
+    def _cells(self, start: int, end: int, is_row: bool) -> tuple[tuple[Piece, ...], ...]:
+        line = self._lines[self._number]
+        cells: list[list[Piece]] = [[]]
+
+        def add(content: str | Field) -> None:
+            if content:
+                cells[-1].append(Piece(content, bool(self._bold)))
+
+        while found := _MARK.search(line, start, end):
+            add(line[start : found.start()])
+            mark, start = found[0], found.end()
+            if found["field"] and line.startswith("{%", found.start()):
+                self._mistake("this is not a field", *found.span(), "Write [if ...] or [for ...] on a line of its own.")
+            elif found["field"]:
+                add(self._field(found.start() + 1, found.end() - 1))
+            elif found["escaped"] or found["break"]:
+                add(mark[1:] or "\n")
+            elif mark == "**":
+                self._bold = None if self._bold else self._span(*found.span())
+            elif mark == "|" and is_row:
+                self._end_bold()
+                cells.append([])
+            elif mark == "|":
+                add(mark)
+            else:
+                self._stray(found)
+                break
+        else:
+            add(line[start:end])
+        return tuple(map(tuple, cells[:-1] if is_row and not cells[-1] and cells[1:] else cells))
+
+    def _stray(self, found: re.Match[str]) -> None:
+        if found[0][0] == "[":
+            hint = "Put it on a line of its own. The lines round it still make one paragraph."
+            self._mistake("an instruction cannot stand inside a line", *found.span(), hint)
+        elif found.string.startswith("{{", found.start()):
+            self._mistake("a field has one brace on each side", found.start(), found.end() + 1, "Write {name}.")
+        else:
+            problem = "is not closed on its line" if found[0] == "{" else "closes no field"
+            self._mistake(f"this {found[0]} {problem}", *found.span(), _LITERALLY)
+
+    def _end_bold(self) -> None:
+        if self._bold:
+            self._diagnostics.error("letter", "this ** is not closed", self._bold, "Put ** after the words in bold.")
+        self._bold = None
+
+    def _field(self, start: int, end: int) -> Field:
+        line = self._lines[self._number]
+        joined = _JOINED.search(line, start, end)
+        places = _PLACES.search(line, start, joined.start() if joined else end)
+        rule = self._formula(start, first.start() if (first := places or joined) else end)
+        if rule.type is not NEVER:
+            if joined and not rule.type.item:
+                self._mistake(f"{quoted(rule.title)} is {rule.type}, not a list", joined.start() + 1, joined.end())
+            if places and not rule.type.single.numeric:
+                self._mistake(f"{quoted(rule.title)} is {rule.type}, which has no decimal places", *places.span(1))
+            elif places and (len(places[1]) > 2 or int(places[1]) > _MOST_PLACES):
+                self._mistake(f"a figure can be shown to at most {_MOST_PLACES} places", *places.span(1))
+            elif rule.type.kind is Kind.TEXT and isinstance(rule.versions[0].body, tree.Literal):
+                self._diagnostics.warn("letter", "this field is fixed text", self._span(start, end), "Is a name meant?")
+        return Field(rule, int(places[1][:2]) if places else None, joined[1] if joined else "and")
+
+    def _check_tables(self, body: Sequence[Part]) -> None:
+        for is_table, group in groupby(lines_in(body), lambda line: line.kind in ("row", "divider")):
+            first, *rest = group
+            for line in rest if is_table else ():
+                if len(line.cells) != len(first.cells):
+                    cells = counted(len(line.cells), "cell")
+                    message = f"this row has {cells}, but the table's first row has {len(first.cells)}"
+                    self._diagnostics.error("letter", message, line.span, "Put a blank line between two tables.")
+
+
+def _outermost_where(line: str, start: int, end: int) -> re.Match[str] | None:
+    depth = 0
+    for found in re.compile(rf"{_QUOTED}|[][()]|\swhere\s").finditer(line, start, end):
+        depth += (found[0] in "([") - (found[0] in ")]")
+        if not depth and found[0].strip() == "where":
+            return found
+    return None

@@ -1,0 +1,106 @@
+"""Fills in a template for one member, with the exact evaluator."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from provisions.documents.dependencies import Dependencies
+from provisions.documents.plan import Rule
+from provisions.evaluation.exact.outcome import Outcome, calculate, notices_of, value_of
+from provisions.evaluation.exact.trace import Worked
+from provisions.evaluation.exact.working import Working
+from provisions.extracts.members import Member
+from provisions.language import tree
+from provisions.letters.content import FilledLine, Letter, Run, arranged
+from provisions.letters.figures import clean, written
+from provisions.letters.step_tables import step_table
+from provisions.letters.template import Choice, Field, Line, Part, Piece, Repeat, Template
+from provisions.messages import Message, Place
+from provisions.values.faults import Fault
+from provisions.values.types import NEVER
+
+_MOST_LINES = 20_000
+# For each `[for]` round a line, outermost first: the index of its step, or its item.
+_Position = tuple[Any, ...]
+
+
+class _LetterWorking(Working):
+    def _apply(self, worked: Worked) -> Any:
+        """A letter's formula is given its position as its arguments, which no other formula has."""
+        if worked.request.rule.kind == "formula" and (position := worked.request.arguments):
+            for depth, step in enumerate(position):
+                self.context = self.context.at(tree.Variable("", depth, None, NEVER).cursor, step)
+        return super()._apply(worked)
+
+
+def fill(
+    template: Template, dependencies: Dependencies, member: Member, reference: str
+) -> tuple[Outcome, Letter | None]:
+    """There is a letter only if the member is `ok`, and every field that it reaches can be worked out."""
+    working = _LetterWorking(dependencies, template.calculation, member)
+    if (outcome := calculate(working)).status != "ok":
+        return outcome, None
+    try:
+        letter = arranged(" ".join(clean(reference).split()), _Filler(working).lines(template.body, ()))
+    except Fault as fault:
+        return Outcome("error", Message(fault.message.code, member.inputs.place or "", ": ", fault.message)), None
+    return replace(outcome, notices=notices_of(working)), letter
+
+
+class _Filler:
+    def __init__(self, working: Working) -> None:
+        self._working, self._plan, self._lines_left = working, working.plan, _MOST_LINES
+
+    def lines(self, parts: Sequence[Part], position: _Position) -> Iterator[FilledLine]:
+        self._lines_left -= len(parts) or 1
+        if self._lines_left < 0:
+            raise Fault("too-large", f"the letter would be longer than the limit of {_MOST_LINES:,} lines")
+        for part in parts:
+            if isinstance(part, Line):
+                yield self._line(part, position)
+            elif isinstance(part, Choice):
+                taken = (body for test, body in part.branches if test is None or self._worked(test, position).value)
+                yield from self.lines(next(taken, ()), position)
+            elif isinstance(part, Repeat):
+                for step in self._steps(part.over, position):
+                    taken_up = not part.where or self._worked(part.where, (*position, step)).value
+                    yield from self.lines(part.body if taken_up else (), (*position, step))
+            else:
+                yield from step_table(self._worked(part.rule, position), self._plan, part.with_sources)
+
+    def _worked(self, rule: Rule, position: _Position) -> Worked:
+        worked = self._working.work(rule, arguments=position)
+        if worked.fault and (worked.culprit or worked) is worked:
+            line = Place(rule.span.file.rpartition("/")[2], rule.span.line)
+            raise Fault(worked.fault.code, f"{{{rule.title}}} in {line}: ", worked.fault)
+        value_of(self._working, worked)
+        return worked
+
+    def _steps(self, over: str | Rule, position: _Position) -> Any:
+        if isinstance(over, Rule):
+            return self._worked(over, position).value
+        for bound in self._working.bounds(over):
+            value_of(self._working, bound)
+        return range(self._working.length(over))
+
+    def _line(self, line: Line, position: _Position) -> FilledLine:
+        cells = [[Run(self._text(piece, line, position), piece.bold) for piece in cell] for cell in line.cells]
+        figures = [any(map(_is_figure, cell)) for cell in line.cells]
+        return FilledLine(line.kind, cells, line.marker, figures)
+
+    def _text(self, piece: Piece, line: Line, position: _Position) -> str:
+        if isinstance(field := piece.content, str):
+            return clean(field)
+        node, in_address = field.rule.versions[0].body, line.kind == "address"
+        if in_address and isinstance(node, tree.Input) and self._working.member.inputs.values[node.name] is None:
+            return ""
+        value = self._worked(field.rule, position).value
+        assert value is not None
+        text = written(value, field.rule.type, self._plan, field.places, field.conjunction)
+        return text if in_address else text.replace("\n", " ")
+
+
+def _is_figure(piece: Piece) -> bool:
+    return isinstance(piece.content, Field) and piece.content.rule.type.numeric

@@ -1,0 +1,1 @@
+"""Sets filled letters as HTML or PDF."""

@@ -1,0 +1,91 @@
+"""A letter's template, with every formula checked."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple, TypeAlias
+
+from provisions.diagnostics import Span
+from provisions.documents.plan import Calculation, Rule
+from provisions.extracts.columns import Column
+from provisions.language.tree import Node
+
+LineKind = Literal[
+    "blank", "text", "subject", "heading", "note", "item", "row", "divider", "address", "signature", "new page"
+]
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """A formula in braces. `conjunction` stands before the last item of a list."""
+
+    rule: Rule
+    places: int | None = None
+    conjunction: str = "and"
+
+
+class Piece(NamedTuple):
+    content: str | Field
+    bold: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """Only a row has more than one cell. `marker` is the bullet or number of an item."""
+
+    kind: LineKind
+    span: Span
+    cells: tuple[tuple[Piece, ...], ...] = ()
+    marker: str = ""
+
+
+@dataclass(eq=False)
+class Choice:
+    """The first branch whose test holds. That of an `[otherwise]` is `None`."""
+
+    branches: list[tuple[Rule | None, list[Part]]] = field(default_factory=list)
+
+
+@dataclass(eq=False)
+class Repeat:
+    """`over` is the name of a history, or a rule that gives a list."""
+
+    over: str | Rule
+    where: Rule | None
+    body: list[Part] = field(default_factory=list)
+
+
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """A table of the provisions that lead to a figure."""
+
+    rule: Rule
+    with_sources: bool
+
+
+Part: TypeAlias = Line | Choice | Repeat | Steps
+
+
+@dataclass(frozen=True, eq=False)
+class Template:
+    """`columns` are those that it adds to the plan's inputs, and `formulas` all that it may work out."""
+
+    name: str
+    title: str
+    calculation: Calculation
+    columns: Mapping[str, Column]
+    body: Sequence[Part]
+    formulas: Sequence[Node]
+
+
+def lines_in(parts: Sequence[Part]) -> Iterator[Line]:
+    """In the order written, whatever their conditions."""
+    for part in parts:
+        if isinstance(part, Line):
+            yield part
+        elif isinstance(part, Repeat):
+            yield from lines_in(part.body)
+        elif isinstance(part, Choice):
+            for _, body in part.branches:
+                yield from lines_in(body)
