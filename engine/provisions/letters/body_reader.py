@@ -14,7 +14,7 @@ from provisions.language.checker import Checker
 from provisions.language.scope import Scope
 from provisions.language.tokens import NAME
 from provisions.letters.template import Choice, Field, Line, LineKind, Part, Piece, Repeat, Steps, lines_in
-from provisions.values.types import BOOLEAN, NEVER, Kind, Type
+from provisions.values.types import BOOLEAN, NEVER, PERCENT, Kind, Type, list_of
 
 _DEEPEST, _MOST_PLACES = 10, 10
 _QUOTED = r""""[^"]*"|'[^']*'"""
@@ -22,6 +22,7 @@ FIELD = rf"\{{(?:{_QUOTED}|[^{{}}])*+\}}"
 _MARK = re.compile(rf"(?P<escaped>\\[^\w\s])|(?P<break>\\$)|(?P<field>{FIELD})|\*\*|[{{}}|]|\[(?:if |otherwise|end\])")
 _START = re.compile(r"(?:(#+|>)|([-*•]|\d{1,2}[.)]))(?:\s+|$)")
 _PLACES = re.compile(r"\s+to\s+(\d+)\s+(?:decimal\s+)?places?\s*$")
+_AS_PERCENTAGE = re.compile(r"\s+as\s+a\s+percentage\s*$")
 _JOINED = re.compile(r"\s+joined\s+by\s+(\w+)\s*$")
 _INSTRUCTIONS = ("if", "otherwise", "for", "end", "address", "steps to", "signature", "new page", "note")
 _HABITS = {"else": "otherwise", "elif": "otherwise if", "endif": "end", "endfor": "end", "each": "for"}
@@ -53,8 +54,8 @@ class BodyReader:
     def read(self, first: int) -> list[Part]:
         """From the line of that index."""
         body = self._parts
-        for self._number in range(first, len(self._lines)):
-            line = self._lines[self._number].rstrip()
+        for number in range(first, len(self._lines)):
+            self._number, line = number, self._lines[number].rstrip()
             start = len(line) - len(line.lstrip())
             if line.startswith("[", start):
                 self._end_bold()
@@ -249,8 +250,13 @@ class BodyReader:
         line = self._lines[self._number]
         joined = _JOINED.search(line, start, end)
         places = _PLACES.search(line, start, joined.start() if joined else end)
-        rule = self._formula(start, first.start() if (first := places or joined) else end)
+        end = first.start() if (first := places or joined) else end
+        percentage = _AS_PERCENTAGE.search(line, start, end)
+        rule = self._formula(start, percentage.start() if percentage else end)
+        shown_as = (list_of(PERCENT) if rule.type.item else PERCENT) if percentage else rule.type
         if rule.type is not NEVER:
+            if percentage and (not rule.type.single.numeric or rule.type.single.kind is Kind.MONEY):
+                self._mistake(f"{quoted(rule.title)} is {rule.type}, which is no percentage", start, end)
             if joined and not rule.type.item:
                 self._mistake(f"{quoted(rule.title)} is {rule.type}, not a list", joined.start() + 1, joined.end())
             if places and not rule.type.single.numeric:
@@ -259,7 +265,7 @@ class BodyReader:
                 self._mistake(f"a figure can be shown to at most {_MOST_PLACES} places", *places.span(1))
             elif rule.type.kind is Kind.TEXT and isinstance(rule.versions[0].body, tree.Literal):
                 self._diagnostics.warn("letter", "this field is fixed text", self._span(start, end), "Is a name meant?")
-        return Field(rule, int(places[1][:2]) if places else None, joined[1] if joined else "and")
+        return Field(rule, shown_as, int(places[1][:2]) if places else None, joined[1] if joined else "and")
 
     def _check_tables(self, body: Sequence[Part]) -> None:
         for is_table, group in groupby(lines_in(body), lambda line: line.kind in ("row", "divider")):

@@ -9,6 +9,8 @@ from typing import NamedTuple, TypeAlias
 
 from provisions.letters.template import LineKind
 
+_WIDEST_COLUMN = 60
+
 
 class Run(NamedTuple):
     text: str
@@ -36,6 +38,8 @@ class Block:
     heading_rows: int = 0
     # For each column of a table: left, center or right.
     sides: list[str] = field(default_factory=list)
+    # And its share of the width.
+    widths: list[int] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -111,12 +115,21 @@ def _table(lines: list[FilledLine]) -> Block | None:
     if not (body := rows[divider or 0 :]):
         return None
     width = max(len(line.cells) for line in lines)
-    sides = ["right" if any(True in row.figures[k : k + 1] for row in body) else "left" for k in range(width)]
+    sides = ["right" if k and any(True in row.figures[k : k + 1] for row in body) else "left" for k in range(width)]
     for column, cell in enumerate(lines[divider].cells if divider is not None else ()):
         dashes = "".join(run.text for run in cell).strip()
         sides[column] = {":-": "left", "-:": "right", "::": "center"}.get(dashes[0] + dashes[-1], sides[column])
     cells = [[*map(_tidied, row.cells), *[[]] * (width - len(row.cells))] for row in rows]
-    return Block("row", cells, divider or 0, sides)
+    return Block(
+        "row", cells, divider or 0, sides, [_width(column, divider or 0) for column in zip(*cells, strict=True)]
+    )
+
+
+def _width(column: Sequence[Words], heading_rows: int) -> int:
+    """In characters, with the cell's margins. A heading may take two lines, and prose any number."""
+    texts = ["".join(run.text for run in cell) for cell in column]
+    lengths = [len(text) * 2 // 3 if row < heading_rows else len(text) for row, text in enumerate(texts)]
+    return 4 + min(max(*lengths, *(len(word) for text in texts for word in text.split()), 0), _WIDEST_COLUMN)
 
 
 def _tidied(words: Words) -> Words:

@@ -87,7 +87,7 @@ class _Filler:
 
     def _line(self, line: Line, position: _Position) -> FilledLine:
         cells = [[Run(self._text(piece, line, position), piece.bold) for piece in cell] for cell in line.cells]
-        figures = [any(map(_is_figure, cell)) for cell in line.cells]
+        figures = [_is_figure(cell) for cell in line.cells]
         return FilledLine(line.kind, cells, line.marker, figures)
 
     def _text(self, piece: Piece, line: Line, position: _Position) -> str:
@@ -98,9 +98,11 @@ class _Filler:
             return ""
         value = self._worked(field.rule, position).value
         assert value is not None
-        text = written(value, field.rule.type, self._plan, field.places, field.conjunction)
+        text = written(value, field.shown_as, self._plan, field.places, field.conjunction)
         return text if in_address else text.replace("\n", " ")
 
 
-def _is_figure(piece: Piece) -> bool:
-    return isinstance(piece.content, Field) and piece.content.rule.type.numeric
+def _is_figure(cell: Sequence[Piece]) -> bool:
+    """It starts with a number, which a unit may follow."""
+    first = next((each.content for each in cell if isinstance(each.content, Field) or each.content.strip()), None)
+    return isinstance(first, Field) and first.shown_as.numeric

@@ -6,9 +6,12 @@ from collections.abc import Iterator
 
 from provisions.diagnostics import titled
 from provisions.documents.plan import Plan
-from provisions.evaluation.exact.trace import Read, Worked
+from provisions.evaluation.exact.trace import Accrued, Read, Worked
+from provisions.language import tree
 from provisions.letters.content import FilledLine, Run
 from provisions.letters.figures import written
+from provisions.values.periods import Period
+from provisions.values.types import DATE, PERIOD
 
 
 def step_table(field: Worked, plan: Plan, with_sources: bool) -> Iterator[FilledLine]:
@@ -21,6 +24,8 @@ def step_table(field: Worked, plan: Plan, with_sources: bool) -> Iterator[Filled
             column = plan.inputs[each.node.name]
             if (value := each.record.values[column.name]) is not None:
                 facts[column.name] = [column.title or titled(column.name), written(value, column.type, plan), ""]
+        elif isinstance(each, Accrued):
+            steps |= {row[0]: row for row in _accrual_rows(each, plan)}
         elif each.value is not None and (each is result or _is_main(each)):
             rule, cited = each.request.rule, each.stretch.version.citation if each.stretch else ""
             steps[rule.name] = [rule.title, written(each.value, rule.type, plan), cited or rule.citation]
@@ -32,13 +37,22 @@ def step_table(field: Worked, plan: Plan, with_sources: bool) -> Iterator[Filled
     yield FilledLine("blank")
 
 
+def _accrual_rows(accrued: Accrued, plan: Plan) -> Iterator[list[str]]:
+    rate = accrued.node.rate
+    rule = plan.rules.get(rate.name) if isinstance(rate, tree.Use) else None
+    for part in (each for each in accrued.parts if each.months):
+        service = f"{written(Period(part.months), PERIOD, plan)} from {written(part.start, DATE, plan)}"
+        title = f"{rule.title if rule else 'Yearly rate'}, for {service}"
+        yield [title, written(part.rate, rate.type, plan), rule.citation if rule else ""]
+
+
 def _is_main(worked: Worked) -> bool:
     rule, day, step, arguments, case = worked.request
     apart = day is not None or step is not None or arguments or case
     return rule.kind == "provision" and not (rule.working or apart or isinstance(worked.value, bool))
 
 
-def _used_by(result: Worked) -> Iterator[Worked | Read]:
+def _used_by(result: Worked) -> Iterator[Worked | Read | Accrued]:
     """Each after all that it uses. A loop, since a plan may be deeper than Python's stack."""
     seen, under_way = {result}, [(result, iter(result.uses))]
     while under_way:
@@ -46,7 +60,7 @@ def _used_by(result: Worked) -> Iterator[Worked | Read]:
         if (used := next(uses, None)) is None:
             under_way.pop()
             yield worked
-        elif isinstance(used, Read):
+        elif isinstance(used, Read | Accrued):
             yield used
         elif isinstance(used, Worked) and used not in seen:
             seen.add(used)

@@ -10,6 +10,7 @@ from provisions.diagnostics import Span
 from provisions.documents.plan import Calculation, Rule
 from provisions.extracts.columns import Column
 from provisions.language.tree import Node
+from provisions.values.types import Type
 
 LineKind = Literal[
     "blank", "text", "subject", "heading", "note", "item", "row", "divider", "address", "signature", "new page"
@@ -21,6 +22,7 @@ class Field:
     """A formula in braces. `conjunction` stands before the last item of a list."""
 
     rule: Rule
+    shown_as: Type
     places: int | None = None
     conjunction: str = "and"
 

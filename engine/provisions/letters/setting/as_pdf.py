@@ -1,4 +1,4 @@
-"""Letters as a PDF, set by Typst from `letters.typ`. It sees only a folder of its own, and none of the system's fonts."""
+"""Letters as a PDF, set by Typst from `letters.typ`. It sees a folder of its own, and no font of the system's."""
 
 from __future__ import annotations
 

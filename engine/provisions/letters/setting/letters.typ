@@ -7,13 +7,13 @@
 #set document(title: imprint.title, author: office.name, keywords: (imprint.fingerprint,))
 // Without ligatures, a name can be searched for and copied.
 #set text(font: fonts, size: 11pt, lang: "en", hyphenate: false, ligatures: false)
-#set par(leading: 0.55em, spacing: 0.95em)
+#set par(leading: 0.55em, spacing: 1.1em)
 #set page(paper: office.paper, margin: (x: 22mm, top: 16mm, bottom: 24mm), footer-descent: 4mm)
 #set heading(outlined: false, bookmarked: false)
 #show heading: set text(fill: colour)
 #show heading.where(level: 1): set text(size: 13.5pt)
 #show heading.where(level: 2): set text(size: 11.5pt)
-#show heading: set block(above: 1.25em, below: 0.75em)
+#show heading: set block(above: 1.45em, below: 0.75em)
 #show table: set text(size: 10pt, number-width: "tabular")
 
 #let words(runs) = for (said, bold) in runs { if bold { strong(said) } else { said } }
@@ -26,10 +26,10 @@
 #let head = if office.preprinted { block(height: 27mm) } else if office.banner != none {
   block(height: 27mm, align(left + horizon, box(image(office.banner, height: 27mm, fit: "contain"))))
 } else {
-  block(width: 100%, stroke: (bottom: 0.8pt + colour), inset: (bottom: 2mm), grid(
+  block(width: 100%, stroke: (bottom: 0.8pt + colour), inset: (bottom: 3mm), grid(
     columns: (0pt, auto, 1fr, auto),
-    align: horizon,
-    box(height: 25mm),
+    align: if office.logo == none { bottom } else { horizon },
+    box(height: 24mm),
     if office.logo != none { pad(right: 5mm, image(office.logo, width: 24mm, height: 20mm, fit: "contain")) },
     text(size: 17pt, weight: "bold", fill: colour, office.name),
     pad(left: 5mm, align(right, text(size: 9pt, fill: luma(60), {
@@ -40,11 +40,10 @@
 }
 
 #let figures(part) = {
-  let count = part.sides.len()
   let cells(rows) = rows.map(row => row.map(words)).join()
   let headed = part.heading_rows > 0
   block(breakable: part.rows.len() > 12, below: 1.2em, table(
-    columns: if headed { (1fr,) * count } else if count == 2 { (1fr, auto) } else { (1fr,) + (auto,) * (count - 2) + (1fr,) },
+    columns: part.widths.map(width => width * 1fr),
     align: (x, y) => sides.at(part.sides.at(x)) + if y < part.heading_rows { bottom } else { top },
     inset: (x: 2mm, y: 1.6mm),
     fill: (_, y) => if y < part.heading_rows { pale },
@@ -70,7 +69,7 @@
     })
   } else {
     // A closing stays with its signature and the words before it, and an introduction with its table.
-    block(sticky: "signature" in following or following.slice(0, 1) in (("row",), ("item",)), par(said))
+    block(sticky: "signature" in following or following.first() in ("row", "item"), par(said))
   }
 }
 
