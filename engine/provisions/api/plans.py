@@ -62,6 +62,11 @@ class Plan:
         return self._loaded.amendments
 
     @property
+    def letters(self) -> dict[str, str]:
+        """The name and title of each letter in the plan's folder."""
+        return self._loaded.letters
+
+    @property
     def fingerprint(self) -> str:
         """A hash of the plan's meaning, which wording and layout do not change."""
         return self._loaded.fingerprint

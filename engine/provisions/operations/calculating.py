@@ -71,12 +71,12 @@ def explain(
         extract = read_member(loaded, calculation, {**members, **records}, options)
     else:
         extract = loaded.read(calculation, members, records, options)
-    sheet = replace(sheet_for(loaded, calculation, extract, _row_of(extract, member_id), explained=True), full=full)
+    sheet = replace(sheet_for(loaded, calculation, extract, row_of(extract, member_id), explained=True), full=full)
     files_read = loaded.files_read(members, *records.values(), options.get("layout"))
     return sheet, Rendition(sheet.page, sheet.data, files_read, sheet.lines)
 
 
-def _row_of(members: Members, member_id: str | None) -> int:
+def row_of(members: Members, member_id: str | None) -> int:
     name = members.rows.sheet.name
     if member_id is None:
         if len(members) != 1:

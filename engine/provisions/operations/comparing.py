@@ -113,6 +113,7 @@ def compare(
 
     found = _differences(plans[0], plans[1], old_on, new_on)
     compare_letters(found)
+    members, records = plans[-1].located(members), plans[-1].all_located(records or {})
     sources = (members, *(records or {}).values(), (options or {}).get("layout"))
     files_read = [path for plan in plans for path in plan.files_read(*sources)]
     if calculation is None:

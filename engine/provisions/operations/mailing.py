@@ -26,7 +26,7 @@ from provisions.letters.folder import LETTER_DATE, LetterFolder
 from provisions.letters.letterheads import Letterhead, plans_own, read_letterhead
 from provisions.letters.template import Template, lines_in
 from provisions.messages import AS_FLAGS, Message, Remedy, Setting, Wording, together
-from provisions.operations.calculating import _row_of, read_member
+from provisions.operations.calculating import read_member, row_of
 from provisions.operations.loaded_plan import LoadedPlan
 from provisions.operations.reading_options import ReadOptions
 from provisions.operations.selection import PathLike, day_from
@@ -90,10 +90,6 @@ class Mailing:
         return pl.DataFrame(rows, dict.fromkeys(_OWN_COLUMNS, pl.String), orient="row").hstack(list(self.kept))
 
 
-def titles_of(loaded: LoadedPlan) -> dict[str, str]:
-    return LetterFolder(loaded.selection.folder, Diagnostics()).titles()
-
-
 def prepare(
     loaded: LoadedPlan,
     letter: str,
@@ -126,7 +122,7 @@ def prepare(
         extract = reader.read(name, members, records, options, keep)
     if clash := next((each.name for each in extract.kept if each.name in _OWN_COLUMNS), None):
         raise ProvisionsError.of("kept-column-clash", f"Cannot keep the column {quoted(clash)}: the list has its own.")
-    rows = range(len(extract)) if member_id is None else [_row_of(extract, member_id)]
+    rows = range(len(extract)) if member_id is None else [row_of(extract, member_id)]
     outcomes, addressees = [], []
     for row in rows:
         identifier, filled = extract.identifiers[row] or "", None
