@@ -8,6 +8,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+from provisions.diagnostics import Diagnostics
 from provisions.documents.dependencies import Needs
 from provisions.documents.resolving.resolver import PlanFolder
 from provisions.extracts.members import Members
@@ -44,6 +45,12 @@ class LoadedPlan:
     def amendments(self) -> dict[str, str]:
         """The name and title of each amendment in the plan's folder, applied or not."""
         return {str(name): str(filed.model.title) for name, filed in self.folder.register.filed.items() if filed.model}
+
+    @property
+    def letters(self) -> dict[str, str]:
+        from provisions.letters.folder import LetterFolder
+
+        return LetterFolder(self.selection.folder, Diagnostics()).titles()
 
     @property
     def fingerprint(self) -> str:
