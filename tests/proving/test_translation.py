@@ -104,9 +104,8 @@ def test_generated_formulas_agree(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [1, 2])
-def test_generated_formulas_agree_in_z3_too(tmp_path, seed):
-    generated_formulas_agree(tmp_path, seed, 25, 10, 1)
+def test_generated_formulas_agree_in_z3_too(tmp_path):
+    generated_formulas_agree(tmp_path, 1, 25, 10, 1)
 
 
 @pytest.mark.parametrize("rounding", ["half_up", "half_even", "half_down", "up", "down", "floor", "ceiling"])

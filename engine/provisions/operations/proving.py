@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from provisions.proving.prover import Limits
 
 TIME_LIMIT, MOST_RECORDS, MOST_STEPS = 60.0, 3, 12
-_HIGHEST_BOUND = 1_000
+_HIGHEST_BOUND = 200
 
 
 @dataclass(frozen=True)

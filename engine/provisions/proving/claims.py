@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import groupby, zip_longest
 from typing import NamedTuple
 
@@ -18,11 +18,12 @@ from provisions.proving.symbolic import terms as t
 from provisions.proving.symbolic import values
 from provisions.proving.symbolic.member import AnyMember
 from provisions.proving.symbolic.terms import Term, Test
-from provisions.proving.symbolic.translation import Budget, Translation
+from provisions.proving.symbolic.translation import TOO_LARGE, Budget, Translation
 from provisions.proving.symbolic.values import Items, Result, Symbolic, Untranslated
 from provisions.values.types import Kind, Type
 
 _LARGEST_OUTPUT = 10**27
+_MOST_TERMS = 150_000
 
 
 class Detail(IntEnum):
@@ -92,8 +93,9 @@ class Claims:
     def __init__(self, subject: Subject, most_records: int, most_steps: int, check: Callable[[], None]) -> None:
         self._subject = subject
         self.member = AnyMember(subject.ranges, most_records)
+        self.member.terms.check = self._check = partial(self._check_size, check)
         self._translations = {
-            side: Translation(side.dependencies, side.calculation, self.member, Budget(most_steps, check))
+            side: Translation(side.dependencies, side.calculation, self.member, Budget(most_steps, self._check))
             for side in subject.sides
         }
         self._parts = {side: list(_parts_of(side)) for side in subject.sides}
@@ -104,6 +106,11 @@ class Claims:
             for part in (self._parts[subject.new] if subject.compares else ())
             if (twin := next((each for each in self._parts[subject.old] if each.meaning == part.meaning), None))
         }
+
+    def _check_size(self, check_time: Callable[[], None]) -> None:
+        check_time()
+        if len(self.member.terms.made) > _MOST_TERMS:
+            raise Untranslated(TOO_LARGE)
 
     def by_construction(self, question: Question) -> bool:
         """Whether the rules that bear on it are the same in both plans."""

@@ -5,8 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 from fractions import Fraction
+from itertools import takewhile
 from typing import Any
 
 from provisions.proving.ranges import Candidate, Range, Ranges, Row
@@ -22,7 +24,7 @@ _USUAL: dict[Kind, int | Fraction] = {
     Kind.NUMBER: 10,
     Kind.INTEGER: 10,
 }
-_PASSES = 3
+_PASSES = 5
 
 
 def usual_value(allowed: Range, blank: bool = True) -> Any:
@@ -140,6 +142,13 @@ def _plainest_first(current: Any, aim: Any, allowed: Range) -> Iterator[Any]:
         yield from _figures(current, aim, allowed.type.kind)
     elif isinstance(current, Period):
         yield from (aim, Period(current.months // 12 * 12), Period(current.months))
+    elif isinstance(current, tuple):
+        yield aim
+        yield from (current[:k] + current[k + 1 :] for k in range(len(current)) if len(current) > 1)
+        one = replace(allowed, type=allowed.type.single, may_be_blank=False)
+        for k, item in enumerate(current):
+            plainer_items = takewhile(item.__ne__, _plainest_first(item, aim[0], one)) if aim else ()
+            yield from ((*current[:k], each, *current[k + 1 :]) for each in plainer_items)
     else:
         yield aim
 

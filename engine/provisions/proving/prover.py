@@ -17,7 +17,7 @@ from provisions.proving.solving.smt_text import EXACT, LINEAR, LOOSEST, UNROUNDE
 from provisions.proving.solving.solver import Answer, Solver
 from provisions.proving.subject import Question, Subject
 from provisions.proving.symbolic import terms as t
-from provisions.proving.symbolic.terms import SMALLEST_DIVISOR, Term, Test
+from provisions.proving.symbolic.terms import Term, Test
 from provisions.proving.symbolic.values import Untranslated
 from provisions.proving.trials import Trial
 
@@ -26,7 +26,7 @@ Verdict = Literal["never", "found", "unknown"]
 # The share of the time that is kept for making the members who are found plainer.
 _FOR_TIDYING = 0.12
 _TIDYING_WORK = 50_000
-_GRACE = 0.25
+_GRACE, _LEAST_SECONDS = 0.25, 3
 
 
 @dataclass(frozen=True)
@@ -59,16 +59,18 @@ class _Attempt(NamedTuple):
     # It asks for a member who can be shown, so to have no answer proves nothing.
     only_finds: bool = False
     frees_shared: bool = False
+    without_records: bool = False
 
 
-_BARE = _Attempt(Detail.NONE, LOOSEST)
+_BARE, _IN_FULL = _Attempt(Detail.NONE, LOOSEST), _Attempt(Detail.ALL, EXACT)
 _ATTEMPTS = (
     _Attempt(Detail.NONE, LOOSEST, frees_shared=True),
+    _Attempt(Detail.ALL, EXACT, only_finds=True, without_records=True),
     _BARE,
     _Attempt(Detail.REQUIREMENTS, LOOSEST),
     _Attempt(Detail.ALL, LINEAR),
     _Attempt(Detail.REQUIREMENTS, UNROUNDED),
-    _Attempt(Detail.ALL, EXACT),
+    _IN_FULL,
     _Attempt(Detail.ALL, EXACT, only_finds=True),
 )
 
@@ -79,7 +81,7 @@ class _Stop(Exception):
 
 @dataclass
 class _Open:
-    attempts: list[_Attempt] = field(default_factory=lambda: list(_ATTEMPTS))
+    attempts: list[_Attempt] = field(default_factory=list)
     # Why no more effort will help.
     obstacle: Message | None = None
     # The functions that stood as unknown in a question whose answer proved false.
@@ -98,6 +100,7 @@ class Prover:
         self._end = (started or time.monotonic()) + limits.seconds
         self._deadline = self._end - limits.seconds * _FOR_TIDYING
         self._claims = Claims(subject, limits.most_records, limits.most_steps, self._check_time)
+        self._short_claims = Claims(subject, 0, limits.most_steps, self._check_time)
         self._search = Search(subject, seeds)
         self._findings: dict[Question, Finding] = {}
         self._open: dict[Question, _Open] = {}
@@ -111,6 +114,10 @@ class Prover:
     def settle(self, questions: Sequence[Question], one_will_do: bool = False) -> dict[Question, Finding]:
         """With `one_will_do`, it stops at the first member who answers any of them."""
         self._one_will_do = one_will_do
+        # Where records may be left out, a member who has none is much the easiest to find.
+        layouts = self._subject.ranges.layouts.values()
+        may_have_none = bool(layouts) and all(each.optional for each in layouts)
+        attempts = [each for each in _ATTEMPTS if may_have_none or not each.without_records]
         for question in questions:
             if self._claims.by_construction(question):
                 same = "Both plans use the same rules."
@@ -120,7 +127,7 @@ class Prover:
                 reason = Message("same-rules", "Both plans use the same rules, but for entries added to tables.")
                 self._findings[question] = Finding("never", reason, for_anyone=True)
             else:
-                self._open[question] = _Open()
+                self._open[question] = _Open(list(attempts))
         try:
             self._look(self._limits.search)
             for number, effort in enumerate(self._limits.efforts):
@@ -173,14 +180,15 @@ class Prover:
         for attempt in list(state.attempts):
             if question not in self._open or state.obstacle:
                 return
-            if attempt.only_finds and len(state.attempts) > 1 and state.attempts[-2].precision is EXACT:
+            if attempt is _ATTEMPTS[-1] and _IN_FULL in state.attempts:
                 continue
+            claims = self._short_claims if attempt.without_records else self._claims
             try:
-                claim = self._claims.claim(question, attempt.detail)
+                claim = claims.claim(question, attempt.detail)
             except Untranslated as cause:
                 state.obstacle = Message("untranslated", f"It could not be put to the solver: {cause}.")
                 return
-            shown = [claim.laid_out, self._claims.member.has_few_places] if attempt.only_finds else []
+            shown = [claim.laid_out, claims.member.has_few_places] if attempt.only_finds else []
             tests = [claim.possible, claim.answers, *shown]
             if attempt is _BARE and len(claim.pieces) > 1:
                 answer = self._piece_by_piece(claim, effort, seed)
@@ -197,7 +205,7 @@ class Prover:
                 # More effort on the loose question is likelier to pay than any on the harder ones.
                 return
             if answer.verdict == "sat":
-                self._confirm(answer)
+                self._confirm(claims.member.candidate(answer.values))
                 state.unknowns |= {each.detail.split(":")[0] for each in t.below(tests) if each.operator == "unknown"}
 
     def _piece_by_piece(self, claim: Claim, effort: int, seed: int) -> Answer:
@@ -226,16 +234,16 @@ class Prover:
         if t.both(*tests) is False:
             return Answer("unsat")
         self._check_time()
-        script = Script(tests, precision, free)
+        script = Script(tests, precision, free, self._check_time)
         key = script.text, script.is_linear
         if key not in self._answers or (self._answers[key][1].verdict == "unknown" and self._answers[key][0] < effort):
             # Z3 leaves some of its work uncounted, so no one attempt may take all the time that is left.
-            seconds = (self._deadline - time.monotonic()) / (4 if effort < self._limits.efforts[-1] else 1)
+            left = self._deadline - time.monotonic()
+            seconds = min(left, max(left / 4, _LEAST_SECONDS)) if effort < self._limits.efforts[-1] else left
             self._answers[key] = effort, self._solver.ask(script, effort, seconds - _GRACE, _GRACE, seed)
         return self._answers[key][1]
 
-    def _confirm(self, answer: Answer) -> None:
-        candidate = self._claims.member.candidate(answer.values)
+    def _confirm(self, candidate: Candidate) -> None:
         if self._subject.ranges.allows(candidate):
             self._note(Trial(self._subject, candidate))
             self._search.add(candidate)
@@ -254,10 +262,7 @@ class Prover:
                 Remedy(" Raise ", Setting("most_steps" if claim.bounds_steps else "most_records"), "."),
             )
             return
-        if any(
-            each.operator == "inverse" and each.detail == SMALLEST_DIVISOR
-            for each in self._claims.member.terms.made.values()
-        ):
+        if self._claims.member.terms.limits_divisors:
             bounds.append("no divisor within 10^-12 of 0, other than 0 itself")
         self._findings[question] = Finding("never", Message("proved", "It is proved."), bounds=tuple(bounds))
         del self._open[question]
@@ -266,14 +271,17 @@ class Prover:
         """A proof about nobody would be true, and mislead."""
         if self._met_within_bounds and not claim.bounds_steps:
             return False
-        possible = self._claims.claim(question, Detail.REQUIREMENTS).possible
+        try:
+            possible = self._claims.claim(question, Detail.REQUIREMENTS).possible
+        except Untranslated:
+            possible = claim.possible
         return self._ask([possible], LOOSEST, self._limits.efforts[0]).verdict == "unsat"
 
     def _undecided(self, state: _Open) -> Finding:
         searched = f" None of the {self.tried:,} members tried is one."
         if state.obstacle:
             return Finding("unknown", Message(state.obstacle.code, state.obstacle, searched))
-        if state.unknowns and not any(each.precision is EXACT and not each.only_finds for each in state.attempts):
+        if state.unknowns and _IN_FULL not in state.attempts:
             names = " and ".join(
                 sorted("a fractional or large power" if "^" in each else each.split("(")[0] for each in state.unknowns)
             )

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations, islice
@@ -44,10 +44,16 @@ def _number(x: Known, whole: bool = False) -> str:
 class Script:
     """`variables` are those whose values make up an answer, by their names in the text.
 
-    Figures that are `free` may be anything within their limits.
+    Figures that are `free` may be anything within their limits. `check` may raise to stop the work.
     """
 
-    def __init__(self, tests: Sequence[Test], precision: Precision, free: Container[Term] = ()) -> None:
+    def __init__(
+        self,
+        tests: Sequence[Test],
+        precision: Precision,
+        free: Container[Term] = (),
+        check: Callable[[], None] = lambda: None,
+    ) -> None:
         self._free = free
         self._precision, self._lines = precision, list[str]()
         # Each of these terms has two arguments: what it is a function of, and its exact value.
@@ -61,6 +67,7 @@ class Script:
         for term in self._needed(tests):
             self._names[term] = f"t{len(self._names)}"
             self._define(term)
+            check()
         for facts in (self._rounding_pairs(), self._product_pairs(), self._inverse_pairs()):
             self._assert(*islice(facts, _MOST_PAIRS))
         self._assert(*map(self._test, tests))

@@ -36,7 +36,7 @@ class AnyMember:
     """`facts` hold of every member. Records are in order, and the first `counts` of them are there."""
 
     def __init__(self, ranges: Ranges, most_records: int) -> None:
-        self.terms, self.ranges, self._most = Terms(), ranges, most_records
+        self.terms, self.ranges, self._most = Terms(), ranges, max(most_records, 1)
         self.facts: list[Test] = []
         # Figures that may have any number of places, though a member to show should have few.
         self._unrounded: list[Figure] = []

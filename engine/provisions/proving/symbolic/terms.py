@@ -7,7 +7,7 @@ cancels before a solver sees it. Each figure carries limits that hold for every 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal, TypeAlias
@@ -27,6 +27,7 @@ Operator = Literal[
 SMALLEST_DIVISOR = Fraction(1, 10**12)
 _FINEST_GRAIN = 10**24
 _MOST_CASES = 24
+_BETWEEN_CHECKS = 256
 
 
 @dataclass(eq=False, slots=True, repr=False)
@@ -47,14 +48,17 @@ class Term:
 
 @dataclass
 class Terms:
-    """All the terms of one proof."""
+    """All the terms of one proof. `check` is called now and then, and may raise to stop the work."""
 
+    check: Callable[[], None] = lambda: None
     made: dict[Any, Term] = field(default_factory=dict)
     words: dict[str, int] = field(default_factory=lambda: {"": 0})
 
     def make(self, operator: Operator, arguments: tuple[Any, ...], detail: Any = None, *limits: Any) -> Term:
         key = operator, arguments, detail
         if key not in self.made:
+            if len(self.made) % _BETWEEN_CHECKS == _BETWEEN_CHECKS - 1:
+                self.check()
             self.made[key] = Term(self, len(self.made), operator, arguments, detail, *limits)
         return self.made[key]
 
@@ -70,6 +74,12 @@ class Terms:
     def unknown(self, name: str, arguments: Iterable[Figure], lowest: Known, highest: Known, whole: bool) -> Term:
         """A function of which nothing is known but its limits, and that equal arguments give equal values."""
         return self.make("unknown", tuple(arguments), name, lowest, highest, int(whole))
+
+    @property
+    def limits_divisors(self) -> bool:
+        """Whether any term rests on `SMALLEST_DIVISOR`."""
+        inverses = (each for each in self.made.values() if each.operator == "inverse")
+        return any(each.detail and not each.arguments[0].grain for each in inverses)
 
     def code(self, word: str) -> int:
         return self.words.setdefault(str(word), len(self.words))
@@ -320,7 +330,7 @@ def inverse(x: Figure) -> Figure:
     if x.low > 0 or x.high < 0:
         made = x.terms.make("inverse", (x,), 0, 1 / Fraction(x.high), 1 / Fraction(x.low), 0)
     else:
-        nearest = Fraction(1, x.grain) if x.grain else SMALLEST_DIVISOR
+        nearest = Fraction(1, x.grain) if x.grain else SMALLEST_DIVISOR / max(weight, 1)
         made = x.terms.make("inverse", (x,), nearest, -(x.low < 0) / nearest, (x.high > 0) / nearest, 0)
     return scale(made, 1 / Fraction(weight))
 

@@ -34,7 +34,8 @@ SEQUENCE = "sequence(first whole number, last whole number)"
 # Steps are all laid out if there can be no more than these; or the second, if every member has the same number.
 _FEW_STEPS, _FIXED_STEPS = 60, 1_000
 # Well below the evaluators' own limit, so that no member who is translated can reach that.
-_MOST_WORK, _MOST_TERMS = 200_000, 150_000
+_MOST_WORK = 200_000
+TOO_LARGE = "laid out step by step, the rules are too large"
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ class _Context:
 
 @dataclass
 class Budget:
-    """Shared by a translation and those that `assuming` makes from it. `check` raises once time is up."""
+    """Shared by a translation and those that `assuming` makes from it. `check` may raise to stop the work."""
 
     most_steps: int
     check: Callable[[], None]
@@ -131,8 +132,8 @@ class Translation:
     def _spend(self, work: int) -> None:
         self._budget.work += work
         self._budget.check()
-        if self._budget.work > _MOST_WORK or len(self._terms.made) > _MOST_TERMS:
-            raise Untranslated("laid out step by step, the rules are too large for the solver")
+        if self._budget.work > _MOST_WORK:
+            raise Untranslated(TOO_LARGE)
 
     def _rule(self, rule: Rule, day: Day | None, step: int | None, arguments: tuple[Any, ...]) -> tuple[Result, Test]:
         if (request := (rule, day, step, arguments)) not in self._done:
