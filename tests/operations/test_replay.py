@@ -113,3 +113,15 @@ def test_a_record_stored_in_format_1_still_replays():
     record = SCHEME.with_name("run-record-1") / "results.csv.run.json"
     assert provisions.replay(record) == provisions.Replay(True, ())
     assert json.loads(record.read_text())["fingerprint"] == provisions.load(f"{SCHEME}+better-accrual").fingerprint
+
+
+def test_results_that_were_renamed_with_their_record_are_still_checked(office):
+    (office / run()).rename("march.csv.run.json")
+    (office / "r.csv").rename("march.csv")
+    assert cli("replay", "march.csv.run.json").status == 0
+    write(office / "march.csv", "altered")
+    finished = cli("replay", "march.csv.run.json")
+    assert finished.status == 1
+    assert "march.csv has been altered since the run" in finished.out
+    (office / "march.csv").unlink()
+    assert "there is no r.csv to check" in cli("replay", "march.csv.run.json").err

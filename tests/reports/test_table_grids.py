@@ -83,3 +83,17 @@ def test_diff_and_the_handbook_show_the_grid(tmp_path):
     assert change["details"] == [
         {"what": "from 2024-01-01: age 60, service 10", "before": "0.7", "after": "0.8", "citation": "Deed"}
     ]
+
+
+def test_a_revision_shows_where_the_bands_now_end(tmp_path):
+    closed = grid_of(plan_with(tmp_path, AGE_BANDS, "age,f\n55-59,1\n60-64,2\n"))
+    endless = grid_of(plan_with(tmp_path, AGE_BANDS, "age,f\n55-59,1\n60+,2\n"))
+    assert tables(revision_blocks(closed, endless, POUNDS))[0][-1] == ["from 65", "", "2", Marked("new")]
+    assert tables(revision_blocks(endless, closed, POUNDS))[0][-1] == ["from 65", "2", "", Marked("gone")]
+
+
+def test_a_band_that_has_moved_is_listed_by_its_old_start(tmp_path):
+    before = grid_of(plan_with(tmp_path, AGE_BANDS, "age,f\nUnder 30,1\nUnder 60,2\n"))
+    after = grid_of(plan_with(tmp_path, AGE_BANDS, "age,f\nUnder 35,1\nUnder 60,2\n"))
+    rows = [row[:3] for row in tables(revision_blocks(before, after, POUNDS))[0][1:]]
+    assert rows == [["Under 35", "1", "1"], ["from 30", "2", "1"], ["Under 60", "2", "2"]]

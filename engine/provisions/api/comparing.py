@@ -33,9 +33,9 @@ class Comparison(Report):
         """A row for each member, with the status and each output before and after, and the change."""
         return self._compared.by_member(AS_ARGUMENTS)
 
-    def write_by_member(self, path: PathLike) -> None:
+    def write_by_member(self, path: PathLike, *, bom: bool = False) -> None:
         """In any format that `Run.write` takes."""
-        self._compared.write_by_member(Path(path))
+        self._compared.write_by_member(Path(path), bom)
 
 
 def compare(

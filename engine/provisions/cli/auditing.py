@@ -32,6 +32,7 @@ def diff(
     by_member: Annotated[
         Path | None, Option("--by-member", metavar="FILE", help="Write each member's figures before and after.")
     ] = None,
+    bom: options.Bom = False,
     exit_code: Annotated[bool, Option("--exit-code", help="Exit with 1 if there is any difference.")] = False,
     known_at: options.KnownAt = None,
     old_known_at: Annotated[
@@ -57,8 +58,11 @@ def diff(
     if output:
         check_target(output)
         file_format = file_format or format_named_by(output)
+    if bom and not by_member:
+        raise ProvisionsError.of("bad-setting", "--bom is for the file that --by-member writes.")
     if by_member:
         frame_files.format_of(by_member)
+        frame_files.check_bom(by_member, bom)
         if output and output.resolve() == by_member.resolve():
             raise ProvisionsError.of("same-file", "-o and --by-member name the same file.")
     plans = [options.load(old, old_known_at or known_at), options.load(new or old, new_known_at or known_at, settings)]
@@ -75,7 +79,7 @@ def diff(
             progress=progress,
         )
     if by_member:
-        comparison.write_by_member(by_member)
+        comparison.write_by_member(by_member, bom)
         warn(f"Wrote {printable(str(by_member))}.")
     deliver(comparison.rendition, output, file_format)
     impact = comparison.impact
@@ -122,4 +126,6 @@ def replay(
     print(replayed.verdict)
     for difference in worded(replayed.differences, AS_FLAGS):
         print(f"  {difference}")
+    if replayed.absent:
+        warn(f"The results were compared with the record alone: there is no {printable(replayed.absent)} to check.")
     raise typer.Exit(FOUND_PROBLEMS if replayed.differences else 0)

@@ -66,7 +66,8 @@ class Compared:
         before, after = (side.worded(wording)["message"].gather(impact.members) for side in (impact.old, impact.new))
         return impact.by_member.with_columns(message_before=before, message_after=after)
 
-    def write_by_member(self, target: Path) -> None:
+    def write_by_member(self, target: Path, bom: bool = False) -> None:
+        frame_files.check_bom(target, bom)
         impact = self._measured()
         file_format, types = frame_files.format_of(target), impact.types | {"changed": BOOLEAN}
         check_target(target, self.files_read)
@@ -78,7 +79,7 @@ class Compared:
                 with new_book(stream, impact.new.plan.currency) as book:
                     add_frame(book, "Members", impact.by_member, types)
             else:
-                frame_files.write_frame(impact.by_member, types, stream, file_format)
+                frame_files.write_frame(impact.by_member, types, stream, file_format, bom=bom)
 
 
 def compare(

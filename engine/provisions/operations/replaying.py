@@ -37,6 +37,8 @@ class Replayed:
     reproduced: bool
     verdict: str
     differences: list[str]
+    # The name of the file of results, if it is no longer there to be checked.
+    absent: str = ""
 
 
 def _run(request: Request, output: Path, past: Output) -> RunRecord | None:
@@ -66,7 +68,7 @@ def replay(
     past = run_records.read_record(path)
     _check_known(past, path)
     found = _inputs_found(past, path, members, records or {})
-    original, result = path.parent / past.output.path, scratch.place(f"output/{Path(past.output.path).name}")
+    original, result = _results_of(path, past.output), scratch.place(f"output/{Path(past.output.path).name}")
     if output:
         check_target(Path(output), [path, original, *found.values()])
         if _kind_of(Path(output)) != _kind_of(result):
@@ -80,6 +82,13 @@ def replay(
         with replacing(Path(output)) as stream, result.open("rb") as made:
             shutil.copyfileobj(made, stream)
     return _judged(past, present, found, original, result, same_bytes)
+
+
+def _results_of(record: Path, past: Output) -> Path:
+    """Results that were renamed together with their record are the ones that a reader will take it to vouch for."""
+    beside = record.parent / record.name.removesuffix(".run.json")
+    is_renamed = beside != record and beside.suffix.lower() == Path(past.path).suffix.lower() and beside.is_file()
+    return beside if is_renamed else record.parent / past.path
 
 
 def _kind_of(path: Path) -> str:
@@ -222,7 +231,7 @@ def _judged(
         verdict = "Not reproduced."
         differences += _changes_of_software(past, present)
     shown = [each if isinstance(each, Message) else printable(each) for each in differences]
-    return Replayed(same_inputs and same_rows, verdict, shown)
+    return Replayed(same_inputs and same_rows, verdict, shown, "" if original.exists() else original.name)
 
 
 def _changes_of_software(past: RunRecord, present: RunRecord) -> list[str]:

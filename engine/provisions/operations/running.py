@@ -8,13 +8,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
-from provisions.diagnostics import ProvisionsError
 from provisions.documents.dependencies import Dependencies
 from provisions.evaluation.batch.outcomes import Progress
 from provisions.evaluation.results import Results
 from provisions.files.saving import check_target, replacing
 from provisions.files.spool import spooling
-from provisions.messages import Setting
 from provisions.operations.loaded_plan import LoadedPlan
 from provisions.operations.plan_shipping import Portable
 from provisions.operations.reading_options import reading_for
@@ -45,10 +43,7 @@ class Destination:
     @property
     def file_format(self) -> str:
         file_format = frame_files.format_of(self.path)
-        if self.bom and file_format not in ("csv", "tsv"):
-            raise ProvisionsError.of(
-                "bad-setting", Setting("bom"), f" is for .csv and .tsv files. A {self.path.suffix} file needs no mark."
-            )
+        frame_files.check_bom(self.path, self.bom)
         return file_format
 
     def write_rows(self, results: Results, stream: IO[bytes]) -> None:

@@ -100,7 +100,7 @@ def _summary(changed: dict[Keys, _Pair], layout: _Layout, figures: _Figures) -> 
     if len(sizes) > 1:
         pair = changed[keys := max(sizes, key=lambda keys: abs(sizes[keys]))]
         move = f"{figures.of(pair.before)} to {figures.of(pair.after)}, {figures.change(pair, relative=True)}"
-        summary += f" The largest change is for {layout.places[keys].describe(keys)}: {move}."
+        summary += f" The largest change is for {layout.describe(keys)}: {move}."
     return summary
 
 
@@ -142,6 +142,14 @@ class _Layout:
         self.places = {
             keys: each for each in reversed(grids) for keys, cell in each.cells.items() if not cell.ends_band
         }
+        # Where one version's bands end and another's go on, members lose or gain a figure.
+        for each in grids:
+            for keys, cell in each.cells.items():
+                if cell.ends_band and any(_looked_up(other, keys) is not None for other in grids):
+                    self.places.setdefault(keys, each)
+        self._starts = [
+            {keys[k] for keys, cell in grid.cells.items() if not cell.ends_band} for k in range(len(grid.keys))
+        ]
         self.across = grid.shape.across
         self._by_months = grid.shape.by_months and all(self._months(keys) is not None for keys in self.places)
         if grid.shape.by_months and not self._by_months:
@@ -158,9 +166,24 @@ class _Layout:
             return None if key.days else key.months
         return int(key) if key.denominator == 1 else None
 
+    def _written(self, keys: Keys) -> list[str]:
+        """An earlier version's band may lie across several of today's, so it goes by where it starts."""
+        cell, written = self.places[keys].cells[keys], self.places[keys].written(keys)
+        for k, key in enumerate(self._grid.keys):
+            if (
+                key.match == "band"
+                and keys[k] not in self._starts[k]
+                and (cell.ends_band or any(cell.labels[k : k + 1]))
+            ):
+                written[k] = _start(keys[k], key.type)
+        return written
+
+    def describe(self, keys: Keys) -> str:
+        return ", ".join(f"{key.name} {text}" for key, text in zip(self._grid.keys, self._written(keys), strict=True))
+
     def _cell(self, keys: Keys) -> tuple[tuple[str, ...], str]:
         """The labels of its row, and of its column."""
-        written = self.places[keys].written(keys)
+        written = self._written(keys)
         labels = [_label(*each) for each in zip(written, keys, (key.type for key in self._grid.keys), strict=True)]
         if self.across is None:
             return tuple(labels), ""
@@ -211,6 +234,12 @@ class _Layout:
                 yield Paragraph(f"The other {counted(left, 'row')} are in {self._grid.file}.", "aside")
 
         return list(tables())
+
+
+def _start(key: Value, key_type: Type) -> str:
+    """A band such as 'Over 5' starts a hair above its figure."""
+    near = round(key, 8) if isinstance(key, Fraction) else key
+    return f"{'from' if near == key else 'over'} {_label(plain(near), near, key_type)}"
 
 
 def _label(written: str, key: Value, key_type: Type) -> str:

@@ -13,8 +13,8 @@ from typing import IO
 import polars as pl
 
 from provisions.diagnostics import ProvisionsError, printable
-from provisions.messages import Setting
 from provisions.extracts.cells.column_search import anywhere
+from provisions.messages import Setting
 from provisions.values.rounding import OUTPUT_PLACES
 from provisions.values.types import INTEGER, NUMBER, TEXT, Kind, Type
 
