@@ -27,7 +27,12 @@ WORK = {
         "anguilla-pspf+social-security-offset",
         "retirement",
         ("full_pension", "gratuity", "pension_from_65"),
-        (pl.col("salary", "average_salary") * 12, pl.col("commuted_share") * 0 + 0.25, _swapped("date_joined"), pl.col("salary") + 97),
+        (
+            pl.col("salary", "average_salary") * 12,
+            pl.col("commuted_share") * 0 + 0.25,
+            _swapped("date_joined"),
+            pl.col("salary") + 97,
+        ),
     ),
     "quote": (
         "hsc-2015",

@@ -13,6 +13,7 @@ import polars as pl
 import by_numpy
 import by_rows
 import many_changes
+import other_system
 import provisions
 import synthetic
 from provisions.evaluation.batch.outcomes import evaluate
@@ -180,7 +181,16 @@ def comparisons(folder):
         show(f"diff --members, 900 provisions with 89 changed ({shape})", "300 with 29", large, small, 4)
 
 
-SECTIONS = {each.__name__: each for each in (in_memory, files, streamed, histories, actuarial, comparisons)}
+def reconciliations(folder):
+    for work in other_system.WORK:
+        commands = other_system.commands(folder, work)
+        plain, ours = best_times(*(lambda each=each: process(*each[1:]) for each in commands), repeats=3)
+        show(f"reconcile, 100,000 with a tenth differing ({work})", "our plain run", ours, plain, 10)
+
+
+SECTIONS = {
+    each.__name__: each for each in (in_memory, files, streamed, histories, actuarial, comparisons, reconciliations)
+}
 
 if __name__ == "__main__":
     print("| Work | Beside | Ours | Theirs | Ratio | Target | | Their members with a wrong penny |")

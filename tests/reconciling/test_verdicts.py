@@ -212,6 +212,22 @@ def test_rows_are_compared_step_by_step_in_any_order(reconcile):
     assert "£1,200.00" in found.render("html")
 
 
+@pytest.mark.slow
+def test_an_amendment_that_changes_only_who_is_eligible(tmp_path):
+    """One member is paid each step though ineligible, and one is paid nothing though eligible."""
+    text = PLAN.replace("rows: terms,", "rows: terms, requires: [{that: pay >= least, else: Too little}],")
+    amendment = "format: 1\namendment: stricter\ntitle: T\nstatus: proposed\nsource: deed\n"
+    files = {"amendments__stricter_yaml": amendment + "provisions: {least: {value: 300}}\n"}
+    plan = write_plan(tmp_path / "plan", text + provision("least", "money", "100"), **files)
+    members = write(tmp_path / "m.csv", "member_id,pay,paid\nA,400,400 800\nB,200,\nC,40,40 80\n")
+    found = provisions.reconcile(plan, "options", members, against={"instalment": "paid"})
+    assert rows(found, "status", "instalment_difference", "likely_cause")[1:] == [
+        ("error", None, "stricter: amendment applied"),
+        ("ineligible", [40, 80], "pay >= least: requirement not applied"),
+    ]
+    assert found.to_dict()["outputs"]["instalment"]["overpaid"] == 120
+
+
 def test_steps_may_stand_in_one_cell(reconcile):
     found = reconcile("member_id,pay,instalment\nA,400,400 800.00\nB,400,400\n", None, "options", ["instalment"])
     assert rows(found, "status", "instalment_theirs") == [("agrees", [400, Decimal(800)]), ("differs", [400])]
