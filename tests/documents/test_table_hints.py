@@ -20,6 +20,8 @@ PERIOD = "{early: {type: period}}"
         (PAY, "Pay over,f\n0,1\n200,2\n", {200: 1, 200.01: 2}),
         (PAY, "Over,But not over,f\n0,100,1\n100,200,2\n200,,3\n", {100: 1, 100.01: 2, 200: 2, 200.01: 3}),
         (PAY, "At least,But less than,f\n0,100,1\n100,200,2\n", {99.99: 1, 100: 2, 200: None}),
+        (AGE_BANDS, "Age from,Maximum contribution\n55,100\n60,200\n", {57: 100, 60: 200}),
+        (AGE_BANDS, "Minimum age,Maximum age,f\n55,59,1\n60,64,2\n", {59: 1, 65: None}),
         (AGE_BANDS, "Maximum age,f\n29,1\n39,2\n", {29.5: 1, 30: 2, 40: None}),
         (AGE_BANDS, "Age,f\nUnder 30,1\nUnder 40,2\n", {29: 1, 30: 2, 40: None}),
         (AGE_BANDS, "Age,f\n<20,1\n20-<25,2\n25,3\n", {24.5: 2, 25.5: 3, 26: None}),

@@ -121,7 +121,15 @@ def are_ends_of_bands(left: str, right: str) -> bool:
     """Whether two headings are such as 'Pay from' and 'Pay to'."""
     starts = set(words_of(left)) & _LOW_END or limit_in(left) in ("From", "Over")
     ends = set(words_of(right)) & _HIGH_END or limit_in(right) in ("Up to", "Under", "Below")
-    return bool(starts and ends) and not _SCALED.search(left)
+    # 'Maximum rate' is no end to 'Age from'.
+    first, second = _subject(left), _subject(right)
+    return bool(starts and ends and (first & second or not (first and second))) and not _SCALED.search(left)
+
+
+def _subject(heading: str) -> set[str]:
+    words = " ".join(re.sub(r"\([^()]*\)", "", heading).casefold().split())
+    bare = re.sub(rf"\b(?:{'|'.join(_LIMITS.values())}|but|limit|bound|band|inclusive|incl)\b", "", words)
+    return set(words_of(bare)) - _LOW_END - _HIGH_END - _HARMLESS - {"year"}
 
 
 def limit_in(heading: str, key: Key | None = None) -> str:
