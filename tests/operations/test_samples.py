@@ -40,3 +40,9 @@ def test_a_plans_own_extracts_are_never_taken_for_a_missing_file():
     provisions.new_plan("ours")
     assert cli("run", "ours", "retirement", "synthetic-members").status == 0
     assert cli("run", "ours", "retirement", "synthetic-members.csv").status == 2
+
+
+@pytest.mark.slow
+def test_a_comparison_takes_a_sample():
+    plans = ("anguilla-pspf", "anguilla-pspf+accrual-1-percent")
+    assert "SYN-001" in cli("diff", *plans, "--calculation", "retirement", "--members", "synthetic-retirements").out

@@ -40,7 +40,8 @@ def test_the_pages(client):
     for page in ("", "rules", "calculate", "run", "draft"):
         assert client.get(f"/plans/p/{page}").status_code == 200
     html = client.post("/plans/p/calculate?calculation=c", data={"input.n": "2"}).json()["html"]
-    assert cells(html) == ["£5.00", "1", "£1.00", "2", "£4.00"]
+    assert cells(html.partition('class="compact"')[0]) == ["£5.00", "1", "£1.00", "2", "£4.00"]
+    assert "How it was worked out" in html
     files = {"members": ("m.csv", b"member_id,n\nA,2\n")}
     job = client.post("/plans/p/run", data={"calculation": "c"}, files=files).json()["job"]
     html = until(lambda: client.get(job, headers={"Accept": "application/json"}).json().get("html"))

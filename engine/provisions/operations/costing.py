@@ -111,6 +111,7 @@ def project(
     from provisions.reports.pages.projection import ProjectionReport
 
     check_draws(trials, seed)
+    members = plan.located(members)
     bases = _bases(plan, choose(plan.folder, "projection", assumptions), scenarios, settings)
     base, model, done = bases[0], bases[0].document.projection, 0
     assert model
@@ -183,7 +184,7 @@ def simulate(
     from provisions.actuarial.trials import Trials
     from provisions.reports.pages.simulation import SimulationReport
 
-    chosen = choose(plan.folder, "simulation", assumptions)
+    members, chosen = plan.located(members), choose(plan.folder, "simulation", assumptions)
     every = [Trials(basis, trials, years, seed) for basis in _bases(plan, chosen, scenarios, settings)]
     base, solver, solved = every[0].basis, every[0].model.solver, None
     if solve and not solver:

@@ -81,14 +81,22 @@ class Sheet:
         amendments = [(f"With the {each.status} amendment", each.title) for each in self.plan.amendments]
         return [*amendments, ("Status", self.status), *[("Why", self.message)] * bool(self.message)]
 
+    def _beyond_rows(self) -> MainSteps:
+        """Without the columns that the rows of results show already."""
+        shown = {each.name for each in self._spread if self.status == "ok"}
+        pairs = ((each, each.without(shown)) for each in self.main_steps.histories)
+        return replace(
+            self.main_steps, histories=[left for whole, left in pairs if left.names[1:] or not whole.names[1:]]
+        )
+
     def _split(self) -> tuple[list[tuple[str, str]], list[History], MainSteps]:
         """The results that stand alone, the tables that hold the others, and the rest of the short explanation."""
         if self.full:
             return self.figures(), [], MainSteps()
-        main, spread = self.main_steps, {each.name for each in self._spread}
+        main, spread = self._beyond_rows(), {each.name for each in self._spread}
         listed = {each.name for each in self.calculation.outputs if each.per and self.status == "ok"} - spread
         tables = [each for each in main.histories if listed & {*each.names} and each.short_rows == each.rows]
-        others = [each for each in main.histories if each not in tables and not spread >= {*each.names}]
+        others = [each for each in main.histories if each not in tables]
         return (
             self.figures(listed & {name for each in tables for name in each.names}),
             tables,
@@ -129,7 +137,7 @@ class Sheet:
             else Facts([(title, Styled(figure, "strong")) for title, figure in figures]),
         )
         page.add_if(steps, Table(headings, steps, 1))
-        page.add(*(Table(each.headings, each.rows, 1) for each in tables))
+        page.add(*(Table(each.headings, each.rows, 0) for each in tables))
         page.add_if(self.no_steps, Paragraph(self.no_steps))
         page.add(*short_working.blocks(rest))
         if self.full and self.entries:
@@ -138,7 +146,7 @@ class Sheet:
 
     def short_page(self) -> Page:
         """The short explanation alone, for a caller who shows the results and the whole working itself."""
-        return Page("", blocks=list(short_working.blocks(self.main_steps, offers_full=False)))
+        return Page("", blocks=list(short_working.blocks(self._beyond_rows(), offers_full=False)))
 
     def data(self) -> dict[str, Any]:
         result = {key: getattr(self, key) for key in ("member_id", "status", "message", "outputs", "notices")}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
@@ -16,9 +16,9 @@ from provisions.evaluation.output_rounding import as_output
 from provisions.language.tree import Node
 from provisions.reports.pages.explanation import version_words
 from provisions.reports.pages.formula_words import fixed_figure
-from provisions.reports.pages.member_words import MemberWords, brief
+from provisions.reports.pages.member_words import MemberWords, as_argument, brief
 from provisions.reports.pages.spell_words import spell_details
-from provisions.reports.pages.step_choice import At, Reached, in_working_order, ranked, within
+from provisions.reports.pages.step_choice import At, Reached, in_working_order, is_general, ranked, within
 from provisions.values.display import for_people
 from provisions.values.tables import Grid
 from provisions.values.types import Kind, Type, Value
@@ -54,6 +54,12 @@ class History:
     names: Sequence[str]
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]
+
+    def without(self, names: Collection[str]) -> History:
+        """The first column stays, as it says which step each row is."""
+        kept = [k for k, name in enumerate(self.names) if not k or name not in names]
+        keys, headings, *rows = ([each[k] for k in kept] for each in (self.names, self.headings, *self.rows))
+        return History(self.name, self.title, keys, headings, rows)
 
     @property
     def short_rows(self) -> Sequence[Sequence[str]]:
@@ -202,12 +208,13 @@ class _Teller:
             return [self._step(list(cells.values()), rule.title, "", history)]
         workings = [each for each in workings if each.fault and not each.no_entry][:1] or workings
         distinct = list({(each.request.arguments, each.value): each for each in reversed(workings)}.values())[::-1]
-        if len({each.value for each in distinct}) == 1 < len(distinct):
+        in_any_case = not rule.parameters and len({each.request.case for each in workings}) > 1
+        if len({each.value for each in distinct}) == 1 and (len(distinct) > 1 or in_any_case):
             return [self._step(workings, rule.title, self._result(distinct[0]))]
         if len(distinct) <= _MOST_APART:
             apart = len(distinct) > 1
             return [self._step([each], rule.title + self._which(each, apart), self._result(each)) for each in distinct]
-        figures = listed(dict.fromkeys(map(self._result, distinct)), _MOST_APART)
+        figures = listed(map(self._result, distinct), _MOST_APART)
         return [self._step(workings, f"{rule.title}, in {len(distinct):,} cases", figures)]
 
     def _which(self, worked: Worked, apart: bool) -> str:
@@ -215,7 +222,9 @@ class _Teller:
         # The days on which a fixed figure is in force stand beside its source.
         is_fixed = worked.stretch and fixed_figure(worked.stretch.version.body, request.rule.type, plan)
         pairs = zip(request.rule.parameters.items(), request.arguments, strict=True)
-        given = " and ".join(f"{name.replace('_', ' ')} {self._shown(value, kind)}" for (name, kind), value in pairs)
+        given = " and ".join(
+            f"{name.replace('_', ' ')} {as_argument(value, kind, plan)}" for (name, kind), value in pairs
+        )
         parts = [f"for {given}"] * bool(given)
         if history := request.rule.per:
             parts.append(f"at {self._label(At(history, request.step or 0, request.case))}")
@@ -235,7 +244,8 @@ class _Teller:
         rule, words, sources, readings = workings[0].request.rule, [], [], []
         for stretch in dict.fromkeys(each.stretch for each in workings if each.stretch):
             version, alike = stretch.version, [each for each in workings if each.stretch is stretch]
-            if isinstance(version.body, Node) and not fixed_figure(version.body, rule.type, self._plan):
+            speaks_for_itself = is_general(rule) or fixed_figure(version.body, rule.type, self._plan)
+            if isinstance(version.body, Node) and not speaks_for_itself:
                 words.append(MemberWords(self._plan, version.body, alike).told())
             cited = "" if version.what_if else self._cited(version.citation or rule.citation)
             sources += [cited, version_words(stretch)]

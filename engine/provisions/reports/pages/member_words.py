@@ -28,6 +28,12 @@ def brief(value: Value, value_type: Type, plan: Plan) -> str:
     return in_brief(value, value_type, plan.currency)
 
 
+def as_argument(value: Value, value_type: Type, plan: Plan) -> str:
+    if isinstance(value, tuple) and len(value) > _FIRST_ITEMS:
+        return f"a list of {len(value):,}"
+    return brief(value, value_type, plan)
+
+
 class MemberWords(Words):
     """`workings` are of one formula, as at each step of a history. A figure is shown if it is the same in them all."""
 
@@ -172,6 +178,9 @@ class MemberWords(Words):
         return super()._tightness(node)
 
     def _argument(self, node: Node) -> Inline:
+        if node.type.item and self._figure(node):
+            named = isinstance(node, tree.Use | tree.Input) and not node.children
+            return super()._argument(node) if named else as_argument(self._value(node), node.type, self._plan)
         return self._figure(node) or super()._argument(node)
 
     def _bracketed(self, node: Node) -> Inline:

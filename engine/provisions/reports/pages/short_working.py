@@ -33,7 +33,7 @@ def blocks(main: MainSteps, offers_full: bool = True) -> Iterator[Block]:
     if main.inputs:
         yield from (Heading("Inputs"), Facts(main.inputs))
     for history in main.histories:
-        yield from (Heading(history.title), Table(history.headings, history.short_rows, 1))
+        yield from (Heading(history.title), Table(history.headings, history.short_rows, 0))
     if main.steps:
         rows = [(_told(each), _figure(each)) for each in main.steps]
         yield from (Heading(_STEPS), Table(["Step", "Figure"], rows, 1))

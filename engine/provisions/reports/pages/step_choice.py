@@ -42,6 +42,11 @@ def within(uses: Sequence[Used]) -> Iterator[Used]:
         yield from within(used.uses) if isinstance(used, Assumed) else (used,)
 
 
+def is_general(rule: Rule) -> bool:
+    """A module's function, such as an annuity. Its figure and source are wanted, but not how it works."""
+    return rule.kind == "provision" and bool(rule.parameters and rule.module and not rule.module.endswith("."))
+
+
 def roots_of(working: Working) -> list[Worked]:
     """What stopped the member, or else what the outputs name."""
     tests = {each.test for each in working.calculation.requirements}
@@ -73,9 +78,11 @@ def ranked(working: Working) -> dict[Rule, Reached]:
             named = not distance and rule.kind == "formula" and inner.name in outputs
             if not (failed or named) and (inner.kind == "formula" or (inner.working and inner.name not in outputs)):
                 continue
+            if is_general(rule) and inner.kind != "table" and not failed:
+                continue
             own.uses[inner] = None
             further = 1 + _ONLY_CHOSE * (inner.name not in direct) + _NOT_AN_AMOUNT * (not inner.type.single.numeric)
-            further += _GENERAL * bool(inner.module and inner.parameters and inner.kind == "provision")
+            further += _GENERAL * is_general(inner)
             # A factor is wanted as soon as the step that applies it.
             is_factor = inner.kind == "table" and inner.name in direct and inner.type.numeric
             further = 0 if failed or named or is_factor else further
