@@ -22,11 +22,12 @@ from provisions.operations.starting import make_starter
 
 
 def plans() -> None:
-    """List the bundled plans, with their calculations, amendments and sample extracts."""
+    """List the bundled plans, with their calculations, amendments, letters and sample extracts."""
     for name in bundled.plan_names():
         loaded = LoadedPlan.named(name)
         print(f"{name}: {loaded.plan.title}")
         entries = [*loaded.calculations.items(), *((f"+{key}", title) for key, title in loaded.amendments.items())]
+        entries += ((f"letter {key}", title) for key, title in loaded.letters.items())
         for key, title in entries:
             print(f"  {key:{max(len(key) for key, _ in entries)}}  {title}")
         print(f"  Synthetic sample extracts: {loaded.selection.folder.path / 'extracts'}\n")
@@ -41,7 +42,7 @@ def new(folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="A new or 
 
 
 def check(plan: PlanName, known_at: KnownAt = None, settings: Settings = None) -> None:
-    """Report every mistake in a plan, its amendments and its examples."""
+    """Report every mistake in a plan, its amendments, examples and letters."""
     found = checking.mistakes_in(select(plan, known_at, pairs(settings, "--set")))
     for diagnostic in found:
         print(diagnostic, end="\n\n")

@@ -33,8 +33,6 @@ from provisions.operations.selection import PathLike, day_from
 from provisions.values.types import Kind
 
 LetterFormat = Literal["pdf", "html"]
-# Typst holds every page until it has set the last.
-MOST_IN_ONE_PDF = 5_000
 _OWN_COLUMNS = ("member_id", "status", "file", "message")
 
 
@@ -70,9 +68,6 @@ class Mailing:
         if not (letters := self.letters):
             why = [Message(each.message.code, f" {each.member_id}: ", each.message) for each in self.addressees[:1]]
             raise ProvisionsError.of("no-letters", "No member is ok, so there is no letter.", *why)
-        if self.file_format == "pdf" and len(letters) > MOST_IN_ONE_PDF:
-            limit = f"One PDF holds at most {MOST_IN_ONE_PDF:,} letters, and there are {len(letters):,}."
-            raise ProvisionsError.of("too-large", f"{limit} Write a folder or HTML, or split the extract.")
         return self.setter.set(letters)
 
     def listing(self, wording: Wording = AS_FLAGS, files: Sequence[str] = ()) -> pl.DataFrame:
@@ -196,7 +191,7 @@ def _tally(
     outcomes: Sequence[Outcome],
     addressees: Sequence[Addressee],
 ) -> Tally:
-    statuses = [each.status for each in outcomes]
+    statuses: list[str] = [each.status for each in outcomes]
     tally = Tally(extract.rows.sheet.name, {status: statuses.count(status) for status in STATUSES})
     tally.about_files = [*loaded.resolved.notices, *extract.notices]
     tally.about_rules = Counter(notice for each in outcomes for notice in each.notices)

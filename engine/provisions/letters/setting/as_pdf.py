@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import json
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -14,12 +15,14 @@ from provisions.letters.content import Imprint, Letter
 from provisions.letters.letterheads import Letterhead
 
 _BUILT_IN = "Libertinus Serif"
+# Typst takes most of a megabyte for each letter that it has in hand, so a batch is set in parts.
+_AT_ONCE = 25
 _PROBE = b"#set document(date: datetime(year: 2000, month: 1, day: 1))\n#sys.inputs.data"
 
 
 class PdfSetter:
     def __init__(self, letterhead: Letterhead, imprint: Imprint, two_sided: bool = False) -> None:
-        self._scratch = Scratch()
+        self._scratch, self._two_sided = Scratch(), two_sided
         for number, font in enumerate(letterhead.fonts):
             self._scratch.add(f"font-{number}.ttf", font)
         fonts = typst.Fonts(include_system_fonts=False, font_paths=[str(self._scratch.path)])
@@ -52,6 +55,22 @@ class PdfSetter:
         return self._printable[character]
 
     def set(self, letters: Sequence[Letter]) -> bytes:
+        if len(letters) <= _AT_ONCE:
+            return self._compiled(letters)
+        from pypdf import PdfReader, PdfWriter
+
+        whole = PdfWriter()
+        for start in range(0, len(letters), _AT_ONCE):
+            if self._two_sided and len(whole.pages) % 2:
+                whole.add_blank_page()
+            part = PdfReader(io.BytesIO(self._compiled(letters[start : start + _AT_ONCE])))
+            for page in part.pages:
+                whole.add_page(page)
+        whole.add_metadata(dict(part.metadata or {}))
+        whole.write(stream := io.BytesIO())
+        return stream.getvalue()
+
+    def _compiled(self, letters: Sequence[Letter]) -> bytes:
         data = json.dumps(self._common | {"letters": letters}, default=vars)
         try:
             # Tags, for screen readers, would double the cost of a file that is only to be printed.
