@@ -7,7 +7,7 @@ from pathlib import Path
 import typer
 
 import provisions
-from provisions.cli import app
+from provisions.cli import application
 
 
 def parameters_of(name, function):
@@ -28,7 +28,7 @@ def interface():
         for key, member in inspect.getmembers(item):
             if not key.startswith("_") and not hasattr(Exception, key):
                 yield from parameters_of(f"{name}.{key}", member) if inspect.isfunction(member) else [f"{name}.{key}"]
-    for name, command in typer.main.get_command(app).commands.items():
+    for name, command in typer.main.get_command(application()).commands.items():
         yield from (f"provisions {name} {flag}" for option in command.params for flag in option.opts)
 
 

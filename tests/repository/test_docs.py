@@ -14,7 +14,7 @@ import pytest
 import typer
 
 import provisions
-from provisions.cli import app
+from provisions.cli import application
 from provisions.language.checker import FUNCTION_NAMES
 from support import ROOT, cli, one_formula, write
 
@@ -80,7 +80,7 @@ def missing_from(page, names, pattern=r"(?<![\w-]){}(?![\w-])"):
 
 
 def test_the_reference_is_complete():
-    commands = typer.main.get_command(app).commands
+    commands = typer.main.get_command(application()).commands
     options = [name for each in commands.values() for option in each.params for name in option.opts if name[0] == "-"]
     assert missing_from("reference/formulas", FUNCTION_NAMES, r"\b{}\(") == []
     assert missing_from("reference/command-line", [*commands, *options]) == []

@@ -5,46 +5,55 @@ from __future__ import annotations
 import io
 import signal
 import sys
+from collections.abc import Sequence
+from importlib import import_module
 
 import typer
 
-from provisions.cli import auditing, authoring, costing, letters, pipes, proving, reconciling, running, serving
+from provisions.cli import pipes
 from provisions.cli.options import with_reading_options
 from provisions.cli.terminal import COULD_NOT_RUN, warn
 from provisions.cli.windows import given_arguments
 from provisions.diagnostics import PlanError, ProvisionsError
 from provisions.messages import AS_FLAGS
 
-app = typer.Typer(
-    help="A rules engine for pension plans. PLAN is a bundled plan or a folder, then any +amendment and @revision.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-)
-for _command in (
-    authoring.plans,
-    authoring.new,
-    authoring.check,
-    authoring.test,
-    running.template,
-    running.run,
-    running.explain,
-    letters.letters,
-    reconciling.reconcile,
-    auditing.diff,
-    proving.prove,
-    auditing.history,
-    auditing.handbook,
-    auditing.replay,
-    costing.project,
-    costing.simulate,
-    serving.serve,
-):
-    app.command()(with_reading_options(_command))
+# Each command, in the order of the help, and the module that has it.
+_COMMANDS = {
+    "plans": "authoring",
+    "new": "authoring",
+    "check": "authoring",
+    "test": "authoring",
+    "template": "running",
+    "run": "running",
+    "explain": "running",
+    "letters": "letters",
+    "reconcile": "reconciling",
+    "diff": "auditing",
+    "prove": "proving",
+    "history": "auditing",
+    "handbook": "auditing",
+    "replay": "auditing",
+    "project": "costing",
+    "simulate": "costing",
+    "serve": "serving",
+}
 
 
-@app.callback(invoke_without_command=True)
+def application(arguments: Sequence[str] = ()) -> typer.Typer:
+    """If the `arguments` start with a command, no other is imported."""
+    app = typer.Typer(
+        help="A rules engine for pension plans. PLAN is a bundled plan or a folder, then any +amendment and @revision.",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    app.callback(invoke_without_command=True)(_options)
+    for name in arguments[:1] if arguments and arguments[0] in _COMMANDS else _COMMANDS:
+        app.command()(with_reading_options(getattr(import_module(f"{__name__}.{_COMMANDS[name]}"), name)))
+    return app
+
+
 def _options(version: bool = typer.Option(False, "--version", help="Show the version and stop.")) -> None:
     if version:
         from importlib.metadata import version as version_of
@@ -66,8 +75,9 @@ def main() -> None:
 def _run_command() -> None:
     try:
         try:
+            arguments = given_arguments()
             # On Windows Typer would expand wildcards, even in quotes, and so could turn one file's name into another's.
-            app(given_arguments(), prog_name="provisions", windows_expand_args=False)
+            application(arguments)(arguments, prog_name="provisions", windows_expand_args=False)
         finally:
             sys.stdout.flush()
     except ProvisionsError as error:

@@ -12,7 +12,7 @@ from provisions.cli import options, pipes, terminal
 from provisions.cli.options import READING, pairs
 from provisions.cli.terminal import FOUND_PROBLEMS, warn
 from provisions.diagnostics import printable
-from provisions.operations import calculating, describing, running
+from provisions.operations import running
 from provisions.operations.reading_options import ReadOptions
 from provisions.operations.recording import Request, record_path
 from provisions.reports.result_files import frame_files
@@ -26,6 +26,8 @@ def template(
     settings: options.Settings = None,
 ) -> None:
     """Write an empty extract with the columns that a calculation needs."""
+    from provisions.operations import describing
+
     describing.write_template(options.load(plan, known_at, settings), calculation, output)
     warn(f"Wrote {printable(str(output))}.")
 
@@ -88,6 +90,8 @@ def explain(
     settings: options.Settings = None,
 ) -> None:
     """Show how one member's figures were worked out."""
+    from provisions.operations import calculating
+
     loaded, sources = options.load(plan, known_at, settings), pairs(records, "--records")
     sheet, rendition = calculating.explain(loaded, calculation, extract, member, sources, reading, full)
     if output or file_format:

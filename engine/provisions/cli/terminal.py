@@ -8,17 +8,18 @@ import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 from provisions.diagnostics import counted, printable
 from provisions.evaluation.causes import Cause
 from provisions.evaluation.results import Results, shown
 from provisions.messages import AS_FLAGS, Message, Wording
-from provisions.operations.costing import Costed
-from provisions.operations.rendering import Format, Rendition
-from provisions.reports.pages.calculation_sheet import shown_in_brief
-from provisions.reports.setting.text_lines import Line
 from provisions.values.types import MONEY, TEXT
+
+if TYPE_CHECKING:
+    from provisions.operations.costing import Costed
+    from provisions.operations.rendering import Format, Rendition
+    from provisions.reports.setting.text_lines import Line
 
 FOUND_PROBLEMS, COULD_NOT_RUN = 1, 2
 _STYLES = {"lines": "dim", "title": "bold", "value": "bold cyan", "name": "dim", "label": "green", "text": ""}
@@ -49,11 +50,13 @@ def show_notices(notices: Iterable[Message]) -> None:
 
 
 def deliver(report: Rendition | Costed, output: Path | None, file_format: Format | None) -> None:
+    from provisions.operations.rendering import Rendition
+
     if output:
         report.write(output, file_format, AS_FLAGS)
         warn(f"Wrote {printable(str(output))}.")
     else:
-        rendition = report.rendition if isinstance(report, Costed) else report
+        rendition = report if isinstance(report, Rendition) else report.rendition
         sys.stdout.write(rendition.render(file_format or "text", AS_FLAGS, width_of(sys.stdout)))
 
 
@@ -75,6 +78,8 @@ def show_results(results: Results) -> None:
     from rich.console import Console
     from rich.table import Column, Table
     from rich.text import Text
+
+    from provisions.reports.pages.calculation_sheet import shown_in_brief
 
     console, frame = Console(), results.frame.head(_MOST_ROWS_SHOWN)
     types = results.types
