@@ -90,17 +90,18 @@ def test_browsing_a_plan_on_a_day(page):
     page.get_by_role("checkbox", name="Accrue 1% a year").check()
     press(page, "Apply")
     page.get_by_role("link", name="Rules", exact=True).click()
-    accrual = page.locator("#rule-accrual_rate + dl")
+    page.get_by_label("Find a rule").fill("1.25%")
+    page.keyboard.press("Enter")
+    page.get_by_role("link", name="Share of salary earned").click()
+    accrual = page.locator("article > dl")
     expect(accrual).to_contain_text(re.compile(r"2%.*1\.25%.*from 2022-01-01", re.DOTALL))
     page.get_by_label("In force on").fill("2010-06-01")
     press(page, "Show")
     expect(accrual).to_contain_text("from 2004-01-01 until 2021-12-31")
     expect(accrual).not_to_contain_text("2%")
-    page.get_by_label("Find a provision").fill("accrual")
-    page.get_by_role("navigation", name="Provisions").get_by_role("link", name="Share of salary earned").click()
-    expect(accrual).to_be_in_viewport()
     accrual.get_by_role("link", name="Pension as a share of salary").click()
-    expect(page.locator("#rule-pension_rate")).to_be_in_viewport()
+    expect(page.get_by_role("heading", level=1)).to_contain_text("Pension as a share of salary")
+    expect(page.get_by_text("As in force on 2010-06-01")).to_be_visible()
     page.get_by_role("link", name="Overview").click()
     page.get_by_role("link", name="What it changes : Accrue 1%").click()
     expect(page.get_by_role("row", name="from 2022-01-01 1.25% 1%")).to_be_visible()
@@ -121,7 +122,7 @@ def test_calculating_a_member_by_keyboard(page):
     expect(page.get_by_text("= min(37.5%, 66.666666…%)")).to_be_visible()
     with page.expect_popup() as opened:
         page.keyboard.press("Enter")
-    expect(opened.value.locator("#rule-pension_rate")).to_be_in_viewport()
+    expect(opened.value.get_by_role("heading", level=1)).to_contain_text("Pension as a share of salary")
     assert "with=social-security-offset" in opened.value.url
 
 
@@ -242,6 +243,7 @@ def test_drafting_a_formula(page, tmp_path):
     formula.fill("maximum_pension_rate * 1.5%")
     expect(page.get_by_text("No mistakes")).to_be_visible()
     page.get_by_text("Measure its effect on members").click()
+    page.get_by_label("Seconds to look").fill("1")
     pl.DataFrame([{"member_id": "SYN-1", **MEMBER}]).write_csv(extract := tmp_path / "one.csv")
     page.get_by_label("Members", exact=True).set_input_files(extract)
     expect(page.get_by_text("48000 is EC$48,000.00")).to_be_visible()
@@ -262,11 +264,11 @@ def test_drafting_a_new_table(page, tmp_path):
     upload.set_input_files(write(tmp_path / "slip.csv", present.replace("2.48%", "2.4B%")))
     expect(upload).to_have_accessible_description(re.compile(r"Line \d+: .*'2.4B%'"))
     upload.set_input_files(write(tmp_path / "mended.csv", present.replace("2.48%", "2.58%")))
-    expect(page.get_by_text("No mistakes")).to_be_visible()
-    press(page, "Try the amendment")
-    expect(row(page, "2.58%")).to_contain_text("2.48%")
+    expect(page.get_by_role("region", name="as it was read")).to_contain_text("2.58%")
     plan = shutil.copytree(ROOT / "plans" / "hsc-2015", tmp_path / "plan")
-    zipfile.ZipFile(download(page, "Amendment and its tables", tmp_path)).extractall(plan)
+    with page.expect_download() as started:
+        press(page, "Download the draft")
+    zipfile.ZipFile(started.value.path()).extractall(plan)
     assert provisions.check(plan) == []
     assert [each["name"] for each in provisions.compare(plan, f"{plan}+new-rates").to_dict()["changes"]] == [
         "buy_out_rates"
@@ -306,7 +308,7 @@ def test_edits_on_disk_show_on_reload_and_stay_text(page, own_plan):
     expect(page.get_by_text("Did you mean 'pension'")).to_be_visible()
     write(path, extra.format(MARKUP, "pension"))
     page.reload()
-    expect(page.get_by_role("heading", name=MARKUP)).to_be_visible()
+    expect(page.get_by_role("link", name=MARKUP)).to_be_visible()
     page.get_by_role("link", name="Draft an amendment").click()
     expect(page.get_by_role("option", name=MARKUP)).to_have_count(1)
     expect(page.locator("#injected")).to_have_count(0)

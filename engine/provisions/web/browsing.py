@@ -2,14 +2,24 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Callable
+from datetime import date
+from html import escape
+from itertools import groupby
+from urllib.parse import quote
+
 from fastapi import APIRouter, Response
 
-from provisions.diagnostics import ProvisionsError
+from provisions.diagnostics import ProvisionsError, quoted, suggest
 from provisions.operations import describing
 from provisions.operations.comparing import compare
 from provisions.operations.selection import day_from
-from provisions.reports.setting.page import Heading, Page
-from provisions.web.pages import page
+from provisions.reports.pages.handbook import Handbook
+from provisions.reports.pages.handbook_entries import entries_of, key_of, search
+from provisions.reports.setting.page import Page
+from provisions.web.pages import html, page
+from provisions.web.refusals import Refusal
 from provisions.web.served_plans import Opened, ThePlan, TheShelf
 
 router = APIRouter(include_in_schema=False)
@@ -23,7 +33,7 @@ def plans(shelf: TheShelf) -> Response:
         except ProvisionsError:
             return None
 
-    return page("plans", plans={key: opened(key) for key in shelf.names})
+    return page("plans", plans={key: opened(key) for key in shelf.names}, edit=shelf.edit)
 
 
 @router.get("/plans/{key}/")
@@ -32,24 +42,64 @@ def overview(opened: ThePlan) -> Response:
     return page("overview", opened=opened, plan=opened.loaded.plan, amendments=amendments)
 
 
-def _contents(handbook: Page) -> list[tuple[Heading, list[Heading]]]:
-    chapters: list[tuple[Heading, list[Heading]]] = []
-    for heading in (each for each in handbook.blocks if isinstance(each, Heading)):
-        if heading.level == 2:
-            chapters.append((heading, []))
-        elif heading.anchor.startswith("rule-"):
-            chapters[-1][1].append(heading)
-    return chapters
+def _day(on: str) -> tuple[date | None, str]:
+    try:
+        return day_from(on or None, "chosen"), ""
+    except ProvisionsError as cause:
+        return None, str(cause)
+
+
+def _addresses(opened: Opened, on: str) -> Callable[[str], str]:
+    return lambda key: opened.url(f"rules/{quote(key, safe='')}", **({"on": on} if on else {}))
 
 
 @router.get("/plans/{key}/rules")
-def rules(opened: ThePlan, on: str = "") -> Response:
-    try:
-        day, error = day_from(on or None, "chosen"), ""
-    except ProvisionsError as cause:
-        day, error = None, str(cause)
-    handbook = describing.handbook(opened.loaded, day).page()
-    return page("rules", opened=opened, handbook=handbook, contents=_contents(handbook), on=on, error=error)
+def rules(opened: ThePlan, on: str = "", find: str = "") -> Response:
+    day, error = _day(on)
+    entries = entries_of(Handbook(opened.loaded.dependencies, (), day).page())
+    return page(
+        "rules",
+        opened=opened,
+        chapters=[(title, list(group)) for title, group in groupby(entries, lambda each: each.chapter)],
+        found=search(entries, find),
+        address=_addresses(opened, on),
+        on=on,
+        find=find.strip(),
+        error=error,
+    )
+
+
+@router.get("/plans/{key}/rules/{name}")
+def rule(opened: ThePlan, name: str, on: str = "", examples: str = "") -> Response:
+    (day, error), plan, address = _day(on), opened.loaded.plan, _addresses(opened, on)
+    # To know which examples use a rule, all must be run. That is slow, so it waits to be asked for.
+    with_examples = bool(examples) or name.startswith("example-")
+    book = describing.handbook(opened.loaded, day) if with_examples else Handbook(opened.loaded.dependencies, (), day)
+    entries = {each.key: each for each in entries_of(book.page())}
+    if not (entry := entries.get(name)):
+        raise Refusal(404, f"The plan has no rule {quoted(name)}. {suggest(name, entries, ' ')}".strip())
+    # In the whole handbook, these links lead down the page.
+    body = html("rule_body", entry=Page("", blocks=entry.blocks))
+    body = re.sub(r'href="#([\w.-]+)"', lambda link: f'href="{escape(address(key_of(link[1])))}"', body)
+    amended = entry.is_rule and any(each.amendment for each in plan.rules[name].versions)
+    return page(
+        "rule",
+        opened=opened,
+        entry=entry,
+        body=body,
+        history=describing.history(opened.loaded, name).page() if amended else None,
+        neighbours=[each for each in entries.values() if each.chapter == entry.chapter],
+        amendable=entry.is_rule and not plan.owner_of(name),
+        address=address,
+        with_examples=with_examples,
+        on=on,
+        error=error,
+    )
+
+
+@router.get("/plans/{key}/handbook")
+def handbook(opened: ThePlan, on: str = "") -> Response:
+    return page("document", opened=opened, here="rules", document=describing.handbook(opened.loaded, on or None).page())
 
 
 @router.get("/plans/{key}/history")

@@ -1,66 +1,85 @@
-"""Drafting an amendment, and trying it out. Nothing is written to the plan."""
+"""Drafting an amendment, trying it out, and saving it."""
 
 from __future__ import annotations
 
+import base64
 import io
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import polars as pl
 from fastapi import APIRouter, Response
 
-from provisions.audit.changes import clauses
-from provisions.audit.meaning import type_name
-from provisions.diagnostics import counted, quoted
-from provisions.documents.plan import Rule, describe_days
-from provisions.operations.checking import ExamplesReport, examples_of
+from provisions.diagnostics import PlanError, ProvisionsError, quoted
+from provisions.operations import amending
 from provisions.operations.comparing import compare
 from provisions.operations.loaded_plan import LoadedPlan
-from provisions.operations.selection import Selection
+from provisions.operations.plan_writing import stamp
+from provisions.operations.rendering import Rendition
+from provisions.operations.trying import prove_each, try_examples
+from provisions.reports.pages import proof, trial
 from provisions.reports.result_files import frame_files
-from provisions.reports.setting.page import Page, Paragraph, Table
 from provisions.values.display import plain
 from provisions.values.tables import Grid
 from provisions.values.types import INTEGER, TEXT, Kind, Type, Value
+from provisions.web import limits
 from provisions.web.downloads import Download
+from provisions.web.draft_hints import at_present, example_fields, names_in
+from provisions.web.draft_parts import TYPES
+from provisions.web.draft_reopening import Reopened, unpacked
 from provisions.web.drafts import Draft, Finished
 from provisions.web.forms import TheForm
 from provisions.web.jobs import Product, Progress, TheJobs, started
 from provisions.web.pages import html, page
-from provisions.web.refusals import BadFields, Refusal
-from provisions.web.served_plans import ThePlan
+from provisions.web.refusals import BadFields, Refusal, sentence
+from provisions.web.served_plans import Opened, ThePlan
 from provisions.web.uploads import Extract, extract_from, records_by_calculation
 from provisions.web.wording import AS_FIELDS
 
 router = APIRouter(prefix="/plans/{key}/draft", include_in_schema=False)
+_PROOF_SECONDS, _MOST_PROOF_SECONDS = 30, limits.JOB_SECONDS * 2 // 3
 
 
-def _at_present(rule: Rule) -> str:
-    """Its type, and its latest version as it is written."""
-    latest = rule.in_force[-1]
-    body, days = latest.version.body, describe_days(latest.first, latest.last)
-    takes = f", from {', '.join(rule.parameters)}" if rule.parameters else ""
-    written = (
-        body.file
-        if isinstance(body, Grid)
-        else "; ".join(f"{label} {node.written}".strip() for label, node in clauses(body))
-    )
-    return f"Gives {type_name(rule.type)}{takes}. At present{'' if days == 'always' else f', {days}'}: {written}"
+def _without(opened: Opened, name: str) -> LoadedPlan:
+    own = opened.loaded.selection
+    return LoadedPlan(replace(own, amendments=tuple(k for k in own.amendments if k != name)), opened.loaded.folder)
 
 
 @router.get("")
-def form(opened: ThePlan) -> Response:
-    plan = opened.loaded.plan
+def form(opened: ThePlan, name: str = "", rule: str = "") -> Response:
+    """With `name`, a saved proposal is reopened. With `rule`, the draft gains a change to that."""
+    loaded = _without(opened, name) if name else opened.loaded
+    plan, saved = loaded.plan, None
+    if name:
+        reopened = Reopened(files := amending.files_of(loaded.folder, name), plan)
+        saved = {
+            "fields": [("saved", name), ("seen", amending.stamp_of(files)), *reopened.fields],
+            "files": reopened.files,
+        }
     # Another plan's rules are amended in that plan.
-    own = (rule for rule in plan.rules.values() if not plan.owner_of(rule.name))
-    rules = sorted(own, key=lambda rule: rule.title.casefold())
+    own = sorted(
+        (each for each in plan.rules.values() if not plan.owner_of(each.name)), key=lambda k: k.title.casefold()
+    )
     return page(
         "draft",
         opened=opened,
-        rules=[(rule, _at_present(rule)) for rule in rules],
+        rules=[(each, at_present(each)) for each in own],
         needs=records_by_calculation(opened.loaded),
+        types=TYPES,
+        proposals=[each.model for each in loaded.folder.register.filed.values() if not each.may_be_adopted],
+        seconds=(_PROOF_SECONDS, _MOST_PROOF_SECONDS),
+        start={
+            # Another plan of the same name may be served at this address another day.
+            "plan": stamp(bytes(loaded.selection.folder.path))[:16],
+            "name": name,
+            "saved": saved,
+            "rule": rule,
+            "tableBytes": limits.TABLE_BYTES,
+            "names": list(names_in(loaded).items()),
+            "examples": example_fields(loaded),
+        },
     )
 
 
@@ -85,50 +104,89 @@ def table(opened: ThePlan, name: str = "") -> Response:
     return Download("", f"{name}.csv", buffer.getvalue()).response()
 
 
+@router.post("/open")
+def open_download(opened: ThePlan, form: TheForm) -> dict[str, Any]:
+    if not (upload := form.upload("download")):
+        raise BadFields({"download": "Choose a draft that was downloaded."})
+    try:
+        reopened = Reopened(unpacked(upload.file.read()), opened.loaded.plan)
+    except PlanError as error:
+        first = error.diagnostics[0]
+        cause = f"That cannot be opened as a draft. Line {first.span.line}: {sentence(first.message)}"
+        raise BadFields({"download": cause}) from None
+    except ProvisionsError as error:
+        raise BadFields({"download": str(error)}) from None
+    return {"draft": {"fields": reopened.fields, "files": reopened.files}}
+
+
 @router.post("/check")
 def check(opened: ThePlan, form: TheForm) -> dict[str, Any]:
     draft = Draft(form, opened.loaded)
     finished = draft.checked()
-    return {"errors": form.errors, "html": html("amendment", finished=finished, warnings=draft.warnings)}
+    return {
+        "errors": form.errors,
+        "html": html("amendment", finished=finished, warnings=draft.general_warnings, doubts=len(draft.warnings)),
+        "marks": draft.marks,
+        "grids": {prefix: html("draft_grid", grid=grid) for prefix, grid in draft.grids().items()},
+        "examples": draft.amended and example_fields(draft.amended),
+    }
+
+
+def _finished(opened: Opened, form: TheForm) -> Finished:
+    if not (finished := Draft(form, opened.loaded).checked()):
+        raise BadFields(form.errors)
+    return finished
+
+
+@router.post("/download")
+def download(opened: ThePlan, form: TheForm) -> dict[str, Any]:
+    file = _finished(opened, form).download
+    return {"file": {"name": file.name, "content": base64.b64encode(file.content).decode()}}
+
+
+@router.post("/save")
+def save(opened: ThePlan, form: TheForm) -> dict[str, Any]:
+    selection = opened.writable()
+    finished = _finished(opened, form)
+    seen = amending.save_proposal(selection, finished.name, finished.files, form.text("saved") and form.text("seen"))
+    return {"html": html("draft_saved", opened=opened, finished=finished), "saved": finished.name, "seen": seen}
 
 
 @router.post("")
 def try_out(opened: ThePlan, form: TheForm, jobs: TheJobs) -> Response:
-    if not (finished := Draft(form, opened.loaded).checked()):
+    finished = Draft(form, opened.loaded).checked()
+    seconds = form.whole_number("seconds", 1, _MOST_PROOF_SECONDS) or _PROOF_SECONDS
+    if not finished or form.errors:
         raise BadFields(form.errors)
-    work = partial(_try_out, opened.loaded.selection, finished, extract_from(form, opened.loaded))
+    work = partial(_try_out, finished, extract_from(form, opened.loaded), seconds)
     return started(jobs.start(work, form.hand_over()))
 
 
-def _examples(tried: ExamplesReport) -> Page:
-    result = Page("Examples")
-    failed = [each for each in tried.results if each.failures]
-    count = len(tried.results)
-    summary = f"{counted(count, 'example')}: {count - len(failed):,} passed, {len(failed):,} failed."
-    advice = "If you meant to change these results, update the examples when the amendment is adopted."
-    result.add(Paragraph(f"{summary} {advice}", "warning") if failed else Paragraph(summary))
-    rows = [[each.name, "\n".join(failure.message for failure in each.failures)] for each in failed]
-    result.add_if(rows, Table(["Example", "With the amendment"], rows))
-    return result
-
-
-def _try_out(present: Selection, draft: Finished, extract: Extract | None, progress: Progress) -> Product:
+def _try_out(draft: Finished, extract: Extract | None, seconds: int, progress: Progress) -> Product:
     progress("Running the examples", 0, 0)
-    examples = _examples(examples_of(draft.selection))
+    after = LoadedPlan(draft.selection)
+    before = LoadedPlan(replace(draft.selection, amendments=draft.selection.amendments[:-1]), after.folder)
+    examples = try_examples(before, after)
     progress("Comparing", 0, 0)
     impact: dict[str, Any] = {}
     if extract:
         impact = {"calculation": extract.calculation, "members": extract.members, "records": extract.records}
         impact["options"] = extract.options
-    comparison = compare([plan := LoadedPlan(present), LoadedPlan(draft.selection, plan.folder)], **impact)
+    comparison = compare([before, after], **impact)
+    proofs = prove_each(
+        before, after, comparison.found, seconds, lambda title, *done: progress(f"Could anyone lose? {title}", *done)
+    )
     progress("Writing the report", 0, 0)
-    name = Path(draft.download.name).stem
-    downloads = [
-        draft.download,
-        Download.written(
-            "Report", f"{name}-report.html", partial(comparison.rendition.write, file_format=None, wording=AS_FIELDS)
-        ),
-    ]
+    verdicts = trial.verdicts(examples, comparison.found, comparison.impact, proofs)
+    pages = [trial.examples_page(examples), comparison.rendition.page(), *map(proof.page, proofs)]
+    whole = Rendition(partial(trial.report, after.plan, verdicts, pages), None, ())
+    write_report = partial(whole.write, file_format=None, wording=AS_FIELDS)
+    downloads = [draft.download, Download.written("Report", f"{draft.name}-report.html", write_report)]
     if extract:
-        downloads.append(Download.written("Effect by member", f"{name}-by-member.xlsx", comparison.write_by_member))
-    return Product(html("outcome", reports=[examples, comparison.rendition.page()]), downloads)
+        downloads.append(
+            Download.written("Effect by member", f"{draft.name}-by-member.xlsx", comparison.write_by_member)
+        )
+    losers = [each.verdict("loses") for each in proofs]
+    return Product(
+        html("draft_tried", verdicts=verdicts, reports=pages[:2], proofs=pages[2:], losers=losers), downloads
+    )

@@ -6,190 +6,219 @@ import io
 import re
 import unicodedata
 import zipfile
-from collections.abc import Iterator
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Any, ClassVar
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any
 
-import yaml
-
-from provisions.diagnostics import Diagnostic, PlanError
+from provisions.diagnostics import Diagnostic, Diagnostics, PlanError, ProvisionsError
 from provisions.documents.doubts.table_figures import slips_in
+from provisions.documents.folders.unsaved import with_files
 from provisions.documents.format.models import FORMAT
-from provisions.documents.plan import Rule
+from provisions.documents.format.yaml_reader import read_yaml
+from provisions.operations import amending
 from provisions.operations.loaded_plan import LoadedPlan
 from provisions.operations.selection import Selection
-from provisions.values.literals import BadValue, parse_literal
-from provisions.values.types import DATE, Type
-from provisions.web import limits
+from provisions.reports.pages.table_grids import grid_blocks, read_from, revision_blocks
+from provisions.reports.setting.page import Page, Paragraph
+from provisions.values.tables import Grid
+from provisions.values.types import DATE
 from provisions.web.downloads import Download
+from provisions.web.draft_parts import Document, Parts
+from provisions.web.draft_yaml import Traced, all_typed, comments_in, typed
 from provisions.web.forms import Form
 from provisions.web.refusals import sentence
 
 
-class _Typed(str):
-    """Text that remembers its field."""
-
-    field: str
-
-
-def _typed(text: str, field: str) -> _Typed:
-    typed = _Typed(" ".join(text.splitlines()))
-    typed.field = field
-    return typed
-
-
-class _Dumper(yaml.SafeDumper):
-    """Documents are read as text, so a date or figure needs no quotation marks."""
-
-    yaml_implicit_resolvers: ClassVar[dict[Any, Any]] = {}  # type: ignore[misc]
-
-    def increase_indent(self, flow: bool = False, indentless: bool = False) -> None:
-        super().increase_indent(flow, False)
-
-
-_Dumper.add_representer(_Typed, lambda dumper, text: dumper.represent_str(str(text)))
-
-
-def _fields_by_line(content: Any, node: Any) -> Iterator[tuple[int, str]]:
-    if isinstance(content, _Typed):
-        yield node.start_mark.line + 1, content.field
-    elif isinstance(content, dict | list):
-        for each, inner in zip(content.values() if isinstance(content, dict) else content, node.value, strict=True):
-            yield from _fields_by_line(each, inner[1] if isinstance(content, dict) else inner)
-
-
-def _is_value(text: str, value_type: Type) -> bool:
-    """Any words would pass for text, so text is always a formula, in which it has quotation marks."""
-    try:
-        parse_literal(text, value_type)
-    except BadValue:
-        return False
-    return value_type.single.kind != "text"
-
-
 @dataclass(frozen=True)
 class Finished:
+    """`selection` is the plan as if the draft were saved and asked for. The first of `files` is the amendment's own."""
+
+    name: str
     selection: Selection
-    text: str
-    download: Download
+    files: dict[str, bytes]
+
+    @property
+    def documents(self) -> dict[str, str]:
+        return {name: content.decode() for name, content in self.files.items() if not name.startswith("tables/")}
+
+    @property
+    def download(self) -> Download:
+        if len(self.files) == 1:
+            return Download("Amendment file", f"{self.name}.yaml", *self.files.values())
+        with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+            for name, content in self.files.items():
+                archive.writestr(name, content)
+        others = " and ".join(dict.fromkeys(name.partition("/")[0] for name in list(self.files)[1:]))
+        return Download(f"Amendment and its {others}", f"{self.name}.zip", buffer.getvalue())
 
 
 class Draft:
     """Its files go with the form's uploads, and its mistakes to the form's fields."""
 
     def __init__(self, form: Form, plan: LoadedPlan) -> None:
-        self._form, self._loaded, self._scratch = form, plan, form.scratch
-        self._tables: dict[str, tuple[str, bytes]] = {}
-        words = re.findall("[a-z0-9]+", unicodedata.normalize("NFKD", form.text("title")).lower())
-        self._name = "-".join(words)[:60].strip("-") or "draft"
+        self._form, self._name, self._saved = form, form.text("saved"), dict[str, bytes]()
+        if self._name:
+            try:
+                self._saved = amending.files_of(plan.folder, self._name)
+            except ProvisionsError as error:
+                form.errors["title"] = f"{error} Press “Make it a separate draft” to keep what is here."
+        if not self._saved:
+            self._name = self._new_name(plan)
+        register, own = plan.folder.register, plan.selection
+        asked = (*own.amendments, *(each for each in self._bases() if each in register.filed))
+        bases = tuple(dict.fromkeys(each for each in asked if register.find(each).name != self._name))
+        self._base = plan if bases == own.amendments else LoadedPlan(replace(own, amendments=bases), plan.folder)
+        self._parts = Parts(form, self._base.plan, self._name, self._saved, own.folder.path)
+        self._path = next(iter(self._saved), f"amendments/{self._name}.yaml")
+        self._traced: dict[str, Traced] = {}
+        self._already_wrong: set[str] = set()
+        self.amended: LoadedPlan | None = None
         self.warnings: list[Diagnostic] = []
+        # For each formula's field, the stretches of its text that are wrong.
+        self.marks: dict[str, list[tuple[int, int]]] = {}
 
-    def _required(self, field: str, advice: str) -> _Typed:
-        if not self._form.text(field):
-            self._form.errors[field] = advice
-        return _typed(self._form.text(field) or "draft", field)
+    def _bases(self) -> list[str]:
+        return self._form.text("builds_on").replace(",", " ").split()
 
-    def _document(self) -> dict[str, Any]:
-        form, register = self._form, self._loaded.folder.register
-        if self._name in register.filed or any(each.path.stem == self._name for each in register.filed.values()):
-            form.errors["title"], self._name = "The plan has an amendment of this name. Choose another title.", "draft"
-        title = self._required("title", "Give the amendment a title.")
-        source = self._required("source", "Say which document or decision it comes from.")
-        document: dict[str, Any] = {
-            "format": str(FORMAT),
-            "amendment": self._name,
-            "title": title,
-            "status": "proposed",
-        }
-        if source.partition(",")[0].strip() in self._loaded.plan.sources:
+    def _new_name(self, plan: LoadedPlan) -> str:
+        words = re.findall("[a-z0-9]+", unicodedata.normalize("NFKD", self._form.text("title")).lower())
+        name = "-".join(words)[:60].strip("-") or "draft"
+        taken = {each.lower() for key, filed in plan.folder.register.filed.items() for each in (key, filed.path.stem)}
+        if name in taken and words:
+            self._form.errors.setdefault("title", "The plan has an amendment of this name. Choose another title.")
+        return next(each for each in (name, *(f"draft-{k}" for k in range(2, len(taken) + 3))) if each not in taken)
+
+    def _amendment(self, recorded: date) -> Document:
+        parts, register = self._parts, self._base.folder.register
+        title = parts.required("title", "Give the amendment a title.")
+        source = parts.required("source", "Say which document or decision it comes from.")
+        document: Document = {"format": str(FORMAT), "amendment": self._name, "title": title}
+        document |= parts.given("", "description") | {"status": "proposed", "recorded": str(recorded)}
+        document |= parts.given("", "drafted_by")
+        if source.partition(",")[0].strip() in (*self._base.plan.sources, *self._rest[0].get("sources", ())):
             document["source"] = source
         else:
             document |= {"sources": {self._name: source}, "source": self._name}
-        if bases := [str(register.find(each).name) for each in self._loaded.selection.amendments]:
-            document["builds_on"] = bases
-        for number in dict.fromkeys(form.texts("change")) or ["0"]:
-            self._add_change(document, f"change.{number}")
-        return document
+        document |= parts.given("", "interpretation")
+        asked = (str(register.find(each).name) for each in self._base.selection.amendments)
+        if bases := dict.fromkeys((*self._bases(), *asked)):
+            document["builds_on"] = [typed(each, "builds_on") for each in bases]
+        return document | {key: section for key, section in parts.sections.items() if section}
 
-    def _add_change(self, document: dict[str, Any], prefix: str) -> None:
-        form = self._form
-        start = form.value(f"{prefix}.from", DATE)
-        if not (rule := self._loaded.plan.rules.get(form.text(f"{prefix}.rule"))):
-            form.errors[f"{prefix}.rule"] = "Choose a provision or table."
-        elif rule.name in document.get(section := f"{rule.kind}s", ()):
-            form.errors[f"{prefix}.rule"] = "An earlier change is to this too."
-        elif body := self._table(rule, prefix) if rule.kind == "table" else self._body(rule, f"{prefix}.text"):
-            dated = {"versions": [{"from": _typed(str(start), f"{prefix}.from"), **body}]}
-            document.setdefault(section, {})[str(rule.name)] = dated if start else body
+    def _read_rest(self) -> tuple[Document, list[str]]:
+        """What was written in the file's own form, and its comments."""
+        text, mistakes = self._form.text("rest"), Diagnostics()
+        if all(line.strip()[:1] in ("", "#") for line in text.splitlines()):
+            return {}, [line.strip() for line in text.splitlines() if line.strip()]
+        if (block := read_yaml(text, "rest", mistakes)) is None or mistakes.failed or not isinstance(block, dict):
+            found = (f"Line {each.span.line}: {sentence(each.message)}" for each in mistakes.in_order())
+            self._form.errors["rest"] = "\n".join(found) or "Write keys and values, as in an amendment's file."
+            return {}, []
+        if not isinstance(block.get("sources", {}), dict):
+            self._form.errors["rest"] = "Under 'sources', give each publication a key."
+            return {}, []
+        return all_typed(block, "rest"), comments_in(text)
 
-    def _body(self, rule: Rule, field: str) -> dict[str, _Typed] | None:
-        text = self._required(field, "Give the new value or formula.")
-        return None if field in self._form.errors else {"value" if _is_value(text, rule.type) else "formula": text}
+    def _merged(self, ours: Any, rest: Any, key: str = "") -> Any:
+        if isinstance(ours, dict) and isinstance(rest, dict):
+            return ours | {k: self._merged(ours[k], each, k) if k in ours else each for k, each in rest.items()}
+        if isinstance(ours, list) and isinstance(rest, list) and key != "with":
+            return [*ours, *rest]
+        self._form.errors["rest"] = f"The form gives '{key}' already. Take it out here."
+        return ours
 
-    def _table(self, rule: Rule, prefix: str) -> dict[str, _Typed] | None:
-        field = f"{prefix}.file"
-        if not (upload := self._form.upload(field)):
-            self._form.errors[field] = "Choose the file with the new table."
-        elif (upload.size or 0) > limits.TABLE_BYTES:
-            self._form.errors[field] = f"That is more than the limit of {limits.megabytes(limits.TABLE_BYTES)}."
-        else:
-            ending = Path(upload.filename or "").suffix.lower()
-            ending = ending if re.fullmatch(r"\.[a-z]{1,8}", ending) else ".csv"
-            name = f"tables/{self._name}-{rule.name.replace('_', '-')[:60]}{ending}"
-            self._tables[name] = field, upload.file.read()
-            shape = {key: f"{prefix}.{key}" for key in ("layout", "sheet", "range", "column")}
-            given = {key: _typed(text, each) for key, each in shape.items() if (text := self._form.text(each))}
-            return {"file": _typed(name, field), **given}
-        return None
+    def _files(self, recorded: date) -> dict[str, bytes]:
+        rest, comments = self._rest
+        of_examples = {key: rest[key] for key in ("defaults", "examples") if key in rest}
+        amendment = self._merged(self._amendment(recorded), {k: v for k, v in rest.items() if k not in of_examples})
+        self._traced = {self._path: Traced(amendment, [*self._schema("amendment"), *comments])}
+        examples = {"format": str(FORMAT), "defaults": {"with": [self._name]}, "examples": self._parts.examples}
+        if (examples := self._merged(examples, of_examples))["examples"]:
+            self._traced[amending.examples_file(self._name)] = Traced(examples, self._schema("examples"))
+        texts = {name: each.text.encode() for name, each in self._traced.items()}
+        return {self._path: b""} | self._parts.tables | texts
 
     def checked(self) -> Finished | None:
-        document = self._document()
-        text = yaml.dump(document, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=10**9)
-        path = self._scratch.add(f"draft/{self._name}.yaml", text.encode())
-        for name, (_, content) in self._tables.items():
-            self._scratch.add(f"draft/{name}", content)
+        form, own, today = self._form, self._base.selection, date.today()
+        self._rest = self._read_rest()
+        files = self._files(today)
+        # In the plan as known on an earlier day, a draft of today would be left out.
+        tried: dict[str, bytes | None] = dict(self._files(own.known_at) if (own.known_at or today) < today else files)
+        if (examples := amending.examples_file(self._name)) in self._saved:
+            tried.setdefault(examples, None)
+        self._already_wrong = set(form.errors)
+        folder = with_files(own.folder, tried, form.scratch)
+        selection, found = replace(own, folder=folder, amendments=(*own.amendments, self._name)), Diagnostics()
         try:
-            amended = self._loaded.overlaid([str(path)])
-            slips = set(slips_in([amended.plan])) - set(slips_in([self._loaded.plan])) if self._tables else set()
-            found = (*amended.resolved.warnings, *sorted(slips, key=lambda each: each.span))
+            self.amended = amended = LoadedPlan(selection)
+            found.add(*amended.resolved.warnings)
+            if self._parts.tables:
+                found.add(*set(slips_in([amended.plan])) - set(slips_in([self._base.plan])))
+            amending.check_own_examples(amended.folder, selection.amendments, found)
         except PlanError as error:
-            amended, found = None, error.diagnostics
-        lines = dict(_fields_by_line(document, yaml.compose(text, yaml.BaseLoader)))
-        for each in found:
-            if each not in self._loaded.resolved.warnings:
-                self._report(each, each.span.file.removeprefix(f"{path.parent.as_posix()}/"), lines)
-        return None if self._form.errors or not amended else Finished(amended.selection, text, self._download(text))
+            found.add(*error.diagnostics)
+        for each in found.in_order():
+            if each not in self._base.resolved.warnings:
+                self._report(each)
+        if not form.errors and not any((*self._parts.sections.values(), self._rest[0])):
+            form.errors["parts"] = "The draft has nothing in it yet. Change a rule, or add something."
+        return None if form.errors or not self.amended else Finished(self._name, selection, files)
 
-    def _report(self, found: Diagnostic, file: str, lines: dict[int, str]) -> None:
-        message = " ".join(filter(None, (sentence(found.message), found.suggestion)))
+    def _file_of(self, found: Diagnostic) -> str:
+        return found.span.file.removeprefix(self._base.selection.folder.name_of(""))
+
+    def _report(self, found: Diagnostic) -> None:
         if found.severity == "warning":
             self.warnings.append(found)
             return
-        if file in self._tables:
-            field, message = self._tables[file][0], f"Line {found.span.line}: {message}"
-        elif file == f"{self._name}.yaml":
-            # A mistake in a whole entry is given to the first field within it.
-            field = next((field for line, field in lines.items() if line >= found.span.line), "title")
+        file, message = self._file_of(found), " ".join(filter(None, (sentence(found.message), found.suggestion)))
+        if prefix := next((prefix for prefix, (_, path) in self._parts.uploads.items() if path == file), None):
+            field, message = f"{prefix}.file", f"Line {found.span.line}: " * bool(found.span.line) + message
+        elif traced := self._traced.get(file):
+            field = traced.field_at(found.span)
+            if field not in self._already_wrong and (characters := traced.characters_at(found.span)):
+                self.marks.setdefault(field, []).append(characters)
         else:
-            field, message = [*lines.values()][-1], f"{file}, line {found.span.line}: {message}"
-        self._form.errors[field] = "\n".join(filter(None, (self._form.errors.get(field), message)))
+            field, message = "parts", f"With this draft, {file}, line {found.span.line}: {message}"
+        if field not in self._already_wrong:
+            self._form.errors[field] = "\n".join(filter(None, (self._form.errors.get(field), message)))
 
-    def _download(self, text: str) -> Download:
-        if schema := self._schema():
-            text = f"# yaml-language-server: $schema={schema}\n{text}"
-        if not self._tables:
-            return Download("Amendment file", f"{self._name}.yaml", text.encode())
-        with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-            archive.writestr(f"amendments/{self._name}.yaml", text)
-            for name, (_, content) in self._tables.items():
-                archive.writestr(name, content)
-        return Download("Amendment and its tables", f"{self._name}.zip", buffer.getvalue())
+    @property
+    def general_warnings(self) -> list[Diagnostic]:
+        return [each for each in self.warnings if not (self.amended and self._file_of(each) in self._parts.tables)]
 
-    def _schema(self) -> str:
-        """Where the plan's front page finds its schema, as seen from amendments/."""
-        front = self._loaded.folder.library.contents.get(self._loaded.selection.folder.path / "plan.yaml", b"")
+    def grids(self) -> dict[str, Page]:
+        """For each change to a table: the grid that was read, beside the one whose place it takes."""
+        if not self.amended:
+            return {}
+        pages, currency = {}, self._base.plan.currency
+        for prefix, (name, path) in self._parts.uploads.items():
+            present, start = self._base.plan.rules[name], self._form.value(f"{prefix}.from", DATE)
+            version = next(each for each in reversed(self.amended.plan.rules[name].versions) if each.start == start)
+            replaced = (present.on(version.days[0]) if start else None) or present.in_force[-1]
+            before, after = replaced.version.body, version.body
+            assert isinstance(before, Grid) and isinstance(after, Grid)
+            page = pages[prefix] = Page(present.title)
+            warnings = (each for each in self.warnings if self._file_of(each) == path)
+            page.add(
+                *(Paragraph(f"Line {w.span.line}: {sentence(w.message)} {w.suggestion}", "warning") for w in warnings)
+            )
+            if _figures(before) == _figures(after):
+                page.add(Paragraph("Every figure is as it is at present."), *grid_blocks(after, currency))
+                page.add(Paragraph(f"Read from {read_from(after)}.", "aside"))
+            else:
+                page.add(*revision_blocks(before, after, currency))
+        return pages
+
+    def _schema(self, kind: str) -> list[str]:
+        """Where the plan's front page finds its schema, as seen from a folder within the plan."""
+        front = self._base.folder.library.contents.get(self._base.selection.folder.path / "plan.yaml", b"")
         if not (found := re.search(rb"\$schema=(\S*)plan\.schema\.json", front[:500])):
-            return ""
+            return []
         home = found[1].decode(errors="replace")
-        return f"{'' if re.match(r'/|[a-z]+:', home) else '../'}{home}amendment.schema.json"
+        up = "" if re.match(r"/|[a-z]+:", home) else "../"
+        return [f"# yaml-language-server: $schema={up}{home}{kind}.schema.json"]
+
+
+def _figures(grid: Grid) -> dict[Any, Any]:
+    return {keys: cell.value for keys, cell in grid.cells.items()}

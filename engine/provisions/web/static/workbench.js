@@ -3,7 +3,6 @@ import { addItem, pasteCells } from "./repeats.js";
 import { abandon, clear, clearAll, send } from "./requests.js";
 
 const TYPING_PAUSE = 350;
-const OF_THE_DRAFT = /^(change|title|source)/;
 const all = (selector, within = document) => [...within.querySelectorAll(selector)];
 const region = (id) => document.getElementById(id);
 const waiting = new Map();
@@ -19,13 +18,6 @@ function showWhatApplies() {
     each.hidden = !each.dataset.for.split(" ").includes(chosen);
     for (const input of all("input", each)) input.disabled = each.hidden;
   }
-  for (const change of all("[data-change]")) {
-    const { present, table } = change.querySelector("select").selectedOptions[0].dataset;
-    change.querySelector("[data-at-present]").textContent = present ?? "";
-    change.querySelector("[data-kind=provision]").hidden = Boolean(table);
-    change.querySelector("[data-kind=table]").hidden = !table;
-    if (table) change.querySelector("[data-kind=table] a").href = table;
-  }
 }
 
 // Results that no longer match the form are taken away, so that nobody files them by mistake.
@@ -35,9 +27,6 @@ function edited(element) {
   element.dataset.touched = "";
   clear(region("outcome"));
   showWhatApplies();
-  const draft = element.closest("[data-check]");
-  const only = (name) => OF_THE_DRAFT.test(name);
-  if (draft) afterPause(draft, () => send(form, draft.dataset.check, region("amendment"), { quietly: true, only }));
 }
 
 function readAgain(control) {
@@ -48,17 +37,8 @@ function readAgain(control) {
   // The columns chosen for one file mean nothing for another.
   if (["members", "calculation", "sheet"].includes(control.name)) clear(reading);
   for (const stale of all(`button, [name^="${control.name.replace(/^records/, "map")}."]`, reading)) stale.remove();
-  const options = { inPlace: true, only: (name) => !OF_THE_DRAFT.test(name) };
+  const options = { inPlace: true, only: (name) => !region("fields")?.contains(region(name)) };
   afterPause(extract, () => region("members").files.length && send(control.form, extract.dataset.extract, reading, options));
-}
-
-function findProvision(words) {
-  for (const chapter of all(".index details")) {
-    const links = all("a", chapter);
-    for (const link of links) link.hidden = !`${link.textContent} ${link.hash}`.toLowerCase().includes(words);
-    chapter.hidden = links.every((link) => link.hidden);
-    chapter.open = Boolean(words);
-  }
 }
 
 function unfold(open) {
@@ -69,16 +49,10 @@ function unfold(open) {
 document.addEventListener("submit", (event) => {
   if (event.target.getAttribute("method") !== "post") return;
   event.preventDefault();
-  // A check that is still to come would hide the errors of this one.
-  const draft = event.target.querySelector("[data-check]");
-  if (draft) all("[name]", draft).forEach((control) => (control.dataset.touched = ""));
   send(event.target, event.target.getAttribute("action"), region("outcome"));
 });
 
-document.addEventListener("input", ({ target }) => {
-  if (target.id === "find") findProvision(target.value.trim().toLowerCase());
-  else edited(target);
-});
+document.addEventListener("input", ({ target }) => edited(target));
 
 document.addEventListener("change", ({ target }) => readAgain(target));
 

@@ -1,0 +1,218 @@
+"""Turns the parts of the drafting form into an amendment's documents and tables."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Iterator, Mapping
+from datetime import date, timedelta
+from itertools import count, pairwise
+from pathlib import Path
+from typing import Any
+
+from provisions.diagnostics import quoted
+from provisions.documents.plan import Plan, Rule
+from provisions.language.tokens import NAME
+from provisions.values.literals import BadValue, parse_literal
+from provisions.values.types import DATE, Kind, Type
+from provisions.web import limits
+from provisions.web.draft_yaml import Typed, typed
+from provisions.web.forms import Form
+
+TYPES = {
+    "money": "Money",
+    "percent": "A percentage",
+    "number": "A number",
+    "integer": "A whole number",
+    "date": "A date",
+    "period": "A period, such as 65y",
+    "boolean": "Yes or no",
+    "choice": "One of some words",
+    "text": "Any text",
+}
+TABLE_SHAPE = ("layout", "sheet", "range", "column")
+Document = dict[str, Any]
+
+
+def _is_value(text: str, value_type: Type) -> bool:
+    """Any words would pass for text, so text is always a formula, in which it has quotation marks."""
+    try:
+        parse_literal(text, value_type)
+    except BadValue:
+        return False
+    return value_type.single.kind != "text"
+
+
+class Parts:
+    """`saved` has the files of the proposal that the draft is to replace, and `home` is the plan's folder."""
+
+    def __init__(self, form: Form, plan: Plan, name: str, saved: Mapping[str, bytes], home: Path) -> None:
+        self._form, self._plan, self._name, self._saved, self._home = form, plan, name, saved, home
+        self._new_names: set[str] = set()
+        self.sections: Document = {key: {} for key in ("inputs", "provisions", "tables", "calculations")}
+        self.tables: dict[str, bytes] = {}
+        # For each change to a table: the table's name, and the path of its file.
+        self.uploads: dict[str, tuple[str, str]] = {}
+        for prefix in self._each("input"):
+            self._add_input(prefix)
+        for prefix in self._each("provision"):
+            self._add_provision(prefix)
+        self._add_changes()
+        for prefix in self._each("requirement"):
+            self._add_requirement(prefix)
+        self.examples = [self._example(prefix) for prefix in self._each("example")]
+
+    def _each(self, kind: str) -> Iterator[str]:
+        return (f"{kind}.{number}" for number in dict.fromkeys(self._form.texts(kind)))
+
+    def required(self, field: str, advice: str) -> Typed:
+        """A blank has a stand-in, so that the rest of the draft can still be checked."""
+        if not self._form.text(field):
+            self._form.errors[field] = advice
+        return typed(self._form.text(field) or "draft", field)
+
+    def given(self, prefix: str, *keys: str) -> Document:
+        fields = {key: f"{prefix}.{key}".lstrip(".") for key in keys}
+        return {key: typed(text, field) for key, field in fields.items() if (text := self._form.text(field))}
+
+    def _days(self, prefix: str) -> Document:
+        days = {key: self._form.value(f"{prefix}.{key}", DATE) for key in ("from", "until")}
+        if days["from"] and days["until"] and str(days["until"]) < str(days["from"]):
+            self._form.errors[f"{prefix}.until"], days["until"] = "The last day is before the first.", None
+        return {key: typed(str(day), f"{prefix}.{key}") for key, day in days.items() if day}
+
+    def _declared(self, prefix: str) -> tuple[Typed, Document, Type] | None:
+        """A new name, with its title and type."""
+        form, plan = self._form, self._plan
+        entry: Document = {"title": self.required(f"{prefix}.title", "Say what people call it.")}
+        name, kind = (
+            self.required(field := f"{prefix}.name", "Give it a name, for formulas."),
+            form.text(f"{prefix}.type"),
+        )
+        if not re.fullmatch(NAME, name):
+            form.errors[field] = "A name starts with a letter, and has only letters, digits and _."
+        elif any(name in each for each in (plan.rules, plan.inputs, plan.records, plan.timelines, self._new_names)):
+            form.errors[field] = f"The name {quoted(name)} is already in use. Choose another."
+        if kind not in TYPES:
+            form.errors[f"{prefix}.type"] = "Choose its type."
+        if field in form.errors or kind not in TYPES:
+            return None
+        self._new_names.add(name)
+        entry["type"] = typed(kind, f"{prefix}.type")
+        if kind == "choice":
+            words = self.required(field := f"{prefix}.choices", "List the words, with commas between.").split(",")
+            entry["choices"] = [typed(each.strip(), field) for each in words if each.strip()]
+        return name, entry, Type(Kind(kind), choices=tuple(entry.get("choices", ())))
+
+    def _add_input(self, prefix: str) -> None:
+        if declared := self._declared(prefix):
+            name, entry, _ = declared
+            self.sections["inputs"][name] = entry | self.given(prefix, "default", "optional", "min", "max")
+
+    def _add_provision(self, prefix: str) -> None:
+        if declared := self._declared(prefix):
+            name, entry, value_type = declared
+            self.sections["provisions"][name] = entry | self.given(prefix, "better") | self._body(prefix, value_type)
+            if self._form.text(field := f"{prefix}.output"):
+                self._calculation(field).setdefault("outputs", []).append(typed(name, field))
+        else:
+            self._body(prefix, DATE)
+
+    def _calculation(self, field: str) -> Document:
+        if (name := self._form.text(field)) not in self._plan.calculations:
+            self._form.errors[field] = "Choose a calculation."
+            return {}
+        calculation: Document = self.sections["calculations"].setdefault(name, {})
+        return calculation
+
+    def _body(self, prefix: str, value_type: Type) -> Document:
+        text = self.required(f"{prefix}.text", "Give the new value or formula.")
+        return {"value" if _is_value(text, value_type) else "formula": text}
+
+    def _add_changes(self) -> None:
+        changes: dict[Rule, dict[str, Document]] = {}
+        for prefix in self._each("change"):
+            days, rule = self._days(prefix), self._plan.rules.get(self._form.text(f"{prefix}.rule"))
+            if not rule:
+                self._form.errors[f"{prefix}.rule"] = "Choose a provision or table."
+            elif days.get("from", "") in (versions := changes.setdefault(rule, {})):
+                self._form.errors[f"{prefix}.from"] = "An earlier change is to this too. Give each its own first day."
+            elif body := self._table(rule, prefix) if rule.kind == "table" else self._body(prefix, rule.type):
+                versions[days.get("from", "")] = days | body
+        for rule, versions in changes.items():
+            for earlier, later in pairwise(starts := sorted(versions)):
+                eve = str(date.fromisoformat(later) - timedelta(later > str(date.min)))
+                versions[earlier] = ({"from": earlier} if earlier else {}) | {"until": eve} | versions[earlier]
+            if listed := [versions[each] for each in starts]:
+                dated = "from" in listed[0] or "until" in listed[0]
+                self.sections[f"{rule.kind}s"][str(rule.name)] = {"versions": listed} if dated else listed[0]
+
+    def _table(self, rule: Rule, prefix: str) -> Document | None:
+        field = f"{prefix}.file"
+        if not (upload := self._form.upload(field)):
+            self._form.errors[field] = "Choose the file with the new table."
+        elif (upload.size or 0) > limits.TABLE_BYTES:
+            self._form.errors[field] = f"That is more than the limit of {limits.megabytes(limits.TABLE_BYTES)}."
+        else:
+            ending, content = Path(upload.filename or "").suffix.lower(), upload.file.read()
+            path = self._path_for(rule, ending if re.fullmatch(r"\.[a-z]{1,8}", ending) else ".csv", content)
+            self.tables[path], self.uploads[prefix] = content, (rule.name, path)
+            return {"file": typed(path, field), **self.given(prefix, *TABLE_SHAPE)}
+        return None
+
+    def _path_for(self, rule: Rule, ending: str, content: bytes) -> str:
+        """A table that was saved stays where it is. Any other takes a name that nothing else has."""
+        for path, earlier in self._saved.items():
+            if earlier == content and path.startswith("tables/") and ".." not in path and path not in self.tables:
+                return path
+        stem = f"tables/{self._name}-{rule.name.replace('_', '-')[:60]}"
+        paths = (f"{stem}{f'-{number}' * (number > 1)}{ending}" for number in count(1))
+        return next(k for k in paths if k not in self.tables and (k in self._saved or not (self._home / k).exists()))
+
+    def _add_requirement(self, prefix: str) -> None:
+        requirement = {
+            "that": self.required(f"{prefix}.that", "Give the test that a member must pass."),
+            "else": self.required(f"{prefix}.else", "Give the message for a member who does not pass."),
+        }
+        requirement |= self.given(prefix, "status") | self._days(prefix)
+        self._calculation(f"{prefix}.calculation").setdefault("requires", []).append(requirement)
+
+    def _example(self, prefix: str) -> Document:
+        form = self._form
+        example = {
+            "name": self.required(f"{prefix}.name", "Say what the example shows."),
+            **self.given(prefix, "source"),
+        }
+        example["calculation"] = self.required(f"{prefix}.calculation", "Choose a calculation.")
+        records = {name: self._records(f"{prefix}.records.{name}") for name in form.under(f"{prefix}.records")}
+        expected = self.given(prefix, "status", "message") | self._figures(f"{prefix}.expect")
+        if not expected:
+            form.errors[f"{prefix}.status"] = "Give at least one result that is expected."
+        expected = expected or {"status": typed("ok", f"{prefix}.status")}
+        return example | {"given": self._figures(f"{prefix}.given") | records, "expect": expected}
+
+    def _figures(self, prefix: str) -> Document:
+        def figure(text: str, field: str) -> Any:
+            if not (items := re.fullmatch(r"\[(.*)\]", text)):
+                return typed(text, field)
+            return [typed(each.strip(), field) for each in re.split(r",(?!\d{3}(?!\d))", items[1]) if each.strip()]
+
+        return {key: figure(text, f"{prefix}.{key}") for key, text in self._form.under(prefix).items()}
+
+    def _records(self, field: str) -> list[Document]:
+        lines = self._form.text(field).splitlines()
+        mark = next((each for each in "\t;" if each in lines[0]), ",")
+        try:
+            headings, *rows = (
+                [cell.strip() for cell in row]
+                for row in csv.reader(lines, delimiter=mark, skipinitialspace=True)
+                if row
+            )
+        except csv.Error:
+            headings, rows = [], []
+        if not rows or len(set(headings)) < len(headings) or any(any(row[len(headings) :]) for row in rows):
+            self._form.errors[field] = (
+                "Give a line of headings, then a line for each record, with no more cells than headings."
+            )
+            return []
+        return [{key: typed(cell, field) for key, cell in zip(headings, row, strict=False) if cell} for row in rows]

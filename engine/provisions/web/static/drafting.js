@@ -1,0 +1,176 @@
+// The drafting page: checks the draft as it is typed, and keeps it in this browser until it is saved or discarded.
+import { addPart, all, content, fields, fileFrom, fill, form, holdFile, showWhatApplies } from "./draft_form.js";
+import { completeNames, underline } from "./formulas.js";
+import { abandon, clear, send } from "./requests.js";
+
+const TYPING_PAUSE = 350;
+const start = JSON.parse(form.dataset.start);
+const region = (id) => document.getElementById(id);
+const control = (name) => form.elements.namedItem(name);
+const only = (name) => [...form.elements].some((each) => each.name === name && fields.contains(each));
+const place = (name = start.name) => `provisions-draft:${start.plan}:${name}`;
+const say = (words) => (region("keeping").textContent = words);
+let timer;
+
+function kept(name) {
+  try {
+    return JSON.parse(localStorage.getItem(place(name)));
+  } catch {
+    return null;
+  }
+}
+
+function store(draft) {
+  try {
+    if (draft) localStorage.setItem(place(), JSON.stringify(draft));
+    else localStorage.removeItem(place());
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function showKeeping(words) {
+  say(`${start.name ? `This is the saved proposal ${start.name}. ` : ""}${words}`);
+  form.querySelector("[data-separate]").hidden = !start.name;
+  form.querySelector("[data-discard]").hidden = !kept();
+}
+
+function keep() {
+  const draft = content();
+  if (store(draft)) showKeeping("What you type is kept in this browser, even if you leave the page.");
+  else if (store({ ...draft, files: {} })) showKeeping("The draft is kept in this browser, but its tables are too large to keep.");
+  else showKeeping("This browser will not keep the draft. Save or download it before you leave.");
+}
+
+async function check() {
+  const answer = await send(form, form.dataset.checks, region("amendment"), { quietly: true, only });
+  if (!answer) return;
+  region("amendment").ariaBusy = null;
+  for (const each of all(".formula textarea")) underline(each, answer.marks?.[each.name]);
+  for (const each of all("[data-grid]")) each.innerHTML = answer.grids?.[each.closest("[data-item]").dataset.prefix] ?? "";
+  showWhatApplies(answer.examples);
+}
+
+function changed() {
+  ["outcome", "saving"].map(region).forEach(clear);
+  abandon(region("amendment"));
+  region("amendment").ariaBusy = "true";
+  showWhatApplies();
+  keep();
+  clearTimeout(timer);
+  timer = setTimeout(check, TYPING_PAUSE);
+}
+
+function standFor(name) {
+  const address = new URL(location);
+  address.searchParams.delete("rule");
+  if ((start.name = name)) address.searchParams.set("name", name);
+  else address.searchParams.delete("name");
+  history.replaceState(null, "", address);
+}
+
+// The first change is there to start from. If it was never used, it makes way for what is added.
+function add(kind) {
+  const parts = all("[data-item]");
+  const unused = parts.length === 1 && parts[0].matches("[data-item=change]") && !all("[name*='.']", parts[0]).some((each) => each.value);
+  if (unused) parts[0].remove();
+  const part = addPart(kind);
+  showWhatApplies();
+  return part;
+}
+
+const mayReplaceNewDraft = () => !kept("") || confirm("This takes the place of a new draft that you have not saved. Go on?");
+const showEveryError = () => all("[name]", fields).forEach((each) => (each.dataset.touched = ""));
+
+async function sendDraft(address) {
+  showEveryError();
+  return send(form, address, region("saving"), { only });
+}
+
+// The form is held still meanwhile, since an answer that was dropped would leave the page not knowing what it saved.
+async function save(button) {
+  if (fields.inert) return;
+  fields.inert = true;
+  const answer = await sendDraft(button.dataset.save);
+  fields.inert = false;
+  if (!answer?.saved) return void (answer?.errors && form.querySelector("[aria-invalid]")?.focus());
+  store(null);
+  standFor((control("saved").value = answer.saved));
+  control("seen").value = answer.seen;
+  showKeeping("");
+  check();
+}
+
+async function download(button) {
+  const file = (await sendDraft(button.dataset.download))?.file;
+  if (!file) return;
+  const link = Object.assign(document.createElement("a"), { href: URL.createObjectURL(fileFrom(file)), download: file.name });
+  link.click();
+  URL.revokeObjectURL(link.href);
+}
+
+fields.addEventListener("input", async ({ target }) => {
+  const name = target.name.match(/^(provision|input)\.\d+\.title$/) && control(target.name.replace(/title$/, "name"));
+  if (name && name.value === (name.dataset.offered ?? "")) {
+    name.value = name.dataset.offered = (target.value.normalize("NFKD").toLowerCase().replace(/\p{M}/gu, "").match(/[a-z0-9]+/g) ?? []).join("_");
+    name.dataset.touched = "";
+  }
+  changed();
+  if (target.type === "file") await holdFile(target, start.tableBytes).then(keep);
+});
+
+form.addEventListener("submit", showEveryError);
+
+form.addEventListener("click", ({ target }) => {
+  const button = target.closest("button");
+  if (button?.matches("[data-part]")) {
+    add(button.dataset.part).querySelector("select, input[type=text]").focus();
+    changed();
+  } else if (button?.matches("[data-drop-part]")) {
+    const part = button.closest("[data-item]");
+    form.querySelector(`[data-part=${part.dataset.item}]`).focus();
+    part.remove();
+    changed();
+  } else if (button?.matches("[data-discard]") && confirm("Discard what has not been saved?")) {
+    store(null);
+    location.reload();
+  } else if (button?.matches("[data-separate]") && mayReplaceNewDraft()) {
+    store(null);
+    standFor((control("saved").value = control("seen").value = ""));
+    control("title").focus();
+    changed();
+  } else if (button?.matches("[data-save]")) save(button);
+  else if (button?.matches("[data-download]")) download(button);
+});
+
+region("download").addEventListener("change", async ({ target }) => {
+  const answer = await send(target.form, target.form.dataset.open, region("opening"));
+  target.value = "";
+  if (!answer?.draft || !mayReplaceNewDraft()) return;
+  standFor("");
+  fill(answer.draft);
+  region("reopening").open = false;
+  control("title").focus();
+  changed();
+});
+
+completeNames(() => {
+  const added = all("[data-item=provision], [data-item=input]").map(({ dataset }) => ["name", "title"].map((key) => control(`${dataset.prefix}.${key}`).value));
+  return [...added.filter(([name]) => name), ...start.names];
+});
+
+showWhatApplies(start.examples);
+const unsaved = kept();
+if (unsaved ?? start.saved) fill(unsaved ?? start.saved);
+else addPart("change");
+const stale = unsaved && start.saved && control("seen").value !== new Map(start.saved.fields).get("seen");
+showKeeping(stale ? "It has changed on disk since you made these unsaved changes." : unsaved ? "What you had not saved has been brought back." : "");
+if (start.rule && !all("[data-item=change] select").some((each) => each.value === start.rule)) {
+  const choice = add("change").querySelector("select");
+  choice.value = start.rule;
+  choice.selectedIndex = Math.max(choice.selectedIndex, 0);
+}
+standFor(start.name);
+showWhatApplies();
+if (unsaved ?? start.saved) check();

@@ -1,0 +1,112 @@
+"""A policy officer's journeys, in headless Chromium."""
+
+import re
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+from test_browser import browser, page  # noqa: F401
+
+import provisions
+from drafting_steps import adopt_saved_draft, begin_draft, press, revise_table, save_draft
+from workbench import serving
+
+# ruff: noqa: F811
+pytestmark = pytest.mark.slow
+AT_63 = {"date_of_birth": "1965-01-01", "date_joined": "2015-01-01", "date_of_retirement": "2028-01-01"}
+
+
+@pytest.fixture(scope="module")
+def plan(tmp_path_factory):
+    provisions.new_plan(folder := tmp_path_factory.mktemp("own") / "ours")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def server(browser, plan, tmp_path_factory):
+    with serving(tmp_path_factory.mktemp("server"), plan, "--edit") as started:
+        yield started
+
+
+def faults_of(page):
+    page.set_viewport_size({"width": 400, "height": 800})
+    return page.evaluate(Path(__file__).with_name("accessibility.js").read_text())
+
+
+def tab_to(page, control, key="Tab"):
+    for _ in range(60):
+        if control.evaluate("control => control === document.activeElement"):
+            return
+        page.keyboard.press(key)
+    pytest.fail(f"The keyboard does not reach {control}")
+
+
+def test_a_factor_revision_is_kept_tried_saved_and_adopted(page, plan, tmp_path):
+    begin_draft(page, "ours", "New factors")
+    revise_table(page, tmp_path)
+    page.get_by_role("link", name="Rules", exact=True).click()
+    page.get_by_role("link", name="Draft an amendment").click()
+    expect(page.get_by_label("Title", exact=True)).to_have_value("New factors")
+    expect(page.get_by_role("region", name="as it was read").get_by_role("row", name="63")).to_contain_text("+0.02")
+    press(page, "Try the amendment")
+    expect(page.locator(".verdicts")).to_contain_text(re.compile(r"4 pass.*anyone lose\?No\. It is proved", re.DOTALL))
+    assert faults_of(page) == []
+    save_draft(page)
+    adopt_saved_draft(page)
+    page.get_by_role("link", name="See it in the history").click()
+    expect(page.get_by_role("row", name="Policy unit The trustees")).to_be_visible()
+    # 13 years at 1.5% of 10,000 make 1,950, and 0.92 of that is 1,794.
+    assert provisions.load(plan).calculate("retirement", AT_63 | {"final_pay": 10_000})["pension"] == 1_794
+    assert provisions.check(plan) == []
+
+
+def test_adding_to_a_plan_and_reopening_it_by_keyboard(page, plan):
+    keys = page.keyboard
+
+    def enter(label, text, within=page):
+        tab_to(page, within.get_by_label(label, exact=True))
+        keys.type(text)
+
+    def use(name, role="button"):
+        tab_to(page, page.get_by_role(role, name=name, exact=True))
+        keys.press("Enter")
+
+    page.goto("/plans/ours/draft")
+    enter("Title", "Lump sum")
+    enter("Source", "Minute 3")
+    use("New provision")
+    keys.type("Cash on retiring")
+    enter("Type", "Money")
+    enter("Value or formula", "3 * pensoin + fin")
+    formula = page.get_by_label("Value or formula", exact=True)
+    expect(page.get_by_role("option", name="final_pay")).to_have_attribute("aria-selected", "true")
+    keys.press("Enter")
+    expect(formula).to_have_value("3 * pensoin + final_pay")
+    expect(formula).to_have_accessible_description(re.compile("Did you mean 'pension'"))
+    expect(page.locator(".underlining mark")).to_have_text("pensoin")
+    keys.press("ControlOrMeta+A")
+    keys.type("final_pay / 10")
+    enter("Show it in the results of", "Pension")
+    use("New example")
+    keys.type("A tenth of pay")
+    example = page.get_by_role("group", name="New example")
+    expect(example.get_by_label("Cash on retiring")).to_be_visible()
+    for label, text in zip(("Date of birth", "Date joined", "Date of retirement"), AT_63.values(), strict=True):
+        example.get_by_label(label).focus()
+        keys.type(text)
+    example.get_by_label("Final pay").fill("10000")
+    enter("Cash on retiring", "1000", example)
+    use("Save as a proposal")
+    use("Start another draft", "link")
+    expect(page.get_by_label("Title", exact=True)).to_have_value("")
+    page.goto("/plans/ours/")
+    use("Reopen : Lump sum", "link")
+    expect(formula).to_have_value("final_pay / 10")
+    expect(example.get_by_label("Cash on retiring")).to_have_value("1000")
+    for name in ("New input", "New requirement", "Change a rule"):
+        press(page, name)
+    press(page, "Save as a proposal")
+    expect(page.get_by_label("Test that a member must pass")).to_have_accessible_description(re.compile("Give the"))
+    assert faults_of(page) == []
+    tested = provisions.test(plan)
+    assert tested.passed and "A tenth of pay" in [each.name for each in tested.results]
