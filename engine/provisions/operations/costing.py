@@ -145,7 +145,7 @@ def project(
     funds = [run(basis) for basis in bases]
     solved = lowest_rates(base, run) if solve else None
     report = ProjectionReport(
-        funds, funds[0].depletion_chances(trials, seed), solved, [*base.resolved.notices, *notices]
+        funds, funds[0].depletion_chances(trials, seed), solved, [*base.resolved.notices, *notices], plan.fingerprint
     )
     return Costed(report, base.resolved.plan.currency, plan.files_read(members, options.get("layout")))
 
@@ -212,7 +212,7 @@ def simulate(
             return simulation.mean_cost(Trials(basis, trials, years, seed))
 
         solved = str(solver.vary), matching_value(base, cost, cost(_bases(plan, chosen, [solver.match], settings)[1]))
-    report = SimulationReport(outcomes, solved, [*base.resolved.notices, *notices])
+    report = SimulationReport(outcomes, solved, [*base.resolved.notices, *notices], plan.fingerprint)
     return Costed(
         report,
         base.resolved.plan.currency,

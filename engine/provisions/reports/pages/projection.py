@@ -12,7 +12,7 @@ import polars as pl
 from provisions.actuarial.fund import Fund
 from provisions.actuarial.solvers import SolvedRates
 from provisions.diagnostics import titled
-from provisions.reports.pages.study_parts import add_assumptions, percent
+from provisions.reports.pages.study_parts import add_assumptions, changes_in, percent, provenance, scenario_key
 from provisions.reports.setting.page import Chart, Charts, Facts, Figures, Heading, Inline, Page, Paragraph, Table
 from provisions.values.faults import Array
 
@@ -27,6 +27,7 @@ class ProjectionReport:
     chances: Array | None
     solved: SolvedRates | None
     notices: Sequence[str]
+    fingerprint: str = ""
 
     def _roles(self, *wanted: str) -> list[str]:
         model = self.funds[0].basis.document.projection
@@ -50,6 +51,7 @@ class ProjectionReport:
         first = next(iter(np.flatnonzero(abs(saved) >= 0.005)), None)
         return {
             "title": fund.basis.title,
+            "changes": changes_in(fund.basis),
             "depletion_year": fund.depletion_year,
             "funded_ratio": fund.funded_ratio,
             "single_rate": fund.single_rate,
@@ -67,6 +69,7 @@ class ProjectionReport:
     def data(self) -> dict[str, Any]:
         years = self.funds[0].years.tolist()
         return {
+            "fingerprint": self.fingerprint,
             "scenarios": {fund.basis.name: self.summary(fund) for fund in self.funds},
             "chance_of_depletion": None
             if self.chances is None
@@ -80,9 +83,7 @@ class ProjectionReport:
         fund = self.funds[0]
         plan, summary = fund.basis.resolved.plan, self.summary(fund)
         page = Page(f"Projection, {fund.years[0]} to {fund.years[-1]}", f"{plan.title}: {fund.basis.title}")
-        page.add(
-            Facts([("With", each.title) for each in plan.amendments if each.name != fund.basis.document.assumptions])
-        )
+        page.add(Facts(provenance(fund.basis, self.fingerprint)))
         page.add(*(Paragraph(notice, "aside") for notice in self.notices))
         figures = [
             ("Assets run out", str(fund.depletion_year or "Not in this time")),
@@ -194,6 +195,7 @@ class ProjectionReport:
             charts = [Chart("bars", "Single rate", [fund.basis.title for fund in self.funds], rates, percent=True)]
         page.add(
             Heading("Scenarios"),
+            scenario_key([each.basis for each in self.funds]),
             Table(headings, rows, 1),
             Paragraph("Cover is assets over a year's expenditure.", "aside"),
             Charts(charts),

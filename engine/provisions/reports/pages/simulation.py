@@ -11,7 +11,7 @@ import polars as pl
 
 from provisions.actuarial.simulation import Outcome
 from provisions.diagnostics import titled
-from provisions.reports.pages.study_parts import add_assumptions, percent
+from provisions.reports.pages.study_parts import add_assumptions, changes_in, percent, provenance, scenario_key
 from provisions.reports.setting.page import Chart, Charts, Facts, Figures, Heading, Page, Paragraph, Table
 
 _MEASURES = {
@@ -58,6 +58,7 @@ class SimulationReport:
     outcomes: Sequence[Outcome]
     solved: tuple[str, float] | None
     notices: Sequence[str]
+    fingerprint: str = ""
 
     def frame(self) -> pl.DataFrame:
         rows = [
@@ -73,6 +74,7 @@ class SimulationReport:
             trials = outcome.trials
             facts = {"title": trials.basis.title, "trials": trials.count, "years": trials.years, "seed": trials.seed}
             found = {
+                "changes": changes_in(trials.basis),
                 "measures": outcome.statistics,
                 "rates": outcome.rates,
                 "chances": outcome.chances,
@@ -81,7 +83,8 @@ class SimulationReport:
             return facts | found | {"paths": {name: _fan(outcome, name) for name in outcome.paths}}
 
         scenarios = {each.trials.basis.name: summary(each) for each in self.outcomes}
-        return {"scenarios": scenarios, "solved": self.solved and dict([self.solved]), "notices": self.notices}
+        solved = self.solved and dict([self.solved])
+        return {"fingerprint": self.fingerprint, "scenarios": scenarios, "solved": solved, "notices": self.notices}
 
     def page(self, brief: bool = False) -> Page:
         outcome = self.outcomes[0]
@@ -94,9 +97,7 @@ class SimulationReport:
             ("Years", str(trials.years)),
             ("Opening benefit", f"{trials.opening:,.2f} {plan.currency.code}"),
         ]
-        page.add(
-            Facts(facts + [("With", each.title) for each in plan.amendments if each.name != basis.document.assumptions])
-        )
+        page.add(Facts([*facts, *provenance(basis, self.fingerprint)]))
         page.add(*(Paragraph(notice, "aside") for notice in self.notices))
         headline = [
             (f"{titled(kind)} {name.replace('_', ' ')}", f"{found[name][kind]:,.2f}")
@@ -109,7 +110,8 @@ class SimulationReport:
         rows = [[_MEASURES[name], *(_figure(name, figures[key]) for key in _SHOWN)] for name, figures in found.items()]
         page.add(Heading("Measures"), Table(["Measure", *_SHOWN.values()], rows, 1))
         if len(self.outcomes) > 1:
-            page.add(Heading("Scenarios"), self._scenarios())
+            changes = scenario_key([each.trials.basis for each in self.outcomes])
+            page.add(Heading("Scenarios"), changes, self._scenarios())
         rows = [
             [title, *(percent(rates[f"{kind}_{key}"], 3) for kind in ("median", "mean"))]
             for key, title in _RATES.items()

@@ -2,14 +2,56 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
+
 from provisions.audit.changes import as_written
-from provisions.documents.plan import describe_days
+from provisions.documents.format.assumption_models import Scenario
+from provisions.documents.plan import Rule, describe_days
 from provisions.documents.resolving.assumptions import Basis
-from provisions.reports.setting.page import Heading, Inline, Page, Table, code
+from provisions.reports.setting.page import Heading, Inline, Page, Styled, Table, code
 
 
 def percent(value: float, places: int = 2) -> str:
     return "-" if value != value else f"{round(value, places + 2) + 0.0:.{places}%}"
+
+
+def scenario_in_words(scenario: Scenario, rules: Mapping[str, Rule], amendments: Mapping[str, str]) -> str:
+    """What it changes. `amendments` has their titles."""
+    parts = [f"With the amendment “{amendments.get(name, name)}”" for name in scenario.amendments]
+    for name, value in scenario.settings.items():
+        title = rules[name].title if name in rules else name
+        parts.append(f"{title}: {' '.join(value) if isinstance(value, list) else value}")
+    return "; ".join(parts) or "No change"
+
+
+def changes_in(basis: Basis) -> str:
+    """Empty for the assumptions as they stand."""
+    scenario = next((each for name, each in basis.document.scenarios.items() if name == basis.name), None)
+    plan = basis.resolved.plan
+    titles = {each.name: each.title for each in plan.amendments}
+    return scenario_in_words(scenario, plan.rules, titles) if scenario else ""
+
+
+def scenario_key(bases: Sequence[Basis]) -> Table:
+    rows: list[list[Inline]] = [
+        [each.title, changes_in(each) or Styled("The assumptions as they stand", "aside")] for each in bases
+    ]
+    return Table(["Scenario", "What it changes"], rows)
+
+
+def provenance(basis: Basis, fingerprint: str) -> list[tuple[str, Inline | None]]:
+    """The fingerprint is the plan's without the assumptions, and so the same as a run's."""
+    plan = basis.resolved.plan
+    what_ifs = [
+        f"{rule.title}: {as_written(rule.in_force[-1].version)}"
+        for rule in plan.rules.values()
+        if rule.in_force and rule.in_force[-1].version.what_if
+    ]
+    return [
+        *(("With", each.title) for each in plan.amendments if each.name != basis.document.assumptions),
+        *(("What-if", each) for each in what_ifs),
+        ("Plan's fingerprint", fingerprint and code(fingerprint[:12])),
+    ]
 
 
 def add_assumptions(page: Page, basis: Basis) -> None:

@@ -19,6 +19,10 @@ from provisions.reports.setting.page import Chart
 
 # Told apart with any common kind of colour blindness.
 _COLOURS = ["#1f4e79", "#c76a00", "#2a8a7a", "#8b4a9c", "#6b7785", "#b03a48"]
+# Lines that coincide show through each other's gaps, and each has its marks in places of its own.
+_DASHES = ["-", (0, (5, 3)), (0, (1.5, 2)), (0, (7, 2, 1.5, 2)), (0, (3, 4))]
+_MARKS = "os^Dv<P>"
+_MARKS_ON_A_LINE = 5
 _STYLE: Any = {
     "svg.fonttype": "none",
     "svg.hashsalt": "provisions",
@@ -38,9 +42,10 @@ _DRAWING = threading.Lock()
 def draw(chart: Chart) -> str:
     with _DRAWING, matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # the browser supplies the font
-        figure = Figure(
-            figsize=(5.4, max(1.6, 0.8 + 0.3 * len(chart.x)) if chart.kind == "bars" else 2.9), layout="constrained"
-        )
+        longest = max(map(len, chart.series), default=0)
+        across = 3 if longest <= 16 else 2 if longest <= 30 else 1
+        height = 0.8 + 0.3 * len(chart.x) if chart.kind == "bars" else 2.9 + 0.18 * ((len(chart.series) - 1) // across)
+        figure = Figure(figsize=(5.4, max(1.6, height)), layout="constrained")
         axes = figure.subplots()
         {"lines": _lines, "bars": _bars, "histogram": _histogram, "fan": _fan}[chart.kind](axes, chart)
         values = axes.xaxis if chart.kind == "bars" else axes.yaxis
@@ -48,7 +53,7 @@ def draw(chart: Chart) -> str:
         values.grid(True)
         axes.set(xlabel=printable(chart.x_label), ylabel=printable(chart.y_label))
         if len(chart.series) > 1:
-            figure.legend(loc="outside lower center", ncols=3)
+            figure.legend(loc="outside lower center", ncols=across, handlelength=3.2 if chart.kind == "lines" else 2)
         stream = io.StringIO()
         figure.savefig(stream, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     # Several charts share a page, so their parts cannot keep the same names.
@@ -61,9 +66,21 @@ def _short(value: float, _: Any = None) -> str:
 
 
 def _lines(axes: Any, chart: Chart) -> None:
+    count = len(chart.series)
+    gap = max(len(chart.x) // _MARKS_ON_A_LINE, min(count, len(chart.x)), 1)
     for number, (name, values) in enumerate(chart.series.items()):
-        style = ("-", "--", ":")[number // len(_COLOURS) % 3]
-        axes.plot(chart.x, values, style, color=_COLOURS[number % len(_COLOURS)], label=printable(name))
+        axes.plot(
+            chart.x,
+            values,
+            linestyle=_DASHES[number % len(_DASHES)],
+            linewidth=2.2 if count > 1 and not number else 1.5,
+            color=_COLOURS[number % len(_COLOURS)],
+            marker=_MARKS[number % len(_MARKS)] if count > 1 else "",
+            markevery=(number * gap // count, gap),
+            markersize=5,
+            markerfacecolor="white",
+            label=textwrap.shorten(printable(name), 72, placeholder="…"),
+        )
     axes.axhline(0, color="#9aa5b1", linewidth=0.8)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
 
