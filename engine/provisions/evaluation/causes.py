@@ -47,7 +47,21 @@ class Causes:
 
     def __iter__(self) -> Iterator[Cause]:
         """Errors first, and then the commonest."""
-        return iter(sorted(self._found.values(), key=lambda each: (_ORDER.index(each.status), -each.count)))
+        return (self._found[key] for key in self._keys())
+
+    def _keys(self) -> list[Hashable]:
+        return sorted(self._found, key=lambda key: (_ORDER.index(self._found[key].status), -self._found[key].count))
+
+    def numbers(self, frame: pl.DataFrame, messages: RowMessages) -> pl.Series:
+        """For each member's row, the place of its cause among these, if it has one."""
+        places = {key: number for number, key in enumerate(self._keys())}
+        rows = frame.select("status", pl.Series("index", messages.rows, pl.Int64))
+        found = [
+            (status, index, places.get((status, *_kind_of(*_root_of(messages.messages[index])))))
+            for status, index in rows.filter(frame["message"].is_not_null()).unique().rows()
+        ]
+        known = pl.DataFrame(found, {"status": pl.String, "index": pl.Int64, "cause": pl.Int64}, orient="row")
+        return rows.join(known, ["status", "index"], "left", maintain_order="left")["cause"]
 
     def __len__(self) -> int:
         return len(self._found)

@@ -171,6 +171,23 @@ def _caution(loaded: LoadedPlan) -> str:
     return f"Illustration only. These figures assume {', and '.join(assumed)}." if assumed else ""
 
 
+def reader_for(loaded: LoadedPlan, letter: str) -> tuple[LoadedPlan, str]:
+    """The plan by which an extract is read for that letter, and the name of its calculation."""
+    template = LetterFolder(loaded.selection.folder, diagnostics := Diagnostics()).template(letter, loaded.resolved)
+    diagnostics.raise_if_failed()
+    assert template
+    return _with_letter(loaded, template, date.today()), template.calculation.name
+
+
+def letters_by_calculation(loaded: LoadedPlan) -> dict[str, list[str]]:
+    """Those with a mistake in their opening block are left out."""
+    folder, found = LetterFolder(loaded.selection.folder, Diagnostics()), dict[str, list[str]]()
+    for name in folder.letters:
+        if template := folder.template(name, loaded.resolved):
+            found.setdefault(template.calculation.name, []).append(name)
+    return found
+
+
 def _with_letter(loaded: LoadedPlan, template: Template, day: date) -> LoadedPlan:
     """For reading: the plan as if the letter's columns were inputs, and its formulas outputs."""
     columns = {key: replace(each, fixed=day) if each is LETTER_DATE else each for key, each in template.columns.items()}

@@ -76,8 +76,13 @@ class Form:
 
     def saved(self, name: str) -> Path | None:
         """Files keep their names and lie together, so that a run record finds them beside it."""
-        if not (upload := self.upload(name)):
-            return None
+        return self._save(upload, name) if (upload := self.upload(name)) else None
+
+    def all_saved(self, name: str) -> list[Path]:
+        uploads = (each for each in self._data.getlist(name) if isinstance(each, UploadFile) and each.filename)
+        return [self._save(each, f"{name}-{number}") for number, each in enumerate(uploads)]
+
+    def _save(self, upload: UploadFile, name: str) -> Path:
         own = re.split(r"[/\\]", upload.filename or "")[-1]
         own = re.sub(r'[\\:*?"<>|]', "_", printable(own)).encode()[-200:].decode(errors="ignore").strip(". ") or name
         path = self.scratch.place(f"{name}/{own}" if (self.scratch.path / own).exists() else own)

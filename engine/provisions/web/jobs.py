@@ -12,7 +12,7 @@ import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from multiprocessing.connection import Connection
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from fastapi import APIRouter, Depends, Request, Response
 from fastapi.responses import JSONResponse
@@ -23,6 +23,9 @@ from provisions.web import limits
 from provisions.web.downloads import Download
 from provisions.web.refusals import Refusal, report_fault
 
+if TYPE_CHECKING:
+    from provisions.web.member_table import MemberTable
+
 # What is being done, and how many of how many are done. With a total of 0, that is not known.
 Progress = Callable[[str, int, int], None]
 _LOOK_SECONDS = 0.1
@@ -32,6 +35,7 @@ _LOOK_SECONDS = 0.1
 class Product:
     text: str
     downloads: list[Download] = field(default_factory=list)
+    table: MemberTable | None = None
 
 
 Work = Callable[[Progress], Product]
@@ -160,7 +164,9 @@ def started(job: Job) -> Response:
 def state(token: str, jobs: TheJobs) -> Mapping[str, Any]:
     if (job := jobs.find(token)).outcome is None:
         return {"progress": job.progress}
-    return {"html": job.product().text, "downloads": [each.label for each in job.product().downloads]}
+    downloads = job.product().downloads
+    opens = [number for number, each in enumerate(downloads) if each.opens]
+    return {"html": job.product().text, "downloads": [each.label for each in downloads], "opens": opens}
 
 
 @router.get("/{number}")

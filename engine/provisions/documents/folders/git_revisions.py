@@ -78,6 +78,15 @@ def check_out(folder: Folder, revision: str) -> Revision:
     return Revision(Folder(scratch.path / inside, f"{folder.shown}@{revision}", scratch), commit, day)
 
 
+def recent_revisions(folder: Folder, most: int = 30) -> dict[str, str]:
+    """The commits that changed the folder, latest first, each with its day and subject. None if git has none."""
+    try:
+        log = _line(folder.path, "log", f"-{most}", "--no-show-signature", "--format=%h %cs: %s", "--", ".")
+    except ProvisionsError:
+        return {}
+    return {commit: printable(words) for commit, _, words in (line.partition(" ") for line in log.splitlines())}
+
+
 def _copy_plans_named(top: Path, commit: str, plan: PurePosixPath, scratch: Scratch) -> None:
     """Any neighbour that a plan's documents name may be one that it uses. The rest are left, as they may be large."""
     listing = _line(top, "ls-tree", "-z", "--name-only", commit, "--", f"{plan.parent}/")

@@ -48,7 +48,7 @@ function showErrors(form, errors, quietly, only) {
   return unplaced.join(" ");
 }
 
-async function ask(address, options) {
+export async function ask(address, options) {
   try {
     return await (await fetch(address, { headers: { Accept: "application/json" }, ...options })).json();
   } catch {
@@ -79,9 +79,10 @@ function contentOf(form, only) {
 }
 
 // `quietly` is for a check while typing. `inPlace` leaves the region's controls there until the answer comes.
-// Gives the answer, unless a later request has taken its place.
-export async function send(form, address, region, { quietly = false, inPlace = false, only = () => true } = {}) {
+// `more` has fields to add. Gives the answer, unless a later request has taken its place.
+export async function send(form, address, region, { quietly = false, inPlace = false, only = () => true, more = {} } = {}) {
   const { body, errors } = contentOf(form, only);
+  for (const [name, value] of Object.entries(more)) body?.set(name, value);
   const request = {};
   abandon(region);
   if (!quietly) region[inPlace ? "append" : "replaceChildren"](copyOf("progress"));
@@ -98,8 +99,10 @@ export async function send(form, address, region, { quietly = false, inPlace = f
   if (problem) region.append(element("p", { className: "failure", textContent: problem }));
   if (answer.downloads?.length) {
     const links = copyOf("downloads");
-    links.lastElementChild.before(...answer.downloads.map((label, k) => element("a", { href: `${request.job}/${k}`, textContent: label })));
+    const link = (label, k) => element("a", { href: `${request.job}/${k}`, textContent: label, target: answer.opens.includes(k) ? "_blank" : "" });
+    links.lastElementChild.before(...answer.downloads.map(link));
     region.prepend(links);
+    region.dataset.job = request.job;
   } else {
     forget(request.job);
     request.job = undefined;
