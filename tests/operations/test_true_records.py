@@ -277,7 +277,7 @@ def test_a_resaved_extract_that_gives_the_same_results(scheme, output):
 @pytest.mark.slow
 def test_a_workbook_packed_by_other_software_replays_by_its_rows_even_once_it_has_gone(scheme, monkeypatch):
     with monkeypatch.context() as other:
-        other.setattr("zlib.Z_DEFAULT_COMPRESSION", 1)
+        other.setattr("provisions.reports.result_files.workbook_archive._QUICKEST", 6)
         scheme.run("retirement", "m.csv", output="r.xlsx", record=True)
     Path("r.xlsx").unlink()
     finished = cli("replay", "r.xlsx.run.json")
@@ -294,6 +294,7 @@ def test_a_workbook_packed_by_other_software_replays_by_its_rows_even_once_it_ha
         "run-record-1-workbooks/windows.xlsx",
         "run-record-2/results.csv",
         "run-record-2/results.xlsx",
+        "run-record-2-workbook-3/results.xlsx",
     ],
 )
 def test_stored_records_replay(record):

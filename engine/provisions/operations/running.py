@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 # The version of the sheets in a workbook of results. Raise it with any change to them, and have `sheets_of` go on
 # giving the earlier ones, which replays ask for.
-WORKBOOK_LAYOUT = 2
+WORKBOOK_LAYOUT = 3
 
 
 @dataclass(frozen=True)

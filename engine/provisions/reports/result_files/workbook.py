@@ -15,19 +15,20 @@ from typing import IO, Any
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
-from provisions.reports.result_files.workbook_archive import UNIX, as_made_on
+from provisions.reports.result_files.sheet_bodies import EXCEL_DIGITS, FIRST_EXCEL_DAY
+from provisions.reports.result_files.workbook_archive import UNIX, Filling, as_made_on, filled_in
 from provisions.values.currencies import Currency
 from provisions.values.types import TEXT, Kind, Type
 
 EXCEL_ROWS = 1_048_576
-_EXCEL_DIGITS = 15
-_FIRST_EXCEL_DAY = date(1900, 3, 1)
 _HEADING = {"bold": True, "font_color": "white", "bg_color": "#1f3a5f", "num_format": "@"}
 
 
 class Book:
     def __init__(self, workbook: Any, currency: Currency) -> None:
         self.workbook = workbook
+        # By the name of a sheet's part: what completes it, once the library has made the rest.
+        self.fillings: dict[str, Filling] = {}
         amount = f'"{currency.prefix}"#,##0' + ("." + "0" * currency.places if currency.places else "")
         patterns = {
             Kind.MONEY: f"{amount};-{amount}",
@@ -69,15 +70,18 @@ class Book:
         sheet.repeat_rows(0)
         return sheet
 
+    def finish_later(self, sheet: Any, filling: Filling) -> None:
+        self.fillings[f"xl/worksheets/sheet{self.workbook.worksheets().index(sheet) + 1}.xml"] = filling
+
     def write(self, sheet: Any, row: int, column: int, value: Any, cell_format: Any) -> None:
         """What a cell could not hold exactly goes in as text."""
         if isinstance(value, bool):
             sheet.write_boolean(row, column, value, cell_format)
         elif isinstance(value, int | float) or (
-            isinstance(value, Decimal) and len(value.normalize().as_tuple().digits) <= _EXCEL_DIGITS
+            isinstance(value, Decimal) and len(value.normalize().as_tuple().digits) <= EXCEL_DIGITS
         ):
             sheet.write_number(row, column, float(value), cell_format)
-        elif isinstance(value, date) and value >= _FIRST_EXCEL_DAY:
+        elif isinstance(value, date) and value >= FIRST_EXCEL_DAY:
             sheet.write_datetime(row, column, value, cell_format)
         elif value is not None:
             sheet.write_string(row, column, str(value), cell_format)
@@ -98,9 +102,10 @@ def new_book(stream: IO[bytes], currency: Currency) -> Iterator[Book]:
         workbook = xlsxwriter.Workbook(packed, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
         workbook.set_properties({"created": datetime(2000, 1, 1)})
         try:
-            yield Book(workbook, currency)
+            yield (book := Book(workbook, currency))
             workbook.close()
-            stream.write(as_made_on(UNIX, packed.getvalue()))
+            content = as_made_on(UNIX, packed.getvalue())
+            stream.write(filled_in(content, book.fillings) if book.fillings else content)
         except FileCreateError as error:
             # Lets the archive close now, while its buffer is still open.
             traceback.clear_frames(error.args[0].__traceback__)
