@@ -68,7 +68,7 @@ def hsc_careers(count, seed=0):
     """Members of hsc-2015 who retire in early 2025 after ten years, with their earnings and events.
 
     Two in five retire too early or too late for the published factors. One in five has bought out a year of the
-    reduction, and a quarter of those suspend the agreement for a time.
+    reduction, and a quarter of those suspend the agreement for a time. One in ten leaves in the last year.
     """
     random = np.random.default_rng(seed)
     members = _identifiers(count, seed * count)
@@ -77,7 +77,9 @@ def hsc_careers(count, seed=0):
     # Born by September 1960 the pension age is 66 and a few months, and from March 1961 it is 67.
     born = np.where(
         lacking,
-        np.where(buys | (random.random(count) < 0.5), _days(random, "1963-01-01", "1968-01-01", count), retired - 24_500),
+        np.where(
+            buys | (random.random(count) < 0.5), _days(random, "1963-01-01", "1968-01-01", count), retired - 24_500
+        ),
         _days(random, "1960-05-01", "1960-10-01", count),
     )
     growth = np.cumprod(1 + random.normal(0.03, 0.04, (count, 10)), axis=1)
@@ -91,6 +93,7 @@ def hsc_careers(count, seed=0):
     kinds = (
         ("apply", buys, _days(random, "2015-04-01", "2018-03-31", count), rra),
         ("suspend", suspends, _days(random, "2019-05-01", "2020-02-01", count), rra.clear(count)),
+        ("leave", random.random(count) < 0.1, _days(random, "2024-05-01", "2024-12-31", count), rra.clear(count)),
         ("resume", suspends, np.full(count, np.datetime64("2020-04-01")), rra.clear(count)),
     )
     events = pl.concat(

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -20,6 +21,7 @@ ZERO, ONE = numbers.constant(Fraction(0)), numbers.constant(Fraction(1))
 # Well short of the size at which the exact evaluator gives up, so that it alone decides.
 _SAFE_SIZE = 10.0 ** (fractions.LARGEST_DIGITS - 10)
 _MULTIPLIED_OUT = 8
+_WORTH_SIFTING = 50
 
 
 def _fits(needed: Callable[[], int], *operands: Scaled) -> bool:
@@ -171,11 +173,47 @@ def _settled(result: Array, doubtful: Array, values: Numbers, decide: Callable[[
     rows = np.flatnonzero(doubtful)
     if not len(rows):
         return result
+    if len(rows) > _WORTH_SIFTING and (zero := _surely_zero(values, rows)).any():
+        result[rows[zero]] = decide(Ratios.of([Fraction(0)]))[0]
+        if not len(rows := rows[~zero]):
+            return result
     decided = decide(numbers.exactly(values, rows)).astype(result.dtype)
     if not np.ndim(result):
         return decided[0]
     result[rows] = decided
     return result
+
+
+def _surely_zero(values: Numbers, rows: Array) -> Array:
+    """Floats cannot tell a nought from a figure near it, but how it was made often can, with no need of fractions."""
+    done: dict[int, Array] = {}
+    waiting: list[Any] = [values]
+    while waiting:
+        current = waiting[-1]
+        if id(current) in done:
+            waiting.pop()
+        elif not isinstance(current, Estimate):
+            plain = current.units if isinstance(current, Scaled) else current
+            plain = plain[rows] if np.ndim(plain) else np.full(len(rows), plain)
+            done[id(current)] = plain == 0 if isinstance(current, Scaled) else plain
+        elif (zero := _ZERO_WHERE.get(current.operation)) is None:
+            done[id(current)] = np.zeros(len(rows), dtype=bool)
+        elif missing := [operand for operand in current.operands if id(operand) not in done]:
+            waiting.extend(missing)
+        else:
+            done[id(current)] = zero(*(done[id(operand)] for operand in current.operands))
+    return done[id(values)]
+
+
+_ZERO_WHERE: dict[Callable[..., Ratios], Callable[..., Array]] = {
+    Ratios.add: np.logical_and,
+    Ratios.subtract: np.logical_and,
+    Ratios.minimum: np.logical_and,
+    Ratios.maximum: np.logical_and,
+    Ratios.multiply: np.logical_or,
+    Ratios.divide: lambda top, bottom: top,
+    ratios.choose: np.where,
+}
 
 
 def whole(values: Numbers, rounding: Rounding) -> Numbers:

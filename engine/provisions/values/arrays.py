@@ -22,6 +22,7 @@ from provisions.values.periods import Period, pack, unpack
 from provisions.values.types import Kind, Type, Value
 
 Data: TypeAlias = Any  # Numbers, Lists or Array
+_MANY_TEXTS, _TEXTS_SAMPLED, _FEW_TEXTS = 2_000, 100, 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +84,24 @@ def from_values(values: Sequence[Any], value_type: Type) -> Data:
     return np.array(values, dtype=object if value_type.textual else bool)
 
 
+def is_constant(data: Data) -> bool:
+    """Whether one value stands for every member. A list is not looked into."""
+    return numbers.is_constant(data) if isinstance(data, Numbers) else not (isinstance(data, Lists) or data.ndim)
+
+
+def both(a: Array, b: Array) -> Array:
+    """As `a & b`, which NumPy does many times more slowly if one of them is a scalar."""
+    if not a.ndim:
+        return b if a else np.False_
+    return a & b if b.ndim else a if b else np.False_
+
+
+def either(a: Array, b: Array) -> Array:
+    if not a.ndim:
+        return np.True_ if a else b
+    return a | b if b.ndim else np.True_ if b else a
+
+
 def take(data: Data, rows: Array) -> Data:
     if isinstance(data, Numbers):
         return numbers.take(data, rows)
@@ -118,15 +137,36 @@ def choose(test: Array, yes: Data, no: Data) -> Data:
         return arithmetic.choose(test, yes, no)
     if isinstance(yes, Lists):
         return Lists(
-            [*yes.items, *no.items], [*(each & test for each in yes.present), *(each & ~test for each in no.present)]
+            [*yes.items, *no.items],
+            [*(both(each, test) for each in yes.present), *(both(each, ~test) for each in no.present)],
         )
     if yes.dtype == bool:
-        return (test & yes) | (~test & no)
+        return either(both(test, yes), both(~test, no))
     return arithmetic.select(test, yes, no)
 
 
 def compare(test: np.ufunc, a: Data, b: Data) -> Array:
-    return arithmetic.compare(test, a, b) if isinstance(a, Numbers) else test(a, b, dtype=bool)
+    if isinstance(a, Numbers):
+        return arithmetic.compare(test, a, b)
+    if a.dtype == object and a.size > _MANY_TEXTS and not b.ndim:
+        return _compare_texts(test, a, b)
+    return test(a, b, dtype=bool)
+
+
+def _compare_texts(test: np.ufunc, texts: Array, other: Array) -> Array:
+    """A column of choices refers again and again to a few objects, and it is far quicker to compare their addresses."""
+    usual = {id(each): each for each in texts[:: len(texts) // _TEXTS_SAMPLED]}
+    if len(usual) > _FEW_TEXTS:
+        return test(texts, other, dtype=bool)
+    addresses = np.frombuffer(texts.tobytes(), np.intp)
+    result, known = np.zeros(len(texts), dtype=bool), np.zeros(len(texts), dtype=bool)
+    for address, text in usual.items():
+        known |= (rows := addresses == address)
+        if test(np.array(text, dtype=object), other, dtype=bool):
+            result |= rows
+    rest = np.flatnonzero(~known)
+    result[rest] = test(texts[rest], other, dtype=bool)
+    return result
 
 
 def minimum(a: Data, b: Data) -> Data:

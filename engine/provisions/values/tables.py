@@ -160,14 +160,14 @@ class Grid:
         found = np.True_
         for key, points, axis, each in zip(self.keys, self._axes, axes, wanted, strict=True):
             shares, inside = _shares_array(key, points, axis, each)
-            found = found & inside
+            found = arrays.both(found, inside)
             corners = [
                 (cell * len(points) + index, arithmetic.multiply(weight, share))
                 for cell, weight in corners
                 for index, share in shares
             ]
         for cell, _ in corners:
-            found = found & filled[cell]
+            found = arrays.both(found, filled[cell])
         if len(corners) == 1:
             return arrays.take(values, corners[0][0]), found
         total = arithmetic.ZERO

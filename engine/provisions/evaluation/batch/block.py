@@ -17,7 +17,7 @@ from provisions.documents.plan import Calculation, Rule, Stretch
 from provisions.evaluation import timelines
 from provisions.evaluation.batch.block_sizing import TooLarge
 from provisions.evaluation.batch.carried import Figures, terms_of
-from provisions.evaluation.batch.evaluating import Call, Context, Evaluating, Finding, Work, at_once, identity
+from provisions.evaluation.batch.evaluating import Call, Context, Evaluating, Finding, Outward, Work, at_once, identity
 from provisions.evaluation.batch.forms import FORMS
 from provisions.evaluation.batch.marked_rows import (
     REFER,
@@ -35,6 +35,7 @@ from provisions.evaluation.batch.marked_rows import (
     unexplained,
     unwrapped,
 )
+from provisions.evaluation.batch.narrowing import Narrowing
 from provisions.evaluation.cases import Case
 from provisions.evaluation.fault_wording import no_version, rule_error
 from provisions.evaluation.notices import estimate_notice, unconfirmed_notice
@@ -43,7 +44,7 @@ from provisions.extracts.cells.conversion import Values
 from provisions.extracts.members import Members
 from provisions.language import tree
 from provisions.language.tree import Node
-from provisions.values.arrays import Data
+from provisions.values.arrays import Data, both, either
 from provisions.values.calendar import LAST_DAY
 from provisions.values.faults import Array
 from provisions.values.tables import Grid
@@ -57,6 +58,11 @@ _MOST_FAILURES = 200
 
 def _is_plain(call: Call) -> bool:
     return call.rule.kind == "provision" and call.day is None and not (call.arguments or call.case)
+
+
+def _key(call: Call) -> Hashable:
+    day = None if call.day is None else identity(call.day)
+    return call.rule, day, call.step, call.case, *map(identity, call.arguments)
 
 
 def _called(call: Call) -> Work:
@@ -79,7 +85,8 @@ class Block(Evaluating):
         super().__init__(dependencies, calculation, members, rows, work)
         # The call is kept so that the objects whose identities make up the key stay alive.
         self._done: dict[Hashable, tuple[Call, Marked]] = {}
-        self._figures = figures
+        self._figures, self.narrowing = figures, Narrowing(dependencies)
+        self.depth = 0
         self._terms: set[Node] = set()
         self._fields: dict[Hashable, Values] = {}
         self._lengths: dict[Hashable, tuple[Marked, list[Array]]] = {}
@@ -92,6 +99,15 @@ class Block(Evaluating):
         return self.run(self.on_behalf_of(rows, _called(call)))
 
     def run(self, finding: Finding[_T]) -> _T:
+        try:
+            call = next(self.driven(finding))
+        except StopIteration as finished:
+            found: _T = finished.value
+            return found
+        raise AssertionError(f"only a branch can pass on {call}")
+
+    def driven(self, finding: Finding[_T]) -> Finding[_T]:
+        """Answers its calls, and theirs, on a stack of its own. Only those that are `Outward` are passed on."""
         stack: list[tuple[Hashable, Any, Finding[Any]]] = [(None, None, finding)]
         under_way: set[Hashable] = set()
         result: Any = None
@@ -116,9 +132,12 @@ class Block(Evaluating):
                     self._figures[call.rule, call.step] = result
                 under_way.discard(stack.pop()[0])
                 continue
-            day = None if call.day is None else identity(call.day)
-            key = (call.rule, day, call.step, call.case, *map(identity, call.arguments))
-            if known := self._done.get(key):
+            if type(call) is Outward:
+                try:
+                    result = yield call.call
+                except TooLarge as overflow:
+                    result = overflow
+            elif known := self._done.get(key := _key(call)):
                 result = known[1]
             elif self._figures and _is_plain(call) and (call.rule, call.step) in self._figures:
                 result = self._figures[call.rule, call.step]
@@ -128,6 +147,23 @@ class Block(Evaluating):
                 under_way.add(key)
                 stack.append((key, call, self._rule(call)))
                 result = None
+
+    def knows(self, call: Call) -> bool:
+        return _key(call) in self._done
+
+    def evaluate_for(self, rows: Array, node: Node, context: Context, wanted: Type | None = None) -> Work:
+        # Figures that are handed on to another run must be the whole block's.
+        if not (rows.ndim and self._figures is None and self.narrowing.might_pay(self.size, self.depth)):
+            return self.evaluate(node, context, wanted)
+
+        def is_known(name: str) -> bool:
+            return self.knows(Call(self.plan.rules[name], case=self.seen_by(name, context.case)))
+
+        if not self.narrowing.pays(node, self.size, int(np.count_nonzero(rows)), bool(context.steps), is_known):
+            return self.evaluate(node, context, wanted)
+        from provisions.evaluation.batch.branch_block import BranchBlock
+
+        return BranchBlock(self, rows).worked_out(node, context, wanted)
 
     def evaluate(self, node: Node, context: Context, wanted: Type | None = None) -> Work:
         if node.type.kind is Kind.NEVER:
@@ -153,9 +189,9 @@ class Block(Evaluating):
                 counts, marks = unwrapped(
                     timelines.length_array(timeline, start.data, until.data), start.marks, until.marks
                 )
-                counts = counts * ~marks.get(REFER, np.False_)
+                counts = counts * ~marks[REFER] if REFER in marks else counts
             else:
-                counts, marks = self.members.records[history].counts[self.rows], {}
+                counts, marks = self.record_counts(history), {}
             lengths = np.flatnonzero(np.bincount(np.atleast_1d(counts))).tolist()
             self.spend(len(lengths))
             present = [np.True_] * lengths[0]
@@ -223,10 +259,10 @@ class Block(Evaluating):
         for stretch in rule.in_force:
             if stretch.first <= latest and earliest <= stretch.last:
                 rows = day.data >= stretch.first if stretch.first > earliest else np.True_
-                rows = rows & (day.data <= stretch.last) if stretch.last < latest else rows
+                rows = both(rows, day.data <= stretch.last) if stretch.last < latest else rows
                 if rows.any():
                     options.append((rows, (yield from self._version(call, stretch, day.data))))
-                    covered = covered | rows
+                    covered = either(covered, rows)
         result = chosen(options, rule.type)
         uncovered = failing(~covered, raising(no_version), day.data, names_day=True)
         return Marked(result.data, merged(day.marks, uncovered, result.marks))

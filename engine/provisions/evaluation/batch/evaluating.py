@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Hashable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
@@ -18,16 +19,16 @@ from provisions.evaluation.batch.marked_rows import Marked
 from provisions.evaluation.cases import Case, as_seen_by
 from provisions.extracts.cells.conversion import Values
 from provisions.extracts.members import Members
-from provisions.language.tree import Node
-from provisions.values import arrays, numbers
+from provisions.language.tree import Input, Node
+from provisions.values import arrays
 from provisions.values.arrays import Data, Lists
 from provisions.values.faults import Array
-from provisions.values.numbers import Numbers
 from provisions.values.types import Type
 
 _T = TypeVar("_T")
 # So few members are worked out more quickly one by one, and a block gives them only so much of its work.
 _FEW, _MOST_WORK_FOR_FEW = 5, 60_000
+_SHORT_LIST = 12
 
 
 class Call(NamedTuple):
@@ -50,16 +51,22 @@ class Context(NamedTuple):
         return Context(self.day, {**self.steps, cursor: step}, self.arguments, self.case)
 
 
-Finding: TypeAlias = Generator[Call, Marked, _T]
+class Outward(NamedTuple):
+    """A branch's call on the block that it is part of."""
+
+    call: Call | Outward
+
+
+Finding: TypeAlias = Generator[Call | Outward, Marked, _T]
 Work: TypeAlias = Finding[Marked]
 
 
 def identity(data: Data) -> Hashable:
     """Constants are known by their value, and arrays by being the same object."""
     if isinstance(data, Lists):
-        return id(data)
-    constant = numbers.is_constant(data) if isinstance(data, Numbers) else not np.ndim(data)
-    return (arrays.item(data, 0),) if constant else id(data)
+        written_out = len(data.items) <= _SHORT_LIST and all(map(arrays.is_constant, (*data.items, *data.present)))
+        return (arrays.item(data, 0),) if written_out else id(data)
+    return (arrays.item(data, 0),) if arrays.is_constant(data) else id(data)
 
 
 def at_once(result: Marked) -> Work:
@@ -68,14 +75,20 @@ def at_once(result: Marked) -> Work:
     yield
 
 
+@dataclass
+class _Budget:
+    left: int
+    for_few: int
+    serving_few: bool = False
+
+
 class Evaluating(ABC):
     def __init__(
         self, dependencies: Dependencies, calculation: Calculation, members: Members, rows: slice, work: int
     ) -> None:
         self.dependencies, self.calculation, self.members, self.rows = dependencies, calculation, members, rows
         self.plan = dependencies.plan
-        self.size, self.work_left = rows.stop - rows.start, work
-        self._work_for_few, self._serving_few = min(_MOST_WORK_FOR_FEW, work // 4), False
+        self.size, self.budget = rows.stop - rows.start, _Budget(work, min(_MOST_WORK_FOR_FEW, work // 4))
         self.assumed: dict[tuple[str, Hashable], Data] = {}
         # What forms keep for the life of the block, each under keys of its own.
         self.kept: dict[Hashable, Any] = {}
@@ -85,11 +98,24 @@ class Evaluating(ABC):
         """error(...) fits anywhere, so `wanted` says what harmless value should stand for it."""
 
     @abstractmethod
+    def evaluate_for(self, rows: Array, node: Node, context: Context, wanted: Type | None = None) -> Work:
+        """The value and the marks mean something only at the `rows`."""
+
+    @abstractmethod
     def steps(self, history: str, case: Case) -> Finding[tuple[Marked, list[Array]]]:
         """How many steps each member has, and for each step, who has it."""
 
     @abstractmethod
     def field(self, history: str, name: str, index: int, case: Case) -> Finding[Values]: ...
+
+    def column(self, name: str) -> Values:
+        if (key := (Input, name)) not in self.kept:
+            self.kept[key] = self.members.rows.values[name].take(self.rows)
+        values: Values = self.kept[key]
+        return values
+
+    def record_counts(self, history: str) -> Array:
+        return self.members.records[history].counts[self.rows]
 
     def lines(self, history: str, index: int) -> Array:
         """Of each member's record at a step."""
@@ -101,8 +127,8 @@ class Evaluating(ABC):
         return case and as_seen_by(name, case, self.dependencies, self.calculation)
 
     def spend(self, work: int) -> None:
-        self.work_left -= work
-        if self.work_left < 0:
+        self.budget.left -= work
+        if self.budget.left < 0:
             raise TooLarge
 
     def are_few(self, rows: Array) -> bool:
@@ -110,18 +136,19 @@ class Evaluating(ABC):
 
     def on_behalf_of(self, rows: Array, work: Finding[_T]) -> Finding[_T | None]:
         """`None` if only a few members need it, and it takes too long. They are then for the exact evaluator."""
-        return work if self._serving_few or not self.are_few(rows) else self._for_few(work)
+        return work if self.budget.serving_few or not self.are_few(rows) else self._for_few(work)
 
     def _for_few(self, work: Finding[_T]) -> Finding[_T | None]:
-        allowed, left = min(self._work_for_few, self.work_left), self.work_left
-        self.work_left, self._serving_few = allowed, True
+        budget = self.budget
+        allowed, left = min(budget.for_few, budget.left), budget.left
+        budget.left, budget.serving_few = allowed, True
         try:
             return (yield from work)
         except TooLarge:
             return None
         finally:
-            spent = allowed - max(self.work_left, 0)
-            self.work_left, self._work_for_few, self._serving_few = left - spent, self._work_for_few - spent, False
+            spent = allowed - max(budget.left, 0)
+            budget.left, budget.for_few, budget.serving_few = left - spent, budget.for_few - spent, False
 
 
 Forms: TypeAlias = dict[type[Node], Callable[[Evaluating, Any, Context], Work]]

@@ -10,7 +10,7 @@ import numpy as np
 
 from provisions.documents.plan import Rule
 from provisions.values import arrays
-from provisions.values.arrays import Data
+from provisions.values.arrays import Data, both, either
 from provisions.values.faults import Array, Fault, Referred
 from provisions.values.tables import Grid
 from provisions.values.types import Type
@@ -91,14 +91,14 @@ def merged(*groups: Marks) -> Marks:
         if not result:
             result = marks
         elif marks and marks is not result:
-            both, earlier = dict(result), result.get(REFER)
+            joined, earlier = dict(result), result.get(REFER)
             for key, rows in marks.items():
-                if (known := both.get(key)) is rows:
+                if (known := joined.get(key)) is rows:
                     continue
-                if earlier is not None and type(key) is Failure and not (rows := rows & ~earlier).any():
+                if earlier is not None and type(key) is Failure and not (rows := both(rows, ~earlier)).any():
                     continue
-                both[key] = rows if known is None else known | rows
-            result = both
+                joined[key] = rows if known is None else either(known, rows)
+            result = joined
     return result
 
 
@@ -106,7 +106,7 @@ def only(rows: Array, marks: Marks) -> Marks:
     """A branch that a member does not take raises nothing for that member."""
     if not marks or rows is np.True_:
         return marks
-    return {key: kept for key, marked in marks.items() if (kept := marked & rows).any()}
+    return {key: kept for key, marked in marks.items() if (kept := both(marked, rows)).any()}
 
 
 def unexplained(marks: Marks, which: Callable[[Failure], bool] = lambda _: True) -> Marks:

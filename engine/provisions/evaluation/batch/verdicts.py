@@ -14,6 +14,7 @@ from provisions.evaluation.batch.evaluating import Call
 from provisions.evaluation.batch.marked_rows import REFER, Failure, Marks, mark, merged, only
 from provisions.evaluation.batch.stopped_rows import Stopped, by_failure, by_requirement
 from provisions.messages import Message
+from provisions.values.arrays import both
 from provisions.values.faults import Array
 
 # The other codes count the requirements, from 1, for which a member is ineligible.
@@ -38,10 +39,10 @@ class Verdicts:
                 length, present = self._block.run(self._block.steps(per, ()))
                 self.take(length.marks)
             for step, rows in enumerate(present):
-                if not (self.going & rows).any():
+                if not both(self.going, rows).any():
                     break
                 for number, requirement in group:
-                    self._test(number, requirement, step, self.going if rows is np.True_ else self.going & rows)
+                    self._test(number, requirement, step, both(self.going, rows))
 
     def _test(self, number: int, requirement: Requirement, step: int, rows: Array) -> None:
         block, per = self._block, requirement.test.per
@@ -51,7 +52,7 @@ class Verdicts:
             self.take(mark(REFER, rows))
             return
         self.take(only(rows, test.marks))
-        if not self.going.any() or test.data.all() or not (failed := self.going & rows & ~test.data).any():
+        if not self.going.any() or test.data.all() or not (failed := both(self.going & rows, ~test.data)).any():
             return
         self.going = self.going & ~failed
         self.codes += failed * np.int32(FAILED if requirement.status == "error" else number)
@@ -75,5 +76,5 @@ class Verdicts:
     @property
     def notices(self) -> Counter[Message]:
         settled = self.codes >= OK
-        counts = ((key, np.count_nonzero(rows & settled)) for key, rows in self._notices.items())
+        counts = ((key, np.count_nonzero(both(rows, settled))) for key, rows in self._notices.items())
         return Counter({key: int(count) for key, count in counts if isinstance(key, Message)})

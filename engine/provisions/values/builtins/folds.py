@@ -67,7 +67,7 @@ def _running(better: Callable[[Data, Data], Data]) -> Callable[[Lists], Data]:
         best, seen = values.items[0], np.False_
         for item, present in _pairs(values):
             best = arrays.choose(present, arrays.choose(seen, better(best, item), item) if seen.any() else item, best)
-            seen = seen | present
+            seen = arrays.either(seen, present)
         return best
 
     return array

@@ -48,7 +48,7 @@ def _member(arguments: Sequence[Type]) -> Type | None:
 def _contains(value: Data, options: Lists) -> Array:
     found = np.False_
     for option, present in zip(options.items, options.present, strict=True):
-        found = found | (present & arrays.compare(np.equal, value, option))
+        found = arrays.either(found, arrays.both(present, arrays.compare(np.equal, value, option)))
     return found
 
 

@@ -19,7 +19,7 @@ from provisions.values.faults import Array, Referred
 from provisions.values.numbers import EPSILON, UNIT_LIMIT, Estimate, Numbers, Scaled
 from provisions.values.periods import unpack
 from provisions.values.ratios import Ratios
-from provisions.values.spells import exact
+from provisions.values.spells import exact, successive
 from provisions.values.spells.cover import Cover, bordered, laid_out, picked
 from provisions.values.spells.terms import MOST_MONTHS, NEVER_STOPS, Arguments, Terms
 
@@ -52,6 +52,8 @@ def answer(terms: Terms, *arguments: Data) -> Referred:
             return data.estimate.value
         return data.astype(np.int64) if data.dtype == bool and terms.question != "value_on" else data
 
+    if scale and (quick := successive.total_of(terms, given, plain)) is not None:
+        return Referred(numbers.scaled(quick, scale), np.False_)
     errors = [each.estimate.error for each in figures] if not scale else []
     inherited = sum(errors) if terms.overlaps == "add" else max(errors, default=0.0)
     found = _in_turns(terms, arguments, plain, math.prod(shape), inherited)

@@ -1,4 +1,4 @@
-"""if, cases, and, or. A branch is worked out for the whole block if any member takes it."""
+"""if, cases, and, or. A branch is worked out if any member takes it, and for them alone if that is quicker."""
 
 from __future__ import annotations
 
@@ -7,23 +7,22 @@ import numpy as np
 from provisions.evaluation.batch.evaluating import Context, Evaluating, Forms, Work
 from provisions.evaluation.batch.marked_rows import REFER, Marked, Marks, chosen, failed, merged, only
 from provisions.language import tree
+from provisions.values.arrays import both, either
 from provisions.values.faults import Array
 from provisions.values.types import BOOLEAN, Type
 
 
 def _branch(block: Evaluating, rows: Array, node: tree.Node, context: Context, wanted: Type) -> Work:
-    return (yield from block.on_behalf_of(rows, block.evaluate(node, context, wanted))) or failed(wanted)
+    return (yield from block.on_behalf_of(rows, block.evaluate_for(rows, node, context, wanted))) or failed(wanted)
 
 
 def _conditional(block: Evaluating, node: tree.Conditional, context: Context) -> Work:
     options, undecided = [], np.True_
     marks: Marks = {}
     for test, result in node.cases:
-        holds = yield from block.evaluate(test, context, BOOLEAN)
+        holds = yield from block.evaluate_for(undecided, test, context, BOOLEAN)
         marks = merged(marks, only(undecided, holds.marks))
-        rows, undecided = (
-            (holds.data, ~holds.data) if undecided is np.True_ else (undecided & holds.data, undecided & ~holds.data)
-        )
+        rows, undecided = both(undecided, holds.data), both(undecided, ~holds.data)
         if rows.any():
             options.append((rows, (yield from _branch(block, rows, result, context, node.type))))
         if not undecided.any():
@@ -43,7 +42,7 @@ def _logical(block: Evaluating, node: tree.Logical, context: Context) -> Work:
         other = yield from _branch(block, undecided, operand, context, BOOLEAN)
         marks = merged(marks, only(undecided, other.marks))
         if other.marks.get(REFER) is not np.True_:
-            result = result & other.data if node.operator == "and" else result | other.data
+            result = (both if node.operator == "and" else either)(result, other.data)
     return Marked(result, marks)
 
 

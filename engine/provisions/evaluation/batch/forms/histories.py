@@ -28,7 +28,7 @@ from provisions.evaluation.ranged_loops import is_remembered
 from provisions.evaluation.work_limit import ITEMS_FOR_EACH_UNIT, RULE_WORK
 from provisions.language import tree
 from provisions.values import numbers
-from provisions.values.arrays import Data, Lists
+from provisions.values.arrays import Data, Lists, both, either
 from provisions.values.faults import Array
 from provisions.values.types import BOOLEAN
 
@@ -70,19 +70,19 @@ def _step(
     block.spend(1)
     marks: Marks = {}
     if node.where:
-        test = yield from block.evaluate(node.where, context, BOOLEAN)
-        marks, rows = only(rows, test.marks), rows & test.data
+        test = yield from block.evaluate_for(rows, node.where, context, BOOLEAN)
+        marks, rows = only(rows, test.marks), both(rows, test.data)
     if not rows.any():
         return rows, None, marks
     block.spend(RULE_WORK // 2 - 1)
-    if (item := (yield from block.on_behalf_of(rows, block.evaluate(node.value, context)))) is None:
+    if (item := (yield from block.on_behalf_of(rows, block.evaluate_for(rows, node.value, context)))) is None:
         item = failed(node.value.type)
     return rows, item.data, merged(marks, only(rows, item.marks))
 
 
 def _look_ahead(block: Evaluating, likely_work: int) -> None:
     """It is better to give up now than when all the work allowed has been wasted."""
-    if likely_work > 2 * block.work_left:
+    if likely_work > 2 * block.budget.left:
         raise TooLarge
 
 
@@ -94,12 +94,12 @@ def _gather(
     marks: Marks = {}
     given_up, before_sample = None, 0
     for number, (step, present) in enumerate(reversed(steps) if picks == "last" else steps):
-        if present is given_up or not (rows := present & searching if picks else present).any():
+        if present is given_up or not (rows := both(present, searching)).any():
             continue
         if number == _SAMPLE.start:
-            before_sample = block.work_left
+            before_sample = block.budget.left
         elif number == _SAMPLE.stop and not picks and not block.are_few(steps[-1][1]):
-            _look_ahead(block, (before_sample - block.work_left) * (len(steps) - number) // len(_SAMPLE))
+            _look_ahead(block, (before_sample - block.budget.left) * (len(steps) - number) // len(_SAMPLE))
         if (done := (yield from block.on_behalf_of(rows, _step(block, node, context.at(cursor, step), rows)))) is None:
             given_up, marks = present, merged(marks, mark(REFER, rows))
             continue
@@ -107,7 +107,7 @@ def _gather(
         if item is not None:
             items.append(item)
             counted.append(rows)
-            if picks and not (searching := searching & ~rows).any():
+            if picks and not (searching := both(searching, ~rows)).any():
                 break
     return Marked(Lists(items, counted), marks)
 
@@ -125,10 +125,10 @@ def _folded(block: Evaluating, node: tree.Fold | tree.Loop, context: Context, ga
         return unwrapped(node.folding.array(gathered, *sizes), marks)
     some: Array = np.False_
     for rows in gathered.present:
-        some = some | rows
+        some = either(some, rows)
     options = [(some, unwrapped(node.folding.array(gathered, *sizes)))] if some.any() else []
     if not some.all() and node.fallback:
-        options.append((~some, (yield from block.evaluate(node.fallback, context, node.type))))
+        options.append((~some, (yield from block.evaluate_for(~some, node.fallback, context, node.type))))
     elif not some.all():
         options.append((~some, failed(node.type, raising(nothing_to_fold, node))))
     taken = chosen(options, node.type)
@@ -157,14 +157,20 @@ def _loop(block: Evaluating, node: tree.Loop, context: Context) -> Work:
 
 def _remembering(form: Callable[[Evaluating, Any, Context], Work]) -> Callable[[Evaluating, Any, Context], Work]:
     def remembering(block: Evaluating, node: tree.Fold | tree.Loop, context: Context) -> Work:
-        if not (context.steps and is_remembered(node)):
+        if not ((context.steps or context.arguments) and node.self_contained):
             return (yield from form(block, node, context))
-        if (
-            key := (form, node, None if context.day is None else identity(context.day), context.case)
-        ) not in block.kept:
-            # The day is kept, so that its identity stays its own.
-            block.kept[key] = (yield from form(block, node, context)), context.day
-        result: Marked = block.kept[key][0]
+        key = (form, node, None if context.day is None else identity(context.day), context.case)
+        result: Marked
+        result, work, _ = block.kept.get(key, (None, None, None))
+        if work is not None:
+            block.spend(work)
+            return result
+        left, is_repeat = block.budget.left, result is not None
+        result = yield from form(block, node, context)
+        # What the exact evaluator would do again still counts, at the cost of a use that shares nothing new.
+        work = 0 if context.steps and is_remembered(node) else left - block.budget.left if is_repeat else None
+        # The day is kept, so that its identity stays its own.
+        block.kept[key] = result, work, context.day
         return result
 
     return remembering

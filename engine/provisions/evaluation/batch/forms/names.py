@@ -15,11 +15,13 @@ from provisions.evaluation.batch.marked_rows import REFER, Marked, Marks, NotFou
 from provisions.evaluation.fault_wording import blank, no_entry
 from provisions.extracts.cells.conversion import Values
 from provisions.language import tree
-from provisions.values import fractions, numbers
+from provisions.values import arrays, fractions, numbers
 from provisions.values.arrays import Data
 from provisions.values.faults import Array, Referred
 from provisions.values.tables import Grid, NoEntry
 from provisions.values.types import Kind, Value
+
+_MEMBERS_FOR_EACH_DAY = 3
 
 
 def _literal(block: Evaluating, node: tree.Literal, context: Context) -> Work:
@@ -46,13 +48,30 @@ def _call(block: Evaluating, node: tree.Call, context: Context) -> Work:
 
 
 def _applied(block: Evaluating, node: tree.Call, arguments: list[Data], context: Context) -> Any:
-    """Calendar arithmetic is slow, and often repeated. Keeping every result would cost more than it saves."""
-    if context.steps or not (node.type.kind is Kind.PERIOD or "missing_day" in node.convention):
-        return node.builtin.array(*arguments, **node.convention)
+    """Calendar arithmetic and comparing texts are slow, and often repeated. Keeping more would cost more."""
+    calendar = "missing_day" in node.convention and len(arguments) == 2
+    textual = node.builtin.name in ("==", "!=", "in") and node.arguments[0].type.textual
+    if not (textual or (not context.steps and (calendar or node.type.kind is Kind.PERIOD))):
+        return _by_day(node, arguments) if calendar else node.builtin.array(*arguments, **node.convention)
     key = (node.builtin.array, *node.convention.values(), *map(identity, arguments))
     if key not in block.kept:
-        block.kept[key] = arguments, node.builtin.array(*arguments, **node.convention)
+        result = _by_day(node, arguments) if calendar else node.builtin.array(*arguments, **node.convention)
+        block.kept[key] = arguments, result
     return block.kept[key][1]
+
+
+def _by_day(node: tree.Call, arguments: list[Data]) -> Any:
+    """Where only a date varies, and many members share each day, it is worked out once for each day."""
+    days, other = arguments
+    if node.arguments[0].type.kind is Kind.DATE and days.ndim and arrays.is_constant(other):
+        first, last = days.min(), days.max()
+        if last - first < len(days) // _MEMBERS_FOR_EACH_DAY:
+            each = np.arange(first, last + 1, dtype=np.int32) if first < last else first
+            result = node.builtin.array(each, other, **node.convention)
+            if not (isinstance(result, Referred) and result.rows.any()):
+                data = result.data if isinstance(result, Referred) else result
+                return arrays.take(data, np.subtract(days, first, dtype=np.intp)) if first < last else data
+    return node.builtin.array(*arguments, **node.convention)
 
 
 def _replacement(block: Evaluating, name: str, context: Context) -> Data | None:
@@ -103,10 +122,7 @@ def _use(block: Evaluating, node: tree.Use, context: Context) -> Work:
 def _column(block: Evaluating, node: tree.Input, context: Context) -> Values:
     if (data := _replacement(block, node.name, context)) is not None:
         return Values(data, np.True_, np.True_)
-    if (key := (tree.Input, node.name)) not in block.kept:
-        block.kept[key] = block.members.rows.values[node.name].take(block.rows)
-    values: Values = block.kept[key]
-    return values
+    return block.column(node.name)
 
 
 def _input(block: Evaluating, node: tree.Input, context: Context) -> Work:
@@ -136,7 +152,7 @@ def _given(block: Evaluating, node: tree.Given, context: Context) -> Work:
     (_, marks), _, missed = yield from _looked_up(block, subject, context)
     found = np.True_
     for grid, rows in missed:
-        found, marks = found & ~rows, marks if grid.complete else merged(marks, mark(REFER, rows))
+        found, marks = arrays.both(found, ~rows), marks if grid.complete else merged(marks, mark(REFER, rows))
     return Marked(found, marks)
 
 
