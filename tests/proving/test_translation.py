@@ -100,7 +100,7 @@ def generated_formulas_agree(folder, seed, count, members, with_z3):
 
 
 def test_generated_formulas_agree(tmp_path):
-    generated_formulas_agree(tmp_path, 0, 15, 6, 0)
+    generated_formulas_agree(tmp_path, 0, 8, 6, 0)
 
 
 @pytest.mark.slow

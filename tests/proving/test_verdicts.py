@@ -49,6 +49,7 @@ def test_an_entry_added_to_a_table_is_harmless_only_where_there_was_an_error(tmp
     assert compared(tmp_path, formula, formula, more=f"tables: {{t: {table}}}").loses == verdict
 
 
+@pytest.mark.slow
 def test_a_member_who_is_found_has_both_results_and_the_place_where_they_part(tmp_path):
     text = f"inputs: {PAY}\ncalculations: {{c: {{title: C, outputs: [x]}}}}\nprovisions:\n"
     text += provision("x", "money", "pay * rate")

@@ -13,6 +13,7 @@ from provisions.proving.claims import Claim, Claims, Detail
 from provisions.proving.lifelike import plainer
 from provisions.proving.ranges import Candidate
 from provisions.proving.search import Search
+from provisions.proving.solving.nearest_terms import past_the_nearest
 from provisions.proving.solving.smt_text import EXACT, LINEAR, LOOSEST, UNROUNDED, Precision, Script
 from provisions.proving.solving.solver import Answer, Solver
 from provisions.proving.subject import Question, Subject
@@ -60,10 +61,13 @@ class _Attempt(NamedTuple):
     only_finds: bool = False
     frees_shared: bool = False
     without_records: bool = False
+    # If not 0, how many of the terms nearest to an output are examined.
+    nearest: int = 0
 
 
 _BARE, _IN_FULL = _Attempt(Detail.NONE, LOOSEST), _Attempt(Detail.ALL, EXACT)
 _ATTEMPTS = (
+    *(_Attempt(Detail.NONE, LOOSEST, nearest=count) for count in (30, 70, 160)),
     _Attempt(Detail.NONE, LOOSEST, frees_shared=True),
     _Attempt(Detail.ALL, EXACT, only_finds=True, without_records=True),
     _BARE,
@@ -190,7 +194,9 @@ class Prover:
                 return
             shown = [claim.laid_out, claims.member.has_few_places] if attempt.only_finds else []
             tests = [claim.possible, claim.answers, *shown]
-            if attempt is _BARE and len(claim.pieces) > 1:
+            if attempt.nearest:
+                answer = self._near_the_top(claim, attempt.nearest, effort, seed)
+            elif attempt is _BARE and len(claim.pieces) > 1:
                 answer = self._piece_by_piece(claim, effort, seed)
             else:
                 answer = self._ask(tests, attempt.precision, effort, seed, claim.shared if attempt.frees_shared else ())
@@ -204,9 +210,14 @@ class Prover:
             elif attempt.precision is LOOSEST and attempt.detail is Detail.REQUIREMENTS and seed == 0:
                 # More effort on the loose question is likelier to pay than any on the harder ones.
                 return
-            if answer.verdict == "sat":
+            if answer.verdict == "sat" and not attempt.nearest:
                 self._confirm(claims.member.candidate(answer.values))
                 state.unknowns |= {each.detail.split(":")[0] for each in t.below(tests) if each.operator == "unknown"}
+
+    def _near_the_top(self, claim: Claim, count: int, effort: int, seed: int) -> Answer:
+        """That a cap raises nothing, say, does not turn on how the cap is worked out."""
+        answers = (self._ask([each], LOOSEST, effort, seed, past_the_nearest(each, count)) for each in claim.pieces)
+        return next((each for each in answers if each.verdict != "unsat"), Answer("unsat" if claim.pieces else "sat"))
 
     def _piece_by_piece(self, claim: Claim, effort: int, seed: int) -> Answer:
         answers = (self._ask([*self._claims.member.facts, each], LOOSEST, effort, seed) for each in claim.pieces)

@@ -44,7 +44,7 @@ def _number(x: Known, whole: bool = False) -> str:
 class Script:
     """`variables` are those whose values make up an answer, by their names in the text.
 
-    Figures that are `free` may be anything within their limits. `check` may raise to stop the work.
+    Terms that are `free` may be anything within their limits. `check` may raise to stop the work.
     """
 
     def __init__(
@@ -115,6 +115,8 @@ class Script:
     def _define(self, term: Term) -> None:
         arguments, precision = term.arguments, self._precision
         match term.operator:
+            case "<=" | "==" | "not" | "and" if term in self._free:
+                self._let(term, None)
             case _ if term in self._free:
                 self._let(term, None, term.grain == 1 and term.operator != "round")
             case "variable" | "flag":

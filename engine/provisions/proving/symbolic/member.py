@@ -81,7 +81,9 @@ class AnyMember:
             months = terms.variable(f"{name} months", lowest.months, highest.months, True)
             value = Length(months, terms.variable(f"{name} days", *allowed.odd_days, True))
         elif grain := allowed.grain:
-            units = terms.variable(name, math.ceil(lowest * grain), math.floor(highest * grain), True, grain > 1)
+            units = terms.variable(
+                name, math.ceil(lowest * grain), math.floor(highest * grain), True, grain * (grain > 1)
+            )
             return t.scale(units, Fraction(1, grain))
         else:
             self._unrounded.append(value := terms.variable(name, t.known(lowest), t.known(highest), False))

@@ -62,8 +62,8 @@ class Terms:
             self.made[key] = Term(self, len(self.made), operator, arguments, detail, *limits)
         return self.made[key]
 
-    def variable(self, name: str, lowest: Known, highest: Known, whole: bool, fine: bool = False) -> Figure:
-        """A `fine` whole number, such as a count of pence, may be taken as any number when that eases a proof."""
+    def variable(self, name: str, lowest: Known, highest: Known, whole: bool, fine: int = 0) -> Figure:
+        """A count of pence, `fine` to the pound, may be taken as any number when that eases a proof."""
         if lowest == highest:
             return lowest
         return self.make("variable", (), (name, fine), lowest, highest, int(whole))
@@ -280,7 +280,14 @@ def one_if(test: Test) -> Figure:
 
 def _factored(x: Term) -> tuple[Term, Known]:
     """With the weight of its first part taken out, so that multiples of a figure share their products."""
-    if x.operator != "sum" or (weight := abs(x.detail[0][0])) == 1:
+    if x.operator != "sum":
+        return x, 1
+    # Amounts stay in pounds and not pence, so that products of amounts can be compared.
+    first = x.arguments[0]
+    units = (
+        Fraction(10) ** first.detail[0] if first.operator == "round" else first.detail[1] if _is_amount(first) else 1
+    )
+    if (weight := known(abs(x.detail[0][0]) * units)) == 1:
         return x, 1
     rest = scale(x, 1 / Fraction(weight))
     assert isinstance(rest, Term)
@@ -309,11 +316,15 @@ def _product(a: Term, b: Term) -> Figure:
         # Multiplied out, a rate with few cases stays linear, and a difference of amounts keeps each amount's sign.
         if x.operator == "sum" and (_few_cases(x) or (len(x.arguments) > 1 and all(map(_is_amount, x.arguments)))):
             parts, constant = _parts(x)
-            return weighted([*((multiply(term, other), weight) for term, weight in parts), (other, constant)])
+            return add(*(_part_times(term, weight, other) for term, weight in parts), scale(other, constant))
     (a, first), (b, second) = _factored(a), _factored(b)
     corners = [x * y for x in (a.low, a.high) for y in (b.low, b.high)]
     product = a.terms.make("product", _in_order(a, b), None, min(corners), max(corners), _common(a.grain * b.grain))
     return scale(product, first * second)
+
+
+def _part_times(term: Term, weight: Known, other: Term) -> Figure:
+    return multiply(scale(term, weight), other) if _is_amount(term) else scale(multiply(term, other), weight)
 
 
 def _is_amount(x: Term) -> bool:
