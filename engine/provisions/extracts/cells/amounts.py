@@ -18,6 +18,7 @@ _PARTS = re.compile(r"([^0-9.,]*)([.,]?[0-9](?:[0-9.,' ]*[0-9])?[.,]?)(?:[eE]([-
 _LOOK_ALIKES = str.maketrans("−–’", "--'")
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _ACCOUNTING_ZERO = re.compile(r"([^-0-9()+]*)[-—]([^-0-9()+]*)")
+_SCALE = r"(?i)(?:k|mn?|bn?|thousand|million|billion)\.?"
 _LONGEST = 80
 SIGNS: dict[DecimalMark, str] = {"point": ".", "comma": ","}
 
@@ -58,6 +59,9 @@ class Spelling:
 
 
 def parse_amount(text: str, value_type: Type, spelling: Spelling) -> Fraction:
+    # Normalising would make the mark of a footnote one more digit.
+    if not text.isascii() and any(each.isdigit() and not each.isdecimal() for each in text[:_LONGEST]):
+        raise BadValue("raised-digits", "has raised digits; write the figure out")
     text = (
         " ".join(unicodedata.normalize("NFKC", text).split()).translate(_LOOK_ALIKES) if len(text) <= _LONGEST else ""
     )
@@ -110,6 +114,10 @@ def _surroundings(before: str, after: str, value_type: Type, currency: Currency)
     if layout not in ("#", "+#", "-#", "#-", "(#)"):
         raise not_a(value_type)
     if value_type.kind is Kind.MONEY and unit and unit.upper() not in map(str.upper, currency.symbols):
+        if re.fullmatch(_SCALE, after.strip("() ")):
+            raise BadValue("abbreviated-amount", "is abbreviated; write the figure out")
+        if before.strip("-+( ").upper() in map(str.upper, currency.symbols) and re.fullmatch(r"[a-z/. ]+", after):
+            raise not_a(value_type)
         if re.fullmatch("[A-Z]{3}", unit) or any(unicodedata.category(each) == "Sc" for each in unit):
             raise BadValue("other-currency", f"is not in the plan's currency, {currency.code}")
         raise not_a(value_type)

@@ -23,6 +23,7 @@ from provisions.documents.resolving.table_files.spellings import (
     is_blank,
     is_nil,
     unmarked,
+    words_of,
 )
 from provisions.extracts.cells.conversion import Conversion
 from provisions.extracts.cells.spelling_evidence import Habits
@@ -41,6 +42,7 @@ _PLAIN = {
     Kind.PERCENT: re.compile(f"{_DECIMAL}%"),
 }
 _ADVICE = {"decimal-mark-unclear": "; write it with no separator, or with another number of decimals"}
+_SLASHED = re.compile(r"([0-9]{1,3}) ?/ ?([0-9]{1,3})")
 _PERHAPS_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
 
 
@@ -97,12 +99,29 @@ class Figures:
         if len(units) > 1:
             spot = units.popitem()[1]
             self._mistakes.error(spot.line, f"the key '{name}' is a number, but is written in several units", spot.text)
+        if self._wanted.keys[k].type.kind is Kind.NUMBER:
+            self._doubt_fractions(name, labels, spots)
         for spot in spots:
             if not spot.text and spot.line not in self._faulty:
                 self._mistakes.error(
                     spot.line, f"in column {quoted(self._entries.headings.get(k, name))}, the key is blank"
                 )
         return labels
+
+    def _doubt_fractions(self, name: str, labels: Sequence[Label], spots: Sequence[Spot]) -> None:
+        """1/60 is a rate, but 55/1 is more likely 55 years and a month."""
+        for label, spot in zip(labels, spots, strict=True):
+            for parts in (_SLASHED.fullmatch(end) for end in (label.low, label.high) if "/" in end):
+                if not parts or not 0 < int(parts[2]) <= int(parts[1]):
+                    continue
+                advice = "If it is years and months, write it like 55y1m, and make the key a period"
+                if int(parts[1]) > 12 and {"age", "year", "service"} & set(words_of(name)):
+                    words = f"the key '{name}' is a number, so {quoted(parts[0])} would be a fraction. {advice}"
+                    self._mistakes.error(spot.line, words, spot.text)
+                else:
+                    words = f"the key {quoted(parts[0])} was read as {parts[1]} divided by {parts[2]}"
+                    self._mistakes.warn("table", spot.line, words, spot.text, f"{advice}.")
+                return
 
     def _convert(self, columns: list[_Column]) -> list[list[Value | None]]:
         entries, count = self._entries, len(self._entries.rows)
