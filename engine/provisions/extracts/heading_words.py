@@ -14,8 +14,8 @@ HINT_WORDS = r"per ?cent|date|text|iso|optional|required|y(?:ea)?rs"
 PERCENT = re.compile("%|per ?cent", re.IGNORECASE)
 
 _OTHER_AMOUNT = (
-    r"(?:bi-?|semi-?|half-?|two-?|four-?|[24]-?)?(?:month|week|fortnight|quarter|hour)(?:ly|s)?|mthly|wkly|daily|day"
-    r"|(?:half|semi)-?(?:yearly|annual)|pcm|pm|pw|period|\d?000s?|thousands?|millions?|[km]|pence|cents|net|ytd"
+    r"(?:bi-?|semi-?|half-?|two-?|four-?|[24]-?)?(?:month|week|fortnight|quarter|hour)(?:ly|s)?|mthly|wkly|daily|days?"
+    r"|(?:half|semi)-?(?:yearly|annual)|mths?|wks?|pcm|pm|pw|period|\d?000s?|thousands?|millions?|[km]|pence|cents|net|ytd"
     r"|previous|prior|former|old|last|starting|proposed|projected|increase|change|part-?time"
 )
 _OTHER_PERSON = r"(?:spouse|partner|depend[ae]nt|child|children|survivor|beneficiary|widow|widower|nominee)s?"

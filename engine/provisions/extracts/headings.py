@@ -141,10 +141,22 @@ class Headings:
         sheet.notices += [*sheet.about_hidden(positions.values()), *misshapen_files.rows_above_headings(sheet)]
         amounts = [at for name, at in positions.items() if self._kind(name) is Kind.MONEY]
         sheet.notices += misshapen_files.units_in_titles(sheet, amounts, self._currency)
+        sheet.notices += self._about_shown_units(sheet, positions)
         for name, value in constants.items():
             positions[name] = sheet.add_column(name, pl.repeat(value, len(sheet), eager=True), np.True_)
         self._report_absent(sheet, positions)
         return positions
+
+    def _about_shown_units(self, sheet: Sheet, positions: dict[str, int]) -> list[Message]:
+        """A format may show 36 as 36 months. A bare figure for a period is in years."""
+        words = ": column {} is shown with {} after its figures, but they were read without it."
+        return [
+            Message("label-ignored", Place(sheet.name), words.format(quoted(sheet.headings[at]), quoted(unit)))
+            for name, at in positions.items()
+            for column, unit in sorted(sheet.shown_units)
+            if column == at
+            and (self._qualifies(unit, name) or (self._kind(name) is Kind.PERIOD and heading_words.other_amount(unit)))
+        ]
 
     def _suits(self, heading: str, column: Column) -> bool:
         """Salary % is not the salary, nor Share (£) the share."""

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
+from provisions.diagnostics import quoted
 from provisions.extracts.columns import MEMBER_ID, Column
 from provisions.extracts.layouts import ColumnLayout, FileLayout
 from provisions.extracts.sheets import FILE_SHIFT, Sheet
@@ -44,11 +45,18 @@ def rewritten(sheet: Sheet, position: int, column: Column, layout: FileLayout) -
         digits = pl.col("2").str.zfill(own.implied_decimals + 1)
         whole, decimals = digits.str.head(-own.implied_decimals), digits.str.tail(own.implied_decimals)
         figures = parts.select(pl.concat_str("1", "3", whole, pl.lit("."), decimals)).to_series()
+        if (marked := cells.str.contains(r"\d[.,]\d\d?$").arg_true()).len():
+            # A spreadsheet shows 30000.00 but keeps 30000.
+            words = "a figure with a decimal mark was read as written, and any other with implied decimals"
+            sheet.sight("decimals-not-implied", marked.to_numpy(), f"in {sheet.headings[position]}, {words}")
         cells, numeric = figures.fill_null(cells), numeric | figures.is_not_null().to_numpy()
     if own.slash == "years_and_days":
         cells = _years_and_days(cells, column)
     if own.codes:
-        meant = cells.fill_null("").str.to_lowercase().replace_strict(own.codes, default=None, return_dtype=pl.String)
+        # A spreadsheet turns the code 01 into 1.
+        codes = {code.lstrip("0") or "0": meaning for code, meaning in own.codes.items() if code.isdigit()}
+        codes = (codes if len(codes) == sum(map(str.isdigit, own.codes)) else {}) | dict(own.codes)
+        meant = cells.fill_null("").str.to_lowercase().replace_strict(codes, default=None, return_dtype=pl.String)
         cells, numeric = meant.fill_null(cells), numeric | meant.is_not_null().to_numpy()
     return cells, numeric
 
@@ -62,6 +70,22 @@ def _years_and_days(cells: pl.Series, column: Column) -> pl.Series:
     # With too many days it is spelt so that it cannot pass for a fraction.
     checked = pl.when(days <= 365).then(text).otherwise(pl.format("{} and {} days", years, days))
     return parts.select(checked).to_series().fill_null(cells)
+
+
+def _sight_unnamed_members(sheet: Sheet, identifiers: pl.Series, positions: dict[str, int], layout: FileLayout) -> None:
+    """Where a name stands beside each identifier and seldom elsewhere, one that stands alone may be someone else's."""
+    named = identifiers.is_not_null().to_numpy()
+    if any(each.each_year for each in layout.columns.values()):
+        return
+    for k in (k for k in range(sheet.width) if k not in positions.values()):
+        cells = sheet.cells[k]
+        filled = cells.is_not_null().to_numpy()
+        changed = (cells != cells.forward_fill().shift()) & ~cells.str.to_lowercase().is_in(DITTO)
+        alone = np.flatnonzero(~named & changed.fill_null(False).to_numpy())
+        if filled[named].all() and 0 < 2 * len(alone) <= (~named).sum():
+            heading = quoted(sheet.headings[k] or f"column {k + 1}")
+            words = f"taken for the member above, though it has its own {heading}"
+            sheet.sight("member-unclear", alone, words)
 
 
 def _fill_down(sheet: Sheet, positions: dict[str, int], layout: FileLayout) -> None:
@@ -82,6 +106,7 @@ def _fill_down(sheet: Sheet, positions: dict[str, int], layout: FileLayout) -> N
         rows = frame.select(source).to_series().to_numpy()
         if name == MEMBER_ID.name:
             heads_group[rows[rows != np.arange(len(sheet))]] = True
+            _sight_unnamed_members(sheet, cells, positions, layout)
         numeric = np.broadcast_to(sheet.numeric.get(positions[name], np.False_), len(sheet))[rows]
         positions[name] = sheet.add_column(sheet.headings[positions[name]], cells.gather(rows), numeric)
     # A line that only names the member of the lines below it is no record itself.

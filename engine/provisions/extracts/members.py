@@ -21,6 +21,7 @@ from provisions.extracts.page_furniture import leave_out
 from provisions.extracts.rows import Rows, convert, identifiers_in
 from provisions.extracts.sheets import Sheet
 from provisions.extracts.sources import Loaded, open_sheet
+from provisions.extracts.spread_cells import check_spread
 from provisions.messages import Message, Place, Setting
 from provisions.values.faults import Array
 from provisions.values.types import Value
@@ -151,7 +152,8 @@ def read_members(
     positions = headings.match(sheet)
     if MEMBER_ID.name not in positions:
         positions[MEMBER_ID.name] = sheet.add_column(MEMBER_ID.name, pl.Series(sheet.lines).cast(pl.String))
-    totals_lines = leave_out(sheet, columns, positions, reading.layout)
+    totals_lines = leave_out(sheet, columns, positions, reading.layout, headings.recognise)
+    check_spread(sheet, columns, positions, reading.layout)
     keep = [headings.position(sheet, heading, Setting("keep")) for heading in reading.keep]
     follow_layout(sheet, columns, positions, reading.layout)
     kept = [sheet.cells[position].alias(sheet.headings[position]) for position in dict.fromkeys(keep)]

@@ -13,7 +13,8 @@ import polars as pl
 
 from provisions.diagnostics import ExtractError, quoted
 from provisions.extracts.columns import MEMBER_ID, Column
-from provisions.extracts.heading_rows import DATE_LIKE, FIGURE_LIKE, Top
+from provisions.extracts.formats.workbook_parts.appearance import UNCALCULATED
+from provisions.extracts.heading_rows import DATE_LIKE, FIGURE_LIKE, Recognise, Top, is_value, tidy_heading
 from provisions.extracts.layouts import FileLayout
 from provisions.extracts.sheets import Sheet
 from provisions.messages import Message, Place
@@ -91,7 +92,13 @@ def _suspects(sheet: Sheet, position: int, figures: Sequence[int], layout: FileL
     return found.scatter(sorted(sheet.faults), True).arg_true() if sheet.faults else found.arg_true()
 
 
-def leave_out(sheet: Sheet, columns: Sequence[Column], positions: Mapping[str, int], layout: FileLayout) -> int:
+def leave_out(
+    sheet: Sheet,
+    columns: Sequence[Column],
+    positions: Mapping[str, int],
+    layout: FileLayout,
+    recognise: Recognise | None = None,
+) -> int:
     """Gives the number of totals lines. A frame can have those, but was never a printed page."""
     position = positions[MEMBER_ID.name]
     dated = [positions[each.name] for each in columns if each.type.kind is Kind.DATE and each.name in positions]
@@ -106,6 +113,8 @@ def leave_out(sheet: Sheet, columns: Sequence[Column], positions: Mapping[str, i
         used = [each for each in positions.values() if each != position]
         kinds = _printed(sheet.top, layout, line, used, figures, kinds[0], pl.lit(suspects.is_in(unsplit)))
         _refuse_other_order(sheet, cells, suspects)
+        if recognise:
+            _refuse_other_table(sheet, cells, suspects, position, used, recognise)
     found = cells.select(row=suspects, kind=pl.coalesce(kinds), line=line).drop_nulls("kind")
     for row, kind, text in found.iter_rows():
         if kind == "totals-line":
@@ -155,7 +164,7 @@ def _printed(
     phrases = pl.all_horizontal(
         True, *(pl.col(str(k)).is_null() | (pl.col(str(k)).str.contains(r"\pL \S") & (k in figures)) for k in used)
     )
-    note = line.str.contains(_TRAILER) | (no_values & first.str.contains(_MARKED_NOTE))
+    note = line.str.contains(_TRAILER) | (no_values & first.str.contains(_MARKED_NOTE) & (first != UNCALCULATED))
     sentence = no_values & phrases & first.str.contains(_SENTENCE) & pl.lit(bool(used))
     tests = {
         "skipped-line": pl.col("0").str.contains(_skipped(layout)),
@@ -167,6 +176,27 @@ def _printed(
         total,
         pl.when(note | sentence | unsplit).then(pl.lit("note-line")),
     ]
+
+
+def _refuse_other_table(
+    sheet: Sheet, cells: pl.DataFrame, suspects: pl.Series, position: int, used: Sequence[int], recognise: Recognise
+) -> None:
+    """A second table below the first may have bonuses where that has salaries."""
+    assert sheet.top
+    headings = sheet.top.headings[: sheet.width]
+    if position >= len(headings) or not headings[position]:
+        return
+    for index in (cells[str(position)].str.to_lowercase() == headings[position].lower()).arg_true():
+        for k in (k for k in used if k < len(headings) and headings[k]):
+            cell = tidy_heading(cells[index, k] or "")
+            same = cell.lower() == headings[k].lower() or recognise([cell]) == recognise([cell, sheet.headings[k]]) == 1
+            if cell and not same and not is_value(cell):
+                raise ExtractError.of(
+                    "headings-differ",
+                    Place(sheet.name),
+                    f": {sheet.place(suspects[index])} starts another table, with {quoted(cell)} in place of "
+                    f"{quoted(headings[k])}. Give each part of the file the same columns.",
+                )
 
 
 def _refuse_other_order(sheet: Sheet, cells: pl.DataFrame, suspects: pl.Series) -> None:

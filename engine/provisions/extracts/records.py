@@ -20,6 +20,7 @@ from provisions.extracts.record_owners import Named, Roll, owned
 from provisions.extracts.rows import Rows, convert, identifiers_in
 from provisions.extracts.sheets import Sheet
 from provisions.extracts.sources import open_sheet
+from provisions.extracts.spread_cells import check_spread
 from provisions.extracts.year_columns import row_for_each_year
 from provisions.messages import Message, Place, together
 from provisions.values.faults import Array
@@ -66,7 +67,8 @@ class RecordsFile:
         positions = headings.match(sheet)
         if MEMBER_ID.name not in positions and sole is not None:
             positions[MEMBER_ID.name] = sheet.add_column(MEMBER_ID.name, sole.new_from_index(0, len(sheet)))
-        leave_out(sheet, columns, positions, reading.layout)
+        leave_out(sheet, columns, positions, reading.layout, headings.recognise)
+        check_spread(sheet, columns, positions, reading.layout)
         follow_layout(sheet, columns, positions, reading.layout)
         if any(reading.layout.of(each.name).each_year for each in columns):
             sheet, positions = row_for_each_year(sheet, columns, positions, reading.layout, headings)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
 import polars as pl
 
 from provisions.diagnostics import quoted
@@ -76,6 +77,9 @@ def identifiers_in(rows: Rows, position: int) -> pl.Series:
     if identifiers.str.starts_with('="').any():
         identifiers = identifiers.str.replace('^="(.*)"$', "$1")
     damaged = pl.Series(matching(identifiers, _SPOILT, "[+#]"))
+    if sheet.top and np.any(stored := sheet.numeric.get(position, np.False_)):
+        # A spreadsheet keeps 15 digits of a number.
+        damaged |= pl.Series(identifiers.str.contains(r"^[1-9]\d{14}0+$").fill_null(False).to_numpy() & stored)
     for row in (identifiers.is_null() | damaged).arg_true():
         if row not in sheet.faults:
             name = identifiers[row]

@@ -56,6 +56,10 @@ class Sheet:
     # What stands at the top of a text file or worksheet.
     top: Top | None = None
     hidden_columns: Sequence[int] = ()
+    # Columns, with the words that their formats show after the figures.
+    shown_units: set[tuple[int, str]] = field(default_factory=set)
+    # The line and columns of each cell that is merged sideways.
+    merged_across: list[tuple[int, range]] = field(default_factory=list)
     # The rows whose workbook counts days from 1904.
     from_1904: Array = np.False_
     # For a column that was gathered from several.

@@ -102,6 +102,7 @@ def _piece(piece: Piece, reading: Reading, recognise: Recognise) -> Sheet:
         sheet = parquet.read_parquet(name, piece.path, piece.part)
     sheet.part = name if piece.files else ""
     sheet.name, sheet.files, sheet.lines = piece.name, piece.files, sheet.lines + (piece.number << FILE_SHIFT)
+    sheet.merged_across = [(line + (piece.number << FILE_SHIFT), across) for line, across in sheet.merged_across]
     return sheet
 
 
@@ -129,6 +130,8 @@ def _joined(sheets: list[Sheet]) -> Sheet:
         },
         from_1904=np.concatenate([np.broadcast_to(sheet.from_1904, len(sheet)) for sheet in sheets]),
         hidden_columns=sorted({k for sheet in sheets for k in sheet.hidden_columns}),
+        shown_units={each for sheet in sheets for each in sheet.shown_units},
+        merged_across=[each for sheet in sheets for each in sheet.merged_across],
         faults={
             start + row: fault
             for start, sheet in zip(starts, sheets, strict=False)

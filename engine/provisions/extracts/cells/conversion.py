@@ -257,7 +257,8 @@ class Conversion:
                 words = f" plain numbers were read as Excel dates{system}, where {number} is 2000-01-01."
                 sheet.notices.append(Message("serial-dates", *subject, words))
         for key, (doubt, advice) in _LAYOUT_ADVICE.items():
-            if key in self._assumed and sheet.top:
+            said = key == "date_pattern" and self._habits.date_pattern(self._column)
+            if key in self._assumed and sheet.top and not said:
                 remedy = Remedy(f" A layout can {advice}: see ", Setting("layout", placeholder="FILE"), ".")
                 sheet.notices.append(Message("layout-could-help", *subject, f" {doubt}.", remedy))
 

@@ -74,6 +74,15 @@ def _sheet(name: str, worksheet: Worksheet, top: Top) -> Sheet:
     if hidden:
         words = "row {} is hidden, but was read" if len(hidden) == 1 else "rows {} are hidden, but were read"
         sheet.notices.append(Message("hidden-rows", Place(name), f": {words.format(listed(hidden, 5))}."))
+    if struck := [str(row + 1) for row in sorted(appearance.struck_rows) if row >= top.body]:
+        words = f": cells are struck through in row{'s' * (len(struck) > 1)} {listed(struck, 5)}, but were read."
+        sheet.notices.append(Message("struck-through", Place(name), words))
+    for (row, column), shown in appearance.formats.items():
+        if shown.unit and row >= top.body:
+            sheet.shown_units.add((column, shown.unit))
+    for down, across in appearance.merged:
+        if down.start >= top.body and len(across) > 1:
+            sheet.merged_across.append((down.start + 1, across))
     return sheet
 
 

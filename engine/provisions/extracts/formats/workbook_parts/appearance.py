@@ -22,6 +22,7 @@ class Appearance:
     merged: list[tuple[range, range]] = field(default_factory=list)
     hidden_rows: list[range] = field(default_factory=list)
     hidden_columns: list[range] = field(default_factory=list)
+    struck_rows: set[int] = field(default_factory=set)
     from_1904: bool = False
 
 

@@ -28,7 +28,9 @@ def _format(attributes: dict[str, str], text: str) -> NumberFormat | None:
         and not re.search("[.,]", text)
     ):
         return number_format("".join("0" if each.isdigit() else f"\\{each}" for each in text))
-    return number_format('"{}"0.0'.format(_FIGURE.sub("", text).replace('"', "")))
+    before, *after = _FIGURE.split(text.replace('"', ""))
+    in_thousands = "," * (len(digits) < len((value or "").lstrip("-").partition(".")[0]))
+    return number_format(f'"{before}"0.0{in_thousands}"{"".join(after)}"')
 
 
 class _Reader:

@@ -22,6 +22,8 @@ def appearance(content: bytes, title: str) -> Appearance:
         if not (key in _LOCAL_CURRENCY and "$" in (each.format_str or ""))
     }
     styles = [number_format(codes.get(each.format_key, "")) for each in book.xf_list]
+    fonts = {each.font_index for each in book.font_list if each.struck_out}
+    struck = {index for index, each in enumerate(book.xf_list) if each.font_index in fonts}
     found = Appearance(
         merged=[(range(top, bottom), range(left, right)) for top, bottom, left, right in sheet.merged_cells],
         hidden_rows=[range(row, row + 1) for row, each in sorted(sheet.rowinfo_map.items()) if each.hidden],
@@ -30,6 +32,8 @@ def appearance(content: bytes, title: str) -> Appearance:
     )
     for row in range(sheet.nrows):
         for column, kind in enumerate(sheet.row_types(row)):
+            if struck and sheet.cell_value(row, column) != "" and sheet.cell_xf_index(row, column) in struck:
+                found.struck_rows.add(row)
             if kind == xlrd.XL_CELL_ERROR:
                 found.errors[row, column] = xlrd.error_text_from_code.get(sheet.cell_value(row, column), "#ERROR")
             elif kind == xlrd.XL_CELL_NUMBER and (style := sheet.cell_xf_index(row, column)) < len(styles):

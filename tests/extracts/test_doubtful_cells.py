@@ -1,0 +1,148 @@
+"""Cells that would give a wrong figure if they were taken at face value."""
+
+import openpyxl
+import pytest
+import xlwt
+from offices import Shown, echo_plan, layout, read, workbook
+
+import provisions
+from support import write
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture(scope="module")
+def plan(tmp_path_factory):
+    return provisions.load(echo_plan(tmp_path_factory.mktemp("plan")))
+
+
+@pytest.mark.parametrize(
+    ("text", "amount"),
+    [
+        ("member_id,salary,\nA,30,000\nB,900,\n", "30,000"),
+        ("member_id,salary,,\nA,£30,500.00,\nB,900,,\n", "£30,500.00"),
+        ("member_id,salary,grade,\nA,30,000,7\nB,900,7,\n", "30,000"),
+    ],
+)
+def test_an_amount_split_at_its_comma_is_an_error(plan, tmp_path, text, amount):
+    values, _ = read(plan, "salary", write(tmp_path / "m.csv", text))
+    assert f"'{amount}' seems to be one amount" in values["A"]
+    assert values["B"] == 900
+
+
+@pytest.mark.parametrize("text", ["member_id,salary,\nA,30,checked\n", "member_id,salary,department\nA,30,001\n"])
+def test_other_neighbours_leave_an_amount_alone(plan, tmp_path, text):
+    assert read(plan, "salary", write(tmp_path / "m.csv", text)) == ({"A": 30}, {})
+
+
+@pytest.mark.parametrize(
+    ("cell", "cause"),
+    [
+        ("30000²", "has raised digits"),
+        ("£1.5m", "is abbreviated"),
+        ("30k", "is abbreviated"),
+        ("£500 pw", "is not money"),
+        ("€500", "is not in the plan's currency"),
+    ],
+)
+def test_a_marked_amount_is_refused_for_its_true_cause(plan, tmp_path, cell, cause):
+    assert cause in read(plan, "salary", write(tmp_path / "m.csv", f"member_id,salary\nA,{cell}\n"))[0]["A"]
+
+
+@pytest.mark.parametrize("heading", ["bonus", "salary (monthly)", "overtime"])
+def test_a_second_table_is_not_read_under_the_headings_of_the_first(plan, tmp_path, heading):
+    with pytest.raises(provisions.ExtractError, match="line 4 starts another table"):
+        plan.run("salary", write(tmp_path / "m.csv", f"member_id,salary\nA,100\n\nmember_id,{heading}\nB,5\n"))
+
+
+def test_a_second_table_may_use_another_name_for_a_column(plan, tmp_path):
+    extract = write(tmp_path / "m.csv", "member_id,salary\nA,100\nmember_id,Annual salary\nB,5\n")
+    assert read(plan, "salary", extract)[0]["B"] == 5
+
+
+@pytest.mark.parametrize("kind", ["xlsx", "xls", "ods", "xlsb"])
+@pytest.mark.parametrize(
+    ("name", "cell", "notices"),
+    [
+        ("service", Shown(36, '0 "months"', "36 months"), ["label-ignored"]),
+        ("service", Shown(12.5, '0.0 "YRS"', "12.5 YRS"), []),
+        ("salary", Shown(500, '"£"0" per week"', "£500 per week"), ["label-ignored"]),
+        ("salary", Shown(30000, '"£"#,##0" p.a."', "£30,000 p.a."), []),
+        ("salary", Shown(30000, '"£"#,##0" GBP"', "£30,000 GBP"), []),
+        ("salary", Shown(30000, '"£"#,##0,"k"', "£30k"), []),
+    ],
+)
+def test_a_unit_in_a_format_gets_a_notice_if_it_matters(plan, tmp_path, kind, name, cell, notices):
+    values, found = read(plan, name, workbook(tmp_path, [["member_id", name], ["A", cell]], kind))
+    assert (values, list(found)) == ({"A": cell.value}, notices)
+
+
+def test_an_amount_stored_in_thousands_is_an_error(plan, tmp_path):
+    extract = workbook(tmp_path, [["member_id", "salary"], ["A", Shown(30, '"£"0"k"')]])
+    assert "'30k' is abbreviated" in read(plan, "salary", extract)[0]["A"]
+
+
+def sheet_of(folder, rows, change=lambda sheet: None):
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    change(book.active)
+    book.save(folder / "m.xlsx")
+    return folder / "m.xlsx"
+
+
+def test_a_cell_merged_across_two_columns_gets_a_notice(plan, tmp_path):
+    extract = sheet_of(tmp_path, [["member_id", "bonus", "salary"], ["A", 7]], lambda sheet: sheet.merge_cells("B2:C2"))
+    values, notices = read(plan, "salary", extract)
+    assert values == {"A": 7}
+    assert "row 2: one cell is merged across 'bonus', 'salary'" in notices["merged-across"]
+
+
+def test_what_is_struck_through_gets_a_notice(plan, tmp_path):
+    rows = [["member_id", "salary"], ["A", 1], ["B", 2]]
+    old = xlwt.Workbook()
+    sheet = old.add_sheet("Members")
+    for r, row in enumerate(rows):
+        for c, cell in enumerate(row):
+            sheet.write(r, c, cell, xlwt.easyxf("font: struck_out on" * (r == 2)))
+    old.save(tmp_path / "m.xls")
+    new = sheet_of(tmp_path, rows, lambda sheet: setattr(sheet["B3"], "font", openpyxl.styles.Font(strike=True)))
+    for extract in (new, tmp_path / "m.xls"):
+        values, notices = read(plan, "salary", extract)
+        assert values == {"A": 1, "B": 2}
+        assert "in row 3," in notices["struck-through"]
+
+
+def test_a_row_of_formulas_that_were_never_calculated_is_no_note(plan, tmp_path):
+    extract = sheet_of(tmp_path, [["member_id", "salary"], ["A", 1], ["=D1", "=E1"]])
+    assert plan.run("salary", extract).counts == {"ok": 1, "ineligible": 0, "error": 1}
+
+
+def test_an_identifier_cut_to_fifteen_digits_is_an_error(plan, tmp_path):
+    rows = [["member_id", "salary"], [1234567890123456789, 1], ["1234567890123450", 2], [123456789012340, 3]]
+    cut, *others = read(plan, "salary", sheet_of(tmp_path, rows))[0].values()
+    assert ("spoilt by a spreadsheet" in cut, others) == (True, [2, 3])
+
+
+def test_a_code_fits_without_its_leading_zero(plan, tmp_path):
+    office = layout(tmp_path, 'columns: {factor: {heading: factor, codes: {"01": 0.5, "02": 0.75}}}')
+    extract = write(tmp_path / "m.csv", "member_id,factor\nA,01\nB,2\n")
+    assert read(plan, "factor", extract, layout=office)[0] == {"A": 0.5, "B": 0.75}
+
+
+def test_a_decimal_mark_among_implied_decimals_gets_a_notice(plan, tmp_path):
+    office = layout(tmp_path, "columns: {salary: {heading: salary, implied_decimals: 2}}")
+    extract = write(tmp_path / "m.csv", "member_id,salary\nA,30000\nB,30000.5\n")
+    assert "line 3" in read(plan, "salary", extract, layout=office)[1]["decimals-not-implied"]
+
+
+def test_filling_down_over_another_name_gets_a_notice(plan, tmp_path):
+    office = layout(tmp_path, "records: {pay: {columns: {member_id: {heading: member_id, fill_down: true}}}}")
+    pay = write(tmp_path / "pay.csv", "member_id,name,year,amount\nA,Al,2021,1\n,,2022,1\n,Bo,2023,1\n")
+    _, notices = read(plan, "pay", write(tmp_path / "m.csv", "member_id\nA\n"), records={"pay": pay}, layout=office)
+    assert "line 4: taken for the member above, though it has its own 'name'" in notices["member-unclear"]
+
+
+def test_a_layout_with_a_date_pattern_is_not_advised_to_give_one(plan, tmp_path):
+    extract = write(tmp_path / "m.csv", "member_id,born\nA,32011961\n")
+    assert read(plan, "born", extract, layout=layout(tmp_path, "date_pattern: DDMMYYYY"))[1] == {}
