@@ -1,22 +1,19 @@
 """Times ours and each peer side by side, and prints the ratios: python benchmarks/run.py [SECTION...]"""
 
-import os
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
-import numpy as np
 import polars as pl
 
 import by_numpy
 import by_rows
+import cliffs
 import many_changes
 import other_system
 import provisions
 import synthetic
-from provisions.evaluation.batch.outcomes import evaluate
+from measuring import best_times, evaluation, process, show, timed, wrong_pennies
 
 HERE = Path(__file__).parent
 MILLION, SAMPLE = 1_000_000, 3_000
@@ -24,45 +21,6 @@ WORK = {
     "retirement": ("anguilla-pspf+social-security-offset", "retirement", synthetic.retirements),
     "quote": ("hsc-2015", "errbo-quote", synthetic.applications),
 }
-
-
-def best_times(*jobs, repeats=5):
-    times = [[] for _ in jobs]
-    for _ in range(repeats):
-        for job, taken in zip(jobs, times, strict=True):
-            start = time.perf_counter()
-            job()
-            taken.append(time.perf_counter() - start)
-    return [min(taken) for taken in times]
-
-
-def show(work, beside, ours, theirs, target, more="", unit="s"):
-    """A target below 1 asks for that many times faster."""
-    ratio = ours / theirs
-    outcome = f"{ratio:.2f} times" if target >= 1 else f"{1 / ratio:,.1f} times faster"
-    aim = f"within {target:g}" if target >= 1 else f"{1 / target:,.0f} or more"
-    figures = " | ".join(f"{each:,.3g} {unit}" if each < 100 else f"{each:,.0f} {unit}" for each in (ours, theirs))
-    verdict = "met" if ratio <= target else "**missed**"
-    print(f"| {work} | {beside} | {figures} | {outcome} | {aim} | {verdict} | {more} |", flush=True)
-
-
-def evaluation(name, calculation, members, **records):
-    """Evaluation alone, of members that have already been read."""
-    plan = provisions.load(name)
-    chosen = plan._loaded.plan.calculation(calculation)
-    extract = plan._loaded.read(calculation, members, records, {})
-    return lambda: evaluate(plan._loaded.resolved.dependencies, chosen, extract)
-
-
-def wrong_pennies(ours, theirs):
-    """Members with any amount, or the status, different from ours."""
-    ours = ours.head(len(theirs["ok"]))
-    ok = (ours["status"] == "ok").to_numpy()
-    wrong = ok != np.asarray(theirs["ok"])
-    for values in (each for each in ours if each.dtype == pl.Decimal(38, 2)):
-        pennies = np.rint(np.asarray(theirs[values.name], dtype=float) * 100)
-        wrong |= ok & (pennies != (values * 100).cast(pl.Float64).to_numpy())
-    return f"{wrong.sum():,} of {len(wrong):,}"
 
 
 def in_memory(_):
@@ -81,23 +39,10 @@ def in_memory(_):
             ("ZEN", by_rows.zen_engine(work), rows, MILLION / SAMPLE, 1 / 300),
             ("simpleeval", by_rows.simpleeval_loop(work), rows, MILLION / SAMPLE, 1 / 300),
         ):
+            if (work, beside) == ("quote", "NumPy"):
+                continue  # it has a section of its own
             mine, theirs = best_times(ours, lambda peer=peer, given=given: peer(given))
             show(f"{work}, in memory", beside, mine, theirs * scale, target, wrong_pennies(right, peer(given)))
-
-
-def process(*arguments):
-    """Runs Python, and gives its peak memory in MB. A small parent starts it, as a child inherits its parent's peak."""
-    launcher = (
-        "import os, sys; child = os.spawnv(os.P_NOWAIT, sys.executable, [sys.executable, *sys.argv[1:]]);"
-        "print(os.wait4(child, 0)[2].ru_maxrss)"
-    )
-    environment = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
-    finished = subprocess.run(
-        [sys.executable, "-S", "-c", launcher, *map(str, arguments)], capture_output=True, env=environment, text=True
-    )
-    if "Traceback" in finished.stderr or "error:" in finished.stderr:
-        raise RuntimeError(finished.stderr)
-    return int(finished.stdout.split()[-1]) / (1024**2 if sys.platform == "darwin" else 1024)
 
 
 def command(work, extract):
@@ -126,12 +71,6 @@ def files(folder):
             *best_times(command(work, one), lambda: process("-c", "import numpy, polars"), repeats=9),
             2.5,
         )
-
-
-def timed(job):
-    start = time.perf_counter()
-    memory = job()
-    return time.perf_counter() - start, memory
 
 
 def streamed(folder):
@@ -189,7 +128,8 @@ def reconciliations(folder):
 
 
 SECTIONS = {
-    each.__name__: each for each in (in_memory, files, streamed, histories, actuarial, comparisons, reconciliations)
+    each.__name__: each
+    for each in (in_memory, files, streamed, histories, actuarial, comparisons, reconciliations, *cliffs.SECTIONS)
 }
 
 if __name__ == "__main__":
