@@ -168,7 +168,7 @@ class Claims:
         else:
             same = t.both(values.equal(old.ok, new.ok), values.equal(old.ineligible, new.ineligible))
             possible, answers = True, t.negation(same)
-        roots = [[*status] for status in (old, *others)]
+        roots: list[list[Symbolic]] = [[*status] for status in (old, *others)]
         for side, own in zip(subject.sides, roots, strict=True) if question.about == "output" else ():
             own += values.flattened(self._output(side, side.outputs[question.name]).value)
         too_long = t.either(*beyond)

@@ -57,7 +57,7 @@ def _keeps_every_entry(old: object, new: object) -> bool:
     (k,) = others
     for keys in added:
         points = [own[k] for own in old.cells if all(own[each] == keys[each] for each in exact)]
-        ranked = sorted([*points, keys[k]])  # type: ignore[type-var]
+        ranked = sorted([*points, keys[k]])
         if keys[k] != ranked[0] and (keys[k] != ranked[-1] or old.keys[k].match == "band"):
             return False
     return True
