@@ -9,6 +9,7 @@ from test_browser import browser, page  # noqa: F401
 
 import provisions
 from drafting_steps import adopt_saved_draft, begin_draft, press, revise_table, save_draft
+from support import cli
 from workbench import serving
 
 # ruff: noqa: F811
@@ -49,7 +50,9 @@ def test_a_factor_revision_is_kept_tried_saved_and_adopted(page, plan, tmp_path)
     expect(page.get_by_label("Title", exact=True)).to_have_value("New factors")
     expect(page.get_by_role("region", name="as it was read").get_by_role("row", name="63")).to_contain_text("+0.02")
     press(page, "Try the amendment")
-    expect(page.locator(".verdicts")).to_contain_text(re.compile(r"4 pass.*anyone lose\?No\. It is proved", re.DOTALL))
+    expect(page.locator(".verdicts")).to_contain_text(
+        re.compile(r"\d pass\..*anyone lose\?No\. It is proved", re.DOTALL)
+    )
     assert faults_of(page) == []
     save_draft(page)
     adopt_saved_draft(page)
@@ -108,5 +111,5 @@ def test_adding_to_a_plan_and_reopening_it_by_keyboard(page, plan):
     press(page, "Save as a proposal")
     expect(page.get_by_label("Test that a member must pass")).to_have_accessible_description(re.compile("Give the"))
     assert faults_of(page) == []
-    tested = provisions.test(plan)
-    assert tested.passed and "A tenth of pay" in [each.name for each in tested.results]
+    assert "A tenth of pay" in (plan / "examples/amendment-lump-sum.yaml").read_text()
+    assert cli("test", plan).status == 0

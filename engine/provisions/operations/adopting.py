@@ -26,7 +26,11 @@ class Adoption:
         self.before = LoadedPlan(replace(selection, amendments=(), known_at=None, settings={}))
         self._name, self._filed = name, proposal(self.before.folder, name)
         self._files = files_of(self.before.folder, name)
-        self.after = self.before.overlaid([name])
+        self.before.overlaid([name])  # so that any mistake is reported at its own line
+        # It is shown as of today, since a change that was yet to come when it was drafted may now be backdated.
+        own, self._scratch = self.before.selection, Scratch()
+        today = self._edited({"status": "proposed", "recorded": str(date.today())})
+        self.after = LoadedPlan(replace(own, folder=with_files(own.folder, today, self._scratch), amendments=(name,)))
         self.amendment = self.after.plan.amendments[-1]
 
     @property
@@ -61,12 +65,16 @@ class Adoption:
         assert self._filed.model
         bases = ", ".join(dict.fromkeys((*self._filed.model.builds_on, *same_day)))
         for more in ({}, {"builds_on": f"[{bases}]"}):
-            if self._acts_as_shown(relative, text := _with_keys(decode(content)[0], keys | more).encode()):
+            if self._acts_as_shown(relative, text := self._edited(keys | more)[relative]):
                 return write_into_plan(self.before.selection, [PlanFile(relative, text, stamp(content))])
         later = listed(f"{name} ({each})" for name, each in self._adopted().items() if each > day)
         raise ProvisionsError.of(
             "adoption-day", f"With this day it would be applied before {later}, and so not act as is shown here."
         )
+
+    def _edited(self, keys: Mapping[str, str]) -> dict[str, bytes]:
+        relative, content = next(iter(self._files.items()))
+        return {relative: _with_keys(decode(content)[0], keys).encode()}
 
     def _adopted(self) -> dict[str, date]:
         filed = self.before.folder.register.filed

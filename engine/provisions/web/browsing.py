@@ -17,7 +17,7 @@ from provisions.operations.comparing import compare
 from provisions.operations.selection import day_from
 from provisions.reports.pages.handbook import Handbook
 from provisions.reports.pages.handbook_entries import entries_of, key_of, search
-from provisions.reports.setting.page import Page
+from provisions.reports.setting.page import Heading, Page
 from provisions.web.pages import html, page
 from provisions.web.refusals import Refusal
 from provisions.web.served_plans import Opened, ThePlan, TheShelf
@@ -69,6 +69,13 @@ def rules(opened: ThePlan, on: str = "", find: str = "") -> Response:
     )
 
 
+def _history_of(opened: Opened, name: str) -> Page:
+    """Under a heading of its own, and not the rule's title again."""
+    blocks = describing.history(opened.loaded, name).page().blocks
+    others = (each for each in blocks if not (isinstance(each, Heading) and each.note == name))
+    return Page("", blocks=[Heading("History"), *others])
+
+
 @router.get("/plans/{key}/rules/{name}")
 def rule(opened: ThePlan, name: str, on: str = "", examples: str = "") -> Response:
     (day, error), plan, address = _day(on), opened.loaded.plan, _addresses(opened, on)
@@ -79,7 +86,7 @@ def rule(opened: ThePlan, name: str, on: str = "", examples: str = "") -> Respon
     if not (entry := entries.get(name)):
         raise Refusal(404, f"The plan has no rule {quoted(name)}. {suggest(name, entries, ' ')}".strip())
     # In the whole handbook, these links lead down the page.
-    body = html("rule_body", entry=Page("", blocks=entry.blocks))
+    body = html("rule_body", entry=Page("", blocks=entry.by_version))
     body = re.sub(r'href="#([\w.-]+)"', lambda link: f'href="{escape(address(key_of(link[1])))}"', body)
     amended = entry.is_rule and any(each.amendment for each in plan.rules[name].versions)
     return page(
@@ -87,7 +94,7 @@ def rule(opened: ThePlan, name: str, on: str = "", examples: str = "") -> Respon
         opened=opened,
         entry=entry,
         body=body,
-        history=describing.history(opened.loaded, name).page() if amended else None,
+        history=_history_of(opened, name) if amended else None,
         neighbours=[each for each in entries.values() if each.chapter == entry.chapter],
         amendable=entry.is_rule and not plan.owner_of(name),
         address=address,

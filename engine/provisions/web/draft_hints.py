@@ -15,7 +15,7 @@ from provisions.values.builtins import BUILTINS
 from provisions.values.tables import Grid
 from provisions.values.types import Kind, Type
 
-_LIKE = {Kind.DATE: "2030-04-01", Kind.PERCENT: "1.5%", Kind.PERIOD: "65y 6m", Kind.BOOLEAN: "yes or no"}
+_LIKE = {Kind.DATE: "YYYY-MM-DD", Kind.PERCENT: "Such as 1.5%", Kind.PERIOD: "Such as 65y", Kind.BOOLEAN: "Yes or no"}
 
 
 def at_present(rule: Rule) -> str:

@@ -42,22 +42,27 @@ router = APIRouter(prefix="/plans/{key}/draft", include_in_schema=False)
 _PROOF_SECONDS, _MOST_PROOF_SECONDS = 30, limits.JOB_SECONDS * 2 // 3
 
 
-def _without(opened: Opened, name: str) -> LoadedPlan:
-    own = opened.loaded.selection
-    return LoadedPlan(replace(own, amendments=tuple(k for k in own.amendments if k != name)), opened.loaded.folder)
+def _beneath(loaded: LoadedPlan, name: str) -> LoadedPlan:
+    """The plan that a saved proposal amends."""
+    own, model = loaded.selection, amending.proposal(loaded.folder, name).model
+    bases = (each for each in (model.builds_on if model else ()) if each in loaded.amendments)
+    asked = tuple(each for each in (*own.amendments, *bases) if each != name)
+    return LoadedPlan(replace(own, amendments=asked), loaded.folder)
 
 
 @router.get("")
 def form(opened: ThePlan, name: str = "", rule: str = "") -> Response:
     """With `name`, a saved proposal is reopened. With `rule`, the draft gains a change to that."""
-    loaded = _without(opened, name) if name else opened.loaded
-    plan, saved = loaded.plan, None
-    if name:
-        reopened = Reopened(files := amending.files_of(loaded.folder, name), plan)
-        saved = {
-            "fields": [("saved", name), ("seen", amending.stamp_of(files)), *reopened.fields],
-            "files": reopened.files,
-        }
+    loaded, saved, gone = opened.loaded, None, ""
+    try:
+        files = amending.files_of(loaded.folder, name) if name else {}
+    except ProvisionsError as error:
+        files, gone = {}, str(error)
+    if files:
+        reopened = Reopened(files, (loaded := _beneath(loaded, name)).plan)
+        fields = [("saved", name), ("seen", amending.stamp_of(files)), *reopened.fields]
+        saved = {"fields": fields, "files": reopened.files}
+    plan = loaded.plan
     # Another plan's rules are amended in that plan.
     own = sorted(
         (each for each in plan.rules.values() if not plan.owner_of(each.name)), key=lambda k: k.title.casefold()
@@ -75,6 +80,7 @@ def form(opened: ThePlan, name: str = "", rule: str = "") -> Response:
             "plan": stamp(bytes(loaded.selection.folder.path))[:16],
             "name": name,
             "saved": saved,
+            "gone": gone,
             "rule": rule,
             "tableBytes": limits.TABLE_BYTES,
             "names": list(names_in(loaded).items()),
@@ -148,7 +154,15 @@ def download(opened: ThePlan, form: TheForm) -> dict[str, Any]:
 def save(opened: ThePlan, form: TheForm) -> dict[str, Any]:
     selection = opened.writable()
     finished = _finished(opened, form)
-    seen = amending.save_proposal(selection, finished.name, finished.files, form.text("saved") and form.text("seen"))
+    try:
+        seen = amending.save_proposal(
+            selection, finished.name, finished.files, form.text("saved") and form.text("seen")
+        )
+    except ProvisionsError as error:
+        if error.message.code != "changed-on-disk":
+            raise
+        ways = "To keep both, press “Make it a separate draft”. To see what is on disk, discard what is unsaved."
+        raise Refusal(409, f"{error} {ways}") from None
     return {"html": html("draft_saved", opened=opened, finished=finished), "saved": finished.name, "seen": seen}
 
 

@@ -95,7 +95,7 @@ class Draft:
         document: Document = {"format": str(FORMAT), "amendment": self._name, "title": title}
         document |= parts.given("", "description") | {"status": "proposed", "recorded": str(recorded)}
         document |= parts.given("", "drafted_by")
-        if source.partition(",")[0].strip() in (*self._base.plan.sources, *self._rest[0].get("sources", ())):
+        if re.split("[,;]", source)[0].strip() in (*self._base.plan.sources, *self._rest[0].get("sources", ())):
             document["source"] = source
         else:
             document |= {"sources": {self._name: source}, "source": self._name}

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import pairwise
 
 from provisions.reports.setting.page import Block, Facts, Heading, Inline, Marked, Page, Table, plain_text
 
@@ -29,6 +30,19 @@ class HandbookEntry:
     @property
     def is_rule(self) -> bool:
         return self.heading.anchor.startswith("rule-")
+
+    @property
+    def by_version(self) -> list[Block]:
+        """Its blocks, with the facts of each version, and those of its use, apart from the rest."""
+        blocks: list[Block] = []
+        for block in self.blocks:
+            if not isinstance(block, Facts):
+                blocks.append(block)
+                continue
+            starts = [k for k, (label, _) in enumerate(block.given) if k == 0 or label in ("In force", "Used by")]
+            groups = (Facts(block.given[start:end]) for start, end in pairwise([*starts, len(block.given)]))
+            blocks += (each for each in groups if each.pairs)
+        return blocks
 
     def texts(self) -> Iterator[tuple[str, str]]:
         yield "Title", self.heading.text
@@ -109,10 +123,11 @@ def _place_of(term: str, text: str) -> tuple[int, int] | None:
 
 
 def _excerpt(text: str, places: Sequence[tuple[int, int]]) -> Inline:
-    done, parts = max(0, min(places)[0] - _CONTEXT), list[Inline]()
-    parts += ["…"] * bool(done)
+    done = text.rfind(" ", 0, max(0, min(places)[0] - _CONTEXT)) + 1
+    parts: list[Inline] = ["… "] if done else []
     for start, end in sorted(places):
         if start >= done:
             parts += [text[done:start], Marked(text[start:end])]
             done = end
-    return [*parts, text[done : done + _CONTEXT], *["…"] * (done + _CONTEXT < len(text))]
+    cut = text.find(" ", done + _CONTEXT)
+    return [*parts, text[done:] if cut < 0 else f"{text[done:cut]} …"]

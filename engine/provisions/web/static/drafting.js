@@ -48,7 +48,8 @@ async function check() {
   if (!answer) return;
   region("amendment").ariaBusy = null;
   for (const each of all(".formula textarea")) underline(each, answer.marks?.[each.name]);
-  for (const each of all("[data-grid]")) each.innerHTML = answer.grids?.[each.closest("[data-item]").dataset.prefix] ?? "";
+  // A mistake elsewhere keeps a table from being read again, but the grid that is shown still holds.
+  for (const each of all("[data-grid]")) each.innerHTML = answer.grids?.[each.closest("[data-item]").dataset.prefix] ?? each.innerHTML;
   showWhatApplies(answer.examples);
 }
 
@@ -116,6 +117,7 @@ fields.addEventListener("input", async ({ target }) => {
     name.value = name.dataset.offered = (target.value.normalize("NFKD").toLowerCase().replace(/\p{M}/gu, "").match(/[a-z0-9]+/g) ?? []).join("_");
     name.dataset.touched = "";
   }
+  target.closest("[data-item]")?.querySelector("[data-grid]")?.replaceChildren();
   changed();
   if (target.type === "file") await holdFile(target, start.tableBytes).then(keep);
 });
@@ -161,11 +163,14 @@ completeNames(() => {
 });
 
 showWhatApplies(start.examples);
+// What was unsaved of a proposal that has since been adopted, or removed, is still brought back.
+if (start.gone && !kept()) standFor("");
 const unsaved = kept();
 if (unsaved ?? start.saved) fill(unsaved ?? start.saved);
 else addPart("change");
 const stale = unsaved && start.saved && control("seen").value !== new Map(start.saved.fields).get("seen");
-showKeeping(stale ? "It has changed on disk since you made these unsaved changes." : unsaved ? "What you had not saved has been brought back." : "");
+const news = [unsaved && "What you had not saved has been brought back.", stale && "The proposal has since changed on disk.", start.gone];
+showKeeping(news.filter(Boolean).join(" "));
 if (start.rule && !all("[data-item=change] select").some((each) => each.value === start.rule)) {
   const choice = add("change").querySelector("select");
   choice.value = start.rule;

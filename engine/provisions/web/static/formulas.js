@@ -28,7 +28,7 @@ function offer(control, names) {
   const word = wordBeforeCaret(control).toLowerCase();
   const rank = ([name, words]) =>
     [name.toLowerCase().startsWith(word), name.toLowerCase().includes(word), word.length > 2 && words.toLowerCase().includes(word)].indexOf(true);
-  const found = names.filter((each) => word && rank(each) >= 0).sort((a, b) => rank(a) - rank(b) || a[0].length - b[0].length);
+  const found = names.filter((each) => word && rank(each) >= 0).sort((a, b) => rank(a) - rank(b) || (b[0] === word) - (a[0] === word));
   if (!found.length || (found.length === 1 && found[0][0] === word)) return;
   const options = found.slice(0, MOST_OFFERED).map(([name, words], k) => {
     const option = element("li", { id: `completion-${k}`, role: "option" });
@@ -65,7 +65,7 @@ export function underline(control, stretches = []) {
   control.parentElement.querySelector(".underlining").replaceChildren(...parts, parts.length ? text.slice(done).join("") : "");
 }
 
-// `names` gives pairs of a name and words for it.
+// `names` gives pairs of a name and words for it, with the likelier first.
 export function completeNames(names) {
   document.addEventListener("input", ({ target }) => {
     if (!target.matches(".formula textarea")) return;
