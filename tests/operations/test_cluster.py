@@ -9,6 +9,7 @@ import pytest
 
 import provisions
 import synthetic
+from provisions.extracts import file_cutting
 from provisions.operations import cluster
 from support import ROOT, cli, provision, rows_of, write, write_plan
 
@@ -113,6 +114,31 @@ def test_records(client):
         f"salaries={extracts}/synthetic-salaries.csv",
     ]
     assert cli(*arguments, "--scheduler", client.scheduler.address) == cli(*arguments)
+
+
+@pytest.mark.parametrize("while_reading", [True, False])
+def test_records_are_shared_out_and_outlast_a_worker(client, tmp_path, monkeypatch, while_reading):
+    members, frames = synthetic.hsc_careers(600)
+    members.write_csv(extract := tmp_path / "members.csv")
+    records = {name: tmp_path / f"{name}.csv" for name in frames}
+    for name, frame in frames.items():
+        frame.sample(fraction=1, shuffle=True, seed=0).write_csv(records[name])
+    plan = provisions.load("hsc-2015")
+    whole = plan.run("retirement", extract, records=records)
+    monkeypatch.setattr(file_cutting, "PIECE_BYTES", 15_000)
+    client.wait_for_workers(2)
+    victims, reports = list(client.run(os.getpid).values())[:1], []
+
+    def kill_one(done, _):
+        reports.append(done)
+        if victims and (len(reports) > 3 if while_reading else done):
+            os.kill(victims.pop(), getattr(signal, "SIGKILL", signal.SIGTERM))
+
+    run = plan.run("retirement", extract, records=records, scheduler=client, progress=kill_one)
+    assert not victims
+    assert len(set(reports)) > 5
+    assert {"ok", "error"} == set(rows_of(run, "status"))
+    assert (rows_of(run), run.notices) == (rows_of(whole), whole.notices)
 
 
 def test_rows_of_a_plan_that_uses_another(client, tmp_path):

@@ -201,13 +201,16 @@ class Sharing:
         of_records = max(sum(map(len, self._record_pieces.values())), 1)
 
         def spooled() -> Iterator[tuple[pl.Series, Rows]]:
+            expected = 0
             for number, members in enumerate(self._each(reader, self._source, self._member_pieces), 1):
                 read.evidence.add(members.rows.evidence)
                 _interleave(read.notices, members.notices)
                 read.totals_lines += members.totals_lines
                 self._records = all_records(self._source, members, self._needs, self._records, self._reading)
-                parts = max(-(-len(members) // PART_MEMBERS), -(-of_records // (_PART_PIECES * pieces)))
-                parts = min(parts, len(members)) or int(number == pieces and not read.lengths)
+                # The last piece may be a short one.
+                expected = max(expected, len(members) * pieces)
+                size = min(PART_MEMBERS, expected * _PART_PIECES // of_records + 1)
+                parts = -(-len(members) // size) or int(number == pieces and not read.lengths)
                 for start, stop in pairwise(len(members) * k // max(parts, 1) for k in range(parts + 1)):
                     self._spool.add(read.key, members.part(start, stop))
                     read.lengths.append(stop - start)
