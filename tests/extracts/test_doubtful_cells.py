@@ -146,3 +146,63 @@ def test_filling_down_over_another_name_gets_a_notice(plan, tmp_path):
 def test_a_layout_with_a_date_pattern_is_not_advised_to_give_one(plan, tmp_path):
     extract = write(tmp_path / "m.csv", "member_id,born\nA,32011961\n")
     assert read(plan, "born", extract, layout=layout(tmp_path, "date_pattern: DDMMYYYY"))[1] == {}
+
+
+@pytest.mark.parametrize("text", ["member_id,salary\n,£000\nA,30\n", ",£000\nmember_id,salary\nA,30\n"])
+def test_thousands_by_a_heading_make_it_another_amount(plan, tmp_path, text):
+    with pytest.raises(provisions.ExtractError, match="no column for 'salary'"):
+        plan.run("salary", write(tmp_path / "m.csv", text))
+
+
+def by_year(plan, folder, text):
+    columns = '{amount: {each_year: "Pay {year}"}, year: {value: "{year}"}}'
+    office, pay = layout(folder, f"records: {{pay: {{columns: {columns}}}}}"), write(folder / "pay.csv", text)
+    return read(plan, "pay", write(folder / "m.csv", "member_id\nA\n"), records={"pay": pay}, layout=office)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("member_id,Pay 2021,Pay 2022\n,Monthly,Monthly\nA,1,2\n", "no heading like"),
+        ("member_id,Pay 2021,Pay 2022\n,£000,£000\nA,1,2\n", "no heading like"),
+        ("member_id,Pay 2021\nB,1\nmember_id,Pay 2022\nA,2\n", "starts another table"),
+    ],
+)
+def test_columns_of_years_that_mean_something_else_are_refused(plan, tmp_path, text, words):
+    with pytest.raises(provisions.ExtractError, match=words):
+        by_year(plan, tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    ("text", "code"),
+    [
+        ("Pay in £000\n\nmember_id,Pay 2021,Pay 2023,Pay 2022\nA,1,2,\n", "label-ignored"),
+        (",,Bonus,\nmember_id,Pay 2021,Pay 2023,Pay 2022\nA,1,2,\n", "label-ignored"),
+        ("member_id,Pay 2021,,Pay 2023\nA,1,5,2\n", "year-missing"),
+        ("member_id,Pay 2021,Pay 2022,Pay 2023,Pay '24\nA,1,,2,5\n", "year-not-read"),
+    ],
+)
+def test_doubtful_columns_of_years_get_a_notice(plan, tmp_path, text, code):
+    values, notices = by_year(plan, tmp_path, text)
+    assert (values, list(notices)) == ({"A": 1 * 1 + 2 * 3}, [code])
+
+
+def test_an_amount_split_over_two_years_is_an_error(plan, tmp_path):
+    assert "seems to be one amount" in by_year(plan, tmp_path, "member_id,Pay 2021,Pay 2022,\nA,30,000,2\n")[0]["A"]
+
+
+@pytest.mark.parametrize("line", ["C 130000", "C  30000-", "C  30000 CR"])
+def test_a_figure_that_goes_on_outside_its_position_gets_a_notice(plan, tmp_path, line):
+    office = layout(tmp_path, "headings: none\ncolumns: {member_id: {position: 1-1}, salary: {position: 4-8}}")
+    _, notices = read(plan, "salary", write(tmp_path / "m.txt", f"A  30000\nB  40000\n{line}\n"), layout=office)
+    assert "line 3: a figure seems to go on outside characters 4 to 8" in notices["beyond-position"]
+    assert read(plan, "salary", write(tmp_path / "m.txt", "A12300007\nB34400008\n"), layout=office)[1] == {}
+
+
+def test_a_replay_does_not_overwrite_the_layout(plan, tmp_path):
+    office = write(tmp_path / "office.csv", text := "format: 1\nlayout: office\n")
+    extract = write(tmp_path / "m.csv", "member_id,salary\nA,1\n")
+    plan.run("salary", extract, layout=office, output=tmp_path / "out.csv", record=True)
+    with pytest.raises(provisions.ProvisionsError, match="will not be overwritten"):
+        provisions.replay(tmp_path / "out.csv.run.json", output=office)
+    assert office.read_text() == text

@@ -18,6 +18,7 @@ PADDING = " \t\n\r\f\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
 DATE_LIKE = r"\d{1,4}[-/.](?:\d{1,2}|[A-Za-z]{3})[-/.]\d{2,4}\b.*|\d{1,2} [A-Za-z]{3,9} \d{4}"
 FIGURE_LIKE = r"[-+(]?(?:[A-Z]{0,2}\$|[£€¥])? ?\d[\d.,' ]*%?\)?"
 _VALUE = re.compile(f"{DATE_LIKE}|{FIGURE_LIKE}")
+_THOUSANDS = re.compile(r"\(?[A-Z]{0,2}[$£€¥] ?000\)?|\(000\)")
 # How far down to look for headings that are split over two rows, when no single row has any.
 _SPLIT_SEARCH = 20
 Areas = Sequence[tuple[range, range]]
@@ -48,7 +49,7 @@ def tidy_heading(heading: str) -> str:
 
 
 def is_value(cell: str) -> bool:
-    return bool(_VALUE.fullmatch(cell.strip()[:100]))
+    return bool(_VALUE.fullmatch(cell := cell.strip()[:100])) and not _THOUSANDS.fullmatch(cell)
 
 
 def joined(*parts: str) -> str:

@@ -37,6 +37,8 @@ class Headings:
         self._by_name = {each.name: each for each in columns}
         said = [self._layout.of(each.name).each_year for each in columns]
         self._year_patterns = [each for each in said if isinstance(each, str)]
+        # A heading with a year in it means its pattern.
+        self._by_name |= {each: column for each, column in zip(said, columns, strict=True) if isinstance(each, str)}
         hint = "|".join((HINT, *map(re.escape, reading.currency.symbols)))
         self._bracketed = re.compile(rf"\s*[(\[]\s*(?:{hint}|{HINT_WORDS})\s*[)\]]", re.IGNORECASE)
         self._hints = re.compile(rf"{self._bracketed.pattern}|\s+(?:{hint})\s*$", re.IGNORECASE)
@@ -116,6 +118,11 @@ class Headings:
             )
         return found[0]
 
+    def doubts(self, sheet: Sheet, used: Sequence[tuple[str, int]]) -> list[Message]:
+        """About the titles and formats of the columns that are `used`, each with its input's name."""
+        amounts = [at for name, at in used if self._kind(name) is Kind.MONEY]
+        return [*misshapen_files.units_in_titles(sheet, amounts, self._currency), *self._about_shown_units(sheet, used)]
+
     def match(self, sheet: Sheet) -> dict[str, int]:
         """The position of each column that is there."""
         self._join_rows(sheet)
@@ -139,20 +146,18 @@ class Headings:
         for name, position in positions.items():
             self.check_currency(sheet, [position], self._by_name[name])
         sheet.notices += [*sheet.about_hidden(positions.values()), *misshapen_files.rows_above_headings(sheet)]
-        amounts = [at for name, at in positions.items() if self._kind(name) is Kind.MONEY]
-        sheet.notices += misshapen_files.units_in_titles(sheet, amounts, self._currency)
-        sheet.notices += self._about_shown_units(sheet, positions)
+        sheet.notices += self.doubts(sheet, list(positions.items()))
         for name, value in constants.items():
             positions[name] = sheet.add_column(name, pl.repeat(value, len(sheet), eager=True), np.True_)
         self._report_absent(sheet, positions)
         return positions
 
-    def _about_shown_units(self, sheet: Sheet, positions: dict[str, int]) -> list[Message]:
+    def _about_shown_units(self, sheet: Sheet, used: Sequence[tuple[str, int]]) -> list[Message]:
         """A format may show 36 as 36 months. A bare figure for a period is in years."""
         words = ": column {} is shown with {} after its figures, but they were read without it."
         return [
             Message("label-ignored", Place(sheet.name), words.format(quoted(sheet.headings[at]), quoted(unit)))
-            for name, at in positions.items()
+            for name, at in used
             for column, unit in sorted(sheet.shown_units)
             if column == at
             and (self._qualifies(unit, name) or (self._kind(name) is Kind.PERIOD and heading_words.other_amount(unit)))

@@ -190,7 +190,8 @@ def _refuse_other_table(
         for k in (k for k in used if k < len(headings) and headings[k]):
             cell = tidy_heading(cells[index, k] or "")
             same = cell.lower() == headings[k].lower() or recognise([cell]) == recognise([cell, sheet.headings[k]]) == 1
-            if cell and not same and not is_value(cell):
+            same &= re.findall(r"\d+", cell) == re.findall(r"\d+", headings[k])
+            if cell and not same and (is_value(headings[k]) or not is_value(cell)):
                 raise ExtractError.of(
                     "headings-differ",
                     Place(sheet.name),

@@ -21,7 +21,7 @@ from provisions.extracts.rows import Rows, convert, identifiers_in
 from provisions.extracts.sheets import Sheet
 from provisions.extracts.sources import open_sheet
 from provisions.extracts.spread_cells import check_spread
-from provisions.extracts.year_columns import row_for_each_year
+from provisions.extracts.year_columns import row_for_each_year, with_each_year, yearly_columns
 from provisions.messages import Message, Place, together
 from provisions.values.faults import Array
 from provisions.values.joining import end_to_end
@@ -67,11 +67,12 @@ class RecordsFile:
         positions = headings.match(sheet)
         if MEMBER_ID.name not in positions and sole is not None:
             positions[MEMBER_ID.name] = sheet.add_column(MEMBER_ID.name, sole.new_from_index(0, len(sheet)))
-        leave_out(sheet, columns, positions, reading.layout, headings.recognise)
-        check_spread(sheet, columns, positions, reading.layout)
+        yearly = yearly_columns(sheet, columns, reading.layout, headings)
+        leave_out(sheet, *with_each_year(columns, positions, yearly), reading.layout, headings.recognise)
+        check_spread(sheet, *with_each_year(columns, positions, yearly), reading.layout)
         follow_layout(sheet, columns, positions, reading.layout)
-        if any(reading.layout.of(each.name).each_year for each in columns):
-            sheet, positions = row_for_each_year(sheet, columns, positions, reading.layout, headings)
+        if yearly:
+            sheet, positions = row_for_each_year(sheet, columns, positions, yearly, reading.layout, headings)
         rows = convert(sheet, columns, positions, reading, whole)
         identifiers = identifiers_in(rows, positions[MEMBER_ID.name])
         sheet.cells = [each if k == rows.identified_by else each.clear() for k, each in enumerate(sheet.cells)]

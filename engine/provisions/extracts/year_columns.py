@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +11,7 @@ import polars as pl
 
 from provisions.diagnostics import ExtractError, listed, quoted
 from provisions.extracts.columns import Column
-from provisions.extracts.headings import Headings
+from provisions.extracts.headings import Headings, squeezed
 from provisions.extracts.layout_cells import rewritten
 from provisions.extracts.layouts import END_YEAR, YEAR, FileLayout, years_in
 from provisions.extracts.sheets import Sheet
@@ -19,6 +19,8 @@ from provisions.messages import Message, Place
 
 # The first and last calendar year.
 Year = tuple[int, int]
+# By field: the position of each year's column.
+Yearly = dict[str, dict[Year, int]]
 
 
 def _columns_of(sheet: Sheet, name: str, layout: FileLayout, headings: Headings) -> dict[Year, int]:
@@ -42,23 +44,49 @@ def _columns_of(sheet: Sheet, name: str, layout: FileLayout, headings: Headings)
     return found
 
 
-def _passed_over(sheet: Sheet, used: set[int]) -> list[Message]:
+def yearly_columns(sheet: Sheet, columns: Sequence[Column], layout: FileLayout, headings: Headings) -> Yearly:
+    return {
+        each.name: _columns_of(sheet, each.name, layout, headings) for each in columns if layout.of(each.name).each_year
+    }
+
+
+def with_each_year(
+    columns: Sequence[Column], positions: dict[str, int], yearly: Yearly
+) -> tuple[list[Column], dict[str, int]]:
+    """As if each year's column were a field of its own."""
+    own = {at: replace(each, name=f"{each.name} {at}") for each in columns for at in yearly.get(each.name, {}).values()}
+    return [*columns, *own.values()], positions | {each.name: at for at, each in own.items()}
+
+
+def _gaps(sheet: Sheet, name: str, years: Collection[Year]) -> list[Message]:
+    """A heading that is blank or mistyped loses its year."""
+    firsts = {first for first, _ in years}
+    missing = [str(year) for year in range(min(firsts), max(firsts)) if year not in firsts]
+    words = f" has no column for '{name}' in {listed(missing, 5)}, though it has earlier and later years."
+    return [Message("year-missing", Place(sheet.name), words)] * bool(missing)
+
+
+def _passed_over(sheet: Sheet, used: set[int], patterns: Sequence[str]) -> list[Message]:
+    stems = [stem for each in patterns if (stem := squeezed(each.partition(YEAR)[0]))]
+    year = "|".join([r"(?<!\d)(?:19|20)\d\d(?!\d)", *(rf"^{re.escape(stem)}(?:fy)?\d\d" for stem in stems)])
     others = [
         quoted(heading)
         for position, heading in enumerate(sheet.headings[: sheet.width])
-        if position not in used and re.search(r"(?<!\d)(?:19|20)\d\d(?!\d)", heading)
+        if position not in used and (re.search(year, heading) or re.search(year, squeezed(heading)))
     ]
     words = f": these columns name a year but do not fit the layout, and were not read: {listed(others)}."
     return [Message("year-not-read", Place(sheet.name), words)] * bool(others)
 
 
 def row_for_each_year(
-    sheet: Sheet, columns: Sequence[Column], positions: dict[str, int], layout: FileLayout, headings: Headings
+    sheet: Sheet,
+    columns: Sequence[Column],
+    positions: dict[str, int],
+    yearly: Yearly,
+    layout: FileLayout,
+    headings: Headings,
 ) -> tuple[Sheet, dict[str, int]]:
     """A year whose cells are all blank has no record."""
-    yearly = {
-        each.name: _columns_of(sheet, each.name, layout, headings) for each in columns if layout.of(each.name).each_year
-    }
     years, count = sorted({year for found in yearly.values() for year in found}), len(sheet)
     for found in yearly.values():
         headings.check_currency(sheet, found.values(), next(each for each in columns if yearly.get(each.name) is found))
@@ -90,5 +118,13 @@ def row_for_each_year(
         named = [sheet.headings[yearly[name][year]] if year in yearly[name] else f"{name} {year[0]}" for year in years]
         long.headings_by_row[placed[name]] = pl.Series(named).gather(steps)
     used = {at for found in yearly.values() for at in found.values()}
-    long.notices = [*sheet.notices, *_passed_over(sheet, used), *sheet.about_hidden(used)]
+    patterns = {name: said for name in yearly if isinstance(said := layout.of(name).each_year, str)}
+    doubts = headings.doubts(sheet, [(name, at) for name, found in yearly.items() for at in found.values()])
+    long.notices = [
+        *sheet.notices,
+        *_passed_over(sheet, used, list(patterns.values())),
+        *(notice for name in patterns for notice in _gaps(sheet, name, yearly[name])),
+        *sheet.about_hidden(used),
+        *(notice for notice in doubts if notice not in sheet.notices),
+    ]
     return long, placed

@@ -70,7 +70,9 @@ def replay(
     found = _inputs_found(past, path, members, records or {})
     original, result = _results_of(path, past.output), scratch.place(f"output/{Path(past.output.path).name}")
     if output:
-        check_target(Path(output), [path, original, *found.values()])
+        # The record has the layout's name, but not its folder.
+        layouts = [Path(output).parent / past.layout.name] if past.layout else []
+        check_target(Path(output), [path, original, *found.values(), *layouts])
         if _kind_of(Path(output)) != _kind_of(result):
             raise ProvisionsError.of(
                 "output-format", f"The run wrote a {result.suffix} file, so its replay must be one too."
