@@ -1,6 +1,7 @@
 """Fifty years of weekly pay are ordinary, and a member who is past a limit affects nobody else."""
 
 from datetime import date, timedelta
+from decimal import Context, Decimal
 from fractions import Fraction
 from itertools import accumulate
 
@@ -13,6 +14,7 @@ from provisions.evaluation.exact.outcome import calculate
 from provisions.evaluation.exact.working import Working
 from provisions.evaluation.work_limit import MOST_WORK
 from provisions.operations.reading_options import ReadOptions
+from provisions.values.fractions import power
 from support import provision, rows_of, run_both, write_plan
 
 PLAN = """\
@@ -84,6 +86,52 @@ def test_a_member_far_past_the_limit_is_told_before_the_work_is_done(tmp_path):
     assert len(working.done) < 10
 
 
+def worked_exactly(folder, formula, n, weeks=0):
+    text = PLAN.replace("calculations", "timelines: {steps: {step: k, from: 1, until: n, every: 1}}\ncalculations")
+    text += provision(
+        "gap", "integer", "days_between(d, 2030-01-01) * j", ", parameters: {d: {type: date}, j: {type: integer}}"
+    )
+    text += provision("x", "number", formula)
+    loaded = provisions.load(write_plan(folder, text))._loaded
+    members = loaded.read(
+        "c", [{"member_id": "A", "n": n}], careers(A=weeks)["records"] if weeks else {}, ReadOptions()
+    )
+    working = Working(loaded.dependencies, loaded.plan.calculation("c"), members.member(0))
+    return calculate(working), working
+
+
+@pytest.mark.parametrize(
+    ("formula", "n", "weeks"),
+    [
+        ("sum(sum(a * b for b in sequence(1, n)) for a in sequence(1, n))", 1_001, 0),
+        ("sum(sum(a * b for b in steps) for a in steps)", 1_001, 0),
+        ("sum(sum(1.05 ^ (a / b) for b in steps) for a in steps)", 220, 0),
+        ("sum(sum(gap(day, a)) for a in steps)", 731, 156),
+    ],
+)
+def test_lists_timelines_powers_and_parameters_are_foreseen(tmp_path, formula, n, weeks):
+    outcome, working = worked_exactly(tmp_path, formula, n, weeks)
+    assert "steps of work" in outcome.message
+    assert len(working.done) < 10
+    assert working.work_left < -100
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "sum(sum(gap(2029-12-31, 1) * b / b for b in steps where b < 3) * a / a for a in steps) / 2",
+        "sum(sum(gap(2029-12-31, b) / b * a / a for b in [1, 2, 2, 2]) for a in steps) / 4",
+        "sum(sum(gap(2029-12-31, a) / a * b / b for b in sequence(1, 9)) for a in steps) / 9",
+        "sum(gap(2029-12-31, a) / gap(2029-12-31, a) for a in steps)",
+        "sum(1 ^ (a / 2) if a > 99 else 1 for a in steps)",
+    ],
+)
+def test_the_forecast_never_refuses_a_member_who_is_within_the_limit(tmp_path, monkeypatch, formula):
+    needed = MOST_WORK - worked_exactly(tmp_path, formula, 100)[1].work_left
+    monkeypatch.setattr(exactly, "MOST_WORK", needed)
+    assert worked_exactly(tmp_path, formula, 100)[0].outputs == {"x": 100}
+
+
 @pytest.fixture
 def low_limits(monkeypatch):
     monkeypatch.setattr(exactly, "MOST_WORK", 8_000)
@@ -97,6 +145,12 @@ def test_one_long_history_leaves_the_others_to_the_batch_evaluator(tmp_path, low
     assert rows_of(run, "status") == ["error"] + ["ok"] * 21
     assert rows_of(run, "x")[2:] == [37 + 74] * 20
     assert run._results.tally.slow == 1
+
+
+def test_both_evaluators_count_fractional_powers(tmp_path, low_limits):
+    text = PLAN + provision("x", "number", "sum((k * k) ^ 0.5 for k in sequence(1, n))")
+    run = run_both(provisions.load(write_plan(tmp_path, text)), "c", [{"n": n} for n in [10] * 6 + [400] * 6])
+    assert rows_of(run, "x") == [55] * 6 + [None] * 6
 
 
 def test_one_member_on_an_endless_branch_leaves_the_others_to_the_batch_evaluator(tmp_path, low_limits):
@@ -114,3 +168,11 @@ def test_running_totals_of_long_careers_are_not_left_to_the_exact_evaluator(tmp_
     run = plan.run("c", (given := careers(**{f"M{k}": WEEKS for k in range(6)}))["members"], records=given["records"])
     assert rows_of(run, "x") == [sum(amounts(WEEKS))] * 6
     assert run._results.tally.slow == 0
+
+
+def test_fractional_powers_are_right_to_40_digits():
+    digits = Context(prec=40)
+    for base in ("1.05", "0.97", "2", "1234.5678", "1", "0"):
+        assert power(Fraction(base), Fraction(1, 2)) == Fraction(digits.sqrt(Decimal(base)))
+    assert power(Fraction(8), Fraction(1, 3)) == 2
+    assert power(Fraction("1.1025"), Fraction(3, 2)) == Fraction("1.157625")

@@ -4,18 +4,27 @@ from __future__ import annotations
 
 from provisions.diagnostics import ProvisionsError
 from provisions.documents.plan import Rule
+from provisions.language import tree
 from provisions.values.faults import Fault
+from provisions.values.types import Kind
 
 # Work is counted for each member: one for a step of a fold, and RULE_WORK for working out a rule.
 RULE_WORK = 10
 # Folding a list that is already there is quicker still.
 ITEMS_FOR_EACH_UNIT = 4
+# A power that need not be whole takes a logarithm, to 60 digits.
+POWER_WORK = 20
 MOST_WORK = 1_000_000
 
 _CAUSE = (
     f"needs more than the limit of {MOST_WORK:,} steps of work. Look for folds within folds over long histories, "
     "or provisions with parameters that each call the next several times"
 )
+
+
+def work_of(call: tree.Call) -> int:
+    """Most operations are too quick to be counted apart from the step or rule that they are in."""
+    return POWER_WORK if call.builtin.name == "^" and call.arguments[1].type.kind is not Kind.INTEGER else 0
 
 
 class Overworked(Fault):

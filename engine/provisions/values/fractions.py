@@ -2,6 +2,7 @@
 
 from decimal import Context, Decimal
 from fractions import Fraction
+from functools import lru_cache
 
 from provisions.values.faults import Fault
 
@@ -46,10 +47,19 @@ def power(base: Fraction, exponent: Fraction) -> Fraction:
             return bounded(base**exponent.numerator)
     elif base < 0:
         raise Fault("bad-argument", "a negative number has no fractional power")
-    result = _KEPT.plus(_WORKING.power(_decimal(base), _decimal(exponent)))
+    if base and exponent.denominator != 1:
+        result = _KEPT.plus(_WORKING.exp(_WORKING.multiply(_logarithm(_decimal(base)), _decimal(exponent))))
+    else:
+        result = _KEPT.plus(_WORKING.power(_decimal(base), _decimal(exponent)))
     if result.adjusted() >= LARGEST_DIGITS:
         raise Fault("too-large", _TOO_LARGE)
     return Fraction(0) if result.adjusted() < -PRECISION_BITS else shortened(Fraction(result))
+
+
+@lru_cache(maxsize=1024)
+def _logarithm(value: Decimal) -> Decimal:
+    """It is most of the work of a power, and a plan has few rates of interest."""
+    return _WORKING.ln(value)
 
 
 def _decimal(value: Fraction) -> Decimal:

@@ -2,40 +2,113 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
 from provisions.evaluation.exact.evaluating import Evaluating
 from provisions.evaluation.ranged_loops import is_remembered, ranged
-from provisions.evaluation.work_limit import RULE_WORK
+from provisions.evaluation.work_limit import RULE_WORK, work_of
 from provisions.language import tree
 from provisions.language.tree import Node
+from provisions.values.faults import Fault
+
+_AnyFold = tree.Fold | tree.Loop
 
 
-def least_work(working: Evaluating, fold: tree.Fold | tree.Loop, cursor: str, steps: int) -> int:
+class _Repeated(NamedTuple):
+    """A part of a formula, and how often it is sure to be worked out."""
+
+    node: Node
+    times: int
+    # The cursors whose steps make up those times, or None if the times cannot be told apart by them.
+    cursors: tuple[str, ...] | None
+
+
+def least_work(working: Evaluating, fold: _AnyFold, steps: int) -> int:
     """It counts nothing that a branch might skip, or that may have been worked out already."""
-    begun = {request.rule.name for request in working.done if request.rule.per}
-    lengths = {name: len(records) for name, records in working.member.records.items()}
-    lengths |= {fold.over: steps} if fold.over else {}
-    total, waiting = 0, [(fold.where or fold.value, cursor, steps)]
+    forecast = _Forecast(working)
+    waiting = [forecast.within(_Repeated(fold, 1, ()), fold, steps)]
     while waiting:
-        node, fresh, times = waiting.pop()
-        parts: tuple[Node, ...] = ()
-        match node:
+        waiting += forecast.parts(waiting.pop())
+    return forecast.total
+
+
+class _Forecast:
+    def __init__(self, working: Evaluating) -> None:
+        self._working = working
+        self._done = Counter(request.rule.name for request in working.done)
+        self._counted: set[str] = set()
+        self.total = 0
+
+    def within(self, outer: _Repeated, fold: _AnyFold, steps: int) -> _Repeated:
+        cursor = fold.variable.cursor if isinstance(fold, tree.Loop) else str(fold.over)
+        may_repeat = isinstance(fold, tree.Loop) and fold.items and not _is_sequence(fold.items)
+        cursors = None if outer.cursors is None or cursor in outer.cursors or may_repeat else (*outer.cursors, cursor)
+        return _Repeated(fold.where or fold.value, outer.times * steps, cursors)
+
+    def parts(self, repeated: _Repeated) -> Iterator[_Repeated]:
+        """Adds the node's own work to the total."""
+        match node := repeated.node:
             case tree.Call():
-                parts = node.arguments
+                self.total += repeated.times * work_of(node)
+                yield from (repeated._replace(node=each) for each in node.arguments)
             case tree.Logical() | tree.Conditional():
-                parts = node.children[:1]
-            case tree.Fold() | tree.Loop() if node.over in lengths and not _may_skip_steps(node):
-                times *= lengths[str(node.over)]
-                total += times
-                waiting.append((node.where or node.value, "", times))
-            case tree.Use() if node.history and node.cursor == fresh and not node.arguments and node.name not in begun:
-                begun.add(node.name)
-                total += times * RULE_WORK
-                stretches = working.plan.rules[node.name].in_force
-                if len(stretches) == 1 and isinstance(body := stretches[0].version.body, Node):
-                    waiting.append((body, node.history, times))
-        waiting += [(each, fresh, times) for each in parts]
-    return total
+                yield repeated._replace(node=node.children[0])
+            case tree.Fold() | tree.Loop() if not _may_skip_steps(node) and (steps := self._length(node)):
+                self.total += repeated.times * steps
+                yield self.within(repeated, node, steps)
+            case tree.Use():
+                yield from (repeated._replace(node=each) for each in node.arguments)
+                yield from self._body(repeated, node)
+
+    def _body(self, repeated: _Repeated, use: tree.Use) -> Iterator[_Repeated]:
+        """A rule's result is remembered, so it is work only where each use is sure to differ from the others."""
+        differing = {use.cursor if use.history else None, *map(self._told_apart_by, use.arguments)}
+        if not repeated.cursors or not differing.issuperset(repeated.cursors) or use.name in self._counted:
+            return
+        self._counted.add(use.name)
+        if (times := repeated.times - self._done[use.name]) <= 0:
+            return
+        self.total += times * RULE_WORK
+        stretches = self._working.plan.rules[use.name].in_force
+        if len(stretches) == 1 and isinstance(body := stretches[0].version.body, Node):
+            by_step = use.history and repeated.cursors == (use.cursor,)
+            yield _Repeated(body, times, (str(use.history),) if by_step else None)
+
+    def _told_apart_by(self, argument: Node) -> str | None:
+        """The cursor at each of whose steps it has another value."""
+        match argument:
+            case tree.Item():
+                return argument.variable.cursor
+            case tree.Position():
+                return argument.cursor
+            case tree.Field():
+                records = self._working.plan.records.get(str(argument.history))
+                return argument.cursor if records is None or list(records.order_by) == [argument.name] else None
+        return None
+
+    def _length(self, fold: _AnyFold) -> int:
+        """0 if it is not known beforehand."""
+        working = self._working
+        uses = working.context.worked.uses
+        before = len(uses)
+        try:
+            if fold.over:
+                return working.length(fold.over, working.context.case)
+            if isinstance(fold, tree.Loop) and fold.items and fold.items.self_contained:
+                return len(working.evaluate(fold.items))
+        except Fault:
+            # It is reported when the fold comes to it.
+            working.spend(0)
+        finally:
+            del uses[before:]
+        return 0
 
 
-def _may_skip_steps(fold: tree.Fold | tree.Loop) -> bool:
+def _is_sequence(items: Node) -> bool:
+    return isinstance(items, tree.Call) and items.builtin.name == "sequence"
+
+
+def _may_skip_steps(fold: _AnyFold) -> bool:
     return bool(fold.folding.picks or is_remembered(fold) or (isinstance(fold, tree.Loop) and ranged(fold)))

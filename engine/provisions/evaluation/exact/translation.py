@@ -9,6 +9,7 @@ from typing import Any
 
 from simpleeval import SimpleEval
 
+from provisions.evaluation.work_limit import work_of
 from provisions.language import tree
 from provisions.language.tree import Node
 from provisions.values.builtins.spells import SpellQuestion
@@ -19,6 +20,12 @@ class _Apply(ast.expr):
     def __init__(self, call: tree.Call) -> None:
         self.function = partial(call.builtin.exact, **call.convention) if call.convention else call.builtin.exact
         self.operands = [_translated(each) for each in call.arguments]
+
+
+class _ApplySlowly(_Apply):
+    def __init__(self, call: tree.Call) -> None:
+        super().__init__(call)
+        self.work = work_of(call)
 
 
 class _Decide(ast.expr):
@@ -32,15 +39,26 @@ class _Figure(ast.expr):
 
 
 class Interpreter(SimpleEval):  # type: ignore[misc]
-    """`figure` supplies whatever depends on the member, and `decide` is told the outcome of each `if`."""
+    """`figure` supplies whatever depends on the member. `decide` is told of each `if`, and `spend` of slow work."""
 
-    def __init__(self, figure: Callable[[Node], Value], decide: Callable[[tree.Conditional, bool], bool]) -> None:
+    def __init__(
+        self,
+        figure: Callable[[Node], Value],
+        decide: Callable[[tree.Conditional, bool], bool],
+        spend: Callable[[int], None],
+    ) -> None:
         super().__init__(operators={}, functions={}, names={}, allowed_attrs={})
+
+        def apply_slowly(call: _ApplySlowly) -> Any:
+            spend(call.work)
+            return call.function(*map(self._eval, call.operands))
+
         self.nodes: dict[type, Callable[[Any], Any]] = {
             ast.IfExp: self.nodes[ast.IfExp],
             ast.BoolOp: self.nodes[ast.BoolOp],
             ast.Constant: lambda constant: constant.value,
             _Apply: lambda call: call.function(*map(self._eval, call.operands)),
+            _ApplySlowly: apply_slowly,
             _Decide: lambda branch: decide(branch.node, self._eval(branch.test)),
             _Figure: lambda leaf: figure(leaf.node),
         }
@@ -66,7 +84,7 @@ def _translate(node: Node) -> ast.expr:
         case tree.Literal():
             return ast.Constant(node.value)  # type: ignore[arg-type]
         case tree.Call() if not isinstance(node.builtin, SpellQuestion):
-            return _Apply(node)
+            return _ApplySlowly(node) if work_of(node) else _Apply(node)
         case tree.Logical():
             return ast.BoolOp(ast.And() if node.operator == "and" else ast.Or(), list(map(_translated, node.operands)))
         case tree.Conditional(inline=True, cases=((_, result),)):

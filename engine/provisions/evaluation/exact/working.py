@@ -50,7 +50,7 @@ class Working(Evaluating):
         self._open: dict[Request, Worked] = {}
         self._depth = 0
         self.context = Context(Worked(Request(Rule("", "formula", "", NEVER, calculation.span))), None, {}, ())
-        self.evaluate = Interpreter(self._figure, self._decide).run
+        self.evaluate = Interpreter(self._figure, self._decide, self.spend).run
 
     def work(self, rule: Rule, step: int | None = None, arguments: tuple[Value, ...] = ()) -> Worked:
         """A failure is in the result, not raised."""

@@ -34,6 +34,7 @@ from provisions.values.types import BOOLEAN
 
 # The first steps of a fold also work out what the later ones share, so the next are those to judge it by.
 _SAMPLE = range(10, 20)
+_BENEFIT_OF_DOUBT = 1.25
 
 
 def _position(block: Evaluating, node: tree.Position, context: Context) -> Work:
@@ -82,7 +83,7 @@ def _step(
 
 def _look_ahead(block: Evaluating, likely_work: int) -> None:
     """It is better to give up now than when all the work allowed has been wasted."""
-    if likely_work > 2 * block.budget.left:
+    if likely_work > _BENEFIT_OF_DOUBT * block.budget.left:
         raise TooLarge
 
 
@@ -98,7 +99,7 @@ def _gather(
             continue
         if number == _SAMPLE.start:
             before_sample = block.budget.left
-        elif number == _SAMPLE.stop and not picks and not block.are_few(steps[-1][1]):
+        elif number == _SAMPLE.stop and not picks and (block.budget.serving_few or not block.are_few(steps[-1][1])):
             _look_ahead(block, (before_sample - block.budget.left) * (len(steps) - number) // len(_SAMPLE))
         if (done := (yield from block.on_behalf_of(rows, _step(block, node, context.at(cursor, step), rows)))) is None:
             given_up, marks = present, merged(marks, mark(REFER, rows))

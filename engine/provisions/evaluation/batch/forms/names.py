@@ -13,6 +13,7 @@ from provisions.documents.plan import Rule
 from provisions.evaluation.batch.evaluating import Call, Context, Evaluating, Finding, Forms, Work, at_once, identity
 from provisions.evaluation.batch.marked_rows import REFER, Marked, Marks, NotFound, failing, mark, merged, raising
 from provisions.evaluation.fault_wording import blank, no_entry
+from provisions.evaluation.work_limit import work_of
 from provisions.extracts.cells.conversion import Values
 from provisions.language import tree
 from provisions.values import arrays, fractions, numbers
@@ -33,6 +34,8 @@ def _parameter(block: Evaluating, node: tree.Parameter, context: Context) -> Wor
 
 
 def _call(block: Evaluating, node: tree.Call, context: Context) -> Work:
+    if work := work_of(node):
+        block.spend(work)
     arguments = []
     for each in node.arguments:
         arguments.append((yield from block.evaluate(each, context)))
