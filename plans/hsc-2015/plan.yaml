@@ -340,7 +340,7 @@ calculations:
     title: Pension earned so far, if it starts at each age
     description: >-
       Amounts are revalued to the calculation date, and nothing is added for later service or prices. Only ages for which
-      the tables have every factor are shown.
+      the tables have every factor have a row, and each row lists the others.
     as_of: calculation_date
     requires:
       - *event_is_past
@@ -369,7 +369,7 @@ calculations:
         source: guidance, paragraph 4.2
         status: error
     rows: retirement_ages
-    outputs: [retirement_age, birthday, accrued_pension, pension_at_age]
+    outputs: [retirement_age, birthday, accrued_pension, pension_at_age, ages_without_factors]
 
   ill-health-or-death:
     title: Pension earned, and service to come, on ill-health retirement or death

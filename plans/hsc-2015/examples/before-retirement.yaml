@@ -52,12 +52,18 @@ examples:
       retirement_age: [63, 64, 65]
       birthday: [2020-04-01, 2021-04-01, 2022-04-01]
       pension_at_age: [1826.00, 1927.49, 2036.30]
+      ages_without_factors: [62, 66, 67, 68, 69, 70, 71, 72, 73, 74, 75]
 
   - name: With fuller tables, every age from the calculation date to 75
     calculation: pension-at-each-age
     with: [illustrative-factors]
     source: at 62, 1,070.08 x 0.809 + 1,024 x 0.849; at 75, 1,070.08 x 1.54 + 1,024 x 1.6
-    expect: {first(retirement_age): 62, last(retirement_age): 75, first(pension_at_age): 1735.07, last(pension_at_age): 3286.32}
+    expect:
+      first(retirement_age): 62
+      last(retirement_age): 75
+      first(pension_at_age): 1735.07
+      last(pension_at_age): 3286.32
+      ages_without_factors: []
 
   - name: Each age follows stated policy too
     calculation: pension-at-each-age

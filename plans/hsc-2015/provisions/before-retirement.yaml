@@ -34,18 +34,33 @@ provisions:
       all(given(early_factors(months_early)) where months_early > 0)
       and all(given(late_factors(months_late)) where months_late > 0)
 
+  ages_to_come:
+    title: Ages from 55 to 75 whose birthdays are still to come
+    type: list
+    of: integer
+    working: true
+    source: guidance, paragraph 4.3
+    interpretation: The guidance gives no earliest or latest age. Those from 55 to 75 are tried.
+    formula: each(age for age in sequence(55, 75) where date_at_age(date_of_birth, years(age)) >= calculation_date)
+
   ages_with_factors:
     title: Ages to come for which the tables have every factor
     type: list
     of: integer
     working: true
     source: guidance, paragraph 4.3
-    interpretation: The guidance gives no earliest or latest age. Those from 55 to 75 are tried.
     formula: >-
-      each(age for age in sequence(55, 75)
-           where date_at_age(date_of_birth, years(age)) >= calculation_date
-                 and assuming(has_factors, pension_starts = date_at_age(date_of_birth, years(age)),
-                              legislated_pension_age = normal_pension_age))
+      each(age for age in ages_to_come
+           where assuming(has_factors, pension_starts = date_at_age(date_of_birth, years(age)),
+                          legislated_pension_age = normal_pension_age))
+
+  ages_without_factors:
+    title: Ages that are not shown, because the tables lack a factor
+    description: The pension may be payable at these ages too. Add the scheme's early and late factors by amendment.
+    type: list
+    of: integer
+    source: guidance, paragraphs 4.2 and 4.3
+    formula: each(age for age in ages_to_come where age not in ages_with_factors)
 
   birthday:
     title: Birthday, as the first day of the pension
