@@ -118,6 +118,22 @@ def test_what_at_and_accrue_cannot_move(tmp_path, formula, as_stored, advised, m
     assert (str(value), warnings) == (meant, [])
 
 
+def test_for_does_not_set_a_provision_of_the_same_name(tmp_path):
+    twice = provision("twice", "integer", "2 * n")
+    value, [warning] = tried(tmp_path, "integer", "sum(twice for n in [1, 2])", others=twice)
+    assert (value, warning.code) == (20, "hidden-name")
+    advised = re.search(r"assuming\(.*\)", warning.suggestion)[0]
+    assert tried(tmp_path, "integer", f"sum({advised} for n in [1, 2])", others=twice) == (6, [])
+    assert tried(tmp_path, "integer", "sum(twice * n for n in [1, 2])", others=twice) == (30, [])
+
+
+def test_a_dated_rate_in_the_list_of_a_for(tmp_path):
+    value, [warning] = tried(tmp_path, "number", "sum(accrue(q, joined, left) for q in [rate, 1%])")
+    assert (str(value), warning.code) == ("0.4", "dated-argument")
+    value, warnings = tried(tmp_path, "number", "sum([accrue(rate, joined, left), accrue(1%, joined, left)])")
+    assert (str(value), warnings) == ("0.5", [])
+
+
 @pytest.mark.parametrize("word", ["grde", "garde", "grades"])
 def test_a_quoted_misspelling(tmp_path, word):
     value, [warning] = tried(tmp_path, "text", word)

@@ -23,6 +23,8 @@ def doubts(dependencies: Dependencies, formulas: Sequence[Formula]) -> Iterator[
             yield from _dated_arguments(dependencies, node, moving)
         elif isinstance(node, tree.At | tree.Accrue):
             yield from _dated_timelines(dependencies, node)
+        elif isinstance(node, tree.Loop):
+            yield from _dated_items(dependencies, node)
 
 
 def _moved(node: tree.At | tree.Accrue) -> Node:
@@ -67,6 +69,19 @@ def _dated_arguments(
             others = ", ".join(str(each.written) for each in form.children[1:])
             direct = _word(form).replace("...", f"{written}, {others}")
             yield warning("dated-argument", message, argument, f"Name it inside instead, as in {direct}.")
+
+
+def _dated_items(dependencies: Dependencies, loop: tree.Loop) -> Iterator[Diagnostic]:
+    if loop.items is None or not dependencies.change_days(loop.items):
+        return
+    for form in (each for each in loop.value.walk() if isinstance(each, tree.At | tree.Accrue)):
+        uses = (each for each in _moved(form).walk() if isinstance(each, tree.Use))
+        if loop.variable in _moved(form).variables and not any(each.name in dependencies.dated for each in uses):
+            message = (
+                f"{quoted(str(loop.items.written))} changes over time, but is worked out once before the 'for', "
+                f"so {_word(form)} sees only that value of '{loop.variable.name}'"
+            )
+            yield warning("dated-argument", message, form, f"Write {_word(form)} around each item of the list instead.")
 
 
 def _dated_timelines(dependencies: Dependencies, form: tree.At | tree.Accrue) -> Iterator[Diagnostic]:
