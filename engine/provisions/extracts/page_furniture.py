@@ -13,10 +13,9 @@ import polars as pl
 
 from provisions.diagnostics import ExtractError, quoted
 from provisions.extracts.columns import MEMBER_ID, Column
-from provisions.extracts.formats.workbook_parts.appearance import UNCALCULATED
 from provisions.extracts.heading_rows import DATE_LIKE, FIGURE_LIKE, Recognise, Top, is_value, tidy_heading
 from provisions.extracts.layouts import FileLayout
-from provisions.extracts.sheets import Sheet
+from provisions.extracts.sheets import UNCALCULATED, Sheet
 from provisions.messages import Message, Place
 from provisions.values.types import Kind
 

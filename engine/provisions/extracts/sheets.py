@@ -24,6 +24,7 @@ from provisions.values.faults import Array
 
 LONGEST_FIELD = 32_767
 FILE_SHIFT = 40
+UNCALCULATED = "#NOT CALCULATED"
 TOO_LONG = f"a field is longer than the limit of {LONGEST_FIELD:,} characters"
 
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 from provisions.diagnostics import ExtractError
 from provisions.extracts.formats.workbook_parts.number_formats import NumberFormat
+from provisions.extracts.sheets import UNCALCULATED as UNCALCULATED
 from provisions.messages import Place
 
 MOST_CELLS = 40_000_000
-UNCALCULATED = "#NOT CALCULATED"
 
 
 @dataclass
