@@ -206,3 +206,11 @@ def test_a_replay_does_not_overwrite_the_layout(plan, tmp_path):
     with pytest.raises(provisions.ProvisionsError, match="will not be overwritten"):
         provisions.replay(tmp_path / "out.csv.run.json", output=office)
     assert office.read_text() == text
+
+
+@pytest.mark.parametrize(("member", "written"), [("007", "7"), ("7", "007"), ("AB12C", "ab 12 c")])
+def test_a_member_is_not_paid_without_a_record_that_is_nearly_theirs(plan, tmp_path, member, written):
+    pay = write(tmp_path / "pay.csv", f"member_id,year,amount\n{member},2021,1\n{written},2022,1\nB,2021,5\n")
+    values, _ = read(plan, "pay", write(tmp_path / "m.csv", f"member_id\n{member}\nB\n"), records={"pay": pay})
+    assert f"no member '{written}' in m.csv, but it may be meant for '{member}'" in values[member]
+    assert values["B"] == 5

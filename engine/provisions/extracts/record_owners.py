@@ -75,6 +75,18 @@ class Roll:
         found = _rows_among(_without_zeros(records.identifiers), self._figures)
         return np.where(stored | self._stored[found], found, -1)
 
+    @cached_property
+    def _loosely(self) -> pl.Series:
+        return _loose(self.identifiers)
+
+    def like(self, identifiers: pl.Series) -> Array:
+        """The first row whose identifier differs only in case, spaces or leading zeros, or -1."""
+        return _rows_among(_loose(identifiers), self._loosely)
+
+
+def _loose(identifiers: pl.Series) -> pl.Series:
+    return identifiers.str.to_lowercase().str.replace_all(r"\s", "").str.replace(r"^'?0*(.)", "$1")
+
 
 def _stored(rows: Rows) -> Array:
     return np.broadcast_to(rows.sheet.numeric.get(rows.identified_by or 0, np.False_), len(rows.sheet))
@@ -126,10 +138,18 @@ def _named_owners(piece: Named, roll: Roll) -> Array:
     owners = roll.rows_of(identifiers)
     if (owners >= 0).all():
         return owners
-    owners = np.where(owners < 0, roll.despite_zeros(piece), owners)
+    owners = np.asarray(np.where(owners < 0, roll.despite_zeros(piece), owners))
     unnamed = (identifiers.is_null() | identifiers.str.to_lowercase().is_in(DITTO)).to_numpy()
-    for row in np.flatnonzero((owners < 0) & ~unnamed).tolist():
-        rows.report(row, Message("unknown-member", f"there is no member {quoted(identifiers[row])} in {roll.file}"))
+    if len(unknown := np.flatnonzero((owners < 0) & ~unnamed)):
+        # A member must not be paid without a record that is likely to be theirs.
+        owners[unknown] = roll.like(identifiers.gather(unknown))
+    for row in unknown.tolist():
+        words = f"there is no member {quoted(identifiers[row])} in {roll.file}"
+        if owners[row] < 0:
+            rows.report(row, Message("unknown-member", words))
+        else:
+            likely = quoted(roll.identifiers[int(owners[row])])
+            rows.report(row, Message("misspelt-member", f"{words}, but it may be meant for {likely}"))
     return np.where(unnamed, _UNDECIDED, owners)
 
 
