@@ -127,6 +127,16 @@ def test_for_does_not_set_a_provision_of_the_same_name(tmp_path):
     assert tried(tmp_path, "integer", "sum(twice * n for n in [1, 2])", others=twice) == (30, [])
 
 
+def test_spells_over_their_own_history_get_one_warning(tmp_path):
+    asked = "total_over({}, 2000-01-01, 2005-01-01)"
+    formula = asked.format("spells(amount where year <= this_year, from = date(year, 1, 1), until = date(year, 1, 1))")
+    value, [warning] = tried(tmp_path, "money", formula, PER)
+    assert value == [1000] * 4
+    advised = re.search(r"spells\(.*\)", warning.suggestion)[0].replace("VALUE", "amount")
+    advised = advised.replace("s.START", "date(s.year, 1, 1), until = date(s.year, 1, 1)")
+    assert tried(tmp_path, "money", asked.format(advised), PER) == ([100, 400, 600, 1000], [])
+
+
 def test_a_dated_rate_in_the_list_of_a_for(tmp_path):
     value, [warning] = tried(tmp_path, "number", "sum(accrue(q, joined, left) for q in [rate, 1%])")
     assert (str(value), warning.code) == ("0.4", "dated-argument")

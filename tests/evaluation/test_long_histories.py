@@ -107,6 +107,8 @@ def worked_exactly(folder, formula, n, weeks=0):
         ("sum(sum(a * b for b in steps) for a in steps)", 1_001, 0),
         ("sum(sum(1.05 ^ (a / b) for b in steps) for a in steps)", 220, 0),
         ("sum(sum(gap(day, a)) for a in steps)", 731, 156),
+        ("sum(sum(a * b for b in steps) for a in steps where remainder(a, 2) == 0)", 1_500, 0),
+        ("sum(0 if a < 9 else sum(a * b for b in steps) for a in steps)", 1_500, 0),
     ],
 )
 def test_lists_timelines_powers_and_parameters_are_foreseen(tmp_path, formula, n, weeks):
@@ -124,6 +126,7 @@ def test_lists_timelines_powers_and_parameters_are_foreseen(tmp_path, formula, n
         "sum(sum(gap(2029-12-31, a) / a * b / b for b in sequence(1, 9)) for a in steps) / 9",
         "sum(gap(2029-12-31, a) / gap(2029-12-31, a) for a in steps)",
         "sum(1 ^ (a / 2) if a > 99 else 1 for a in steps)",
+        "sum(sum(a / a * b / b for b in steps) for a in steps where gap(2029-12-31, a) == 7)",
     ],
 )
 def test_the_forecast_never_refuses_a_member_who_is_within_the_limit(tmp_path, monkeypatch, formula):

@@ -10,6 +10,7 @@ from provisions.documents.doubts.formulas import Formula, warning
 from provisions.language import tree
 from provisions.language.tokens import tokenize
 from provisions.language.tree import Node
+from provisions.values.builtins.spells import SpellQuestion
 
 # These set one value against another.
 _CONTRASTS = (
@@ -30,20 +31,40 @@ _CONTRASTS = (
 def doubts(dependencies: Dependencies, formulas: Sequence[Formula]) -> Iterator[Diagnostic]:
     """A share of the whole, such as amount / sum(amount), means what it says, and is let be."""
     for rule, root in formulas:
+        # Spells are a fold for the values and one for each end, and are doubted as a whole.
+        questions = (each for each in root.walk() if isinstance(each, tree.Call))
+        within = {
+            part: each
+            for each in questions
+            if isinstance(each.builtin, SpellQuestion)
+            for part in each.arguments
+            if part.type.item
+        }
+        doubted: set[Node] = set()
         for fold in root.walk():
             if not (isinstance(fold, tree.Fold) and rule.per and fold.over == rule.per):
                 continue
+            if (whole := within.get(fold, fold)) in doubted:
+                continue
             steps = _Steps(dependencies, rule.per)
-            if stuck := steps.meant_to_stay(fold):
+            stuck = steps.meant_to_stay(fold)
+            if stuck:
                 message = (
                     f"inside this fold, {quoted(str(stuck[0].written))} is read at each step of '{rule.per}' in turn, "
                     "and not at this provision's own step"
                 )
-                yield warning("own-history", message, fold, f"Write {steps.with_for(fold, stuck)}.")
             elif rule.per not in root.histories and not rule.parameters and rule.kind == "provision":
                 message = f"this goes over all of '{rule.per}', so it is the same at every step"
-                advice = f"To stop at this step, write {steps.with_for(fold, [])}. If all are meant, take out 'per'."
-                yield warning("own-history", message, fold, advice)
+            else:
+                continue
+            doubted.add(whole)
+            better = steps.with_for(fold, stuck) if whole is fold else _named_spells(rule.per)
+            advice = f"To stop at this step, write {better}. If all are meant, take out 'per'."
+            yield warning("own-history", message, whole, f"Write {better}." if stuck else advice)
+
+
+def _named_spells(history: str) -> str:
+    return f"spells(s.VALUE for s in {history} where position(s) <= position({history}), from = s.START), or the like"
 
 
 class _Steps:
@@ -99,7 +120,7 @@ class _Steps:
     def with_for(self, fold: tree.Fold, stuck: Sequence[Node]) -> str:
         """The fold as it should be written. With nothing `stuck`, it stops at the provision's own step."""
         text, start, history = fold.written.formula, fold.written.start, self._history
-        words = {token.text.partition(".")[0] for token in tokenize(text)}
+        words = {token.text.partition(".")[0] for token in tokenize(text)} | {history}
         name = next(each for each in (history[0].lower(), "each", "other", "other_step", "_step") if each not in words)
         edits: dict[tuple[int, int], str] = {}
         for node in (each for part in (fold.value, fold.where) if part for each in self._mentions(part)):

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, NamedTuple
 
 from provisions.evaluation.exact.evaluating import Evaluating
 from provisions.evaluation.ranged_loops import is_remembered, ranged
@@ -25,13 +26,61 @@ class _Repeated(NamedTuple):
     cursors: tuple[str, ...] | None
 
 
-def least_work(working: Evaluating, fold: _AnyFold, steps: int) -> int:
+def least_work(working: Evaluating, fold: _AnyFold, steps: Sequence[Any]) -> int:
     """It counts nothing that a branch might skip, or that may have been worked out already."""
-    forecast = _Forecast(working)
-    waiting = [forecast.within(_Repeated(fold, 1, ()), fold, steps)]
-    while waiting:
-        waiting += forecast.parts(waiting.pop())
-    return forecast.total
+    each_step = _within(_Repeated(fold, 1, ()), fold, len(steps))
+    sure = _Forecast(working).of(each_step)
+    for test, outcome, guarded in _guarded(fold):
+        # The tests are tried only if it matters how many steps pass.
+        if sure <= working.work_left < _Forecast(working).of(each_step._replace(node=guarded)):
+            times = _times_that(working, test, outcome, _cursor(fold), steps)
+            sure = max(sure, _Forecast(working).of(each_step._replace(node=guarded, times=times)))
+    return sure
+
+
+def _guarded(fold: _AnyFold) -> list[tuple[Node, bool, Node]]:
+    """A test, an outcome of it, and what a step then works out."""
+    if fold.where:
+        return [(fold.where, True, fold.value)]
+    if not isinstance(fold.value, tree.Conditional):
+        return []
+    (test, result), *others = fold.value.cases
+    otherwise = [(test, False, fold.value.otherwise)] if fold.value.otherwise and not others else []
+    return [(test, True, result), *otherwise]
+
+
+def _times_that(working: Evaluating, test: Node, outcome: bool, cursor: str, steps: Sequence[Any]) -> int:
+    """The fold tries the tests again, so their work is given back."""
+    times, left = 0, working.work_left
+    with _unrecorded(working):
+        for step in steps:
+            times += working.evaluate_in(working.context.at(cursor, step), test) == outcome
+    working.work_left = left
+    return times
+
+
+@contextmanager
+def _unrecorded(working: Evaluating) -> Iterator[None]:
+    """What is used, and any fault, is noted when the fold itself comes to it."""
+    uses = working.context.worked.uses
+    before = len(uses)
+    try:
+        yield
+    except Fault:
+        working.spend(0)
+    finally:
+        del uses[before:]
+
+
+def _cursor(fold: _AnyFold) -> str:
+    return fold.variable.cursor if isinstance(fold, tree.Loop) else str(fold.over)
+
+
+def _within(outer: _Repeated, fold: _AnyFold, steps: int) -> _Repeated:
+    cursor = _cursor(fold)
+    may_repeat = isinstance(fold, tree.Loop) and fold.items and not _is_sequence(fold.items)
+    cursors = None if outer.cursors is None or cursor in outer.cursors or may_repeat else (*outer.cursors, cursor)
+    return _Repeated(fold.where or fold.value, outer.times * steps, cursors)
 
 
 class _Forecast:
@@ -39,25 +88,25 @@ class _Forecast:
         self._working = working
         self._done = Counter(request.rule.name for request in working.done)
         self._counted: set[str] = set()
-        self.total = 0
+        self._total = 0
 
-    def within(self, outer: _Repeated, fold: _AnyFold, steps: int) -> _Repeated:
-        cursor = fold.variable.cursor if isinstance(fold, tree.Loop) else str(fold.over)
-        may_repeat = isinstance(fold, tree.Loop) and fold.items and not _is_sequence(fold.items)
-        cursors = None if outer.cursors is None or cursor in outer.cursors or may_repeat else (*outer.cursors, cursor)
-        return _Repeated(fold.where or fold.value, outer.times * steps, cursors)
+    def of(self, repeated: _Repeated) -> int:
+        waiting = [repeated]
+        while waiting:
+            waiting += self._parts(waiting.pop())
+        return self._total
 
-    def parts(self, repeated: _Repeated) -> Iterator[_Repeated]:
+    def _parts(self, repeated: _Repeated) -> Iterator[_Repeated]:
         """Adds the node's own work to the total."""
         match node := repeated.node:
             case tree.Call():
-                self.total += repeated.times * work_of(node)
+                self._total += repeated.times * work_of(node)
                 yield from (repeated._replace(node=each) for each in node.arguments)
             case tree.Logical() | tree.Conditional():
                 yield repeated._replace(node=node.children[0])
             case tree.Fold() | tree.Loop() if not _may_skip_steps(node) and (steps := self._length(node)):
-                self.total += repeated.times * steps
-                yield self.within(repeated, node, steps)
+                self._total += repeated.times * steps
+                yield _within(repeated, node, steps)
             case tree.Use():
                 yield from (repeated._replace(node=each) for each in node.arguments)
                 yield from self._body(repeated, node)
@@ -70,7 +119,7 @@ class _Forecast:
         self._counted.add(use.name)
         if (times := repeated.times - self._done[use.name]) <= 0:
             return
-        self.total += times * RULE_WORK
+        self._total += times * RULE_WORK
         stretches = self._working.plan.rules[use.name].in_force
         if len(stretches) == 1 and isinstance(body := stretches[0].version.body, Node):
             by_step = use.history and repeated.cursors == (use.cursor,)
@@ -91,18 +140,11 @@ class _Forecast:
     def _length(self, fold: _AnyFold) -> int:
         """0 if it is not known beforehand."""
         working = self._working
-        uses = working.context.worked.uses
-        before = len(uses)
-        try:
+        with _unrecorded(working):
             if fold.over:
                 return working.length(fold.over, working.context.case)
             if isinstance(fold, tree.Loop) and fold.items and fold.items.self_contained:
                 return len(working.evaluate(fold.items))
-        except Fault:
-            # It is reported when the fold comes to it.
-            working.spend(0)
-        finally:
-            del uses[before:]
         return 0
 
 

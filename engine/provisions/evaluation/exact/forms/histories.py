@@ -40,8 +40,8 @@ def _next(working: Evaluating, node: tree.Next) -> Any:
     return working.evaluate(node.final)
 
 
-def _look_ahead(working: Evaluating, node: tree.Fold | tree.Loop, steps: int) -> None:
-    if steps >= _WORTH_A_FORECAST and node not in working.kept:
+def _look_ahead(working: Evaluating, node: tree.Fold | tree.Loop, steps: Sequence[Any]) -> None:
+    if len(steps) >= _WORTH_A_FORECAST and node not in working.kept:
         working.kept[node] = needed = least_work(working, node, steps)
         if needed > working.work_left:
             working.spend(needed)
@@ -55,7 +55,7 @@ def _gather(
     items, passed, places = [], [], dict(outer.steps)
     if not picks:
         working.spend(len(steps))
-        _look_ahead(working, node, len(steps))
+        _look_ahead(working, node, steps)
     working.context = outer._replace(steps=places)
     try:
         for step in reversed(steps) if picks == "last" else steps:
