@@ -10,9 +10,9 @@ import pytest
 import provisions
 from provisions.extracts import file_cutting
 from provisions.files import spool
-from provisions.operations import record_sharing, run_job
+from provisions.operations import record_sharing, run_job, running
 from provisions.reports.result_files.parquet_file import write_parquet
-from support import cli, provision, rows_of, write, write_plan
+from support import SCHEME, cli, provision, rows_of, write, write_plan
 
 PLAN = """\
 inputs: {born: {type: date}, grade: {type: integer}}
@@ -175,3 +175,12 @@ def test_a_temporary_folder_that_cannot_be_used(plan, tmp_path, monkeypatch):
     with pytest.raises(provisions.ProvisionsError, match=r"temporary folder .*gone.*TMPDIR"):
         plan.run("c", members, records=records, output=tmp_path / "r.csv")
     assert not (tmp_path / "r.csv").exists()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("version", "group_rows"), [(1, None), (2, 100_000)])
+def test_stored_parquet_records_replay_with_their_own_groups(monkeypatch, version, group_rows):
+    asked, run = [], running.run
+    monkeypatch.setattr(running, "run", lambda *given, **more: asked.append(more["group_rows"]) or run(*given, **more))
+    assert provisions.replay(SCHEME.with_name(f"run-record-{version}-parquet") / "results.parquet.run.json").reproduced
+    assert asked == [group_rows]

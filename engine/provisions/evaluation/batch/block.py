@@ -35,7 +35,6 @@ from provisions.evaluation.batch.marked_rows import (
     unexplained,
     unwrapped,
 )
-from provisions.evaluation.batch.narrowing import Narrowing
 from provisions.evaluation.cases import Case
 from provisions.evaluation.fault_wording import no_version, rule_error
 from provisions.evaluation.notices import estimate_notice, unconfirmed_notice
@@ -85,8 +84,7 @@ class Block(Evaluating):
         super().__init__(dependencies, calculation, members, rows, work)
         # The call is kept so that the objects whose identities make up the key stay alive.
         self._done: dict[Hashable, tuple[Call, Marked]] = {}
-        self._figures, self.narrowing = figures, Narrowing(dependencies)
-        self.depth = 0
+        self._figures = figures
         self._terms: set[Node] = set()
         self._fields: dict[Hashable, Values] = {}
         self._lengths: dict[Hashable, tuple[Marked, list[Array]]] = {}
@@ -132,7 +130,7 @@ class Block(Evaluating):
                     self._figures[call.rule, call.step] = result
                 under_way.discard(stack.pop()[0])
                 continue
-            if type(call) is Outward:
+            if isinstance(call, Outward):
                 try:
                     result = yield call.call
                 except TooLarge as overflow:
@@ -150,20 +148,6 @@ class Block(Evaluating):
 
     def knows(self, call: Call) -> bool:
         return _key(call) in self._done
-
-    def evaluate_for(self, rows: Array, node: Node, context: Context, wanted: Type | None = None) -> Work:
-        # Figures that are handed on to another run must be the whole block's.
-        if not (rows.ndim and self._figures is None and self.narrowing.might_pay(self.size, self.depth)):
-            return self.evaluate(node, context, wanted)
-
-        def is_known(name: str) -> bool:
-            return self.knows(Call(self.plan.rules[name], case=self.seen_by(name, context.case)))
-
-        if not self.narrowing.pays(node, self.size, int(np.count_nonzero(rows)), bool(context.steps), is_known):
-            return self.evaluate(node, context, wanted)
-        from provisions.evaluation.batch.branch_block import BranchBlock
-
-        return BranchBlock(self, rows).worked_out(node, context, wanted)
 
     def evaluate(self, node: Node, context: Context, wanted: Type | None = None) -> Work:
         if node.type.kind is Kind.NEVER:

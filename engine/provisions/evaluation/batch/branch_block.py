@@ -7,12 +7,16 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from provisions.documents.dependencies import Dependencies
+from provisions.documents.plan import Calculation
 from provisions.evaluation.batch.block import Block
 from provisions.evaluation.batch.block_sizing import TooLarge
 from provisions.evaluation.batch.evaluating import Call, Context, Finding, Outward, Work
 from provisions.evaluation.batch.marked_rows import Failure, Marked, Marks
+from provisions.evaluation.batch.narrowing import Narrowing
 from provisions.evaluation.cases import Case
 from provisions.extracts.cells.conversion import Values
+from provisions.extracts.members import Members
 from provisions.language.tree import Node
 from provisions.values import arrays, numbers
 from provisions.values.arrays import Data, Lists
@@ -44,10 +48,30 @@ def _is_estimated(data: Data) -> bool:
     return isinstance(data, Estimate) and not numbers.is_constant(data)
 
 
-class BranchBlock(Block):
+class BranchingBlock(Block):
+    """A block that sets a branch apart wherever that is likely to be quicker."""
+
+    def __init__(self, dependencies: Dependencies, calculation: Calculation, members: Members, rows: slice) -> None:
+        super().__init__(dependencies, calculation, members, rows)
+        self.narrowing, self.depth = Narrowing(dependencies), 0
+
+    def evaluate_for(self, rows: Array, node: Node, context: Context, wanted: Type | None = None) -> Work:
+        def is_known(name: str) -> bool:
+            return self.knows(Call(self.plan.rules[name], case=self.seen_by(name, context.case)))
+
+        if (
+            rows.ndim
+            and self.narrowing.might_pay(self.size, self.depth)
+            and self.narrowing.pays(node, self.size, int(np.count_nonzero(rows)), bool(context.steps), is_known)
+        ):
+            return BranchBlock(self, rows).worked_out(node, context, wanted)
+        return self.evaluate(node, context, wanted)
+
+
+class BranchBlock(BranchingBlock):
     """It takes inputs, steps, and what is likely to be wanted elsewhere from the `outer` block."""
 
-    def __init__(self, outer: Block, takers: Array) -> None:
+    def __init__(self, outer: BranchingBlock, takers: Array) -> None:
         self._outer, self._takers = outer, np.flatnonzero(takers)
         super().__init__(outer.dependencies, outer.calculation, outer.members, slice(0, len(self._takers)))
         self.budget, self.narrowing, self.depth = outer.budget, outer.narrowing, outer.depth + 1

@@ -97,9 +97,9 @@ class Evaluating(ABC):
     def evaluate(self, node: Node, context: Context, wanted: Type | None = None) -> Work:
         """error(...) fits anywhere, so `wanted` says what harmless value should stand for it."""
 
-    @abstractmethod
     def evaluate_for(self, rows: Array, node: Node, context: Context, wanted: Type | None = None) -> Work:
         """The value and the marks mean something only at the `rows`."""
+        return self.evaluate(node, context, wanted)
 
     @abstractmethod
     def steps(self, history: str, case: Case) -> Finding[tuple[Marked, list[Array]]]:

@@ -13,6 +13,7 @@ from provisions.documents.dependencies import Dependencies
 from provisions.documents.plan import Calculation, Plan
 from provisions.evaluation.batch.block import Block
 from provisions.evaluation.batch.block_sizing import BlockSize
+from provisions.evaluation.batch.branch_block import BranchingBlock
 from provisions.evaluation.batch.carried import Carried
 from provisions.evaluation.batch.marked_rows import REFER, Marked, Marks, mark, merged
 from provisions.evaluation.batch.stopped_rows import Stopped
@@ -123,7 +124,9 @@ class _Job:
 
     def _part(self, rows: slice) -> _Part:
         figures = self.carried.take(rows) if self.carried else None
-        block = Block(self.dependencies, self.calculation, self.members, rows, figures)
+        subject = self.dependencies, self.calculation, self.members, rows
+        # Figures that are handed on to another run must be the whole block's.
+        block = Block(*subject, figures) if self.carried else BranchingBlock(*subject)
         verdicts = Verdicts(block, self.codes[rows].copy())
         verdicts.require(self.calculation.requirements)
         packed = {}

@@ -161,15 +161,14 @@ def _remembering(form: Callable[[Evaluating, Any, Context], Work]) -> Callable[[
         if not ((context.steps or context.arguments) and node.self_contained):
             return (yield from form(block, node, context))
         key = (form, node, None if context.day is None else identity(context.day), context.case)
-        result: Marked
-        result, work, _ = block.kept.get(key, (None, None, None))
-        if work is not None:
-            block.spend(work)
-            return result
-        left, is_repeat = block.budget.left, result is not None
+        known: tuple[Marked, int | None, Array] | None = block.kept.get(key)
+        if known and known[1] is not None:
+            block.spend(known[1])
+            return known[0]
+        left = block.budget.left
         result = yield from form(block, node, context)
         # What the exact evaluator would do again still counts, at the cost of a use that shares nothing new.
-        work = 0 if context.steps and is_remembered(node) else left - block.budget.left if is_repeat else None
+        work = 0 if context.steps and is_remembered(node) else left - block.budget.left if known else None
         # The day is kept, so that its identity stays its own.
         block.kept[key] = result, work, context.day
         return result
