@@ -214,7 +214,10 @@ class Habits:
         cells, column = self._sheet.cells[position], self._columns[position]
         written = ~np.broadcast_to(self._sheet.numeric.get(position, np.False_), len(cells))
         plain = self.plain(position) & written
-        points = cells.filter(pl.Series(plain)).str.join("").str.count_matches(".", literal=True)[0]
+        bare = cells if np.count_nonzero(plain) == cells.count() else cells.filter(pl.Series(plain))
+        points = bare.str.join("")[0].count(".")
+        if bare is cells:
+            return Counter(point=points, mark=int(points > 0))
         others = cells.filter(pl.Series(written & ~plain)).drop_nulls()
         patterns: dict[str, str] = {key: evidence_for(key) for key in SIGNS}
         patterns |= {"thousands": r"^\D*[1-9]\d{0,2},\d{3}\D*$"} if column.type.kind is Kind.MONEY else {}

@@ -136,19 +136,43 @@ def _tidy_body(name: str, text: str, shape: Shape) -> Sheet | None:
     """A short cut for the usual file, in which every line is regular and no field is padded."""
     if not (text and 1 < shape.width <= _WIDEST_TIDY and shape.delimiter in _DELIMITERS):
         return None
-    sign, content = pl.escape_regex(shape.delimiter), text.encode()
-    inner, edge = f'[^"\n{sign}]', f'[^"{sign}{PADDING}]'
-    field = f'(?:{edge}(?:{inner}*{edge})?|"[^"{PADDING}](?:[^"\n]*[^"{PADDING}])?")?'
-    line = f"{field}(?:{sign}{field}){{{shape.width - 1}}}"
-    if not pl.Series([text]).str.contains(f"^{line}(?:\n{line})*\n?$")[0]:
+    content = text.encode()
+    bare = text.isascii() and _is_bare(content, shape)
+    if not (bare or _is_tidy(text, shape)):
         return None
     frame = pl.read_csv(
         content, has_header=False, separator=shape.delimiter, schema={str(k): pl.String for k in range(shape.width)}
     )
     cells = frame.rechunk().get_columns()
-    if any(int(each.str.len_bytes().max() or 0) > LONGEST_FIELD for each in cells):  # type: ignore[arg-type]
+    if not bare and any(int(each.str.len_bytes().max() or 0) > LONGEST_FIELD for each in cells):  # type: ignore[arg-type]
         return None
     return Sheet(name, [], cells, np.arange(1, frame.height + 1), delimiter=shape.delimiter)
+
+
+def _is_bare(content: bytes, shape: Shape) -> bool:
+    """Tidy ASCII with no quotation marks, which can be told from the delimiters alone, in a quarter of the time."""
+    if any(sign in content for sign in b'"\t\r\f' if sign != ord(shape.delimiter)):
+        return False
+    letters = np.frombuffer(content, np.uint8)[: len(content) - content.endswith(b"\n")]
+    delimiters, line_ends = letters == ord(shape.delimiter), np.flatnonzero(letters == ord("\n"))
+    places, each = np.flatnonzero(delimiters), shape.width - 1
+    if len(places) != each * (len(line_ends) + 1):
+        return False
+    if (places[each - 1 : -1 : each] > line_ends).any() or (places[each::each] < line_ends).any():
+        return False
+    if b" " in content:
+        edges = np.concatenate([places, line_ends])
+        if (letters.take(np.concatenate([edges - 1, edges + 1, [0, len(letters)]]), mode="clip") == ord(" ")).any():
+            return False
+    return bool(np.diff(line_ends, prepend=0, append=len(letters)).max() <= LONGEST_FIELD)
+
+
+def _is_tidy(text: str, shape: Shape) -> bool:
+    sign = pl.escape_regex(shape.delimiter)
+    inner, edge = f'[^"\n{sign}]', f'[^"{sign}{PADDING}]'
+    field = f'(?:{edge}(?:{inner}*{edge})?|"[^"{PADDING}](?:[^"\n]*[^"{PADDING}])?")?'
+    line = f"{field}(?:{sign}{field}){{{shape.width - 1}}}"
+    return bool(pl.Series([text]).str.contains(f"^{line}(?:\n{line})*\n?$")[0])
 
 
 def _top_rows(lines: pl.Series, delimiter: str, first: int) -> list[_Row]:

@@ -1,0 +1,73 @@
+"""Each short cut in reading CSV gives what the careful path gives."""
+
+import random
+from collections import Counter
+
+import polars as pl
+import pytest
+
+from provisions.extracts.cells.spelling_evidence import Habits
+from provisions.extracts.columns import Column, Reading
+from provisions.extracts.formats import delimited
+from provisions.extracts.heading_rows import Top
+from provisions.extracts.sheets import LONGEST_FIELD, Sheet
+from provisions.values.currencies import Currency
+from provisions.values.types import MONEY
+
+PLAIN, ODD = (
+    ["a", "1.5", "", "b c", "#", "\x0b"],
+    [" a", "a ", " ", '"q"', '"', "\ta", "a\f", "é", "\u00a0a", "x,y", "x\ny"],
+)
+
+
+def shape_for(delimiter, width):
+    return delimited.Shape(delimiter, Top.__new__(Top), 1, width)
+
+
+def texts(count):
+    chance = random.Random(1)
+    for _ in range(count):
+        delimiter, width = chance.choice(",;\t|"), chance.randint(2, 4)
+        rows = [chance.choices(PLAIN, k=width) for _ in range(chance.randint(1, 4))]
+        match chance.randrange(5):
+            case 0:
+                chance.choice(rows)[chance.randrange(width)] = chance.choice(ODD)
+            case 1:  # as many delimiters as there should be, but on the wrong lines
+                chance.choice(rows).append(chance.choice(rows).pop())
+            case 2:
+                rows.insert(chance.randint(0, len(rows)), [])
+        yield "\n".join(map(delimiter.join, rows)) + chance.choice(["", "\n"]), shape_for(delimiter, width)
+
+
+def test_ascii_with_no_quotation_marks_is_bare_exactly_when_it_is_tidy():
+    outcomes = Counter()
+    for text, shape in texts(600):
+        if text.isascii() and '"' not in text:
+            outcomes[bare := delimited._is_bare(text.encode(), shape)] += 1
+            assert bare == delimited._is_tidy(text, shape), repr(text)
+    assert min(outcomes[True], outcomes[False]) > 100
+
+
+@pytest.mark.slow
+def test_the_cells_and_lines_are_those_of_the_careful_path():
+    for text, shape in texts(400):
+        if quick := delimited._tidy_body("f", text, shape):
+            careful = delimited._body("f", delimited._lines(text), shape.delimiter, shape.width)
+            for sheet in (quick, careful):
+                sheet.drop_empty_rows()
+            assert [each.to_list() for each in quick.cells] == [each.to_list() for each in careful.cells], repr(text)
+            assert (quick.lines.tolist(), quick.faults) == (careful.lines.tolist(), careful.faults)
+
+
+@pytest.mark.parametrize("text", ["{},a\nb,c", "a,b\nc,{}", "a,b\nc,{}\nd,e\n"])
+def test_a_field_that_is_too_long_takes_no_short_cut(text):
+    assert delimited._tidy_body("f", text.format("x" * LONGEST_FIELD), shape_for(",", 2))
+    assert delimited._tidy_body("f", text.format("x" * (LONGEST_FIELD + 1)), shape_for(",", 2)) is None
+
+
+@pytest.mark.parametrize(("cells", "points"), [(["1.5", None, "2", "-3.25"], 2), (["1", None], 0), ([None], 0)])
+def test_bare_figures_vote_alike_with_and_without_a_word_among_them(cells, points):
+    for column in (cells, [*cells, "lots"]):
+        sheet = Sheet("f", ["pay"], [pl.Series(column, dtype=pl.String)], range(len(column)))
+        votes = Habits(sheet, {0: Column("pay", MONEY)}, Reading(Currency("GBP")))._votes(0)
+        assert votes == Counter(point=points, mark=int(points > 0))
