@@ -4,23 +4,30 @@ from __future__ import annotations
 
 import base64
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
-from typing import NamedTuple
-
-from pydantic import BaseModel, ConfigDict
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 from provisions.diagnostics import ProvisionsError, quoted
 from provisions.documents.dependencies import reach
-from provisions.documents.folders.library import Folder
-from provisions.documents.resolving.resolver import PlanFolder
+from provisions.documents.folders import lookups
+from provisions.documents.folders.folder import Folder
 from provisions.files.scratch import Scratch
+
+if TYPE_CHECKING:
+    from provisions.documents.resolving.resolver import PlanFolder
 
 _PLAN_FOLDER = "plans/plan"
 
 
-class Content(BaseModel):
-    model_config = ConfigDict(extra="forbid", defer_build=True)
+class Stored:
+    """A dataclass that Pydantic checks when it is read. Writing one is spared Pydantic's import."""
 
+    __pydantic_config__: ClassVar = {"extra": "forbid"}
+
+
+@dataclass(kw_only=True)
+class Content(Stored):
     text: str | None = None
     base64: str | None = None
 
@@ -83,7 +90,7 @@ def _one_plan(folder: PlanFolder, asked: Sequence[str], all_drafts: bool, own: s
             )
         return next(_joined(name, path.relative_to(home)) for home, name in homes if path.is_relative_to(home))
 
-    real = {path: path.resolve() for path in library.contents}
+    real = {path: lookups.real(path) for path in library.contents}
     kept = {path: place(path) for path in library.contents if real[path] not in drafts}
     documents = {name: Content.of(library.contents[path]) for path, name in kept.items()}
     links: dict[str, dict[str, str]] = {}
@@ -92,9 +99,9 @@ def _one_plan(folder: PlanFolder, asked: Sequence[str], all_drafts: bool, own: s
             links.setdefault(place(start), {})[written] = kept[path]
     # A module whose folder is a link was read under the real folder's name, and will be looked for under its own.
     for home in library.module_homes:
-        for link in (each for each in home.path.glob("*") if each.resolve() != each):
-            for path in (each for each in kept if each.is_relative_to(link.resolve())):
-                documents.setdefault(place(link / path.relative_to(link.resolve())), documents[kept[path]])
+        for link, target in lookups.linked_modules(home.path).items():
+            for path in (each for each in kept if each.is_relative_to(target)):
+                documents.setdefault(place(link / path.relative_to(target)), documents[kept[path]])
     # An amendment is known by its real path, but if it is a link it was read, and is kept, under the link's.
     amendments = [next((kept[path] for path in kept if real[path] == each.path), place(each.path)) for each in wanted]
     return Packed(documents, amendments, links)

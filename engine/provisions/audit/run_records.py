@@ -5,13 +5,12 @@ from __future__ import annotations
 import hashlib
 import json
 import os
+from dataclasses import asdict, dataclass, field
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, PositiveInt, ValidationError
-
-from provisions.audit.packing import Content
+from provisions.audit.packing import Content, Stored
 from provisions.diagnostics import ProvisionsError, printable
 from provisions.extracts.file_cutting import files_in
 from provisions.extracts.sources import read_bytes
@@ -21,11 +20,8 @@ FORMAT = 2
 _SOFTWARE = ("provisions", "polars", "XlsxWriter")
 
 
-class _Model(BaseModel):
-    model_config = ConfigDict(extra="forbid", defer_build=True)
-
-
-class File(_Model):
+@dataclass(kw_only=True)
+class File(Stored):
     """`path` starts from the record's folder. In format 1, a pipe has no `sha256`."""
 
     path: str
@@ -34,6 +30,7 @@ class File(_Model):
     rows: int
 
 
+@dataclass(kw_only=True)
 class Output(File):
     """`workbook_layout` is the version of the sheets, and `rows_sha256` a hash of the results apart from the file."""
 
@@ -41,21 +38,27 @@ class Output(File):
     workbook_layout: int | None = None
     rows_sha256: str | None = None
     # The rows in each group of a Parquet file.
-    group_rows: PositiveInt | None = None
+    group_rows: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.group_rows is not None and self.group_rows < 1:
+            raise ValueError("group_rows must be above 0")
 
 
+@dataclass(kw_only=True)
 class Document(Content):
     name: str
 
 
-class RunRecord(_Model):
+@dataclass(kw_only=True)
+class RunRecord(Stored):
     """Each key with a default is new in format 2, and the default is what format 1 meant."""
 
     format: Literal[1, 2]
     operation: str = "run"
     # What an operation other than `run` was given: its further arguments, and its further files by argument.
-    arguments: dict[str, Any] = {}
-    files: dict[str, File] = {}
+    arguments: dict[str, Any] = field(default_factory=dict)
+    files: dict[str, File] = field(default_factory=dict)
     software: dict[str, str]
     plan: str
     fingerprint: str
@@ -72,11 +75,11 @@ class RunRecord(_Model):
     records: dict[str, File]
     output: Output
     counts: dict[str, int]
-    links: dict[str, dict[str, str]] = {}
+    links: dict[str, dict[str, str]] = field(default_factory=dict)
     documents: dict[str, Content]
 
     def as_text(self) -> str:
-        content = self.model_dump()
+        content = asdict(self)
         return json.dumps(content | {"checksum": _checksum(content)}, indent=2) + "\n"
 
 
@@ -110,6 +113,8 @@ def relative(path: Path, record: Path) -> str:
 
 
 def read_record(path: Path) -> RunRecord:
+    from pydantic import TypeAdapter, ValidationError
+
     name, raw = printable(str(path)), read_bytes(path)
     try:
         content = json.loads(raw)
@@ -122,7 +127,7 @@ def read_record(path: Path) -> RunRecord:
             raise ValueError("it has no checksum")
         if content.pop("checksum") != _checksum(content):
             raise ValueError("its content does not match its checksum")
-        return RunRecord.model_validate(content)
+        return TypeAdapter(RunRecord).validate_python(content)
     except ValidationError as error:
         cause = f"{'.'.join(map(str, error.errors()[0]['loc']))}: {error.errors()[0]['msg']}"
     except (ValueError, RecursionError) as error:

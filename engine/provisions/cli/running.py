@@ -13,8 +13,11 @@ from provisions.cli.options import READING, pairs
 from provisions.cli.terminal import FOUND_PROBLEMS, warn
 from provisions.diagnostics import printable
 from provisions.operations import running
+from provisions.operations.loaded_plan import LoadedPlan
+from provisions.operations.plan_cache import cached_plan
 from provisions.operations.reading_options import ReadOptions
 from provisions.operations.recording import Request, record_path
+from provisions.operations.selection import select
 from provisions.reports.result_files import frame_files
 
 
@@ -56,7 +59,9 @@ def run(
     settings: options.Settings = None,
 ) -> None:
     """Calculate every member of an extract."""
-    loaded, sources = options.load(plan, known_at, settings), pairs(records, "--records")
+    selection = select(plan, known_at, pairs(settings, "--set"))
+    # A cluster is sent the plan's documents, which must be the ones that were checked here.
+    loaded, sources = LoadedPlan(selection) if scheduler else cached_plan(selection), pairs(records, "--records")
     request = Request(loaded, calculation, extract, sources, keep or (), reading)
     with terminal.progress_bar() as progress:
         results = running.run(

@@ -5,17 +5,21 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from provisions.diagnostics import Diagnostics
 from provisions.documents.dependencies import Needs
-from provisions.documents.resolving.resolver import PlanFolder
 from provisions.extracts.members import Members
 from provisions.operations.extract_files import paths_among, read_extract
 from provisions.operations.reading_options import ReadOptions, reading_for
 from provisions.operations.samples import sample_or_same
 from provisions.operations.selection import PathLike, Selection, select
+
+if TYPE_CHECKING:
+    from provisions.audit.packing import Packed
+    from provisions.documents.resolving.resolver import PlanFolder, Resolved
 
 
 class LoadedPlan:
@@ -23,9 +27,27 @@ class LoadedPlan:
 
     def __init__(self, selection: Selection, folder: PlanFolder | None = None) -> None:
         self.selection = selection
-        self.folder = folder or PlanFolder(selection.folder)
-        self.resolved = self.folder.resolve(selection.amendments, selection.known_at, selection.settings)
+        if folder:
+            self.folder = folder
         self.plan, self.dependencies = self.resolved.plan, self.resolved.dependencies
+        self.notices = self.resolved.notices
+
+    @cached_property
+    def folder(self) -> PlanFolder:
+        from provisions.documents.resolving.resolver import PlanFolder
+
+        return PlanFolder(self.selection.folder)
+
+    @cached_property
+    def resolved(self) -> Resolved:
+        return self.folder.resolve(self.selection.amendments, self.selection.known_at, self.selection.settings)
+
+    @cached_property
+    def packed(self) -> Packed:
+        """Its documents, for a run record."""
+        from provisions.audit.packing import pack
+
+        return pack(self.folder, self.selection.amendments)
 
     @staticmethod
     def named(
@@ -52,7 +74,7 @@ class LoadedPlan:
 
         return LetterFolder(self.selection.folder, Diagnostics()).titles()
 
-    @property
+    @cached_property
     def fingerprint(self) -> str:
         from provisions.audit.meaning import fingerprint
 
@@ -91,9 +113,12 @@ class LoadedPlan:
     def all_located(self, sources: Mapping[str, Any]) -> dict[str, Any]:
         return {name: self.located(each) for name, each in sources.items()}
 
+    def _own_files(self) -> list[Path]:
+        return self.folder.files_read
+
     def files_read(self, *sources: Any) -> list[Path]:
         """The files that no output may overwrite: the plan's own, and those among `sources`."""
-        return [*paths_among(*map(self.located, sources)), *self.folder.files_read]
+        return [*paths_among(*map(self.located, sources)), *self._own_files()]
 
     def read(
         self, calculation: str, source: Any, records: Mapping[str, Any], options: ReadOptions, keep: Sequence[str] = ()

@@ -81,13 +81,14 @@ class Recording:
             name, sheet = request.paths[os.fspath(source)]
             digest = request.hashes.sha256(path := Path(name))
             place = run_records.relative(request.hashes.absolute[path], target)
-            return run_records.File(path=place, sheet=sheet, sha256=digest, rows=rows)
+            return run_records.File(path=place, sheet=sheet, sha256=digest, rows=int(rows))
 
         of_output.setdefault("rows", tally.result_rows)
-        packed = packing.pack(loaded.folder, selection.amendments, all_drafts=request.operation == "reconcile")
+        all_drafts = request.operation == "reconcile"
+        packed = packing.pack(loaded.folder, selection.amendments, all_drafts) if all_drafts else loaded.packed
         reading: Any = {key: value for key, value in request.options.items() if value and key != "columns"}
         if layout := reading.pop("layout", None):
-            layout = run_records.Document(name=layout.name, **packing.Content.of(layout.content).model_dump())
+            layout = run_records.Document(name=layout.name, **vars(packing.Content.of(layout.content)))
         self.record = run_records.RunRecord(
             format=2,
             operation=request.operation,

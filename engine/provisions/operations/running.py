@@ -133,7 +133,7 @@ def run(
 
     def results_of(job: Job, sink: RowSink | None = None) -> Results:
         results = job.run(request.members, scheduler, progress, sink, request.hashes, record and output is not None)
-        results.tally.about_files[:0] = loaded.resolved.notices
+        results.tally.about_files[:0] = loaded.notices
         return results
 
     if output is None:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 from provisions.diagnostics import ProvisionsError, printable, quoted, suggest
 from provisions.documents import bundled
-from provisions.documents.folders.library import Folder
+from provisions.documents.folders.folder import Folder
 from provisions.extracts.sheets import cell_text
 from provisions.values.literals import BadValue, parse_literal
 from provisions.values.types import DATE

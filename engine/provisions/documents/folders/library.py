@@ -4,52 +4,25 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Generic, TypeVar
 
 from provisions.diagnostics import Diagnostics, Span, Text, quoted, suggest
 from provisions.documents import bundled
+from provisions.documents.folders import lookups
+from provisions.documents.folders.folder import Folder as Folder
 from provisions.documents.format import models
 from provisions.documents.format.kinds import DOCUMENTS
 from provisions.documents.format.validation import validate
 from provisions.documents.format.yaml_reader import LARGEST_DOCUMENT, read_yaml
 from provisions.extracts.formats.encodings import NotText, decode
-from provisions.files.scratch import Scratch
 
 LARGEST_TABLE = 20_000_000
 _D = TypeVar("_D", bound=models.Document, covariant=True)
 _M = TypeVar("_M", bound=models.Document)
 _KINDS = {model: kind for kind, model in DOCUMENTS.items()}
-
-
-@dataclass(frozen=True)
-class Folder:
-    """`shown` is how messages name it."""
-
-    path: Path
-    shown: str
-    scratch: Scratch | None = None
-    # For a copy of a plan: the file to which a path, as written in a folder, led in the original.
-    links: Mapping[tuple[Path, str], Path] = field(default_factory=dict, compare=False)
-
-    @staticmethod
-    def at(path: Path) -> Folder:
-        real = path.resolve()
-        is_bundled = real.parent in (bundled.PLANS, bundled.RULES) and real != Path.cwd()
-        return Folder(real, f"{real.parent.name}/{real.name}" if is_bundled else path.as_posix())
-
-    def name_of(self, relative: str) -> str:
-        return relative if self.shown == "." else f"{self.shown}/{relative}"
-
-    def below(self, relative: str) -> Folder:
-        return Folder((self.path / relative).resolve(), os.path.normpath(self.name_of(relative)).replace(os.sep, "/"))
-
-    def documents_in(self, section: str) -> list[str]:
-        found = (each.relative_to(self.path) for each in (self.path / section).rglob("*"))
-        visible = (each for each in found if not any(part.startswith((".", "~")) for part in each.parts))
-        return sorted(each.as_posix() for each in visible if each.suffix.lower() in (".yaml", ".yml"))
 
 
 @dataclass(frozen=True)
@@ -92,7 +65,7 @@ class Library:
             for folder in folders:
                 if linked := self.folder.links.get((folder.path, relative)):
                     return self._take(folder, relative, linked, linked)
-            candidates = [(folder, (folder.path / relative.replace("\\", "/")).resolve()) for folder in folders]
+            candidates = [(folder, lookups.real(folder.path / relative.replace("\\", "/"))) for folder in folders]
             allowed = [each.path for each in (*folders, self.folder, *self.module_homes)]
             inside = [(folder, path) for folder, path in candidates if any(map(path.is_relative_to, allowed))]
             if not inside or Path(relative).is_absolute():
@@ -102,7 +75,7 @@ class Library:
                 )
                 return None
             for folder, path in inside:
-                if path.is_file():
+                if lookups.is_file(path):
                     if path.stat().st_size > limit:
                         self.diagnostics.error(
                             "limit", f"the file is larger than the limit of {limit // 10**6} MB", asked_at
@@ -121,7 +94,7 @@ class Library:
 
     def _take(self, folder: Folder, relative: str, named: Path, real: Path) -> tuple[bytes, str]:
         if named not in self.contents:
-            self.contents[named] = real.read_bytes()
+            self.contents[named] = lookups.content(real)
         self.found[folder.path, relative] = named
         return self.contents[named], folder.name_of(relative)
 
@@ -153,9 +126,7 @@ class Library:
         return self.modules[name]
 
     def _read_module(self, name: Text) -> Module | None:
-        known = {
-            each.parent.name: home for home in reversed(self.module_homes) for each in home.path.glob("*/module.yaml")
-        }
+        known = {each: home for home in reversed(self.module_homes) for each in lookups.modules_in(home.path)}
         if name not in known:
             is_plan = any((home / name / "plan.yaml").is_file() for home in (self.folder.path.parent, bundled.PLANS))
             hint = (

@@ -1,0 +1,92 @@
+"""Each question that reading a plan puts to the file system. While the answers stand, the plan is the same.
+
+Whatever can alter a plan that loads must be asked here, or the cache of checked plans would not notice it.
+"""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+_T = TypeVar("_T")
+
+
+class Answer(NamedTuple):
+    question: str
+    path: str
+    answer: str
+
+
+_noted: ContextVar[set[Answer] | None] = ContextVar("noted", default=None)
+_QUESTIONS: dict[str, Callable[[Path], Any]] = {}
+
+
+@contextmanager
+def noting() -> Iterator[set[Answer]]:
+    token = _noted.set(answers := set[Answer]())
+    try:
+        yield answers
+    finally:
+        _noted.reset(token)
+
+
+def still_holds(past: Answer) -> bool:
+    return _in_brief(_QUESTIONS[past.question](Path(past.path))) == past.answer
+
+
+def _in_brief(answer: object) -> str:
+    return hashlib.sha256(answer).hexdigest() if isinstance(answer, bytes) else repr(answer)
+
+
+def _question(ask: Callable[[Path], _T]) -> Callable[[Path], _T]:
+    def noted(path: Path) -> _T:
+        answer = ask(path)
+        if (answers := _noted.get()) is not None:
+            answers.add(Answer(ask.__name__, str(path), _in_brief(answer)))
+        return answer
+
+    _QUESTIONS[ask.__name__] = ask
+    return noted
+
+
+@_question
+def real(path: Path) -> Path:
+    return path.resolve()
+
+
+@_question
+def is_file(path: Path) -> bool:
+    return path.is_file()
+
+
+@_question
+def content(path: Path) -> bytes:
+    if not path.is_file():  # a pipe in its place would be waited on for ever
+        raise FileNotFoundError(path)
+    return path.read_bytes()
+
+
+@_question
+def documents_under(path: Path) -> list[str]:
+    found = (each.relative_to(path) for each in path.rglob("*"))
+    visible = (each for each in found if not any(part.startswith((".", "~")) for part in each.parts))
+    return sorted(each.as_posix() for each in visible if each.suffix.lower() in (".yaml", ".yml"))
+
+
+@_question
+def plans_in(path: Path) -> list[str]:
+    return sorted(each.parent.name for each in path.glob("*/plan.yaml"))
+
+
+@_question
+def modules_in(path: Path) -> list[str]:
+    return sorted(each.parent.name for each in path.glob("*/module.yaml"))
+
+
+@_question
+def linked_modules(path: Path) -> dict[Path, Path]:
+    return {each: each.resolve() for each in sorted(path.glob("*")) if each.resolve() != each}
