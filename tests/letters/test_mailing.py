@@ -193,3 +193,23 @@ def test_the_bundled_letters(plan, letter, pages, figures):
     assert made.counts == {"ok": 6, "ineligible": 2, "error": 0}
     assert len(pages_of(made.content)) == pages
     assert all(each in text_of(made.content) for each in ("Dear Ms A Synthetic", *figures))
+
+
+@pytest.mark.parametrize(("dated", "marked"), [("2022-05-31", False), ("2022-06-01", True)])
+def test_a_letter_under_rules_that_have_since_been_amended_says_so(office, dated, marked):
+    write(
+        office / "plan" / "amendments" / "more.yaml",
+        """
+        format: 1
+        amendment: more
+        title: More
+        status: adopted
+        recorded: 2022-06-01
+        source: deed
+        provisions: {rate: {versions: [{from: 2019-01-01, value: 75%}]}}
+        """,
+    )
+    letters("-o", "x.html", "--known-at", "2022-01-01", "--date", dated)
+    text = text_of(Path("x.html").read_bytes())
+    assert "You get £60.00" in text
+    assert ("Illustration only. These figures assume the rules as they were known on 1 January 2022." in text) is marked

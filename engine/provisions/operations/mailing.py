@@ -108,7 +108,7 @@ def prepare(
     diagnostics.raise_if_failed()
     assert template
     dated = day_from(day, "letter's") or date.today()
-    imprint = Imprint(template.title, day_in_words(dated, plan), plan.name, loaded.fingerprint, _caution(loaded))
+    imprint = Imprint(template.title, day_in_words(dated, plan), plan.name, loaded.fingerprint, _caution(loaded, dated))
     setter, lacking = _setter(file_format, office, imprint, two_sided)
     reader, name = _with_letter(loaded, template, dated), template.calculation.name
     if isinstance(members, Mapping):
@@ -164,11 +164,21 @@ def _unprintable(characters: str, *start: Any) -> Message:
     return Message("no-font", *start, f"the PDF's fonts have no {quoted(characters, 10)}. {remedy}")
 
 
-def _caution(loaded: LoadedPlan) -> str:
-    """A letter must not pass off a proposal or a what-if as the member's due."""
+def _caution(loaded: LoadedPlan, dated: date) -> str:
+    """A letter must not pass off a proposal, a what-if or superseded rules as the member's due."""
     assumed = [f"the proposal “{each.title}”" for each in loaded.plan.amendments if each.status == "proposed"]
     assumed += (f"{name} set to {value}" for name, value in loaded.selection.settings.items())
+    if (known_at := loaded.selection.known_at) and known_at < dated and _amended_by(loaded, dated):
+        assumed.append(f"the rules as they were known on {day_in_words(known_at, loaded.plan)}")
     return f"Illustration only. These figures assume {', and '.join(assumed)}." if assumed else ""
+
+
+def _amended_by(loaded: LoadedPlan, day: date) -> bool:
+    try:
+        later = LoadedPlan(replace(loaded.selection, known_at=day))
+    except ProvisionsError:  # Only a later amendment can have brought the mistake.
+        return True
+    return len(later.plan.amendments) > len(loaded.plan.amendments)
 
 
 def reader_for(loaded: LoadedPlan, letter: str) -> tuple[LoadedPlan, str]:
