@@ -126,3 +126,11 @@ def test_printed_pages(tmp_path, asked, pages):
         page.set_content((tmp_path / "sheet.html").read_text("utf-8"))
         for paper in ("A4", "Letter"):
             assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) <= pages
+
+
+@pytest.mark.slow
+def test_a_refund_shows_the_rate_at_which_contributions_were_paid():
+    told = provisions.load("anguilla-pspf").explain(
+        "leaving", "synthetic-leavers", "SYN-101", records={"salaries": "synthetic-salaries"}
+    )
+    assert "Member's contribution rate: 3%" in flat(told)

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from provisions.documents.plan import Rule
 from provisions.evaluation.cases import Case
-from provisions.evaluation.exact.trace import Assumed, Request, Used, Worked
+from provisions.evaluation.exact.trace import Accrued, Assumed, Request, Used, Worked
 from provisions.evaluation.exact.working import Working
-from provisions.language.tree import Node
+from provisions.language.tree import Named, Node
 from provisions.reports.pages.member_words import MemberWords
 
 # How much further off a rule is if it only chose a branch, if it is not an amount, and if it is a module's function.
@@ -73,6 +73,9 @@ def ranked(working: Working) -> dict[Rule, Reached]:
         own.workings[worked, at] = None
         body = worked.stretch and worked.stretch.version.body
         direct = MemberWords(working.plan, body, [worked]).names_in_result() if isinstance(body, Node) else set()
+        # The words for an accrual cannot give its rate, which may have several versions.
+        rates = (each.node.rate for each in within(worked.uses) if isinstance(each, Accrued))
+        accrued = {node.name for rate in rates for node in rate.walk() if isinstance(node, Named)}
         for used in dict.fromkeys(each for each in within(worked.uses) if isinstance(each, Worked)):
             inner, failed = used.request.rule, bool(used.fault and worked.fault)
             named = not distance and rule.kind == "formula" and inner.name in outputs
@@ -84,7 +87,7 @@ def ranked(working: Working) -> dict[Rule, Reached]:
             further = 1 + _ONLY_CHOSE * (inner.name not in direct) + _NOT_AN_AMOUNT * (not inner.type.single.numeric)
             further += _GENERAL * is_general(inner)
             # A factor is wanted as soon as the step that applies it.
-            is_factor = inner.kind == "table" and inner.name in direct and inner.type.numeric
+            is_factor = inner.name in direct and inner.type.numeric and (inner.kind == "table" or inner.name in accrued)
             further = 0 if failed or named or is_factor else further
             place = _step_of(used.request, at)
             if distance + further < best.get((used, place), 1 << 30):
