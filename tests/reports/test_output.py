@@ -45,10 +45,11 @@ def test_csv_in_a_pipe_with_a_summary_that_reconciles(extract):
         '008,ineligible,,,,,"Under two years of service (Lighthouse Deed, rule 1)",',
         "009,error,,,,,\"line 4, column 'salary': 'lots' is not money; write it like 40000 or 1234.56\",South",
     ]
-    assert finished.err.splitlines()[-3:] == [
+    assert finished.err.splitlines()[-4:] == [
         "3 rows read: 1 ok, 1 ineligible, 1 error.",
-        "  total pension  £19,890.00",
-        "  total cash          £0.00",
+        "Totals:",
+        "  Pension  £19,890.00",
+        "  Cash          £0.00",
     ]
 
 

@@ -127,8 +127,10 @@ def summary(results: Results) -> str:
     if results.calculation.rows:
         lines[0] += f" The results have {counted(results.tally.result_rows, 'row')}."
     totals = {name: shown(total, MONEY, results.plan.currency) for name, total in results.tally.totals.items()}
+    titles = {each.name: each.title for each in results.calculation.outputs if each.name in totals}
+    lines += ["Totals:"] * bool(totals)
     for name, total in totals.items():
-        lines.append(f"  total {name:{max(map(len, totals))}}  {total:>{max(map(len, totals.values()))}}")
+        lines.append(f"  {titles[name]:{max(map(len, titles.values()))}}  {total:>{max(map(len, totals.values()))}}")
     return "\n".join([*_cause_lines(list(results.tally.causes)), *lines])
 
 

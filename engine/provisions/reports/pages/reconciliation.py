@@ -259,11 +259,12 @@ def summary(found: Reconciliation) -> list[str]:
     lines = [
         f"{counted(found.frame.height, 'member')}: " + ", ".join(f"{n:,} {s}" for s, n in found.counts.items()) + "."
     ]
+    titles = {each.name: each.output.title for each in found.compared}
     for name, each in found.stakes().items():
         if any(each):
             over = f"{_money(found, each.overpaid)} overpaid ({counted(each.overpaid_members, 'member')})"
             under = f"{_money(found, each.underpaid)} underpaid ({counted(each.underpaid_members, 'member')})"
-            lines.append(f"  {name}: {over}, {under}")
+            lines.append(f"  {titles[name]}: {over}, {under}")
     causes = [each for k, each in enumerate(found.causes) if k < MOST_LARGEST or not each.slips]
     if causes:
         width = max(len(f"{len(each.members):,}") for each in causes)
