@@ -8,7 +8,8 @@ from python_calamine import CalamineWorkbook
 
 import legacy_system as legacy
 import provisions
-from support import cli, write
+from provisions.reconciling.slips.slip import Slip
+from support import ROOT, cli, write
 
 pytestmark = pytest.mark.slow
 
@@ -70,3 +71,25 @@ def test_python_writes_a_record_when_asked(office, tmp_path):
     found.write("r.md", record=True)
     assert "Likely causes" in (tmp_path / "r.md").read_text("utf-8")
     assert provisions.replay("r.md.run.json").reproduced
+
+
+@pytest.mark.parametrize("output", ["r.csv", "r.xlsx", "r.html"])
+def test_a_release_that_words_causes_otherwise_reproduces_the_figures_and_says_so(office, monkeypatch, output):
+    cli(*office, "-o", output)
+    monkeypatch.setattr(Slip, "__str__", lambda slip: f"{slip.words} ({slip.name})")
+    replayed = cli("replay", f"{output}.run.json")
+    assert replayed.status == 0
+    assert "Reproduced: every member's status and figures are identical, and only the likely causes" in replayed.out
+    assert "amendment applied (lower-cap)" in replayed.out
+
+
+@pytest.mark.parametrize("output", ["r.csv", "r.html"])
+def test_a_release_that_finds_other_differences_does_not_reproduce(office, monkeypatch, output):
+    cli(*office, "-o", output)
+    monkeypatch.setattr("provisions.reconciling.agreement.difference", lambda ours, theirs: ours - theirs)
+    assert not provisions.replay(f"{output}.run.json").reproduced
+
+
+@pytest.mark.parametrize("output", ["rows.csv", "rows.xlsx", "page.html"])
+def test_a_stored_reconciliation_replays(output):
+    assert provisions.replay(ROOT / "tests" / "stored" / "reconciliation-record-2" / f"{output}.run.json").reproduced

@@ -244,6 +244,9 @@ def test_steps_may_stand_in_one_cell(reconcile):
         (("--against", "pension=paid", "--tolerance", "-1"), "--tolerance must be an amount of zero or more"),
         (("--against", "pension=paid", "--tolerance", "nan"), "--tolerance must be an amount of zero or more"),
         (("--against", "pension=paid", "--tolerance", "rate=1"), "names 'rate', which is no number that is compared"),
+        (("--against", "pension=paid", "--tolerance", "1%"), "is an amount, such as 0.05, and not a share"),
+        (("--against", "rate=paid", "--tolerance", "rate=1"), "which is a rate, needs a % sign: 1% or 100%."),
+        (("--against", "rate=paid", "--tolerance", "0.5"), "which is a rate, needs a % sign: 0.5% or 50%."),
         (("--against", "pension=paid", "-o", "out.doc"), "End it with one of: .csv"),
         (("--against", "pension=paid", "--theirs", "t.csv", "-o", "t.csv"), "t.csv"),
     ],
@@ -269,3 +272,21 @@ def test_the_command_writes_rows_and_exits_0_only_if_all_agree(folder, tmp_path)
     assert second.startswith('B,differs,300.00,25.00,-275.00,"pay: monthly for yearly')
     assert finished.status == 1
     assert cli("reconcile", folder, "c", extract, "--against", "pension=paid", "--tolerance", "275").status == 0
+
+
+@pytest.mark.slow
+def test_a_tolerance_for_a_count_does_not_cover_a_rate(reconcile):
+    extract, against = "member_id,pay,n,rate\nA,400,3,10%\nB,400,2,33%\n", {"steps": "n", "rate": "rate"}
+    assert rows(reconcile(extract, against=against, tolerance=1), "status") == [("differs",), ("differs",)]
+    assert rows(reconcile(extract, against=against, tolerance="1%"), "status") == [("differs",), ("agrees",)]
+
+
+def test_members_with_no_identifiers_are_not_joined_by_their_place(folder):
+    with pytest.raises(provisions.ProvisionsError, match="The members have no column for 'member_id'"):
+        provisions.reconcile(folder, "c", [{"pay": 400}], against="pension", theirs=[{"member_id": 1, "pension": 100}])
+
+
+def test_a_fault_in_a_frame_of_their_figures_is_not_laid_to_the_members(folder):
+    ours, theirs = [{"member_id": "A", "pay": 400}], [{"member_id": "A", "pension": "lots"}]
+    found = provisions.reconcile(folder, "c", ours, against=["pension"], theirs=theirs)
+    assert rows(found)[0][2].startswith("their figures, row 1, column 'pension'")

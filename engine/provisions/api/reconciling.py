@@ -68,7 +68,7 @@ def reconcile(
     calculation: str,
     members: Any,
     *,
-    against: Mapping[str, str],
+    against: Mapping[str, str] | Sequence[str],
     theirs: Any = None,
     tolerance: _Amount | Mapping[str, _Amount] | None = None,
     records: Mapping[str, Any] | None = None,
@@ -77,8 +77,9 @@ def reconcile(
 ) -> Reconciliation:
     """Run an extract, compare it with another system's figures, and name the likely cause of each difference.
 
-    `against` has their column for each output. The columns are in the extract, or else in `theirs`, a second file or
-    frame that is joined by member. `tolerance` is an amount of money, or amounts by output.
+    `against` has their column for each output, or lists outputs whose columns have the same names. They are in the
+    extract, or else in `theirs`, a second file or frame that is joined by member.
+    `tolerance` is an amount of money, or amounts by output.
     """
     request = reconciling.request_for(
         loaded_from(plan),

@@ -26,4 +26,4 @@ def replay(
 ) -> Replay:
     """Run again from the rules in a run record. `members` and `records` say where files that have moved now are."""
     replayed = replaying.replay(record, members, records, output)
-    return Replay(replayed.reproduced, tuple(map(str, replayed.differences)))
+    return Replay(replayed.reproduced, tuple(map(str, (*replayed.differences, *replayed.reworded))))

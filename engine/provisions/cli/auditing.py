@@ -124,7 +124,7 @@ def replay(
     """Repeat a past run from its record, and check that the results are the same."""
     replayed = replaying.replay(record, members, pairs(records, "--records"), output)
     print(replayed.verdict)
-    for difference in worded(replayed.differences, AS_FLAGS):
+    for difference in worded([*replayed.differences, *replayed.reworded], AS_FLAGS):
         print(f"  {difference}")
     if replayed.absent:
         warn(f"The results were compared with the record alone: there is no {printable(replayed.absent)} to check.")

@@ -95,6 +95,8 @@ class Members:
     record_counts: dict[str, int] = field(default_factory=dict)
     # Records that belong to no member, each with its place.
     strays: list[Message] = field(default_factory=list)
+    # A frame with no identifiers has its rows' numbers for them.
+    numbered: bool = False
 
     def __len__(self) -> int:
         return len(self.identifiers)
@@ -140,7 +142,12 @@ def headings_for(identifier: Column, inputs: Sequence[Column], reading: Reading)
 
 
 def read_members(
-    source: Any, identifier: Column, inputs: Sequence[Column], reading: Reading, whole: Whole | None = None
+    source: Any,
+    identifier: Column,
+    inputs: Sequence[Column],
+    reading: Reading,
+    whole: Whole | None = None,
+    unnamed: str = "the members",
 ) -> Members:
     """A frame with no identifiers has its rows numbered. `whole` is given when the source is one piece of several."""
     columns = [column for column in inputs if column.name != MEMBER_ID.name]
@@ -148,9 +155,9 @@ def read_members(
         isinstance(source, Piece) and source.path is not None
     )
     headings = headings_for(replace(identifier, optional=not from_file), inputs, reading)
-    sheet = open_sheet(source, "the members", reading, headings.recognise)
+    sheet = open_sheet(source, unnamed, reading, headings.recognise)
     positions = headings.match(sheet)
-    if MEMBER_ID.name not in positions:
+    if numbered := MEMBER_ID.name not in positions:
         positions[MEMBER_ID.name] = sheet.add_column(MEMBER_ID.name, pl.Series(sheet.lines).cast(pl.String))
     totals_lines = leave_out(sheet, columns, positions, reading.layout, headings.recognise)
     check_spread(sheet, columns, positions, reading.layout)
@@ -158,7 +165,7 @@ def read_members(
     follow_layout(sheet, columns, positions, reading.layout)
     kept = [sheet.cells[position].alias(sheet.headings[position]) for position in dict.fromkeys(keep)]
     rows = convert(sheet, columns, positions, reading, whole.evidence if whole else None)
-    members = Members(rows, identifiers_in(rows, positions[MEMBER_ID.name]), kept, totals_lines)
+    members = Members(rows, identifiers_in(rows, positions[MEMBER_ID.name]), kept, totals_lines, numbered=numbered)
     if len(columns) < len(inputs):
         rows.values[MEMBER_ID.name] = Values(members.identifiers.fill_null("").to_numpy(), np.True_, np.True_)
     places = whole.repeats if whole else places_of(members, repeated(hashes_of(members)))

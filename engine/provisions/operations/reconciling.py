@@ -19,7 +19,7 @@ from provisions.extracts.layouts import FileLayout
 from provisions.extracts.members import Members
 from provisions.extracts.sources import is_dask_frame
 from provisions.files.saving import check_target, replacing
-from provisions.messages import AS_FLAGS, Message, Setting, Wording
+from provisions.messages import AS_FLAGS, Message, Remedy, Setting, Wording
 from provisions.operations.extract_files import paths_among, read_extract, split_sheet
 from provisions.operations.loaded_plan import LoadedPlan
 from provisions.operations.reading_options import ReadOptions, reading_for
@@ -41,6 +41,8 @@ if TYPE_CHECKING:
 THEIRS = "theirs"
 # The version of the sheets in the workbook, which a replay needs to be the same.
 WORKBOOK_LAYOUT = 1
+# A later release may try more slips, or word them better, so a record's hash of the rows leaves these columns out.
+_IN_WORDS = ("likely_cause", "other_causes", "message")
 _USUAL_ROW_FILES = (".csv", ".tsv", ".xlsx", ".parquet", ".jsonl")
 
 
@@ -48,7 +50,7 @@ def request_for(
     loaded: LoadedPlan,
     calculation: str,
     members: Any,
-    against: Mapping[str, str],
+    against: Mapping[str, str] | Sequence[str],
     *,
     theirs: Any = None,
     tolerance: Any = None,
@@ -57,6 +59,8 @@ def request_for(
     options: ReadOptions | None = None,
 ) -> Request:
     """`tolerance` is an amount, or amounts by output. `against` may name their column for `member_id` too."""
+    if not isinstance(against, Mapping):
+        against = {name: name for name in ([against] if isinstance(against, str) else against)}
     amounts = tolerance if isinstance(tolerance, Mapping) else {} if tolerance is None else {GENERAL: tolerance}
     arguments = {"against": dict(against), "tolerance": {name: str(each) for name, each in amounts.items()}}
     files = {} if theirs is None else {THEIRS: theirs}
@@ -115,7 +119,7 @@ class Reconciled:
                 rows=found.frame.height,
                 bom=destination.bom,
                 workbook_layout=WORKBOOK_LAYOUT if is_workbook else None,
-                rows_sha256=frame_files.rows_digest(found.frame, found.types) if is_workbook else None,
+                rows_sha256=frame_files.rows_digest(found.frame.drop(_IN_WORDS), found.types),
             )
         return made.record
 
@@ -196,6 +200,12 @@ def _their_figures(
             )
         theirs = their_figures.figures_in(members, compared, ours, plan, reading, own_file=False)
         return theirs, joining.side_by_side(theirs)
+    if members.numbered:
+        raise ProvisionsError.of(
+            "missing-column",
+            "The members have no column for 'member_id', by which to find them in their figures.",
+            Remedy(" Name it with ", Setting("columns", key=MEMBER_ID.name, placeholder="COLUMN"), "."),
+        )
     source, sheet = split_sheet(_in_memory(request.files[THEIRS]))
     # The extract's sheet, headings and layout say nothing about another system's file.
     said: Any = {key: value for key, value in request.options.items() if key not in ("columns", "sheet", "layout")}
@@ -206,7 +216,7 @@ def _their_figures(
     own = replace(own, layout=FileLayout(blank=reading.layout.blank))
     theirs = their_figures.figures_in(found, compared, ours, plan, own, own_file=True)
     if not isinstance(source, str | os.PathLike):
-        theirs.file = "their figures"
+        theirs.file = their_figures.UNNAMED
     return theirs, joining.by_member(theirs, members.identifiers, ours, compared)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import shutil
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 _SAME_BYTES = "the results are identical, byte for byte"
 _SAME_ROWS = "every row of the results is identical, and only the file's packaging or summary differs"
+_SAME_FIGURES = "every member's status and figures are identical, and only the likely causes, wording or layout differ"
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,8 @@ class Replayed:
     differences: list[str]
     # The name of the file of results, if it is no longer there to be checked.
     absent: str = ""
+    # The lines of a reconciliation that have changed though its figures have not, which is no fault.
+    reworded: Sequence[str] = ()
 
 
 def _run(request: Request, output: Path, past: Output) -> RunRecord | None:
@@ -219,11 +222,16 @@ def _judged(
             if past.counts.get(status) != now
         ]
         differences += lines
-    sameness = _SAME_BYTES if same_bytes else _SAME_ROWS
+    # A reconciliation's hash of its rows leaves out the causes, so any that have changed are shown.
+    reworded = same_rows and not same_bytes and past.operation == "reconcile"
+    remarks = list(map(printable, changed_lines(original, result))) if reworded and intact else []
+    sameness = _SAME_BYTES if same_bytes else _SAME_FIGURES if reworded else _SAME_ROWS
     if same_rows and not same_inputs:
         differences.append(f"Even so, {sameness}.")
     if same_rows and original.exists() and not intact:
-        remedy = Remedy(" ", Setting("output", placeholder="FILE"), " writes it as it was.")
+        remedy = Remedy(
+            " ", Setting("output", placeholder="FILE"), " writes it again." if reworded else " writes it as it was."
+        )
         differences.append(
             Message("output-altered", printable(f"{original.name} has been altered since the run."), remedy)
         )
@@ -233,7 +241,7 @@ def _judged(
         verdict = "Not reproduced."
         differences += _changes_of_software(past, present)
     shown = [each if isinstance(each, Message) else printable(each) for each in differences]
-    return Replayed(same_inputs and same_rows, verdict, shown, "" if original.exists() else original.name)
+    return Replayed(same_inputs and same_rows, verdict, shown, "" if original.exists() else original.name, remarks)
 
 
 def _changes_of_software(past: RunRecord, present: RunRecord) -> list[str]:

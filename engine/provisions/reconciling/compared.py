@@ -16,6 +16,7 @@ from provisions.values.types import Kind, Type
 # Among the tolerances, the one that names no output.
 GENERAL = ""
 _WIDEST = 10**15
+_ONE_POINT = Decimal("0.01")
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,6 @@ class Compared:
 
 
 def compared_in(calculation: Calculation, against: Mapping[str, str], tolerances: Mapping[str, str]) -> list[Compared]:
-    """The general tolerance is for money, since a pound would hide any slip in a rate. With none, it is for all."""
     outputs = {each.name: each for each in calculation.outputs}
     names = [name for name in against if name != MEMBER_ID.name]
     if not names:
@@ -56,15 +56,40 @@ def compared_in(calculation: Calculation, against: Mapping[str, str], tolerances
         if name != GENERAL and name not in figures:
             hint = suggest(name, figures)
             raise _refused(Setting("tolerance"), f" names {quoted(name)}, which is no number that is compared. {hint}")
-    allowed = {name: _amount(written) for name, written in tolerances.items()}
-    general = [name for name in figures if types[name].kind is Kind.MONEY] or figures
-    allowed = dict.fromkeys(general, allowed.get(GENERAL, Decimal(0))) | allowed
+    kinds, general = {name: types[name].kind for name in figures}, tolerances.get(GENERAL, "0")
+    given = dict.fromkeys(_covered_by(general, kinds), general) | dict(tolerances)
+    allowed = {name: _allowed(name, kinds.get(name), written) for name, written in given.items()}
     return [Compared(outputs[name], against[name], allowed.get(name, Decimal(0))) for name in names]
+
+
+def _covered_by(general: str, kinds: Mapping[str, Kind]) -> list[str]:
+    """A tolerance that names no output is for one sort of figure, since a pound or a year hides any slip in a rate."""
+    money, rates = ([name for name in kinds if kinds[name] is kind] for kind in (Kind.MONEY, Kind.PERCENT))
+    if _in_percent(general):
+        return rates or list(kinds)
+    return money or [name for name in kinds if name not in rates] or rates
+
+
+def _allowed(name: str, kind: Kind | None, written: str) -> Decimal:
+    amount = _amount(written)
+    if amount and kind not in (None, Kind.PERCENT) and _in_percent(written):
+        raise _refused(
+            Setting("tolerance"), f" for {name} is an amount, such as 0.05, and not a share such as {quoted(written)}."
+        )
+    if kind is Kind.PERCENT and amount >= _ONE_POINT and not _in_percent(written):
+        raise _refused(
+            Setting("tolerance"), f" for {name}, which is a rate, needs a % sign: {amount}% or {amount.scaleb(2):f}%."
+        )
+    return amount
+
+
+def _in_percent(written: str) -> bool:
+    return written.strip().endswith("%")
 
 
 def _amount(written: str) -> Decimal:
     try:
-        amount = Decimal(written.strip().removesuffix("%")).scaleb(-2 * written.strip().endswith("%"))
+        amount = Decimal(written.strip().removesuffix("%")).scaleb(-2 * _in_percent(written))
         if 0 <= amount < _WIDEST and amount == round(amount, OUTPUT_PLACES):
             return Decimal(format(abs(amount), "f"))
     except ArithmeticError:

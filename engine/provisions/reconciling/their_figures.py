@@ -28,6 +28,7 @@ from provisions.values.numbers import Scaled
 from provisions.values.rounding import OUTPUT_PLACES
 from provisions.values.types import NUMBER, TEXT, Kind, Type, list_of
 
+UNNAMED = "their figures"
 # Beyond these, the digits of an amount of money are the noise of floating point.
 _MONEY_PLACES = 6
 _TOO_LARGE = 10**26
@@ -60,11 +61,10 @@ def open_second_file(source: Any, identifier: Column, compared: Sequence[Compare
     columns = [Column(each.name, TEXT if each.type.item else type_of(each), optional=True) for each in compared]
     mapping = {**reading.mapping, **{each.name: each.heading for each in compared}}
     try:
-        found = read_members(source, identifier, columns, replace(reading, mapping=mapping))
+        found = read_members(source, identifier, columns, replace(reading, mapping=mapping), unnamed=UNNAMED)
     except ExtractError as error:
         raise ExtractError.of(error.message.code, *map(_about_theirs, error.message.parts)) from None
-    sheet = found.rows.sheet
-    if found.rows.identified_by is not None and found.rows.identified_by >= sheet.width:
+    if found.numbered:
         setting = Setting("against", key=MEMBER_ID.name, placeholder="COLUMN")
         raise ExtractError.of(
             "missing-column", "Their figures have no column for 'member_id'.", Remedy(" Name it with ", setting, ".")
