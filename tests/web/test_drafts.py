@@ -179,6 +179,20 @@ def test_a_mistake_is_marked_at_its_own_characters(officer):
         assert [formula[start:end] for start, end in marks["change.1.text"]] == ["agee"]
 
 
+def test_an_example_takes_records_pasted_from_a_spreadsheet(tmp_path):
+    text = "records: {pays: {order_by: year, fields: {year: {type: integer}, pay: {type: money}}}}\n"
+    text += "calculations: {c: {title: C, outputs: [total]}}\nprovisions:\n" + provision("total", "money", "sum(pay)")
+    officer = Officer(plan := write_plan(tmp_path / "p", text))
+    pasted = {"records.pays": "year\tpay\r\n2020\t100\r\n2021\t250.50\r\n", "expect.total": "701"}
+    officer.post(
+        "draft/save", [*change("total", "2 * sum(pay)", ""), *part("example", name="E", calculation="c", **pasted)]
+    )
+    saved = contents(plan)
+    assert "1 passed" in cli("test", plan).out
+    assert officer.post("draft/save", *officer.reopen("trial")).json()["saved"]
+    assert contents(plan) == saved
+
+
 def test_a_rule_can_change_in_steps(officer, plan):
     officer.post("draft/save", [*change(text="3%"), *change(text="2%", start="2027-01-01", number=2)])
     # Seven years at 1.5%, two at 2% and one at 3%.
@@ -249,7 +263,10 @@ def test_an_amendment_on_one_line_can_be_adopted(officer, plan):
 def test_trying_finds_a_loser_and_leaves_a_published_example_alone(plan):
     example = "{name: Printed, source: 'rules, example 1', as_of: 2030-01-01, expect: {accrual_rate: 1.5%}}"
     write(plan / "examples/printed.yaml", f"format: 1\nexamples: [{example}]")
-    shown = Officer(plan, known_at="2020-01-01").tried(change(text="1%"))
+    fields = [*part("input", name="late", title="Late", type="boolean"), *change(text="1%")]
+    fields += part("requirement", calculation="retirement", that="not late", else_="Late", from_="2090-01-01")
+    shown = Officer(plan, known_at="2020-01-01").tried(fields)
+    assert "Extracts will have to give: late." in shown
     assert "Yes. A member who loses was found" in shown
     assert "expected 1.5%, but it is 1%" in shown and "stay as they are" in shown
     assert "update" not in shown

@@ -6,6 +6,7 @@ import json
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
+from typing import Any
 
 import yaml
 
@@ -104,7 +105,7 @@ def _with_keys(text: str, keys: Mapping[str, str]) -> str:
     """Each of the document's own keys is given its value, in its place or else after the key before."""
     previous = ""
     for key, value in keys.items():
-        root = yaml.compose(text, yaml.BaseLoader)
+        root: Any = yaml.compose(text, yaml.BaseLoader)
         nodes = {name.value: (name, node) for name, node in root.value}
         name, node = nodes.get(key) or nodes[previous]
         start = node.start_mark.index

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from provisions.diagnostics import Diagnostics, ProvisionsError, quoted, suggest
+from provisions.diagnostics import Diagnostics, PlanError, ProvisionsError, quoted, suggest
 from provisions.documents.folders.unsaved import with_files
 from provisions.documents.format import models
 from provisions.documents.resolving.amendments import Filed
@@ -32,6 +32,8 @@ def proposal(folder: PlanFolder, name: str) -> Filed:
     if not (filed := folder.register.filed.get(name)):
         hint = suggest(name, folder.register.filed)
         raise ProvisionsError.of("unknown-amendment", f"The plan has no amendment {quoted(name)}. {hint}".strip())
+    if not filed.model or "status" in filed.broken:
+        raise PlanError(filed.diagnostics.in_order())
     if filed.may_be_adopted:
         raise ProvisionsError.of(
             "adopted", f"The amendment {name} has been adopted, so only another amendment can change what it says."

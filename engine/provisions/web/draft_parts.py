@@ -101,7 +101,7 @@ class Parts:
         entry["type"] = typed(kind, f"{prefix}.type")
         if kind == "choice":
             words = self.required(field := f"{prefix}.choices", "List the words, with commas between.").split(",")
-            entry["choices"] = [typed(each.strip(), field) for each in words if each.strip()]
+            entry["choices"] = [typed(each.strip(), field) for each in words if each.strip()] or typed("", field)
         return name, entry, Type(Kind(kind), choices=tuple(entry.get("choices", ())))
 
     def _add_input(self, prefix: str) -> None:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
-from provisions.diagnostics import Diagnostic, Diagnostics, PlanError, ProvisionsError
+from provisions.diagnostics import Diagnostic, Diagnostics, PlanError, ProvisionsError, printable
 from provisions.documents.doubts.table_figures import slips_in
 from provisions.documents.folders.unsaved import with_files
 from provisions.documents.format.models import FORMAT
@@ -44,7 +44,7 @@ class Finished:
     @property
     def download(self) -> Download:
         if len(self.files) == 1:
-            return Download("Amendment file", f"{self.name}.yaml", *self.files.values())
+            return Download("Amendment file", f"{self.name}.yaml", next(iter(self.files.values())))
         with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
             for name, content in self.files.items():
                 archive.writestr(name, content)
@@ -109,15 +109,15 @@ class Draft:
         """What was written in the file's own form, and its comments."""
         text, mistakes = self._form.text("rest"), Diagnostics()
         if all(line.strip()[:1] in ("", "#") for line in text.splitlines()):
-            return {}, [line.strip() for line in text.splitlines() if line.strip()]
+            return {}, [printable(line.strip()) for line in text.splitlines() if line.strip()]
         if (block := read_yaml(text, "rest", mistakes)) is None or mistakes.failed or not isinstance(block, dict):
             found = (f"Line {each.span.line}: {sentence(each.message)}" for each in mistakes.in_order())
             self._form.errors["rest"] = "\n".join(found) or "Write keys and values, as in an amendment's file."
             return {}, []
-        if not isinstance(block.get("sources", {}), dict):
+        if not isinstance((rest := all_typed(block, "rest")).get("sources", {}), dict):
             self._form.errors["rest"] = "Under 'sources', give each publication a key."
             return {}, []
-        return all_typed(block, "rest"), comments_in(text)
+        return rest, comments_in(text)
 
     def _merged(self, ours: Any, rest: Any, key: str = "") -> Any:
         if isinstance(ours, dict) and isinstance(rest, dict):
@@ -143,7 +143,7 @@ class Draft:
         self._rest = self._read_rest()
         files = self._files(today)
         # In the plan as known on an earlier day, a draft of today would be left out.
-        tried: dict[str, bytes | None] = dict(self._files(own.known_at) if (own.known_at or today) < today else files)
+        tried: dict[str, bytes | None] = dict(self._files(day) if (day := own.known_at or today) < today else files)
         if (examples := amending.examples_file(self._name)) in self._saved:
             tried.setdefault(examples, None)
         self._already_wrong = set(form.errors)
@@ -173,6 +173,8 @@ class Draft:
             return
         file, message = self._file_of(found), " ".join(filter(None, (sentence(found.message), found.suggestion)))
         if prefix := next((prefix for prefix, (_, path) in self._parts.uploads.items() if path == file), None):
+            # The name that it would be saved under means nothing yet.
+            message = re.sub(f"^{re.escape(file.rpartition('/')[2])}", "The file", message, flags=re.IGNORECASE)
             field, message = f"{prefix}.file", f"Line {found.span.line}: " * bool(found.span.line) + message
         elif traced := self._traced.get(file):
             field = traced.field_at(found.span)

@@ -11,7 +11,7 @@ from provisions.evaluation.examples import Tried
 from provisions.reports.setting.page import Facts, Heading, Inline, Page, Paragraph, Table
 
 if TYPE_CHECKING:
-    from provisions.audit.changes import Differences
+    from provisions.audit.changes import Differences, Side
     from provisions.audit.impact import Impact
     from provisions.documents.plan import Plan
     from provisions.proving.proof import Proof
@@ -89,6 +89,8 @@ def verdicts(
         for each in found.changes
         if each.kind in ("provision", "table", "input") and not (each.reaches or each.studies)
     )
+    if columns := listed(_new_columns(found)):
+        result.append(Verdict("New columns", f"Extracts will have to give: {columns}.", "doubtful"))
     if impact:
         changed, members = impact.counts["changed"], impact.members.n_unique()
         result.append(
@@ -97,7 +99,16 @@ def verdicts(
     return [*result, Verdict("Could anyone lose?", *_losers(proofs))]
 
 
-def undirected(proof: Proof) -> list[str]:
+def _new_columns(found: Differences) -> list[str]:
+    def needed(side: Side, calculation: str) -> list[str]:
+        inputs = side.dependencies.needs(side.plan.calculations[calculation]).inputs
+        return [each.name for each in inputs if not each.optional and each.default is None]
+
+    new = ({*needed(found.new, name)} - {*needed(found.old, name)} for name in found.old.plan.calculations)
+    return sorted(set[str]().union(*new))
+
+
+def _undirected(proof: Proof) -> list[str]:
     """The outputs that may change, and of which the plan does not say which way is better."""
     return [
         question.name
@@ -123,7 +134,7 @@ def _losers(proofs: Sequence[Proof]) -> tuple[str, Literal["good", "doubtful"]]:
     if doubts := [notice for each in proofs for notice in each.notices if notice.code == "nobody-ok"]:
         return f"Unknown. {doubts[0]}", "doubtful"
     proved = "It is proved for every member within the ranges given below."
-    if names := listed(dict.fromkeys(name for each in proofs for name in undirected(each))):
+    if names := listed(dict.fromkeys(name for each in proofs for name in _undirected(each))):
         return (
             f"Not in money or status. {proved} But {names} may change, and the plan does not say which way is better.",
             "doubtful",
