@@ -4,11 +4,12 @@ import { completeNames, underline } from "./formulas.js";
 import { abandon, clear, send } from "./requests.js";
 
 const TYPING_PAUSE = 350;
+const KEPT_FORMAT = 1;
 const start = JSON.parse(form.dataset.start);
 const region = (id) => document.getElementById(id);
 const control = (name) => form.elements.namedItem(name);
 const only = (name) => [...form.elements].some((each) => each.name === name && fields.contains(each));
-const place = (name = start.name) => `provisions-draft:${start.plan}:${name}`;
+const place = (name = start.name) => `provisions-draft-${KEPT_FORMAT}:${start.plan}:${name}`;
 const say = (words) => (region("keeping").textContent = words);
 let timer;
 
