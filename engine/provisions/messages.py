@@ -106,13 +106,17 @@ class Message(str):
     settings: tuple[str, ...]
 
     def __new__(cls, code: str, *parts: Part) -> Message:
-        message = super().__new__(cls, AS_ARGUMENTS.joined(parts, code))
-        message.code, message.parts, message.settings = code, parts, ()
+        # One may be made for every row of an extract, and most name no setting.
+        settings: tuple[str, ...] = ()
         for part in parts:
+            if type(part) is str or type(part) is Place:
+                continue
             if isinstance(part, Message):
-                message.settings += part.settings
+                settings += part.settings
             elif isinstance(part, Setting | Remedy):
-                message.settings += (part.name if isinstance(part, Setting) else part.setting.name,)
+                settings += (part.name if isinstance(part, Setting) else part.setting.name,)
+        message = str.__new__(cls, AS_ARGUMENTS.joined(parts, code) if settings else "".join(map(str, parts)))
+        message.code, message.parts, message.settings = code, parts, settings
         return message
 
     def __reduce__(self) -> tuple[Any, ...]:

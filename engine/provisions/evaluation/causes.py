@@ -82,19 +82,20 @@ class Causes:
         """`frame` has a row for each member."""
         rows = frame["message"].is_not_null().arg_true().to_numpy()
         indexes = messages.rows[rows]
-        counts, firsts = np.bincount(indexes), np.zeros(len(messages.messages), np.int64)
-        firsts[indexes[::-1]] = rows[::-1]
-        used = np.flatnonzero(counts)
-        used = used[np.argsort(firsts[used])]
+        # Each message's rows lie together, in order, from its start.
+        counts, rows = np.bincount(indexes), rows[np.argsort(indexes, kind="stable")]
+        starts, used = np.cumsum(counts) - counts, np.flatnonzero(counts)
+        used = used[np.argsort(rows[starts[used]])]
         groups: dict[Hashable, _Group] = {}
-        for index, status in zip(used.tolist(), frame["status"].gather(firsts[used]).to_list(), strict=True):
+        for index, status in zip(used.tolist(), frame["status"].gather(rows[starts[used]]).to_list(), strict=True):
             place, cause = _root_of(messages.messages[index])
             key = (status, *_kind_of(place, cause))
             group = groups.get(key) or groups.setdefault(key, _Group(status, place, cause))
             group.count += (count := int(counts[index]))
             group.varies = group.varies or cause != group.cause
-            if count > 1 or len(group.rows) < 2 * _MOST_NAMED:
-                group.rows += rows[indexes == index][:_MOST_NAMED].tolist() if count > 1 else [int(firsts[index])]
+            # Messages come in the order of their first rows, so no later one can have any of the first few.
+            if len(group.rows) < _MOST_NAMED**2:
+                group.rows += rows[starts[index] : starts[index] + min(count, _MOST_NAMED)].tolist()
         return Causes({key: group.finished(frame["member_id"]) for key, group in groups.items()})
 
 

@@ -33,8 +33,8 @@ def divide_signed(top: Array, bottom: Array, rounding: Rounding) -> Array:
 
 def to_units(value: Fraction, places: int, rounding: Rounding) -> int:
     """The value as a whole number of tenths, hundredths and so on."""
-    scaled = value * Fraction(10) ** places
-    return int(divide_signed(scaled.numerator, scaled.denominator, rounding))
+    top, bottom = value.numerator * 10 ** max(places, 0), value.denominator * 10 ** max(-places, 0)
+    return int(divide_signed(top, bottom, rounding))
 
 
 def round_fraction(value: Fraction, places: int, rounding: Rounding) -> Fraction:

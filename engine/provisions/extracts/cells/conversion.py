@@ -241,8 +241,9 @@ class Conversion:
                 outside = np.broadcast_to(
                     given & arrays.compare(beyond, data, arrays.constant(limit)), len(self._cells)
                 )
+                cause = None
                 for row in np.flatnonzero(outside).tolist():
-                    cause = column.out_of_range(arrays.item(data, row), self._reading.currency)
+                    cause = cause or column.out_of_range(arrays.item(data, row), self._reading.currency)
                     self.problems.setdefault(row, Message("out-of-range", f"{quoted(self._cells[row])} {cause}"))
 
     def _report_assumptions(self) -> None:
