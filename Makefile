@@ -28,7 +28,7 @@ lowest: .venv/installed-dev
 	.venv/lowest/bin/python tools/try_lowest_versions.py
 
 bench: .venv/installed-peers
-	$(BIN)/python benchmarks/run.py
+	@$(BIN)/python benchmarks/run.py $(ONLY)
 
 schemas: .venv/installed
 	$(BIN)/python -m provisions.documents.format.schemas

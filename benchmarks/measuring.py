@@ -28,13 +28,13 @@ def timed(job):
     return time.perf_counter() - start, memory
 
 
-def process(*arguments):
+def process(*arguments, **variables):
     """Runs Python, and gives its peak memory in MB. A small parent starts it, as a child inherits its parent's peak."""
     launcher = (
         "import os, sys; child = os.spawnv(os.P_NOWAIT, sys.executable, [sys.executable, *sys.argv[1:]]);"
         "print(os.wait4(child, 0)[2].ru_maxrss)"
     )
-    environment = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
+    environment = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"} | variables
     finished = subprocess.run(
         [sys.executable, "-S", "-c", launcher, *map(str, arguments)], capture_output=True, env=environment, text=True
     )
@@ -44,12 +44,14 @@ def process(*arguments):
 
 
 def show(work, beside, ours, theirs, target, more="", unit="s"):
-    """A target below a half asks for that many times faster."""
+    """A target below a half asks for that many times faster. With none, the ratio is only reported."""
     ratio = ours / theirs
-    outcome = f"{ratio:.2f} times" if target >= 0.5 else f"{1 / ratio:,.1f} times faster"
-    aim = f"within {target:g}" if target >= 0.5 else f"{1 / target:,.0f} or more"
+    if target is None or target >= 0.5:
+        outcome, aim = f"{ratio:.2f} times", f"within {target:g}" if target else "none"
+    else:
+        outcome, aim = f"{1 / ratio:,.1f} times faster", f"{1 / target:,.0f} or more"
     figures = " | ".join(f"{each:,.3g} {unit}" if each < 100 else f"{each:,.0f} {unit}" for each in (ours, theirs))
-    verdict = "met" if ratio <= target else "**missed**"
+    verdict = "" if target is None else "met" if ratio <= target else "**missed**"
     print(f"| {work} | {beside} | {figures} | {outcome} | {aim} | {verdict} | {more} |", flush=True)
 
 

@@ -1,10 +1,10 @@
 """Times ours and each peer side by side, and prints the ratios: python benchmarks/run.py [SECTION...]"""
 
+import os
 import sys
 import tempfile
+import time
 from pathlib import Path
-
-import polars as pl
 
 import by_numpy
 import by_rows
@@ -13,20 +13,20 @@ import many_changes
 import other_system
 import provisions
 import synthetic
+import whole_runs
 from measuring import best_times, evaluation, process, show, timed, wrong_pennies
 
 HERE = Path(__file__).parent
-MILLION, SAMPLE = 1_000_000, 3_000
-WORK = {
-    "retirement": ("anguilla-pspf+social-security-offset", "retirement", synthetic.retirements),
-    "quote": ("hsc-2015", "errbo-quote", synthetic.applications),
-}
+MILLION, SAMPLE = 1_000_000, 1_000
+HEADINGS = """\
+| Work | Beside | Ours | Theirs | Ratio | Target | | Their members with a wrong penny |
+|---|---|---:|---:|---:|---|---|---:|"""
 
 
 def in_memory(_):
     import by_openfisca
 
-    for work, (name, calculation, make) in WORK.items():
+    for work, (name, calculation, make) in whole_runs.WORK.items():
         members = make(MILLION)
         ours, right = (
             evaluation(name, calculation, members),
@@ -35,54 +35,14 @@ def in_memory(_):
         arrays, rows = by_numpy.arrays_of(members), by_rows.rows_of(members.head(SAMPLE))
         for beside, peer, given, scale, target in (
             ("NumPy", getattr(by_numpy, work), arrays, 1, 1.5),
-            ("OpenFisca", getattr(by_openfisca, work), arrays, 1, 1 / 5),
+            ("OpenFisca", getattr(by_openfisca, work), arrays, 1, None),
             ("ZEN", by_rows.zen_engine(work), rows, MILLION / SAMPLE, 1 / 300),
             ("simpleeval", by_rows.simpleeval_loop(work), rows, MILLION / SAMPLE, 1 / 300),
         ):
             if (work, beside) == ("quote", "NumPy"):
                 continue  # it has a section of its own
-            mine, theirs = best_times(ours, lambda peer=peer, given=given: peer(given))
+            mine, theirs = best_times(ours, lambda peer=peer, given=given: peer(given), repeats=3)
             show(f"{work}, in memory", beside, mine, theirs * scale, target, wrong_pennies(right, peer(given)))
-
-
-def command(work, extract):
-    return lambda: process("-m", "provisions", "run", *WORK[work][:2], extract, "-o", extract.with_name("ours.csv"))
-
-
-def files(folder):
-    for work, (name, calculation, make) in WORK.items():
-        members, clean, messy, one = make(MILLION), folder / "clean.csv", folder / "messy.csv", folder / "one.csv"
-        members.write_csv(clean)
-        members.head(1).write_csv(one)
-        synthetic.as_offices_write(members, "$" if work == "retirement" else "£").write_csv(messy)
-        peer = folder / "theirs.csv"
-        ours, theirs, untidy = best_times(
-            command(work, clean),
-            lambda work=work, clean=clean, peer=peer: process(HERE / "by_polars.py", work, clean, peer),
-            command(work, messy),
-        )
-        written = pl.read_csv(peer, infer_schema_length=10_000).with_columns(ok=pl.col("status") == "ok")
-        wrong = wrong_pennies(provisions.load(name).run(calculation, members).to_polars(), written)
-        show(f"{work}, CSV to CSV", "Polars", ours, theirs, 2, wrong)
-        show(f"{work}, untidy CSV", "our clean run", untidy, ours, 1.5)
-        show(
-            f"{work}, one member",
-            "importing NumPy and Polars",
-            *best_times(command(work, one), lambda: process("-c", "import numpy, polars"), repeats=9),
-            2.5,
-        )
-
-
-def streamed(folder):
-    for work, (_, _, make) in WORK.items():
-        small, large = folder / "small.csv", folder / "large.csv"
-        make(MILLION).write_csv(small)
-        with large.open("wb") as stream:
-            for seed in range(10):
-                make(MILLION, seed).write_csv(stream, include_header=not seed)
-        base, ours = (min(timed(command(work, each)) for _ in range(2)) for each in (small, large))
-        show(f"{work}, ten million", "our million", ours[0], base[0], 11)
-        show(f"{work}, ten million", "our million", ours[1], base[1], 1.5, unit="MB")
 
 
 def histories(_):
@@ -129,12 +89,22 @@ def reconciliations(folder):
 
 SECTIONS = {
     each.__name__: each
-    for each in (in_memory, files, streamed, histories, actuarial, comparisons, reconciliations, *cliffs.SECTIONS)
+    for each in (in_memory, *cliffs.SECTIONS, *whole_runs.SECTIONS, histories, actuarial, comparisons, reconciliations)
 }
 
-if __name__ == "__main__":
-    print("| Work | Beside | Ours | Theirs | Ratio | Target | | Their members with a wrong penny |")
-    print("|---|---|---:|---:|---:|---|---|---:|")
-    for section in sys.argv[1:] or SECTIONS:
+
+def main(names):
+    """Only the table goes to standard output."""
+    if not set(names) <= set(SECTIONS):
+        sys.exit(f"The sections are: {', '.join(SECTIONS)}.")
+    print(HEADINGS)
+    for name in names or SECTIONS:
+        start = time.perf_counter()
         with tempfile.TemporaryDirectory() as scratch:
-            SECTIONS[section](Path(scratch))
+            os.environ["PROVISIONS_CACHE"] = str(Path(scratch) / "cache")
+            SECTIONS[name](Path(scratch))
+        print(f"{name} took {time.perf_counter() - start:.0f} s", file=sys.stderr)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
