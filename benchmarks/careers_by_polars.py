@@ -6,10 +6,7 @@ from pathlib import Path
 import polars as pl
 
 folder = Path(sys.argv[1])
-members, earnings, events = (
-    pl.scan_csv(folder / f"{name}.csv", try_parse_dates=True) for name in ("members", "earnings", "events")
-)
-pay = earnings.group_by("member_id").agg(pl.col("pensionable_pay").sum(), pl.col("year_ending").max())
-latest = events.group_by("member_id").agg(pl.col("event_date").max())
+members, earnings, events = (pl.scan_csv(folder / f"{name}.csv") for name in ("members", "earnings", "events"))
+pay, counts = earnings.group_by("member_id").agg(pl.col("pensionable_pay").sum()), events.group_by("member_id").len()
 joined = members.join(pay, on="member_id", how="left", maintain_order="left")
-joined.join(latest, on="member_id", how="left", maintain_order="left").sink_csv(folder / "theirs.csv")
+joined.join(counts, on="member_id", how="left", maintain_order="left").sink_csv(folder / "theirs.csv")
