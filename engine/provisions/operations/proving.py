@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from provisions.proving.prover import Limits
 
 TIME_LIMIT, MOST_RECORDS, MOST_STEPS = 60.0, 3, 12
-_HIGHEST_BOUND = 200
+HIGHEST_BOUND = 200
 
 
 @dataclass(frozen=True)
@@ -99,9 +99,9 @@ def limits_from(time_limit: float, most_records: int = MOST_RECORDS, most_steps:
     if not (isinstance(time_limit, int | float) and 0 < time_limit < math.inf):
         raise ProvisionsError.of("bad-setting", Setting("time_limit"), " must be a number of seconds, more than 0.")
     for name, bound in (("most_records", most_records), ("most_steps", most_steps)):
-        if not (isinstance(bound, int) and 1 <= bound <= _HIGHEST_BOUND):
+        if not (isinstance(bound, int) and 1 <= bound <= HIGHEST_BOUND):
             raise ProvisionsError.of(
-                "bad-setting", Setting(name), f" must be a whole number from 1 to {_HIGHEST_BOUND:,}."
+                "bad-setting", Setting(name), f" must be a whole number from 1 to {HIGHEST_BOUND:,}."
             )
     return Limits(time_limit, most_records, most_steps)
 

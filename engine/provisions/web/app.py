@@ -20,7 +20,25 @@ from starlette.exceptions import HTTPException
 from provisions.diagnostics import PlanError, ProvisionsError
 from provisions.messages import Message, Remedy, Setting
 from provisions.operations.selection import Selection
-from provisions.web import adopting, browsing, calculating, costing, drafting, jobs, json_api, running
+from provisions.web import (
+    adopting,
+    browsing,
+    calculating,
+    comparing,
+    costing,
+    drafting,
+    jobs,
+    json_api,
+    layouts,
+    letters,
+    member_table,
+    previews,
+    proving,
+    reconciling,
+    replaying,
+    running,
+    samples,
+)
 from provisions.web.guard import Guard
 from provisions.web.pages import environment, html, page
 from provisions.web.refusals import BadFields, Refusal
@@ -75,7 +93,9 @@ def create_app(plans: Sequence[Selection], edit: bool = False) -> FastAPI:
     app.add_middleware(Guard)
     for kind in (ProvisionsError, HTTPException, RequestValidationError):
         app.add_exception_handler(kind, _refuse)
-    for module in (browsing, calculating, running, drafting, adopting, costing, jobs, json_api):
+    pages = (browsing, calculating, running, drafting, adopting, costing)
+    office = (previews, layouts, samples, reconciling, letters, comparing, proving, replaying)
+    for module in (*pages, *office, jobs, member_table, json_api):
         app.include_router(module.router)
     app.mount("/static", _Static(packages=[("provisions.web", "static")]))
 

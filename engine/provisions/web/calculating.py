@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 from fastapi import APIRouter, Response
 
-from provisions.diagnostics import ExtractError, titled
+from provisions.diagnostics import ExtractError, quoted, titled
 from provisions.extracts.columns import MEMBER_ID, Column
 from provisions.extracts.members import asked_for
 from provisions.messages import Message
+from provisions.operations.at_ages import at_ages
 from provisions.operations.calculating import explain, read_member
 from provisions.values.currencies import Currency
 from provisions.values.display import for_people
-from provisions.values.literals import EXAMPLES
-from provisions.values.types import Kind
+from provisions.values.literals import EXAMPLES, BadValue, parse_literal
+from provisions.values.periods import Period
+from provisions.values.types import PERIOD, Kind
+from provisions.web import limits
 from provisions.web.forms import Form, TheForm
 from provisions.web.pages import html, page
 from provisions.web.refusals import Refusal, sentence
@@ -25,6 +29,7 @@ from provisions.web.what_ifs import plain_figures, settings_in
 from provisions.web.wording import AS_FIELDS
 
 router = APIRouter(prefix="/plans/{key}/calculate", include_in_schema=False)
+_OLDEST = 130
 
 
 @dataclass(frozen=True)
@@ -60,7 +65,34 @@ def form(opened: ThePlan, calculation: str = "") -> Response:
         (layout, [_field(each, plan.currency) for each in layout.fields.values()]) for layout in needs.records.values()
     ]
     figures = plain_figures(plan.rules.values())
-    return page("calculate", opened=opened, calculation=chosen, inputs=inputs, records=records, figures=figures)
+    context: dict[str, Any] = {"inputs": inputs, "records": records, "figures": figures, "days": _days(needs.inputs)}
+    context["last_needed"] = [
+        each.name for each in asked_for(needs.inputs) if each.required and each.name in _days([each])
+    ][-1:]
+    return page("calculate", opened=opened, calculation=chosen, **context)
+
+
+def _days(inputs: Sequence[Column]) -> dict[str, str]:
+    """The dates that could be a birth, or a day to vary. Those that must be given come first."""
+    dates = sorted((each for each in asked_for(inputs) if each.type.kind is Kind.DATE), key=lambda e: not e.required)
+    return {each.name: each.title or titled(each.name) for each in dates}
+
+
+def _ages(form: Form, inputs: Sequence[Column]) -> list[Period]:
+    """A number alone is years."""
+    words, ages = re.split(r"[,;\s]+", form.text("ages").strip(",;")), []
+    for word in filter(None, words):
+        try:
+            ages.append(cast(Period, parse_literal(f"{word}y" if word.isdigit() else word, PERIOD)))
+        except BadValue:
+            form.errors["ages"] = f"{quoted(word)} is not an age. Write ages like 60, 62 or 64y6m."
+    if len(ages) > limits.AGES or any(not 0 <= each.months <= _OLDEST * 12 for each in ages):
+        form.errors["ages"] = f"Give up to {limits.AGES} ages, from 0 to {_OLDEST}."
+    if ages and len({form.text("born"), form.text("varied")} & _days(inputs).keys()) < 2:
+        form.errors["varied"] = "Choose two different dates."
+    elif ages and not form.text(born := f"input.{form.text('born')}"):
+        form.errors[born] = "Fill this in."
+    return [] if form.errors else ages
 
 
 def _rows(form: Form, records: str) -> dict[str, dict[str, str]]:
@@ -93,14 +125,23 @@ def calculate(opened: ThePlan, form: TheForm, calculation: str) -> dict[str, str
     member[MEMBER_ID.name] = form.text(MEMBER_ID.name) or "1"
     for name, layout in needs.records.items():
         member[name] = [{field: row.get(field) for field in layout.fields} for row in rows[name].values()]
-    reading = form.reading()
+    reading, ages = form.reading(), _ages(form, needs.inputs)
     try:
-        _place_problems(form, read_member(plan, calculation, member, reading).rows.problems.get(0, []), rows)
+        problems = read_member(plan, calculation, member, reading).rows.problems.get(0, [])
+        # The day that each age stands for need not be given.
+        varied = form.text("varied") if form.text("ages") else None
+        _place_problems(form, [each for each in problems if not each.place or each.place.field != varied], rows)
     except ExtractError as error:
         if "date_order" not in error.message.settings:
             raise
         form.errors["date_order"] = error.message.unplaced.worded(AS_FIELDS)
     form.check()
+    if ages:
+        columns = at_ages(
+            plan, calculation, member, reading, born=form.text("born"), varied=form.text("varied"), ages=ages
+        )
+        varied = _days(needs.inputs)[form.text("varied")]
+        return {"html": html("ages", columns=columns, varied=varied, fingerprint=plan.fingerprint)}
     sheet, _ = explain(plan, calculation, member, None, {}, reading)
     context = {"sheet": sheet, "member": form.text(MEMBER_ID.name), "fingerprint": plan.fingerprint}
     return {"html": html("member", opened=opened, **context)}

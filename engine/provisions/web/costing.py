@@ -14,6 +14,7 @@ from provisions.documents.resolving.assumptions import Assumptions, assumptions_
 from provisions.operations import costing
 from provisions.operations.loaded_plan import LoadedPlan
 from provisions.operations.selection import Selection
+from provisions.reports.pages.study_parts import scenario_in_words
 from provisions.web import limits
 from provisions.web.downloads import Download
 from provisions.web.forms import TheForm
@@ -55,12 +56,17 @@ def form(opened: ThePlan, study: str = "") -> Response:
     if not (offered := _studies(opened.loaded)):
         return page("cost", opened=opened, offered=offered)
     purpose, assumptions = _chosen(offered, study := study or next(iter(offered)))
-    rules, own = plain_figures(_rules(opened.loaded, assumptions)), opened.loaded.plan.rules
+    every = {each.name: each for each in _rules(opened.loaded, assumptions)}
+    rules, own = plain_figures(every.values()), opened.loaded.plan.rules
     groups = {
         "Try other assumptions": [each for each in rules if each.name not in own],
         "Try other figures for the plan": [each for each in rules if each.name in own],
     }
     context: dict[str, Any] = {"study": study, "purpose": purpose, "document": assumptions.document, "groups": groups}
+    context["changes"] = {
+        name: scenario_in_words(each, every, opened.loaded.amendments)
+        for name, each in assumptions.document.scenarios.items()
+    }
     return page("cost", opened=opened, offered=offered, **context)
 
 

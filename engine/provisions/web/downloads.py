@@ -22,7 +22,7 @@ class Download:
     opens: bool = False
 
     @staticmethod
-    def written(label: str, name: str, write: Callable[[Path], None]) -> Download:
+    def written(label: str, name: str, write: Callable[[Path], object]) -> Download:
         with TemporaryDirectory() as folder:
             write(path := Path(folder, name))
             return Download(label, name, path.read_bytes())

@@ -54,6 +54,10 @@ class Form:
         names = (name for name in self._data if name.startswith(f"{prefix}."))
         return {name.removeprefix(f"{prefix}."): self.text(name) for name in names if self.text(name)}
 
+    def blank(self, prefix: str) -> list[str]:
+        """The fields named prefix.something that were sent empty."""
+        return [name for name in self._data if name.startswith(f"{prefix}.") and not self.text(name)]
+
     def value(self, name: str, value_type: Type) -> Value | None:
         try:
             return parse_literal(self.text(name), value_type) if self.text(name) else None

@@ -13,13 +13,14 @@ from provisions.diagnostics import quoted
 from provisions.extracts.columns import Column
 from provisions.files.scratch import Scratch
 from provisions.messages import worded
-from provisions.operations import calculating
+from provisions.operations import calculating, proving
 from provisions.operations.comparing import compare
 from provisions.operations.loaded_plan import LoadedPlan
 from provisions.operations.reading_options import ReadOptions
 from provisions.operations.selection import Selection, settings_from
 from provisions.reports.setting import as_json
-from provisions.web.jobs import Product, Progress, TheJobs
+from provisions.web import limits
+from provisions.web.jobs import Jobs, Product, Progress, TheJobs, Work
 from provisions.web.refusals import Refusal
 from provisions.web.served_plans import Shelf, TheShelf
 from provisions.web.wording import AS_KEYS
@@ -79,6 +80,26 @@ class ComparisonRequest(_WithMembers):
     members: list[Row] | None = Field(None, description="With 'calculation', both plans are run on these.")
 
 
+class ProofRequest(_Request):
+    old: PlanChoice
+    new: PlanChoice | None = Field(None, description="Without it, 'old' is searched for a member who fails.")
+    calculation: str
+    where: str | None = Field(None, description="Only members who pass this test.")
+    that: str | None = Field(None, description="With one plan, a test that every member should pass.")
+    time_limit: float = Field(proving.TIME_LIMIT, gt=0, le=limits.PROOF_SECONDS, description="In seconds.")
+    most_records: int = Field(proving.MOST_RECORDS, ge=1, le=proving.HIGHEST_BOUND)
+    most_steps: int = Field(proving.MOST_STEPS, ge=1, le=proving.HIGHEST_BOUND)
+
+
+class ReconciliationRequest(PlanChoice, _WithMembers):
+    calculation: str
+    members: list[Row]
+    against: dict[str, str] = Field(description="For each output to compare, the key that holds their figure.")
+    theirs: list[Row] | None = Field(None, description="Their figures by 'member_id', if not among 'members'.")
+    tolerance: Scalar | dict[str, Scalar] | None = Field(None, description="An amount, or amounts by output.")
+    keep: list[str] = Field([], description="Keys of 'members' to copy to the rows.")
+
+
 class Failure(BaseModel):
     error: str
 
@@ -132,6 +153,40 @@ class Comparison(BaseModel):
     wording: list[dict[str, Any]]
     flags: list[dict[str, Any]]
     impact: dict[str, Any] | None
+
+
+Verdict = Literal["never", "found", "unknown"]
+
+
+class Proof(BaseModel):
+    model_config = ConfigDict(extra="allow")
+
+    format: int
+    calculation: str
+    loses: Verdict | None = Field(None, description="Only with two plans.")
+    gains: Verdict | None = Field(None, description="Only with two plans.")
+    fails: Verdict | None = Field(None, description="Only with one plan.")
+    outputs: dict[str, dict[str, Any]]
+    witnesses: list[dict[str, Any]] = Field(description="The members found.")
+    ranges: dict[str, Any] = Field(description="The members that a verdict of never covers.")
+    notices: list[str]
+
+
+class Reconciliation(BaseModel):
+    format: int
+    plan: str
+    amendments: list[str]
+    fingerprint: str
+    calculation: str
+    agrees: bool
+    counts: dict[str, int]
+    outputs: dict[str, dict[str, Any]]
+    causes: list[dict[str, Any]]
+    paid_though_ineligible: list[str]
+    missing_from_theirs: list[str]
+    missing_from_extract: list[str]
+    notices: list[str]
+    rows: list[dict[str, Any]] = Field(description="One for each member, with both figures and the likely cause.")
 
 
 router = APIRouter(prefix="/api/v1", responses={"4XX": {"model": Failure, "description": "Why it was refused"}})
@@ -205,7 +260,11 @@ def compare_plans(request: ComparisonRequest, shelf: TheShelf, jobs: TheJobs) ->
     if (request.old.on is None) != (request.new.on is None):
         raise Refusal(422, "To compare what is in force on two days, give 'on' for both sides.")
     sides = [each.opened(shelf).selection for each in (request.old, request.new)]
-    job = jobs.start(partial(_compare, sides, request), Scratch())
+    return _awaited(jobs, partial(_compare, sides, request))
+
+
+def _awaited(jobs: Jobs, work: Work) -> Response:
+    job = jobs.start(work, Scratch())
     try:
         return _exactly(job.product().text)
     finally:
@@ -223,3 +282,43 @@ def _compare(sides: list[Selection], request: ComparisonRequest, _: Progress) ->
         options=request.options,
     )
     return Product(comparison.rendition.render("json", AS_KEYS))
+
+
+@router.post("/prove", operation_id="prove", response_model=Proof)
+def prove(request: ProofRequest, shelf: TheShelf, jobs: TheJobs) -> Response:
+    """Whether any possible member loses or gains; or with one plan, hits an error or fails a test."""
+    sides = [each.opened(shelf).selection for each in (request.old, request.new) if each]
+    return _awaited(jobs, partial(_prove, sides, request))
+
+
+def _prove(sides: list[Selection], request: ProofRequest, _: Progress) -> Product:
+    bounds = proving.limits_from(request.time_limit, request.most_records, request.most_steps)
+    plans = list(map(LoadedPlan, sides))
+    proved = proving.prove(plans, request.calculation, where=request.where, that=request.that, limits=bounds)
+    return Product(proved.rendition.render("json", AS_KEYS))
+
+
+@router.post("/reconcile", operation_id="reconcile", response_model=Reconciliation)
+def reconcile(request: ReconciliationRequest, shelf: TheShelf, jobs: TheJobs) -> Response:
+    """Members' results beside another system's figures, with the likely cause of each difference."""
+    return _awaited(jobs, partial(_reconcile, request.opened(shelf).selection, request))
+
+
+def _reconcile(selection: Selection, request: ReconciliationRequest, _: Progress) -> Product:
+    from provisions.operations import reconciling
+
+    asked = reconciling.request_for(
+        LoadedPlan(selection),
+        request.calculation,
+        request.members,
+        request.against,
+        theirs=request.theirs,
+        tolerance=request.tolerance,
+        records=request.records,
+        keep=request.keep,
+        options=request.options,
+    )
+    reconciled = reconciling.reconcile(asked)
+    assert reconciled.rendition.data
+    summary, rows = worded(reconciled.rendition.data(), AS_KEYS), reconciled.reconciliation.worded(AS_KEYS).to_dicts()
+    return Product(as_json.dumps({"format": as_json.FORMAT, **summary, "rows": rows}))

@@ -1,4 +1,4 @@
-"""Running an uploaded extract."""
+"""Running an uploaded extract, and opening one of its members."""
 
 from __future__ import annotations
 
@@ -7,25 +7,30 @@ from functools import partial
 import polars as pl
 from fastapi import APIRouter, Response
 
+from provisions.diagnostics import ProvisionsError, counted
 from provisions.evaluation.results import Results, shown
-from provisions.operations import describing, running
+from provisions.operations import describing, mailing, running
+from provisions.operations.calculating import sheet_for
+from provisions.operations.corrections import rows_to_correct
 from provisions.operations.loaded_plan import LoadedPlan
 from provisions.operations.recording import Request, record_path
+from provisions.operations.rendering import Rendition
 from provisions.operations.selection import Selection
 from provisions.reports.setting.page import Facts, Figures, Heading, Page, Paragraph, Table, code
-from provisions.values.currencies import Currency
-from provisions.values.types import MONEY, Type
+from provisions.values.types import MONEY
 from provisions.web.downloads import Download
-from provisions.web.forms import Form, TheForm
+from provisions.web.forms import TheForm
 from provisions.web.jobs import Product, Progress, TheJobs, started
+from provisions.web.member_table import Group, MemberTable, by_value
 from provisions.web.pages import html, page
-from provisions.web.refusals import BadFields
+from provisions.web.refusals import Refusal
 from provisions.web.served_plans import ThePlan
-from provisions.web.uploads import Extract, extract_from, preview, records_by_calculation
+from provisions.web.uploads import Extract, records_by_calculation, required_extract
 from provisions.web.wording import AS_FIELDS
 
 router = APIRouter(prefix="/plans/{key}", include_in_schema=False)
-_PROBLEMS_SHOWN, _ROWS_SHOWN = 100, 20
+_CAUSES_SHOWN = 30
+_STATUSES = {"ok": "Members with results", "ineligible": "Ineligible", "error": "Errors"}
 
 
 @router.get("/run")
@@ -39,84 +44,115 @@ def template(opened: ThePlan, calculation: str = "") -> Response:
     return Download.written("", f"{name}.xlsx", partial(describing.write_template, opened.loaded, name)).response()
 
 
-def _required(form: Form, plan: LoadedPlan) -> Extract:
-    if not (extract := extract_from(form, plan)):
-        raise BadFields({"members": "Choose a file."})
-    return extract
-
-
-@router.post("/read")
-def read(opened: ThePlan, form: TheForm, jobs: TheJobs, then: str = "") -> Response:
-    work = partial(preview, opened.loaded.selection, _required(form, opened.loaded), then)
-    return started(jobs.start(work, form.hand_over()))
-
-
 @router.post("/run")
 def run(opened: ThePlan, form: TheForm, jobs: TheJobs) -> Response:
-    work = partial(_run, opened.loaded.selection, _required(form, opened.loaded))
+    work = partial(_run, opened.loaded.selection, required_extract(form, opened.loaded))
     return started(jobs.start(work, form.hand_over()))
 
 
 def _run(selection: Selection, extract: Extract, progress: Progress) -> Product:
     progress("Reading", 0, 0)
     plan = LoadedPlan(selection)
-    request = Request(plan, extract.calculation, extract.members, extract.records, (), extract.options)
+    request = Request(plan, extract.calculation, extract.members, extract.records, extract.keep, extract.options)
     run = running.run(request, progress=partial(progress, "Calculating"))
     progress("Writing the workbook", 0, 0)
     output = extract.members.with_name(f"{extract.members.stem}-results.xlsx")
     run.write(output, record=True)
     made = {"Workbook": output, "Run record": record_path(output)}
     downloads = [Download(label, path.name, path.read_bytes()) for label, path in made.items()]
-    return Product(html("outcome", reports=[_summary(run.results, plan.fingerprint)]), downloads)
+    results = run.results
+    if results.tally.counts["error"]:
+        content = rows_to_correct(request, results.worded(AS_FIELDS))
+        downloads.append(Download("Rows to correct", f"{extract.members.stem}-to-correct.xlsx", content))
+    table, causes = _table(results, plan.fingerprint), list(results.tally.causes)
+    text = html(
+        "results",
+        summary=_summary(results, plan.fingerprint),
+        totals=_totals(results),
+        causes=causes[:_CAUSES_SHOWN],
+        more_causes=len(causes[_CAUSES_SHOWN:]),
+        **table.view(),
+    )
+    return Product(text, downloads, table)
+
+
+def _table(results: Results, fingerprint: str) -> MemberTable:
+    """The first groups are the causes, in order."""
+    by_member, causes = results.worded(AS_FIELDS), results.tally.causes
+    frame, members = results.spread(by_member), pl.int_range(by_member.height, eager=True)
+    for each in results.calculation.spread[:1]:
+        members = members.repeat_by(by_member[each.name].list.len().fill_null(1).clip(1)).explode(empty_as_null=True)
+    groups = []
+    if causes and results.messages:
+        numbers = causes.numbers(by_member, results.messages).gather(members)
+        groups = [
+            Group(cause.message.worded(AS_FIELDS), (numbers == number).arg_true())
+            for number, cause in zip(range(_CAUSES_SHOWN), causes, strict=False)
+        ]
+    kept = frame.columns[frame.get_column_index("message") + 1 :]
+    titles = {"member_id": "Member", **dict(zip(kept, kept, strict=True)), "status": "Status"}
+    titles |= {each.name: each.title for each in results.calculation.outputs}
+    titles |= {"message": "Why"} if causes else {}
+    groups += by_value(frame["status"], _STATUSES)
+    return MemberTable(frame, titles, results.types, results.plan.currency, groups, members, fingerprint)
 
 
 def _summary(results: Results, fingerprint: str) -> Page:
-    tally, currency, outputs = results.tally, results.plan.currency, results.calculation.outputs
-    summary, titles = Page("Results"), {each.name: each.title for each in outputs}
-    summary.add(
-        Figures(
-            [("Rows read", f"{tally.rows:,}"), *((status.capitalize(), f"{n:,}") for status, n in tally.counts.items())]
-        ),
-        Facts(
-            [
-                ("Calculation", results.calculation.title),
-                ("Extract", tally.extract),
-                ("Plan's fingerprint", code(fingerprint[:12])),
-            ]
-        ),
-        *(Paragraph(notice, "warning") for notice in tally.notices),
+    tally = results.tally
+    counts = [(status.capitalize(), f"{count:,}") for status, count in tally.counts.items()]
+    facts = Facts(
+        [
+            ("Calculation", results.calculation.title),
+            ("Extract", tally.extract),
+            ("Plan's fingerprint", code(fingerprint[:12])),
+        ]
     )
-    totals = [[titles[name], shown(total, MONEY, currency)] for name, total in tally.totals.items()]
-    summary.add_if(totals, Heading("Totals", 3), Table(["Item", "Total"], totals, 1))
-    problems = (
-        results.worded(AS_FIELDS)
-        .filter(pl.col("message").is_not_null())
-        .sort(pl.col("status") != "error", maintain_order=True)
-    )
-    rows = problems.head(_PROBLEMS_SHOWN).select("member_id", "status", "message").fill_null("").rows()
-    summary.add_if(
-        rows,
-        Heading("Problem rows", 3, note=_part(len(rows), problems.height)),
-        Table(["Member", "Status", "Why"], rows),
-    )
-    members = results.by_member.filter(pl.col("status") == "ok").head(_ROWS_SHOWN)
-    figures = [
-        [row["member_id"], *(_cell(row[name], value_type, currency) for name, value_type in results.types.items())]
-        for row in results.spread(members).iter_rows(named=True)
-    ]
-    summary.add_if(
-        figures,
-        Heading("Members with results", 3, note=_part(members.height, tally.counts["ok"])),
-        Table(["Member", *titles.values()], figures, 1),
-    )
-    return summary
+    notices = (Paragraph(notice, "warning") for notice in tally.notices)
+    return Page("Results", blocks=[Figures([("Rows read", f"{tally.rows:,}"), *counts]), facts, *notices])
 
 
-def _cell(value: object, value_type: Type, currency: Currency) -> str:
-    """A list has an item to a line, so that the years of a history line up across the row."""
-    items = value if isinstance(value, list) and value else [value]
-    return "\n".join(shown(each, value_type.single, currency) for each in items)
+def _totals(results: Results) -> Page:
+    titles, totals = {each.name: each.title for each in results.calculation.outputs}, Page("")
+    rows = [[titles[name], shown(total, MONEY, results.plan.currency)] for name, total in results.tally.totals.items()]
+    note = f"of {counted(results.tally.counts['ok'], 'member')} with results"
+    totals.add_if(rows, Heading("Totals", 3, note=note), Table(["Item", "Total"], rows, 1))
+    return totals
 
 
-def _part(some: int, every: int) -> str:
-    return f"the first {some:,} of {every:,}; the workbook has them all" if some < every else ""
+@router.post("/member")
+def member(opened: ThePlan, form: TheForm, jobs: TheJobs, row: int, fingerprint: str) -> Response:
+    """The browser sends the extract again, as no upload is kept."""
+    if fingerprint != opened.loaded.fingerprint:
+        raise Refusal(409, "The plan has changed since this run, so the working would not match. Run it again.")
+    work = partial(_member, opened.loaded.selection, required_extract(form, opened.loaded), row)
+    return started(jobs.start(work, form.hand_over()))
+
+
+def _member(selection: Selection, extract: Extract, row: int, progress: Progress) -> Product:
+    progress("Working out", 0, 0)
+    plan = LoadedPlan(selection)
+    members = plan.read(extract.calculation, extract.members, extract.records, extract.options)
+    if row not in range(len(members)):
+        raise Refusal(404, "The extract has no such row.")
+    sheet = sheet_for(plan, extract.calculation, members, row, explained=True)
+    working = Rendition(sheet.page, None, ()).render("html", AS_FIELDS).encode()
+    downloads, notes = [Download("Working to print", "working.html", working, opens=True)], []
+    letters = mailing.letters_by_calculation(plan).get(extract.calculation, []) if sheet.status == "ok" else []
+    if letters and (row in members.repeats):
+        letters, notes = [], ["There is no letter, since another row has the same identifier."]
+    for name in letters:
+        label = "Letter" if len(letters) == 1 else plan.letters[name]
+        try:
+            made = mailing.prepare(
+                plan,
+                name,
+                extract.members,
+                "html",
+                member_id=sheet.member_id,
+                records=extract.records,
+                options=extract.options,
+            )
+            downloads.append(Download(f"{label} to print", "letter.html", made.content(), opens=True))
+        except ProvisionsError as error:
+            notes.append(f"No letter “{plan.letters[name]}”: {error.message.worded(AS_FIELDS)}")
+    return Product(html("opened_member", working=sheet.page(), notes=notes), downloads)

@@ -7,12 +7,23 @@ from provisions.operations.reading_options import OPTIONS
 
 # A layout is no text field: as a path it would name a file on the server.
 READING_LABELS = {name: option.label for name, option in OPTIONS.items() if name not in ("columns", "layout")}
+_FIELDS = {
+    "against": "Their column",
+    "keep": "Keep other columns",
+    "others": "Other files",
+    "output": "Results of the replay",
+    "that": "Test to pass",
+    "theirs": "Their figures",
+    "where": "Only members for whom",
+}
 
 
 class _AsFields(Wording):
     def setting(self, setting: Setting) -> str:
         if setting.name == "columns":
             return "your choice"
+        if setting.name in _FIELDS:
+            return f"“{_FIELDS[setting.name]}”"
         label = READING_LABELS.get(setting.name, setting.name.replace("_", " ").capitalize())
         return f"the setting “{label}”"
 

@@ -6,7 +6,7 @@ const current = new Map();
 
 const copyOf = (id) => document.getElementById(id).content.firstElementChild.cloneNode(true);
 const element = (tag, properties) => Object.assign(document.createElement(tag), properties);
-const announce = (text) => (document.getElementById("announcer").textContent = text);
+export const announce = (text) => (document.getElementById("announcer").textContent = text);
 const forget = (job) => job && fetch(job, { method: "DELETE", keepalive: true }).catch(() => {});
 
 export function abandon(region) {
@@ -79,10 +79,9 @@ function contentOf(form, only) {
 }
 
 // `quietly` is for a check while typing. `inPlace` leaves the region's controls there until the answer comes.
-// `more` has fields to add. Gives the answer, unless a later request has taken its place.
-export async function send(form, address, region, { quietly = false, inPlace = false, only = () => true, more = {} } = {}) {
+// Gives the answer, unless a later request has taken its place.
+export async function send(form, address, region, { quietly = false, inPlace = false, only = () => true } = {}) {
   const { body, errors } = contentOf(form, only);
-  for (const [name, value] of Object.entries(more)) body?.set(name, value);
   const request = {};
   abandon(region);
   if (!quietly) region[inPlace ? "append" : "replaceChildren"](copyOf("progress"));
@@ -94,7 +93,8 @@ export async function send(form, address, region, { quietly = false, inPlace = f
   if (current.get(region) !== request) return void forget(request.job);
 
   const focused = document.activeElement.id;
-  region.innerHTML = answer.html ?? "";
+  if (inPlace && answer.errors) region.querySelector(".progress")?.remove();
+  else region.innerHTML = answer.html ?? "";
   const problem = showErrors(form, answer.errors ?? {}, quietly, only) || answer.error;
   if (problem) region.append(element("p", { className: "failure", textContent: problem }));
   if (answer.downloads?.length) {
@@ -107,7 +107,7 @@ export async function send(form, address, region, { quietly = false, inPlace = f
     forget(request.job);
     request.job = undefined;
   }
-  if (!quietly && region.hasChildNodes()) drawAttention(region, inPlace, focused);
+  if (!quietly && !answer.errors && region.hasChildNodes()) drawAttention(region, inPlace, focused);
   return answer;
 }
 

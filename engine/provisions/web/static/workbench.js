@@ -1,4 +1,7 @@
 // What happens on each page. The server sets all the content; this only sends forms and places the answers.
+import "./layouts.js";
+import "./member_table.js";
+import "./samples.js";
 import { addItem, pasteCells } from "./repeats.js";
 import { abandon, clear, clearAll, send } from "./requests.js";
 
@@ -23,7 +26,7 @@ function showWhatApplies() {
 // Results that no longer match the form are taken away, so that nobody files them by mistake.
 function edited(element) {
   const form = element.closest("form[method=post]");
-  if (!form) return;
+  if (!form || element.id === "layout_name") return;
   element.dataset.touched = "";
   clear(region("outcome"));
   showWhatApplies();
@@ -31,7 +34,7 @@ function edited(element) {
 
 function readAgain(control) {
   const extract = control.closest("[data-extract]");
-  if (!extract) return;
+  if (!extract || control.closest("[data-needs-no-reading]")) return;
   const reading = region("reading");
   abandon(reading);
   // The columns chosen for one file mean nothing for another.
@@ -89,9 +92,9 @@ document.addEventListener("drop", (event) => {
   event.preventDefault();
   const input = event.target.closest(".drop")?.querySelector("input");
   if (!input) return;
-  const first = new DataTransfer();
-  first.items.add(event.dataTransfer.files[0]);
-  input.files = first.files;
+  const taken = new DataTransfer();
+  for (const file of [...event.dataTransfer.files].slice(0, input.multiple ? undefined : 1)) taken.items.add(file);
+  input.files = taken.files;
   for (const kind of ["input", "change"]) input.dispatchEvent(new Event(kind, { bubbles: true }));
 });
 

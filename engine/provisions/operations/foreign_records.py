@@ -1,0 +1,82 @@
+"""Replaying a record that came from elsewhere, whose paths must not be followed."""
+
+from __future__ import annotations
+
+import re
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TypeVar
+
+from provisions.audit.run_records import File, RunRecord, digest, read_record
+from provisions.diagnostics import ProvisionsError, listed, printable, quoted
+from provisions.files.scratch import Scratch
+from provisions.messages import Setting
+from provisions.operations.replaying import Replayed, replay
+
+_F = TypeVar("_F", bound=File)
+_PLAIN_NAME = re.compile(r"(?!\.+$)[^/\\:\x00]{1,250}")
+
+
+def replay_among(record: Path, members: Path, others: Sequence[Path]) -> tuple[RunRecord, Replayed, bytes]:
+    """Reads only the files given, and gives the results as they now come out.
+
+    `others` are the records, any further files, and the results. Each is known by its hash, or else by its name.
+    """
+    past, scratch = _checked(record), Scratch()
+    by_hash, by_name = {digest(each): each for each in others}, {each.name: each for each in others}
+    by_hash.setdefault(digest(members), members)
+
+    def given(file: File) -> Path | None:
+        if file.path == past.extract.path:  # another sheet of the same workbook
+            return members
+        return by_hash.get(file.sha256) or by_name.get(_name_of(file))
+
+    def placed(file: _F, folder: str, source: Path | None) -> _F:
+        relative = f"{folder}/{_name_of(file)}"
+        if source:
+            shutil.copyfile(source, scratch.place(relative))
+        return file.model_copy(update={"path": relative})
+
+    further = [*past.records.values(), *past.files.values()]
+    if missing := [quoted(_name_of(each)) for each in further if (each.sha256 or each.rows) and not given(each)]:
+        raise ProvisionsError.of(
+            "file-moved", f"The run also read {listed(missing)}. Add what is missing to ", Setting("others"), "."
+        )
+    # A file of the results' name is the one to check, even beside a true copy.
+    results = by_name.get(_name_of(past.output)) or given(past.output)
+    confined = past.model_copy(
+        update={
+            "extract": placed(past.extract, "extract", members),
+            "records": {k: placed(f, f"records-{n}", given(f)) for n, (k, f) in enumerate(past.records.items())},
+            "files": {k: placed(f, f"files-{n}", given(f)) for n, (k, f) in enumerate(past.files.items())},
+            "output": placed(past.output, "results", results),
+        }
+    )
+    again = scratch.place(f"again/{_name_of(past.output)}")
+    replayed = replay(scratch.add("record.run.json", confined.as_text().encode()), None, None, again)
+    return past, replayed, again.read_bytes()
+
+
+def _name_of(file: File) -> str:
+    return file.path.rpartition("/")[2]
+
+
+def _checked(record: Path) -> RunRecord:
+    try:
+        past = read_record(record)
+    except ProvisionsError as error:
+        words = str(error).replace(printable(str(record)), printable(record.name))
+        raise ProvisionsError.of(error.message.code, words) from None
+    files = [past.extract, past.output, *past.records.values(), *past.files.values()]
+    faults = [f"the file {quoted(each.path)}" for each in files if not _PLAIN_NAME.fullmatch(_name_of(each))]
+    # A record holds its layout. One that is only named would be read from this computer.
+    faults += ["a layout that it does not hold"] * ("layout" in past.reading)
+    if past.operation == "reconcile":
+        for key in ("against", "tolerance"):
+            pairs = past.arguments.get(key)
+            if not (isinstance(pairs, dict) and all(isinstance(each, str) for each in pairs.values())):
+                faults.append(f"no sound '{key}'")
+    if faults:
+        raise ProvisionsError.of("record-damaged", f"{printable(record.name)} is damaged: it names {faults[0]}.")
+    return past

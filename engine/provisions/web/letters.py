@@ -1,0 +1,109 @@
+"""Letters to the members of an uploaded extract."""
+
+from __future__ import annotations
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from fastapi import APIRouter, Response
+
+from provisions.diagnostics import ProvisionsError, counted
+from provisions.letters.letterheads import read_letterhead
+from provisions.operations import mailing
+from provisions.operations.loaded_plan import LoadedPlan
+from provisions.operations.selection import Selection
+from provisions.reports.result_files import frame_files
+from provisions.reports.setting.page import Figures, Page, Paragraph
+from provisions.values.types import DATE
+from provisions.web.downloads import Download
+from provisions.web.forms import Form, TheForm
+from provisions.web.jobs import Product, Progress, TheJobs, started
+from provisions.web.member_table import MemberTable, by_value
+from provisions.web.pages import html, page
+from provisions.web.refusals import BadFields
+from provisions.web.served_plans import ThePlan
+from provisions.web.uploads import Extract, records_by_calculation, required_extract
+from provisions.web.wording import AS_FIELDS
+
+router = APIRouter(prefix="/plans/{key}/letters", include_in_schema=False)
+_PICTURES = (".png", ".jpg", ".jpeg")
+_STATUSES = {"ok": "With a letter", "ineligible": "Ineligible", "error": "Errors"}
+
+
+@router.get("")
+def form(opened: ThePlan) -> Response:
+    plan = opened.loaded
+    records = records_by_calculation(plan)
+    needs = {name: records[each] for each, names in mailing.letters_by_calculation(plan).items() for name in names}
+    return page("letters", opened=opened, needs={name: needs.get(name, []) for name in plan.letters})
+
+
+def _letterhead(form: Form) -> Path | None:
+    """A document could name further files, so only a picture is taken."""
+    if (path := form.saved("letterhead")) and path.suffix.lower() not in _PICTURES:
+        form.errors["letterhead"] = "Choose a PNG or JPEG picture."
+    elif path:
+        try:
+            read_letterhead(path, "")
+        except ProvisionsError:
+            form.errors["letterhead"] = "This is not a whole PNG or JPEG picture."
+    return path
+
+
+@router.post("")
+def write(opened: ThePlan, form: TheForm, jobs: TheJobs) -> Response:
+    letter, as_page = form.text("calculation"), form.text("format") == "html"
+    arguments = {
+        "file_format": "html" if as_page else "pdf",
+        "day": form.value("day", DATE),
+        "member_id": form.text("member_id") or None,
+        "letterhead": _letterhead(form),
+        "two_sided": bool(form.text("two_sided")),
+    }
+    if as_page and arguments["two_sided"]:
+        form.errors["format"] = "Choose PDF for two-sided printing. A browser adds no blank backs."
+    extract = required_extract(form, opened.loaded, mailing.reader_for(opened.loaded, letter)[1])
+    return started(jobs.start(partial(_write, opened.loaded.selection, letter, extract, arguments), form.hand_over()))
+
+
+def _write(
+    selection: Selection, letter: str, extract: Extract, arguments: dict[str, Any], progress: Progress
+) -> Product:
+    progress("Reading", 0, 0)
+    plan = LoadedPlan(selection)
+    try:
+        made = mailing.prepare(
+            plan,
+            letter,
+            extract.members,
+            records=extract.records,
+            keep=extract.keep,
+            options=extract.options,
+            progress=partial(progress, "Writing letters"),
+            **arguments,
+        )
+    except ProvisionsError as error:
+        if error.message.code == "unknown-member":
+            raise BadFields({"member_id": str(error)}) from None
+        raise
+    progress("Setting the pages", 0, 0)
+    listing, count = made.listing(AS_FIELDS).drop("file"), len(made.letters)
+    name, downloads = f"{extract.members.stem}-letters", []
+    if count:
+        as_page = made.file_format == "html"
+        label = "Letters to print" if as_page else "Letters as PDF"
+        downloads.append(Download(label, f"{name}.{made.file_format}", made.content(), opens=as_page))
+    downloads.append(
+        Download("List of members", f"{name}.csv", b"".join(frame_files.in_slices(listing, {}, "csv", True)))
+    )
+    summary, left_out = Page(plan.letters[letter]), made.tally.rows - count
+    summary.add(
+        Figures([("Rows read", f"{made.tally.rows:,}"), ("Letters", f"{count:,}"), ("With none", f"{left_out:,}")])
+    )
+    summary.add_if(left_out, Paragraph(f"No letter for {counted(left_out, 'member')}. The table says why.", "warning"))
+    summary.add(*(Paragraph(notice, "warning") for notice in made.tally.notices))
+    titles = {each: each for each in listing.columns} | {"member_id": "Member", "status": "Status", "message": "Why"}
+    listing = listing.sort(listing["status"] == "ok", maintain_order=True)
+    table = MemberTable(listing, titles, {}, plan.plan.currency, by_value(listing["status"], _STATUSES))
+    return Product(html("outcome", reports=[summary], **table.view()), downloads, table)

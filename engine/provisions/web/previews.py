@@ -1,0 +1,179 @@
+"""A preview of how an uploaded extract is read, with the choices that depend on its headings."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from datetime import date
+from functools import partial
+from pathlib import Path
+from typing import Any, Literal
+
+from fastapi import APIRouter, Response
+
+from provisions.diagnostics import ExtractError
+from provisions.documents.plan import Calculation
+from provisions.extracts.columns import MEMBER_ID, Column, Reading
+from provisions.extracts.headings import Headings
+from provisions.extracts.layout_cells import follow_layout
+from provisions.extracts.members import asked_for
+from provisions.extracts.page_furniture import leave_out
+from provisions.extracts.rows import Rows, convert
+from provisions.extracts.sheets import Sheet
+from provisions.extracts.sources import open_sheet
+from provisions.operations.extract_files import beside, for_records, members_reading
+from provisions.operations.loaded_plan import LoadedPlan
+from provisions.operations.mailing import reader_for
+from provisions.operations.reading_options import reading_for
+from provisions.operations.selection import Selection
+from provisions.values.display import for_people
+from provisions.values.types import TEXT
+from provisions.web import layouts
+from provisions.web.forms import TheForm
+from provisions.web.jobs import Product, Progress, TheJobs, started
+from provisions.web.pages import html
+from provisions.web.served_plans import ThePlan
+from provisions.web.uploads import Extract, required_extract
+
+router = APIRouter(prefix="/plans/{key}", include_in_schema=False)
+Purpose = Literal["", "run", "reconcile", "letters"]
+_SAMPLES = 2
+
+
+@dataclass(frozen=True)
+class _Asked:
+    """`shown` is passed on to the page."""
+
+    purpose: Purpose
+    letter: str
+    theirs: Path | None
+    offered: Sequence[layouts.Layout]
+    shown: Mapping[str, Any]
+
+
+@dataclass
+class _Match:
+    column: Column
+    key: str
+    heading: str | None
+    # Each is a cell as written, and as read or nothing if it could not be.
+    samples: list[tuple[str, str]] = field(default_factory=list)
+
+
+@dataclass
+class _File:
+    name: str
+    rows: int
+    headings: list[str]
+    neighbours: Sequence[str]
+    matches: list[_Match]
+
+
+@router.post("/read")
+def read(opened: ThePlan, form: TheForm, jobs: TheJobs, then: str = "", purpose: Purpose = "") -> Response:
+    letter = form.text("calculation") if purpose == "letters" else ""
+    extract = required_extract(form, opened.loaded, reader_for(opened.loaded, letter)[1] if letter else "")
+    shown = {
+        "then": then,
+        "layout": layouts.chosen_layout(form, opened.loaded),
+        "layout_name": form.text("layout_name"),
+        "saving": opened.url("layout", letter=letter),
+        "read_only": opened.read_only,
+        "against": form.under("theirs"),
+        "unpaired": [key.removeprefix("theirs.") for key in form.blank("theirs")],
+        "tolerances": form.under("tolerance"),
+    }
+    asked = _Asked(purpose, letter, form.saved("theirs"), layouts.offered(form, opened.loaded), shown)
+    return started(jobs.start(partial(_preview, opened.loaded.selection, extract, asked), form.hand_over()))
+
+
+def _samples(rows: Rows, position: int, column: Column, reading: Reading) -> list[tuple[str, str]]:
+    cells = rows.sheet.cells[position]
+    sound = cells.clone().scatter(sorted(rows.problems), None) if rows.problems else cells
+    samples = []
+    for row in (sound.is_not_null() & sound.is_first_distinct()).arg_true().head(_SAMPLES):
+        value = rows.values[column.name].item(row) if column.name in rows.values else None
+        if isinstance(value, date):
+            samples.append((cells[row], f"{value.day} {value:%B %Y}"))
+        else:
+            samples.append((cells[row], "" if value is None else for_people(value, column.type, reading.currency)))
+    return samples
+
+
+def _own_headings(sheet: Sheet) -> list[str]:
+    return list(dict.fromkeys(filter(None, sheet.headings[: sheet.width])))
+
+
+def _look_at(source: object, columns: Sequence[Column], reading: Reading, prefix: str = "") -> _File:
+    """Shows as much as it can. What stops the reading is reported from the real one."""
+    headings = Headings([replace(each, optional=True) for each in columns], reading)
+    sheet = open_sheet(source, "", reading, headings.recognise)
+    positions: dict[str, int] = {}
+    rows = Rows(sheet)
+    with suppress(ExtractError):
+        positions = headings.match(sheet)
+        if MEMBER_ID.name in positions:
+            leave_out(sheet, columns, positions, reading.layout)
+            follow_layout(sheet, columns, positions, reading.layout)
+        rows = convert(sheet, columns[1:], positions, reading)
+    matches = [
+        _Match(each, prefix + each.name, sheet.headings[at], _samples(rows, at, each, reading))
+        if (at := positions.get(each.name)) is not None
+        else _Match(each, prefix + each.name, None)
+        for each in columns
+    ]
+    return _File(sheet.name, len(sheet), _own_headings(sheet), sheet.neighbours, matches)
+
+
+def _their_columns(plan: LoadedPlan, calculation: Calculation, extract: Extract, theirs: Path | None) -> _File:
+    """An output is paired with a column that has its name or title."""
+    outputs = [Column(each.name, TEXT, each.title) for each in calculation.outputs]
+    options: Any = {key: value for key, value in extract.options.items() if key != "columns"}
+    if theirs:
+        options = {key: value for key, value in options.items() if key not in ("sheet", "layout")}
+    found = _look_at(theirs or extract.members, [plan.plan.identifier, *outputs], reading_for(plan.plan, options))
+    return found if theirs else replace(found, matches=found.matches[1:])
+
+
+def _preview(selection: Selection, extract: Extract, asked: _Asked, progress: Progress) -> Product:
+    progress("Reading", 0, 0)
+    plan = LoadedPlan(selection)
+    plan = reader_for(plan, asked.letter)[0] if asked.letter else plan
+    calculation, identifier = plan.plan.calculation(extract.calculation), plan.plan.identifier
+    needs, files, problem, members, theirs = plan.dependencies.needs(calculation), [], "", None, None
+    columns = [identifier, *asked_for(needs.inputs)]
+    try:
+        reading = reading_for(plan.plan, extract.options)
+        files.append(_look_at(extract.members, columns, members_reading(plan.plan, extract.records, reading)))
+        for name, source in (
+            beside(extract.members, files[0].neighbours, needs, reading) | dict(extract.records)
+        ).items():
+            path, own_identifier, own_reading = for_records(name, source, identifier, reading)
+            files.append(
+                _look_at(path, [own_identifier, *needs.records[name].fields.values()], own_reading, f"{name}.")
+            )
+        if asked.purpose == "reconcile":
+            theirs = _their_columns(plan, calculation, extract, asked.theirs)
+            # Columns that hold our inputs are not their results, whatever their headings.
+            used = {each.heading for each in files[0].matches if not asked.theirs}
+            theirs.matches = [replace(e, heading=None, samples=[]) if e.heading in used else e for e in theirs.matches]
+        members = plan.read(calculation.name, extract.members, extract.records, extract.options)
+    except ExtractError as error:
+        problem = error.message
+    unchosen = [] if extract.options.get("layout") else asked.offered
+    text = html(
+        "reading",
+        files=files,
+        problem=problem,
+        members=members,
+        mapping=extract.options.get("columns") or {},
+        keep=extract.keep,
+        purpose=asked.purpose,
+        theirs=theirs,
+        figures=[each.name for each in calculation.outputs if each.node.type.single.numeric],
+        offered=asked.offered,
+        fitting=layouts.fitting(unchosen, plan, extract.members, columns),
+        **asked.shown,
+    )
+    return Product(text)

@@ -1,0 +1,80 @@
+"""A sample for each form: what the script is to put in its fields."""
+
+from __future__ import annotations
+
+import base64
+from collections.abc import Mapping
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, Literal
+
+from fastapi import APIRouter
+
+from provisions.extracts.columns import MEMBER_ID
+from provisions.extracts.members import asked_for
+from provisions.extracts.sources import Loaded
+from provisions.operations import running
+from provisions.operations.loaded_plan import LoadedPlan
+from provisions.operations.mailing import reader_for
+from provisions.operations.recording import Request, record_path
+from provisions.operations.sample_members import Sample, cells_of, sample_for, their_sample
+from provisions.web.served_plans import ThePlan, TheShelf
+from provisions.web.sides import proposals
+
+router = APIRouter(prefix="/plans/{key}", include_in_schema=False)
+
+
+def _files(files: Mapping[str, list[Loaded]]) -> dict[str, Any]:
+    return {
+        field: [{"name": each.name, "content": base64.b64encode(each.content).decode()} for each in given]
+        for field, given in files.items()
+    }
+
+
+def _typed(plan: LoadedPlan, calculation: str, sample: Sample) -> dict[str, Any]:
+    needs, row = plan.needs(calculation), (sample.results.by_member["status"] == "ok").arg_true()[0]
+    member = sample.read.member(row)
+    fields = {f"input.{name}": text or "" for name, text in cells_of(member.inputs, asked_for(needs.inputs)).items()}
+    records = {
+        name: [list(cells_of(each, layout.fields.values()).values()) for each in member.records.get(name, ())]
+        for name, layout in needs.records.items()
+    }
+    return {"fields": fields | {MEMBER_ID.name: sample.read.identifiers[row]}, "records": records}
+
+
+def _past_run(plan: LoadedPlan, calculation: str, sample: Sample) -> dict[str, list[Loaded]]:
+    with TemporaryDirectory() as folder:
+        for each in (sample.members, *sample.records.values()):
+            Path(folder, each.name).write_bytes(each.content)
+        records = {name: Path(folder, each.name) for name, each in sample.records.items()}
+        request = Request(plan, calculation, Path(folder, sample.members.name), records, (), {})
+        running.run(request, output=(output := Path(folder, "results.csv")), record=True)
+        results, record = (Loaded(each.name, each.read_bytes()) for each in (output, record_path(output)))
+    return {"record": [record], "members": [sample.members], "others": [*sample.records.values(), results]}
+
+
+@router.get("/sample")
+def sample(
+    opened: ThePlan,
+    shelf: TheShelf,
+    form: Literal["calculate", "run", "reconcile", "letters", "compare", "prove", "replay"],
+    calculation: str = "",
+) -> dict[str, Any]:
+    plan, answer = opened.loaded, dict[str, Any]()
+    if form == "letters":
+        plan, calculation = reader_for(plan, calculation)
+    calculation = plan.plan.calculation(calculation or next(iter(plan.calculations), "")).name
+    if form in ("compare", "prove"):
+        first = list(proposals(shelf.open(opened.key).loaded))[:1]
+        answer["fields"] = {"old.with": [], "new.with": first, "question": "loses" if first else "fails"}
+    if form == "prove":
+        return answer
+    found = sample_for(plan, calculation)
+    if form == "calculate":
+        return _typed(plan, calculation, found)
+    if form == "replay":
+        return {"files": _files(_past_run(plan, calculation, found))}
+    files = {f"records.{name}": [found.records[name]] if name in found.records else [] for name in plan.plan.records}
+    if form == "reconcile":
+        files["theirs"] = [their_sample(plan, calculation, found)]
+    return answer | {"files": _files(files | {"members": [found.members]})}
