@@ -156,7 +156,7 @@ def test_ages_side_by_side(client):
     assert "2010-01-01 2023-01-01 2025-01-01" in text
     # Eight years at 1.5%, times 0.90; and ten years.
     assert "£2,160.00 £3,000.00" in text
-    assert "At 50y" in text
+    assert "At 50," in text
 
 
 def test_comparing_revisions_and_days(client, plan):
@@ -204,7 +204,9 @@ def test_every_calculation_has_a_sample_that_gives_a_result(name):
     plan = provisions.load(name)
     with client_for(name) as client:
         for calculation in plan.calculations:
-            sample = client.get(f"/plans/{name}/sample", params={"form": "calculate", "calculation": calculation}).json()
+            sample = client.get(
+                f"/plans/{name}/sample", params={"form": "calculate", "calculation": calculation}
+            ).json()
             fields = sample["fields"] | {
                 f"records.{key}.{number}.{field}": cell or ""
                 for key, rows in sample["records"].items()

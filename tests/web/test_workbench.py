@@ -79,7 +79,7 @@ def test_compare(client):
 
 def test_the_description_matches_the_answers(client):
     description = client.get("/openapi.json").json()
-    routes = ["plans", "plans/{name}", "calculate", "explain", "compare"]
+    routes = ["plans", "plans/{name}", "calculate", "explain", "compare", "prove", "reconcile"]
     assert list(description["paths"]) == [f"/api/v1/{each}" for each in routes]
     same = {"plan": "hsc-2015"}
     for route, schema, asked in (
@@ -147,7 +147,8 @@ def test_a_body_of_unknown_length_is_refused(client):
 def test_every_page_of_every_plan_opens(client):
     for name in provisions.bundled_plans():
         plan = provisions.load(name)
-        pages = ["", "rules?on=2020-01-01", "history", "run", "draft", "cost"]
+        pages = ["", "rules?on=2020-01-01", "history", "run", "reconcile", "letters", "draft", "cost"]
+        pages += ["compare", "prove", "replay"]
         pages += [f"{page}?calculation={each}" for each in plan.calculations for page in ("calculate", "template")]
         pages += [f"amendment?name={each}" for each in list(plan.amendments)[:2]]
         assert [page for page in pages if client.get(f"/plans/{name}/{page}").status_code != 200] == []

@@ -17,10 +17,11 @@ from provisions.extracts.sources import Loaded
 from provisions.operations.loaded_plan import LoadedPlan
 from provisions.operations.proving import examples_for
 from provisions.reports.result_files import frame_files
+from provisions.values.types import Kind
 
 # Any other file in a plan's extracts folder may hold real members.
 _SYNTHETIC = "extracts/synthetic-*.csv"
-_LARGEST, _MOST_EXAMPLES = 100_000, 12
+_LARGEST, _MOST_EXAMPLES, _THEIR_FIGURES = 100_000, 12, 2
 
 
 @dataclass(frozen=True)
@@ -31,10 +32,17 @@ class Sample:
     results: Results
 
 
-def sample_for(loaded: LoadedPlan, calculation: str) -> Sample:
-    """Of those in which someone has a result, the one that gives most of the inputs."""
-    found = list(_sound(loaded, calculation, _synthetic(loaded, calculation)))
-    if not (found := found or list(_sound(loaded, calculation, [_from_examples(loaded, calculation)]))):
+def sample_for(loaded: LoadedPlan, calculation: str, reader: LoadedPlan | None = None) -> Sample:
+    """Of those in which someone has a result, the one that gives most of the inputs. `reader` is a letter's."""
+
+    def sound(offered: Iterable[tuple[Loaded, Mapping[str, Loaded]]]) -> list[Sample]:
+        samples = []
+        for members, records in offered:
+            with suppress(ProvisionsError):
+                samples.append(_tried(loaded, calculation, members, records, reader))
+        return [each for each in samples if each.results.tally.counts["ok"] and not each.read.strays]
+
+    if not (found := sound(_synthetic(loaded, calculation)) or sound([_from_examples(loaded, calculation)])):
         raise ProvisionsError.of("no-sample", "The plan has no synthetic extract or example for this calculation.")
 
     def merit(sample: Sample) -> tuple[int, ...]:
@@ -45,18 +53,14 @@ def sample_for(loaded: LoadedPlan, calculation: str) -> Sample:
     return max(found, key=merit)
 
 
-def _sound(
-    loaded: LoadedPlan, calculation: str, offered: Iterable[tuple[Loaded, Mapping[str, Loaded]]]
-) -> Iterator[Sample]:
-    for members, records in offered:
-        with suppress(ProvisionsError):
-            sample = _tried(loaded, calculation, members, records)
-            if sample.results.tally.counts["ok"] and not sample.read.strays:
-                yield sample
-
-
-def _tried(loaded: LoadedPlan, calculation: str, members: Loaded, records: Mapping[str, Loaded]) -> Sample:
-    chosen, read = loaded.plan.calculation(calculation), loaded.read(calculation, members, records, {})
+def _tried(
+    loaded: LoadedPlan,
+    calculation: str,
+    members: Loaded,
+    records: Mapping[str, Loaded],
+    reader: LoadedPlan | None = None,
+) -> Sample:
+    chosen, read = loaded.plan.calculation(calculation), (reader or loaded).read(calculation, members, records, {})
     results = results_of(loaded.plan, chosen, read, evaluate(loaded.dependencies, chosen, read))
     return Sample(members, records, read, results)
 
@@ -102,15 +106,15 @@ def _from_examples(loaded: LoadedPlan, calculation: str) -> tuple[Loaded, Mappin
 
 def their_sample(loaded: LoadedPlan, calculation: str, sample: Sample) -> Loaded:
     """Figures from a made-up system, which has applied a proposed amendment too soon if one makes a difference."""
-    types = {name: each for name, each in sample.results.types.items() if not sample.results.calculation.rows}
-    names = [name for name, each in types.items() if each.numeric] or list(sample.results.types)
-    ours = theirs = sample.results.by_member.filter(pl.col("status") == "ok").select(MEMBER_ID.name, *names)
+    outputs = sample.results.calculation.outputs
+    amounts = [each for each in outputs if each.node.type.kind is Kind.MONEY]
+    types = {each.name: each.node.type for each in (amounts or outputs)[:_THEIR_FIGURES]}
+    ours = theirs = sample.results.by_member.select(MEMBER_ID.name, *types)
     for name in (each for each in loaded.amendments if each not in loaded.applied):
         with suppress(ProvisionsError, pl.exceptions.ColumnNotFoundError):
-            frame = _tried(loaded.overlaid([name]), calculation, sample.members, sample.records).results.by_member
-            other = frame.filter(pl.col("status") == "ok").select(ours.columns)
-            if other.height == ours.height and not other.equals(ours):
+            results = _tried(loaded.overlaid([name]), calculation, sample.members, sample.records).results
+            other = results.by_member.select(ours.columns)
+            if results.tally.counts == sample.results.tally.counts and not other.equals(ours):
                 theirs = other
                 break
-    own = {each.name: each.node.type for each in sample.results.calculation.outputs if each.name in names}
-    return Loaded("synthetic-their-figures.csv", b"".join(frame_files.in_slices(theirs, own, "csv", False)))
+    return Loaded("synthetic-their-figures.csv", b"".join(frame_files.in_slices(theirs, types, "csv")))

@@ -12,6 +12,7 @@ import polars as pl
 from fastapi import APIRouter
 
 from provisions.evaluation.results import shown
+from provisions.reports.pages.calculation_sheet import shown_in_brief
 from provisions.values.currencies import Currency
 from provisions.values.types import Kind, Type
 from provisions.web.jobs import Product, TheJobs
@@ -42,6 +43,8 @@ class MemberTable:
     groups: Sequence[Group]
     members: pl.Series | None = None
     fingerprint: str = ""
+    # Long decimals are cut short, which would hide a small difference between two columns.
+    brief: bool = False
 
     @cached_property
     def _words(self) -> pl.Series:
@@ -109,7 +112,8 @@ class MemberTable:
         if name not in self.types:
             return "" if value is None else str(value)
         items = value.to_list() if isinstance(value, pl.Series) else [value]
-        return "\n".join(shown(each, self.types[name].single, self.currency) for each in items)
+        show = shown_in_brief if self.brief else shown
+        return "\n".join(show(each, self.types[name].single, self.currency) for each in items)
 
 
 def by_value(column: pl.Series, labels: Mapping[Any, str]) -> list[Group]:

@@ -82,6 +82,7 @@ def read(opened: ThePlan, form: TheForm, jobs: TheJobs, then: str = "", purpose:
         "read_only": opened.read_only,
         "against": form.under("theirs"),
         "unpaired": [key.removeprefix("theirs.") for key in form.blank("theirs")],
+        "tolerance": form.text("tolerance"),
         "tolerances": form.under("tolerance"),
     }
     asked = _Asked(purpose, letter, form.saved("theirs"), layouts.offered(form, opened.loaded), shown)
@@ -146,6 +147,11 @@ def _preview(selection: Selection, extract: Extract, asked: _Asked, progress: Pr
     try:
         reading = reading_for(plan.plan, extract.options)
         files.append(_look_at(extract.members, columns, members_reading(plan.plan, extract.records, reading)))
+        if asked.purpose == "reconcile":
+            theirs = _their_columns(plan, calculation, extract, asked.theirs)
+            # Columns that hold our inputs are not their results, whatever their headings.
+            used = {each.heading for each in files[0].matches if not asked.theirs}
+            theirs.matches = [replace(e, heading=None, samples=[]) if e.heading in used else e for e in theirs.matches]
         for name, source in (
             beside(extract.members, files[0].neighbours, needs, reading) | dict(extract.records)
         ).items():
@@ -153,11 +159,6 @@ def _preview(selection: Selection, extract: Extract, asked: _Asked, progress: Pr
             files.append(
                 _look_at(path, [own_identifier, *needs.records[name].fields.values()], own_reading, f"{name}.")
             )
-        if asked.purpose == "reconcile":
-            theirs = _their_columns(plan, calculation, extract, asked.theirs)
-            # Columns that hold our inputs are not their results, whatever their headings.
-            used = {each.heading for each in files[0].matches if not asked.theirs}
-            theirs.matches = [replace(e, heading=None, samples=[]) if e.heading in used else e for e in theirs.matches]
         members = plan.read(calculation.name, extract.members, extract.records, extract.options)
     except ExtractError as error:
         problem = error.message

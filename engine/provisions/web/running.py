@@ -94,7 +94,7 @@ def _table(results: Results, fingerprint: str) -> MemberTable:
     titles |= {each.name: each.title for each in results.calculation.outputs}
     titles |= {"message": "Why"} if causes else {}
     groups += by_value(frame["status"], _STATUSES)
-    return MemberTable(frame, titles, results.types, results.plan.currency, groups, members, fingerprint)
+    return MemberTable(frame, titles, results.types, results.plan.currency, groups, members, fingerprint, brief=True)
 
 
 def _summary(results: Results, fingerprint: str) -> Page:

@@ -60,16 +60,16 @@ def sample(
     form: Literal["calculate", "run", "reconcile", "letters", "compare", "prove", "replay"],
     calculation: str = "",
 ) -> dict[str, Any]:
-    plan, answer = opened.loaded, dict[str, Any]()
+    plan, reader, answer = opened.loaded, None, dict[str, Any]()
     if form == "letters":
-        plan, calculation = reader_for(plan, calculation)
+        reader, calculation = reader_for(plan, calculation)
     calculation = plan.plan.calculation(calculation or next(iter(plan.calculations), "")).name
     if form in ("compare", "prove"):
         first = list(proposals(shelf.open(opened.key).loaded))[:1]
         answer["fields"] = {"old.with": [], "new.with": first, "question": "loses" if first else "fails"}
     if form == "prove":
         return answer
-    found = sample_for(plan, calculation)
+    found = sample_for(plan, calculation, reader)
     if form == "calculate":
         return _typed(plan, calculation, found)
     if form == "replay":
