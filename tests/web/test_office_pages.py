@@ -211,14 +211,15 @@ def test_every_calculation_has_a_sample_that_gives_a_result(name):
                 f"records.{key}.{number}.{field}": cell or ""
                 for key, rows in sample["records"].items()
                 for number, row in enumerate(rows)
-                for field, cell in zip(plan._loaded.plan.records[key].fields, row, strict=True)
+                for field, cell in zip(plan._loaded.needs(calculation).records[key].fields, row, strict=True)
             }
             answer = client.post(f"/plans/{name}/calculate?calculation={calculation}", data=fields).json()
             assert 'class="results"' in answer["html"], calculation
 
 
 def test_a_plans_own_extracts_are_never_offered_as_a_sample(client, plan):
-    (plan / "extracts" / "synthetic-members.csv").rename(plan / "extracts" / "members.csv")
+    for path in list(plan.glob("extracts/*")):
+        path.rename(path.with_name(path.name.replace("synthetic", "real")))
     (file,) = client.get(f"{OURS}/sample?form=run").json()["files"]["members"]
     assert base64.b64decode(file["content"]).splitlines()[1].startswith(b"EXAMPLE-1,")
 

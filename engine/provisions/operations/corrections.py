@@ -38,9 +38,9 @@ class _AsItCame:
             names.append(heading if heading and heading not in names else f"{heading} (column {number})".strip())
         whole, lines = pl.DataFrame(dict(zip(names, sheet.cells, strict=True))), sheet.lines.copy()
         positions = headings.match(sheet)
-        leave_out(sheet, columns, positions, reading.layout)
+        leave_out(sheet, columns, positions, reading.layout, headings.recognise)
         follow_layout(sheet, columns, positions, reading.layout)
-        self.frame, self.neighbours = whole[np.searchsorted(lines, sheet.lines)], sheet.neighbours
+        self.frame, self.neighbours = whole[pl.Series(np.searchsorted(lines, sheet.lines))], sheet.neighbours
         self.identifiers = identifiers_in(Rows(sheet), positions[MEMBER_ID.name])
 
 

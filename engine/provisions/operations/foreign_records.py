@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import shutil
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
@@ -36,7 +37,7 @@ def replay_among(record: Path, members: Path, others: Sequence[Path]) -> tuple[R
         relative = f"{folder}/{_name_of(file)}"
         if source:
             shutil.copyfile(source, scratch.place(relative))
-        return file.model_copy(update={"path": relative})
+        return replace(file, path=relative)
 
     further = [*past.records.values(), *past.files.values()]
     if missing := [quoted(_name_of(each)) for each in further if (each.sha256 or each.rows) and not given(each)]:
@@ -45,13 +46,12 @@ def replay_among(record: Path, members: Path, others: Sequence[Path]) -> tuple[R
         )
     # A file of the results' name is the one to check, even beside a true copy.
     results = by_name.get(_name_of(past.output)) or given(past.output)
-    confined = past.model_copy(
-        update={
-            "extract": placed(past.extract, "extract", members),
-            "records": {k: placed(f, f"records-{n}", given(f)) for n, (k, f) in enumerate(past.records.items())},
-            "files": {k: placed(f, f"files-{n}", given(f)) for n, (k, f) in enumerate(past.files.items())},
-            "output": placed(past.output, "results", results),
-        }
+    confined = replace(
+        past,
+        extract=placed(past.extract, "extract", members),
+        records={k: placed(each, f"records-{n}", given(each)) for n, (k, each) in enumerate(past.records.items())},
+        files={k: placed(each, f"files-{n}", given(each)) for n, (k, each) in enumerate(past.files.items())},
+        output=placed(past.output, "results", results),
     )
     again = scratch.place(f"again/{_name_of(past.output)}")
     replayed = replay(scratch.add("record.run.json", confined.as_text().encode()), None, None, again)

@@ -115,7 +115,7 @@ def _look_at(source: object, columns: Sequence[Column], reading: Reading, prefix
     with suppress(ExtractError):
         positions = headings.match(sheet)
         if MEMBER_ID.name in positions:
-            leave_out(sheet, columns, positions, reading.layout)
+            leave_out(sheet, columns, positions, reading.layout, headings.recognise)
             follow_layout(sheet, columns, positions, reading.layout)
         rows = convert(sheet, columns[1:], positions, reading)
     matches = [
