@@ -11,7 +11,7 @@ from offices import WORKBOOKS, Shown, echo_plan, read, workbook
 
 import provisions
 from provisions.extracts.formats import archives
-from support import cli, rows_of, write
+from support import cli, one_formula, rows_of, write
 
 pytestmark = pytest.mark.slow
 each_kind = pytest.mark.parametrize("kind", WORKBOOKS)
@@ -215,3 +215,9 @@ def test_a_currency_whose_sign_is_not_listed_may_still_use_it(tmp_path):
     plan = provisions.load(write(front, front.read_text().replace("GBP", "FJD")).parent)
     book = workbook(tmp_path, [["member_id", "Salary ($)"], ["A", Shown(5, '"$"0.00')], ["B", Shown(5, '"£"0.00')]])
     assert rows_of(plan.run("salary", book), "salary") == [5, None]
+
+
+def test_an_amount_shown_in_groups_is_still_the_amount(tmp_path):
+    plan = provisions.load(one_formula(tmp_path / "p", "money", "pay", "{pay: {type: money}}"))
+    rows = [["member_id", "pay"], ["A", Shown(30000, "000 000", "030 000")], ["B", Shown(30000, "00-000", "30-000")]]
+    assert rows_of(plan.run("c", workbook(tmp_path, rows, "xlsx")), "x") == [30000, 30000]
