@@ -1,7 +1,7 @@
 """Edits one key of a plan at random, and holds `diff` to what then happens to members.
 
 The keys come from the schemas, so a new one is edited as soon as it exists. To edit every key once, run
-`python tests/random_edits.py SEED`.
+`python tests/random_edits.py SEED`; a number after the seed takes only so many keys.
 """
 
 import copy
@@ -24,7 +24,6 @@ from provisions.documents.format.kinds import DOCUMENTS
 from provisions.evaluation.batch.outcomes import evaluate
 from provisions.evaluation.results import results_of
 from provisions.language import tree
-from provisions.operations.loaded_plan import LoadedPlan
 from provisions.values.types import DATE
 from support import ROOT
 
@@ -150,9 +149,9 @@ class Editor:
         return dict(items) if isinstance(value, dict) else [each for _, each in items]
 
 
-def results(folder, known_at=None, on=None):
+def results(plan, on=None):
     """By calculation, each member's row; or nothing, if the run is refused. With `on`, that is everyone's day."""
-    loaded, found = LoadedPlan.named(folder, known_at), {}
+    loaded, found = plan._loaded, {}
     for name, calculation in loaded.plan.calculations.items():
         if on:
             day = tree.Literal(DATE, calculation.outputs[0].node.written, date.fromisoformat(on))
@@ -215,23 +214,28 @@ class Trials:
             self._before[work, arguments] = work(self.old, *arguments)
         return self._before[work, arguments]
 
+    def _old_results(self, known_at, on):
+        if (known_at, on) not in self._before:
+            self._before[known_at, on] = results(self._old(_load, known_at), on)
+        return self._before[known_at, on]
+
     def _check(self, plan, kind, done):
-        changes = provisions.compare(self._old(provisions.load), plan).to_dict()["changes"]
+        changes = provisions.compare(self._old(_load, None), plan).to_dict()["changes"]
         if kind in ("assumptions", "examples"):
             assert not any(each["reaches"] for each in changes), done
             self.tally["assumptions told"] += bool(changes)
             if kind == "assumptions" and not changes and not provisions.check(self.new):
                 assert studies(self.new) == self._old(studies), done
             return
-        self._hold(changes, moved(self._old(results), results(self.new)), "plain", done)
+        self._hold(changes, moved(self._old_results(None, None), results(plan)), "plain", done)
         known_at = self.random.choice([None, "2017-01-01", "2020-06-01"])
         one_day, two_days = ("2026-01-01", "2026-01-01"), ("2019-07-01", "2021-01-01")
         old_on, new_on = self.random.choice([one_day, two_days] + [(None, None)] * bool(known_at))
         try:
-            sides = self._old(_load, known_at), _load(self.new, known_at)
+            sides = self._old(_load, known_at), _load(self.new, known_at) if known_at else plan
         except provisions.PlanError:
             return
-        differ = moved(self._old(results, known_at, old_on), results(self.new, known_at, new_on))
+        differ = moved(self._old_results(known_at, old_on), results(sides[1], new_on))
         found = provisions.compare(*sides, old_on=old_on, new_on=new_on).to_dict()["changes"]
         self._hold(found, differ, "on days" if old_on else "known at", f"{done}, {known_at=}, {old_on=}, {new_on=}")
         assert changes or old_on or not differ, f"{done} is no change, but matters as known on {known_at}"
@@ -250,11 +254,13 @@ def _load(folder, known_at):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         trials = Trials(Path(folder), int(sys.argv[1]))
-        for each in sorted(trials.editor.places):
+        places = trials.random.sample(sorted(trials.editor.places), len(trials.editor.places))
+        for each in places[: int(sys.argv[2]) if sys.argv[2:] else None]:
             try:
                 trials.run(each)
             except AssertionError as failure:
                 trials.tally["failed"] += 1
                 print(failure, flush=True)
+            print(*each, dict(trials.tally), file=sys.stderr, flush=True)
     print(dict(trials.tally))
     sys.exit(bool(trials.tally["failed"]))

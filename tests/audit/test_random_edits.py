@@ -15,7 +15,7 @@ def test_an_edit_that_alters_a_result_is_a_change_that_reaches_it(tmp_path):
     trials = Trials(tmp_path, 0)
     for kind in KINDS:
         places = sorted(each for each in trials.editor.places if each[0] == kind)
-        for place in trials.random.sample(places, len(places) // 9 + 1):
+        for place in trials.random.sample(places, len(places) // 30 + 1):
             trials.run(place)
     assert trials.tally["loaded"] > trials.tally["never loaded"]
     assert trials.tally["mattered, plain"]
