@@ -3,12 +3,14 @@
 It rewrites the table in docs/auditors.md, and keeps every verdict in docs/reference/verdicts.csv.
 """
 
+import argparse
 import csv
 import re
-import sys
 import time
 from collections import Counter
-from functools import cache
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache, partial
+from multiprocessing import get_context
 from pathlib import Path
 
 import provisions
@@ -71,33 +73,41 @@ def recorded():
         return list(csv.DictReader(stream))
 
 
-def main(only):
-    """With the names of plans or calculations, it proves only those again."""
-    kept, rows = recorded() if only else [], []
+def timed(case, seconds):
+    started = time.monotonic()
+    rows = list(verdicts(*case, seconds))
+    shown = (f"{row['verdict']} ({row['because']})" for row in rows)
+    print(*case, *shown, f"{time.monotonic() - started:.0f} s", flush=True)
+    return rows
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("only", nargs="*", help="plans, amendments or calculations: prove only these again")
+    parser.add_argument("--time-limit", type=float, default=TIME_LIMIT, help="seconds for each question")
+    parser.add_argument("--jobs", type=int, default=1, help="how many to prove at once; give each a core")
+    options = parser.parse_args()
+    wanted = [case for case in cases() if not options.only or set(options.only) & set(case)]
+    with ProcessPoolExecutor(options.jobs, get_context("spawn")) as pool:
+        fresh = dict(zip(wanted, pool.map(partial(timed, seconds=options.time_limit), wanted), strict=True))
+    kept = recorded() if options.only else []
+    rows = []
     for case in cases():
-        if only and not set(only) & set(case):
-            rows += (row for row in kept if tuple(row.values())[:3] == case)
-            continue
-        started = time.monotonic()
-        rows += (own := list(verdicts(*case)))
-        print(
-            *case,
-            *(f"{row['verdict']} ({row['because']})" for row in own),
-            f"{time.monotonic() - started:.0f} s",
-            flush=True,
-        )
-    save(rows)
+        rows += fresh.get(case) or (row for row in kept if tuple(row.values())[:3] == case)
+    save(rows, None if options.only else options.time_limit)
 
 
-def save(rows):
+def save(rows, seconds):
     with VERDICTS.open("w", encoding="utf-8", newline="") as stream:
         writer = csv.DictWriter(stream, COLUMNS, lineterminator="\n")
         writer.writeheader()
         writer.writerows(rows)
     guide = DOCS / "auditors.md"
     text = re.sub(r"^\| Question \| `never`.*\n(\|.*\n)*", table(rows), guide.read_text("utf-8"), flags=re.MULTILINE)
+    if seconds:
+        text = re.sub(r"[\d.]+(?= seconds for each question)", f"{seconds:g}", text)
     guide.write_text(text, encoding="utf-8", newline="")
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main()
