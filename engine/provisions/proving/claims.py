@@ -175,6 +175,10 @@ class Claims:
         possible = t.both(possible, *selected, t.negation(too_long), *self.member.facts)
         return Claim(possible, answers, too_long is not False, t.negation(t.either(*anywhere)), pieces, roots)
 
+    def is_ok(self) -> Test:
+        """Under the first plan. Raises `Untranslated`."""
+        return self._status(self._subject.old, set(), Detail.ALL, [], []).ok
+
     def _parts_about(self, question: Question) -> set[_Part]:
         sides = self._subject.sides
         if question.about != "status":

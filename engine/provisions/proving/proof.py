@@ -9,7 +9,8 @@ from functools import cached_property
 from typing import Any
 
 from provisions.extracts.members import Member, Record
-from provisions.messages import Message
+from provisions.messages import Message, Setting
+from provisions.proving import caveats
 from provisions.proving.prover import Finding, Limits, Prover, Verdict
 from provisions.proving.ranges import Candidate, Incomparable, Ranges
 from provisions.proving.solving.solver import Solver
@@ -59,8 +60,24 @@ def prove(subject: Subject, examples: Iterable[Member], limits: Limits) -> Proof
     with Solver() as solver:
         prover = Prover(subject, seeds_from(examples, ranges), limits, solver, started)
         findings = prover.settle(subject.questions)
-    notices = []
-    if prover.tried and not prover.met_anyone and not any(each.trial for each in findings.values()):
+    notices = list(caveats.about_extracts(subject))
+    doubt = caveats.hidden_by_bounds(subject, findings, limits)
+    if prover.anyone_escapes:
+        doubt = Message(
+            "untestable",
+            Setting("where"),
+            " cannot be worked out for a member who",
+            " loses." if subject.compares else " fails.",
+            " Write it so that it is true or false of everyone.",
+        )
+    elif prover.selects_nobody:
+        doubt = Message("selects-nobody", "No member within the bounds passes ", Setting("where"), ".")
+    if doubt:
+        findings = {
+            question: Finding("unknown", doubt) if each.verdict == "never" and not each.for_anyone else each
+            for question, each in findings.items()
+        }
+    elif prover.tried and not prover.met_anyone and not any(each.trial for each in findings.values()):
         narrowed = " passes the test that narrows them and" if any(side.where for side in subject.sides) else ""
         notices.append(
             Message(

@@ -13,6 +13,7 @@ from provisions.proving.claims import Claim, Claims, Detail
 from provisions.proving.lifelike import plainer
 from provisions.proving.ranges import Candidate
 from provisions.proving.search import Search
+from provisions.proving.sifting import sift
 from provisions.proving.solving.nearest_terms import past_the_nearest
 from provisions.proving.solving.smt_text import EXACT, LINEAR, LOOSEST, UNROUNDED, Precision, Script
 from provisions.proving.solving.solver import Answer, Solver
@@ -28,6 +29,8 @@ Verdict = Literal["never", "found", "unknown"]
 _FOR_TIDYING = 0.12
 _TIDYING_WORK = 50_000
 _GRACE, _LEAST_SECONDS = 0.25, 3
+# A batch cannot be stopped, and takes some seconds where there are long histories.
+_ROUNDS_WITH_A_CROWD, _SECONDS_FOR_A_CROWD = 2, 15
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,8 @@ class Limits:
     most_steps: int = 12
     # Rules worked out by the search: at first, and in each round for what the solver leaves open or bounded.
     search: int = 10_000
+    # Members for the batch evaluator, after each of the first rounds that leaves a question open.
+    crowd: int = 3_000
     # Z3's own steps for one attempt, in each round.
     efforts: tuple[int, ...] = (1_000_000, 6_000_000, 40_000_000, 300_000_000, 3_000_000_000)
 
@@ -114,6 +119,8 @@ class Prover:
         self.tried = 0
         # Whether some member that was tried is selected and ok.
         self.met_anyone = self._met_within_bounds = False
+        # Whether it is proved that no member passes the test that narrows them, and whether any `escapes` it.
+        self.selects_nobody = self.anyone_escapes = False
 
     def settle(self, questions: Sequence[Question], one_will_do: bool = False) -> dict[Question, Finding]:
         """With `one_will_do`, it stops at the first member who answers any of them."""
@@ -134,6 +141,7 @@ class Prover:
                 self._open[question] = _Open(list(attempts))
         try:
             self._look(self._limits.search)
+            self._meet_someone()
             for number, effort in enumerate(self._limits.efforts):
                 for question in list(self._open):
                     self._attempt(question, effort, number)
@@ -142,6 +150,8 @@ class Prover:
                         self._look(self._limits.search * (number + 1))
                 if number == 0:
                     self._look(self._limits.search * 3)
+                if number < _ROUNDS_WITH_A_CROWD:
+                    self._sift()
         except _Stop:
             pass
         findings = self._findings | {question: self._undecided(state) for question, state in self._open.items()}
@@ -160,8 +170,32 @@ class Prover:
                 break
             self._note(trial)
 
+    def _sift(self) -> None:
+        if self._open and self._limits.crowd and self._deadline - time.monotonic() > _SECONDS_FOR_A_CROWD:
+            for candidate in sift(self._subject, self._search.crowd(self._limits.crowd), self._check_time):
+                self._search.add(candidate)
+            self._look(self._limits.search)
+
+    def _meet_someone(self) -> None:
+        """The search can miss everyone whom a narrow test selects. The solver gives it one to start from."""
+        if self.met_anyone or not self._open or not any(side.where for side in self._subject.sides):
+            return
+        effort, claims = self._limits.efforts[0], self._claims
+        try:
+            anyone = claims.claim(Question("status", "", "changes" if self._subject.compares else "fails"), Detail.NONE)
+            if not anyone.bounds_steps and self._ask([anyone.possible], LOOSEST, effort).verdict == "unsat":
+                self.selects_nobody = True
+                return
+            answer = self._ask([anyone.possible, claims.is_ok(), claims.member.has_few_places], EXACT, effort)
+        except Untranslated:
+            return
+        if answer.verdict == "sat":
+            self._confirm(claims.member.candidate(answer.values))
+            self._look(self._limits.search)
+
     def _note(self, trial: Trial) -> None:
         self.tried += 1
+        self.anyone_escapes = self.anyone_escapes or trial.escapes
         if trial.selected and any(run.outcome.status == "ok" for run in trial.runs):
             self.met_anyone = True
             lists = (

@@ -20,7 +20,8 @@ from provisions.values.types import Kind, Type, Value
 # The cells of one row. None is a blank.
 Row: TypeAlias = dict[str, Any]
 
-_MOST_ODD_DAYS = 30
+# Service is often given in years and days.
+_MOST_ODD_DAYS = 365
 _MOST_PLACES = 30
 _WIDEST = {Kind.MONEY: 10**9, Kind.NUMBER: 10**6, Kind.INTEGER: 10**6, Kind.PERCENT: 10}
 _FIRST_YEAR, _LAST_YEAR, _LONGEST_YEARS = 1900, 2199, 150

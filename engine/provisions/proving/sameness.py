@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, is_dataclass
 from datetime import date
+from fractions import Fraction
 from typing import Any
 
 from provisions.documents.dependencies import Dependencies, formulas_of, history_in
@@ -84,6 +85,21 @@ class Meanings:
             plan = self._dependencies.plan
             self._named[name] = _meaning(plan.rules.get(name) or plan.timelines[name])
         return self._named[name]
+
+    def _reached(self) -> list[str]:
+        return list(self._dependencies.reached_from(self._dependencies.roots_of(self._calculation)))
+
+    def names_unlike(self, other: Meanings) -> list[str]:
+        """The rules and timelines in use that the other plan lacks or has differently."""
+        shared = set(other._reached())
+        return [name for name in self._reached() if name not in shared or self._of_name(name) != other._of_name(name)]
+
+    def whole_figures_unlike(self, other: Meanings) -> set[int]:
+        """In those, and in the calculation itself."""
+        roots = list(self._dependencies.roots_of(self._calculation))
+        roots += (node for name in self.names_unlike(other) for node in self._dependencies.formulas[name])
+        values: list[Any] = [node.value for root in roots for node in root.walk() if isinstance(node, tree.Literal)]
+        return {int(each) for each in values if isinstance(each, Fraction) and each.denominator == 1}
 
     def of_reading(self) -> Any:
         """Equal for two plans only if they refuse the same rows of an extract."""

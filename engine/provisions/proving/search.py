@@ -58,6 +58,10 @@ class Search:
         self._novel: list[Candidate] = []
         self._ok: list[Candidate] = []
         self._differing: list[Candidate] = []
+        # Members who are ok and use a rule that the plans have differently.
+        self._near: list[Candidate] = []
+        old, new = subject.old.meanings, subject.new.meanings
+        self._edited = {*old.names_unlike(new), *new.names_unlike(old)} if subject.compares else set()
         self._seen: set[Any] = set()
 
     def add(self, candidate: Candidate) -> None:
@@ -73,6 +77,10 @@ class Search:
                 work -= trial.work
                 self._learn(trial)
                 yield trial
+
+    def crowd(self, size: int) -> list[Candidate]:
+        """Members who are not yet tried."""
+        return list(filter(self._ranges.allows, (self._next() for _ in range(size))))
 
     def _learn(self, trial: Trial) -> None:
         features: set[Any] = {trial.selected, *trial.answers}
@@ -90,6 +98,8 @@ class Search:
             self._novel.append(trial.candidate)
         if trial.selected and any(run.outcome.status == "ok" for run in trial.runs):
             self._keep(self._ok, trial)
+            if any(key.rule.name in self._edited for run in trial.runs if run.working for key in run.working.done):
+                self._keep(self._near, trial)
 
     def _keep(self, kept: list[Candidate], trial: Trial) -> None:
         if len(kept) == _MOST_KEPT:
@@ -98,7 +108,9 @@ class Search:
 
     def _next(self) -> Candidate:
         random = self._random
-        parents = random.choice((self._ok, self._ok, self._differing, self._differing, self._novel)) or self._novel
+        near = self._near or self._ok
+        best = self._differing or near
+        parents = random.choice((self._ok, near, best, best, self._novel)) or self._novel
         if not parents or random.random() < (0.05 if self._ok else 0.5):
             return self.anyone()
         parent = random.choice(parents)
@@ -153,8 +165,12 @@ class Search:
             else:
                 self._add_records(member, history, random.choice((1, 1, 1, 1, 2, 4, 10, 35)))
         elif cells:
-            row, allowed = random.choice(cells[: len(member.inputs)] if member.inputs and kind < 0.75 else cells)
-            row[allowed.name] = self._value(allowed, row[allowed.name], member)
+            # The column comes first, so that a long history does not crowd out a short one.
+            allowed = random.choice(list({id(each): each for _, each in cells}.values()))
+            rows = [row for row, each in cells if each is allowed]
+            value = self._value(allowed, (row := random.choice(rows))[allowed.name], member)
+            for each in rows if kind > 0.9 and allowed.type.kind is Kind.MONEY else (row,):
+                each[allowed.name] = value
 
     def _add_records(self, member: Candidate, history: str, count: int) -> None:
         """Each is like the last, a step later."""
@@ -223,7 +239,10 @@ class Search:
 
     def _number(self, allowed: Range, current: Fraction, others: list[Fraction]) -> Fraction:
         random, kind, grain = self._random, self._random.random(), allowed.grain or 10_000
-        if kind < 0.45:
+        if allowed.type.single.kind is Kind.MONEY and random.random() < (0.15 if current else 0.6):
+            # Nothing is near to no money at all, and a plan's figures are mostly not amounts.
+            value = Fraction(round(10 ** random.uniform(2.5, 5.3), -2))
+        elif kind < 0.45:
             value = random.choice(self._numbers if kind < 0.33 else [*others, Fraction(0)])
             value += Fraction(random.choice((0, 0, 1, -1)), grain)
         elif kind < 0.6:

@@ -23,7 +23,7 @@ from provisions.proving.subject import Question, Side, Subject
 from provisions.proving.trials import Trial
 
 # Short histories make examples that a person can work out.
-_LIMITS = Limits(most_records=3, most_steps=4, search=1_500, efforts=(1_500_000,))
+_LIMITS = Limits(most_records=3, most_steps=4, search=1_500, crowd=0, efforts=(1_500_000,))
 _MOST_SEEDS = 20
 
 

@@ -60,7 +60,19 @@ class Trial:
         """`old` saves running the first side again."""
         self.subject, self.candidate = subject, candidate
         self.runs = [old or Ran.of(subject.old, candidate), *(Ran.of(side, candidate) for side in subject.sides[1:])]
-        self.selected = all(run.value(run.side.where) is True for run in self.runs if run.side.where)
+        self._tests = [run.value(run.side.where) for run in self.runs if run.side.where]
+        self.selected = all(each is True for each in self._tests)
+
+    @property
+    def escapes(self) -> bool:
+        """Whether the member would lose or fail, but is left out because the narrowing test cannot be worked out.
+
+        To ask `bonus > 0` is to leave out those with no bonus, so a blank is no escape.
+        """
+        if not any(isinstance(each, Fault) and each.message.code != "blank" for each in self._tests):
+            return False
+        questions = self._moves() if self.subject.compares else self._failures()
+        return any(each.asked in ("loses", "fails") for each in questions)
 
     @property
     def work(self) -> int:

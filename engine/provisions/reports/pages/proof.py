@@ -58,7 +58,7 @@ def page(proof: Proof) -> Page:
     ]
     result.add(Facts([*plans, ("Calculation", subject.new.calculation.name), *tests]))
     fails = "Someone hits an error, or breaks the test" if subject.old.that else "Someone hits an error"
-    result.add(Facts([(_OVERALL.get(each, fails), proof.verdict(each)) for each in asked]))
+    result.add(Facts([(_OVERALL.get(each, fails), _headline(proof, each)) for each in asked]))
     result.add(*(Paragraph(notice, "warning") for notice in (*proof.notices, *_undirected(proof))))
     rows = [[label, *(_cell(proof, own.get(each)) for each in asked)] for label, own in _rows(proof)]
     result.add(Heading("Verdicts"), Table(["Result", *map(titled, asked)], rows))
@@ -76,19 +76,28 @@ def page(proof: Proof) -> Page:
     return result
 
 
+def _headline(proof: Proof, asked: Asked) -> str:
+    """A bound on histories leaves out most real members, so it stands beside the verdict."""
+    own = (bound for question, each in proof.findings.items() if question.asked == asked for bound in each.bounds)
+    bounds = [each for each in dict.fromkeys(own) if each.startswith("up to")]
+    verdict = proof.verdict(asked)
+    return f"never, with {'; '.join(bounds)}" if verdict == "never" and bounds else verdict
+
+
 def _undirected(proof: Proof) -> list[Message]:
-    subject = proof.subject
     names = [
         question.name
         for question, finding in proof.findings.items()
         if question.about == "output"
         and question.asked == "changes"
         and finding.trial
-        and not subject.has_direction(question.name)
+        and not any(question._replace(asked=each) in finding.trial.answers for each in ("loses", "gains"))
     ]
     if not names or proof.verdict("loses") != "never":
         return []
     advice = "A provision's 'better' says which way is which."
+    if all(map(proof.subject.has_direction, names)):
+        advice = "A row or item that only one plan has is compared with 0 if it is money, and otherwise with nothing."
     return [Message("no-direction", f"A change in {', '.join(names)} counts as neither a loss nor a gain. {advice}")]
 
 

@@ -1,0 +1,98 @@
+"""Edits that harm a known member, where a bare `never` would mislead."""
+
+from fractions import Fraction
+
+import pytest
+
+import provisions
+from provisions.operations.loaded_plan import LoadedPlan
+from provisions.proving.ranges import Candidate
+from provisions.proving.sifting import sift
+from provisions.proving.subject import Side, Subject
+from support import one_formula
+
+UNHURRIED = 3_600
+PAY = "{pay: {type: money, min: 0}, n: {type: integer, min: 0, max: 50}}"
+RECORDS = "records: {pays: {order_by: year, fields: {year: {type: integer}, paid: {type: money, min: 0}}}}"
+
+
+def compared(tmp_path, old, new, inputs=PAY, new_inputs=None, more="", kind="money", **options):
+    plans = [
+        one_formula(tmp_path / name, kind, formula, own, more)
+        for name, formula, own in (("a", old, inputs), ("b", new, new_inputs or inputs))
+    ]
+    return provisions.prove(*plans, calculation="c", time_limit=UNHURRIED, **options)
+
+
+def notices(proof):
+    return " ".join(map(str, proof.to_dict()["notices"]))
+
+
+def code(proof, asked="loses"):
+    return proof.to_dict()["outputs"]["x"]["details"][asked]["code"]
+
+
+@pytest.mark.slow
+def test_service_may_be_in_years_and_days(tmp_path):
+    """10y250d loses 150 days."""
+    inputs = "{pay: {type: money, min: 0}, service: {type: period}}"
+    proof = compared(tmp_path, "pay * odd_days(service)", "pay * min(odd_days(service), 100)", inputs)
+    assert proof.loses == "found"
+
+
+@pytest.mark.slow
+def test_a_change_that_begins_beyond_the_bounds_is_not_proved_harmless(tmp_path):
+    """A member with 61 records loses the lowest."""
+    proof = compared(tmp_path, "sum(paid)", "best_sum(paid, 60)", more=RECORDS)
+    assert (proof.loses, proof.holds, code(proof)) == ("unknown", False, "bounds-too-tight")
+
+
+@pytest.mark.slow
+def test_a_bound_on_records_stands_beside_the_verdict(tmp_path):
+    proof = compared(tmp_path, "sum(paid) / 60", "sum(paid / 60)", more=RECORDS)
+    assert proof.holds
+    assert "Someone loses: never, with up to 3 records of pays" in " ".join(str(proof).split())
+
+
+@pytest.mark.slow
+def test_a_test_that_selects_nobody_proves_nothing(tmp_path):
+    proof = compared(tmp_path, "pay", "pay - 1", where="n > 50")
+    assert (proof.loses, code(proof)) == ("unknown", "selects-nobody")
+
+
+@pytest.mark.slow
+def test_a_narrow_test_is_not_taken_to_select_nobody(tmp_path):
+    proof = compared(tmp_path, "pay", "pay + 1", where="pay * 7 + 3 == 864195")
+    assert (proof.loses, notices(proof)) == ("never", "")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("where", "verdict"), [("x >= 0", "unknown"), ("n > 0 and x >= 0", "never")])
+def test_an_error_does_not_escape_by_breaking_the_narrowing_test_too(tmp_path, where, verdict):
+    plan = one_formula(tmp_path, "money", "pay / n", PAY)
+    assert provisions.prove(plan, calculation="c", where=where, time_limit=UNHURRIED).fails == verdict
+
+
+@pytest.mark.slow
+def test_a_blank_is_left_out_by_a_test_of_its_value(tmp_path):
+    plan = one_formula(tmp_path, "money", "bonus", "{bonus: {type: money, optional: true}}")
+    assert provisions.prove(plan, calculation="c", where="bonus > 0", time_limit=UNHURRIED).fails == "never"
+
+
+@pytest.mark.slow
+def test_an_input_that_only_the_new_plan_needs_is_named(tmp_path):
+    assert "Only the new plan reads n." in notices(compared(tmp_path, "pay", "pay * (1 + n)"))
+
+
+def test_a_change_in_how_a_column_is_read_is_named(tmp_path):
+    """25/01/30 is in 2030 to one plan, and in 1930 to the other."""
+    inputs = "{born: {type: date}}", "{born: {type: date, two_digit_years_from: 1920}}"
+    assert "two-digit years of born" in notices(compared(tmp_path, "year(born)", "year(born)", *inputs, kind="integer"))
+
+
+def test_the_batch_evaluator_picks_the_one_loser_from_a_crowd(tmp_path):
+    formulas = {"a": "sum(paid)", "b": "sum(paid where year != n)"}
+    plans = [LoadedPlan.named(one_formula(tmp_path / k, "money", each, PAY, RECORDS)) for k, each in formulas.items()]
+    subject = Subject(tuple(Side("", each.dependencies, each.plan.calculation("c")) for each in plans))
+    crowd = [Candidate({"n": n}, {"pays": [{"year": 37, "paid": Fraction(11, 2)}]}) for n in range(50)]
+    assert [each.inputs["n"] for each in sift(subject, crowd, lambda: None)] == [0, 1, 37]
