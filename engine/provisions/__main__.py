@@ -1,8 +1,10 @@
 """Starts the command line."""
 
+import atexit
 import gc
 import os
 import sys
+from contextlib import suppress
 
 # The numbers of glibc's settings, and the sizes to give them.
 _TRIM_THRESHOLD, _MMAP_THRESHOLD, _ARENA_MAX = -1, -3, -8
@@ -23,7 +25,19 @@ def _reuse_memory() -> None:
             set_option(_ARENA_MAX, 1)
 
 
+def _leave(statuses: list[int]) -> None:
+    """Taking every module apart, as Python would next, is a tenth of a short run and frees nothing that matters."""
+    for status in statuses:
+        with suppress(OSError, ValueError, AttributeError):
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(status)
+
+
 def main() -> None:
+    # It is registered first so that it is called last, once threads have ended and temporary files have gone.
+    statuses: list[int] = []
+    atexit.register(_leave, statuses)
     # Nothing here multiplies large matrices, and idle threads for that would spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     _reuse_memory()
@@ -34,7 +48,11 @@ def main() -> None:
     gc.freeze()
     gc.set_threshold(50_000)
     gc.enable()
-    cli.main()
+    try:
+        cli.main()
+    except SystemExit as stop:
+        statuses += [stop.code] if isinstance(stop.code, int) else []
+        raise
 
 
 if __name__ == "__main__":

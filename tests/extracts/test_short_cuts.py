@@ -1,11 +1,14 @@
 """Each short cut in reading CSV gives what the careful path gives."""
 
+import itertools
 import random
+import re
 from collections import Counter
 
 import polars as pl
 import pytest
 
+from provisions.extracts.cells.column_search import points_if_all_bare
 from provisions.extracts.cells.spelling_evidence import Habits
 from provisions.extracts.columns import Column, Reading
 from provisions.extracts.formats import delimited
@@ -28,7 +31,7 @@ def texts(count):
     chance = random.Random(1)
     for _ in range(count):
         delimiter, width = chance.choice(",;\t|"), chance.randint(2, 4)
-        rows = [chance.choices(PLAIN, k=width) for _ in range(chance.randint(1, 4))]
+        rows = [chance.choices(PLAIN, k=width) for _ in range(chance.randint(1, 12))]
         match chance.randrange(5):
             case 0:
                 chance.choice(rows)[chance.randrange(width)] = chance.choice(ODD)
@@ -71,3 +74,33 @@ def test_bare_figures_vote_alike_with_and_without_a_word_among_them(cells, point
         sheet = Sheet("f", ["pay"], [pl.Series(column, dtype=pl.String)], range(len(column)))
         votes = Habits(sheet, {0: Column("pay", MONEY)}, Reading(Currency("GBP")))._votes(0)
         assert votes == Counter(point=points, mark=int(points > 0))
+
+
+def test_a_column_is_all_bare_exactly_when_each_cell_is():
+    short = ("".join(each) for length in range(5) for each in itertools.product("1.", repeat=length))
+    for text in (*short, "1.234", "12.34", "-1", "1,5", "1\n2", "1e3", "٣", "/", ":", "1" * 12, "1" * 13):
+        bare = re.fullmatch(r"[0-9]{1,12}(\.[0-9]{1,2})?", text)
+        for others in ([], ["1.5", None], ["7"]):
+            for cells in ([text, *others], [*others, text]):
+                points = sum("." in each for each in cells if each)
+                assert points_if_all_bare(pl.Series(cells)) == (points if bare else None), cells
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("odd", ["48000", "", "-1", "48,000", "48000,5", "1.234", "lots", " 1"])
+def test_a_run_is_the_same_with_no_short_cut_and_in_pieces(scheme, tmp_path, monkeypatch, odd):
+    rows = [f"M{k};1961-01-01;1990-01-01;2023-01-01;{odd if k == 700 else 40_000 + k / 4};0.25" for k in range(900)]
+    extract = tmp_path / "m.csv"
+    extract.write_text("\n".join(["member_id;date_of_birth;date_joined;date_of_leaving;salary;cash_share", *rows]))
+
+    def outcome():
+        run = scheme.run("retirement", extract)
+        return run.to_polars().rows(), run.notices
+
+    quick = outcome()
+    with monkeypatch.context() as patch:
+        patch.setattr("provisions.extracts.file_cutting.PIECE_BYTES", 12_000)
+        assert outcome() == quick
+    monkeypatch.setattr(delimited, "_tidy_body", lambda *_: None)
+    monkeypatch.setattr(Habits, "all_plain", lambda *_: False)
+    assert outcome() == quick

@@ -16,6 +16,7 @@ from provisions.extracts.formats.archives import is_clutter
 from provisions.extracts.formats.delimited import MOST_LINES_IN_A_ROW, Shape
 from provisions.extracts.formats.encodings import evident_encoding
 from provisions.extracts.formats.registry import is_plain_text
+from provisions.values.cores import on_all_cores
 
 PIECE_BYTES, PIECE_ROWS = 8_000_000, 131_072
 TOP_BYTES = 1_000_000
@@ -78,19 +79,33 @@ def cut_text(whole: Piece, shape: Shape) -> Iterator[Piece]:
     """A cut is made only where none of the lines before it could have left a quoted value open."""
     assert whole.path
     closed = re.compile(f"{shape.field}(?:{re.escape(shape.delimiter)}{shape.field})*\r*".encode())
-    start = position = lines_before = lines = 0
-    with whole.path.open("rb") as stream:
-        while chunk := stream.read(PIECE_BYTES) + stream.readline():
-            position, lines = position + len(chunk), lines + int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == 10))
-            if b"\r" in chunk:
-                lines += chunk.count(b"\r") - chunk.count(b"\r\n") - chunk.count(b"\r\r\n")
-            last = chunk[-TOP_BYTES:].rsplit(b"\n", MOST_LINES_IN_A_ROW + 1)[1:]
-            if (
-                len(last) > MOST_LINES_IN_A_ROW
-                and lines > shape.top_lines
-                and all(b'"' not in line or closed.fullmatch(line) for line in last)
-            ):
-                yield replace(whole, part=range(start, position), shape=shape, lines_before=lines_before)
-                start, lines_before = position, lines
+    path, start, position, lines_before, lines = whole.path, 0, 0, 0, 0
+
+    def surveyed(part: range) -> tuple[int, int, bool]:
+        """Where it ends, how many lines it has, and whether a cut may follow."""
+        with path.open("rb") as stream:
+            stream.seek(part.start)
+            chunk = stream.read(len(part))
+        count = int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == 10))
+        if b"\r" in chunk:
+            count += chunk.count(b"\r") - chunk.count(b"\r\n") - chunk.count(b"\r\r\n")
+        last = chunk[-TOP_BYTES:].rsplit(b"\n", MOST_LINES_IN_A_ROW + 1)[1:]
+        safe = len(last) > MOST_LINES_IN_A_ROW and all(b'"' not in line or closed.fullmatch(line) for line in last)
+        return part.stop, count, safe
+
+    for position, count, safe in on_all_cores(surveyed, _whole_lines(path)):
+        lines += count
+        if safe and lines > shape.top_lines:
+            yield replace(whole, part=range(start, position), shape=shape, lines_before=lines_before)
+            start, lines_before = position, lines
     if position > start:
         yield replace(whole, part=range(start, position), shape=shape, lines_before=lines_before)
+
+
+def _whole_lines(path: Path) -> Iterator[range]:
+    start, size = 0, path.stat().st_size
+    with path.open("rb") as stream:
+        while start < size:
+            stream.seek(start + PIECE_BYTES)
+            stream.readline()
+            yield range(start, start := min(stream.tell(), size))

@@ -9,6 +9,7 @@ from provisions.values import calendar
 from provisions.values.faults import Array
 
 _DATE_WIDTH = 10
+_LONGEST_BARE = 12
 
 
 def anywhere(cells: pl.Series, pattern: str) -> bool:
@@ -21,6 +22,19 @@ def matching(cells: pl.Series, pattern: str, clue: str) -> Array:
     if anywhere(cells, clue):
         return cells.str.contains(pattern).fill_null(False).to_numpy()
     return np.zeros(len(cells), dtype=bool)
+
+
+def points_if_all_bare(cells: pl.Series) -> int | None:
+    """How many have a decimal point, if every cell that is not blank is short, and like 123 or 123.4 or 123.45."""
+    letters = np.frombuffer(f"\n\n\n{cells.str.join(chr(10))[0]}\n".encode(), np.uint8)
+    breaks, points = np.flatnonzero(letters == ord("\n")), int(np.count_nonzero(letters == ord(".")))
+    ends, lengths = breaks[3:], np.diff(breaks[2:]) - 1
+    if len(ends) != cells.count() or lengths.min() < 1 or lengths.max() > _LONGEST_BARE:
+        return None
+    if np.count_nonzero(letters - np.uint8(ord("0")) <= 9) + points + len(breaks) != len(letters):
+        return None
+    tenths, hundredths = ((letters[ends - 1 - k] == ord(".")) & (lengths > k + 1) for k in (1, 2))
+    return points if np.count_nonzero(tenths ^ hundredths) == points else None
 
 
 def dates_like(cells: pl.Series, shape: str) -> tuple[Array, Array]:

@@ -135,7 +135,9 @@ class Conversion:
         """With no spelling, only figures that mean the same in any file."""
         kind, cells = self._column.type.kind, self._cells
         if spelling is None:
-            if kind is Kind.PERCENT or self._reading.decimal_mark == "comma" or anywhere(cells, ","):
+            if kind is Kind.PERCENT or self._reading.decimal_mark == "comma":
+                return np.False_, None
+            if not self._habits.all_plain(self._position) and anywhere(cells, ","):
                 return np.False_, None
             rows = self._habits.plain(self._position)
         else:

@@ -18,7 +18,7 @@ import polars as pl
 
 from provisions.diagnostics import ExtractError, quoted
 from provisions.extracts.cells.amounts import SIGNS, Spelling, evidence_for
-from provisions.extracts.cells.column_search import anywhere, dates_like
+from provisions.extracts.cells.column_search import anywhere, dates_like, points_if_all_bare
 from provisions.extracts.cells.dates import SHAPES, possible_orders
 from provisions.extracts.columns import Column, DecimalMark, Reading
 from provisions.extracts.heading_words import PERCENT
@@ -147,6 +147,7 @@ class Habits:
         self._of_members = of_members
         self._own = Evidence(sheet.name, sheet.delimiter == ";", sightings=sheet.sightings)
         self._plain: dict[int, Array] = {}
+        self._points: dict[int, int | None] = {}
 
     def evidence(self) -> Evidence:
         if self._sheet.partial:
@@ -196,8 +197,18 @@ class Habits:
             if re.search(pattern, heading, re.IGNORECASE):
                 self._own.hints[order] = f"the heading {quoted(heading)}"
 
+    def all_plain(self, position: int) -> bool:
+        """A short cut for the usual column. If it is false, every cell may be plain even so."""
+        if position not in self._points:
+            points = points_if_all_bare(self._sheet.cells[position])
+            self._points[position] = None if points and self._columns[position].type.kind is Kind.INTEGER else points
+        return self._points[position] is not None
+
     def plain(self, position: int) -> Array:
         """The cells that are bare figures, with at most two decimals after a point."""
+        if self.all_plain(position):
+            cells = self._sheet.cells[position]
+            return cells.is_not_null().to_numpy() if cells.null_count() else np.ones(len(cells), dtype=bool)
         if position not in self._plain:
             decimals = "" if self._columns[position].type.kind is Kind.INTEGER else r"(\.[0-9]{1,2})?"
             found = self._sheet.cells[position].str.contains(f"^-?[0-9]{{1,12}}{decimals}$")
@@ -212,12 +223,11 @@ class Habits:
 
     def _votes(self, position: int) -> Counter[str]:
         cells, column = self._sheet.cells[position], self._columns[position]
+        if position not in self._sheet.numeric and self.all_plain(position):
+            return Counter(point=(points := self._points[position] or 0), mark=int(points > 0))
         written = ~np.broadcast_to(self._sheet.numeric.get(position, np.False_), len(cells))
         plain = self.plain(position) & written
-        bare = cells if np.count_nonzero(plain) == cells.count() else cells.filter(pl.Series(plain))
-        points = bare.str.join("")[0].count(".")
-        if bare is cells:
-            return Counter(point=points, mark=int(points > 0))
+        points = cells.filter(pl.Series(plain)).str.join("")[0].count(".")
         others = cells.filter(pl.Series(written & ~plain)).drop_nulls()
         patterns: dict[str, str] = {key: evidence_for(key) for key in SIGNS}
         patterns |= {"thousands": r"^\D*[1-9]\d{0,2},\d{3}\D*$"} if column.type.kind is Kind.MONEY else {}

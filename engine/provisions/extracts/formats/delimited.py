@@ -16,6 +16,7 @@ from provisions.extracts.heading_rows import HEADING_SEARCH, PADDING, Recognise,
 from provisions.extracts.layouts import FileLayout
 from provisions.extracts.sheets import LONGEST_FIELD, TOO_LONG, Sheet, trimmed
 from provisions.messages import Message, Place
+from provisions.values.faults import Array
 
 _DELIMITERS = ",;\t|"
 _DECLARATION = r'"?sep=(.)"?[,;\t ]*'
@@ -150,21 +151,27 @@ def _tidy_body(name: str, text: str, shape: Shape) -> Sheet | None:
 
 
 def _is_bare(content: bytes, shape: Shape) -> bool:
-    """Tidy ASCII with no quotation marks, which can be told from the delimiters alone, in a quarter of the time."""
+    """Tidy ASCII with no quotation marks, which can be told from the delimiters alone."""
     if any(sign in content for sign in b'"\t\r\f' if sign != ord(shape.delimiter)):
         return False
     letters = np.frombuffer(content, np.uint8)[: len(content) - content.endswith(b"\n")]
     delimiters, line_ends = letters == ord(shape.delimiter), np.flatnonzero(letters == ord("\n"))
-    places, each = np.flatnonzero(delimiters), shape.width - 1
-    if len(places) != each * (len(line_ends) + 1):
-        return False
-    if (places[each - 1 : -1 : each] > line_ends).any() or (places[each::each] < line_ends).any():
+    line_ends = np.append(line_ends, len(letters))
+    if (np.diff(_counts_before(delimiters, line_ends), prepend=0) != shape.width - 1).any():
         return False
     if b" " in content:
-        edges = np.concatenate([places, line_ends])
-        if (letters.take(np.concatenate([edges - 1, edges + 1, [0, len(letters)]]), mode="clip") == ord(" ")).any():
+        spaces, edges = letters == ord(" "), delimiters | (letters == ord("\n"))
+        if spaces[0] or spaces[-1] or (spaces[1:] & edges[:-1]).any() or (spaces[:-1] & edges[1:]).any():
             return False
-    return bool(np.diff(line_ends, prepend=0, append=len(letters)).max() <= LONGEST_FIELD)
+    return bool(np.diff(line_ends, prepend=0).max() <= LONGEST_FIELD)
+
+
+def _counts_before(marks: Array, places: Array) -> Array:
+    """As `cumsum` would give them, but counted 64 at a time."""
+    packed = np.packbits(marks, bitorder="little")
+    words = np.append(packed, np.zeros(8 - len(packed) % 8, np.uint8)).view("<u8")
+    totals, own = np.cumsum(np.bitwise_count(words), dtype=np.int64), places >> 6
+    return totals[own] - np.bitwise_count(words[own] >> (places & 63).astype(np.uint64))
 
 
 def _is_tidy(text: str, shape: Shape) -> bool:
