@@ -56,9 +56,13 @@ class Spelling:
     largest_share: Fraction = Fraction(1)
     # Whether 12/120 may be years and days: never, always, or if the fraction is an odd one.
     years_and_days: Literal["never", "always", "if odd"] = "never"
+    # The cell holds a number, so any spaces or hyphens among its digits come from its format.
+    stored: bool = False
 
 
 def parse_amount(text: str, value_type: Type, spelling: Spelling) -> Fraction:
+    if spelling.stored and re.fullmatch("[0-9]+([ -][0-9]+)+", text):
+        text = re.sub("[ -]", "", text)
     # Normalising would make the mark of a footnote one more digit.
     if not text.isascii() and any(each.isdigit() and not each.isdecimal() for each in text[:_LONGEST]):
         raise BadValue("raised-digits", "has raised digits; write the figure out")

@@ -115,7 +115,8 @@ class Conversion:
             yield (
                 stored,
                 self._each_distinct(
-                    stored, replace(self._spelling(), mark="point") if column.type.numeric else Spelling(currency)
+                    stored,
+                    replace(self._spelling(), mark="point", stored=True) if column.type.numeric else Spelling(currency),
                 ),
             )
         if not (waiting := waiting & ~stored).any():
