@@ -109,7 +109,7 @@ def take(data: Data, rows: Array) -> Data:
         return Lists([take(each, rows) for each in data.items], [take(each, rows) for each in data.present])
     if not np.ndim(data):
         return data
-    taken = data[rows]
+    taken = numbers.picked(data, rows)
     return np.array(taken, dtype=object) if isinstance(taken, str) else taken
 
 

@@ -107,15 +107,20 @@ def is_constant(numbers: Numbers) -> bool:
     return not (numbers.units if isinstance(numbers, Scaled) else numbers.value).ndim
 
 
+def picked(values: Array, rows: Array) -> Array:
+    """As `values[rows]`, which is slower for an array of indexes."""
+    return values.take(rows) if isinstance(rows, np.ndarray) and rows.dtype.kind == "i" else values[rows]
+
+
 def take(numbers: Numbers, rows: Array) -> Numbers:
     """The entries at `rows`, which is an index, an array of them or a slice."""
     if is_constant(numbers):
         return numbers
     if isinstance(numbers, Scaled):
-        return Scaled(numbers.units[rows], numbers.scale, numbers.bound)
+        return Scaled(picked(numbers.units, rows), numbers.scale, numbers.bound)
     positions = np.arange(*rows.indices(len(numbers.value))) if isinstance(rows, slice) else rows
     return Estimate(
-        numbers.value[rows], numbers.error, numbers.size, lambda wanted: exactly(numbers, wanted), (positions,)
+        picked(numbers.value, rows), numbers.error, numbers.size, lambda wanted: exactly(numbers, wanted), (positions,)
     )
 
 

@@ -160,10 +160,11 @@ def packed_for(worked: Marked, value_type: Type, plan: Plan, size: int) -> tuple
     if not value_type.item:
         values, too_large = _units(worked.data, value_type, plan, size)
         return Packed(values), mark(REFER, too_large)
-    items = [*worked.data.items, arrays.constant(arrays.placeholder(value_type.item))]
-    present = np.stack([np.broadcast_to(each, size) for each in (*worked.data.present, np.False_)], axis=1)
+    items = worked.data.items or [arrays.constant(arrays.placeholder(value_type.item))]
+    present = np.stack([np.broadcast_to(each, size) for each in worked.data.present or [np.False_]])
     columns = [_units(item, value_type.item, plan, size) for item in items]
     marks = merged(
-        *(mark(REFER, too_large & present[:, k]) for k, (_, too_large) in enumerate(columns) if too_large.any())
+        *(mark(REFER, too_large & present[k]) for k, (_, too_large) in enumerate(columns) if too_large.any())
     )
-    return Packed(np.stack([values for values, _ in columns], axis=1)[present], present.sum(axis=1)), marks
+    cells = np.stack([values for values, _ in columns], axis=1).ravel()
+    return Packed(cells.compress(present.T.ravel()), present.sum(axis=0)), marks
