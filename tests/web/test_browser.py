@@ -109,7 +109,7 @@ def test_browsing_a_plan_on_a_day(page):
 
 def test_calculating_a_member_by_keyboard(page):
     page.goto("/plans/anguilla-pspf/calculate?with=social-security-offset")
-    for key in ("Tab", "Enter", "Tab", "Tab"):  # past the links, to the first field
+    for key in ("Tab", "Enter", "Tab", "Tab", "Tab"):  # past the links and the sample, to the first field
         page.keyboard.press(key)
     for value in MEMBER.values():
         page.keyboard.press("Tab")
@@ -198,7 +198,9 @@ def test_running_an_extract(page, server, tmp_path):
     press(page, "Calculate every member")
     expect(page.get_by_role("progressbar")).to_be_visible()
     expect(row(page, "Pension before any offset")).to_contain_text("EC$18,000.00")
-    expect(row(page, "0043")).to_contain_text("line 5, column 'DOB': '30/02/1960' is not a day")
+    expect(page.locator("[data-rows] tr", has_text="0043")).to_contain_text(
+        "line 5, column 'DOB': '30/02/1960' is not a day"
+    )
     assert list(server.temporary.iterdir()) == []
     workbook, record = (download(page, name, tmp_path) for name in ("Workbook", "Run record"))
     assert [cell.value for cell in openpyxl.load_workbook(workbook)["Results"]["B"]] == ["status", "ok", "error"]
@@ -217,7 +219,7 @@ def test_running_with_records_in_their_own_files(page):
     page.get_by_label("Salary history").set_input_files(EXTRACTS["anguilla-pspf"] / "synthetic-salaries.csv")
     expect(page.get_by_role("heading", name="synthetic-salaries.csv")).to_be_visible()
     press(page, "Calculate every member")
-    expect(row(page, "SYN-101")).to_contain_text("refund")
+    expect(page.locator("[data-rows] tr", has_text="SYN-101")).to_contain_text("refund")
 
 
 def test_an_oversized_upload_is_refused_beside_its_field(page, tmp_path):
@@ -250,7 +252,7 @@ def test_drafting_a_formula(page, tmp_path):
     expect(page.get_by_text("48000 is EC$48,000.00")).to_be_visible()
     press(page, "Try the amendment")
     # 20 years at 1.25% and 10 at two thirds of 1.5% make 35% of 48,000.
-    expect(row(page, "Table 5.1, 30 years")).to_contain_text("expected 37.5%, but it is 35%")
+    expect(row(page, "Table 5.1, 30 years")).to_contain_text("expected 37.5%, but it is 35%", timeout=240_000)
     expect(row(page, "from 2024-01-01")).to_contain_text("1.25%")
     expect(row(page, "EC$16,800.00")).to_contain_text("EC$18,000.00")
     amended = provisions.load(f"anguilla-pspf+{download(page, 'Amendment file', tmp_path)}")

@@ -72,6 +72,7 @@ def _table(compared: comparing.Compared) -> MemberTable | None:
     for output in (each.output for each in impact.outputs if each.changed):
         names = {f"{output.name}_{side}": f"{output.title}, {side}" for side in ("before", "after", "change")}
         titles |= {name: title for name, title in names.items() if name in frame.columns}
-    titles |= {f"message_{side}": f"Why, {side}" for side in ("before", "after") if frame[f"message_{side}"].count()}
+    if not frame["message_before"].equals(frame["message_after"]):
+        titles |= {"message_before": "Why, before", "message_after": "Why, after"}
     groups = by_value(frame["changed"], {True: "Changed", False: "Unchanged"})
     return MemberTable(frame, titles, impact.types | {"changed": BOOLEAN}, impact.new.plan.currency, groups)

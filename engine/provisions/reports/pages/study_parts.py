@@ -17,7 +17,8 @@ def percent(value: float, places: int = 2) -> str:
 
 def scenario_in_words(scenario: Scenario, rules: Mapping[str, Rule], amendments: Mapping[str, str]) -> str:
     """What it changes. `amendments` has their titles."""
-    parts = [f"With the amendment “{amendments.get(name, name)}”" for name in scenario.amendments]
+    titles = [f"“{amendments.get(name, name)}”" for name in scenario.amendments]
+    parts = [f"With {' and '.join(titles)}"] if titles else []
     for name, value in scenario.settings.items():
         title = rules[name].title if name in rules else name
         parts.append(f"{title}: {' '.join(value) if isinstance(value, list) else value}")
