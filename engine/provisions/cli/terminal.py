@@ -158,9 +158,12 @@ def progress_bar(least: int = _LONG_RUN) -> Iterator[Callable[[int, int], None] 
 
     with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as progress:
         task = progress.add_task("Reading", total=None)
+        # With no total its bar keeps moving, where a full one would seem stuck while a large workbook is written.
+        writing = progress.add_task("Writing", total=None, visible=False)
 
         def advance(done: int, total: int) -> None:
-            description = "Calculating" if done < total else "Writing"
-            progress.update(task, description=description, completed=done, total=total, visible=total >= least)
+            long, finished = total >= least, done >= total
+            progress.update(task, description="Calculating", completed=done, total=total, visible=long and not finished)
+            progress.update(writing, visible=long and finished)
 
         yield advance
