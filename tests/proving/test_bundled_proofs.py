@@ -12,6 +12,7 @@ from provisions.operations.proving import _test, examples_for
 from provisions.proving.parting import parting
 from provisions.proving.proof import seeds_from
 from provisions.proving.prover import Limits, Prover
+from provisions.proving.search import Search
 from provisions.proving.solving.solver import Solver
 from provisions.proving.subject import Question, Side, Subject
 from support import ROOT
@@ -90,6 +91,13 @@ def test_a_member_born_on_29_february_is_found(tmp_path):
 def test_a_member_is_harmed_by_the_aggregate_limit():
     question = Question("output", "rral", "loses")
     assert verdicts("hsc-2015", "hsc-2015+aggregate-limit", "errbo-quote", question) == ["found"]
+
+
+def test_the_search_alone_finds_a_history_that_the_aggregate_limit_harms():
+    plans = [LoadedPlan.named(each) for each in ("hsc-2015", "hsc-2015+aggregate-limit")]
+    subject = Subject(tuple(Side("", each.dependencies, each.plan.calculation("errbo-agreement")) for each in plans))
+    seeds = seeds_from((each.member for each in examples_for(plans[0], "errbo-agreement")), subject.ranges)
+    assert any(each.asked == "loses" for trial in Search(subject, seeds).trials(1_000_000) for each in trial.answers)
 
 
 def test_the_guide_counts_a_verdict_for_every_calculation_and_amendment():

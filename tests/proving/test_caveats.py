@@ -41,6 +41,17 @@ def test_service_may_be_in_years_and_days(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(
+    ("formula", "limit"),
+    [("pay if year(born) >= 1895 else 0", ""), ("pay if share < 2000% else 0", ""), ("pay", ", min: 1900-01-01")],
+)
+def test_the_ranges_reach_past_what_the_rules_mention(tmp_path, formula, limit):
+    inputs = "{pay: {type: money, min: 0}, share: {type: percent}, born: {type: date%s}}"
+    old, new = (f"({each}) * (1 + 0 * year(born))" for each in ("pay", formula))
+    assert compared(tmp_path, old, new, inputs % "", inputs % limit).loses == "found"
+
+
+@pytest.mark.slow
 def test_a_change_that_begins_beyond_the_bounds_is_not_proved_harmless(tmp_path):
     """A member with 61 records loses the lowest."""
     proof = compared(tmp_path, "sum(paid)", "best_sum(paid, 60)", more=RECORDS)

@@ -14,7 +14,6 @@ import polars as pl
 from provisions.diagnostics import Diagnostics, ProvisionsError, Span, Text, quoted
 from provisions.documents.plan import Rule, formula_rule
 from provisions.documents.resolving.examples import Example, ExampleReader
-from provisions.extracts.columns import MEMBER_ID
 from provisions.files.saving import check_target, replacing_together
 from provisions.language.checker import Checker
 from provisions.messages import Setting
@@ -52,16 +51,16 @@ class Proved:
         return {name: self._frame(name) for name in (self.proof.ranges.fields if self.proof.ranges else ())}
 
     def _frame(self, history: str | None) -> pl.DataFrame:
-        from provisions.proving.ranges import as_cell
+        from provisions.proving.sifting import frame_of
 
         ranges = self.proof.ranges
         columns = {} if ranges is None else ranges.fields[history] if history else ranges.inputs
-        rows = [
-            {name: as_cell(row[name], each.type) for name, each in columns.items()} | {MEMBER_ID.name: identifier}
+        rows = (
+            (identifier, row)
             for trial, identifier in self.proof.witnesses.items()
             for row in (trial.candidate.records[history] if history else [trial.candidate.inputs])
-        ]
-        return pl.DataFrame(rows, schema=dict.fromkeys((MEMBER_ID.name, *columns), pl.String))
+        )
+        return frame_of(rows, columns)
 
     def write_witnesses(self, target: Path) -> dict[str, Path]:
         """A workbook has a sheet for each kind of record. Otherwise each has a file beside `target`, as returned."""

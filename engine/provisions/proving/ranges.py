@@ -103,13 +103,17 @@ class Incomparable(Exception):
     """No one extract means the same member to both plans."""
 
 
-def ranges_of(needs: Sequence[Needs], figures: Sequence[Value], currency: Currency) -> Ranges:
+def ranges_of(
+    needs: Sequence[Needs], figures: Sequence[Value], percentages: Sequence[Value], currency: Currency
+) -> Ranges:
     """A limit that no plan declares is wide, and lies well beyond any of the plans' own `figures`."""
 
     def merged(columns: list[Column], never_blank: Sequence[str] = ()) -> dict[str, Range]:
         free = [each for each in columns if each.fixed is None]
         return {
-            name: _range([each for each in free if each.name == name], name in never_blank, figures, currency)
+            name: _range(
+                [each for each in free if each.name == name], name in never_blank, figures, percentages, currency
+            )
             for name in dict.fromkeys(each.name for each in free)
         }
 
@@ -122,7 +126,9 @@ def ranges_of(needs: Sequence[Needs], figures: Sequence[Value], currency: Curren
     return Ranges(merged([column for each in needs for column in each.inputs]), fields, layouts)
 
 
-def _range(columns: list[Column], never_blank: bool, figures: Sequence[Value], currency: Currency) -> Range:
+def _range(
+    columns: list[Column], never_blank: bool, figures: Sequence[Value], percentages: Sequence[Value], currency: Currency
+) -> Range:
     first, kinds = columns[0], {each.type.single.kind for each in columns}
     single = first.type.single
     if len({bool(each.type.item) for each in columns}) > 1:
@@ -139,7 +145,7 @@ def _range(columns: list[Column], never_blank: bool, figures: Sequence[Value], c
     lows, highs = [each.lowest for each in columns], [each.highest for each in columns]
     if single.ordered:
         # A plan's large figures are amounts, and say nothing of how large a percentage may be.
-        others = () if single.kind is Kind.PERCENT else figures
+        others = percentages if single.kind is Kind.PERCENT else figures
         widest = _widest(single, [*others, *lows, *highs, *(each.default for each in columns)])
         lowest = min(widest[0] if each is None else each for each in lows)
         highest = max(widest[1] if each is None else each for each in highs)
@@ -159,8 +165,8 @@ def _range(columns: list[Column], never_blank: bool, figures: Sequence[Value], c
 def _widest(single: Type, figures: Sequence[Any]) -> tuple[Any, Any]:
     if single.kind is Kind.DATE:
         years = [each.year for each in figures if isinstance(each, date)]
-        first = min(_FIRST_YEAR if year >= _FIRST_YEAR else year - 1 for year in (*years, _FIRST_YEAR))
-        last = max(_LAST_YEAR if year < _LAST_YEAR else year + 1 for year in (*years, _FIRST_YEAR))
+        first = min([_FIRST_YEAR, *(year - 1 for year in years)])
+        last = max([_LAST_YEAR, *(year + 1 for year in years)])
         return date(max(first, 1), 1, 1), date(min(last, 9999), 12, 31)
     if single.kind is Kind.PERIOD:
         months = [each.months for each in figures if isinstance(each, Period)]

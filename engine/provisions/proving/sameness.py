@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, is_dataclass
-from datetime import date
+from datetime import MAXYEAR, date
 from fractions import Fraction
 from typing import Any
 
@@ -16,6 +16,7 @@ from provisions.language.tree import Node
 from provisions.values.builtins import Builtin
 from provisions.values.builtins.folds import Folding
 from provisions.values.tables import Grid
+from provisions.values.types import Kind
 
 # Whatever is not named here is compared, so that a new kind of node or key can only make plans seem to differ.
 _NO_BEARING = frozenset(
@@ -106,11 +107,30 @@ class Meanings:
         return _meaning(self._dependencies.needs(self._calculation))
 
 
+def _nodes_in(dependencies: Dependencies, roots: Sequence[Node]) -> list[Node]:
+    reached = (node for name in dependencies.reached_from(roots) for node in dependencies.formulas[name])
+    return [node for root in (*roots, *reached) for node in root.walk()]
+
+
+def percentages_in(dependencies: Dependencies, roots: Sequence[Node]) -> list[Any]:
+    literals = (node for node in _nodes_in(dependencies, roots) if isinstance(node, tree.Literal))
+    return [each.value for each in literals if each.type.kind is Kind.PERCENT]
+
+
+def _years_in(node: Node) -> list[date]:
+    """In `year(born) < 1895`, the figure stands for a date."""
+    if not any(isinstance(each, tree.Call) and each.builtin.name == "year" for each in node.children):
+        return []
+    values = (each.value for each in node.children if isinstance(each, tree.Literal))
+    return [date(int(each), 1, 1) for each in values if isinstance(each, Fraction) and 1000 <= each <= MAXYEAR]
+
+
 def figures_in(dependencies: Dependencies, roots: Sequence[Node], rules: Sequence[Rule] = ()) -> list[Any]:
     """Every figure, date, period and word that the formulas can reach, and the days on which their versions change."""
     plan, reached = dependencies.plan, dependencies.reached_from(roots)
-    formulas = (*roots, *(node for name in reached for node in dependencies.formulas[name]))
-    found: list[Any] = [node.value for root in formulas for node in root.walk() if isinstance(node, tree.Literal)]
+    nodes = _nodes_in(dependencies, roots)
+    found: list[Any] = [node.value for node in nodes if isinstance(node, tree.Literal)]
+    found += (day for node in nodes for day in _years_in(node))
     for rule in (*rules, *(plan.rules[name] for name in reached if name in plan.rules)):
         found += map(date.fromordinal, sorted(rule.change_days))
         for stretch in rule.in_force:

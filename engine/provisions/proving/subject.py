@@ -12,7 +12,7 @@ from provisions.documents.plan import Calculation, Output, Plan, Rule
 from provisions.language import tree
 from provisions.language.tree import Node
 from provisions.proving.ranges import Ranges, ranges_of
-from provisions.proving.sameness import Meanings, figures_in
+from provisions.proving.sameness import Meanings, figures_in, percentages_in
 from provisions.values.builtins.folds import FOLDS
 from provisions.values.types import list_of
 
@@ -104,7 +104,12 @@ class Subject:
     @cached_property
     def ranges(self) -> Ranges:
         """Raises `Incomparable`."""
-        return ranges_of([side.all_needs for side in self.sides], self.figures, self.new.plan.currency)
+        percentages = [
+            each
+            for side in self.sides
+            for each in percentages_in(side.dependencies, side.dependencies.roots_of(side.with_tests))
+        ]
+        return ranges_of([side.all_needs for side in self.sides], self.figures, percentages, self.new.plan.currency)
 
     @cached_property
     def shared(self) -> list[str]:
