@@ -32,7 +32,14 @@ def output_of(command):
     return finished.out + finished.err
 
 
-@pytest.mark.parametrize("page", [page for page, text in PAGES.items() if re.search("```(console|pycon)", text)])
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(page, marks=[pytest.mark.slow] if "$ provisions prove" in text else [])
+        for page, text in PAGES.items()
+        if re.search("```(console|pycon)", text)
+    ],
+)
 def test_examples(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "plans", tmp_path / "plans")
     monkeypatch.chdir(tmp_path)
@@ -55,10 +62,22 @@ def test_examples(page, tmp_path, monkeypatch):
                 assert doctest.OutputChecker().check_output(expected, actual, doctest.ELLIPSIS), actual
 
 
+def anchors_of(path):
+    headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings}
+
+
 def test_links_lead_somewhere():
     for page, text in PAGES.items():
-        for target in re.findall(r"\]\((?!http)([^)#]+)", text):
-            assert ((ROOT / page).parent / target).exists(), (page, target)
+        for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+            path = (ROOT / page).parent / target if target else ROOT / page
+            assert path.exists(), (page, target)
+            assert not anchor or anchor in anchors_of(path), (page, target, anchor)
+
+
+def test_the_readme_lists_every_page():
+    listed = PAGES["README.md"].partition("## Manual")[2]
+    assert [page for page in PAGES if page != "README.md" and f"({page})" not in listed] == []
 
 
 FORMULAS = PAGES["docs/reference/formulas.md"]
