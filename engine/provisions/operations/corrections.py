@@ -23,6 +23,7 @@ from provisions.operations.reading_options import reading_for
 from provisions.operations.recording import Request
 from provisions.reports.result_files.results_workbook import add_frame
 from provisions.reports.result_files.workbook import new_book
+from provisions.values.faults import Array
 
 _PROBLEM = "What to correct"
 
@@ -40,7 +41,8 @@ class _AsItCame:
         positions = headings.match(sheet)
         leave_out(sheet, columns, positions, reading.layout, headings.recognise)
         follow_layout(sheet, columns, positions, reading.layout)
-        self.frame, self.neighbours = whole[pl.Series(np.searchsorted(lines, sheet.lines))], sheet.neighbours
+        places: Array = np.searchsorted(lines, np.asarray(sheet.lines))
+        self.frame, self.neighbours = whole[places], sheet.neighbours
         self.identifiers = identifiers_in(Rows(sheet), positions[MEMBER_ID.name])
 
 

@@ -12,7 +12,7 @@ import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from multiprocessing.connection import Connection
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Request, Response
 from fastapi.responses import JSONResponse
@@ -23,9 +23,6 @@ from provisions.web import limits
 from provisions.web.downloads import Download
 from provisions.web.refusals import Refusal, report_fault
 
-if TYPE_CHECKING:
-    from provisions.web.member_table import MemberTable
-
 # What is being done, and how many of how many are done. With a total of 0, that is not known.
 Progress = Callable[[str, int, int], None]
 _LOOK_SECONDS = 0.1
@@ -35,7 +32,8 @@ _LOOK_SECONDS = 0.1
 class Product:
     text: str
     downloads: list[Download] = field(default_factory=list)
-    table: MemberTable | None = None
+    # For later requests, as a table of members is.
+    kept: object = None
 
 
 Work = Callable[[Progress], Product]

@@ -123,9 +123,9 @@ def by_value(column: pl.Series, labels: Mapping[Any, str]) -> list[Group]:
 
 
 def table_of(token: str, jobs: TheJobs) -> MemberTable:
-    if not isinstance(outcome := jobs.find(token).outcome, Product) or not outcome.table:
+    if not isinstance(outcome := jobs.find(token).outcome, Product) or not isinstance(outcome.kept, MemberTable):
         raise Refusal(404, "There is no such table.")
-    return outcome.table
+    return outcome.kept
 
 
 @router.get("/table/rows")

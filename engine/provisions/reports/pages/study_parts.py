@@ -41,16 +41,10 @@ def scenario_key(bases: Sequence[Basis]) -> Table:
 
 
 def provenance(basis: Basis, fingerprint: str) -> list[tuple[str, Inline | None]]:
-    """The fingerprint is the plan's without the assumptions, and so the same as a run's."""
+    """The fingerprint is the plan's without the assumptions or the study's own what-ifs, and so is a run's."""
     plan = basis.resolved.plan
-    what_ifs = [
-        f"{rule.title}: {as_written(rule.in_force[-1].version)}"
-        for rule in plan.rules.values()
-        if rule.in_force and rule.in_force[-1].version.what_if
-    ]
     return [
         *(("With", each.title) for each in plan.amendments if each.name != basis.document.assumptions),
-        *(("What-if", each) for each in what_ifs),
         ("Plan's fingerprint", fingerprint and code(fingerprint[:12])),
     ]
 
