@@ -45,4 +45,4 @@ def test_the_pages(client):
     files = {"members": ("m.csv", b"member_id,n\nA,2\n")}
     job = client.post("/plans/p/run", data={"calculation": "c"}, files=files).json()["job"]
     html = until(lambda: client.get(job, headers={"Accept": "application/json"}).json().get("html"))
-    assert cells(html) == ["all", "£5.00", "A", "1", "£1.00", "£5.00", "A", "2", "£4.00", "£5.00"]
+    assert cells(html) == ["all", "£5.00", "ok", "1", "£1.00", "£5.00", "ok", "2", "£4.00", "£5.00"]

@@ -153,6 +153,7 @@ class Comparison(BaseModel):
     wording: list[dict[str, Any]]
     flags: list[dict[str, Any]]
     impact: dict[str, Any] | None
+    notices: list[str]
 
 
 Verdict = Literal["never", "found", "unknown"]

@@ -30,7 +30,6 @@ if TYPE_CHECKING:
 
 router = APIRouter(prefix="/plans/{key}/reconcile", include_in_schema=False)
 _STATUSES = {"differs": "Differ", "error": "Not compared", "ineligible": "Ineligible", "agrees": "Agree"}
-_SIDES = {"ours": "ours", "theirs": "theirs", "difference": "theirs less ours"}
 _MOST_CAUSES = 30
 
 
@@ -95,7 +94,8 @@ def _table(found: Reconciliation, fingerprint: str) -> MemberTable:
     titles = {"member_id": "Member", **dict(zip(kept, kept, strict=True)), "status": "Status"}
     titles |= {"likely_cause": "Likely cause"} if found.causes else {}
     for each in found.compared:
-        names = {f"{each.name}_{side}": f"{each.output.title}, {words}" for side, words in _SIDES.items()}
+        names = {f"{each.name}_{side}": f"{each.output.title}, {side}" for side in ("ours", "theirs")}
+        names[f"{each.name}_difference"] = "Theirs less ours"
         titles |= {name: title for name, title in names.items() if name in found.types}
     titles |= {"message": "Why"} if frame["message"].count() else {}
     groups = by_value(frame["status"], _STATUSES)
