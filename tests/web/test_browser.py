@@ -288,12 +288,12 @@ def test_drafting_a_new_table(page, tmp_path):
 def test_costing(page, tmp_path, plan, study, label, name, value):
     page.goto("/plans/{}/cost?with={}".format(*plan.split("+")))
     page.get_by_text("Try other assumptions").click()
-    page.get_by_label(label).fill("plenty")
+    page.get_by_role("textbox", name=label).fill("plenty")
     page.get_by_label("Trials").fill("999999999")
     page.keyboard.press("Enter")
-    expect(page.get_by_label(label)).to_have_accessible_description(re.compile("'plenty' is not"))
+    expect(page.get_by_role("textbox", name=label)).to_have_accessible_description(re.compile("'plenty' is not"))
     expect(page.get_by_label("Trials")).to_have_accessible_description(re.compile("from 1 to 200,000"))
-    page.get_by_label(label).fill(value)
+    page.get_by_role("textbox", name=label).fill(value)
     page.get_by_label("Trials").fill("500")
     page.keyboard.press("Enter")
     chart = page.get_by_role("img", name="Chart").first
