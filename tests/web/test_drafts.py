@@ -277,3 +277,10 @@ def test_trying_says_when_a_change_lies_dormant(tmp_path):
     text = "calculations: {c: {title: C, outputs: [paid]}}\nprovisions:\n" + "".join(provision(*each) for each in rules)
     shown = Officer(write_plan(tmp_path / "p", text)).tried(change("limit", "70", ""))
     assert re.search("<dt>Dormant</dt><dd>The change to &#39;limit&#39; lies dormant.*switch is false", shown)
+
+
+def test_line_breaks_are_taken_as_a_browser_sends_them(officer, plan):
+    rest = "# See minute 7\r\nprovisions:\r\n  accrual_rate:\r\n    versions: [{from: 2029-01-01, value: 2%}]"
+    assert officer.post("draft/save", [*change("pension", "final_pay\r\n/ 2"), ("rest", rest)]).json()["saved"]
+    saved = (plan / "amendments/trial.yaml").read_bytes()
+    assert (b"# See minute 7\n" in saved, b"\r" in saved) == (True, False)

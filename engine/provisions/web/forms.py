@@ -43,8 +43,9 @@ class Form:
             self._scratch.remove()
 
     def text(self, name: str) -> str:
+        """A browser sends each line break as CR LF."""
         value = self._data.get(name)
-        return value.strip() if isinstance(value, str) else ""
+        return value.replace("\r\n", "\n").strip() if isinstance(value, str) else ""
 
     def texts(self, name: str) -> list[str]:
         return [each for each in self._data.getlist(name) if isinstance(each, str)]
