@@ -144,3 +144,22 @@ def test_a_forms_sample_by_keyboard(page, address, button, expected):
     by_keyboard(page, button)
     expect(page.locator("#outcome")).to_contain_text(expected)
     assert faults_of(page) == []
+
+
+def test_what_is_chosen_while_a_file_is_being_read_again_is_kept(page, tmp_path):
+    page.goto("/plans/ours/reconcile")
+    page.get_by_label("Members").set_input_files(write(tmp_path / "slow.csv", PAYROLL.replace("Staff no", "member_id")))
+    expect(page.get_by_label("Date of birth")).to_be_visible()
+    held = []
+    page.route("**/read?*", lambda route: held.append(route))
+    with page.expect_request("**/read?*"):
+        page.get_by_label("Date of birth").select_option("Natal day")
+    page.get_by_label("Their column for Yearly pension").select_option("In payment")
+    page.get_by_label("Tolerance", exact=True).fill("0.05")
+    page.get_by_text("Keep other columns").click()
+    page.get_by_role("checkbox", name="name", exact=True).check()
+    held[0].continue_()
+    expect(page.get_by_role("button", name="Reconcile", exact=True)).to_be_visible()
+    expect(page.get_by_label("Their column for Yearly pension")).to_have_value("In payment")
+    expect(page.get_by_label("Tolerance", exact=True)).to_have_value("0.05")
+    expect(page.get_by_role("checkbox", name="name", exact=True)).to_be_checked()

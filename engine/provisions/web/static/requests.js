@@ -78,6 +78,23 @@ function contentOf(form, only) {
   return { errors: { [files[0][0]]: `That is more than the limit of ${limit / 1e6} MB. The command line takes any size.` } };
 }
 
+const choicesIn = (region) => [...region.querySelectorAll("[data-needs-no-reading] :is(select, input:not([type=hidden]))")];
+const identity = (control) => (control.type === "checkbox" ? `${control.name}=${control.value}` : control.name);
+
+// What was chosen while the answer was on its way is not in the answer, and so is carried over.
+function replaceAround(region, html) {
+  const chosen = new Map(choicesIn(region).filter((each) => "touched" in each.dataset).map((each) => [identity(each), each]));
+  const opened = [...region.querySelectorAll("details[open] > summary")].map((each) => each.textContent);
+  region.innerHTML = html;
+  for (const control of choicesIn(region)) {
+    const before = chosen.get(identity(control));
+    if (!before || (control.options && ![...control.options].some(({ value }) => value === before.value))) continue;
+    Object.assign(control, { value: before.value, checked: before.checked });
+    control.dataset.touched = "";
+  }
+  for (const each of region.querySelectorAll("summary")) each.parentElement.open ||= opened.includes(each.textContent);
+}
+
 // `quietly` is for a check while typing. `inPlace` leaves the region's controls there until the answer comes.
 // Gives the answer, unless a later request has taken its place.
 export async function send(form, address, region, { quietly = false, inPlace = false, only = () => true } = {}) {
@@ -94,6 +111,7 @@ export async function send(form, address, region, { quietly = false, inPlace = f
 
   const focused = document.activeElement.id;
   if (inPlace && answer.errors) region.querySelector(".progress")?.remove();
+  else if (inPlace) replaceAround(region, answer.html ?? "");
   else region.innerHTML = answer.html ?? "";
   const problem = showErrors(form, answer.errors ?? {}, quietly, only) || answer.error;
   if (problem) region.append(element("p", { className: "failure", textContent: problem }));

@@ -26,8 +26,9 @@ function showWhatApplies() {
 // Results that no longer match the form are taken away, so that nobody files them by mistake.
 function edited(element) {
   const form = element.closest("form[method=post]");
-  if (!form || element.id === "layout_name") return;
+  if (!form) return;
   element.dataset.touched = "";
+  if (element.id === "layout_name") return;
   clear(region("outcome"));
   showWhatApplies();
 }
