@@ -250,3 +250,43 @@ def test_a_study_has_the_plans_fingerprint_and_says_what_its_scenarios_are():
     study = provisions.simulate("variable-annuity", trials=20, scenarios=["narrow"]).to_dict()
     assert study["fingerprint"] == provisions.load("variable-annuity").fingerprint
     assert re.fullmatch(r"[^;]+: 4%; [^;]+: 6%", study["scenarios"]["narrow"]["changes"])
+
+
+def rows_to_correct(client, text, **more):
+    job = (started := post(client, "run", text, **more)).json()["job"]
+    outcome(client, started)
+    return openpyxl.load_workbook(io.BytesIO(client.get(f"{job}/2").content))
+
+
+def test_rows_to_correct_mean_the_same_without_the_rows_that_showed_how_they_are_written(client, tmp_path, plan):
+    text = MEMBERS.partition(",Office")[0].replace(",", ";") + "\nA;01/25/1960;01/25/2015;01/25/2025;1.234,50\n"
+    book = rows_to_correct(client, text + "B;03/11/1960;03/11/2015;soon;20.000\nC;03/11/1960;;;€ 1.234,5\n")
+    assert [row[:5] for row in book.active.values][1:] == [
+        ("B", "1960-03-11", "2015-03-11", "soon", "20000"),
+        ("C", "1960-03-11", None, None, "€ 1234.5"),
+    ]
+    assert book.active["F2"].value.endswith("(write any date like 2004-01-31)")
+    book.active["D2"] = "2025-03-11"
+    book.save(mended := tmp_path / "mended.xlsx")
+    started = post(client, "run", "", [("members", (mended.name, mended.read_bytes()))])
+    # Ten years at 1.5% of 20,000, at 65.
+    assert "B ok 65 £3,000.00" in words(outcome(client, started))
+
+
+def test_a_row_to_correct_has_what_was_filled_down_into_it(client):
+    layout = "format: 1\nlayout: down\ncolumns:\n  final_pay: {heading: final_pay, fill_down: true}\n"
+    layout += "  date_joined: {value: 2015-01-01}\n"
+    text = "member_id,date_of_birth,date_of_retirement,final_pay\nA,1960-01-01,,100\nB,1960-01-01,2025-01-01,200\n"
+    book = rows_to_correct(client, text + "C,1960-01-01,,\n", files=[("layout_file", ("down.yaml", layout))])
+    assert [(row[0], row[3]) for row in book.active.values][1:] == [("A", "100"), ("C", "200")]
+
+
+def test_values_are_previewed_though_every_row_has_a_fault(client):
+    text = "\n".join(MEMBERS.splitlines()[k] for k in (0, 5))
+    assert "1960-01-01 is 1 January 1960" in words(outcome(client, post(client, "read", text)))
+
+
+@pytest.mark.parametrize("page", ["compare", "prove"])
+def test_the_day_of_knowledge_from_the_overview_is_offered_on_both_sides(client, page):
+    text = client.get(f"{OURS}/{page}?known_at=2024-06-01").text
+    assert re.findall(r'name="(\w+).known_at"[^>]*value="2024-06-01"', text) == ["old", "new"]

@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
 import polars as pl
 
 from provisions.diagnostics import ExtractError
+from provisions.extracts.cells.date_patterns import pattern_in
+from provisions.extracts.cells.dates import parse_date, possible_orders
 from provisions.extracts.columns import MEMBER_ID, Column, Reading
-from provisions.extracts.layout_cells import follow_layout
+from provisions.extracts.layout_cells import DITTO, follow_layout
 from provisions.extracts.members import asked_for, headings_for
 from provisions.extracts.page_furniture import leave_out
-from provisions.extracts.rows import Rows, identifiers_in
+from provisions.extracts.rows import Rows, convert, identifiers_in
 from provisions.extracts.sheet_names import MEMBERS, titles_for
 from provisions.extracts.sources import open_sheet
 from provisions.operations.extract_files import beside, for_records, members_reading
@@ -23,9 +27,14 @@ from provisions.operations.reading_options import reading_for
 from provisions.operations.recording import Request
 from provisions.reports.result_files.results_workbook import add_frame
 from provisions.reports.result_files.workbook import new_book
+from provisions.values.conventions import DateOrder
 from provisions.values.faults import Array
+from provisions.values.literals import BadValue
+from provisions.values.types import Kind
 
 _PROBLEM = "What to correct"
+_ABOUT_DATES = " (write any date like 2004-01-31)"
+_WITH_COMMA = re.compile(r"(\D*)((?:[1-9]\d{0,2}(?:\.\d{3})+|\d[\d\s]*)(?:,\d+)?)(\D*)")
 
 
 class _AsItCame:
@@ -39,11 +48,48 @@ class _AsItCame:
             names.append(heading if heading and heading not in names else f"{heading} (column {number})".strip())
         whole, lines = pl.DataFrame(dict(zip(names, sheet.cells, strict=True))), sheet.lines.copy()
         positions = headings.match(sheet)
+        own = {name: names[at] for name, at in positions.items() if at < len(names)}
         leave_out(sheet, columns, positions, reading.layout, headings.recognise)
         follow_layout(sheet, columns, positions, reading.layout)
         places: Array = np.searchsorted(lines, np.asarray(sheet.lines))
         self.frame, self.neighbours = whole[places], sheet.neighbours
         self.identifiers = identifiers_in(Rows(sheet), positions[MEMBER_ID.name])
+        for name in (each for each in own if reading.layout.of(each).fill_down):
+            cells = self.frame[own[name]]
+            written = (~cells.str.to_lowercase().is_in(DITTO)).fill_null(False)
+            self.frame = self.frame.with_columns(cells.zip_with(written, sheet.cells[positions[name]]))
+        evidence = convert(sheet, columns, positions, reading).evidence
+        order = reading.date_order or evidence.date_order(reading)[0]
+        self.dates_respelt = bool(order and order != reading.usual_date_order)
+        self._respellings: dict[str, Callable[[str], str]] = {}
+        for column in (each for each in columns if each.name in own):
+            heading, layout = own[column.name], reading.layout
+            patterned = layout.of(column.name).date_pattern or layout.date_pattern or pattern_in(heading)
+            if column.type.kind is Kind.DATE and self.dates_respelt and not patterned:
+                self._respellings[heading] = partial(_plain_date, order, column.first_year)
+            elif column.type.numeric and not reading.decimal_mark and evidence.mark(column.name) == "comma":
+                self._respellings[heading] = _plain_figure
+
+    def only(self, wanted: pl.Series) -> pl.DataFrame:
+        """The rows that are left behind may be all that showed how these write their dates and figures."""
+        frame = self.frame.filter(wanted)
+        return frame.with_columns(
+            frame[heading].replace({text: respell(text) for text in frame[heading].drop_nulls().unique()})
+            for heading, respell in self._respellings.items()
+            if frame[heading].count()
+        )
+
+
+def _plain_date(order: DateOrder | None, first_year: int, text: str) -> str:
+    with suppress(BadValue):
+        if possible_orders(text):
+            return str(parse_date(text, order, first_year, set()))
+    return text
+
+
+def _plain_figure(text: str) -> str:
+    found = _WITH_COMMA.fullmatch(text)
+    return found[1] + found[2].replace(".", "").replace(",", ".") + found[3] if found else text
 
 
 def rows_to_correct(request: Request, results: pl.DataFrame) -> bytes:
@@ -54,14 +100,15 @@ def rows_to_correct(request: Request, results: pl.DataFrame) -> bytes:
         _AsItCame(request.members, plan.identifier, asked_for(needs.inputs), reading),
         results["status"] == "error",
     )
-    sheets = {MEMBERS: members.frame.with_columns(results["message"].alias(_PROBLEM)).filter(failed)}
+    problems = results["message"].filter(failed) + (_ABOUT_DATES if members.dates_respelt else "")
+    sheets = {MEMBERS: members.only(failed).with_columns(problems.alias(_PROBLEM))}
     wanted, titles = results["member_id"].filter(failed).drop_nulls().to_list(), titles_for(plan.records)
     for name, source in (beside(request.members, members.neighbours, needs, reading) | dict(request.records)).items():
         # Records that run across the members' own rows are there already.
         with suppress(ExtractError):
             path, identifier, own = for_records(name, source, plan.identifier, reading)
             records = _AsItCame(path, identifier, list(needs.records[name].fields.values()), own)
-            sheets[titles[name]] = records.frame.filter(records.identifiers.is_in(wanted))
+            sheets[titles[name]] = records.only(records.identifiers.is_in(wanted))
     with new_book(content := io.BytesIO(), plan.currency) as book:
         for title, frame in sheets.items():
             add_frame(book, title, frame, {})

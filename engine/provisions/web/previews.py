@@ -91,7 +91,14 @@ def read(opened: ThePlan, form: TheForm, jobs: TheJobs, then: str = "", purpose:
 
 def _samples(rows: Rows, position: int, column: Column, reading: Reading) -> list[tuple[str, str]]:
     cells = rows.sheet.cells[position]
-    sound = cells.clone().scatter(sorted(rows.problems), None) if rows.problems else cells
+    unread = {
+        row
+        for row, problems in rows.problems.items()
+        if any(not each.place or each.place.field in ("", column.name) for each in problems)
+    }
+    # Rows with a fault in another column will do, if there are no others.
+    left_out = rows.problems if len(rows.problems) < len(cells) else unread
+    sound = cells.clone().scatter(sorted(left_out), None) if left_out else cells
     samples = []
     for row in (sound.is_not_null() & sound.is_first_distinct()).arg_true().head(_SAMPLES):
         value = rows.values[column.name].item(row) if column.name in rows.values else None
