@@ -67,6 +67,8 @@ def convert(
                 rows.report(row, cause, sheet.heading_at(positions[column.name], row), column.name)
     sheet.notices += half_converted(sheet, [positions[each.name] for each in present if each.type.kind is Kind.DATE])
     rows.evidence = habits.evidence()
+    if sheet.partial and sheet.files and sheet.top:
+        rows.evidence.columns = sheet.part, frozenset(column.name for column in present)
     sheet.notices += [] if sheet.partial else rows.evidence.notices(reading)
     return rows
 

@@ -52,8 +52,12 @@ class Evidence:
     sightings: Sightings = field(default_factory=Sightings)
     # What each piece took the date order, or a column's decimal mark or telling cell, to be.
     decisions: set[tuple[str, str | None]] = field(default_factory=set)
+    # For a folder: the first file with a row of headings, and the inputs that have a column in it.
+    columns: tuple[str, frozenset[str]] | None = None
 
     def add(self, later: Evidence) -> None:
+        self._refuse_other_columns(later)
+        self.columns = self.columns or later.columns
         self.name, self.semicolons = later.name, self.semicolons or later.semicolons
         self.dates, self.hints = later.dates | self.dates, later.hints | self.hints
         self.headings = later.headings | self.headings
@@ -61,6 +65,17 @@ class Evidence:
         self.sightings.add(later.sightings)
         self.votes += later.votes
         self.decisions |= later.decisions
+
+    def _refuse_other_columns(self, later: Evidence) -> None:
+        """A heading that one file spells otherwise would leave its members with a blank or a default."""
+        if self.columns and later.columns and (odd := self.columns[1] ^ later.columns[1]):
+            name = min(odd)
+            has, lacks = (self.columns, later.columns) if name in self.columns[1] else (later.columns, self.columns)
+            raise ExtractError.of(
+                "headings-differ",
+                f"In {self.name}, {has[0]} has a column for '{name}', but {lacks[0]} has none. "
+                "Give each file the same columns.",
+            )
 
     def upholds_decisions(self, reading: Reading) -> bool:
         return all(made == self._decision(key, reading) for key, made in self.decisions)
