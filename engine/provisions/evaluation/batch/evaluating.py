@@ -115,7 +115,14 @@ class Evaluating(ABC):
         return values
 
     def record_counts(self, history: str) -> Array:
-        return self.members.records[history].counts[self.rows]
+        """A member with bad input has no result, so their history must not make the block's any longer."""
+        if (key := (Evaluating.record_counts, history)) not in self.kept:
+            counts = self.members.records[history].counts[self.rows]
+            bad = np.fromiter(self.members.rows.problems, np.intp) - self.rows.start
+            if len(bad := bad[(bad >= 0) & (bad < self.size)]):
+                counts = np.minimum(counts, np.delete(counts, bad).max(initial=0))
+            self.kept[key] = counts
+        return self.kept[key]
 
     def lines(self, history: str, index: int) -> Array:
         """Of each member's record at a step."""
