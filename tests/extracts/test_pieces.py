@@ -33,6 +33,10 @@ FILES = {
         **{f"at_{k}": f'C{k},1961-01-01,1990-01-01,2023-01-01,"5,25",' for k in range(600, 900)}
     ),
     "notes on several lines": [line + '"one\ntwo,\nthree"' * (300 < k < 420) for k, line in enumerate(lines())],
+    "notices that are met in another order": [
+        *lines(at_1="A,1961-01-01,1990-01-01,2023-01-01,n/a,", at_500="B,25-Mar-61,36526,2023-01-01,1,"),
+        "Total,,,,1,",
+    ],
     "empty lines": [line + "\n" * (k % 7 == 0) for k, line in enumerate(lines(at_700="B,x,,,,"))],
 }
 
@@ -56,11 +60,7 @@ def test_text(scheme, tmp_path, monkeypatch, name, ending):
     assert len(steps) > 3
     assert steps[-1] == (900, 900)
     assert (tmp_path / "r.csv").read_bytes() == (tmp_path / "whole.csv").read_bytes()
-    assert (streamed.counts, streamed.totals, sorted(streamed.notices)) == (
-        whole.counts,
-        whole.totals,
-        sorted(whole.notices),
-    )
+    assert (streamed.counts, streamed.totals, streamed.notices) == (whole.counts, whole.totals, whole.notices)
     assert rows_of(scheme.run("retirement", extract, keep=["note"])) == rows_of(whole)
 
 
@@ -98,3 +98,13 @@ def test_a_folder_of_files_is_one_extract(scheme, tmp_path):
         "is in the folder being read"
         in cli("run", SCHEME, "retirement", tmp_path / "parts", "-o", tmp_path / "parts/r.csv").err
     )
+
+
+@pytest.mark.parametrize("odd", ["a.csv", "b.csv"])
+def test_a_column_that_one_file_of_a_folder_lacks_is_not_taken_as_blank(scheme, tmp_path, odd):
+    for name in ("a.csv", "b.csv"):
+        heading = "ring-fenced" if name == odd else "protected_age"
+        row = f"{name},1961-01-01,1990-01-01,2023-01-01,1,,60"
+        write(tmp_path / "parts" / name, f"{HEADINGS},{heading}\n{row}\n")
+    with pytest.raises(provisions.ExtractError, match=f"has a column for 'protected_age', but {odd} has none"):
+        scheme.run("retirement", tmp_path / "parts")

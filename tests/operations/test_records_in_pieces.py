@@ -9,6 +9,7 @@ import pytest
 
 import provisions
 from provisions.extracts import file_cutting
+from provisions.extracts.members import Records
 from provisions.files import spool
 from provisions.operations import record_sharing, run_job, running
 from provisions.reports.result_files.parquet_file import write_parquet
@@ -100,8 +101,12 @@ def late_evidence(members, pay):
     pay[:] = [each.replace("-03-04", "").replace(",20", ",03/04/20", 1) for each in pay] + ["M0,12/31/2000,1,,"]
 
 
+def late_notices(members, pay):
+    pay[:] = ["M0,1990-01-01,n/a,,", *pay[:500], "M6,36526,1,,", *pay[500:], "Total,,5,,"]
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("change", [faults, odd_figures, unnamed, late_evidence])
+@pytest.mark.parametrize("change", [faults, odd_figures, unnamed, late_evidence, late_notices])
 @pytest.mark.parametrize("order", ["member", "shuffled"])
 def test_pieces_give_what_the_whole_does(plan, tmp_path, monkeypatch, order, change):
     members, records = files(tmp_path, order, change)
@@ -109,6 +114,15 @@ def test_pieces_give_what_the_whole_does(plan, tmp_path, monkeypatch, order, cha
     parts = in_pieces(monkeypatch)
     assert everything(plan.run("c", members, records=records, keep=["born"])) == whole
     assert len(parts) >= 4
+
+
+def test_a_faulty_member_s_records_add_no_steps_for_the_others(plan, tmp_path, monkeypatch):
+    members, records = files(tmp_path, change=lambda _, pay: pay.extend(["M1,2000-03-04,1,,"] * 700))
+    steps, step = set(), Records.step
+    monkeypatch.setattr(Records, "step", lambda *given: steps.add(given[-1]) or step(*given))
+    found = rows_of(plan.run("c", members, records=records), "status", "total")
+    assert found[1:3] == [("error", None), ("ok", (102.5 + 103.5) * 3)]
+    assert max(steps) == 4
 
 
 def test_each_member_gets_their_own_records(plan, tmp_path, monkeypatch):

@@ -25,6 +25,7 @@ from provisions.extracts.cells.spelling_evidence import Evidence
 from provisions.extracts.columns import Column, Reading, RecordsLayout
 from provisions.extracts.file_cutting import Piece
 from provisions.extracts.members import Members, Whole
+from provisions.extracts.notice_order import in_reading_order
 from provisions.extracts.record_owners import Named, Roll, owned
 from provisions.extracts.records import Entries, RecordsFile, attached, no_records
 from provisions.extracts.rows import Rows
@@ -87,20 +88,6 @@ def _records_in(file: RecordsFile, sole: pl.Series | None, whole: Evidence | Non
     return replace(file, source=source).read(sole, whole)
 
 
-def _interleave(known: list[Message], later: Sequence[Message]) -> None:
-    """Adds a piece's notices where a reading of the whole file would have had them."""
-    new: list[Message] = []
-    places = {each: k for k, each in enumerate(known)} if later else {}
-    added = 0
-    for notice in later:
-        if notice not in places:
-            new.append(notice)
-        else:
-            known[places[notice] + added : places[notice] + added] = new
-            added, new = added + len(new), []
-    known += new
-
-
 @dataclass
 class _Read:
     """One reading of a file, whose parts are in the spool under `key`."""
@@ -141,7 +128,10 @@ class Sharing:
     def read(self, spool: Spool, share_out: Mapper, seen: Seen | None, tick: Callable[[int], None]) -> Tally:
         """Gives what is to be said of the files. `tick` is told the number of members, as the reading goes on."""
         self._spool, self._share_out, self._seen = spool, share_out, seen
-        self._members, roll = self._settled(self._member_pieces, self._reading, partial(self._read_members, tick))
+        inputs = [each.name for each in self._needs.inputs]
+        self._members, roll = self._settled(
+            self._member_pieces, inputs, self._reading, partial(self._read_members, tick)
+        )
         self._find_repeats(roll)
         about = Tally(roll.file, totals_lines=self._members.totals_lines)
         about.about_files = [*self._reading.notices, *self._members.notices]
@@ -151,7 +141,8 @@ class Sharing:
                 self._files.append((layout, None))
                 continue
             pieces = self._record_pieces.get(layout.name, [])
-            read, _ = self._settled(pieces, file.reading, partial(self._read_records, file, pieces, roll, tick))
+            attempt = partial(self._read_records, file, pieces, roll, tick)
+            read, _ = self._settled(pieces, list(layout.fields), file.reading, attempt)
             self._files.append((layout, read))
             about.about_files += [*read.notices, *read.advice]
             about.strays += read.strays
@@ -174,14 +165,19 @@ class Sharing:
             yield Part(number, members, {name: self._repeats[name] for name in own}, records)
 
     def _settled(
-        self, pieces: Sequence[Piece], reading: Reading, attempt: Callable[[_Read, Evidence | None], _T]
+        self,
+        pieces: Sequence[Piece],
+        columns: Sequence[str],
+        reading: Reading,
+        attempt: Callable[[_Read, Evidence | None], _T],
     ) -> tuple[_Read, _T]:
         """A file is read again if its pieces, taken together, show that one of them misjudged its spelling."""
         made = attempt(read := _Read(next(self._keys)), None)
         evidence = read.evidence
         if pieces and not evidence.upholds_decisions(reading):
             made = attempt(read := _Read(next(self._keys)), evidence)
-        read.notices += evidence.notices(reading) if pieces else []
+        if pieces:
+            read.notices = [*in_reading_order(read.notices, columns), *evidence.notices(reading)]
         return read, made
 
     def _each(self, read: Callable[[Any], _T], source: Any, pieces: Sequence[Piece]) -> Iterator[_T]:
@@ -204,7 +200,7 @@ class Sharing:
             expected = 0
             for number, members in enumerate(self._each(reader, self._source, self._member_pieces), 1):
                 read.evidence.add(members.rows.evidence)
-                _interleave(read.notices, members.notices)
+                read.notices += members.notices
                 read.totals_lines += members.totals_lines
                 self._records = all_records(self._source, members, self._needs, self._records, self._reading)
                 # The last piece may be a short one.
@@ -239,7 +235,7 @@ class Sharing:
         starts: Array = np.cumsum([0, *self._members.lengths[:-1]])
         for rows, owners in owned(filter(None, self._each(reader, file.source, pieces)), roll, read.advice):
             read.evidence.add(rows.evidence)
-            _interleave(read.notices, rows.sheet.notices)
+            read.notices += rows.sheet.notices
             entries = Entries.of(rows, owners)
             read.nothing = entries.without_records()
             read.strays += entries.strays()

@@ -27,11 +27,13 @@ from provisions.extracts.cells.spelling_evidence import Evidence
 from provisions.extracts.columns import Reading
 from provisions.extracts.file_cutting import Piece
 from provisions.extracts.members import Members, Whole
+from provisions.extracts.notice_order import in_reading_order
 from provisions.extracts.sources import cut, is_dask_frame
 from provisions.files.digests import Seen, watching
 from provisions.files.spool import spooling
+from provisions.messages import Message
 from provisions.operations.cluster import Mapper, mapper
-from provisions.operations.extract_files import read_extract
+from provisions.operations.extract_files import read_extract, unused_records
 from provisions.operations.input_hashes import InputHashes
 from provisions.operations.plan_shipping import Portable
 from provisions.operations.record_sharing import Part, Sharing
@@ -88,6 +90,8 @@ class Job:
     # Sum up the causes of problems, and the sizes of amounts.
     reviewed: bool = False
     keeps_inputs: bool = False
+    # As the earliest workbooks have them, for a replay.
+    notices_by_piece: bool = False
 
     def read(self, source: Any) -> Members:
         plan = self.rules.value.plan
@@ -215,8 +219,18 @@ class Job:
             job = replace(self, whole=Whole(evidence, places))
             gathered, *_ = job.one_pass(pieces, share_out, progress, sink, seen)
         tally = gathered.tally
-        tally.about_files += [*evidence.notices(self.reading), *extracts.repeat_notices(tally.extract, places)]
+        of_whole = [*evidence.notices(self.reading), *extracts.repeat_notices(tally.extract, places)]
+        tally.about_files = self._in_order(tally.about_files, of_whole)
         return gathered
+
+    def _in_order(self, of_pieces: list[Message], of_whole: list[Message]) -> list[Message]:
+        if self.notices_by_piece:
+            return [*of_pieces, *of_whole]
+        dependencies = self.rules.value
+        needs = dependencies.needs(dependencies.plan.calculation(self.calculation))
+        first, last = self.reading.notices, unused_records(needs, self.records)
+        of_file = (each for each in of_pieces if each not in first and each not in last)
+        return [*first, *in_reading_order(of_file, [each.name for each in needs.inputs]), *of_whole, *last]
 
     def one_pass(
         self, pieces: list[Piece], share_out: Mapper, progress: Progress | None, sink: RowSink | None, seen: Seen

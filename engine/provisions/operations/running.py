@@ -128,7 +128,7 @@ def run(
     # Rows that are kept may be written with a record later.
     job = Job(rules, request.calculation, reading, request.records, exact, bom=bom, hashed=record or output is None)
     as_workbook = output is None or (Path(output).suffix.lower() == ".xlsx" and workbook_layout > 1)
-    job = replace(job, reviewed=True, keeps_inputs=as_workbook)
+    job = replace(job, reviewed=True, keeps_inputs=as_workbook, notices_by_piece=workbook_layout < 3)
     files_read = loaded.files_read(*request.sources, *request.layout_files)
 
     def results_of(job: Job, sink: RowSink | None = None) -> Results:

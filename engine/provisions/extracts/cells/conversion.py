@@ -260,14 +260,14 @@ class Conversion:
             if key in self._assumed:
                 words = f" plain numbers were read as Excel dates{system}, where {number} is 2000-01-01."
                 sheet.notices.append(Message("serial-dates", *subject, words))
-        for key, (doubt, advice) in _LAYOUT_ADVICE.items():
+        for key, (doubt, advice) in LAYOUT_ADVICE.items():
             said = key == "date_pattern" and self._habits.date_pattern(self._column)
             if key in self._assumed and sheet.top and not said:
                 remedy = Remedy(f" A layout can {advice}: see ", Setting("layout", placeholder="FILE"), ".")
                 sheet.notices.append(Message("layout-could-help", *subject, f" {doubt}.", remedy))
 
 
-_LAYOUT_ADVICE = {
+LAYOUT_ADVICE = {
     "blank": ("some cells that were refused may stand for blanks", "list such words under 'blank'"),
     "codes": ("some cells that were refused may be codes", "give their meanings under 'codes'"),
     "date_pattern": ("some dates are bare digits in an unknown order", "give a 'date_pattern'"),
