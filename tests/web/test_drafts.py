@@ -284,3 +284,8 @@ def test_line_breaks_are_taken_as_a_browser_sends_them(officer, plan):
     assert officer.post("draft/save", [*change("pension", "final_pay\r\n/ 2"), ("rest", rest)]).json()["saved"]
     saved = (plan / "amendments/trial.yaml").read_bytes()
     assert (b"# See minute 7\n" in saved, b"\r" in saved) == (True, False)
+
+
+def test_a_draft_on_an_earlier_day_of_knowledge_is_warned_of(officer):
+    pages = [officer.client.get(f"{officer.home}/draft{query}").text for query in ("", "?known_at=2024-06-01")]
+    assert ["may lose against today's plan" in each for each in pages] == [False, True]

@@ -192,6 +192,11 @@ def test_a_replay_reads_only_what_was_uploaded(client, plan, tmp_path):
     text = words(outcome(client, post(client, "replay", files=record + altered)))
     assert "Reproduced" in text
     assert "results.csv has been altered" in text
+    renamed = [("others", ("results (1).csv", "member_id\n"))]
+    assert (
+        "contents of 'results (1).csv'"
+        in outcome(client, post(client, "replay", files=record + renamed))["errors"]["others"]
+    )
 
 
 def test_a_record_cannot_name_a_layout_on_this_computer(client, plan, tmp_path):
@@ -290,3 +295,8 @@ def test_values_are_previewed_though_every_row_has_a_fault(client):
 def test_the_day_of_knowledge_from_the_overview_is_offered_on_both_sides(client, page):
     text = client.get(f"{OURS}/{page}?known_at=2024-06-01").text
     assert re.findall(r'name="(\w+).known_at"[^>]*value="2024-06-01"', text) == ["old", "new"]
+
+
+def test_a_proof_says_on_which_day_each_plan_was_known(client):
+    started = post(client, "prove", "", **{"old.known_at": "2024-06-01"})
+    assert re.search(r"ours, as known on 2024-06-01 New .*ours Calculation", words(outcome(client, started)))

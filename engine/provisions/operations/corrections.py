@@ -72,7 +72,7 @@ class _AsItCame:
 
     def only(self, wanted: pl.Series) -> pl.DataFrame:
         """The rows that are left behind may be all that showed how these write their dates and figures."""
-        frame = self.frame.filter(wanted)
+        frame: pl.DataFrame = self.frame.filter(wanted)
         return frame.with_columns(
             frame[heading].replace({text: respell(text) for text in frame[heading].drop_nulls().unique()})
             for heading, respell in self._respellings.items()

@@ -44,6 +44,17 @@ def replay_among(record: Path, members: Path, others: Sequence[Path]) -> tuple[R
         raise ProvisionsError.of(
             "file-moved", f"The run also read {listed(missing)}. Add what is missing to ", Setting("others"), "."
         )
+    named = [past.extract, past.output, *further]
+    names, hashes = {_name_of(each) for each in named}, {digest(record), *(each.sha256 for each in named)}
+    unknown = (each for sha, each in by_hash.items() if sha not in hashes and each != members)
+    # To pass over altered results in silence would seem to vouch for them.
+    if strangers := [quoted(each.name) for each in unknown if each.name not in names]:
+        raise ProvisionsError.of(
+            "file-moved",
+            f"No file in the record has the name or the contents of {listed(strangers)}. Results under another name "
+            f"would be known by their contents, unless they had been altered. Leave it out, or rename it "
+            f"{quoted(_name_of(past.output))} to have it checked as the results.",
+        )
     # A file of the results' name is the one to check, even beside a true copy.
     results = by_name.get(_name_of(past.output)) or given(past.output)
     confined = replace(

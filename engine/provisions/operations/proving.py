@@ -117,7 +117,7 @@ def prove(
     from provisions.proving import proof
     from provisions.proving.subject import Side, Subject
 
-    sides = [Side(each.label, each.dependencies, each.plan.calculation(calculation)) for each in plans]
+    sides = [Side(_label(each), each.dependencies, each.plan.calculation(calculation)) for each in plans]
     if len({each.plan.currency.code for each in plans}) > 1:
         raise ProvisionsError.of("different-currencies", "The two plans are in different currencies.")
     if that is not None and len(plans) > 1:
@@ -157,3 +157,8 @@ def examples_for(loaded: LoadedPlan, calculation: str) -> Iterator[Example]:
     """That calculation's first. They only suggest members, so any mistakes in them are passed over."""
     examples = list(ExampleReader(loaded.folder, (), None, {}, Diagnostics()).examples())
     yield from sorted(examples, key=lambda each: (each.calculation.name != calculation, each.status != "ok"))
+
+
+def _label(plan: LoadedPlan) -> str:
+    known_at = plan.selection.known_at
+    return plan.label + (f", as known on {known_at}" if known_at else "")
