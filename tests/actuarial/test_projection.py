@@ -98,6 +98,7 @@ def test_an_amendment_to_the_benefit_is_costed_with_no_change_to_the_assumptions
     assert found["solved"]["rates"] == {"rate": 0.163}
 
 
+@pytest.mark.slow
 def test_scenarios_stand_side_by_side_in_every_format(fund):
     assert cli("project", fund, "--scenario", "all").out.splitlines()[3].startswith("growing,2030,110,")
     for name in ("p.xlsx", "p.html", "p.md", "p.parquet"):
@@ -142,6 +143,7 @@ def test_check_covers_assumptions(fund):
     assert "Cannot set 'growht'" in mistakes(fund)
 
 
+@pytest.mark.slow
 def test_the_bundled_members_are_what_their_script_derives_and_add_up_to_the_review(tmp_path):
     derive_anguilla_members.main(tmp_path)
     for path in tmp_path.iterdir():

@@ -99,6 +99,7 @@ EDITS += [
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_any_single_edit_that_changes_a_result_is_reported(tmp_path, seed):
     random = Random(seed)
     folder, _ = generated.plan_of(tmp_path, random, 6)

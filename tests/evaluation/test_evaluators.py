@@ -21,6 +21,7 @@ def left_to_exact(run):
 
 
 @pytest.mark.parametrize("seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 16))])
+@pytest.mark.slow
 def test_generated_formulas_agree(tmp_path, seed):
     worked, slow = generated.compare_evaluators(tmp_path, seed)
     # The comparison is worth something only if the batch evaluator did the work.

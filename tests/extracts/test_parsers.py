@@ -87,6 +87,7 @@ def one_by_one(texts, parse):
     FIGURES,
     st.sampled_from(["point", "comma"]),
 )
+@pytest.mark.slow
 def test_the_short_cut_for_amounts_agrees_with_the_parser(texts, value_type, mark):
     expected = one_by_one(texts, lambda text: parse_amount(text, value_type, Spelling(POUNDS, mark)))
     if value_type == PERCENT:
@@ -97,6 +98,7 @@ def test_the_short_cut_for_amounts_agrees_with_the_parser(texts, value_type, mar
 
 
 @given(st.lists(st.from_regex(r"[012][09]0[04]-[01][0-3]-[0-3][0189]", fullmatch=True), min_size=1))
+@pytest.mark.slow
 def test_the_short_cut_for_dates_agrees_with_the_parser(texts):
     assert whole_column(texts, DATE) == one_by_one(texts, lambda text: parse_date(text, None, 1950, set()))
 
@@ -105,6 +107,7 @@ NEAR_DATES = r"[0-3][0129:é][-/.][01][0-3/][/-][0-3][09][09][04o]?|[12][09][09]
 
 
 @given(st.lists(st.from_regex(NEAR_DATES, fullmatch=True), min_size=1), st.sampled_from(["dmy", "mdy"]))
+@pytest.mark.slow
 def test_the_short_cut_takes_nothing_that_only_looks_like_a_date(texts, order):
     expected = one_by_one(texts, lambda text: parse_date(text, order, 1950, set()))
     assert whole_column(texts, DATE, date_order=order) == expected

@@ -48,6 +48,7 @@ def in_pieces(monkeypatch):
 
 @pytest.mark.parametrize("ending", ["\n", "\r\n"])
 @pytest.mark.parametrize("name", FILES)
+@pytest.mark.slow
 def test_text(scheme, tmp_path, monkeypatch, name, ending):
     extract = write(tmp_path / "m.csv", ending.join(FILES[name]))
     whole = scheme.run("retirement", extract, keep=["note"])

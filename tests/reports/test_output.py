@@ -141,7 +141,8 @@ def test_a_terminal_gets_a_table_with_no_markup_or_escape_from_users(hostile):
 def test_a_long_run_shows_progress(tmp_path):
     rows = "".join(f"{k},1961-01-01,1990-01-01,2023-01-01,48000,\n" for k in range(2_500))
     extract = write(tmp_path / "m.csv", f"{EXTRACT.split()[0]}\n{rows}")
-    assert "100%" in on_a_terminal("run", SCHEME, "retirement", extract, "-o", tmp_path / "r.csv")
+    # Only a long run gets as far as showing its last stage.
+    assert "Writing" in on_a_terminal("run", SCHEME, "retirement", extract, "-o", tmp_path / "r.csv")
 
 
 @pytest.mark.parametrize("linked", [False, True])
@@ -163,6 +164,7 @@ def run_after(setup, extract, target):
 
 @posix_only
 @pytest.mark.parametrize("name", ["r.csv", "r.parquet", "r.jsonl", "r.xlsx"])
+@pytest.mark.slow
 def test_a_full_disk_leaves_an_earlier_file_as_it_was(extract, tmp_path, name):
     earlier = write(tmp_path / name, "earlier")
     finished = run_after("resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))", extract, earlier)

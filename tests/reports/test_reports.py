@@ -49,6 +49,7 @@ def test_html_is_self_contained_and_has_its_charts(reports):
 
 
 @pytest.mark.parametrize("name", provisions.bundled_plans())
+@pytest.mark.slow
 def test_every_link_in_a_handbook_leads_somewhere(name):
     plan = provisions.load(name)
     html = plan.handbook().render("html")
