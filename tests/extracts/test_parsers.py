@@ -4,6 +4,7 @@ import contextlib
 from datetime import date
 from fractions import Fraction
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -16,6 +17,8 @@ from provisions.values.currencies import Currency
 from provisions.values.literals import BadValue, parse_literal
 from provisions.values.periods import Period
 from provisions.values.types import DATE, INTEGER, MONEY, NUMBER, PERCENT, PERIOD
+
+pytestmark = pytest.mark.slow
 
 POUNDS = Currency("GBP")
 MARKS = st.sampled_from([None, "point", "comma"])
@@ -87,7 +90,6 @@ def one_by_one(texts, parse):
     FIGURES,
     st.sampled_from(["point", "comma"]),
 )
-@pytest.mark.slow
 def test_the_short_cut_for_amounts_agrees_with_the_parser(texts, value_type, mark):
     expected = one_by_one(texts, lambda text: parse_amount(text, value_type, Spelling(POUNDS, mark)))
     if value_type == PERCENT:
@@ -98,7 +100,6 @@ def test_the_short_cut_for_amounts_agrees_with_the_parser(texts, value_type, mar
 
 
 @given(st.lists(st.from_regex(r"[012][09]0[04]-[01][0-3]-[0-3][0189]", fullmatch=True), min_size=1))
-@pytest.mark.slow
 def test_the_short_cut_for_dates_agrees_with_the_parser(texts):
     assert whole_column(texts, DATE) == one_by_one(texts, lambda text: parse_date(text, None, 1950, set()))
 
@@ -107,7 +108,6 @@ NEAR_DATES = r"[0-3][0129:é][-/.][01][0-3/][/-][0-3][09][09][04o]?|[12][09][09]
 
 
 @given(st.lists(st.from_regex(NEAR_DATES, fullmatch=True), min_size=1), st.sampled_from(["dmy", "mdy"]))
-@pytest.mark.slow
 def test_the_short_cut_takes_nothing_that_only_looks_like_a_date(texts, order):
     expected = one_by_one(texts, lambda text: parse_date(text, order, 1950, set()))
     assert whole_column(texts, DATE, date_order=order) == expected
