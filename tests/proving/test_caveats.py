@@ -107,3 +107,11 @@ def test_the_batch_evaluator_picks_the_one_loser_from_a_crowd(tmp_path):
     subject = Subject(tuple(Side("", each.dependencies, each.plan.calculation("c")) for each in plans))
     crowd = [Candidate({"n": n}, {"pays": [{"year": 37, "paid": Fraction(11, 2)}]}) for n in range(50)]
     assert [each.inputs["n"] for each in sift(subject, crowd, lambda: None)] == [0, 1, 37]
+
+
+def test_a_crowd_leaves_out_members_with_very_long_timelines(tmp_path):
+    years = "timelines: {years: {title: Years, step: k, from: 1, until: n, every: 1}}"
+    plan = LoadedPlan.named(one_formula(tmp_path, "integer", "sum(k)", "{n: {type: integer}}", years))
+    subject = Subject((Side("", plan.dependencies, plan.plan.calculation("c")),))
+    crowd = [Candidate({"n": Fraction(n)}, {}) for n in (9_000, 8_000, 3)]
+    assert [each.inputs["n"] for each in sift(subject, crowd, lambda: None)] == [3]
