@@ -9,6 +9,8 @@ from provisions.actuarial import trials
 from provisions.values import cores
 from support import ROOT, cli
 
+pytestmark = pytest.mark.slow
+
 PLAN = "variable-annuity"
 
 
@@ -35,14 +37,12 @@ def collared_mean(mean, deviation, low, high):
         ("floor_only", "benefit", 1000 * (collared_mean(1.07, 0.12, 1, 100) / 1.05) ** 10),
     ],
 )
-@pytest.mark.slow
 def test_means_agree_with_closed_forms(design, measure, expected):
     found = measures(trials=100_000, settings={"design": design})[measure]
     assert found["mean"] == pytest.approx(expected, abs=3 * found["standard_error"] + 1e-6)
 
 
 @pytest.mark.parametrize("settings", [{}, {"percentile_blend": "20%", "bond_duration": 15, "averaging_years": 3}])
-@pytest.mark.slow
 def test_trials_are_the_same_for_any_block_size_or_number_of_threads(monkeypatch, settings):
     usual = measures(trials=9_000, seed=5, settings=settings)
     assert measures(trials=9_000, seed=6, settings=settings) != usual
@@ -73,7 +73,6 @@ def test_a_pure_designs_lifetime_value_is_an_annuity_at_the_hurdle_rate():
     assert study.by_member().rows() == [("A", round(12000 * annuity, 2))]
 
 
-@pytest.mark.slow
 def test_every_format(tmp_path):
     finished = cli("simulate", PLAN, "--trials", "500")
     assert finished.out.startswith("measure,mean,median,sd,standard_error,p1,p5,")

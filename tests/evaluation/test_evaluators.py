@@ -15,13 +15,14 @@ from provisions.values import calendar
 from provisions.values.periods import Period, pack
 from support import one_formula, rows_of
 
+pytestmark = pytest.mark.slow
+
 
 def left_to_exact(run):
     return run._results.tally.slow
 
 
 @pytest.mark.parametrize("seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 16))])
-@pytest.mark.slow
 def test_generated_formulas_agree(tmp_path, seed):
     worked, slow = generated.compare_evaluators(tmp_path, seed)
     # The comparison is worth something only if the batch evaluator did the work.

@@ -9,6 +9,8 @@ import provisions
 from provisions.extracts import file_cutting
 from support import SCHEME, cli, rows_of, write
 
+pytestmark = pytest.mark.slow
+
 HEADINGS = "member_id,date_of_birth,date_joined,date_of_leaving,salary,note"
 
 
@@ -48,7 +50,6 @@ def in_pieces(monkeypatch):
 
 @pytest.mark.parametrize("ending", ["\n", "\r\n"])
 @pytest.mark.parametrize("name", FILES)
-@pytest.mark.slow
 def test_text(scheme, tmp_path, monkeypatch, name, ending):
     extract = write(tmp_path / "m.csv", ending.join(FILES[name]))
     whole = scheme.run("retirement", extract, keep=["note"])

@@ -7,11 +7,12 @@ import provisions
 from generated import awkward_date, money
 from support import ROOT, SCHEME, rows_of, run_both
 
+pytestmark = pytest.mark.slow
+
 PLANS = provisions.bundled_plans()
 
 
 @pytest.mark.parametrize("plan", [*PLANS, ROOT / "starter"])
-@pytest.mark.slow
 def test_examples_pass_and_reach_everything(plan):
     assert provisions.check(plan) == []
     report = provisions.run_examples(plan)
@@ -49,7 +50,6 @@ HISTORY = {"events": "events", "earnings": "earnings"}
         ("variable-annuity", "benefit", "members", {}),
     ],
 )
-@pytest.mark.slow
 def test_sample_extracts_run_and_explain(name, calculation, members, records):
     plan = provisions.load(name)
     extract = plan.folder / "extracts" / f"synthetic-{members}.csv"
@@ -62,7 +62,6 @@ def test_sample_extracts_run_and_explain(name, calculation, members, records):
 
 
 @pytest.mark.parametrize("amendments", ["", "+social-security-offset", "+offset-after-gratuity+retirement-age-67"])
-@pytest.mark.slow
 def test_both_evaluators_agree_on_varied_retirements(amendments):
     random = Random(2)
     members = [
@@ -102,7 +101,6 @@ def test_both_evaluators_agree_on_varied_quotes():
 
 
 @pytest.mark.parametrize("calculation", ["errbo-agreement", "retirement", "pension-at-each-age"])
-@pytest.mark.slow
 def test_both_evaluators_agree_on_varied_careers(calculation):
     random = Random(4)
     members, events, earnings = [], [], []

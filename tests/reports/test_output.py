@@ -14,6 +14,8 @@ import pytest
 from provisions.reports.result_files import results_workbook
 from support import SCHEME, cli, rows_of, write
 
+pytestmark = pytest.mark.slow
+
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals, limits or a terminal")
 
 EXTRACT = """
@@ -164,7 +166,6 @@ def run_after(setup, extract, target):
 
 @posix_only
 @pytest.mark.parametrize("name", ["r.csv", "r.parquet", "r.jsonl", "r.xlsx"])
-@pytest.mark.slow
 def test_a_full_disk_leaves_an_earlier_file_as_it_was(extract, tmp_path, name):
     earlier = write(tmp_path / name, "earlier")
     finished = run_after("resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))", extract, earlier)

@@ -6,6 +6,8 @@ from test_workbench import client_for
 
 from support import provision, write_plan
 
+pytestmark = pytest.mark.slow
+
 RULES = [
     provision("ceiling", "percent", "80%", ", description: Nobody is paid more than this"),
     provision("share", "number", "0.8"),

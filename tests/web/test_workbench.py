@@ -19,6 +19,8 @@ from provisions.web.app import create_app
 from support import ROOT, cli, write
 from workbench import EXTRACTS, MEMBER, serving, until
 
+pytestmark = pytest.mark.slow
+
 ASKED = {"plan": "anguilla-pspf", "calculation": "retirement", "member": MEMBER}
 OFFSET = ["social-security-offset"]
 RETIREMENTS = (EXTRACTS["anguilla-pspf"] / "synthetic-retirements.csv").read_bytes()
@@ -143,7 +145,6 @@ def test_a_body_of_unknown_length_is_refused(client):
     assert client.post("/api/v1/calculate", content=iter([b"{}"])).status_code == 411
 
 
-@pytest.mark.slow
 def test_every_page_of_every_plan_opens(client):
     for name in provisions.bundled_plans():
         plan = provisions.load(name)
@@ -241,7 +242,6 @@ def test_trying_a_draft_builds_on_the_chosen_amendments_and_leaves_the_plan_alon
     assert {path: path.stat().st_mtime_ns for path in plan.rglob("*")} == before
 
 
-@pytest.mark.slow
 def test_a_long_run_holds_up_nobody_and_leaves_nothing(tmp_path):
     with serving(tmp_path) as server, httpx2.Client(base_url=server.address, timeout=60, trust_env=False) as client:
         assert server.address.startswith("http://127.0.0.1:")
