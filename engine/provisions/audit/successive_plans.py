@@ -3,35 +3,28 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
 from typing import Any
 
 from provisions.audit.affected_outputs import mentions
 from provisions.audit.meaning import rule_terms
-from provisions.documents.dependencies import Dependencies, Link, reach
+from provisions.documents.dependencies import Dependencies, Varied, reach
 from provisions.documents.plan import Plan, Rule
 from provisions.evaluation.batch.carried import terms_of
 from provisions.language import tree
 from provisions.language.tree import Node
 
 
-class Successive(Dependencies):
+class Successive(Varied):
     """A plan's dependencies, and how they differ from those of the plan before it."""
 
     def __init__(self, plan: Plan, earlier: Successive | None = None) -> None:
-        self._known: dict[tuple[Node, ...], list[Link]] = earlier._known if earlier else {}  # noqa: SLF001
-        super().__init__(plan)
+        super().__init__(plan, earlier._known if earlier else {})  # noqa: SLF001
         # The rules that differ, if nothing else does; and whether each still mentions what it did, in the same way.
         self.changed: list[str] | None = None
         self.wired_alike = False
         if earlier and _frame(plan) == _frame(earlier.plan):
             self.changed = [name for name, rule in plan.rules.items() if rule is not earlier.plan.rules[name]]
             self.wired_alike = all(_wiring(self, name) == _wiring(earlier, name) for name in self.changed)
-
-    def links_in(self, roots: Iterable[Node]) -> Iterator[Link]:
-        if (key := tuple(roots)) not in self._known:
-            self._known[key] = list(super().links_in(key))
-        return iter(self._known[key])
 
     def reached_by_changes(self, as_of: Node | None) -> set[Rule | Node] | None:
         """The rules and terms whose values may differ from those under the plan before; `None` if any may."""

@@ -321,3 +321,16 @@ def _inside(place: Link, child: Node) -> Link:
     if isinstance(node, tree.Assuming) and child is node.value:
         return replace(inner, replaced=place.replaced.union(node.names))
     return inner
+
+
+class Varied(Dependencies):
+    """Those of a plan that shares most of its formulas with others. `known` holds the links found in any of them."""
+
+    def __init__(self, plan: Plan, known: dict[tuple[Node, ...], list[Link]]) -> None:
+        self._known = known
+        super().__init__(plan)
+
+    def links_in(self, roots: Iterable[Node]) -> Iterator[Link]:
+        if (key := tuple(roots)) not in self._known:
+            self._known[key] = list(super().links_in(key))
+        return iter(self._known[key])

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from provisions.diagnostics import ProvisionsError
-from provisions.documents.dependencies import AS_OF, Dependencies, Link, Needs, history_in
+from provisions.documents.dependencies import AS_OF, Dependencies, Link, Needs, Varied, history_in
 from provisions.documents.plan import Plan
 from provisions.evaluation.batch.outcomes import Progress
 from provisions.extracts.members import Members
@@ -22,7 +22,7 @@ from provisions.reconciling.slips.results import restated
 from provisions.reconciling.slips.rewriting import Subject
 from provisions.reconciling.slips.slip import Slip, Variant
 from provisions.reconciling.subsets import members_at
-from provisions.reconciling.trials import Tried, Varied, in_blocks
+from provisions.reconciling.trials import Tried, in_blocks
 from provisions.values.faults import Array
 
 _SAMPLE = 500

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple, cast
@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 import polars as pl
 
-from provisions.documents.dependencies import Dependencies, Link
+from provisions.documents.dependencies import Dependencies
 from provisions.documents.plan import Calculation, Plan
 from provisions.evaluation.batch.block import Block
 from provisions.evaluation.batch.block_sizing import BlockSize
@@ -20,7 +20,7 @@ from provisions.evaluation.exact.outcome import calculate
 from provisions.evaluation.exact.working import Working
 from provisions.evaluation.results import column_of, data_type, to_python
 from provisions.extracts.members import Members
-from provisions.language.tree import Input, Node
+from provisions.language.tree import Input
 from provisions.reconciling.slips.rewriting import Subject
 from provisions.reconciling.slips.slip import Variant
 from provisions.reconciling.subsets import members_at
@@ -38,19 +38,6 @@ class Tried(NamedTuple):
     ok: Array
     ineligible: Array
     figures: dict[str, pl.Series]
-
-
-class Varied(Dependencies):
-    """Those of a variant, which shares most of its formulas with the plan."""
-
-    def __init__(self, plan: Plan, known: dict[tuple[Node, ...], list[Link]]) -> None:
-        self._known = known
-        super().__init__(plan)
-
-    def links_in(self, roots: Iterable[Node]) -> Iterator[Link]:
-        if (key := tuple(roots)) not in self._known:
-            self._known[key] = list(super().links_in(key))
-        return iter(self._known[key])
 
 
 class _Block(Block):
