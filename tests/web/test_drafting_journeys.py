@@ -35,8 +35,10 @@ def faults_of(page):
 
 
 def tab_to(page, control, key="Tab"):
+    control.wait_for()
+    focused = control.and_(page.locator(":focus"))
     for _ in range(60):
-        if control.evaluate("control => control === document.activeElement"):
+        if focused.count():
             return
         page.keyboard.press(key)
     pytest.fail(f"The keyboard does not reach {control}")

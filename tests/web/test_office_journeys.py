@@ -99,6 +99,7 @@ def test_a_sample_run_is_sorted_searched_and_opened_by_keyboard(page):
     by_keyboard(page, "Show")
     expect(members).to_have_count(1)
     page.keyboard.press("Home")
+    expect(members).to_have_count(8)
     by_keyboard(page, "Member")
     expect(page.locator("[aria-sort=ascending]")).to_be_visible()
     page.keyboard.press("Enter")
