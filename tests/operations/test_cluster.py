@@ -3,6 +3,7 @@
 import os
 import signal
 import socket
+from unittest import mock
 
 import polars as pl
 import pytest
@@ -12,9 +13,11 @@ import synthetic
 from provisions.extracts import file_cutting
 from provisions.operations import cluster
 from support import ROOT, cli, provision, rows_of, write, write_plan
+from workbench import until
 
 pytestmark = pytest.mark.slow
 
+dask = pytest.importorskip("dask")
 distributed = pytest.importorskip("distributed")
 
 PLAN = "anguilla-pspf+social-security-offset"
@@ -24,6 +27,8 @@ PLAN = "anguilla-pspf+social-security-offset"
 def client():
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with (
+        # This long after losing a worker, Dask retires it if it is not there, as when a later test has just killed it.
+        dask.config.set({"distributed.deploy.lost-worker-timeout": "1d"}),
         distributed.LocalCluster(processes=True, **options) as workers,
         distributed.Client(workers, set_as_default=False) as client,
     ):
@@ -43,6 +48,11 @@ def folder(request, tmp_path_factory, members):
     return folder
 
 
+def one_of_two_workers(client):
+    """Its process, in a list. A worker that an earlier test killed may still be listed, or be starting again."""
+    return until(lambda: [*client.run(os.getpid, on_error="ignore").values()][1:])
+
+
 def test_run(client, members, folder, tmp_path):
     provisions.load(PLAN).run("retirement", members, output=tmp_path / "alone.csv")
     with distributed.get_task_stream(client) as tasks:
@@ -55,8 +65,7 @@ def test_run(client, members, folder, tmp_path):
 
 
 def test_a_worker_killed_part_way(client, members, folder):
-    client.wait_for_workers(2)
-    victims = list(client.run(os.getpid).values())[:1]
+    victims = one_of_two_workers(client)
 
     def kill_one(done, _):
         if done >= 600 and victims:
@@ -126,8 +135,7 @@ def test_records_are_shared_out_and_outlast_a_worker(client, tmp_path, monkeypat
     plan = provisions.load("hsc-2015")
     whole = plan.run("retirement", extract, records=records)
     monkeypatch.setattr(file_cutting, "PIECE_BYTES", 15_000)
-    client.wait_for_workers(2)
-    victims, reports = list(client.run(os.getpid).values())[:1], []
+    victims, reports = one_of_two_workers(client), []
 
     def kill_one(done, _):
         reports.append(done)
@@ -149,6 +157,18 @@ def test_rows_of_a_plan_that_uses_another(client, tmp_path):
     whole = [write(tmp_path / f"parts/{n}.csv", f"member_id,n\nM{n},{n}\n") for n in (2, 3)][-1]
     assert rows_of(plan.run("c", whole.parent, scheduler=client), "s.square") == [1, 4, 1, 4, 9]
     assert rows_of(plan.run("c", whole, scheduler=client), "s.square") == [1, 4, 9]
+
+
+def test_a_result_that_takes_long_to_arrive_is_waited_for():
+    def result(timeout):
+        if timeout < 30:
+            raise TimeoutError
+        return "rows"
+
+    client = mock.Mock(**{"nthreads.return_value": {}, "submit.return_value.result": result})
+    client.wait_for_workers.side_effect = [None] * 10
+    with cluster.mapper(client) as share_out:
+        assert list(share_out(str, [1])) == ["rows"]
 
 
 def test_an_unreachable_scheduler(monkeypatch):

@@ -67,14 +67,20 @@ def _on_cluster(client: Any, work: Callable[[Any], Any], items: Iterable[Any]) -
     futures = map(submit, items)
     started = deque(itertools.islice(futures, ahead))
     while started:
-        try:
-            result = started[0].result(timeout=_CONNECT_SECONDS)
-        except TimeoutError:
-            _wait_for_a_worker(client)
-            continue
-        started.popleft()
+        result = _result(client, started.popleft())
         started.extend(itertools.islice(futures, 1))
         yield result
+
+
+def _result(client: Any, future: Any) -> Any:
+    """Each wait is longer than the last, since one that runs out also stops the sending of a finished result."""
+    seconds = _CONNECT_SECONDS
+    while True:
+        try:
+            return future.result(timeout=seconds)
+        except TimeoutError:
+            _wait_for_a_worker(client)
+            seconds *= 2
 
 
 def _wait_for_a_worker(client: Any) -> None:
