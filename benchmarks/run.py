@@ -11,6 +11,7 @@ import by_rows
 import cliffs
 import many_changes
 import other_system
+import past_limits
 import provisions
 import synthetic
 import whole_runs
@@ -89,7 +90,16 @@ def reconciliations(folder):
 
 SECTIONS = {
     each.__name__: each
-    for each in (in_memory, *cliffs.SECTIONS, *whole_runs.SECTIONS, histories, actuarial, comparisons, reconciliations)
+    for each in (
+        in_memory,
+        *cliffs.SECTIONS,
+        *whole_runs.SECTIONS,
+        histories,
+        actuarial,
+        comparisons,
+        reconciliations,
+        *past_limits.SECTIONS,
+    )
 }
 
 

@@ -4,6 +4,7 @@ from datetime import date, timedelta
 from decimal import Context, Decimal
 from fractions import Fraction
 from itertools import accumulate
+from unittest import mock
 
 import pytest
 
@@ -140,6 +141,77 @@ def low_limits(monkeypatch):
     monkeypatch.setattr(exactly, "MOST_WORK", 8_000)
     monkeypatch.setattr(block, "MOST_WORK", 8_000)
     monkeypatch.setattr(evaluating, "_MOST_WORK_FOR_FEW", 500)
+
+
+def work_on_weeks(folder, each_week, result, weeks, traced=False):
+    loaded = plan_with(folder, each_week, result)._loaded
+    members = loaded.read("c", (given := careers(A=weeks))["members"], given["records"], ReadOptions())
+    working = Working(loaded.dependencies, loaded.plan.calculation("c"), members.member(0), traced)
+    return calculate(working), working
+
+
+UNFORESEEN = [
+    (f"{EVERY_PAIR} if amount > 0 else 0", "sum(weekly)"),
+    (f"previous(weekly, 0) + {EVERY_PAIR}", "last(weekly)"),
+    (f"0 if position(pay) == 1 else {EVERY_PAIR} - sum(e.amount / amount * amount for e in pay)", "highest(weekly)"),
+    ("assuming(sum(abs(e.amount - amount) * n for e in pay), n = 1)", "sum(weekly)"),
+]
+
+
+@pytest.mark.parametrize(("each_week", "result"), UNFORESEEN)
+def test_a_rehearsal_follows_branches_and_chains(tmp_path, each_week, result):
+    outcome, working = work_on_weeks(tmp_path, each_week, result, WEEKS)
+    assert "steps of work" in outcome.message
+    assert sum(each.value is not None for each in working.done.values()) < 10
+
+
+@pytest.mark.parametrize(
+    ("each_week", "result"),
+    [
+        *UNFORESEEN,
+        (f"{EVERY_PAIR} if position(pay) < 9 else 0", "sum(weekly)"),
+        (f"{EVERY_PAIR} if {EVERY_PAIR} < 0 else 0", "sum(weekly)"),
+        ("amount + sum(sum(abs(e.amount - f.amount) for e in pay) for f in pay)", "sum(weekly)"),
+        ("sum(sum(abs(e.amount - f.amount) for e in pay) for f in pay where f.day <= day)", "sum(weekly)"),
+    ],
+)
+def test_a_rehearsal_never_refuses_a_member_who_is_within_the_limit(tmp_path, monkeypatch, each_week, result):
+    monkeypatch.setattr(Working, "before_inner_fold", lambda *_: None)
+    outcome, working = work_on_weeks(tmp_path, each_week, result, 100)
+    monkeypatch.undo()
+    monkeypatch.setattr(exactly, "MOST_WORK", MOST_WORK - working.work_left)
+    assert outcome.status == "ok"
+    assert work_on_weeks(tmp_path, each_week, result, 100)[0] == outcome
+
+
+@pytest.mark.parametrize(
+    "search",
+    [
+        "first(e.amount for e in pay where e.amount - amount > 98, 0)",
+        "last(e.amount for e in pay where e.amount / 3 + 1 / 3 == amount / 3 and e.day + 1y < day, 0)",
+        "first(e.amount for e in pay where e.amount == 200 or 1 / (e.amount - 200) < 0 or e.day == day + 2y, 0)",
+        "first(e.amount for e in pay where position(pay) > 50 and 9 / (e.amount - amount - 99) > 5, 0)",
+        "first(e.amount for e in pay where e.day == day + 1y1d and (e.amount if n == 0 else 0) > 250, 0)",
+        "first(k * 1 for k in sequence(n, 150) where k * 2 + 100 > amount + 50, 0)",
+        "1 if all(e.amount + amount < 598 and given(e.day) for e in pay) else 0",
+    ],
+)
+def test_a_search_in_arrays_has_the_result_and_the_work_of_one_by_steps(tmp_path, monkeypatch, search):
+    monkeypatch.setattr("provisions.evaluation.exact.working._HEAVY", 0)
+    (quick, one), (slow, other) = (work_on_weeks(tmp_path, search, "sum(weekly)", 120, each) for each in (False, True))
+    assert (quick, one.work_left) == (slow, other.work_left)
+    assert [each.value for each in one.done.values()] == [each.value for each in other.done.values()]
+
+
+def test_a_search_that_is_past_the_limit_skips_most_steps(tmp_path, monkeypatch):
+    evaluated = mock.create_autospec(Working.evaluate, side_effect=Working.evaluate)
+    monkeypatch.setattr(exactly, "MOST_WORK", 100_000)
+    monkeypatch.setattr(Working, "evaluate", evaluated)
+    outcome, _ = work_on_weeks(
+        tmp_path, "first(e.amount for e in pay where e.amount - amount > 500, 0)", "sum(weekly)", WEEKS
+    )
+    assert "steps of work" in outcome.message
+    assert evaluated.call_count < 10_000
 
 
 def test_one_long_history_leaves_the_others_to_the_batch_evaluator(tmp_path, low_limits):

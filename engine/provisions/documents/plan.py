@@ -100,6 +100,11 @@ class Rule:
     working: bool = False
 
     @cached_property
+    def places(self) -> dict[str, int]:
+        """Of each parameter among the arguments."""
+        return {name: place for place, name in enumerate(self.parameters)}
+
+    @cached_property
     def in_force(self) -> tuple[Stretch, ...]:
         """Each version is laid over those before it."""
         stretches: list[Stretch] = []

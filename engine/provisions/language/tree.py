@@ -88,6 +88,11 @@ class Node:
         return inner | {self.variable} if isinstance(self, Stepped | Item) and self.variable else inner
 
     @cached_property
+    def cursors(self) -> frozenset[str]:
+        """Of its histories and its variables."""
+        return self.histories | {each.cursor for each in self.variables}
+
+    @cached_property
     def self_contained(self) -> bool:
         """Whether it is the same at every step and for any arguments."""
         return not (self.histories or self.variables or any(isinstance(each, Parameter) for each in self.walk()))

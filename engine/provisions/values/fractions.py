@@ -11,7 +11,7 @@ LARGEST_EXPONENT = 10_000
 # A fraction whose denominator outgrows this is rounded, about 6,000 places after the decimal point.
 PRECISION_BITS = 20_000
 
-_LARGEST = 10**LARGEST_DIGITS
+_LARGEST, _SMALL = 10**LARGEST_DIGITS, 1 << 128
 _WORKING, _KEPT = Context(prec=60, Emax=10**9, Emin=-(10**9)), Context(prec=40, Emax=10**9, Emin=-(10**9))
 _TOO_LARGE = f"the figure has more than {LARGEST_DIGITS} digits"
 
@@ -24,9 +24,34 @@ def shortened(value: Fraction) -> Fraction:
 
 
 def bounded(value: Fraction) -> Fraction:
-    if abs(value.numerator) >= _LARGEST * value.denominator:
+    top, bottom = value.as_integer_ratio()
+    if bottom < _SMALL and -_SMALL < top < _SMALL:
+        return value
+    if abs(top) >= _LARGEST * bottom:
         raise Fault("too-large", _TOO_LARGE)
     return shortened(value)
+
+
+# Fraction's own operators take twice as long over small figures, but are better at cancelling large ones.
+def add(a: Fraction, b: Fraction) -> Fraction:
+    (p, q), (r, s) = a.as_integer_ratio(), b.as_integer_ratio()
+    if (bottom := q * s) < _SMALL and -_SMALL < (top := p * s + r * q) < _SMALL:
+        return Fraction(top, bottom)
+    return bounded(a + b)
+
+
+def subtract(a: Fraction, b: Fraction) -> Fraction:
+    (p, q), (r, s) = a.as_integer_ratio(), b.as_integer_ratio()
+    if (bottom := q * s) < _SMALL and -_SMALL < (top := p * s - r * q) < _SMALL:
+        return Fraction(top, bottom)
+    return bounded(a - b)
+
+
+def multiply(a: Fraction, b: Fraction) -> Fraction:
+    (p, q), (r, s) = a.as_integer_ratio(), b.as_integer_ratio()
+    if (bottom := q * s) < _SMALL and -_SMALL < (top := p * r) < _SMALL:
+        return Fraction(top, bottom)
+    return bounded(a * b)
 
 
 def divide(top: Fraction, bottom: Fraction) -> Fraction:

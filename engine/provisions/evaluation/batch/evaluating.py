@@ -27,7 +27,7 @@ from provisions.values.types import Type
 
 _T = TypeVar("_T")
 # So few members are worked out more quickly one by one, and a block gives them only so much of its work.
-_FEW, _MOST_WORK_FOR_FEW = 5, 60_000
+_FEW, _MOST_WORK_FOR_FEW = 5, 12_000
 _SHORT_LIST = 12
 
 

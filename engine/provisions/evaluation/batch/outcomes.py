@@ -33,6 +33,8 @@ from provisions.values.types import Type
 # Large enough that threads spend their time in array operations, and not in waiting for each other.
 BLOCK_SIZE = 131_072
 _SMALLEST_BLOCK, _EXACT_BLOCK = 64, 1_000
+# A step takes a block about ten times as long as it takes one member, so a small block gives up early.
+_MOST_WORK_FOR_EACH = 40_000
 
 Progress = Callable[[int, int], None]
 
@@ -127,6 +129,7 @@ class _Job:
         subject = self.dependencies, self.calculation, self.members, rows
         # Figures that are handed on to another run must be the whole block's.
         block = Block(*subject, figures) if self.carried else BranchingBlock(*subject)
+        block.budget.left = min(block.budget.left, block.size * _MOST_WORK_FOR_EACH)
         verdicts = Verdicts(block, self.codes[rows].copy())
         verdicts.require(self.calculation.requirements)
         packed = {}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 from provisions.documents.dependencies import Dependencies
@@ -12,7 +12,7 @@ from provisions.evaluation.cases import Case, as_seen_by
 from provisions.evaluation.exact.trace import Request, Worked
 from provisions.evaluation.work_limit import MOST_WORK, Overworked
 from provisions.extracts.members import Member
-from provisions.language.tree import Node
+from provisions.language.tree import Fold, Loop, Node
 from provisions.values.faults import Fault
 from provisions.values.types import Value
 
@@ -37,8 +37,9 @@ class Context(NamedTuple):
 
 class Evaluating(ABC):
     context: Context
-    # Works out a node in the current context.
-    evaluate: Callable[[Node], Any]
+    interpreter: Any
+    # A rehearsal goes on past a fault, to whatever would have come next.
+    rehearsing = False
 
     def __init__(self, dependencies: Dependencies, calculation: Calculation, member: Member) -> None:
         self.dependencies, self.calculation, self.member = dependencies, calculation, member
@@ -50,12 +51,28 @@ class Evaluating(ABC):
         self.work_left = MOST_WORK
 
     @abstractmethod
+    def evaluate(self, node: Node) -> Any:
+        """In the current context."""
+
+    @abstractmethod
+    def translated(self, node: Node) -> Callable[[Evaluating], Any]:
+        """The same, for a form that will ask many times."""
+
+    @abstractmethod
     def worked(self, request: Request) -> Worked:
         """A failure is in the result, not raised."""
 
     @abstractmethod
     def value(self, request: Request) -> Any:
         """It is noted as used by the rule under way."""
+
+    @abstractmethod
+    def before_inner_fold(self, fold: Fold | Loop, steps: Sequence[Any]) -> None:
+        """For a long one that goes over every step, and is needed again at each outer step or for each argument."""
+
+    @abstractmethod
+    def is_heavy(self) -> bool:
+        """Whether so much work has been done that short cuts are wanted, and no trace needs every step."""
 
     @abstractmethod
     def length(self, history: str, case: Case = ()) -> int: ...

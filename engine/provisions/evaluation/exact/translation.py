@@ -1,92 +1,115 @@
-"""The checked tree in the form that simpleeval runs. No text from a rule file ever reaches Python's parser."""
+"""The checked tree as functions of a member's working. No text from a rule file ever reaches Python's parser.
+
+Whatever can be decided from the formula alone is decided once, here, since a fold may take a million steps.
+"""
 
 from __future__ import annotations
 
 import ast
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
 from simpleeval import SimpleEval
 
+from provisions.evaluation.exact.evaluating import Evaluating
+from provisions.evaluation.exact.forms import FORMS
 from provisions.evaluation.work_limit import work_of
 from provisions.language import tree
 from provisions.language.tree import Node
 from provisions.values.builtins.spells import SpellQuestion
-from provisions.values.types import Value
+from provisions.values.faults import Fault
+
+Translation: TypeAlias = Callable[[Evaluating], Any]
 
 
-class _Apply(ast.expr):
-    def __init__(self, call: tree.Call) -> None:
-        self.function = partial(call.builtin.exact, **call.convention) if call.convention else call.builtin.exact
-        self.operands = [_translated(each) for each in call.arguments]
-
-
-class _ApplySlowly(_Apply):
-    def __init__(self, call: tree.Call) -> None:
-        super().__init__(call)
-        self.work = work_of(call)
-
-
-class _Decide(ast.expr):
-    def __init__(self, node: tree.Conditional) -> None:
-        self.node, self.test = node, _translated(node.cases[0][0])
-
-
-class _Figure(ast.expr):
-    def __init__(self, node: Node) -> None:
-        self.node = node
+class _Part(ast.expr):
+    def __init__(self, translation: Translation) -> None:
+        self.translation = translation
 
 
 class Interpreter(SimpleEval):  # type: ignore[misc]
-    """`figure` supplies whatever depends on the member. `decide` is told of each `if`, and `spend` of slow work."""
+    """It takes `if`, `and` and `or`."""
 
-    def __init__(
-        self,
-        figure: Callable[[Node], Value],
-        decide: Callable[[tree.Conditional, bool], bool],
-        spend: Callable[[int], None],
-    ) -> None:
+    def __init__(self, working: Evaluating) -> None:
         super().__init__(operators={}, functions={}, names={}, allowed_attrs={})
+        self._working = working
 
-        def apply_slowly(call: _ApplySlowly) -> Any:
-            spend(call.work)
-            return call.function(*map(self._eval, call.operands))
-
-        self.nodes: dict[type, Callable[[Any], Any]] = {
-            ast.IfExp: self.nodes[ast.IfExp],
-            ast.BoolOp: self.nodes[ast.BoolOp],
-            ast.Constant: lambda constant: constant.value,
-            _Apply: lambda call: call.function(*map(self._eval, call.operands)),
-            _ApplySlowly: apply_slowly,
-            _Decide: lambda branch: decide(branch.node, self._eval(branch.test)),
-            _Figure: lambda leaf: figure(leaf.node),
-        }
-
-    def run(self, node: Node) -> Any:
-        return self._eval(node.__dict__.get("translation") or _translated(node))
-
-    def _eval(self, node: ast.expr) -> Any:
+    def _eval(self, part: _Part) -> Any:
         """Without simpleeval's search of each result for modules and functions, which no value can hold."""
-        return self.nodes[type(node)](node)
+        return part.translation(self._working)
 
 
-def _translated(node: Node) -> ast.expr:
+def translated(node: Node) -> Translation:
     """Kept on the node, as a cached property would be, so that it lives as long as the plan."""
-    if "translation" not in node.__dict__:
-        node.__dict__["translation"] = _translate(node)
-    translation: ast.expr = node.__dict__["translation"]
+    translation: Translation | None = node.__dict__.get("translation")
+    if translation is None:
+        translation = node.__dict__["translation"] = _translate(node)
     return translation
 
 
-def _translate(node: Node) -> ast.expr:
+def _translate(node: Node) -> Translation:
     match node:
-        case tree.Literal():
-            return ast.Constant(node.value)  # type: ignore[arg-type]
+        case tree.Literal(value=value):
+            return lambda _: value
         case tree.Call() if not isinstance(node.builtin, SpellQuestion):
-            return _ApplySlowly(node) if work_of(node) else _Apply(node)
+            return _counted(_call(node), work) if (work := work_of(node)) else _call(node)
         case tree.Logical():
-            return ast.BoolOp(ast.And() if node.operator == "and" else ast.Or(), list(map(_translated, node.operands)))
-        case tree.Conditional(inline=True, cases=((_, result),)):
-            return ast.IfExp(_Decide(node), _translated(result), _translated(node.otherwise))
-    return _Figure(node)
+            parts: list[ast.expr] = [_Part(translated(each)) for each in node.operands]
+            return _interpreted(ast.BoolOp(ast.And() if node.operator == "and" else ast.Or(), parts))
+        case tree.Conditional(inline=True, cases=((test, result),)):
+            decision = _decision(translated(test), result, node.otherwise)
+            return _interpreted(ast.IfExp(*map(_Part, (decision, translated(result), translated(node.otherwise)))))
+    return _figure(node)
+
+
+def _call(call: tree.Call) -> Translation:
+    function = partial(call.builtin.exact, **call.convention) if call.convention else call.builtin.exact
+    operands = [translated(each) for each in call.arguments]
+    if len(operands) != 2:
+        return lambda working: function(*[each(working) for each in operands])
+    left, right = operands
+
+    def applied(working: Evaluating) -> Any:
+        try:
+            first = left(working)
+        except Fault:
+            if working.rehearsing:
+                right(working)
+            raise
+        return function(first, right(working))
+
+    return applied
+
+
+def _counted(translation: Translation, work: int) -> Translation:
+    def counted(working: Evaluating) -> Any:
+        working.spend(work)
+        return translation(working)
+
+    return counted
+
+
+def _interpreted(expression: ast.expr) -> Translation:
+    kind = type(expression)
+    return lambda working: working.interpreter.nodes[kind](expression)
+
+
+def _decision(test: Translation, result: Node, otherwise: Node) -> Translation:
+    def decision(working: Evaluating) -> Any:
+        holds = test(working)
+        working.branches.add(result if holds else otherwise)
+        return holds
+
+    return decision
+
+
+def _figure(node: Node) -> Translation:
+    if (form := FORMS.get(type(node))) is None:
+        raise tree.UnreadNode(node)
+
+    def figure(working: Evaluating) -> Any:
+        value = working.context.worked.figures[node] = form(working, node)
+        return value
+
+    return figure

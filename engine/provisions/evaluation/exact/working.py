@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
@@ -10,15 +11,14 @@ from provisions.documents.plan import Calculation, Rule, Stretch
 from provisions.evaluation import timelines
 from provisions.evaluation.cases import Case
 from provisions.evaluation.exact.evaluating import Context, Evaluating, PassedOn
-from provisions.evaluation.exact.forms import FORMS
+from provisions.evaluation.exact.rehearsal import Rehearsal
 from provisions.evaluation.exact.trace import Request, Worked
-from provisions.evaluation.exact.translation import Interpreter
+from provisions.evaluation.exact.translation import Interpreter, Translation, translated
 from provisions.evaluation.fault_wording import no_entry, no_version, step_of
 from provisions.evaluation.notices import estimate_notice, unconfirmed_notice, undated_notice
 from provisions.evaluation.work_limit import RULE_WORK
 from provisions.extracts.members import Member
-from provisions.language import tree
-from provisions.language.tree import Node
+from provisions.language.tree import Fold, Loop, Node
 from provisions.messages import Place
 from provisions.values.calendar import LAST_DAY
 from provisions.values.faults import Fault
@@ -27,6 +27,8 @@ from provisions.values.types import NEVER, Value
 
 # Python's stack holds about this many levels of formula with room to spare.
 _DEEPEST = 100
+# A member is heavy after this share of the work allowed, and a rehearsal may take that share.
+_HEAVY, _FOR_A_REHEARSAL = 0.02, 0.3
 _UNTRACED: tuple[Any, Any] = ({}, [])
 
 
@@ -48,13 +50,23 @@ class Working(Evaluating):
         self._traced = traced
         self._steps: dict[tuple[str, int, Case], Value] = {}
         self._open: dict[Request, Worked] = {}
-        self._depth = 0
+        self._depth, self._most_work = 0, self.work_left
+        # What was last asked for from outside, and the rules that have been rehearsed.
+        self._asked: Request | None = None
+        self._rehearsed: set[Rule] = set()
         self.context = Context(Worked(Request(Rule("", "formula", "", NEVER, calculation.span))), None, {}, ())
-        self.evaluate = Interpreter(self._figure, self._decide, self.spend).run
+        self.interpreter = Interpreter(self)
+
+    def translated(self, node: Node) -> Translation:
+        return translated(node)
+
+    def evaluate(self, node: Node) -> Any:
+        return (node.__dict__.get("translation") or translated(node))(self)
 
     def work(self, rule: Rule, step: int | None = None, arguments: tuple[Value, ...] = ()) -> Worked:
         """A failure is in the result, not raised."""
         waiting = [Request(rule, step=step, arguments=arguments)]
+        self._asked = waiting[0]
         while True:
             self._depth = 0
             self._open.pop(waiting[-1], None)
@@ -66,6 +78,20 @@ class Working(Evaluating):
             if len(waiting) == 1:
                 return worked
             waiting.pop()
+
+    def is_heavy(self) -> bool:
+        return not self._traced and self._has_done_much()
+
+    def _has_done_much(self) -> bool:
+        return self.work_left < self._most_work * (1 - _HEAVY)
+
+    def before_inner_fold(self, fold: Fold | Loop, steps: Sequence[Any]) -> None:
+        if (asked := self._asked) and asked.rule not in self._rehearsed and self._has_done_much():
+            self._rehearsed.add(asked.rule)
+            rehearsing = _Rehearsing(self.dependencies, self.calculation, self.member)
+            rehearsing.work(asked.rule, asked.step, asked.arguments)
+            if rehearsing.rehearsal.is_too_long:
+                self.spend(self._most_work)
 
     def bounds(self, history: str) -> list[Worked]:
         return (
@@ -159,13 +185,14 @@ class Working(Evaluating):
         worked.notices += (undated_notice(rule, stretch.version),)
         return stretch
 
-    def _decide(self, node: tree.Conditional, holds: bool) -> bool:
-        self.branches.add(node.cases[0][1] if holds else node.otherwise)
-        return holds
 
-    def _figure(self, node: Node) -> Value:
-        if (form := FORMS.get(type(node))) is None:
-            raise tree.UnreadNode(node)
-        value: Value = form(self, node)
-        self.context.worked.figures[node] = value
-        return value
+class _Rehearsing(Working):
+    rehearsing = True
+
+    def __init__(self, dependencies: Dependencies, calculation: Calculation, member: Member) -> None:
+        super().__init__(dependencies, calculation, member, traced=False)
+        self.rehearsal = Rehearsal(self.work_left)
+        self.work_left = int(self.work_left * _FOR_A_REHEARSAL)
+
+    def before_inner_fold(self, fold: Fold | Loop, steps: Sequence[Any]) -> None:
+        self.rehearsal.pass_over(self, fold, steps)

@@ -32,7 +32,15 @@ def _orderable(arguments: Sequence[Type]) -> Type | None:
 
 def _comparison(name: str, exact: Callable[[Any, Any], bool], array: np.ufunc) -> Builtin:
     signature = _equatable if name in ("==", "!=") else _orderable
-    return Builtin(name, f"a {name} b, both of one type", signature, exact, partial(arrays.compare, array))
+
+    def compared(a: Any, b: Any) -> bool:
+        if type(a) is not Fraction:
+            return exact(a, b)
+        # Quicker than Fraction's own comparison.
+        (p, q), (r, s) = a.as_integer_ratio(), b.as_integer_ratio()
+        return exact(p * s, r * q)
+
+    return Builtin(name, f"a {name} b, both of one type", signature, compared, partial(arrays.compare, array))
 
 
 def _listable(arguments: Sequence[Type]) -> Type | None:

@@ -14,7 +14,7 @@ from provisions.values.arithmetic import in_range
 from provisions.values.builtins.builtin import Builtin, takes
 from provisions.values.conventions import Rounding
 from provisions.values.faults import Fault, Referred
-from provisions.values.fractions import bounded, divide, power
+from provisions.values.fractions import add, bounded, divide, multiply, power, subtract
 from provisions.values.numbers import Numbers, Scaled, scaled
 from provisions.values.rounding import round_fraction
 from provisions.values.types import INTEGER, MONEY, NUMBER, Kind, Type, common_type
@@ -97,13 +97,9 @@ def _remainder_array(a: Numbers, b: Numbers) -> Referred:
 
 
 BUILTINS = (
-    Builtin("+", "number + number", _alike, lambda a, b: bounded(a + b), lambda a, b: in_range(arithmetic.add(a, b))),
-    Builtin(
-        "-", "number - number", _alike, lambda a, b: bounded(a - b), lambda a, b: in_range(arithmetic.subtract(a, b))
-    ),
-    Builtin(
-        "*", "number * number", _product, lambda a, b: bounded(a * b), lambda a, b: in_range(arithmetic.multiply(a, b))
-    ),
+    Builtin("+", "number + number", _alike, add, lambda a, b: in_range(arithmetic.add(a, b))),
+    Builtin("-", "number - number", _alike, subtract, lambda a, b: in_range(arithmetic.subtract(a, b))),
+    Builtin("*", "number * number", _product, multiply, lambda a, b: in_range(arithmetic.multiply(a, b))),
     Builtin("/", "number / number", _quotient, divide, arithmetic.divide),
     Builtin("^", "number ^ number", takes(NUMBER, NUMBER, gives=NUMBER), power, arithmetic.power),
     Builtin("remainder", "remainder(number, divisor)", _divisible, _remainder, _remainder_array),

@@ -8,6 +8,7 @@ from typing import Any
 
 from provisions.evaluation.exact.evaluating import Evaluating, Forms
 from provisions.evaluation.exact.forecast import least_work
+from provisions.evaluation.exact.forms.long_searches import failing_steps
 from provisions.evaluation.exact.sorted_steps import sorted_steps
 from provisions.evaluation.exact.trace import Folded
 from provisions.evaluation.fault_wording import nothing_to_fold
@@ -17,7 +18,7 @@ from provisions.language import tree
 from provisions.values.faults import Fault
 from provisions.values.types import Value
 
-_WORTH_A_FORECAST = 100
+_LONG, _TRIED_SINGLY = 100, 20
 
 
 def _position(working: Evaluating, node: tree.Position) -> Fraction:
@@ -41,7 +42,7 @@ def _next(working: Evaluating, node: tree.Next) -> Any:
 
 
 def _look_ahead(working: Evaluating, node: tree.Fold | tree.Loop, steps: Sequence[Any]) -> None:
-    if len(steps) >= _WORTH_A_FORECAST and node not in working.kept:
+    if not (working.rehearsing or node in working.kept):
         working.kept[node] = needed = least_work(working, node, steps)
         if needed > working.work_left:
             working.spend(needed)
@@ -51,25 +52,55 @@ def _gather(
     working: Evaluating, node: tree.Fold | tree.Loop, cursor: str, steps: Sequence[Any]
 ) -> tuple[list[Value], list[Any]]:
     """The value at each step that passes the test, and those steps."""
-    outer, evaluate, picks, where = working.context, working.evaluate, node.folding.picks, node.where
-    items, passed, places = [], [], dict(outer.steps)
-    if not picks:
+    outer = working.context
+    if not node.folding.picks:
+        if len(steps) >= _LONG and not node.self_contained:
+            working.before_inner_fold(node, steps)
         working.spend(len(steps))
-        _look_ahead(working, node, steps)
-    working.context = outer._replace(steps=places)
+        if len(steps) >= _LONG:
+            _look_ahead(working, node, steps)
+    working.context = outer._replace(steps=(places := dict(outer.steps)))
     try:
-        for step in reversed(steps) if picks == "last" else steps:
-            places[cursor] = step
-            if picks:
-                working.spend(1)
-            if where is None or evaluate(where):
-                items.append(evaluate(node.value))
-                passed.append(step)
-                if picks:
-                    break
+        return (_search if node.folding.picks else _every_step)(working, node, places, cursor, steps)
     finally:
         working.context = outer
+
+
+def _every_step(
+    working: Evaluating, node: tree.Fold | tree.Loop, places: dict[str, Any], cursor: str, steps: Sequence[Any]
+) -> tuple[list[Value], list[Any]]:
+    value, where = working.translated(node.value), working.translated(node.where) if node.where else None
+    items, passed, failure = [], [], None
+    for step in steps:
+        places[cursor] = step
+        try:
+            if where is None or where(working):
+                items.append(value(working))
+                passed.append(step)
+        except Fault as fault:
+            if not working.rehearsing or working.work_left < 0:
+                raise
+            failure = fault
+    if failure:
+        raise failure
     return items, passed
+
+
+def _search(
+    working: Evaluating, node: tree.Fold | tree.Loop, places: dict[str, Any], cursor: str, steps: Sequence[Any]
+) -> tuple[list[Value], list[Any]]:
+    steps, tried = steps[::-1] if node.folding.picks == "last" else steps, 0
+    while tried < len(steps):
+        places[cursor] = steps[tried]
+        working.spend(1)
+        if node.where is None or working.evaluate(node.where):
+            return [working.evaluate(node.value)], [steps[tried]]
+        tried += 1
+        if tried == _TRIED_SINGLY and len(steps) >= _LONG and working.is_heavy():
+            failing = max(failing_steps(working, node.where, cursor, steps), tried)
+            working.spend(failing - tried)
+            tried = failing
+    return [], []
 
 
 def _result(working: Evaluating, node: tree.Fold | tree.Loop, items: list[Value]) -> Any:

@@ -36,7 +36,7 @@ def _request(working: Evaluating, node: tree.Use) -> Request:
         working.plan.rules[node.name],
         day if node.name in working.dependencies.dated else None,
         _step(working, node) if node.history else None,
-        tuple(map(working.evaluate, node.arguments)),
+        tuple([working.evaluate(each) for each in node.arguments]) if node.arguments else (),
         case and working.seen_by(node.name, case),
     )
 
@@ -72,7 +72,7 @@ def _field(working: Evaluating, node: tree.Field) -> Any:
 
 def _parameter(working: Evaluating, node: tree.Parameter) -> Value:
     request = working.context.worked.request
-    return request.arguments[list(request.rule.parameters).index(node.name)]
+    return request.arguments[request.rule.places[node.name]]
 
 
 def _given(working: Evaluating, node: tree.Given) -> bool:
@@ -88,6 +88,27 @@ def _given(working: Evaluating, node: tree.Given) -> bool:
     if worked.fault and not worked.no_entry:
         raise PassedOn(worked)
     return not worked.no_entry
+
+
+def is_name(node: tree.Node) -> bool:
+    """Or the test of whether one is given."""
+    if isinstance(node, tree.Given):
+        return not isinstance(node.subject, tree.Use)
+    named = isinstance(node, tree.Named | tree.Item | tree.Position)
+    return named and not node.children
+
+
+def value_at_hand(working: Evaluating, name: tree.Node) -> Value | None:
+    """`None` if it has none, or if finding it might take work."""
+    if isinstance(name, tree.Field | tree.Use) and name.history in working.plan.timelines and working.context.case:
+        return None
+    if isinstance(name, tree.Use) and _request(working, name) not in working.done:
+        return None
+    try:
+        value: Value = working.evaluate(name)
+    except Fault:
+        return None
+    return value
 
 
 FORMS: Forms = {tree.Use: _use, tree.Input: _input, tree.Field: _field, tree.Parameter: _parameter, tree.Given: _given}
