@@ -192,6 +192,8 @@ def test_a_rehearsal_never_refuses_a_member_who_is_within_the_limit(tmp_path, mo
         "first(e.amount for e in pay where e.amount == 200 or 1 / (e.amount - 200) < 0 or e.day == day + 2y, 0)",
         "first(e.amount for e in pay where position(pay) > 50 and 9 / (e.amount - amount - 99) > 5, 0)",
         "first(e.amount for e in pay where e.day == day + 1y1d and (e.amount if n == 0 else 0) > 250, 0)",
+        "first(e.amount for e in pay where previous(e.amount, 0) - previous(weekly, 0) > 99, 0)",
+        "first(e.amount for e in pay where (e.amount if amount > 250 else 1 / (e.amount - 299) * amount) > 295, 0)",
         "first(k * 1 for k in sequence(n, 150) where k * 2 + 100 > amount + 50, 0)",
         "1 if all(e.amount + amount < 598 and given(e.day) for e in pay) else 0",
     ],
@@ -212,6 +214,47 @@ def test_a_search_that_is_past_the_limit_skips_most_steps(tmp_path, monkeypatch)
     )
     assert "steps of work" in outcome.message
     assert evaluated.call_count < 10_000
+
+
+@pytest.mark.parametrize("link", ["{} + 1", "max(0, round({} + 1, 2)) if year(day) > 1900 else 0"])
+@pytest.mark.parametrize(
+    "total", ["sum(p29)", "sum(amount) + sum(p29) - sum(amount)", "sum(p29) if all(p29 > 0) else 0"]
+)
+def test_a_deep_chain_at_every_step_is_counted_once(tmp_path, link, total):
+    text = PLAN + provision("p0", "money", "amount", ", per: pay") + provision("x", "money", total)
+    text += "".join(provision(f"p{k + 1}", "money", link.format(f"p{k}"), ", per: pay") for k in range(29))
+    loaded = provisions.load(write_plan(tmp_path, text))._loaded
+    members = loaded.read("c", (given := careers(A=50))["members"], given["records"], ReadOptions())
+    working = Working(loaded.dependencies, loaded.plan.calculation("c"), members.member(0))
+    assert calculate(working).outputs == {"x": sum(amounts(50)) + 29 * 50}
+    folds = total.count("sum(") + total.count("all(")
+    assert MOST_WORK - working.work_left == 10 * len(working.done) + 50 * folds
+
+
+OPEN_ENDED = PLAN.replace("amount: {type: money}", "amount: {type: money}, until: {type: date, optional: true}")
+
+
+@pytest.mark.parametrize(("fold", "sign", "unread"), [("first", ">=", -1), ("last", "<=", 0)])
+@pytest.mark.parametrize("is_read", [False, True])
+def test_a_blank_key_does_not_make_a_search_long(tmp_path, low_limits, fold, sign, unread, is_read):
+    search = f"{fold}(e.amount for e in pay where e.until {sign} day + days({-7 if fold == 'first' else 7}), 0)"
+    text = OPEN_ENDED + provision("w", "money", search, ", per: pay") + provision("x", "money", "sum(w)")
+    pay = [each | {"until": each["day"]} for each in careers(A=200)["records"]["pay"]]
+    pay[100 if is_read else unread]["until"] = None
+    run = run_both(provisions.load(write_plan(tmp_path, text)), "c", [{"member_id": "A"}], records={"pay": pay})
+    paid = amounts(200)
+    if is_read:
+        assert "it needs until, which is blank (pay, row 101)" in rows_of(run, "message")[0]
+    else:
+        assert rows_of(run, "x") == [sum(paid) - paid[unread] + paid[-1 - unread]]
+
+
+def test_a_total_by_text_is_as_quick_as_one_by_figure(tmp_path, low_limits):
+    text = PLAN.replace("amount: {type: money}", "amount: {type: money}, post: {type: text}")
+    text += provision("w", "money", "sum(e.amount for e in pay where e.post == post)", ", per: pay")
+    plan = provisions.load(write_plan(tmp_path, text + provision("x", "money", "sum(w)")))
+    pay = [each | {"post": "abcd"[k % 4]} for k, each in enumerate(careers(A=200)["records"]["pay"])]
+    assert rows_of(run_both(plan, "c", [{"member_id": "A"}], records={"pay": pay}), "x") == [50 * sum(amounts(200))]
 
 
 def test_one_long_history_leaves_the_others_to_the_batch_evaluator(tmp_path, low_limits):

@@ -87,6 +87,7 @@ def _bound(test: Node, loop: tree.Loop) -> Bound | None:
         return None
     left, right = test.arguments
     for bound in (Bound(left, sign, right), Bound(right, _MIRRORED[sign], left)):
-        if bound.key.type.ordered and is_of_the_step(bound.key, loop) and loop.variable not in bound.limit.variables:
+        can_be_sorted = bound.key.type.ordered or bound.key.type.textual
+        if can_be_sorted and is_of_the_step(bound.key, loop) and loop.variable not in bound.limit.variables:
             return bound if loop.variable in bound.key.variables else None
     return None

@@ -14,6 +14,8 @@ RULE_WORK = 10
 ITEMS_FOR_EACH_UNIT = 4
 # A power that need not be whole takes a logarithm, to 60 digits.
 POWER_WORK = 20
+# A step of a `for` that has `accrue` or `assuming` in it.
+SLOW_STEP_WORK = 5
 MOST_WORK = 1_000_000
 
 _CAUSE = (
@@ -25,6 +27,10 @@ _CAUSE = (
 def work_of(call: tree.Call) -> int:
     """Most operations are too quick to be counted apart from the step or rule that they are in."""
     return POWER_WORK if call.builtin.name == "^" and call.arguments[1].type.kind is not Kind.INTEGER else 0
+
+
+def step_work(fold: tree.Fold | tree.Loop) -> int:
+    return SLOW_STEP_WORK if isinstance(fold, tree.Loop) and fold.has_slow_steps else 1
 
 
 class Overworked(Fault):

@@ -362,6 +362,11 @@ class Loop(Node):
     def over(self) -> str | None:
         return self.variable.history
 
+    @cached_property
+    def has_slow_steps(self) -> bool:
+        parts = (each for part in (self.value, self.where) if part for each in part.walk())
+        return any(isinstance(each, Accrue | Assuming) for each in parts)
+
     @property
     def children(self) -> tuple[Node, ...]:
         return tuple(node for node in (self.items, self.value, self.where, self.size, self.fallback) if node)

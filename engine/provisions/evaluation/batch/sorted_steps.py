@@ -182,7 +182,7 @@ def _can_be_sorted(loop: tree.Loop, shape: Ranged) -> bool:
 
 
 def _sorted(block: Evaluating, loop: tree.Loop, context: Context) -> Finding[SortedSteps | None]:
-    if not ((shape := ranged(loop)) and _can_be_sorted(loop, shape)):
+    if not ((shape := ranged(loop)) and shape.key.type.ordered and _can_be_sorted(loop, shape)):
         return None
     length, present = yield from block.steps(str(loop.over), context.case)
     marks, usual = length.marks, bisect_left(present, True, key=block.are_few)

@@ -67,6 +67,10 @@ class Evaluating(ABC):
         """It is noted as used by the rule under way."""
 
     @abstractmethod
+    def value_if_free(self, context: Context, node: Node) -> Value | None:
+        """`None` if it fails, or needs a rule that has not been worked out yet."""
+
+    @abstractmethod
     def before_inner_fold(self, fold: Fold | Loop, steps: Sequence[Any]) -> None:
         """For a long one that goes over every step, and is needed again at each outer step or for each argument."""
 

@@ -24,11 +24,17 @@ class SortedSteps:
     def __init__(self, working: Evaluating, loop: tree.Loop, shape: Ranged, steps: range) -> None:
         self._loop, self._shape, self._join = loop, shape, _JOINS[loop.folding.name]
         working.spend(len(steps))
-        pairs = [
-            (self._at(working, step, shape.key), step)
-            for step in steps
-            if all(self._at(working, step, test) for test in shape.before)
-        ]
+        pairs, self._blank = [], None
+        for step in reversed(steps) if loop.folding.picks == "last" else steps:
+            try:
+                if all(self._at(working, step, test) for test in shape.before):
+                    pairs.append((self._at(working, step, shape.key), step))
+            except Fault as fault:
+                # A blank key matters to `first` or `last` only if it comes before the step that is picked.
+                if not loop.folding.picks:
+                    raise
+                self._blank = fault
+                break
         pairs.sort(key=lambda pair: pair[0])
         self._keys, self._steps = [key for key, _ in pairs], [step for _, step in pairs]
         # By start and length, which is a power of two: how many steps pass, and their values joined.
@@ -53,6 +59,8 @@ class SortedSteps:
         folding = self._loop.folding
         if folding.name == "count":
             return [Fraction(count)]
+        if not count and self._blank:
+            raise self._blank
         if not count:
             return []
         if folding.picks:
@@ -87,12 +95,6 @@ def sorted_steps(working: Evaluating, loop: tree.Loop, steps: range) -> SortedSt
     if uses < PLAIN_USES:
         working.kept[key] = uses + 1
         return None
-    try:
-        result = SortedSteps(working, loop, shape, steps) if (shape := ranged(loop)) else None
-    except Fault:
-        # A blank key matters to `first` or `last` only if it comes before the step that is picked.
-        if not loop.folding.picks:
-            raise
-        result = None
+    result = SortedSteps(working, loop, shape, steps) if (shape := ranged(loop)) else None
     working.kept[key] = result
     return result

@@ -39,6 +39,10 @@ class _TooDeep(Exception):
         self.under_way = [request]
 
 
+class _NotFree(Exception):
+    """A rule is needed that has not been worked out."""
+
+
 class Working(Evaluating):
     """Picks each rule's version, and remembers its result. `forms/` works out what is in a formula."""
 
@@ -50,7 +54,10 @@ class Working(Evaluating):
         self._traced = traced
         self._steps: dict[tuple[str, int, Case], Value] = {}
         self._open: dict[Request, Worked] = {}
-        self._depth, self._most_work = 0, self.work_left
+        self._taken_up: set[Worked] = set()
+        self._depth, self._must_be_free = 0, False
+        # The work allowed, and that of the rules that are finished.
+        self._most_work, self._work_kept = self.work_left, 0
         # What was last asked for from outside, and the rules that have been rehearsed.
         self._asked: Request | None = None
         self._rehearsed: set[Rule] = set()
@@ -65,16 +72,24 @@ class Working(Evaluating):
 
     def work(self, rule: Rule, step: int | None = None, arguments: tuple[Value, ...] = ()) -> Worked:
         """A failure is in the result, not raised."""
-        waiting = [Request(rule, step=step, arguments=arguments)]
-        self._asked = waiting[0]
+        self._asked = request = Request(rule, step=step, arguments=arguments)
+        return self.done.get(request) or self._seen_through(request)
+
+    def _seen_through(self, request: Request) -> Worked:
+        """However deep it goes, the stack is not unwound past here."""
+        waiting, again = [request], False
         while True:
-            self._depth = 0
             self._open.pop(waiting[-1], None)
+            worked = Worked(waiting[-1])
+            if again:
+                self._taken_up.add(worked)
             try:
-                worked = self.worked(waiting[-1])
+                self._work_out(worked)
             except _TooDeep as deep:
-                waiting[-1:] = reversed(deep.under_way)
+                waiting[-1:], again = reversed(deep.under_way), True
                 continue
+            finally:
+                self._taken_up.discard(worked)
             if len(waiting) == 1:
                 return worked
             waiting.pop()
@@ -119,11 +134,21 @@ class Working(Evaluating):
     def worked(self, request: Request) -> Worked:
         if known := self.done.get(request):
             return known
-        worked, outer, rule = Worked(request), self.context, request.rule
-        if self._depth and self._depth + rule.height > _DEEPEST and request not in self._open:
+        if self._must_be_free:
+            raise _NotFree
+        if request in self._open:
+            raise Fault("cycle", f"it depends on itself, through {request.rule.name}")
+        # Or else a fold would start again for each of its steps.
+        if self._depth <= _DEEPEST // 2 and self.context.worked in self._taken_up:
+            return self._seen_through(request)
+        if self._depth and self._depth + request.rule.height > _DEEPEST:
             raise _TooDeep(request)
-        if self._open.setdefault(request, worked) is not worked:
-            raise Fault("cycle", f"it depends on itself, through {rule.name}")
+        return self._work_out(Worked(request))
+
+    def _work_out(self, worked: Worked) -> Worked:
+        request, outer, left, kept = worked.request, self.context, self.work_left, self._work_kept
+        rule = request.rule
+        self._open[request] = worked
         self._depth += rule.height
         self.context = Context(worked, request.day, {rule.per: request.step or 0} if rule.per else {}, request.case)
         try:
@@ -135,14 +160,27 @@ class Working(Evaluating):
             worked.fault, worked.culprit, worked.no_entry = fault.message, worked, isinstance(fault, NoEntry)
         except _TooDeep as deep:
             deep.under_way.append(request)
+            # What must be done again is counted only then.
+            self.work_left = left - (self._work_kept - kept)
             raise
         finally:
             self.context, self._depth = outer, self._depth - rule.height
         del self._open[request]
+        self._work_kept = kept + left - self.work_left
         if not self._traced:
             worked.figures, worked.uses = _UNTRACED
         self.done[request] = worked
         return worked
+
+    def value_if_free(self, context: Context, node: Node) -> Value | None:
+        self._must_be_free = True
+        try:
+            value: Value = self.evaluate_in(context, node)
+        except (Fault, _NotFree):
+            return None
+        finally:
+            self._must_be_free = False
+        return value
 
     def value(self, request: Request) -> Any:
         worked = self.worked(request)

@@ -25,7 +25,7 @@ from provisions.evaluation.batch.marked_rows import (
 from provisions.evaluation.batch.sorted_steps import sorted_steps
 from provisions.evaluation.fault_wording import nothing_to_fold
 from provisions.evaluation.ranged_loops import is_remembered
-from provisions.evaluation.work_limit import ITEMS_FOR_EACH_UNIT, RULE_WORK
+from provisions.evaluation.work_limit import ITEMS_FOR_EACH_UNIT, RULE_WORK, step_work
 from provisions.language import tree
 from provisions.values import numbers
 from provisions.values.arrays import Data, Lists, both, either
@@ -68,7 +68,7 @@ def _step(
     block: Evaluating, node: tree.Fold | tree.Loop, context: Context, rows: Array
 ) -> Finding[tuple[Array, Data | None, Marks]]:
     """The rows that pass the test, and the value if there are any."""
-    block.spend(1)
+    block.spend(step_work(node))
     marks: Marks = {}
     if node.where:
         test = yield from block.evaluate_for(rows, node.where, context, BOOLEAN)

@@ -13,7 +13,7 @@ from provisions.evaluation.exact.sorted_steps import sorted_steps
 from provisions.evaluation.exact.trace import Folded
 from provisions.evaluation.fault_wording import nothing_to_fold
 from provisions.evaluation.ranged_loops import is_remembered
-from provisions.evaluation.work_limit import ITEMS_FOR_EACH_UNIT
+from provisions.evaluation.work_limit import ITEMS_FOR_EACH_UNIT, step_work
 from provisions.language import tree
 from provisions.values.faults import Fault
 from provisions.values.types import Value
@@ -56,7 +56,7 @@ def _gather(
     if not node.folding.picks:
         if len(steps) >= _LONG and not node.self_contained:
             working.before_inner_fold(node, steps)
-        working.spend(len(steps))
+        working.spend(len(steps) * step_work(node))
         if len(steps) >= _LONG:
             _look_ahead(working, node, steps)
     working.context = outer._replace(steps=(places := dict(outer.steps)))
@@ -90,15 +90,16 @@ def _search(
     working: Evaluating, node: tree.Fold | tree.Loop, places: dict[str, Any], cursor: str, steps: Sequence[Any]
 ) -> tuple[list[Value], list[Any]]:
     steps, tried = steps[::-1] if node.folding.picks == "last" else steps, 0
+    work = step_work(node)
     while tried < len(steps):
         places[cursor] = steps[tried]
-        working.spend(1)
+        working.spend(work)
         if node.where is None or working.evaluate(node.where):
             return [working.evaluate(node.value)], [steps[tried]]
         tried += 1
         if tried == _TRIED_SINGLY and len(steps) >= _LONG and working.is_heavy():
             failing = max(failing_steps(working, node.where, cursor, steps), tried)
-            working.spend(failing - tried)
+            working.spend((failing - tried) * work)
             tried = failing
     return [], []
 

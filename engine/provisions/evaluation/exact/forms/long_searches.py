@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from provisions.evaluation.exact.evaluating import Evaluating
-from provisions.evaluation.exact.forms.names import is_name, value_at_hand
 from provisions.evaluation.work_limit import work_of
 from provisions.language import tree
 from provisions.language.tree import Node
@@ -43,34 +42,49 @@ class _Search:
         return result.data
 
     def _found(self, node: Node, reached: Array) -> Data | Referred:
+        if isinstance(node, tree.Literal):
+            return node.constant
+        if isinstance(node, tree.Item) and self._cursor in node.cursors:
+            return arrays.from_values(self._steps, node.type)
+        if all(map(_takes_no_work, parts := list(node.walk()))):
+            if self._cursor not in node.cursors:
+                value = self._working.value_if_free(self._working.context, node)
+                return _unknown(node) if value is None else arrays.constant(value)
+            of_the_step = node.cursors == {self._cursor} and not any(isinstance(each, tree.Parameter) for each in parts)
+            if of_the_step and isinstance(self._steps, range):
+                return self._column(node)
         match node:
-            case tree.Literal():
-                return node.constant
             case tree.Logical():
                 stops, undecided = node.operator == "or", np.True_
                 for operand in node.operands:
                     undecided = both(undecided, self.at_each_step(operand, both(reached, undecided)) != stops)
                 return undecided != stops
-            case tree.Call() if not (work_of(node) or isinstance(node.builtin, SpellQuestion)):
+            case tree.Conditional(cases=((test, result),)):
+                holds = self.at_each_step(test, reached)
+                yes = self.at_each_step(result, both(reached, holds))
+                return arrays.choose(holds, yes, self.at_each_step(node.otherwise, both(reached, ~holds)))
+            case tree.Call() if _takes_no_work(node):
                 arguments = [self.at_each_step(each, reached) for each in node.arguments]
                 return node.builtin.array(*arguments, **node.convention)
-            case tree.Item() if self._cursor in node.cursors:
-                return arrays.from_values(self._steps, node.type)
-        if is_name(node) and self._cursor in node.cursors:
-            return self._column(node)
-        if (value := value_at_hand(self._working, node) if is_name(node) else None) is None:
-            return Referred(arrays.constant(arrays.placeholder(node.type)), np.True_)
-        return arrays.constant(value)
+        return _unknown(node)
 
     def _column(self, node: Node) -> Referred:
+        """One with gaps is made again now and then, since other searches will have filled some."""
         working, context = self._working, self._working.context
-        if (key := (_Search, node, self._steps, context.day, context.case)) not in working.kept:
-            values = []
-            for step in self._steps:
-                working.context = context.at(self._cursor, step)
-                values.append(value_at_hand(working, node))
-            working.context = context
-            lacking = np.array([value is None for value in values])
-            working.kept[key] = Referred(arrays.from_values(values, node.type), lacking)
-        column: Referred = working.kept[key]
+        uses, column = working.kept.get(key := (_Search, node, self._steps, context.day, context.case), (0, None))
+        if column is None or (uses.bit_count() == 1 and column.rows.any()):
+            values = [working.value_if_free(context.at(self._cursor, step), node) for step in self._steps]
+            column = Referred(arrays.from_values(values, node.type), np.array([each is None for each in values]))
+        working.kept[key] = uses + 1, column
         return column
+
+
+def _takes_no_work(node: Node) -> bool:
+    """Of its own, apart from the rules that it uses."""
+    if isinstance(node, tree.Call):
+        return not (work_of(node) or isinstance(node.builtin, SpellQuestion))
+    return not isinstance(node, tree.Fold | tree.Loop)
+
+
+def _unknown(node: Node) -> Referred:
+    return Referred(arrays.constant(arrays.placeholder(node.type)), np.True_)

@@ -90,25 +90,4 @@ def _given(working: Evaluating, node: tree.Given) -> bool:
     return not worked.no_entry
 
 
-def is_name(node: tree.Node) -> bool:
-    """Or the test of whether one is given."""
-    if isinstance(node, tree.Given):
-        return not isinstance(node.subject, tree.Use)
-    named = isinstance(node, tree.Named | tree.Item | tree.Position)
-    return named and not node.children
-
-
-def value_at_hand(working: Evaluating, name: tree.Node) -> Value | None:
-    """`None` if it has none, or if finding it might take work."""
-    if isinstance(name, tree.Field | tree.Use) and name.history in working.plan.timelines and working.context.case:
-        return None
-    if isinstance(name, tree.Use) and _request(working, name) not in working.done:
-        return None
-    try:
-        value: Value = working.evaluate(name)
-    except Fault:
-        return None
-    return value
-
-
 FORMS: Forms = {tree.Use: _use, tree.Input: _input, tree.Field: _field, tree.Parameter: _parameter, tree.Given: _given}
