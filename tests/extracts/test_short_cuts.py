@@ -1,19 +1,17 @@
 """Each short cut in reading CSV gives what the careful path gives."""
 
-import itertools
 import random
-import re
 from collections import Counter
 
 import polars as pl
 import pytest
 
-from provisions.extracts.cells.column_search import points_if_all_bare
 from provisions.extracts.cells.spelling_evidence import Habits
 from provisions.extracts.columns import Column, Reading
 from provisions.extracts.formats import delimited
 from provisions.extracts.heading_rows import Top
 from provisions.extracts.sheets import LONGEST_FIELD, Sheet
+from provisions.values import buffers
 from provisions.values.currencies import Currency
 from provisions.values.types import MONEY
 
@@ -76,16 +74,6 @@ def test_bare_figures_vote_alike_with_and_without_a_word_among_them(cells, point
         assert votes == Counter(point=points, mark=int(points > 0))
 
 
-def test_a_column_is_all_bare_exactly_when_each_cell_is():
-    short = ("".join(each) for length in range(5) for each in itertools.product("1.", repeat=length))
-    for text in (*short, "1.234", "12.34", "-1", "1,5", "1\n2", "1e3", "٣", "/", ":", "1" * 12, "1" * 13):
-        bare = re.fullmatch(r"[0-9]{1,12}(\.[0-9]{1,2})?", text)
-        for others in ([], ["1.5", None], ["7"]):
-            for cells in ([text, *others], [*others, text]):
-                points = sum("." in each for each in cells if each)
-                assert points_if_all_bare(pl.Series(cells)) == (points if bare else None), cells
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize("odd", ["48000", "", "-1", "48,000", "48000,5", "1.234", "lots", " 1"])
 def test_a_run_is_the_same_with_no_short_cut_and_in_pieces(scheme, tmp_path, monkeypatch, odd):
@@ -97,10 +85,11 @@ def test_a_run_is_the_same_with_no_short_cut_and_in_pieces(scheme, tmp_path, mon
         run = scheme.run("retirement", extract)
         return run.to_polars().rows(), run.notices
 
+    monkeypatch.setattr(buffers, "FEWEST_CELLS", 1)
     quick = outcome()
     with monkeypatch.context() as patch:
         patch.setattr("provisions.extracts.file_cutting.PIECE_BYTES", 12_000)
         assert outcome() == quick
     monkeypatch.setattr(delimited, "_tidy_body", lambda *_: None)
-    monkeypatch.setattr(Habits, "all_plain", lambda *_: False)
+    monkeypatch.setattr(buffers, "FEWEST_CELLS", 10**9)
     assert outcome() == quick

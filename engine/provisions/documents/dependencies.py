@@ -71,6 +71,7 @@ class Dependencies:
         self.formulas = {name: formulas_of(rule) for name, rule in plan.rules.items()}
         self.formulas |= {name: [timeline.start, timeline.until] for name, timeline in plan.timelines.items()}
         self.links = {name: list(self.links_in(nodes)) for name, nodes in self.formulas.items()}
+        self._needs: dict[Calculation, Needs] = {}
         self._change_days: dict[Node, list[int]] = {}
         self._touched: dict[tuple[str, Node | None], frozenset[str]] = {}
 
@@ -155,6 +156,11 @@ class Dependencies:
         return [node for root in formulas for node in root.walk()]
 
     def needs(self, calculation: Calculation) -> Needs:
+        if calculation not in self._needs:
+            self._needs[calculation] = self._found_needs(calculation)
+        return self._needs[calculation]
+
+    def _found_needs(self, calculation: Calculation) -> Needs:
         nodes = read = self.nodes_of(calculation)
         if any(isinstance(node, tree.Assuming) for node in nodes):
             read = self._nodes_read(calculation)

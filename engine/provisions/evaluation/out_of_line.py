@@ -20,6 +20,7 @@ from provisions.documents.plan import Calculation, Plan
 from provisions.extracts.cells.conversion import Values
 from provisions.extracts.members import Members
 from provisions.messages import Message
+from provisions.values.buffers import units_of
 from provisions.values.currencies import Currency
 from provisions.values.display import for_people
 from provisions.values.faults import Array
@@ -162,8 +163,9 @@ def _sources(plan: Plan, calculation: Calculation, members: Members, frame: pl.D
     for output in calculation.outputs:
         if output.node.type.kind is Kind.MONEY and output.name not in members.rows.values:
             paid = frame[output.name]
-            sizes = paid.to_physical().cast(pl.Float64).fill_null(0).to_numpy() / 10**plan.currency.places
-            yield _Source(output.name, output.title, sizes, paid.item)
+            if (units := units_of(paid)) is None:
+                units = paid.to_physical().cast(pl.Float64).fill_null(0).to_numpy()
+            yield _Source(output.name, output.title, units / 10**plan.currency.places, paid.item)
 
 
 def _summed_up(source: _Source, identifiers: pl.Series, currency: Currency) -> _Column:

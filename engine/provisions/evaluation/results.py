@@ -26,9 +26,11 @@ from provisions.evaluation.output_rounding import precision
 from provisions.evaluation.row_messages import Lines, RowMessages
 from provisions.extracts.members import Members
 from provisions.messages import AS_FLAGS, Message, Wording, together
+from provisions.values.buffers import units_of
 from provisions.values.calendar import UNIX_EPOCH
 from provisions.values.currencies import Currency
 from provisions.values.display import for_people, to_decimal
+from provisions.values.numbers import UNIT_LIMIT, largest
 from provisions.values.periods import Period, unpack
 from provisions.values.types import Kind, Type, Value
 
@@ -215,7 +217,7 @@ def results_of(plan: Plan, calculation: Calculation, members: Members, outcomes:
         members.rows.sheet.name,
         dict(zip(STATUSES, np.bincount(assembly.statuses, minlength=3).tolist(), strict=True)),
         {
-            each.name: Decimal(frame[each.name].sum())
+            each.name: _total(frame[each.name], plan.currency)
             for each in calculation.outputs
             if each.node.type.kind is Kind.MONEY
         },
@@ -228,6 +230,12 @@ def results_of(plan: Plan, calculation: Calculation, members: Members, outcomes:
         sum(int((frame[each.name].list.len().clip(1) - 1).sum()) for each in calculation.spread[:1]),
     )
     return Results(plan, calculation, tally, frame, assembly.messages)
+
+
+def _total(amounts: pl.Series, currency: Currency) -> Decimal:
+    if (units := units_of(amounts)) is None or int(largest(units)) * len(units) >= UNIT_LIMIT:
+        return Decimal(amounts.sum())
+    return Decimal(int(units.sum())).scaleb(-currency.places, _WIDE)
 
 
 class _Assembly:
@@ -261,7 +269,7 @@ class _Assembly:
         value_type, plan = output.node.type, self.plan
         column = column_of(self.outcomes.outputs[output.name], value_type, plan)
         if self._sources is None:
-            return pl.select(pl.when(self._ok).then(column)).to_series()
+            return pl.select(pl.when(self._ok).then(column)).to_series() if self.statuses.any() else column
         values = (each.outputs.get(output.name) for each in self.outcomes.alone.values())
         try:
             alone = pl.Series(

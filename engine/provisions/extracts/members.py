@@ -181,7 +181,9 @@ def hashes_of(members: Members) -> Array:
 def repeated(hashes: Array) -> Array:
     """Sorts them in place, as there may be very many."""
     hashes.sort()
-    return np.unique(hashes[1:][hashes[1:] == hashes[:-1]])
+    again = hashes[1:][hashes[1:] == hashes[:-1]]
+    # The first use of np.unique imports much, which a short run would feel.
+    return np.unique(again) if len(again) else again
 
 
 def places_of(members: Members, hashes: Array) -> dict[str, list[str]]:

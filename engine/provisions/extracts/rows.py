@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from provisions.diagnostics import quoted
-from provisions.extracts.cells.column_search import matching
+from provisions.extracts.cells.column_search import anywhere
 from provisions.extracts.cells.conversion import BLANK, Conversion, Values, absent
 from provisions.extracts.cells.doubtful_dates import half_converted
 from provisions.extracts.cells.spelling_evidence import Evidence, Habits
@@ -76,13 +76,14 @@ def convert(
 def identifiers_in(rows: Rows, position: int) -> pl.Series:
     sheet = rows.sheet
     identifiers = sheet.cells[position]
-    if identifiers.str.starts_with('="').any():
+    damaged = identifiers.is_null()
+    if anywhere(sheet.shapes_in(position), "[=+#]"):
         identifiers = identifiers.str.replace('^="(.*)"$', "$1")
-    damaged = pl.Series(matching(identifiers, _SPOILT, "[+#]"))
+        damaged |= identifiers.str.contains(_SPOILT).fill_null(False)
     if sheet.top and np.any(stored := sheet.numeric.get(position, np.False_)):
         # A spreadsheet keeps 15 digits of a number.
         damaged |= pl.Series(identifiers.str.contains(r"^[1-9]\d{14}0+$").fill_null(False).to_numpy() & stored)
-    for row in (identifiers.is_null() | damaged).arg_true():
+    for row in damaged.arg_true():
         if row not in sheet.faults:
             name = identifiers[row]
             cause = Message("spoilt-identifier", f"{quoted(name)} was spoilt by a spreadsheet") if name else BLANK

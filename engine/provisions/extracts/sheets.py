@@ -14,6 +14,7 @@ import numpy as np
 import polars as pl
 
 from provisions.diagnostics import quoted
+from provisions.extracts.alike_cells import but_for_digits
 from provisions.extracts.heading_rows import HEADING_SEARCH as HEADING_SEARCH
 from provisions.extracts.heading_rows import PADDING as PADDING
 from provisions.extracts.heading_rows import Recognise as Recognise
@@ -68,6 +69,7 @@ class Sheet:
     sightings: Sightings = field(default_factory=Sightings)
     # How many of the last columns were not in the file.
     added: int = 0
+    _shapes: tuple[pl.Series, pl.Series] | None = field(default=None, repr=False)
 
     @property
     def width(self) -> int:
@@ -78,6 +80,12 @@ class Sheet:
         self.headings.append(heading)
         self.cells.append(cells)
         return len(self.cells) - 1
+
+    def shapes_in(self, position: int) -> pl.Series:
+        """Enough of a column's cells that each of the rest differs from one of them only in its digits."""
+        if self._shapes is None or self._shapes[0] is not self.cells[position]:
+            self._shapes = self.cells[position], but_for_digits(self.cells[position])
+        return self._shapes[1]
 
     def heading_at(self, position: int, row: int) -> str:
         return str(self.headings_by_row[position][row]) if position in self.headings_by_row else self.headings[position]

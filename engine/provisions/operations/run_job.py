@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import os
+import threading
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
@@ -40,6 +41,9 @@ from provisions.operations.record_sharing import Part, Sharing
 from provisions.operations.row_sinks import RowSink
 from provisions.reports.result_files import frame_files
 from provisions.values.faults import Array
+
+# Records take many short array operations, at which two threads lose more in handing over than they gain.
+_ONE_PART_AT_A_TIME = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -101,7 +105,8 @@ class Job:
     def results(self, members: Members, progress: Progress | None = None) -> Results:
         dependencies = self.rules.value
         calculation = dependencies.plan.calculation(self.calculation)
-        outcomes = evaluate(dependencies, calculation, members, self.exact, progress, threads=1 if self.whole else None)
+        with _ONE_PART_AT_A_TIME if self.whole and members.records else nullcontext():
+            outcomes = evaluate(dependencies, calculation, members, self.exact, progress, 1 if self.whole else None)
         results = results_of(dependencies.plan, calculation, members, outcomes)
         frame = results.by_member
         if self.reviewed and results.messages:

@@ -16,10 +16,11 @@ import numpy as np
 import polars as pl
 
 from provisions.diagnostics import quoted
+from provisions.extracts.alike_cells import by_value
 from provisions.extracts.cells.amounts import SIGNS, Spelling, parse_amount
-from provisions.extracts.cells.column_search import anywhere, dates_like
+from provisions.extracts.cells.column_search import anywhere
 from provisions.extracts.cells.date_patterns import pattern_in
-from provisions.extracts.cells.dates import SHAPES, parse_as_hinted, parse_date, parse_in_pattern
+from provisions.extracts.cells.dates import parse_as_hinted, parse_date, parse_in_pattern
 from provisions.extracts.cells.doubtful_dates import sight_placeholders
 from provisions.extracts.cells.spelling_evidence import Habits
 from provisions.extracts.columns import Column, Reading
@@ -99,13 +100,15 @@ class Conversion:
         column, currency = self._column, self._reading.currency
         if column.type.numeric or column.type.kind is Kind.DATE:
             quick = (
-                dates_like(self._cells, SHAPES["iso"]) if column.type.kind is Kind.DATE else self._quick_amounts(None)
+                self._habits.dates(self._position, "iso")
+                if column.type.kind is Kind.DATE
+                else self._quick_amounts(None)
             )
             yield quick
             waiting = waiting & ~quick[0]
         free_dates = column.type.kind is Kind.DATE and not self._habits.date_pattern(column)
         if free_dates and waiting.any() and (order := self._habits.date_order):
-            yield (quick := dates_like(self._cells, SHAPES[order]))
+            yield (quick := self._habits.dates(self._position, order))
             waiting = waiting & ~quick[0]
         if free_dates and (later := waiting & self._sheet.from_1904).any():
             yield later, self._each_distinct(later, Spelling(currency), from_1904=True)
@@ -134,31 +137,35 @@ class Conversion:
 
     def _quick_amounts(self, spelling: Spelling | None) -> tuple[Array, Data]:
         """With no spelling, only figures that mean the same in any file."""
-        kind, cells = self._column.type.kind, self._cells
+        kind = self._column.type.kind
+        if spelling is None and (kind is Kind.PERCENT or self._reading.decimal_mark == "comma"):
+            return np.False_, None
+        figures = self._habits.figures(self._position)
+        texts = figures.examples
         if spelling is None:
-            if kind is Kind.PERCENT or self._reading.decimal_mark == "comma":
+            if anywhere(texts, ","):
                 return np.False_, None
-            if not self._habits.all_plain(self._position) and anywhere(cells, ","):
-                return np.False_, None
-            rows = self._habits.plain(self._position)
+            pattern = self._habits.plain(self._position)
         else:
             own, other = (SIGNS[mark] for mark in sorted(SIGNS, key=lambda mark: mark != spelling.mark))
             symbols = "|".join(map(pl.escape_regex, spelling.currency.symbols))
             whole = f"[0-9]{{1,12}}|[1-9][0-9]{{0,2}}([{other}][0-9]{{3}}){{1,3}}"
             pattern = f"^(({symbols}) ?)?({whole})([{own}][0-9]{{1,2}})?$"
-            rows = cells.str.contains(pattern).fill_null(False).to_numpy()
             ignored = sorted([*spelling.currency.symbols, " ", other], key=len, reverse=True)
-            cells = cells.str.replace_many([*ignored, ","], [""] * len(ignored) + ["."], leftmost=True)
+            texts = texts.str.replace_many([*ignored, ","], [""] * len(ignored) + ["."], leftmost=True)
+        (fits,) = figures.matching([pattern])
         scale = 1 if kind is Kind.INTEGER else 100
         # Exact: a float holds these 14 digits with room to spare.
-        figures = np.where(rows, cells.cast(pl.Float64, strict=False).to_numpy(), 0)
-        return rows, numbers.scaled(np.rint(figures * scale), scale)
+        units = np.rint(np.where(fits, texts.cast(pl.Float64, strict=False).to_numpy(), 0) * scale).astype(np.int64)
+        return figures.for_each_cell(fits), numbers.scaled(figures.scaled_up(units), scale)
 
     def _each_distinct(self, rows: Array, spelling: Spelling, from_1904: bool = False) -> Data:
-        cells = self._cells if rows.all() else self._cells.filter(pl.Series(rows))
-        distinct = cells.unique()
-        codes = np.zeros(len(rows), dtype=np.intp)
-        codes[rows] = cells.cast(pl.Enum(distinct)).to_physical().to_numpy()
+        alike = by_value(self._cells if (every := rows.all()) else self._cells.filter(pl.Series(rows)))
+        distinct = alike.examples.unique()
+        codes = alike.for_each_cell(alike.examples.cast(pl.Enum(distinct)).to_physical().to_numpy().astype(np.intp))
+        if not every:
+            of_rows, codes = codes, np.zeros(len(rows), dtype=np.intp)
+            codes[rows] = of_rows
         parse = self._parser(self._column.type, spelling, from_1904)
         values: list[Value | None] = []
         causes: dict[int, Message] = {}

@@ -17,8 +17,9 @@ import numpy as np
 import polars as pl
 
 from provisions.diagnostics import ExtractError, quoted
+from provisions.extracts.alike_cells import Figures, as_figures
 from provisions.extracts.cells.amounts import SIGNS, Spelling, evidence_for
-from provisions.extracts.cells.column_search import anywhere, dates_like, points_if_all_bare
+from provisions.extracts.cells.column_search import dates_like
 from provisions.extracts.cells.dates import SHAPES, possible_orders
 from provisions.extracts.columns import Column, DecimalMark, Reading
 from provisions.extracts.heading_words import PERCENT
@@ -161,8 +162,8 @@ class Habits:
         self._sheet, self._columns, self._reading, self._whole = sheet, columns, reading, whole
         self._of_members = of_members
         self._own = Evidence(sheet.name, sheet.delimiter == ";", sightings=sheet.sightings)
-        self._plain: dict[int, Array] = {}
-        self._points: dict[int, int | None] = {}
+        self._figures: dict[int, Figures] = {}
+        self._dates: dict[tuple[int, str], tuple[Array, Array]] = {}
 
     def evidence(self) -> Evidence:
         if self._sheet.partial:
@@ -198,8 +199,8 @@ class Habits:
 
     def _weigh_dates(self, position: int) -> None:
         cells, heading = self._sheet.cells[position], self._sheet.headings[position]
-        (day_first, one), (month_first, other) = (dates_like(cells, SHAPES[order]) for order in _IN_WORDS)
-        irregular = ~(day_first | month_first | dates_like(cells, SHAPES["iso"])[0])
+        (day_first, one), (month_first, other) = (self.dates(position, order) for order in _IN_WORDS)
+        irregular = ~(day_first | month_first | self.dates(position, "iso")[0])
         # Of those written in the regular way, the first of each kind stands for the rest.
         kinds = (day_first & ~month_first, month_first & ~day_first, day_first & month_first & (one != other))
         telling = np.broadcast_to(irregular, len(cells)).copy()
@@ -212,23 +213,21 @@ class Habits:
             if re.search(pattern, heading, re.IGNORECASE):
                 self._own.hints[order] = f"the heading {quoted(heading)}"
 
-    def all_plain(self, position: int) -> bool:
-        """A short cut for the usual column. If it is false, every cell may be plain even so."""
-        if position not in self._points:
-            points = points_if_all_bare(self._sheet.cells[position])
-            self._points[position] = None if points and self._columns[position].type.kind is Kind.INTEGER else points
-        return self._points[position] is not None
+    def dates(self, position: int, shape: str) -> tuple[Array, Array]:
+        if (position, shape) not in self._dates:
+            self._dates[position, shape] = dates_like(self._sheet.cells[position], SHAPES[shape])
+        return self._dates[position, shape]
 
-    def plain(self, position: int) -> Array:
-        """The cells that are bare figures, with at most two decimals after a point."""
-        if self.all_plain(position):
-            cells = self._sheet.cells[position]
-            return cells.is_not_null().to_numpy() if cells.null_count() else np.ones(len(cells), dtype=bool)
-        if position not in self._plain:
-            decimals = "" if self._columns[position].type.kind is Kind.INTEGER else r"(\.[0-9]{1,2})?"
-            found = self._sheet.cells[position].str.contains(f"^-?[0-9]{{1,12}}{decimals}$")
-            self._plain[position] = found.fill_null(False).to_numpy()
-        return self._plain[position]
+    def figures(self, position: int) -> Figures:
+        """No pattern that is put to these may tell digits apart, but for a first nought."""
+        if position not in self._figures:
+            self._figures[position] = as_figures(self._sheet.cells[position])
+        return self._figures[position]
+
+    def plain(self, position: int) -> str:
+        """A pattern for bare figures, with at most two decimals after a point."""
+        decimals = "" if self._columns[position].type.kind is Kind.INTEGER else r"(\.[0-9]{1,2})?"
+        return f"^-?[0-9]{{1,12}}{decimals}$"
 
     def _count_votes(self) -> None:
         for position, column in self._columns.items():
@@ -237,20 +236,19 @@ class Habits:
                 self._own.votes.update({(column.name, key): n for key, n in self._votes(position).items()})
 
     def _votes(self, position: int) -> Counter[str]:
-        cells, column = self._sheet.cells[position], self._columns[position]
-        if position not in self._sheet.numeric and self.all_plain(position):
-            return Counter(point=(points := self._points[position] or 0), mark=int(points > 0))
-        written = ~np.broadcast_to(self._sheet.numeric.get(position, np.False_), len(cells))
-        plain = self.plain(position) & written
-        points = cells.filter(pl.Series(plain)).str.join("")[0].count(".")
-        others = cells.filter(pl.Series(written & ~plain)).drop_nulls()
+        figures = self.figures(position)
+        # How many cells each example stands for, of those that were written and are not yet counted.
+        counts = figures.counts(~self._sheet.numeric.get(position, np.False_))
+        plain, pointed = (each & (counts > 0) for each in figures.matching([self.plain(position), "[.,]"]))
+        votes = Counter(point=int(counts[plain & pointed].sum()), mark=int(pointed.any()))
+        counts = counts * ~plain
         patterns: dict[str, str] = {key: evidence_for(key) for key in SIGNS}
-        patterns |= {"thousands": r"^\D*[1-9]\d{0,2},\d{3}\D*$"} if column.type.kind is Kind.MONEY else {}
-        votes = Counter(point=points, mark=int(points > 0 or anywhere(others, "[.,]")))
-        for key, pattern in patterns.items():
-            found = others.str.contains(pattern)
-            votes[key] += int(found.sum())
-            others = others.filter(~found)
+        if self._columns[position].type.kind is Kind.MONEY:
+            patterns["thousands"] = r"^\D*[1-9]\d{0,2},\d{3}\D*$"
+        if (pointed & ~plain).any():
+            for key, found in zip(patterns, figures.matching(list(patterns.values())), strict=True):
+                votes[key] += int(counts[found].sum())
+                counts = counts * ~found
         return votes
 
     def spelling(self, position: int) -> Spelling:

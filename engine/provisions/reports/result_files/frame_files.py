@@ -10,9 +10,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import IO
 
+import numpy as np
 import polars as pl
 
 from provisions.diagnostics import ProvisionsError, printable
+from provisions.extracts.alike_cells import but_for_digits, by_value
 from provisions.extracts.cells.column_search import anywhere
 from provisions.messages import Setting
 from provisions.values.rounding import OUTPUT_PLACES
@@ -64,25 +66,44 @@ def _inert(text: pl.Expr) -> pl.Expr:
     return pl.when(text.str.contains(_FORMULA) & ~text.str.contains(_FIGURE)).then("'" + text).otherwise(text)
 
 
-def _is_risky(values: pl.Series) -> bool:
-    if values.dtype != pl.String:
-        return True
-    repetitive = values.head(200).n_unique() < 100
-    return anywhere(values.unique() if repetitive else values, f"{_FORMULA}|{_CONTROLS}")
+def _is_risky(texts: pl.Series) -> bool:
+    return anywhere(but_for_digits(texts), f"{_FORMULA}|{_CONTROLS}")
+
+
+def _spelt(values: pl.Series, kind: Kind) -> pl.Series:
+    """Rates and years of service mostly have few values, each of which is spelt once."""
+    if kind in (Kind.NUMBER, Kind.PERCENT) and values.dtype == pl.Decimal:
+        alike = by_value(values)
+        texts = pl.select(_figure(pl.lit(alike.examples), kind)).to_series()
+        return texts if alike.kinds is None else texts.gather(alike.kinds)
+    return pl.select(_figure(pl.lit(values), kind)).to_series()
+
+
+def _spelt_list(lists: pl.Series, kind: Kind) -> pl.Series:
+    """Joining is slow, and a list of one item needs none."""
+    lengths = lists.list.len().fill_null(0).to_numpy()
+    alone, several = lengths == 1, lengths > 1
+    items = _spelt(lists.filter(pl.Series(alone)).explode(empty_as_null=False), kind)
+    joined = lists.filter(pl.Series(several)).list.eval(_figure(pl.element(), kind)).list.join(" ")
+    places = np.where(several, len(items) + np.cumsum(several), np.cumsum(alone)) - 1
+    texts = pl.concat([items, joined]).gather(pl.Series(places).set(pl.Series(lengths == 0), None))
+    return texts.set(texts == "", None)
 
 
 def as_text(frame: pl.DataFrame, types: Types, inert: bool = True) -> pl.DataFrame:
     """Lists and rates as CSV spells them."""
     columns = []
-    for index, values in enumerate(frame):
-        value_type, column = types.get(values.name, TEXT), pl.nth(index)
+    for values in frame:
+        value_type, column = types.get(values.name, TEXT), values
         item = value_type.single
         if value_type.item:
-            column = column.list.eval(_figure(pl.element(), item.kind)).list.join(" ").replace("", None)
+            column = _spelt_list(values, item.kind)
         elif item.kind in (Kind.NUMBER, Kind.PERCENT):
-            column = _figure(column, item.kind)
-        columns.append((_inert(column) if inert and item.textual and _is_risky(values) else column).alias(values.name))
-    return frame.lazy().select(columns).collect()
+            column = _spelt(values, item.kind)
+        if inert and item.textual and (column.dtype != pl.String or _is_risky(column)):
+            column = pl.select(_inert(pl.lit(column))).to_series()
+        columns.append(column.alias(values.name))
+    return pl.DataFrame(columns)
 
 
 def write_delimited(

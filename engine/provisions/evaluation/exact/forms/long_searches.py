@@ -76,7 +76,8 @@ class _Search:
             values = [working.value_if_free(context.at(self._cursor, step), node) for step in self._steps]
             column = Referred(arrays.from_values(values, node.type), np.array([each is None for each in values]))
         working.kept[key] = uses + 1, column
-        return column
+        found: Referred = column
+        return found
 
 
 def _takes_no_work(node: Node) -> bool:

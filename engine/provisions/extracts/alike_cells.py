@@ -1,0 +1,142 @@
+"""Sorts a long column's cells into the few kinds that they are, so that one of each can be looked at for all.
+
+Polars keeps each text in 16 bytes: four for its length, and then the text itself, if it is no longer than 12.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from provisions.values.buffers import slots_of
+from provisions.values.faults import Array
+
+SHORT, _TEXT_START = 12, 4
+_HASH_BITS = 13
+# No text or decimal has this for its second word and nought for its first.
+_BLANK = np.uint64(2**63 - 1)
+_MIXERS = np.uint64(0x9E3779B97F4A7C15), np.uint64(0xC2B2AE3D27D4EB4F)
+
+
+@dataclass(frozen=True)
+class Alike:
+    """`kinds` has each cell's index among the `examples`, or is `None` if each cell is its own example."""
+
+    examples: pl.Series
+    kinds: Array | None = None
+
+    def for_each_cell(self, of_examples: Array) -> Array:
+        return of_examples if self.kinds is None else of_examples.take(self.kinds)
+
+    def matching(self, patterns: Sequence[str]) -> list[Array]:
+        """For each pattern, which examples match it."""
+        found = (pl.first().str.contains(each).fill_null(False).alias(str(k)) for k, each in enumerate(patterns))
+        return [each.to_numpy() for each in self.examples.to_frame().select(found)]
+
+    def counts(self, wanted: Array) -> Array:
+        """How many of the `wanted` cells each example stands for."""
+        if self.kinds is None:
+            return np.broadcast_to(wanted, len(self.examples)).astype(np.int64)
+        kinds = self.kinds if wanted.all() else self.kinds[np.broadcast_to(wanted, len(self.kinds))]
+        return np.bincount(kinds, minlength=len(self.examples))
+
+
+@dataclass(frozen=True)
+class Figures(Alike):
+    """Cells are alike if they differ only in their digits, and agree in whether the first is nought, or all are."""
+
+    # Each cell's digits as one number, and each example's. A cell that is like no other has 1.
+    digits: Array = 1
+    own_digits: Array = 1
+
+    def scaled_up(self, of_examples: Array) -> Array:
+        """For whole numbers that are in proportion to the digits, as pence are."""
+        return self.for_each_cell(of_examples // np.maximum(self.own_digits, 1)) * self.digits
+
+
+def lengths_in(slots: Array) -> Array:
+    return slots.view("<u4")[:, 0].copy()
+
+
+def letters_in(slots: Array, width: int) -> Array:
+    """A row for each of the first few bytes. They mean nothing for a cell that is not short."""
+    return slots.view(np.uint8)[:, _TEXT_START : _TEXT_START + width].T.copy()
+
+
+def by_value(cells: pl.Series) -> Alike:
+    """For text or decimals. Two examples may be the same."""
+    if (slots := slots_of(cells)) is None:
+        return Alike(cells)
+    long = lengths_in(slots) > SHORT if cells.dtype == pl.String else np.zeros(len(cells), dtype=bool)
+    if cells.null_count():
+        slots[:, 1] += cells.is_null().to_numpy() * _BLANK
+    rows, kinds, _ = _sorted_out(slots, long)
+    return Alike(cells.gather(rows), kinds)
+
+
+def but_for_digits(cells: pl.Series) -> pl.Series:
+    """Examples for a search that does not tell digits apart."""
+    if (slots := slots_of(cells)) is None or (long := lengths_in(slots) > SHORT).mean() > 0.5:
+        return cells
+    keys = _blind_to_digits(slots)
+    # Neighbours are mostly alike, and it is quick to tell.
+    first, second = keys.view(np.uint64).T
+    rows = np.flatnonzero(np.append(True, (first[1:] != first[:-1]) | (second[1:] != second[:-1])) | long)
+    return cells.gather(rows[_sorted_out(keys.take(rows, axis=0), long.take(rows))[0]]).unique()
+
+
+def as_figures(cells: pl.Series) -> Figures:
+    if (slots := slots_of(cells)) is None or (long := (lengths := lengths_in(slots)) > SHORT).mean() > 0.5:
+        return Figures(cells)
+    digits, beyond = _digits(letters_in(slots, min(int(lengths.max()), SHORT) + 3 & ~3 or 4))
+    keys = _blind_to_digits(slots)
+    # A short cell's length needs only the first byte.
+    keys[:, 1] = (digits * 10 < beyond).view(np.uint8) + (digits == 0).view(np.uint8) * np.uint8(2)
+    rows, kinds, alone = _sorted_out(keys, long)
+    digits[alone] = 1
+    return Figures(cells.gather(rows), kinds, digits, digits.take(rows))
+
+
+def _blind_to_digits(slots: Array) -> Array:
+    letters = slots.view(np.uint8)
+    digits = letters - np.uint8(ord("0"))
+    digits *= (digits <= 9).view(np.uint8)
+    return np.subtract(letters, digits, out=digits)
+
+
+def _digits(letters: Array) -> tuple[Array, Array]:
+    """The number that each cell's digits make, and the power of ten that has one digit more."""
+    values = letters - np.uint8(ord("0"))
+    are_digits = (values <= 9).view(np.uint8)
+    values, powers = values * are_digits, are_digits * np.uint8(9) + np.uint8(1)
+    for size in (np.uint8, np.uint16):
+        later = powers[1::2].astype(size, copy=False)
+        values, powers = values[::2] * later + values[1::2], powers[::2] * later
+    number, beyond = values[0].astype(np.int64), powers[0].astype(np.int64)
+    for value, power in zip(values[1:], powers[1:], strict=True):
+        number *= power
+        number += value
+        beyond *= power
+    return number, beyond
+
+
+def _sorted_out(keys: Array, apart: Array) -> tuple[Array, Array, Array]:
+    """A row of each kind, each row's kind, and the rows that are each a kind of their own."""
+    first, second = keys.view(np.uint64).T
+    hashes = first * _MIXERS[0]
+    hashes ^= hashes >> np.uint64(29)
+    hashes += second
+    hashes *= _MIXERS[1]
+    places = (hashes >> np.uint64(64 - _HASH_BITS)).view(np.int64)
+    # Those that are apart must stand for no others.
+    places[np.flatnonzero(apart)] = 1 << _HASH_BITS
+    holders = np.full((1 << _HASH_BITS) + 1, -1)
+    holders[places] = np.arange(len(keys))
+    used = holders >= 0
+    rows, kinds = holders[used], (np.cumsum(used) - 1).take(places)
+    alone = np.flatnonzero(apart | (first[rows].take(kinds) != first) | (second[rows].take(kinds) != second))
+    kinds[alone] = np.arange(len(rows), len(rows) + len(alone))
+    return np.concatenate([rows, alone]), kinds, alone
