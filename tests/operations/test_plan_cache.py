@@ -176,4 +176,6 @@ def test_a_run_from_the_cache_imports_no_reader_of_documents_and_no_report():
     command = [sys.executable, "-X", "importtime", "-m", "provisions", "run", "plans/own", "c", "m.csv", "-o", "r.csv"]
     first, second = (subprocess.run(command, capture_output=True, text=True, check=True).stderr for _ in range(2))
     assert "documents.resolving" in first
-    assert not [each for each in ("yaml", "documents.resolving", "reports.pages", "pandas") if each in second]
+    assert not [
+        each for each in ("yaml", "documents.resolving", "reports.pages", "pandas", "pydantic") if each in second
+    ]
