@@ -86,7 +86,11 @@ def maximum(a: Numbers, b: Numbers) -> Numbers:
 
 def select(test: Array, yes: Array, no: Array) -> Array:
     """As np.where, which stalls on a test that varies from row to row. Whole numbers can do without branching."""
-    return no + test * (yes - no) if no.dtype.kind == "i" else np.where(test, yes, no)
+    if no.dtype.kind != "i":
+        return np.where(test, yes, no)
+    chosen = test * (yes - no)
+    chosen += no
+    return chosen
 
 
 def choose(test: Array, yes: Numbers, no: Numbers) -> Numbers:

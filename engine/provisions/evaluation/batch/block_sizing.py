@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import traceback
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
@@ -25,7 +26,9 @@ class BlockSize:
             block = slice(start, min(start + self._size, rows.stop))
             try:
                 done = work(block)
-            except TooLarge:
+            except TooLarge as overflow:
+                # Or else the working that was given up stays in memory beside the next.
+                traceback.clear_frames(overflow.__traceback__)
                 if block.stop - start > self._smallest:
                     self._size = max((block.stop - start) // 4, self._smallest)
                     continue
