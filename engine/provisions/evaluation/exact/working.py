@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date
 from typing import Any
 
@@ -104,7 +105,9 @@ class Working(Evaluating):
         if (asked := self._asked) and asked.rule not in self._rehearsed and self._has_done_much():
             self._rehearsed.add(asked.rule)
             rehearsing = _Rehearsing(self.dependencies, self.calculation, self.member)
-            rehearsing.work(asked.rule, asked.step, asked.arguments)
+            # It starts on a stack that is already in use.
+            with suppress(RecursionError):
+                rehearsing.work(asked.rule, asked.step, asked.arguments)
             if rehearsing.rehearsal.is_too_long:
                 self.spend(self._most_work)
 
