@@ -221,3 +221,13 @@ def test_an_amount_shown_in_groups_is_still_the_amount(tmp_path):
     plan = provisions.load(one_formula(tmp_path / "p", "money", "pay", "{pay: {type: money}}"))
     rows = [["member_id", "pay"], ["A", Shown(30000, "000 000", "030 000")], ["B", Shown(30000, "00-000", "30-000")]]
     assert rows_of(plan.run("c", workbook(tmp_path, rows, "xlsx")), "x") == [30000, 30000]
+
+
+@pytest.mark.parametrize("value_type", ["money", "integer", "number"])
+def test_a_stored_date_is_no_figure(tmp_path, value_type):
+    plan = provisions.load(one_formula(tmp_path / "p", value_type, "pay", f"{{pay: {{type: {value_type}}}}}"))
+    rows = [["member_id", "pay"], ["A", 30000], ["B", date(1982, 2, 18)]]
+    for source in (workbook(tmp_path, rows, "xlsx"), [dict(zip(rows[0], each, strict=True)) for each in rows[1:]]):
+        run = plan.run("c", source)
+        assert rows_of(run, "x") == [30000, None]
+        assert "'1982-02-18' is not" in rows_of(run, "message")[1]

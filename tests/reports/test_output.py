@@ -1,3 +1,4 @@
+import errno
 import json
 import os
 import signal
@@ -192,3 +193,20 @@ def test_ctrl_c_while_writing_leaves_an_earlier_file_as_it_was(extract, tmp_path
     with mock.patch("os.fsync", side_effect=KeyboardInterrupt):
         assert cli("run", SCHEME, "retirement", extract, "-o", earlier).status == 130
     assert {each.name: each.read_text() for each in tmp_path.iterdir() if each != extract} == {"r.csv": "earlier"}
+
+
+def test_an_output_that_is_a_link_to_itself(extract, tmp_path, monkeypatch):
+    def looping(path, stat=os.stat, **options):
+        if str(path).endswith("loop.csv"):
+            raise OSError(errno.ELOOP, "Too many levels of symbolic links")
+        return stat(path, **options)
+
+    monkeypatch.setattr(os, "stat", looping)
+    finished = cli("run", SCHEME, "retirement", extract, "-o", tmp_path / "loop.csv")
+    assert (finished.status, "Cannot write" in finished.err) == (2, True)
+
+
+def test_an_empty_argument_is_not_the_current_folder(extract, monkeypatch):
+    monkeypatch.chdir(extract.parent)
+    finished = cli("run", SCHEME, "retirement", "")
+    assert (finished.status, finished.out, "it is empty" in finished.err) == (2, "", True)

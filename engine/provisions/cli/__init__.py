@@ -53,7 +53,7 @@ def application(arguments: Sequence[str] = ()) -> typer.Typer:
     app.callback(invoke_without_command=True)(_options)
     for name in arguments[:1] if arguments and arguments[0] in _COMMANDS else _COMMANDS:
         command = with_reading_options(getattr(import_module(f"{__name__}.{_COMMANDS[name]}"), name))
-        app.command(cls=PlainCommand if name == "run" else None)(command)
+        app.command(cls=PlainCommand)(command)
     return app
 
 

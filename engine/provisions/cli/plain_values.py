@@ -9,16 +9,20 @@ from inspect import signature
 from pathlib import Path
 from typing import Any, get_args
 
+from typer import BadParameter
 from typer.core import TyperCommand, TyperGroup
 
 
 def _value(parameter: Any, kind: object, checked: Callable[[Any, Any], Any], context: Any, given: Any) -> Any:
     if given is None and not parameter.required:
-        return () if parameter.multiple else None
+        return () if parameter.multiple or parameter.nargs == -1 else None
     if isinstance(given, str) and kind in (str, str | None):
         return given
     if isinstance(given, list) and given and kind == list[str] | None:
         return given
+    if given == "" and kind in (Path, Path | None):
+        # It would be taken for the current folder.
+        raise BadParameter("it is empty.", context, parameter)
     if isinstance(given, str) and kind in (Path, Path | None) and _is_unremarkable(given):
         return Path(given)
     return checked(context, given)

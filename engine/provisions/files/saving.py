@@ -23,6 +23,8 @@ def check_target(target: Path, protected: Sequence[Path] = ()) -> None:
     """Refuses, before any work is done, a place that cannot or must not be written."""
     name = printable(str(target))
     try:
+        with suppress(FileNotFoundError, NotADirectoryError):
+            target.stat()  # raises for a link that loops
         if target.is_dir():
             raise ProvisionsError.of("cannot-write", f"Cannot write {name}: it is a folder.")
         if not target.parent.is_dir():

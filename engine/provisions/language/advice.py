@@ -39,6 +39,8 @@ def _for_pair(name: str, types: Sequence[Type]) -> str:
         return "One of the two should be a number or a percentage."
     if kinds == {Kind.DATE} and name == "-":
         return "Use complete_years(start, end), complete_months(start, end) or days_between(start, end)."
+    if all(each.textual for each in types) and name in ("<", "<=", ">", ">="):
+        return "Text has no order. Use == or !=, or in [...]."
     if Kind.DATE in kinds and plain:
         return (
             "Give the unit, as in 65y, 3m, 14d or years(n)." if name in ("+", "-") else "Write a date like 2004-01-31."

@@ -18,6 +18,7 @@ _PARTS = re.compile(r"([^0-9.,]*)([.,]?[0-9](?:[0-9.,' ]*[0-9])?[.,]?)(?:[eE]([-
 _LOOK_ALIKES = str.maketrans("−–’", "--'")
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _ACCOUNTING_ZERO = re.compile(r"([^-0-9()+]*)[-—]([^-0-9()+]*)")
+_STORED_DATE = re.compile("[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _SCALE = r"(?i)(?:k|mn?|bn?|thousand|million|billion)\.?"
 _LONGEST = 80
 SIGNS: dict[DecimalMark, str] = {"point": ".", "comma": ","}
@@ -56,12 +57,12 @@ class Spelling:
     largest_share: Fraction = Fraction(1)
     # Whether 12/120 may be years and days: never, always, or if the fraction is an odd one.
     years_and_days: Literal["never", "always", "if odd"] = "never"
-    # The cell holds a number, so any spaces or hyphens among its digits come from its format.
+    # The cell holds a number or a date, so any spaces or hyphens among a number's digits come from its format.
     stored: bool = False
 
 
 def parse_amount(text: str, value_type: Type, spelling: Spelling) -> Fraction:
-    if spelling.stored and re.fullmatch("[0-9]+([ -][0-9]+)+", text):
+    if spelling.stored and re.fullmatch("[0-9]+([ -][0-9]+)+", text) and not _STORED_DATE.fullmatch(text):
         text = re.sub("[ -]", "", text)
     # Normalising would make the mark of a footnote one more digit.
     if not text.isascii() and any(each.isdigit() and not each.isdecimal() for each in text[:_LONGEST]):
