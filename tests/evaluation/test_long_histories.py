@@ -265,6 +265,14 @@ def test_one_long_history_leaves_the_others_to_the_batch_evaluator(tmp_path, low
     assert run._results.tally.slow == 1
 
 
+@pytest.mark.parametrize("others", [0, 20])
+def test_one_members_long_searches_are_left_to_the_exact_evaluator(tmp_path, others):
+    plan = plan_with(tmp_path, "1 if any(e.amount - amount > 99 for e in pay) else 0", "sum(weekly)")
+    run = run_both(plan, "c", **careers(long=250, **{f"M{k}": 3 for k in range(others)}))
+    assert rows_of(run, "x") == [amounts(250).count(200)] + [0] * others
+    assert run._results.tally.slow == 1
+
+
 def test_both_evaluators_count_fractional_powers(tmp_path, low_limits):
     text = PLAN + provision("x", "number", "sum((k * k) ^ 0.5 for k in sequence(1, n))")
     run = run_both(provisions.load(write_plan(tmp_path, text)), "c", [{"n": n} for n in [10] * 6 + [400] * 6])
