@@ -24,9 +24,8 @@ def _provision(name, formula, more=""):
     return f"  {name}: {{title: {name}, source: rules, type: money, formula: '{formula}'{more}}}\n"
 
 
-def _weekly(*formulas):
-    chain = "".join(_provision(f"w{k}", formula, ", per: pay") for k, formula in enumerate(formulas))
-    return chain + _provision("heavy", f"sum(w{len(formulas) - 1})")
+def _weekly(formula):
+    return _provision("weekly", formula, ", per: pay") + _provision("heavy", "sum(weekly)")
 
 
 _TAKES = ", parameters: {k: {type: money}}"

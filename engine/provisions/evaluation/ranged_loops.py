@@ -71,7 +71,7 @@ def ranged(loop: tree.Loop) -> Ranged | None:
 def is_of_the_step(node: Node, loop: tree.Loop) -> bool:
     """Whether it is the same at one step, whichever outer step or arguments the loop is used for."""
     outer = node.histories or node.variables - {loop.variable}
-    return not (outer or any(isinstance(each, tree.Parameter) for each in node.walk()))
+    return not (outer or node.uses_parameters)
 
 
 def _tests(node: Node) -> Iterator[Node]:

@@ -93,9 +93,13 @@ class Node:
         return self.histories | {each.cursor for each in self.variables}
 
     @cached_property
+    def uses_parameters(self) -> bool:
+        return any(isinstance(each, Parameter) for each in self.walk())
+
+    @cached_property
     def self_contained(self) -> bool:
         """Whether it is the same at every step and for any arguments."""
-        return not (self.histories or self.variables or any(isinstance(each, Parameter) for each in self.walk()))
+        return not (self.histories or self.variables or self.uses_parameters)
 
     def walk(self) -> Iterator[Node]:
         waiting = [self]

@@ -13,7 +13,7 @@ FEWEST_CELLS = 4_000
 
 def slots_of(cells: pl.Series) -> Array | None:
     """For text or decimals: each cell's 16 bytes as two words, with noughts for a blank. `None` for a short column."""
-    if len(cells) < max(FEWEST_CELLS, 1):
+    if len(cells) < FEWEST_CELLS:
         return None
     import nanoarrow
 

@@ -152,7 +152,7 @@ class Evaluating(ABC):
 
     def _for_few(self, work: Finding[_T]) -> Finding[_T | None]:
         budget = self.budget
-        allowed, left = min(budget.for_few, budget.left), budget.left
+        allowed, left = min(max(budget.for_few, 0), budget.left), budget.left
         budget.left, budget.serving_few = allowed, True
         try:
             return (yield from work)

@@ -176,13 +176,15 @@ def _passing(block: Evaluating, tests: Sequence[Node], context: Context, rows: A
 
 def _can_be_sorted(loop: tree.Loop, shape: Ranged) -> bool:
     """A running best answers only for the steps up to some limit."""
+    if shape.key.type.textual:
+        return False
     if loop.folding.name in ("highest", "lowest"):
         return all(bound.sign in ("<", "<=") for bound in shape.bounds)
     return is_of_the_step(loop.value, loop) and not loop.value.type.item
 
 
 def _sorted(block: Evaluating, loop: tree.Loop, context: Context) -> Finding[SortedSteps | None]:
-    if not ((shape := ranged(loop)) and shape.key.type.ordered and _can_be_sorted(loop, shape)):
+    if not ((shape := ranged(loop)) and _can_be_sorted(loop, shape)):
         return None
     length, present = yield from block.steps(str(loop.over), context.case)
     marks, usual = length.marks, bisect_left(present, True, key=block.are_few)

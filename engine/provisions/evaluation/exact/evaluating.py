@@ -55,10 +55,6 @@ class Evaluating(ABC):
         """In the current context."""
 
     @abstractmethod
-    def translated(self, node: Node) -> Callable[[Evaluating], Any]:
-        """The same, for a form that will ask many times."""
-
-    @abstractmethod
     def worked(self, request: Request) -> Worked:
         """A failure is in the result, not raised."""
 

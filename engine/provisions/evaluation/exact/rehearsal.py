@@ -24,14 +24,14 @@ class Rehearsal:
 
     def pass_over(self, working: Evaluating, fold: tree.Fold | tree.Loop, steps: Sequence[Any]) -> None:
         """Raises a `Fault` in place of the fold's result, if the fold is one to count."""
-        inner = [each for part in (fold.where, fold.value) if part for each in part.walk()]
-        if any(isinstance(each, tree.Fold | tree.Loop) for each in inner):
+        parts = [part for part in (fold.where, fold.value) if part]
+        if any(isinstance(each, tree.Fold | tree.Loop) for part in parts for each in part.walk()):
             return
         if isinstance(fold, tree.Loop) and ranged(fold):
             return
         # What fails is not always remembered, so the same fold may come again.
         context = working.context
-        arguments = context.worked.request.arguments if any(isinstance(each, tree.Parameter) for each in inner) else ()
+        arguments = context.worked.request.arguments if any(part.uses_parameters for part in parts) else ()
         places = (context.steps[cursor] for cursor in sorted(fold.cursors))
         if (key := (fold, context.day, context.case, arguments, *places)) not in self._counted:
             self._counted.add(key)

@@ -14,7 +14,7 @@ from provisions.evaluation.cases import Case
 from provisions.evaluation.exact.evaluating import Context, Evaluating, PassedOn
 from provisions.evaluation.exact.rehearsal import Rehearsal
 from provisions.evaluation.exact.trace import Request, Worked
-from provisions.evaluation.exact.translation import Interpreter, Translation, translated
+from provisions.evaluation.exact.translation import Interpreter, translated
 from provisions.evaluation.fault_wording import no_entry, no_version, step_of
 from provisions.evaluation.notices import estimate_notice, unconfirmed_notice, undated_notice
 from provisions.evaluation.work_limit import RULE_WORK
@@ -64,9 +64,6 @@ class Working(Evaluating):
         self._rehearsed: set[Rule] = set()
         self.context = Context(Worked(Request(Rule("", "formula", "", NEVER, calculation.span))), None, {}, ())
         self.interpreter = Interpreter(self)
-
-    def translated(self, node: Node) -> Translation:
-        return translated(node)
 
     def evaluate(self, node: Node) -> Any:
         return (node.__dict__.get("translation") or translated(node))(self)

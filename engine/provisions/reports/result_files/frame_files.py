@@ -14,7 +14,7 @@ import numpy as np
 import polars as pl
 
 from provisions.diagnostics import ProvisionsError, printable
-from provisions.extracts.alike_cells import but_for_digits, by_value
+from provisions.extracts.alike_cells import Alike, but_for_digits, by_value
 from provisions.extracts.cells.column_search import anywhere
 from provisions.messages import Setting
 from provisions.values.rounding import OUTPUT_PLACES
@@ -72,11 +72,9 @@ def _is_risky(texts: pl.Series) -> bool:
 
 def _spelt(values: pl.Series, kind: Kind) -> pl.Series:
     """Rates and years of service mostly have few values, each of which is spelt once."""
-    if kind in (Kind.NUMBER, Kind.PERCENT) and values.dtype == pl.Decimal:
-        alike = by_value(values)
-        texts = pl.select(_figure(pl.lit(alike.examples), kind)).to_series()
-        return texts if alike.kinds is None else texts.gather(alike.kinds)
-    return pl.select(_figure(pl.lit(values), kind)).to_series()
+    alike = by_value(values) if kind in (Kind.NUMBER, Kind.PERCENT) and values.dtype == pl.Decimal else Alike(values)
+    texts = pl.select(_figure(pl.lit(alike.examples), kind)).to_series()
+    return texts if alike.kinds is None else texts.gather(alike.kinds)
 
 
 def _spelt_list(lists: pl.Series, kind: Kind) -> pl.Series:

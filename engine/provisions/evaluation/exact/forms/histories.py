@@ -69,13 +69,12 @@ def _gather(
 def _every_step(
     working: Evaluating, node: tree.Fold | tree.Loop, places: dict[str, Any], cursor: str, steps: Sequence[Any]
 ) -> tuple[list[Value], list[Any]]:
-    value, where = working.translated(node.value), working.translated(node.where) if node.where else None
     items, passed, failure = [], [], None
     for step in steps:
         places[cursor] = step
         try:
-            if where is None or where(working):
-                items.append(value(working))
+            if node.where is None or working.evaluate(node.where):
+                items.append(working.evaluate(node.value))
                 passed.append(step)
         except Fault as fault:
             if not working.rehearsing or working.work_left < 0:

@@ -46,12 +46,11 @@ class _Search:
             return node.constant
         if isinstance(node, tree.Item) and self._cursor in node.cursors:
             return arrays.from_values(self._steps, node.type)
-        if all(map(_takes_no_work, parts := list(node.walk()))):
+        if all(map(_takes_no_work, node.walk())):
             if self._cursor not in node.cursors:
                 value = self._working.value_if_free(self._working.context, node)
                 return _unknown(node) if value is None else arrays.constant(value)
-            of_the_step = node.cursors == {self._cursor} and not any(isinstance(each, tree.Parameter) for each in parts)
-            if of_the_step and isinstance(self._steps, range):
+            if node.cursors == {self._cursor} and not node.uses_parameters and isinstance(self._steps, range):
                 return self._column(node)
         match node:
             case tree.Logical():
