@@ -12,6 +12,12 @@ def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()
 
 
+def follow(link):
+    """A click returns once the next page has begun, and Playwright can fill in a page that is not yet shown."""
+    with link.page.expect_event("load"):
+        link.click()
+
+
 def begin_draft(page, plan, title):
     page.goto(f"/plans/{plan}/draft")
     page.get_by_label("Title", exact=True).fill(title)
@@ -31,7 +37,7 @@ def save_draft(page):
 
 
 def adopt_saved_draft(page):
-    page.get_by_role("link", name="Review and adopt it").click()
+    follow(page.get_by_role("link", name="Review and adopt it"))
     page.get_by_label("Drafted by").fill("Policy unit")
     page.get_by_label("Approved by").fill("The trustees")
     press(page, "Adopt the amendment")

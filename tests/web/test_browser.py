@@ -12,6 +12,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import provisions
+from drafting_steps import follow, press
 from support import ROOT, write
 from workbench import EXTRACTS, MEMBER, serving, until
 
@@ -64,10 +65,6 @@ def page(browser, server):
     assert faults == []
 
 
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
 def download(page, name, folder):
     with page.expect_download() as started:
         page.get_by_role("link", name=name, exact=True).click()
@@ -86,24 +83,25 @@ def fill_member(page, **changes):
 
 def test_browsing_a_plan_on_a_day(page):
     page.goto("/")
-    page.get_by_role("link", name="Anguilla Public Service").click()
+    follow(page.get_by_role("link", name="Anguilla Public Service"))
     page.get_by_role("checkbox", name="Accrue 1% a year").check()
-    press(page, "Apply")
-    page.get_by_role("link", name="Rules", exact=True).click()
+    follow(page.get_by_role("button", name="Apply", exact=True))
+    follow(page.get_by_role("link", name="Rules", exact=True))
     page.get_by_label("Find a rule").fill("1.25%")
-    page.keyboard.press("Enter")
-    page.get_by_role("link", name="Share of salary earned").click()
+    with page.expect_event("load"):
+        page.keyboard.press("Enter")
+    follow(page.get_by_role("link", name="Share of salary earned"))
     accrual = page.get_by_role("article")
     expect(accrual).to_contain_text(re.compile(r"2%.*1\.25%.*from 2022-01-01", re.DOTALL))
     page.get_by_label("In force on").fill("2010-06-01")
-    press(page, "Show")
+    follow(page.get_by_role("button", name="Show", exact=True))
     expect(accrual.locator("dl").first).to_contain_text("from 2004-01-01 until 2021-12-31")
     expect(accrual.locator("dl").first).not_to_contain_text("2%")
-    accrual.get_by_role("link", name="Pension as a share of salary").click()
+    follow(accrual.get_by_role("link", name="Pension as a share of salary"))
     expect(page.get_by_role("heading", level=1)).to_contain_text("Pension as a share of salary")
     expect(page.get_by_text("As in force on 2010-06-01")).to_be_visible()
-    page.get_by_role("link", name="Overview").click()
-    page.get_by_role("link", name="What it changes : Accrue 1%").click()
+    follow(page.get_by_role("link", name="Overview"))
+    follow(page.get_by_role("link", name="What it changes : Accrue 1%"))
     expect(page.get_by_role("row", name="from 2022-01-01 1.25% 1%")).to_be_visible()
 
 
@@ -312,7 +310,7 @@ def test_edits_on_disk_show_on_reload_and_stay_text(page, own_plan):
     write(path, extra.format(MARKUP, "pension"))
     page.reload()
     expect(page.get_by_role("link", name=MARKUP)).to_be_visible()
-    page.get_by_role("link", name="Draft an amendment").click()
+    follow(page.get_by_role("link", name="Draft an amendment"))
     expect(page.get_by_role("option", name=MARKUP)).to_have_count(1)
     expect(page.locator("#injected")).to_have_count(0)
 

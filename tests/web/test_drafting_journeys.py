@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from test_browser import browser, page  # noqa: F401
 
 import provisions
-from drafting_steps import adopt_saved_draft, begin_draft, press, revise_table, save_draft
+from drafting_steps import adopt_saved_draft, begin_draft, follow, press, revise_table, save_draft
 from support import cli
 from workbench import serving
 
@@ -47,8 +47,8 @@ def tab_to(page, control, key="Tab"):
 def test_a_factor_revision_is_kept_tried_saved_and_adopted(page, plan, tmp_path):
     begin_draft(page, "ours", "New factors")
     revise_table(page, tmp_path)
-    page.get_by_role("link", name="Rules", exact=True).click()
-    page.get_by_role("link", name="Draft an amendment").click()
+    follow(page.get_by_role("link", name="Rules", exact=True))
+    follow(page.get_by_role("link", name="Draft an amendment"))
     expect(page.get_by_label("Title", exact=True)).to_have_value("New factors")
     expect(page.get_by_role("region", name="as it was read").get_by_role("row", name="63")).to_contain_text("+0.02")
     press(page, "Try the amendment")
@@ -58,7 +58,7 @@ def test_a_factor_revision_is_kept_tried_saved_and_adopted(page, plan, tmp_path)
     assert faults_of(page) == []
     save_draft(page)
     adopt_saved_draft(page)
-    page.get_by_role("link", name="See it in the history").click()
+    follow(page.get_by_role("link", name="See it in the history"))
     expect(page.get_by_role("row", name="Policy unit The trustees")).to_be_visible()
     # 13 years at 1.5% of 10,000 make 1,950, and 0.92 of that is 1,794.
     assert provisions.load(plan).calculate("retirement", AT_63 | {"final_pay": 10_000})["pension"] == 1_794
@@ -102,10 +102,12 @@ def test_adding_to_a_plan_and_reopening_it_by_keyboard(page, plan):
     example.get_by_label("Final pay").fill("10000")
     enter("Cash on retiring", "1000", example)
     use("Save as a proposal")
-    use("Start another draft", "link")
+    with page.expect_event("load"):
+        use("Start another draft", "link")
     expect(page.get_by_label("Title", exact=True)).to_have_value("")
     page.goto("/plans/ours/")
-    use("Reopen : Lump sum", "link")
+    with page.expect_event("load"):
+        use("Reopen : Lump sum", "link")
     expect(formula).to_have_value("final_pay / 10")
     expect(example.get_by_label("Cash on retiring")).to_have_value("1000")
     for name in ("New input", "New requirement", "Change a rule"):

@@ -8,9 +8,9 @@ from test_browser import browser, download, page, row  # noqa: F401
 from test_drafting_journeys import faults_of, tab_to
 
 import provisions
-from drafting_steps import adopt_saved_draft, begin_draft, press, revise_table, save_draft
+from drafting_steps import adopt_saved_draft, begin_draft, follow, press, revise_table, save_draft
 from support import write
-from workbench import serving
+from workbench import serving, until
 
 # ruff: noqa: F811
 pytestmark = pytest.mark.slow
@@ -53,7 +53,7 @@ def test_from_a_new_plan_to_an_adopted_revision_a_reconciled_run_and_a_letter(pa
     save_draft(page)
     adopt_saved_draft(page)
 
-    page.get_by_role("link", name="Reconcile", exact=True).click()
+    follow(page.get_by_role("link", name="Reconcile", exact=True))
     page.get_by_label("Members").set_input_files(extract := write(tmp_path / "payroll.csv", PAYROLL))
     choose_columns(page)
     expect(page.get_by_text("Saved in the plan")).to_be_visible()
@@ -84,7 +84,7 @@ def test_from_a_new_plan_to_an_adopted_revision_a_reconciled_run_and_a_letter(pa
     expect(opened.value.locator("article")).to_contain_text(re.compile(r"Ms A Synthetic.*£3,588.00", re.DOTALL))
     page.keyboard.press("Escape")
 
-    page.get_by_role("link", name="Replay", exact=True).click()
+    follow(page.get_by_role("link", name="Replay", exact=True))
     page.get_by_label("Run record").set_input_files(record)
     page.get_by_label("Extract").set_input_files(extract)
     press(page, "Replay")
@@ -164,3 +164,12 @@ def test_what_is_chosen_while_a_file_is_being_read_again_is_kept(page, tmp_path)
     expect(page.get_by_label("Their column for Yearly pension")).to_have_value("In payment")
     expect(page.get_by_label("Tolerance", exact=True)).to_have_value("0.05")
     expect(page.get_by_role("checkbox", name="name", exact=True)).to_be_checked()
+
+
+def test_a_file_chosen_before_the_scripts_arrive_is_read(page, tmp_path):
+    held = []
+    page.route("**/static/workbench.js", lambda route: held.append(route))
+    page.goto("/plans/ours/run", wait_until="commit")
+    page.get_by_label("Members").set_input_files(write(tmp_path / "early.csv", PAYROLL))
+    until(lambda: page.evaluate("true") and held)[0].continue_()
+    expect(page.get_by_label("Member identifier")).to_be_visible()

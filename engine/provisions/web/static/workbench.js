@@ -103,3 +103,5 @@ addEventListener("beforeprint", () => unfold(true));
 addEventListener("pagehide", clearAll);
 all("[data-repeats]").forEach(addItem);
 showWhatApplies();
+// Not every browser keeps the page hidden until now, so a file may already have been chosen.
+if (region("members")?.files?.length) readAgain(region("members"));
