@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import os
 import secrets
 import shutil
@@ -10,13 +11,14 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from provisions.diagnostics import ProvisionsError, printable
 
 _UNHARMED = " Any earlier file is as it was."
 # A turn takes a few renamings, so a lock that lasts this long was left by a process that was killed.
 _ABANDONED_SECONDS = 10.0
+_LARGE_WRITE = 1_000_000
 
 
 def check_target(target: Path, protected: Sequence[Path] = ()) -> None:
@@ -74,6 +76,17 @@ def _failure(target: Path, error: OSError, outcome: str = _UNHARMED) -> Provisio
     return ProvisionsError.of("cannot-write", f"Cannot write {printable(str(target))}: {cause}.{hint}{outcome}")
 
 
+class _WrittenBehind(io.FileIO):
+    """A large file goes to disk as it is written, and does not fill the system's memory and then wait at the end."""
+
+    def write(self, content: Any, /) -> int:
+        written = super().write(content)
+        if written >= _LARGE_WRITE and hasattr(os, "posix_fadvise"):
+            with suppress(OSError):
+                os.posix_fadvise(self.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+        return written
+
+
 class Draft:
     """A hidden file beside `target`, which is to take its place. A device or pipe is written to directly."""
 
@@ -83,7 +96,7 @@ class Draft:
         mark = secrets.token_hex(4)
         self._path, self._earlier = (self.beside(f"{mark}.{ending}") for ending in ("part", "earlier"))
         self._moving_in = False
-        self.stream: BinaryIO = target.open("wb") if self.direct else self._path.open("xb")
+        self.stream: BinaryIO = target.open("wb") if self.direct else io.BufferedWriter(_WrittenBehind(self._path, "x"))
 
     def beside(self, ending: str) -> Path:
         start = os.fsencode(self.real.name)[:100].decode(errors="ignore")
