@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import io
-import zlib
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
@@ -17,9 +16,16 @@ from typing import IO, Any
 _WORTH_A_THREAD = 1_000_000
 
 
+def checksum(content: bytes) -> int:
+    """It shows whether bytes changed during a run, and is never stored."""
+    import xxhash
+
+    return xxhash.xxh3_64_intdigest(content)
+
+
 @dataclass
 class Seen:
-    """What was read: the SHA-256 of whole files, and the CRC-32 of parts. Two values mean that the bytes changed."""
+    """What was read: the SHA-256 of whole files, and the checksum of parts. Two values mean that the bytes changed."""
 
     files: dict[Path, set[str]] = field(default_factory=dict)
     parts: dict[tuple[Path, range], set[int]] = field(default_factory=dict)
@@ -40,7 +46,7 @@ class _Watch:
         if part is None:
             self.seen.files.setdefault(path, set()).add(hashlib.sha256(content).hexdigest())
         else:
-            self.seen.parts.setdefault((path, part), set()).add(zlib.crc32(content))
+            self.seen.parts.setdefault((path, part), set()).add(checksum(content))
 
 
 _watch: ContextVar[_Watch | None] = ContextVar("watch", default=None)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import hashlib
 import os
 import threading
-import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
@@ -15,7 +14,7 @@ from typing import NamedTuple
 from provisions.diagnostics import ExtractError, ProvisionsError, printable
 from provisions.extracts.file_cutting import Piece, files_in
 from provisions.extracts.sources import read_bytes
-from provisions.files.digests import Seen, watching
+from provisions.files.digests import Seen, checksum, watching
 
 _CHUNK = 1 << 23
 
@@ -84,7 +83,7 @@ class InputHashes:
                     return
                 whole.update(content)
                 if part:
-                    self._passed.parts[path, part] = {zlib.crc32(content)}
+                    self._passed.parts[path, part] = {checksum(content)}
 
     def sha256(self, source: Path) -> str | None:
         """Raises if the file or folder did not stay as it was."""
@@ -122,8 +121,6 @@ class InputHashes:
         if path not in self._passed.files:
             self._pass_over(path, threading.Event())
         for (file, part), checks in self.seen.parts.items():
-            if file == path and checks != (
-                self._passed.parts.get((path, part)) or {zlib.crc32(read_bytes(path, part))}
-            ):
+            if file == path and checks != (self._passed.parts.get((path, part)) or {checksum(read_bytes(path, part))}):
                 return set()
         return {*self._passed.files.get(path, ())}
