@@ -40,11 +40,13 @@ def texts(count):
         yield "\n".join(map(delimiter.join, rows)) + chance.choice(["", "\n"]), shape_for(delimiter, width)
 
 
-def test_ascii_with_no_quotation_marks_is_bare_exactly_when_it_is_tidy():
+@pytest.mark.parametrize("fewest", [1, buffers.FEWEST_CELLS])
+def test_ascii_with_no_quotation_marks_is_bare_exactly_when_it_is_tidy(monkeypatch, fewest):
+    monkeypatch.setattr(buffers, "FEWEST_CELLS", fewest)
     outcomes = Counter()
-    for text, shape in texts(600):
-        if text.isascii() and '"' not in text:
-            outcomes[bare := delimited._is_bare(text.encode(), shape)] += 1
+    for text, shape in texts(500):
+        if text.isascii() and not {*'"\t\f'} - {shape.delimiter} & {*text}:
+            outcomes[bare := bool(delimited._bare_cells(text.encode(), shape))] += 1
             assert bare == delimited._is_tidy(text, shape), repr(text)
     assert min(outcomes[True], outcomes[False]) > 100
 
@@ -64,6 +66,19 @@ def test_the_cells_and_lines_are_those_of_the_careful_path():
 def test_a_field_that_is_too_long_takes_no_short_cut(text):
     assert delimited._tidy_body("f", text.format("x" * LONGEST_FIELD), shape_for(",", 2))
     assert delimited._tidy_body("f", text.format("x" * (LONGEST_FIELD + 1)), shape_for(",", 2)) is None
+
+
+@pytest.mark.parametrize("text", ["a,b\n\nc\nd,e", "a,b,\nc\n", "a,b\nc\nd,e,\n", "a\nb,c,d", "a,b\n" + "\n" * 50])
+def test_short_and_long_lines_do_not_make_up_for_each_other(text):
+    assert delimited._tidy_body("f", text, shape_for(",", 2)) is None
+
+
+@pytest.mark.parametrize("first", ["x^1", "x\u0680", "x\x01"])
+@pytest.mark.parametrize("rest", ["b,2", '"b",2', " b,2"])
+def test_a_first_cell_that_starts_like_compressed_data_is_text(first, rest):
+    text, shape = f"{first},1\n{rest}", shape_for(",", 2)
+    sheet = delimited._tidy_body("f", text, shape) or delimited._body("f", delimited._lines(text), ",", 2)
+    assert [each.to_list() for each in sheet.cells] == [[first, "b"], ["1", "2"]]
 
 
 @pytest.mark.parametrize(("cells", "points"), [(["1.5", None, "2", "-3.25"], 2), (["1", None], 0), ([None], 0)])

@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,6 +16,7 @@ from provisions.extracts.heading_rows import HEADING_SEARCH, PADDING, Recognise,
 from provisions.extracts.layouts import FileLayout
 from provisions.extracts.sheets import LONGEST_FIELD, TOO_LONG, Sheet, trimmed
 from provisions.messages import Message, Place
+from provisions.values.buffers import lengths_of
 from provisions.values.faults import Array
 
 _DELIMITERS = ",;\t|"
@@ -138,40 +139,47 @@ def _tidy_body(name: str, text: str, shape: Shape) -> Sheet | None:
     if not (text and 1 < shape.width <= _WIDEST_TIDY and shape.delimiter in _DELIMITERS):
         return None
     content = text.encode()
-    bare = text.isascii() and _is_bare(content, shape)
-    if not (bare or _is_tidy(text, shape)):
-        return None
-    frame = pl.read_csv(
-        content, has_header=False, separator=shape.delimiter, schema={str(k): pl.String for k in range(shape.width)}
-    )
-    cells = frame.rechunk().get_columns()
-    if not bare and any(int(each.str.len_bytes().max() or 0) > LONGEST_FIELD for each in cells):  # type: ignore[arg-type]
-        return None
-    return Sheet(name, [], cells, np.arange(1, frame.height + 1), delimiter=shape.delimiter)
+    if text.isascii() and not any(sign in content for sign in b'"\t\r\f' if sign != ord(shape.delimiter)):
+        cells = _bare_cells(content, shape)
+    else:
+        cells = _split(content, shape.delimiter, shape.width).get_columns() if _is_tidy(text, shape) else []
+        cells = cells if _are_short_enough(map(lengths_of, cells)) else []
+    return Sheet(name, [], cells, np.arange(1, len(cells[0]) + 1), delimiter=shape.delimiter) if cells else None
 
 
-def _is_bare(content: bytes, shape: Shape) -> bool:
-    """Tidy ASCII with no quotation marks, which can be told from the delimiters alone."""
-    if any(sign in content for sign in b'"\t\r\f' if sign != ord(shape.delimiter)):
-        return False
+def _are_short_enough(lengths: Iterable[Array]) -> bool:
+    return all(each.max(initial=0) <= LONGEST_FIELD for each in lengths)
+
+
+def _split(content: bytes, delimiter: str, width: int) -> pl.DataFrame:
+    # Polars would take text that starts like x^ for compressed data.
+    cover = b"\n" * content.startswith(b"x")
+    schema = {str(k): pl.String for k in range(width)}
+    return pl.read_csv(
+        cover + content, has_header=False, separator=delimiter, schema=schema, skip_lines=len(cover)
+    ).rechunk()
+
+
+def _bare_cells(content: bytes, shape: Shape) -> list[pl.Series]:
+    """For ASCII with no quotation marks. It is tidy if the cells of each row, with delimiters, just fill its line."""
     letters = np.frombuffer(content, np.uint8)[: len(content) - content.endswith(b"\n")]
-    delimiters, line_ends = letters == ord(shape.delimiter), np.flatnonzero(letters == ord("\n"))
-    line_ends = np.append(line_ends, len(letters))
-    if (np.diff(_counts_before(delimiters, line_ends), prepend=0) != shape.width - 1).any():
-        return False
+    line_ends = letters == ord("\n")
+    lines = np.count_nonzero(line_ends) + 1
+    # Blank lines must not ask for a row of memory each.
+    if lines * shape.width > len(letters) + 1:
+        return []
     if b" " in content:
-        spaces, edges = letters == ord(" "), delimiters | (letters == ord("\n"))
+        spaces, edges = letters == ord(" "), line_ends | (letters == ord(shape.delimiter))
         if spaces[0] or spaces[-1] or (spaces[1:] & edges[:-1]).any() or (spaces[:-1] & edges[1:]).any():
-            return False
-    return bool(np.diff(line_ends, prepend=0).max() <= LONGEST_FIELD)
-
-
-def _counts_before(marks: Array, places: Array) -> Array:
-    """As `cumsum` would give them, but counted 64 at a time."""
-    packed = np.packbits(marks, bitorder="little")
-    words = np.append(packed, np.zeros(8 - len(packed) % 8, np.uint8)).view("<u8")
-    totals, own = np.cumsum(np.bitwise_count(words), dtype=np.int64), places >> 6
-    return totals[own] - np.bitwise_count(words[own] >> (places & 63).astype(np.uint64))
+            return []
+    try:
+        cells = _split(content, shape.delimiter, shape.width).get_columns()
+    except pl.exceptions.PolarsError:
+        return []
+    lengths = [lengths_of(each) for each in cells]
+    ends = np.cumsum(sum(lengths) + shape.width, dtype=np.int64) - 1
+    filled = len(ends) == lines and ends[-1] == len(letters) and line_ends.take(ends[:-1]).all()
+    return cells if filled and _are_short_enough(lengths) else []
 
 
 def _is_tidy(text: str, shape: Shape) -> bool:
@@ -242,8 +250,7 @@ def _body(name: str, lines: pl.Series, delimiter: str, width: int) -> Sheet:
     schema = {str(k): pl.String for k in range(width)}
     frame = pl.DataFrame(schema=schema)
     if regular.any():
-        content = lines.filter(pl.Series(regular)).str.join("\n")[0].encode()
-        frame = pl.read_csv(content, has_header=False, separator=delimiter, schema=schema)
+        frame = _split(lines.filter(pl.Series(regular)).str.join("\n")[0].encode(), delimiter, width)
     starts = np.flatnonzero(regular)
     if others:
         padded = [
