@@ -134,7 +134,7 @@ def test_records_are_shared_out_and_outlast_a_worker(client, tmp_path, monkeypat
         frame.sample(fraction=1, shuffle=True, seed=0).write_csv(records[name])
     plan = provisions.load("hsc-2015")
     whole = plan.run("retirement", extract, records=records)
-    monkeypatch.setattr(file_cutting, "PIECE_BYTES", 15_000)
+    monkeypatch.setattr(file_cutting, "PIECE_BYTES", 10_000)
     victims, reports = one_of_two_workers(client), []
 
     def kill_one(done, _):

@@ -23,6 +23,7 @@ from provisions.extracts.sources import open_sheet
 from provisions.extracts.spread_cells import check_spread
 from provisions.extracts.year_columns import row_for_each_year, with_each_year, yearly_columns
 from provisions.messages import Message, Place, together
+from provisions.values.arrays import both, either
 from provisions.values.faults import Array
 from provisions.values.joining import end_to_end
 from provisions.values.numbers import Estimate, Scaled, exactly
@@ -221,7 +222,7 @@ def _rise(keys: Sequence[Array]) -> bool:
     """Whether each record comes after the one before, as in most files."""
     later = np.False_
     for key in reversed(keys):
-        later = (key[1:] > key[:-1]) | ((key[1:] == key[:-1]) & later)
+        later = either(key[1:] > key[:-1], both(key[1:] == key[:-1], later))
     return bool(later.all())
 
 

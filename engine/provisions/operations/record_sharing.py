@@ -40,7 +40,7 @@ from provisions.values.faults import Array
 
 _T = TypeVar("_T")
 # A part has no more members than this, and fewer if their records would take more than so many pieces of a file.
-PART_MEMBERS, _PART_PIECES = 32_768, 2
+PART_MEMBERS, _PART_PIECES = 50_000, 3
 
 
 @dataclass(frozen=True)
