@@ -9,7 +9,9 @@ import pytest
 
 import provisions
 from provisions.extracts import alike_cells
+from provisions.reports.result_files.frame_files import as_text
 from provisions.values import buffers
+from provisions.values.types import NUMBER, Kind, Type
 from support import provision, write_plan
 
 PLAN = """\
@@ -51,8 +53,8 @@ def cells(chance, shapes, count):
 
 
 @pytest.mark.parametrize("spelling", SPELLINGS)
-@pytest.mark.parametrize("hash_bits", [2, 13])
-def test_results_and_notices_are_those_of_a_short_column(tmp_path, monkeypatch, spelling, hash_bits):
+@pytest.mark.parametrize(("hash_bits", "most_alone"), [(2, -1), (13, -1), (13, 1_000)])
+def test_results_and_notices_are_those_of_a_short_column(tmp_path, monkeypatch, spelling, hash_bits, most_alone):
     chance = random.Random(spelling)
     plan = provisions.load(write_plan(tmp_path, PLAN + "".join(provision(k, *rule) for k, rule in RULES.items())))
     shapes = OTHERS | {"pay": SPELLINGS[spelling]}
@@ -69,6 +71,7 @@ def test_results_and_notices_are_those_of_a_short_column(tmp_path, monkeypatch, 
     expected = outcome()
     monkeypatch.setattr(buffers, "FEWEST_CELLS", 1)
     monkeypatch.setattr(alike_cells, "_HASH_BITS", hash_bits)
+    monkeypatch.setattr(alike_cells, "_MOST_ALONE", most_alone)
     assert outcome() == expected
 
 
@@ -80,7 +83,38 @@ def test_long_columns_of_amounts_are_right_to_the_penny(tmp_path):
     assert run.totals["paid"] == sum(map(Decimal, texts))
 
 
+@pytest.mark.parametrize("usual", ["M{}", "ok", "A long message", "Long message {:06}"])
+def test_one_dangerous_text_in_a_long_column_is_made_harmless(usual):
+    dangers = {
+        "=1": "'=1",
+        " @a": "' @a",
+        "+a": "'+a",
+        "-a": "'-a",
+        "＝1": "'＝1",
+        "\ta": "'\ta",
+        "\u2003=1": "'\u2003=1",
+    }
+    dangers |= {f"a{each}": "a\ufffd" for each in "\0\x1b\x7f\x85\u202e"}
+    texts = pl.Series("t", [usual.format(k) if k % 9 else None for k in range(buffers.FEWEST_CELLS)])
+    for danger, safe in dangers.items():
+        for tail in ("", " and much more after it"):
+            frame = texts.clone().scatter(2_345, danger + tail).to_frame()
+            assert as_text(frame, {})["t"].equals(texts.clone().scatter(2_345, safe + tail)), danger + tail
+
+
+@pytest.mark.parametrize("longest", [0, 1, 3, 12])
+def test_lists_of_any_length_are_spelt_with_spaces(longest):
+    chance = random.Random(longest)
+    words = [chance.choices(["0", "-2.5", "10", "0.125"], k=chance.randint(0, longest)) for _ in range(60)]
+    lists = pl.Series("t", [[Decimal(each) for each in row] for row in words], dtype=pl.List(pl.Decimal(38, 10)))
+    shown = pl.Series([k % 7 > 0 for k in range(60)])
+    frame = pl.select(t=pl.when(shown).then(lists)).slice(5)
+    expected = [" ".join(row) if row and given else None for row, given in zip(words, shown, strict=True)]
+    assert as_text(frame, {"t": Type(Kind.LIST, item=NUMBER)})["t"].to_list() == expected[5:]
+
+
 def test_a_long_cell_stands_for_no_short_one(monkeypatch):
+    monkeypatch.setattr(alike_cells, "_MOST_ALONE", -1)
     monkeypatch.setattr(buffers, "FEWEST_CELLS", 1)
     figures = alike_cells.as_figures(pl.Series(["1234", "5678", "9" * 260]))
     assert [len(each) for each in figures.examples.gather(figures.kinds)] == [4, 4, 260]

@@ -20,6 +20,7 @@ from provisions.documents.plan import Calculation, Plan
 from provisions.extracts.cells.conversion import Values
 from provisions.extracts.members import Members
 from provisions.messages import Message
+from provisions.values.arrays import both
 from provisions.values.buffers import units_of
 from provisions.values.currencies import Currency
 from provisions.values.display import for_people
@@ -172,7 +173,7 @@ def _summed_up(source: _Source, identifiers: pl.Series, currency: Currency) -> _
     sizes = np.abs(source.sizes)
     steps = sizes.view(np.int64) >> _SHIFT
     counts = np.bincount(steps, minlength=1)
-    present = np.flatnonzero(counts[1:]) + 1
+    present = np.flatnonzero(counts[1:] > 0) + 1
 
     def extremes(sign: int) -> Iterator[_Amount]:
         inwards = present[::-sign]
@@ -192,4 +193,4 @@ def _summed_up(source: _Source, identifiers: pl.Series, currency: Currency) -> _
 def _sizes(values: Values, wanted: Array) -> Array:
     data = values.data
     sizes = data.units / data.scale if isinstance(data, Scaled) else data.value
-    return np.where(wanted & values.given & values.known, sizes, 0.0)
+    return np.where(np.broadcast_to(both(wanted, both(values.given, values.known)), len(wanted)), sizes, 0.0)

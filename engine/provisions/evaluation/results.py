@@ -26,7 +26,7 @@ from provisions.evaluation.output_rounding import precision
 from provisions.evaluation.row_messages import Lines, RowMessages
 from provisions.extracts.members import Members
 from provisions.messages import AS_FLAGS, Message, Wording, together
-from provisions.values.buffers import units_of
+from provisions.values.buffers import gathered, units_of
 from provisions.values.calendar import UNIX_EPOCH
 from provisions.values.currencies import Currency
 from provisions.values.display import for_people, to_decimal
@@ -250,7 +250,7 @@ class _Assembly:
 
     def frame(self) -> pl.DataFrame:
         members = self.members
-        status = pl.Series("status", STATUSES).gather(self.statuses)
+        status = gathered(pl.Series("status", STATUSES), self.statuses)
         outputs = [self._output(output).alias(output.name) for output in self.calculation.outputs]
         return pl.DataFrame(
             [members.identifiers, status, *outputs, self.messages.texts(AS_FLAGS).alias("message"), *members.kept]

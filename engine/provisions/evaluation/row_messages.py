@@ -11,6 +11,7 @@ import polars as pl
 from provisions.evaluation.fault_wording import at
 from provisions.extracts.sheets import FILE_SHIFT
 from provisions.messages import Message, Place, Wording
+from provisions.values.buffers import gathered
 from provisions.values.faults import Array
 
 
@@ -90,4 +91,4 @@ class RowMessages:
         return self._column([each.code for each in self.messages])
 
     def _column(self, texts: list[str]) -> pl.Series:
-        return pl.Series([each or None for each in texts], dtype=pl.String).gather(self.rows)
+        return gathered(pl.Series([each or None for each in texts], dtype=pl.String), self.rows)

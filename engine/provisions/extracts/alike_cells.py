@@ -5,17 +5,21 @@ Polars keeps each text in 16 bytes: four for its length, and then the text itsel
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
 
-from provisions.values.buffers import slots_of
+from provisions.values.arrays import either
+from provisions.values.buffers import gathered, slots_of
 from provisions.values.faults import Array
 
 SHORT, _TEXT_START = 12, 4
 _HASH_BITS = 13
+# If so few of a sample occur only once in it, then about as few of the whole column are unlike the sample.
+_SAMPLED, _MOST_ALONE = 200, 4
 # No text or decimal has this for its second word and nought for its first.
 _BLANK = np.uint64(2**63 - 1)
 _MIXERS = np.uint64(0x9E3779B97F4A7C15), np.uint64(0xC2B2AE3D27D4EB4F)
@@ -46,11 +50,15 @@ class Alike:
 
 @dataclass(frozen=True)
 class Figures(Alike):
-    """Cells are alike if they differ only in their digits, and agree in whether the first is nought, or all are."""
+    """Cells are alike if they differ only in their digits, and agree in whether the first is nought, or all are.
+
+    In a column with few values, they are alike only if they are the `same`.
+    """
 
     # Each cell's digits as one number, and each example's. A cell that is like no other has 1.
     digits: Array = 1
     own_digits: Array = 1
+    same: bool = False
 
     def scaled_up(self, of_examples: Array) -> Array:
         """For whole numbers that are in proportion to the digits, as pence are."""
@@ -68,36 +76,66 @@ def letters_in(slots: Array, width: int) -> Array:
 
 def by_value(cells: pl.Series) -> Alike:
     """For text or decimals. Two examples may be the same."""
-    if (slots := slots_of(cells)) is None:
-        return Alike(cells)
-    long = lengths_in(slots) > SHORT if cells.dtype == pl.String else np.zeros(len(cells), dtype=bool)
+    return Alike(cells) if (slots := slots_of(cells)) is None else _by_slot(cells, slots)
+
+
+def _by_slot(cells: pl.Series, slots: Array) -> Alike:
+    # Only an empty text or a nought has the same slot as a blank.
     if cells.null_count():
         slots[:, 1] += cells.is_null().to_numpy() * _BLANK
-    rows, kinds, _ = _sorted_out(slots, long)
-    return Alike(cells.gather(rows), kinds)
+    # A long text's slot says where its letters are, so the same slot is the same text there too.
+    rows, kinds, _ = _sorted_out(slots, np.False_)
+    return Alike(gathered(cells, rows), kinds)
+
+
+def _has_few_values(slots: Array) -> bool:
+    # Evenly spaced rows could all fall on the same year of each member's records.
+    rows = np.arange(_SAMPLED) ** 2 * (len(slots) - 1) // _SAMPLED**2
+    return list(Counter(map(bytes, slots.take(rows, axis=0))).values()).count(1) <= _MOST_ALONE
+
+
+def _mostly(rows: Array) -> bool:
+    return bool(np.count_nonzero(rows) * 2 > len(rows))
 
 
 def but_for_digits(cells: pl.Series) -> pl.Series:
     """Examples for a search that does not tell digits apart."""
-    if (slots := slots_of(cells)) is None or (long := lengths_in(slots) > SHORT).mean() > 0.5:
+    if (slots := slots_of(cells)) is None or _mostly(long := lengths_in(slots) > SHORT):
         return cells
     keys = _blind_to_digits(slots)
     # Neighbours are mostly alike, and it is quick to tell.
-    first, second = keys.view(np.uint64).T
-    rows = np.flatnonzero(np.append(True, (first[1:] != first[:-1]) | (second[1:] != second[:-1])) | long)
-    return cells.gather(rows[_sorted_out(keys.take(rows, axis=0), long.take(rows))[0]]).unique()
+    words = keys.view(np.uint64)
+    rows = np.flatnonzero(np.append(True, _differ(words[1:], words[:-1])) | long)
+    return gathered(cells, rows[_sorted_out(keys.take(rows, axis=0), long.take(rows))[0]]).unique()
+
+
+def unless_printable(cells: pl.Series, openers: bytes) -> pl.Series:
+    """Examples for a search that cannot match printable ASCII, but at one of these first letters."""
+    if (slots := slots_of(cells)) is None or _mostly(long := (lengths := lengths_in(slots)) > SHORT):
+        return by_value(cells).examples if slots is not None and _has_few_values(slots) else cells
+    rows = np.flatnonzero(long)
+    slots[rows], lengths[rows] = 0, 0
+    # No byte of a short cell's length is printable, nor any after its text.
+    printable = np.count_nonzero(slots.view(np.uint8) - np.uint8(ord(" ")) <= ord("~") - ord(" "))
+    (first,) = letters_in(slots, 1)
+    if printable != lengths.sum() or any((first == letter).any() for letter in openers):
+        return but_for_digits(cells)
+    return by_value(gathered(cells, rows)).examples
 
 
 def as_figures(cells: pl.Series) -> Figures:
-    if (slots := slots_of(cells)) is None or (long := (lengths := lengths_in(slots)) > SHORT).mean() > 0.5:
+    if (slots := slots_of(cells)) is None or _mostly(long := (lengths := lengths_in(slots)) > SHORT):
         return Figures(cells)
+    if _has_few_values(slots):
+        alike = _by_slot(cells, slots)
+        return Figures(alike.examples, alike.kinds, same=True)
     digits, beyond = _digits(letters_in(slots, min(int(lengths.max()), SHORT) + 3 & ~3 or 4))
     keys = _blind_to_digits(slots)
     # A short cell's length needs only the first byte.
     keys[:, 1] = (digits * 10 < beyond).view(np.uint8) + (digits == 0).view(np.uint8) * np.uint8(2)
     rows, kinds, alone = _sorted_out(keys, long)
     digits[alone] = 1
-    return Figures(cells.gather(rows), kinds, digits, digits.take(rows))
+    return Figures(gathered(cells, rows), kinds, digits, digits.take(rows))
 
 
 def _blind_to_digits(slots: Array) -> Array:
@@ -123,9 +161,13 @@ def _digits(letters: Array) -> tuple[Array, Array]:
     return number, beyond
 
 
+def _differ(slots: Array, others: Array) -> Array:
+    return (slots != others).view(np.uint16).ravel() != 0
+
+
 def _sorted_out(keys: Array, apart: Array) -> tuple[Array, Array, Array]:
     """A row of each kind, each row's kind, and the rows that are each a kind of their own."""
-    first, second = keys.view(np.uint64).T
+    first, second = (words := keys.view(np.uint64)).T
     hashes = first * _MIXERS[0]
     hashes ^= hashes >> np.uint64(29)
     hashes += second
@@ -137,6 +179,6 @@ def _sorted_out(keys: Array, apart: Array) -> tuple[Array, Array, Array]:
     holders[places] = np.arange(len(keys))
     used = holders >= 0
     rows, kinds = holders[used], (np.cumsum(used) - 1).take(places)
-    alone = np.flatnonzero(apart | (first[rows].take(kinds) != first) | (second[rows].take(kinds) != second))
+    alone = np.flatnonzero(either(apart, _differ(words[rows].take(kinds, axis=0), words)))
     kinds[alone] = np.arange(len(rows), len(rows) + len(alone))
     return np.concatenate([rows, alone]), kinds, alone

@@ -15,7 +15,7 @@ _DATE_WIDTH = 10
 
 def anywhere(cells: pl.Series, pattern: str) -> bool:
     """False only if no cell matches. It may be true for a line of a cell, or for neighbours together."""
-    return bool(cells.str.join("\n").str.contains(f"(?m){pattern}").any())
+    return bool(len(cells) and cells.str.join("\n").str.contains(f"(?m){pattern}").any())
 
 
 def _of_date_width(cells: pl.Series) -> tuple[Array, Array]:

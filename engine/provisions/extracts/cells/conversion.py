@@ -16,7 +16,7 @@ import numpy as np
 import polars as pl
 
 from provisions.diagnostics import quoted
-from provisions.extracts.alike_cells import by_value
+from provisions.extracts.alike_cells import Alike, by_value
 from provisions.extracts.cells.amounts import SIGNS, Spelling, parse_amount
 from provisions.extracts.cells.column_search import anywhere
 from provisions.extracts.cells.date_patterns import pattern_in
@@ -27,7 +27,7 @@ from provisions.extracts.columns import Column, Reading
 from provisions.extracts.sheets import LONGEST_FIELD, TOO_LONG, Sheet
 from provisions.messages import Message, Place, Remedy, Setting
 from provisions.values import arrays, numbers
-from provisions.values.arrays import Data
+from provisions.values.arrays import Data, both
 from provisions.values.faults import Array
 from provisions.values.literals import BadValue, parse_literal
 from provisions.values.types import Kind, Type, Value
@@ -81,7 +81,7 @@ class Conversion:
         column, cells = self._column, self._cells
         given = cells.is_not_null().to_numpy() if cells.null_count() else np.True_
         blank = absent(column)
-        data, waiting = blank.data, np.broadcast_to(given, len(cells))
+        data, waiting = blank.data, given if given.ndim else np.ones(len(cells), dtype=bool)
         for rows, part in self._parts(waiting):
             data = arrays.choose(rows, part, data)
         if column.required and not given.all():
@@ -105,15 +105,15 @@ class Conversion:
                 else self._quick_amounts(None)
             )
             yield quick
-            waiting = waiting & ~quick[0]
+            waiting = both(waiting, ~quick[0])
         free_dates = column.type.kind is Kind.DATE and not self._habits.date_pattern(column)
         if free_dates and waiting.any() and (order := self._habits.date_order):
             yield (quick := self._habits.dates(self._position, order))
-            waiting = waiting & ~quick[0]
-        if free_dates and (later := waiting & self._sheet.from_1904).any():
+            waiting = both(waiting, ~quick[0])
+        if free_dates and (later := both(waiting, self._sheet.from_1904)).any():
             yield later, self._each_distinct(later, Spelling(currency), from_1904=True)
             waiting = waiting & ~later
-        stored = waiting & self._sheet.numeric.get(self._position, np.False_)
+        stored = both(waiting, self._sheet.numeric.get(self._position, np.False_))
         if stored.any():
             yield (
                 stored,
@@ -122,7 +122,7 @@ class Conversion:
                     replace(self._spelling(), mark="point", stored=True) if column.type.numeric else Spelling(currency),
                 ),
             )
-        if not (waiting := waiting & ~stored).any():
+        if not (waiting := both(waiting, ~stored)).any():
             return
         spelling = self._spelling() if column.type.numeric else Spelling(currency)
         if column.type.kind is Kind.MONEY and spelling.mark:
@@ -160,7 +160,10 @@ class Conversion:
         return figures.for_each_cell(fits), numbers.scaled(figures.scaled_up(units), scale)
 
     def _each_distinct(self, rows: Array, spelling: Spelling, from_1904: bool = False) -> Data:
-        alike = by_value(self._cells if (every := rows.all()) else self._cells.filter(pl.Series(rows)))
+        if (every := rows.all()) and self._column.type.numeric and self._habits.figures(self._position).same:
+            alike: Alike = self._habits.figures(self._position)
+        else:
+            alike = by_value(self._cells if every else self._cells.filter(pl.Series(rows)))
         distinct = alike.examples.unique()
         codes = alike.for_each_cell(alike.examples.cast(pl.Enum(distinct)).to_physical().to_numpy().astype(np.intp))
         if not every:
@@ -248,11 +251,8 @@ class Conversion:
         column = self._column
         for limit, beyond in ((column.lowest, np.less), (column.highest, np.greater)):
             if limit is not None:
-                outside = np.broadcast_to(
-                    given & arrays.compare(beyond, data, arrays.constant(limit)), len(self._cells)
-                )
-                cause = None
-                for row in np.flatnonzero(outside).tolist():
+                outside, cause = both(given, arrays.compare(beyond, data, arrays.constant(limit))), None
+                for row in np.flatnonzero(np.broadcast_to(outside, len(self._cells))).tolist() if outside.any() else ():
                     cause = cause or column.out_of_range(arrays.item(data, row), self._reading.currency)
                     self.problems.setdefault(row, Message("out-of-range", f"{quoted(self._cells[row])} {cause}"))
 

@@ -14,9 +14,10 @@ import numpy as np
 import polars as pl
 
 from provisions.diagnostics import ProvisionsError, printable
-from provisions.extracts.alike_cells import Alike, but_for_digits, by_value
+from provisions.extracts.alike_cells import Alike, by_value, unless_printable
 from provisions.extracts.cells.column_search import anywhere
 from provisions.messages import Setting
+from provisions.values.buffers import gathered
 from provisions.values.rounding import OUTPUT_PLACES
 from provisions.values.types import INTEGER, NUMBER, TEXT, Kind, Type
 
@@ -31,9 +32,10 @@ FORMATS = {
 }
 # A spreadsheet runs text that starts like this as a formula.
 _FORMULA = r"^[\s]*[=+\-@\t\r＝＋－＠]"
+_OPENERS = b" =+-@"
 _FIGURE = r"^-[0-9][0-9.,]*$"
 _CONTROLS = r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u{202a}-\u{202e}\u{2066}-\u{2069}]"
-_SLICE_ROWS = 65_536
+_SLICE_ROWS, _SHORT_LIST = 65_536, 8
 
 Types = Mapping[str, Type]
 
@@ -67,24 +69,32 @@ def _inert(text: pl.Expr) -> pl.Expr:
 
 
 def _is_risky(texts: pl.Series) -> bool:
-    return anywhere(but_for_digits(texts), f"{_FORMULA}|{_CONTROLS}")
+    return anywhere(unless_printable(texts, _OPENERS), f"{_FORMULA}|{_CONTROLS}")
 
 
 def _spelt(values: pl.Series, kind: Kind) -> pl.Series:
     """Rates and years of service mostly have few values, each of which is spelt once."""
     alike = by_value(values) if kind in (Kind.NUMBER, Kind.PERCENT) and values.dtype == pl.Decimal else Alike(values)
     texts = pl.select(_figure(pl.lit(alike.examples), kind)).to_series()
-    return texts if alike.kinds is None else texts.gather(alike.kinds)
+    return texts if alike.kinds is None else gathered(texts, alike.kinds)
 
 
 def _spelt_list(lists: pl.Series, kind: Kind) -> pl.Series:
-    """Joining is slow, and a list of one item needs none."""
-    lengths = lists.list.len().fill_null(0).to_numpy()
-    alone, several = lengths == 1, lengths > 1
-    items = _spelt(lists.filter(pl.Series(alone)).explode(empty_as_null=False), kind)
-    joined = lists.filter(pl.Series(several)).list.eval(_figure(pl.element(), kind)).list.join(" ")
-    places = np.where(several, len(items) + np.cumsum(several), np.cumsum(alone)) - 1
-    texts = pl.concat([items, joined]).gather(pl.Series(places).set(pl.Series(lengths == 0), None))
+    """Polars is slow to join lists, so short ones are joined an item at a time."""
+    lengths = lists.list.len().fill_null(0).to_numpy().astype(np.int64)
+    if not 0 < lengths.max(initial=0) <= _SHORT_LIST:
+        texts = lists.list.eval(_figure(pl.element(), kind)).list.join(" ")
+        return texts.set(texts == "", None)
+    items = _spelt(lists.explode(empty_as_null=False, keep_nulls=False), kind)
+    starts, several = np.cumsum(lengths) - lengths, np.flatnonzero(lengths > 1)
+    # A blank stands for each item that a list does not have.
+    blank, items = len(items), items.extend_constant(None, 1)
+    columns = [
+        gathered(items, np.where(lengths[several] > k, starts[several] + k, blank)) for k in range(lengths.max())
+    ]
+    joined = pl.select(pl.concat_str(columns, separator=" ", ignore_nulls=True)).to_series()
+    starts[lengths == 0], starts[several] = blank, np.arange(len(several)) + len(items)
+    texts = gathered(pl.concat([items, joined], rechunk=True), starts)
     return texts.set(texts == "", None)
 
 
