@@ -124,7 +124,7 @@ def test_part_of_a_column_and_cells_that_were_blanked(monkeypatch):
     monkeypatch.setattr(buffers, "FEWEST_CELLS", 1)
     texts = pl.Series([str(k) for k in range(30)])
     part = pl.select(pl.when(texts != "12").then(texts)).to_series().slice(11, 3)
-    assert alike_cells.lengths_in(buffers.slots_of(part)).tolist() == [2, 0, 2]
+    assert buffers.lengths_in(buffers.slots_of(part)).tolist() == [2, 0, 2]
     amounts = pl.Series([Decimal(k) / 4 for k in range(-15, 15)], dtype=pl.Decimal(38, 2))
     assert buffers.units_of(amounts.slice(13, 4).clone().scatter(1, None)).tolist() == [-50, 0, 0, 25]
     assert buffers.units_of(pl.Series([Decimal(2**63)], dtype=pl.Decimal(38, 0))) is None

@@ -13,7 +13,7 @@ import numpy as np
 import polars as pl
 
 from provisions.values.arrays import either
-from provisions.values.buffers import gathered, slots_of
+from provisions.values.buffers import gathered, lengths_in, slots_of
 from provisions.values.faults import Array
 
 SHORT, _TEXT_START = 12, 4
@@ -65,10 +65,6 @@ class Figures(Alike):
         return self.for_each_cell(of_examples // np.maximum(self.own_digits, 1)) * self.digits
 
 
-def lengths_in(slots: Array) -> Array:
-    return slots.view("<u4")[:, 0].copy()
-
-
 def letters_in(slots: Array, width: int) -> Array:
     """A row for each of the first few bytes. They mean nothing for a cell that is not short."""
     return slots.view(np.uint8)[:, _TEXT_START : _TEXT_START + width].T.copy()
@@ -111,8 +107,11 @@ def but_for_digits(cells: pl.Series) -> pl.Series:
 
 def unless_printable(cells: pl.Series, openers: bytes) -> pl.Series:
     """Examples for a search that cannot match printable ASCII, but at one of these first letters."""
-    if (slots := slots_of(cells)) is None or _mostly(long := (lengths := lengths_in(slots)) > SHORT):
-        return by_value(cells).examples if slots is not None and _has_few_values(slots) else cells
+    if (slots := slots_of(cells)) is None:
+        return cells
+    lengths = lengths_in(slots)
+    if _mostly(long := lengths > SHORT):
+        return _by_slot(cells, slots).examples if _has_few_values(slots) else cells
     rows = np.flatnonzero(long)
     slots[rows], lengths[rows] = 0, 0
     # No byte of a short cell's length is printable, nor any after its text.

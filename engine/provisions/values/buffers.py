@@ -40,11 +40,15 @@ def slots_of(cells: pl.Series) -> Array | None:
     return cleared
 
 
+def lengths_in(slots: Array) -> Array:
+    return slots.view("<u4")[:, 0].copy()
+
+
 def lengths_of(texts: pl.Series) -> Array:
     """In bytes, with 0 for a blank."""
     if (own := _own_slots(texts)) is None:
         return texts.str.len_bytes().fill_null(0).to_numpy()
-    lengths, given = own[0].view("<u4")[:, 0].copy(), own[1]
+    lengths, given = lengths_in(own[0]), own[1]
     return lengths * given if given.ndim else lengths
 
 

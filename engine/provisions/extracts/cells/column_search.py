@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 import polars as pl
 
-from provisions.extracts.alike_cells import lengths_in, letters_in
+from provisions.extracts.alike_cells import letters_in
 from provisions.values import calendar
-from provisions.values.buffers import slots_of
+from provisions.values.buffers import lengths_in, slots_of
 from provisions.values.faults import Array
 
 _DATE_WIDTH = 10

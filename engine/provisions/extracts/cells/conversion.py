@@ -250,10 +250,13 @@ class Conversion:
     def _check_range(self, data: Data, given: Array) -> None:
         column = self._column
         for limit, beyond in ((column.lowest, np.less), (column.highest, np.greater)):
-            if limit is not None:
-                outside, cause = both(given, arrays.compare(beyond, data, arrays.constant(limit))), None
-                for row in np.flatnonzero(np.broadcast_to(outside, len(self._cells))).tolist() if outside.any() else ():
-                    cause = cause or column.out_of_range(arrays.item(data, row), self._reading.currency)
+            if limit is None:
+                continue
+            outside = both(given, arrays.compare(beyond, data, arrays.constant(limit)))
+            if outside.any():
+                rows = np.flatnonzero(np.broadcast_to(outside, len(self._cells))).tolist()
+                cause = column.out_of_range(arrays.item(data, rows[0]), self._reading.currency)
+                for row in rows:
                     self.problems.setdefault(row, Message("out-of-range", f"{quoted(self._cells[row])} {cause}"))
 
     def _report_assumptions(self) -> None:

@@ -18,6 +18,7 @@ from provisions.extracts.alike_cells import Alike, by_value, unless_printable
 from provisions.extracts.cells.column_search import anywhere
 from provisions.messages import Setting
 from provisions.values.buffers import gathered
+from provisions.values.faults import Array
 from provisions.values.rounding import OUTPUT_PLACES
 from provisions.values.types import INTEGER, NUMBER, TEXT, Kind, Type
 
@@ -32,6 +33,7 @@ FORMATS = {
 }
 # A spreadsheet runs text that starts like this as a formula.
 _FORMULA = r"^[\s]*[=+\-@\t\r＝＋－＠]"
+# All the printable ASCII with which a match of that can start.
 _OPENERS = b" =+-@"
 _FIGURE = r"^-[0-9][0-9.,]*$"
 _CONTROLS = r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u{202a}-\u{202e}\u{2066}-\u{2069}]"
@@ -80,12 +82,16 @@ def _spelt(values: pl.Series, kind: Kind) -> pl.Series:
 
 
 def _spelt_list(lists: pl.Series, kind: Kind) -> pl.Series:
-    """Polars is slow to join lists, so short ones are joined an item at a time."""
     lengths = lists.list.len().fill_null(0).to_numpy().astype(np.int64)
-    if not 0 < lengths.max(initial=0) <= _SHORT_LIST:
+    if 0 < lengths.max(initial=0) <= _SHORT_LIST:
+        texts = _joined(_spelt(lists.explode(empty_as_null=False, keep_nulls=False), kind), lengths)
+    else:
         texts = lists.list.eval(_figure(pl.element(), kind)).list.join(" ")
-        return texts.set(texts == "", None)
-    items = _spelt(lists.explode(empty_as_null=False, keep_nulls=False), kind)
+    return texts.set(texts == "", None)
+
+
+def _joined(items: pl.Series, lengths: Array) -> pl.Series:
+    """Polars is slow to join lists, so short ones, laid end to end, are joined an item at a time."""
     starts, several = np.cumsum(lengths) - lengths, np.flatnonzero(lengths > 1)
     # A blank stands for each item that a list does not have.
     blank, items = len(items), items.extend_constant(None, 1)
@@ -94,8 +100,7 @@ def _spelt_list(lists: pl.Series, kind: Kind) -> pl.Series:
     ]
     joined = pl.select(pl.concat_str(columns, separator=" ", ignore_nulls=True)).to_series()
     starts[lengths == 0], starts[several] = blank, np.arange(len(several)) + len(items)
-    texts = gathered(pl.concat([items, joined], rechunk=True), starts)
-    return texts.set(texts == "", None)
+    return gathered(pl.concat([items, joined], rechunk=True), starts)
 
 
 def as_text(frame: pl.DataFrame, types: Types, inert: bool = True) -> pl.DataFrame:
