@@ -273,6 +273,16 @@ def test_one_members_long_searches_are_left_to_the_exact_evaluator(tmp_path, oth
     assert run._results.tally.slow == 1
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("test", ["", " where amount > 230"])
+@pytest.mark.parametrize("weeks", [122, 480])
+def test_spells_at_each_step_of_one_long_history_among_short_ones(tmp_path, weeks, test):
+    spells = f"spells(amount{test}, from = day, until = day + 6d, otherwise = 0)"
+    lengths = {"long": weeks} | {f"M{k}": 3 + k for k in range(5)}
+    run = run_both(plan_with(tmp_path, f"value_on({spells}, day)", "sum(weekly)"), "c", **careers(**lengths))
+    assert rows_of(run, "x") == [sum(each for each in amounts(n) if not test or each > 230) for n in lengths.values()]
+
+
 def test_both_evaluators_count_fractional_powers(tmp_path, low_limits):
     text = PLAN + provision("x", "number", "sum((k * k) ^ 0.5 for k in sequence(1, n))")
     run = run_both(provisions.load(write_plan(tmp_path, text)), "c", [{"n": n} for n in [10] * 6 + [400] * 6])

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from itertools import pairwise, zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,6 +39,27 @@ class _Found(NamedTuple):
 
 
 def answer(terms: Terms, *arguments: Data) -> Referred:
+    lists = [each for each in arguments if isinstance(each, Lists)]
+    shortest = min(len(each.items) for each in lists)
+    cut = [Lists(each.items[:shortest], each.present[:shortest]) for each in lists]
+    found = _answer(terms, *cut, *arguments[len(lists) :])
+    return Referred(found.data, arrays.either(found.rows, _out_of_step(lists)))
+
+
+def _out_of_step(lists: Sequence[Lists]) -> Array:
+    """The members whose records stand at other places in one list than in the next.
+
+    Each list is gathered apart, and one may have given up on a few long histories where another did not.
+    """
+    rows: Array = np.False_
+    for one, other in pairwise(lists):
+        for here, there in zip_longest(one.present, other.present, fillvalue=np.False_):
+            if here is not there:
+                rows = arrays.either(rows, here != there)
+    return rows
+
+
+def _answer(terms: Terms, *arguments: Data) -> Referred:
     given = terms.named(arguments)
     lists = [each for each in arguments if isinstance(each, Lists)]
     columns = [*(item for each in lists for item in (*each.items, *each.present)), *arguments[len(lists) :]]
