@@ -9,6 +9,7 @@ from published_tables import AGE, AGE_BANDS, AGE_SERVICE, cells_of, plan_with, t
 from support import mistakes, rows_of, run_both
 
 PAY = "{pay: {type: money, match: band}}"
+SERVICE = "{service: {type: number, match: band}}"
 PERIOD = "{early: {type: period}}"
 
 
@@ -38,7 +39,43 @@ def test_what_headings_and_neighbours_say_of_a_key(tmp_path, keys, content, expe
     assert rows_of(results, "x") == list(expected.values())
 
 
-@pytest.mark.parametrize("top", ["Age \\ Pay up to,100,200\n", ",Pay up to,\nAge,100,200\n"])
+@pytest.mark.parametrize(
+    "heading",
+    [
+        *(
+            f"Service {words}"
+            for words in ("≤", "<=", "(at most)", "no more than", "not greater than", "through", "until")
+        ),
+        *("Top of service band", "Service band end"),
+    ],
+)
+def test_other_ways_of_heading_upper_limits(tmp_path, heading):
+    assert told(tmp_path, SERVICE, f"{heading},f\n5,1\n10,2\n") == ""
+    results = run_both(provisions.load(tmp_path), "c", [{"k0": each} for each in (0, 5, 7, 10, 12)])
+    assert rows_of(results, "x") == [1, 1, 2, 2, None]
+
+
+@pytest.mark.parametrize(
+    ("heading", "expected"),
+    [("Service <", [1, 2, 2]), ("Service >", [None, None, 1]), ("Service at year end", [None, 1, 1])]
+    + [(f"Service {words}", [None, 1, 1]) for words in ("≥", ">=", "no less than", "<years>")],
+)
+def test_headings_that_are_no_inclusive_upper_limit(tmp_path, heading, expected):
+    plan_with(tmp_path, SERVICE, f"{heading},f\n5,1\n10,2\n")
+    assert rows_of(run_both(provisions.load(tmp_path), "c", [{"k0": each} for each in (4, 5, 7)]), "x") == expected
+
+
+@pytest.mark.parametrize(
+    ("corner", "factor"),
+    [(each, 2) for each in ("Age → / Spouse age ↓", "Age / Spouse age (down)", "Age →", "Age (across)", "Spouse age ↓")]
+    + [(each, 3) for each in ("Age ↓ / Spouse age →", "Age ↓", "Spouse age ->", "Age / Spouse age")],
+)
+def test_a_corner_may_say_which_way_a_key_runs(tmp_path, corner, factor):
+    keys = "{age: {type: integer}, spouse_age: {type: integer}}"
+    assert cells_of(plan_with(tmp_path, keys, f"{corner},60,61\n60,1,2\n61,3,4\n"))["61 60"] == factor
+
+
+@pytest.mark.parametrize("top", ["Age \\ Pay up to,100,200\n", ",Pay up to,\nAge,100,200\n", "Pay up to →,100,200\n"])
 def test_upper_limits_may_run_across(tmp_path, top):
     plan_with(tmp_path, "{age: {type: integer}, pay: {type: money, match: band}}", f"{top}60,1,2\n61,3,4\n")
     members = [{"k0": 61, "k1": pay} for pay in (50, 150, 250)]
@@ -85,6 +122,12 @@ def test_months_down_are_not_taken_for_years(tmp_path):
         (AGE, "Deaths per 1000\nAge,q\n55,4.2\n", "", "says 'Deaths per 1000'"),
         (AGE, "Age,1000qx\n55,4.2\n", "", "says '1000qx'"),
         (AGE, "Age,Factor (%)\n55,80\n", "", "Give the table 'type: percent'"),
+        (AGE, "Age,Percentage\n55,80\n", "", "Give the table 'type: percent'"),
+        (AGE, "Factors per £100 of pension\n\nAge,f\n55,800\n", "", "says 'Factors per £100 of pension'"),
+        (AGE, "Age,f\n55,8\n\nAll figures are per 1000\n", "", "says 'All figures are per 1000'"),
+        (SERVICE, "Service,f\n(months),\n0,1\n24,2\n", "", "the file gives 'service' in months"),
+        (SERVICE, "Service,f\n0 months,1\n24 months,2\n", "", "the file gives 'service' in months"),
+        (SERVICE, "Maximum,\nService,f\n5,1\n10,2\n", "", "'Maximum' stands over 'Service'"),
         (AGE, "Age,f\n55,1\n56,2\n", "range: 'A1:B2'", "the range stops just short of '56'"),
         (AGE_SERVICE, "Age,1,2,3\n55,1,1,1\n", "range: 'A1:C2'", "the range stops just short of '3'"),
         ("{term: {type: integer}}", "Term,f\n9,1\n10+,2\n", "", "so only its start is read"),
@@ -102,6 +145,10 @@ def test_a_unit_in_the_title_of_the_table_ends_the_warning(tmp_path):
     plan = plan_with(tmp_path, AGE, "Age,Deaths per 1000\n55,4.2\n") / "plan.yaml"
     plan.write_text(plan.read_text().replace("title: T,", "title: Deaths per thousand,"))
     assert mistakes(tmp_path) == ""
+
+
+def test_a_unit_in_the_title_of_a_key_ends_the_warning(tmp_path):
+    assert told(tmp_path, "{service: {type: integer, title: Months served}}", "Service,f\n(months),\n0,1\n1,2\n") == ""
 
 
 def test_a_percent_sign_on_the_first_row_alone(tmp_path):

@@ -78,6 +78,7 @@ class _GridReader:
             misgivings.warn_of_units(
                 entries, self._wanted, f"{rule.name} {rule.title}".replace("_", " "), self._mistakes
             )
+            misgivings.warn_of_key_units(entries, self._wanted, self._mistakes)
         across = entries.across if self._in_months is None else self._in_months
         shape = Shape(self._file, entries.part, across, by_months=self._in_months is not None)
         return Grid(rule.keys, rule.type, {} if self._mistakes else cells, self._name, shape=shape)
@@ -95,6 +96,7 @@ class _GridReader:
         body = self._only(found)
         bodies.check_is_one_table(name, body, wanted)
         misgivings.warn_of_short_range(body, wanted, self._mistakes)
+        misgivings.warn_of_limit_above(body, wanted, self._mistakes)
         return entries_of(name, body, wanted)
 
     def _only(self, found: list[bodies.Body]) -> bodies.Body:

@@ -44,6 +44,12 @@ class Body:
         return range_of(rows[min(down)][min(across)], rows[max(down)][max(across)])
 
     @property
+    def notes(self) -> list[str]:
+        """What stands beneath the last block."""
+        last = max(r for block in self.blocks for r in (block.row, *block.rows[-1:]))
+        return [spot.text for row in self.area.rows[last + 1 :] for spot in row if spot.text]
+
+    @property
     def is_select_and_ultimate(self) -> bool:
         """As the Society of Actuaries' downloads have it: a grid by duration, and then a single column."""
         corners = [block.headings[min(block.down.values())] for block in self.blocks if block.across]

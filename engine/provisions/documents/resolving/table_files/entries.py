@@ -11,7 +11,7 @@ from provisions.diagnostics import ExtractError
 from provisions.documents.resolving.table_files.areas import Spot
 from provisions.documents.resolving.table_files.blocks import Block, Wanted
 from provisions.documents.resolving.table_files.bodies import Body
-from provisions.documents.resolving.table_files.names import limit_in
+from provisions.documents.resolving.table_files.names import limit_in, says_across
 from provisions.messages import Place
 
 _MOST_SELECT_ENTRIES = 1_000_000
@@ -34,6 +34,7 @@ class Entries:
     delimiter: str = ""
     titles: Sequence[str] = ()
     faults: list[tuple[Spot, str]] = field(default_factory=list)
+    notes: Sequence[str] = ()
 
 
 def entries_of(name: str, body: Body, wanted: Wanted) -> Entries:
@@ -51,6 +52,7 @@ def entries_of(name: str, body: Body, wanted: Wanted) -> Entries:
         area.delimiter,
         body.titles,
         [*((Spot("", False, line), fault) for line, fault in area.faults.items() if line in lines), *body.faults],
+        body.notes,
     )
 
 
@@ -78,7 +80,7 @@ def _limits(body: Body, block: Block, wanted: Wanted) -> dict[int, str]:
     for k, key in enumerate(wanted.keys):
         if key.match != "band" or k in block.upper_ends:
             continue
-        if k in block.down and not (block.across and len(corner) == 2):
+        if k in block.down and not (block.across and (len(corner) == 2 or says_across(corner[0]))):
             headings = [block.headings[block.down[k]]]
         else:
             headings = [

@@ -16,6 +16,7 @@ from provisions.documents.resolving.table_files.names import (
     Naming,
     are_ends_of_bands,
     is_row_by_column,
+    says_across,
 )
 from provisions.documents.resolving.table_files.orientation import may_have_months_down, possible
 from provisions.documents.resolving.table_files.spellings import (
@@ -138,6 +139,9 @@ class HeadingRow:
         names, own = self._wanted.names, self._own[c]
         if is_row_by_column(own) and len(self._wanted.keys) == 1:
             return Naming(0, Fit.TITLE)
+        if says_across(own) and len(self._wanted.keys) > 1:
+            corner = names.in_corner(own)
+            return Naming(corner[0], Fit.TITLE) if corner else names.of(self._under[c])
         if (naming := names.of(own)) and naming.fit > Fit.WORDS:
             return self._of_column(c, naming)
         if corner := names.in_corner(own):

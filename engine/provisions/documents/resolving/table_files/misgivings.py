@@ -9,16 +9,19 @@ from provisions.documents.resolving.table_files.blocks import Wanted
 from provisions.documents.resolving.table_files.bodies import Body
 from provisions.documents.resolving.table_files.entries import Entries
 from provisions.documents.resolving.table_files.mistakes import Mistakes
+from provisions.documents.resolving.table_files.names import is_only_a_limit, limit_in
+from provisions.documents.resolving.table_files.spellings import units_in
 from provisions.values.types import Kind
 
 _LONGEST_TITLE = 120
 _SCALE = re.compile(
-    r"\bper (?:10{1,2}[, ]?0{2,3}\b|100\b|thousand|mille|million)|‰|\b1,?000 ?[*×]? ?q|[×x] ?1,?000\b"
+    r"\bper [£$€]?(?:10{1,2}[, ]?0{2,3}\b|100\b|thousand|mille|million)|‰|\b1,?000 ?[*×]? ?q|[×x] ?1,?000\b"
     r"|[£$€] ?(?:['’]?000s?|k|m|bn|thousands?|millions?)\b|(?:\(|\bin )(?:['’]?000s?|thousands|millions)\b"
     r"|basis points|\bbps\b|\bpence\b",
     re.IGNORECASE,
 )
 _PERCENT = re.compile(r"(?<![0-9])(?<![0-9] )(?:%|\bper ?cent\b)", re.IGNORECASE)
+_PERCENTAGE = re.compile(rf"{_PERCENT.pattern}|\bpercentages?\b", re.IGNORECASE)
 
 
 def warn_of_units(entries: Entries, wanted: Wanted, title: str, mistakes: Mistakes) -> None:
@@ -33,15 +36,47 @@ def warn_of_units(entries: Entries, wanted: Wanted, title: str, mistakes: Mistak
     if is_percent and any("%" in spot.text for spot in written):
         words = f"{quoted(first.text)} has no % sign though other figures have, so it was read as a fraction of 1"
         mistakes.warn("table-unit", first.line, words, first.text, "Write a % sign after each figure.")
-    labels = [*dict.fromkeys(entry.heading for entry in entries.rows), *entries.titles]
-    for pattern in (_SCALE,) if is_percent else (_SCALE, _PERCENT):
+    headings = [*dict.fromkeys(entry.heading for entry in entries.rows)]
+    searches = [(_SCALE, [*headings, *entries.titles, *entries.notes])]
+    if not is_percent:
+        searches += [(_PERCENT, [*headings, *entries.titles]), (_PERCENTAGE, headings)]
+    for pattern, labels in searches:
         found = (match for text in labels if len(text) <= _LONGEST_TITLE and (match := pattern.search(text)))
         if (match := next(found, None)) and not pattern.search(title):
             words = f"the file says {quoted(match.string)}, but {quoted(first.text)} was read as it stands"
-            other = "Give the table 'type: percent'" if pattern is _PERCENT else "Write the figures in full"
+            other = "Write the figures in full" if pattern is _SCALE else "Give the table 'type: percent'"
             advice = f"{other}. If the formulas allow for the unit, put {quoted(match[0].strip('('))} in its title."
             mistakes.warn("table-unit", first.line, words, first.text, advice)
             return
+
+
+def warn_of_key_units(entries: Entries, wanted: Wanted, mistakes: Mistakes) -> None:
+    """A number of months, weeks or days would otherwise pass for years."""
+    known = {"year"}.union(*(units_in(f"{key.name} {key.title}") for key in wanted.keys))
+    for k, key in enumerate(wanted.keys):
+        if not key.type.plain:
+            continue
+        heading = entries.headings.get(k, "")
+        for spot in {entry.keys[k].text: entry.keys[k] for entry in entries.rows}.values():
+            if units := units_in(f"{heading} {spot.text}") - known:
+                words = f"the file gives '{key.name}' in {min(units)}s, but {quoted(spot.text)} was read as it stands"
+                advice = f"If the formulas give the key in {min(units)}s too, say so in the key's title."
+                mistakes.warn("table-unit", spot.line, words, spot.text, advice)
+                break
+
+
+def warn_of_limit_above(body: Body, wanted: Wanted, mistakes: Mistakes) -> None:
+    """A word over a key's heading may be part of that heading, or a title."""
+    for block in (each for each in body.blocks if each.row > 0):
+        for k, c in block.down.items():
+            above, key, heading = body.area.rows[block.row - 1][c], wanted.keys[k], block.headings[c]
+            is_by_start = key.match == "band" and k not in block.upper_ends and not limit_in(heading, key)
+            if is_by_start and is_only_a_limit(above.text):
+                words = (
+                    f"{quoted(above.text)} stands over {quoted(heading)}, whose figures were read as where bands start"
+                )
+                advice = "If it is part of the heading, put both in one cell. If not, leave it out with 'range:'."
+                mistakes.warn("band-limit", above.line, words, above.text, advice)
 
 
 def warn_of_short_range(body: Body, wanted: Wanted, mistakes: Mistakes) -> None:

@@ -30,13 +30,18 @@ _LOW_END = {"from", "lower", "min", "minimum", "start"}
 _HIGH_END = {"to", "upper", "max", "maximum", "end", "until"}
 # What a heading may say of the figures beneath it, by the words that would say it in each cell. The first to fit holds.
 _LIMITS = {
-    "From": "at least|not (?:less than|under|below)|and (?:over|above)|or more|on or after",
+    "From": "at least|not? (?:less than|under|below)|and (?:over|above)|or more|on or after",
     "Under": "up to but not including",
-    "Up to": "up to(?: and including)?|not (?:over|above|more than|exceeding)|on or before|and under|or less"
-    "|upper(?: limit| bound| end)?|max(?:imum)?|ceiling",
+    "Up to": "up to(?: and including)?|not? (?:over|above|(?:more|greater|higher|older) than|exceeding)|on or before"
+    "|and (?:under|below)|or (?:less|under|below|fewer)|at most|through|until|upper(?: limit| bound| end)?|max(?:imum)?"
+    "|ceiling|(?:top|end)(?= of (?:[a-z]+ ){0,3}(?:band|range))|(?:band|range) (?:top|end)",
     "Below": "under|below|less than|before",
-    "Over": "over|above|more than|exceeding|after",
+    "Over": "over|above|(?:more|greater|higher|older) than|exceeding|after",
 }
+# Angle brackets round a word say nothing.
+_SIGNS = {"<([^<>]*)>": r" \1 ", "≤|<=|=<": " up to ", "≥|>=|=>": " at least ", "<": " below ", "(?<!-)>": " over "}
+_ACROSS = re.compile(r"[→⇒]|->|\((?:across|columns?|horizontal)\)", re.IGNORECASE)
+_DOWN = re.compile(r"[↓⇓]|\((?:down|rows?|vertical)\)", re.IGNORECASE)
 
 
 class Fit(IntEnum):
@@ -98,8 +103,11 @@ class Names:
         return key in (YEARS, MONTHS) or first in words_of(key.name)
 
     def in_corner(self, heading: str) -> tuple[int, int] | None:
-        """The keys down and across, from a corner such as 'Age \\ Service'."""
-        parts = re.split(r" ?[\\/|] ?", re.sub("[↓→]", "", heading))
+        """The keys down and across, from a corner such as 'Age \\ Service' or 'Service →'."""
+        parts = re.split(r" ?[\\/|] ?", heading)
+        if says_across(parts[0]) or (len(parts) == 2 and _DOWN.search(parts[1]) and not _DOWN.search(parts[0])):
+            parts = parts[::-1] if len(parts) > 1 else ["", *parts]
+        parts = [_DOWN.sub("", _ACROSS.sub("", part)) for part in parts]
         if len(parts) != 2 or len(self._keys) < 2:
             return None
         if is_row_by_column(heading):
@@ -110,6 +118,10 @@ class Names:
         if len(self._keys) == 2 and (known := down or across):
             return (known.key, 1 - known.key) if down else (1 - known.key, known.key)
         return None
+
+
+def says_across(heading: str) -> bool:
+    return bool(_ACROSS.search(heading)) and not _DOWN.search(heading)
 
 
 def is_row_by_column(heading: str) -> bool:
@@ -132,11 +144,22 @@ def _subject(heading: str) -> set[str]:
     return set(words_of(bare)) - _LOW_END - _HIGH_END - _HARMLESS - {"year"}
 
 
+def _in_words(heading: str) -> str:
+    for sign, words in _SIGNS.items():
+        heading = re.sub(sign, words, heading)
+    return " ".join(re.findall(r"[^\W_]+", heading.casefold()))
+
+
+def is_only_a_limit(text: str) -> bool:
+    """Such as 'Maximum', which says that figures are not where their bands start, but not which figures."""
+    return any(re.fullmatch(pattern, _in_words(text)) for limit, pattern in _LIMITS.items() if limit != "From")
+
+
 def limit_in(heading: str, key: Key | None = None) -> str:
     """'Up to' for 'Pay up to'. Words of the key's own name say nothing, and nor do those in 'Years before 60'."""
-    words = " ".join(re.findall(r"[^\W_]+", heading.casefold()))
+    words = _in_words(heading)
     # These count from something, as 'Years over' and 'Pay before' do.
-    is_relative = re.fullmatch("(?:year|month)s? (?:over|above|under|below|to)|.*(?:before|after).*", words)
+    is_relative = re.fullmatch("(?:year|month)s? (?:over|above|under|below|to|until)|.*(?:before|after).*", words)
     if key and is_relative and key.type.kind is not Kind.DATE and not re.match("(?:year of birth|born) ", words):
         return ""
     for limit, pattern in _LIMITS.items():
