@@ -9,7 +9,7 @@ import pytest
 
 import provisions
 from provisions.extracts import alike_cells
-from provisions.reports.result_files.frame_files import as_text
+from provisions.reports.result_files.cell_text import as_text
 from provisions.values import buffers
 from provisions.values.types import NUMBER, Kind, Type
 from support import provision, write_plan

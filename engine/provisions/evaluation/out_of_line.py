@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -133,8 +133,11 @@ class Amounts:
         return notices + others
 
     @staticmethod
-    def of(plan: Plan, calculation: Calculation, members: Members, frame: pl.DataFrame) -> Amounts:
-        sources = _sources(plan, calculation, members, frame)
+    def of(
+        plan: Plan, calculation: Calculation, members: Members, frame: pl.DataFrame, units: Mapping[str, Array]
+    ) -> Amounts:
+        """`units` has those of any of the frame's columns that are known already."""
+        sources = _sources(plan, calculation, members, frame, units)
         return Amounts({each.name: _summed_up(each, members.identifiers, plan.currency) for each in sources})
 
 
@@ -149,7 +152,9 @@ class _Source(NamedTuple):
     may_be_tiny: bool = True
 
 
-def _sources(plan: Plan, calculation: Calculation, members: Members, frame: pl.DataFrame) -> Iterator[_Source]:
+def _sources(
+    plan: Plan, calculation: Calculation, members: Members, frame: pl.DataFrame, known: Mapping[str, Array]
+) -> Iterator[_Source]:
     ok = (frame["status"] == "ok").to_numpy()
     for name, values in members.rows.values.items():
         if (column := plan.inputs.get(name)) and column.type.kind is Kind.MONEY:
@@ -164,7 +169,7 @@ def _sources(plan: Plan, calculation: Calculation, members: Members, frame: pl.D
     for output in calculation.outputs:
         if output.node.type.kind is Kind.MONEY and output.name not in members.rows.values:
             paid = frame[output.name]
-            if (units := units_of(paid)) is None:
+            if (units := known[output.name] if output.name in known else units_of(paid)) is None:
                 units = paid.to_physical().cast(pl.Float64).fill_null(0).to_numpy()
             yield _Source(output.name, output.title, units / 10**plan.currency.places, paid.item)
 

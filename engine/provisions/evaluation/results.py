@@ -24,12 +24,14 @@ from provisions.evaluation.notices import refusal
 from provisions.evaluation.out_of_line import Amounts
 from provisions.evaluation.output_rounding import precision
 from provisions.evaluation.row_messages import Lines, RowMessages
+from provisions.extracts.alike_cells import Alike
 from provisions.extracts.members import Members
 from provisions.messages import AS_FLAGS, Message, Wording, together
 from provisions.values.buffers import gathered, units_of
 from provisions.values.calendar import UNIX_EPOCH
 from provisions.values.currencies import Currency
 from provisions.values.display import for_people, to_decimal
+from provisions.values.faults import Array
 from provisions.values.numbers import UNIT_LIMIT, largest
 from provisions.values.periods import Period, unpack
 from provisions.values.types import Kind, Type, Value
@@ -38,6 +40,11 @@ STATUSES = ("ok", "ineligible", "error")
 _DIGITS = 38
 _WIDE = Context(prec=2 * _DIGITS)
 _MOST_STRAYS_SHOWN = 20
+# A piece of an extract has fewer. More rows than this are not held in two forms.
+_MOST_COMPACT = 250_000
+
+# Some columns as they were before they were put in a frame: figures as units with 0 for a blank, and texts as kinds.
+Compact = Mapping[str, Array | Alike]
 
 
 def to_python(value: Value, value_type: Type, plan: Plan) -> Any:
@@ -167,6 +174,8 @@ class Results:
     messages: RowMessages | None = None
     # For each piece of the extract, if the results may be wanted as a workbook.
     as_read: Sequence[AsRead] = ()
+    # Of `by_member`.
+    compact: Compact = field(default_factory=dict)
 
     @property
     def by_member(self) -> pl.DataFrame:
@@ -217,7 +226,7 @@ def results_of(plan: Plan, calculation: Calculation, members: Members, outcomes:
         members.rows.sheet.name,
         dict(zip(STATUSES, np.bincount(assembly.statuses, minlength=3).tolist(), strict=True)),
         {
-            each.name: _total(frame[each.name], plan.currency)
+            each.name: _total(frame[each.name], assembly.compact.get(each.name), plan.currency)
             for each in calculation.outputs
             if each.node.type.kind is Kind.MONEY
         },
@@ -229,11 +238,12 @@ def results_of(plan: Plan, calculation: Calculation, members: Members, outcomes:
         sum(each.status == "ok" for each in outcomes.alone.values()),
         sum(int((frame[each.name].list.len().clip(1) - 1).sum()) for each in calculation.spread[:1]),
     )
-    return Results(plan, calculation, tally, frame, assembly.messages)
+    return Results(plan, calculation, tally, frame, assembly.messages, compact=assembly.compact)
 
 
-def _total(amounts: pl.Series, currency: Currency) -> Decimal:
-    if (units := units_of(amounts)) is None or int(largest(units)) * len(units) >= UNIT_LIMIT:
+def _total(amounts: pl.Series, units: Array | None, currency: Currency) -> Decimal:
+    units = units_of(amounts) if units is None else units
+    if units is None or int(largest(units)) * len(units) >= UNIT_LIMIT:
         return Decimal(amounts.sum())
     return Decimal(int(units.sum())).scaleb(-currency.places, _WIDE)
 
@@ -247,6 +257,7 @@ class _Assembly:
         self._ok = pl.Series(self.statuses == 0)
         self._sources = self._find_sources()
         self.messages = self._messages()
+        self.compact = self._compact() if 0 < len(members) <= _MOST_COMPACT else {}
 
     def frame(self) -> pl.DataFrame:
         members = self.members
@@ -255,6 +266,16 @@ class _Assembly:
         return pl.DataFrame(
             [members.identifiers, status, *outputs, self.messages.texts(AS_FLAGS).alias("message"), *members.kept]
         )
+
+    def _compact(self) -> dict[str, Array | Alike]:
+        found: dict[str, Array | Alike] = {}
+        if alike := self.messages.alike(AS_FLAGS):
+            found["message"] = alike
+        for output in self.calculation.outputs if self._sources is None else ():
+            if output.node.type.numeric:
+                units = np.concatenate([each.values for each in self.outcomes.outputs[output.name]], dtype=np.int64)
+                found[output.name] = np.multiply(units, self.statuses == 0, out=units)
+        return found
 
     def _find_sources(self) -> pl.Series | None:
         """Where each row's outputs are: among the blocks, after them, or nowhere."""
@@ -267,7 +288,8 @@ class _Assembly:
 
     def _output(self, output: Output) -> pl.Series:
         value_type, plan = output.node.type, self.plan
-        column = column_of(self.outcomes.outputs[output.name], value_type, plan)
+        units = self.compact.get(output.name)
+        column = column_of(self.outcomes.outputs[output.name] if units is None else [Packed(units)], value_type, plan)
         if self._sources is None:
             return pl.select(pl.when(self._ok).then(column)).to_series() if self.statuses.any() else column
         values = (each.outputs.get(output.name) for each in self.outcomes.alone.values())

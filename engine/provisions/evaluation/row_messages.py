@@ -9,10 +9,13 @@ import numpy as np
 import polars as pl
 
 from provisions.evaluation.fault_wording import at
+from provisions.extracts.alike_cells import Alike
 from provisions.extracts.sheets import FILE_SHIFT
 from provisions.messages import Message, Place, Wording
 from provisions.values.buffers import gathered
 from provisions.values.faults import Array
+
+_FEW = 100
 
 
 @dataclass
@@ -86,6 +89,12 @@ class RowMessages:
     def texts(self, wording: Wording) -> pl.Series:
         records, members = self.places
         return members.before(records.before(self._column([each.worded(wording) for each in self.messages])))
+
+    def alike(self, wording: Wording) -> Alike | None:
+        """The same texts, if there are few."""
+        if len(self.messages) > _FEW or any(each.which.any() for each in self.places):
+            return None
+        return Alike(pl.Series([each.worded(wording) or None for each in self.messages], dtype=pl.String), self.rows)
 
     def codes(self) -> pl.Series:
         return self._column([each.code for each in self.messages])

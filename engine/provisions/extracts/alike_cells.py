@@ -75,6 +75,26 @@ def by_value(cells: pl.Series) -> Alike:
     return Alike(cells) if (slots := slots_of(cells)) is None else _by_slot(cells, slots)
 
 
+def by_value_if_few(cells: pl.Series) -> Alike:
+    few = (slots := slots_of(cells)) is not None and _has_few_values(slots)
+    return _by_slot(cells, slots) if few else Alike(cells)
+
+
+def plain_letters(cells: pl.Series, openers: bytes) -> Array | None:
+    """Each text, padded with nought bytes, if all are short, with only ASCII from - to ~, and none of these first."""
+    if cells.dtype != pl.String or (slots := slots_of(cells)) is None:
+        return None
+    lengths = lengths_in(slots)
+    if not 0 < (longest := int(lengths.max())) <= SHORT or np.count_nonzero(lengths) != cells.count():
+        return None
+    # No byte of a short cell's length is among these, nor any after its text.
+    plain = np.count_nonzero(slots.view(np.uint8) - np.uint8(ord("-")) <= ord("~") - ord("-"))
+    (first,) = letters_in(slots, 1)
+    if plain != lengths.sum() or any((first == letter).any() for letter in openers if letter >= ord("-")):
+        return None
+    return slots.view(np.uint8)[:, _TEXT_START : _TEXT_START + longest].view(f"V{longest}")[:, 0]
+
+
 def _by_slot(cells: pl.Series, slots: Array) -> Alike:
     # Only an empty text or a nought has the same slot as a blank.
     if cells.null_count():

@@ -22,8 +22,9 @@ class TextSink:
     def __init__(self, stream: IO[bytes]) -> None:
         self._stream = stream
 
-    def add(self, rows: bytes) -> None:
-        self._stream.write(rows)
+    def add(self, rows: list[Any]) -> None:
+        for content in rows:
+            self._stream.write(content)
 
     def start_again(self) -> None:
         self._stream.seek(0)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import os
 import threading
 from collections.abc import Mapping, Sequence
@@ -111,7 +110,7 @@ class Job:
         frame = results.by_member
         if self.reviewed and results.messages:
             results.tally.causes = Causes.of(frame, results.messages)
-            results.tally.amounts = Amounts.of(results.plan, calculation, members, frame)
+            results.tally.amounts = Amounts.of(results.plan, calculation, members, frame, results.compact)
         if self.keeps_inputs:
             results.as_read = [AsRead.of(dependencies, calculation, members, (frame["status"] == "ok").to_numpy())]
         return results
@@ -131,9 +130,7 @@ class Job:
             return _Done(results.tally, results.by_member, results.messages, results.as_read)
         if self.file_format == "parquet":
             return _Done(results.tally, results.frame, None, ())
-        buffer = io.BytesIO()
-        frame_files.write_frame(results.frame, results.types, buffer, self.file_format, headings=first, bom=self.bom)
-        return _Done(results.tally, buffer.getvalue(), None, ())
+        return _Done(results.tally, frame_files.as_buffers(results, self.file_format, first, self.bom), None, ())
 
     def _piece(self, piece: Piece) -> tuple[_Done, Evidence, Array, Seen]:
         members, results, seen = self._worked(piece)

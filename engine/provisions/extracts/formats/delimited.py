@@ -118,6 +118,18 @@ def read_delimited(name: str, text: str, shape: Shape, lines_before: int = 0) ->
     if not lines_before:
         text, lines_before = "".join(text.split("\n", shape.top_lines)[shape.top_lines :]), shape.top_lines
     sheet = _tidy_body(name, text, shape) or _body(name, _lines(text), shape.delimiter, shape.width)
+    return _under_headings(sheet, shape, lines_before)
+
+
+def read_bare(name: str, content: bytes, shape: Shape, lines_before: int) -> Sheet | None:
+    """As `read_delimited`, for bytes that decoding would not change, if they are tidy."""
+    if not _may_be_tidy(content, shape) or not _is_bare(content, shape) or b"\0" in content or content[-1:] == b"\x1a":
+        return None
+    sheet = _sheet_of(name, _bare_cells(content, shape), shape)
+    return sheet and _under_headings(sheet, shape, lines_before)
+
+
+def _under_headings(sheet: Sheet, shape: Shape, lines_before: int) -> Sheet:
     sheet.lines += lines_before
     sheet.top = shape.top
     sheet.heading_line, known = shape.top.line, len(shape.top.headings)
@@ -136,14 +148,25 @@ def read_delimited(name: str, text: str, shape: Shape, lines_before: int = 0) ->
 
 def _tidy_body(name: str, text: str, shape: Shape) -> Sheet | None:
     """A short cut for the usual file, in which every line is regular and no field is padded."""
-    if not (text and 1 < shape.width <= _WIDEST_TIDY and shape.delimiter in _DELIMITERS):
+    if not _may_be_tidy(content := text.encode(), shape):
         return None
-    content = text.encode()
-    if text.isascii() and not any(sign in content for sign in b'"\t\r\f' if sign != ord(shape.delimiter)):
+    if _is_bare(content, shape):
         cells = _bare_cells(content, shape)
     else:
         cells = _split(content, shape.delimiter, shape.width).get_columns() if _is_tidy(text, shape) else []
         cells = cells if _are_short_enough(map(lengths_of, cells)) else []
+    return _sheet_of(name, cells, shape)
+
+
+def _may_be_tidy(content: bytes, shape: Shape) -> bool:
+    return bool(content) and 1 < shape.width <= _WIDEST_TIDY and shape.delimiter in _DELIMITERS
+
+
+def _is_bare(content: bytes, shape: Shape) -> bool:
+    return content.isascii() and not any(sign in content for sign in b'"\t\r\f' if sign != ord(shape.delimiter))
+
+
+def _sheet_of(name: str, cells: list[pl.Series], shape: Shape) -> Sheet | None:
     return Sheet(name, [], cells, np.arange(1, len(cells[0]) + 1), delimiter=shape.delimiter) if cells else None
 
 

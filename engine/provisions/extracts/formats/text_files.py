@@ -7,7 +7,7 @@ import re
 from provisions.diagnostics import ExtractError
 from provisions.extracts.columns import Reading
 from provisions.extracts.formats import frames
-from provisions.extracts.formats.delimited import Shape, read_delimited, shape_of
+from provisions.extracts.formats.delimited import Shape, read_bare, read_delimited, shape_of
 from provisions.extracts.formats.encodings import FALLBACK, NotText, decode
 from provisions.extracts.formats.fixed_width import read_fixed_width
 from provisions.extracts.sheets import Recognise, Sheet
@@ -60,6 +60,8 @@ def read_text(name: str, content: bytes, reading: Reading, recognise: Recognise)
 
 def read_part(name: str, content: bytes, reading: Reading, shape: Shape, lines_before: int) -> Sheet:
     """A stretch of a large CSV file, whose top has been read already."""
+    if lines_before and (bare := read_bare(name, content, shape, lines_before)) is not None:
+        return bare
     text, notices = decoded(name, content, reading)
     sheet = read_delimited(name, text, shape, lines_before)
     sheet.notices += notices

@@ -6,19 +6,17 @@ import codecs
 import hashlib
 import io
 import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
-import numpy as np
 import polars as pl
 
 from provisions.diagnostics import ProvisionsError, printable
-from provisions.extracts.alike_cells import Alike, by_value, unless_printable
-from provisions.extracts.cells.column_search import anywhere
+from provisions.evaluation.results import Results
 from provisions.messages import Setting
-from provisions.values.buffers import gathered
-from provisions.values.faults import Array
+from provisions.reports.result_files.cell_text import Types, figure_text
+from provisions.reports.result_files.delimited_lines import DELIMITERS, delimited
 from provisions.values.rounding import OUTPUT_PLACES
 from provisions.values.types import INTEGER, NUMBER, TEXT, Kind, Type
 
@@ -31,15 +29,7 @@ FORMATS = {
     ".parquet": "parquet",
     ".xlsx": "xlsx",
 }
-# A spreadsheet runs text that starts like this as a formula.
-_FORMULA = r"^[\s]*[=+\-@\t\r＝＋－＠]"
-# All the printable ASCII with which a match of that can start.
-_OPENERS = b" =+-@"
-_FIGURE = r"^-[0-9][0-9.,]*$"
-_CONTROLS = r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u{202a}-\u{202e}\u{2066}-\u{2069}]"
-_SLICE_ROWS, _SHORT_LIST = 65_536, 8
-
-Types = Mapping[str, Type]
+_SLICE_ROWS = 65_536
 
 
 def format_of(path: Path, allowed: Iterable[str] = FORMATS) -> str:
@@ -59,80 +49,11 @@ def check_bom(path: Path, bom: bool) -> None:
         )
 
 
-def _figure(values: pl.Expr, kind: Kind) -> pl.Expr:
-    text = values.cast(pl.String)
-    return text.str.strip_chars_end("0").str.strip_suffix(".") if kind in (Kind.NUMBER, Kind.PERCENT) else text
-
-
-def _inert(text: pl.Expr) -> pl.Expr:
-    """Puts an apostrophe before what could run as a formula, and replaces what could steer a terminal."""
-    text = text.str.replace_all(_CONTROLS, "\ufffd")
-    return pl.when(text.str.contains(_FORMULA) & ~text.str.contains(_FIGURE)).then("'" + text).otherwise(text)
-
-
-def _is_risky(texts: pl.Series) -> bool:
-    return anywhere(unless_printable(texts, _OPENERS), f"{_FORMULA}|{_CONTROLS}")
-
-
-def _spelt(values: pl.Series, kind: Kind) -> pl.Series:
-    """Rates and years of service mostly have few values, each of which is spelt once."""
-    alike = by_value(values) if kind in (Kind.NUMBER, Kind.PERCENT) and values.dtype == pl.Decimal else Alike(values)
-    texts = pl.select(_figure(pl.lit(alike.examples), kind)).to_series()
-    return texts if alike.kinds is None else gathered(texts, alike.kinds)
-
-
-def _spelt_list(lists: pl.Series, kind: Kind) -> pl.Series:
-    lengths = lists.list.len().fill_null(0).to_numpy().astype(np.int64)
-    if 0 < lengths.max(initial=0) <= _SHORT_LIST:
-        texts = _joined(_spelt(lists.explode(empty_as_null=False, keep_nulls=False), kind), lengths)
-    else:
-        texts = lists.list.eval(_figure(pl.element(), kind)).list.join(" ")
-    return texts.set(texts == "", None)
-
-
-def _joined(items: pl.Series, lengths: Array) -> pl.Series:
-    """Polars is slow to join lists, so short ones, laid end to end, are joined an item at a time."""
-    starts, several = np.cumsum(lengths) - lengths, np.flatnonzero(lengths > 1)
-    # A blank stands for each item that a list does not have.
-    blank, items = len(items), items.extend_constant(None, 1)
-    columns = [
-        gathered(items, np.where(lengths[several] > k, starts[several] + k, blank)) for k in range(lengths.max())
-    ]
-    joined = pl.select(pl.concat_str(columns, separator=" ", ignore_nulls=True)).to_series()
-    starts[lengths == 0], starts[several] = blank, np.arange(len(several)) + len(items)
-    return gathered(pl.concat([items, joined], rechunk=True), starts)
-
-
-def as_text(frame: pl.DataFrame, types: Types, inert: bool = True) -> pl.DataFrame:
-    """Lists and rates as CSV spells them."""
-    columns = []
-    for values in frame:
-        value_type, column = types.get(values.name, TEXT), values
-        item = value_type.single
-        if value_type.item:
-            column = _spelt_list(values, item.kind)
-        elif item.kind in (Kind.NUMBER, Kind.PERCENT):
-            column = _spelt(values, item.kind)
-        if inert and item.textual and (column.dtype != pl.String or _is_risky(column)):
-            column = pl.select(_inert(pl.lit(column))).to_series()
-        columns.append(column.alias(values.name))
-    return pl.DataFrame(columns)
-
-
-def write_delimited(
-    frame: pl.DataFrame, types: Types, stream: IO[bytes], delimiter: str = ",", headings: bool = True
-) -> None:
-    if headings:
-        names = pl.DataFrame({"name": frame.columns}).select(_inert(pl.col("name"))).transpose()
-        names.write_csv(stream, separator=delimiter, include_header=False)
-    as_text(frame, types).write_csv(stream, separator=delimiter, include_header=False)
-
-
 def _json_value(values: pl.Expr, value_type: Type) -> pl.Expr:
     if value_type.item:
         return "[" + values.list.eval(_json_value(pl.element(), value_type.item)).list.join(",") + "]"
     if value_type.numeric or value_type.kind is Kind.BOOLEAN:
-        return _figure(values, value_type.kind)
+        return figure_text(values, value_type.kind)
     return pl.struct(v=values).struct.json_encode().str.slice(len('{"v":')).str.strip_suffix("}")
 
 
@@ -171,10 +92,21 @@ def write_frame(
         elif file_format in ("json", "jsonl"):
             write_json(frame, types, stream, file_format == "json")
         else:
-            write_delimited(frame, types, stream, "\t" if file_format == "tsv" else ",", headings)
+            for content in delimited(frame, types, DELIMITERS[file_format], headings):
+                stream.write(content)
     except pl.exceptions.ComputeError as error:
         # Polars wraps the failure of a write in an error of its own.
         raise OSError(str(error)) from None
+
+
+def as_buffers(results: Results, file_format: str, headings: bool, bom: bool) -> list[Any]:
+    """What `write_frame` would write, with no copy made."""
+    if file_format not in DELIMITERS:
+        write_frame(results.frame, results.types, buffer := io.BytesIO(), file_format, headings, bom)
+        return [buffer.getvalue()]
+    compact = {} if results.calculation.spread else results.compact
+    lines = delimited(results.frame, results.types, DELIMITERS[file_format], headings, compact)
+    return [codecs.BOM_UTF8 * (bom and headings), *lines]
 
 
 def in_slices(frame: pl.DataFrame, types: Types, file_format: str, bom: bool = False) -> Iterator[bytes]:

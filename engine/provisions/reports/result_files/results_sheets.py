@@ -15,7 +15,7 @@ from provisions.evaluation import as_read, out_of_line
 from provisions.evaluation.results import Results
 from provisions.extracts.columns import Column
 from provisions.messages import AS_FLAGS, worded
-from provisions.reports.result_files.frame_files import Types
+from provisions.reports.result_files.cell_text import Types
 from provisions.values.display import for_people
 from provisions.values.faults import Array
 from provisions.values.types import INTEGER, MONEY, TEXT, Type

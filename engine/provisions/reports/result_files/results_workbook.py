@@ -8,7 +8,7 @@ from typing import IO, Any
 import polars as pl
 
 from provisions.evaluation.results import Results
-from provisions.reports.result_files.frame_files import Types, as_text
+from provisions.reports.result_files.cell_text import Types, as_text
 from provisions.reports.result_files.results_sheets import Items, Rows, sheets_of
 from provisions.reports.result_files.sheet_bodies import Body, can_be_written
 from provisions.reports.result_files.workbook import EXCEL_ROWS, Book, cell_type, new_book
