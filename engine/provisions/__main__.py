@@ -1,28 +1,27 @@
 """Starts the command line."""
 
 import atexit
-import gc
 import os
 import sys
 from contextlib import suppress
+from itertools import pairwise
 
-# The numbers of glibc's settings, and the sizes to give them.
-_TRIM_THRESHOLD, _MMAP_THRESHOLD, _ARENA_MAX = -1, -3, -8
-_MOST_KEPT, _LARGEST_REUSED = 256 << 20, 32 << 20
+from provisions.values import own_process
+
+# A smaller extract is done before another process could take a fair share of it.
+_WORTH_PROCESSES = 30_000_000
 
 
-def _reuse_memory() -> None:
-    """By default each piece's arrays go back to the system, and are then fetched again a page at a time."""
-    arenas = (os.cpu_count() or 1) // 4 + 1
-    # Polars' allocator reads this as it is imported.
-    os.environ.setdefault("_RJEM_MALLOC_CONF", f"dirty_decay_ms:5000,oversize_threshold:0,narenas:{arenas}")
-    if sys.platform == "linux":
-        import ctypes
+def _start_workers(arguments: list[str]) -> None:
+    """It only guesses, before the arguments are understood. A wrong guess changes nothing but the time."""
+    if arguments[:1] != ["run"] or any(each.startswith(("--records", "--scheduler")) for each in arguments):
+        return
+    for flag, name in pairwise(arguments):
+        with suppress(OSError, ValueError):
+            if flag not in ("-o", "--output") and os.stat(name).st_size >= _WORTH_PROCESSES:  # noqa: PTH116
+                from provisions.operations import worker_processes
 
-        if set_option := getattr(ctypes.CDLL(None), "mallopt", None):
-            set_option(_TRIM_THRESHOLD, _MOST_KEPT)
-            set_option(_MMAP_THRESHOLD, _LARGEST_REUSED)
-            set_option(_ARENA_MAX, 1)
+                return worker_processes.start()
 
 
 def _leave(statuses: list[int]) -> None:
@@ -38,16 +37,9 @@ def main() -> None:
     # It is registered first so that it is called last, once threads have ended and temporary files have gone.
     statuses: list[int] = []
     atexit.register(_leave, statuses)
-    # Nothing here multiplies large matrices, and idle threads for that would spin.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    _reuse_memory()
-    # What is imported lasts as long as the process, so searching it for garbage only slows the start and the end.
-    gc.disable()
-    from provisions import cli
-
-    gc.freeze()
-    gc.set_threshold(50_000)
-    gc.enable()
+    with own_process.starting():
+        _start_workers(sys.argv[1:])
+        from provisions import cli
     try:
         cli.main()
     except SystemExit as stop:

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -17,11 +17,11 @@ import polars as pl
 
 from provisions.diagnostics import counted, quoted, titled
 from provisions.documents.plan import Calculation, Plan
+from provisions.evaluation.result_columns import Columns, as_series, as_units, rows_with
 from provisions.extracts.cells.conversion import Values
 from provisions.extracts.members import Members
 from provisions.messages import Message
 from provisions.values.arrays import both
-from provisions.values.buffers import units_of
 from provisions.values.currencies import Currency
 from provisions.values.display import for_people
 from provisions.values.faults import Array
@@ -133,11 +133,8 @@ class Amounts:
         return notices + others
 
     @staticmethod
-    def of(
-        plan: Plan, calculation: Calculation, members: Members, frame: pl.DataFrame, units: Mapping[str, Array]
-    ) -> Amounts:
-        """`units` has those of any of the frame's columns that are known already."""
-        sources = _sources(plan, calculation, members, frame, units)
+    def of(plan: Plan, calculation: Calculation, members: Members, columns: Columns) -> Amounts:
+        sources = _sources(plan, calculation, members, columns)
         return Amounts({each.name: _summed_up(each, members.identifiers, plan.currency) for each in sources})
 
 
@@ -152,10 +149,8 @@ class _Source(NamedTuple):
     may_be_tiny: bool = True
 
 
-def _sources(
-    plan: Plan, calculation: Calculation, members: Members, frame: pl.DataFrame, known: Mapping[str, Array]
-) -> Iterator[_Source]:
-    ok = (frame["status"] == "ok").to_numpy()
+def _sources(plan: Plan, calculation: Calculation, members: Members, columns: Columns) -> Iterator[_Source]:
+    ok = rows_with(columns["status"], "ok")
     for name, values in members.rows.values.items():
         if (column := plan.inputs.get(name)) and column.type.kind is Kind.MONEY:
             yield _Source(name, column.title or titled(name), _sizes(values, ok), values.item, may_be_tiny=False)
@@ -168,10 +163,13 @@ def _sources(
                 yield _Source(f"{history}.{name}", title, _sizes(values, ok[owners]), values.item, owners)
     for output in calculation.outputs:
         if output.node.type.kind is Kind.MONEY and output.name not in members.rows.values:
-            paid = frame[output.name]
-            if (units := known[output.name] if output.name in known else units_of(paid)) is None:
-                units = paid.to_physical().cast(pl.Float64).fill_null(0).to_numpy()
-            yield _Source(output.name, output.title, units / 10**plan.currency.places, paid.item)
+            exactly: Callable[[int], Any]
+            if known := as_units(columns[output.name]):
+                units, exactly = known.values, known.item
+            else:
+                paid = as_series(columns[output.name])
+                units, exactly = paid.to_physical().cast(pl.Float64).fill_null(0).to_numpy(), paid.item
+            yield _Source(output.name, output.title, units / 10**plan.currency.places, exactly)
 
 
 def _summed_up(source: _Source, identifiers: pl.Series, currency: Currency) -> _Column:

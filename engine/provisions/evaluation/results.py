@@ -23,15 +23,14 @@ from provisions.evaluation.exact.outcome import NO_MESSAGE
 from provisions.evaluation.notices import refusal
 from provisions.evaluation.out_of_line import Amounts
 from provisions.evaluation.output_rounding import precision
+from provisions.evaluation.result_columns import Columns, ResultColumn, Units, as_series, as_units, frame_of
 from provisions.evaluation.row_messages import Lines, RowMessages
 from provisions.extracts.alike_cells import Alike
 from provisions.extracts.members import Members
 from provisions.messages import AS_FLAGS, Message, Wording, together
-from provisions.values.buffers import gathered, units_of
 from provisions.values.calendar import UNIX_EPOCH
 from provisions.values.currencies import Currency
 from provisions.values.display import for_people, to_decimal
-from provisions.values.faults import Array
 from provisions.values.numbers import UNIT_LIMIT, largest
 from provisions.values.periods import Period, unpack
 from provisions.values.types import Kind, Type, Value
@@ -40,11 +39,6 @@ STATUSES = ("ok", "ineligible", "error")
 _DIGITS = 38
 _WIDE = Context(prec=2 * _DIGITS)
 _MOST_STRAYS_SHOWN = 20
-# A piece of an extract has fewer. More rows than this are not held in two forms.
-_MOST_COMPACT = 250_000
-
-# Some columns as they were before they were put in a frame: figures as units with 0 for a blank, and texts as kinds.
-Compact = Mapping[str, Array | Alike]
 
 
 def to_python(value: Value, value_type: Type, plan: Plan) -> Any:
@@ -83,7 +77,7 @@ def data_type(value_type: Type, plan: Plan) -> pl.DataType:
 def _series(values: Any, value_type: Type, plan: Plan) -> pl.Series:
     wanted = data_type(value_type, plan)
     if isinstance(wanted, pl.Decimal):
-        return pl.Series(values).cast(pl.Int128).reinterpret(dtype=wanted)
+        return as_series(Units(values, np.True_, wanted))
     if value_type.kind is Kind.DATE:
         return pl.Series(values - np.int32(UNIX_EPOCH)).cast(pl.Date)
     if value_type.kind is Kind.PERIOD:
@@ -170,18 +164,23 @@ class Results:
     plan: Plan
     calculation: Calculation
     tally: Tally
-    kept: pl.DataFrame | None
+    kept: pl.DataFrame | Columns | None
     messages: RowMessages | None = None
     # For each piece of the extract, if the results may be wanted as a workbook.
     as_read: Sequence[AsRead] = ()
-    # Of `by_member`.
-    compact: Compact = field(default_factory=dict)
 
     @property
     def by_member(self) -> pl.DataFrame:
         if self.kept is None:
             raise ProvisionsError.of("rows-not-kept", "The rows of this run were written to its output, and not kept.")
+        if not isinstance(self.kept, pl.DataFrame):
+            self.kept = frame_of(self.kept)
         return self.kept
+
+    @property
+    def columns(self) -> Columns:
+        """Those of `by_member`, in whatever form they have now."""
+        return self.kept if isinstance(self.kept, Mapping) else self.by_member.to_dict()
 
     @cached_property
     def frame(self) -> pl.DataFrame:
@@ -221,12 +220,12 @@ def results_of(plan: Plan, calculation: Calculation, members: Members, outcomes:
             "kept-column-clash", f"Cannot keep the column {quoted(clash)}: the results have one of that name."
         )
     assembly = _Assembly(plan, calculation, members, outcomes)
-    frame = assembly.frame()
+    columns = assembly.columns()
     tally = Tally(
         members.rows.sheet.name,
         dict(zip(STATUSES, np.bincount(assembly.statuses, minlength=3).tolist(), strict=True)),
         {
-            each.name: _total(frame[each.name], assembly.compact.get(each.name), plan.currency)
+            each.name: _total(columns[each.name], plan.currency)
             for each in calculation.outputs
             if each.node.type.kind is Kind.MONEY
         },
@@ -236,16 +235,15 @@ def results_of(plan: Plan, calculation: Calculation, members: Members, outcomes:
         members.strays,
         members.record_counts,
         sum(each.status == "ok" for each in outcomes.alone.values()),
-        sum(int((frame[each.name].list.len().clip(1) - 1).sum()) for each in calculation.spread[:1]),
+        sum(int((as_series(columns[each.name]).list.len().clip(1) - 1).sum()) for each in calculation.spread[:1]),
     )
-    return Results(plan, calculation, tally, frame, assembly.messages, compact=assembly.compact)
+    return Results(plan, calculation, tally, columns, assembly.messages)
 
 
-def _total(amounts: pl.Series, units: Array | None, currency: Currency) -> Decimal:
-    units = units_of(amounts) if units is None else units
-    if units is None or int(largest(units)) * len(units) >= UNIT_LIMIT:
-        return Decimal(amounts.sum())
-    return Decimal(int(units.sum())).scaleb(-currency.places, _WIDE)
+def _total(amounts: ResultColumn, currency: Currency) -> Decimal:
+    if (units := as_units(amounts)) is None or int(largest(units.values)) * len(units.values) >= UNIT_LIMIT:
+        return Decimal(as_series(amounts).sum())
+    return Decimal(int(units.values.sum())).scaleb(-currency.places, _WIDE)
 
 
 class _Assembly:
@@ -254,28 +252,19 @@ class _Assembly:
         # For each row, an index into STATUSES.
         self.statuses = (outcomes.codes > OK).astype(np.uint8) + (outcomes.codes < OK) * np.uint8(2)
         self.statuses[list(outcomes.alone)] = [STATUSES.index(each.status) for each in outcomes.alone.values()]
-        self._ok = pl.Series(self.statuses == 0)
+        self._ok = self.statuses == 0
+        self._not_ok = np.flatnonzero(~self._ok)
         self._sources = self._find_sources()
         self.messages = self._messages()
-        self.compact = self._compact() if 0 < len(members) <= _MOST_COMPACT else {}
 
-    def frame(self) -> pl.DataFrame:
-        members = self.members
-        status = gathered(pl.Series("status", STATUSES), self.statuses)
-        outputs = [self._output(output).alias(output.name) for output in self.calculation.outputs]
-        return pl.DataFrame(
-            [members.identifiers, status, *outputs, self.messages.texts(AS_FLAGS).alias("message"), *members.kept]
-        )
-
-    def _compact(self) -> dict[str, Array | Alike]:
-        found: dict[str, Array | Alike] = {}
-        if alike := self.messages.alike(AS_FLAGS):
-            found["message"] = alike
-        for output in self.calculation.outputs if self._sources is None else ():
-            if output.node.type.numeric:
-                units = np.concatenate([each.values for each in self.outcomes.outputs[output.name]], dtype=np.int64)
-                found[output.name] = np.multiply(units, self.statuses == 0, out=units)
-        return found
+    def columns(self) -> Columns:
+        return {
+            "member_id": self.members.identifiers,
+            "status": Alike(pl.Series(STATUSES), self.statuses),
+            **{output.name: self._output(output) for output in self.calculation.outputs},
+            "message": self.messages.column(AS_FLAGS),
+            **{each.name: each for each in self.members.kept},
+        }
 
     def _find_sources(self) -> pl.Series | None:
         """Where each row's outputs are: among the blocks, after them, or nowhere."""
@@ -284,14 +273,17 @@ class _Assembly:
         size = len(self.members)
         sources = np.arange(size)
         sources[list(self.outcomes.alone)] = np.arange(size, size + len(self.outcomes.alone))
-        return pl.Series(sources).set(~self._ok, None)
+        return pl.Series(sources).set(pl.Series(~self._ok), None)
 
-    def _output(self, output: Output) -> pl.Series:
-        value_type, plan = output.node.type, self.plan
-        units = self.compact.get(output.name)
-        column = column_of(self.outcomes.outputs[output.name] if units is None else [Packed(units)], value_type, plan)
+    def _output(self, output: Output) -> ResultColumn:
+        value_type, plan, blocks = output.node.type, self.plan, self.outcomes.outputs[output.name]
+        if self._sources is None and value_type.numeric and blocks:
+            units = np.concatenate([block.values for block in blocks], dtype=np.int64)
+            units[self._not_ok] = 0
+            return Units(units, self._ok if len(self._not_ok) else np.True_, data_type(value_type, plan))
+        column = column_of(blocks, value_type, plan)
         if self._sources is None:
-            return pl.select(pl.when(self._ok).then(column)).to_series() if self.statuses.any() else column
+            return pl.select(pl.when(pl.Series(self._ok)).then(column)).to_series() if len(self._not_ok) else column
         values = (each.outputs.get(output.name) for each in self.outcomes.alone.values())
         try:
             alone = pl.Series(

@@ -9,13 +9,11 @@ import numpy as np
 import polars as pl
 
 from provisions.evaluation.fault_wording import at
+from provisions.evaluation.result_columns import as_series
 from provisions.extracts.alike_cells import Alike
 from provisions.extracts.sheets import FILE_SHIFT
 from provisions.messages import Message, Place, Wording
-from provisions.values.buffers import gathered
 from provisions.values.faults import Array
-
-_FEW = 100
 
 
 @dataclass
@@ -87,17 +85,15 @@ class RowMessages:
             each.which[row] = 0
 
     def texts(self, wording: Wording) -> pl.Series:
-        records, members = self.places
-        return members.before(records.before(self._column([each.worded(wording) for each in self.messages])))
+        return as_series(self.column(wording))
 
-    def alike(self, wording: Wording) -> Alike | None:
-        """The same texts, if there are few."""
-        if len(self.messages) > _FEW or any(each.which.any() for each in self.places):
-            return None
-        return Alike(pl.Series([each.worded(wording) or None for each in self.messages], dtype=pl.String), self.rows)
+    def column(self, wording: Wording) -> pl.Series | Alike:
+        records, members = self.places
+        texts = self._column([each.worded(wording) for each in self.messages])
+        return members.before(records.before(as_series(texts))) if records.which.any() or members.which.any() else texts
 
     def codes(self) -> pl.Series:
-        return self._column([each.code for each in self.messages])
+        return as_series(self._column([each.code for each in self.messages]))
 
-    def _column(self, texts: list[str]) -> pl.Series:
-        return gathered(pl.Series([each or None for each in texts], dtype=pl.String), self.rows)
+    def _column(self, texts: list[str]) -> Alike:
+        return Alike(pl.Series([each or None for each in texts], dtype=pl.String), self.rows)

@@ -5,19 +5,24 @@ Polars keeps each text in 16 bytes: four for its length, and then the text itsel
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import polars as pl
 
 from provisions.values.arrays import either
-from provisions.values.buffers import gathered, lengths_in, slots_of
+from provisions.values.buffers import gathered, given_in, lengths_in, slots_of
 from provisions.values.faults import Array
 
 SHORT, _TEXT_START = 12, 4
 _HASH_BITS = 13
+# So few cells are quicker to go through in Python than to hand to Polars.
+FEW = 100
+_AS_ONES = str.maketrans("0123456789", "1" * 10)
 # If so few of a sample occur only once in it, then about as few of the whole column are unlike the sample.
 _SAMPLED, _MOST_ALONE = 200, 4
 # No text or decimal has this for its second word and nought for its first.
@@ -34,11 +39,6 @@ class Alike:
 
     def for_each_cell(self, of_examples: Array) -> Array:
         return of_examples if self.kinds is None else of_examples.take(self.kinds)
-
-    def matching(self, patterns: Sequence[str]) -> list[Array]:
-        """For each pattern, which examples match it."""
-        found = (pl.first().str.contains(each).fill_null(False).alias(str(k)) for k, each in enumerate(patterns))
-        return [each.to_numpy() for each in self.examples.to_frame().select(found)]
 
     def counts(self, wanted: Array) -> Array:
         """How many of the `wanted` cells each example stands for."""
@@ -60,9 +60,37 @@ class Figures(Alike):
     own_digits: Array = 1
     same: bool = False
 
+    def matching(self, patterns: Sequence[str]) -> list[Array]:
+        """For each pattern, which examples match it."""
+        if self.kinds is None or len(self.examples) > FEW:
+            return _matching(self.examples, patterns)
+        shapes = [each and _shape_of(each) for each in self.examples.to_list()]
+        distinct = tuple(sorted(set(shapes), key=str))
+        places = [distinct.index(each) for each in shapes]
+        return [each[places] for each in _matching_shapes(distinct, tuple(patterns))]
+
     def scaled_up(self, of_examples: Array) -> Array:
         """For whole numbers that are in proportion to the digits, as pence are."""
         return self.for_each_cell(of_examples // np.maximum(self.own_digits, 1)) * self.digits
+
+
+def _matching(texts: pl.Series, patterns: Sequence[str]) -> list[Array]:
+    found = (pl.first().str.contains(each).fill_null(False).alias(str(k)) for k, each in enumerate(patterns))
+    return [each.to_numpy() for each in texts.to_frame().select(found)]
+
+
+@lru_cache(maxsize=256)
+def _matching_shapes(shapes: tuple[str | None, ...], patterns: tuple[str, ...]) -> list[Array]:
+    """Piece after piece has the same few."""
+    return _matching(pl.Series(shapes, dtype=pl.String), patterns)
+
+
+def _shape_of(figure: str) -> str:
+    """One text for all that are alike."""
+    if not (first := re.search("[0-9]", figure)) or not re.search("[1-9]", figure):
+        return figure
+    kept = first.end() if first[0] == "0" else 0
+    return figure[:kept] + figure[kept:].translate(_AS_ONES)
 
 
 def letters_in(slots: Array, width: int) -> Array:
@@ -98,7 +126,7 @@ def plain_letters(cells: pl.Series, openers: bytes) -> Array | None:
 def _by_slot(cells: pl.Series, slots: Array) -> Alike:
     # Only an empty text or a nought has the same slot as a blank.
     if cells.null_count():
-        slots[:, 1] += cells.is_null().to_numpy() * _BLANK
+        slots[:, 1] += ~given_in(cells) * _BLANK
     # A long text's slot says where its letters are, so the same slot is the same text there too.
     rows, kinds, _ = _sorted_out(slots, np.False_)
     return Alike(gathered(cells, rows), kinds)

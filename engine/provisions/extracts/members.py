@@ -175,7 +175,8 @@ def read_members(
 
 
 def hashes_of(members: Members) -> Array:
-    return members.identifiers.drop_nulls().hash().to_numpy(writable=True)
+    identifiers = members.identifiers
+    return (identifiers.drop_nulls() if identifiers.null_count() else identifiers).hash().to_numpy(writable=True)
 
 
 def repeated(hashes: Array) -> Array:

@@ -16,6 +16,7 @@ from provisions.extracts.cells.spelling_evidence import Evidence, Habits
 from provisions.extracts.columns import MEMBER_ID, Column, Reading
 from provisions.extracts.sheets import Sheet
 from provisions.messages import Message
+from provisions.values.buffers import given_in
 from provisions.values.types import Kind
 
 _SPOILT = r"^(\d[.,]\d+E\+\d+|#N/A|#[A-Z/0]+[!?]|#ERROR|#NOT CALCULATED)$"
@@ -76,14 +77,14 @@ def convert(
 def identifiers_in(rows: Rows, position: int) -> pl.Series:
     sheet = rows.sheet
     identifiers = sheet.cells[position]
-    damaged = identifiers.is_null()
+    damaged = ~given_in(identifiers)
     if anywhere(sheet.shapes_in(position), "[=+#]"):
         identifiers = identifiers.str.replace('^="(.*)"$', "$1")
-        damaged |= identifiers.str.contains(_SPOILT).fill_null(False)
+        damaged = damaged | identifiers.str.contains(_SPOILT).fill_null(False).to_numpy()
     if sheet.top and np.any(stored := sheet.numeric.get(position, np.False_)):
         # A spreadsheet keeps 15 digits of a number.
-        damaged |= pl.Series(identifiers.str.contains(r"^[1-9]\d{14}0+$").fill_null(False).to_numpy() & stored)
-    for row in damaged.arg_true():
+        damaged = damaged | (identifiers.str.contains(r"^[1-9]\d{14}0+$").fill_null(False).to_numpy() & stored)
+    for row in np.flatnonzero(damaged).tolist():
         if row not in sheet.faults:
             name = identifiers[row]
             cause = Message("spoilt-identifier", f"{quoted(name)} was spoilt by a spreadsheet") if name else BLANK

@@ -244,5 +244,5 @@ def _tally(
             for output in money
         )
         frame = pl.DataFrame([extract.identifiers, pl.Series("status", statuses, pl.String), *amounts])
-        tally.amounts = Amounts.of(plan, template.calculation, extract, frame, {})
+        tally.amounts = Amounts.of(plan, template.calculation, extract, frame.to_dict())
     return tally

@@ -20,6 +20,7 @@ from provisions.evaluation.as_read import AsRead
 from provisions.evaluation.batch.outcomes import Progress, evaluate
 from provisions.evaluation.causes import Causes
 from provisions.evaluation.out_of_line import Amounts
+from provisions.evaluation.result_columns import rows_with
 from provisions.evaluation.results import Results, Tally, results_of
 from provisions.evaluation.row_messages import RowMessages
 from provisions.extracts import members as extracts
@@ -32,6 +33,7 @@ from provisions.extracts.sources import cut, is_dask_frame
 from provisions.files.digests import Seen, watching
 from provisions.files.spool import spooling
 from provisions.messages import Message
+from provisions.operations import worker_processes
 from provisions.operations.cluster import Mapper, mapper
 from provisions.operations.extract_files import read_extract, unused_records
 from provisions.operations.input_hashes import InputHashes
@@ -107,12 +109,13 @@ class Job:
         with _ONE_PART_AT_A_TIME if self.whole and members.records else nullcontext():
             outcomes = evaluate(dependencies, calculation, members, self.exact, progress, 1 if self.whole else None)
         results = results_of(dependencies.plan, calculation, members, outcomes)
-        frame = results.by_member
         if self.reviewed and results.messages:
-            results.tally.causes = Causes.of(frame, results.messages)
-            results.tally.amounts = Amounts.of(results.plan, calculation, members, frame, results.compact)
+            results.tally.causes = Causes.of(results.columns, results.messages)
+            results.tally.amounts = Amounts.of(results.plan, calculation, members, results.columns)
         if self.keeps_inputs:
-            results.as_read = [AsRead.of(dependencies, calculation, members, (frame["status"] == "ok").to_numpy())]
+            results.as_read = [
+                AsRead.of(dependencies, calculation, members, rows_with(results.columns["status"], "ok"))
+            ]
         return results
 
     def _worked(self, source: Any, progress: Progress | None = None) -> tuple[Members, Results, Seen]:
@@ -168,13 +171,17 @@ class Job:
             pieces = cut(
                 source, self.reading, extracts.headings_for(plan.identifier, needs.inputs, self.reading).recognise
             )
+        if sharing or len(pieces) < 2:
+            worker_processes.stop()
         with mapper(scheduler) as share_out:
             if len(pieces) > 1:
                 with inputs.reading_pieces(pieces, hash_now):
                     if sharing:
                         gathered = self._in_parts(sharing, share_out, progress, sink, inputs.seen)
                     else:
+                        share_out = worker_processes.shared if scheduler is None else share_out
                         gathered = self._in_pieces(pieces, share_out, progress, sink, inputs.seen)
+                        worker_processes.stop()
                     return gathered.results(plan, calculation)
             source = source.compute() if is_dask_frame(source) else source
             if scheduler is None:

@@ -40,6 +40,13 @@ def slots_of(cells: pl.Series) -> Array | None:
     return cleared
 
 
+def given_in(cells: pl.Series) -> Array:
+    """Which cells are not blank."""
+    if not cells.null_count():
+        return np.True_
+    return cells.is_not_null().to_numpy() if (own := _own_slots(cells)) is None else own[1]
+
+
 def lengths_in(slots: Array) -> Array:
     return slots.view("<u4")[:, 0].copy()
 

@@ -20,8 +20,10 @@ def cores() -> int:
     return min(usable or 1, _MOST_THREADS)
 
 
-def on_all_cores(work: Callable[[_In], _Out], items: Iterable[_In], threads: int | None = None) -> Iterator[_Out]:
-    """Results come in order. Only a few items are started ahead, so that memory stays level."""
+def on_all_cores(
+    work: Callable[[_In], _Out], items: Iterable[_In], threads: int | None = None, spare: int = 1
+) -> Iterator[_Out]:
+    """Results come in order. Only `spare` items wait for a thread, so that memory stays level."""
     threads = threads or cores()
     if threads == 1 or (isinstance(items, Sized) and len(items) < 2):
         yield from map(work, items)
@@ -31,7 +33,7 @@ def on_all_cores(work: Callable[[_In], _Out], items: Iterable[_In], threads: int
         try:
             for item in items:
                 started.append(pool.submit(work, item))
-                if len(started) > threads:
+                if len(started) >= threads + spare:
                     yield started.popleft().result()
             while started:
                 yield started.popleft().result()

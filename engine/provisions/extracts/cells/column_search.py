@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 import polars as pl
 
-from provisions.extracts.alike_cells import letters_in
+from provisions.extracts.alike_cells import FEW, letters_in
 from provisions.values import calendar
 from provisions.values.buffers import lengths_in, slots_of
 from provisions.values.faults import Array
@@ -15,7 +17,12 @@ _DATE_WIDTH = 10
 
 def anywhere(cells: pl.Series, pattern: str) -> bool:
     """False only if no cell matches. It may be true for a line of a cell, or for neighbours together."""
-    return bool(len(cells) and cells.str.join("\n").str.contains(f"(?m){pattern}").any())
+    if len(cells) > FEW:
+        return bool(cells.str.join("\n").str.contains(f"(?m){pattern}").any())
+    texts = [each for each in cells.to_list() if each is not None]
+    if pattern == re.escape(pattern):
+        return any(pattern in each for each in texts)
+    return bool(texts and pl.Series(["\n".join(texts)]).str.contains(f"(?m){pattern}").any())
 
 
 def _of_date_width(cells: pl.Series) -> tuple[Array, Array]:

@@ -28,6 +28,7 @@ from provisions.extracts.sheets import LONGEST_FIELD, TOO_LONG, Sheet
 from provisions.messages import Message, Place, Remedy, Setting
 from provisions.values import arrays, numbers
 from provisions.values.arrays import Data, both
+from provisions.values.buffers import given_in
 from provisions.values.faults import Array
 from provisions.values.literals import BadValue, parse_literal
 from provisions.values.types import Kind, Type, Value
@@ -79,7 +80,7 @@ class Conversion:
 
     def values(self) -> Values:
         column, cells = self._column, self._cells
-        given = cells.is_not_null().to_numpy() if cells.null_count() else np.True_
+        given = given_in(cells)
         blank = absent(column)
         data, waiting = blank.data, given if given.ndim else np.ones(len(cells), dtype=bool)
         for rows, part in self._parts(waiting):

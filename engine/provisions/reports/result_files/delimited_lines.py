@@ -8,18 +8,19 @@ from __future__ import annotations
 
 import io
 from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
 
-from provisions.evaluation.results import Compact
-from provisions.extracts.alike_cells import Alike, by_value_if_few, plain_letters
+from provisions.evaluation.result_columns import Columns, ResultColumn, as_series, as_units, frame_of
+from provisions.extracts.alike_cells import FEW, Alike, by_value_if_few, plain_letters
 from provisions.reports.result_files.cell_text import OPENERS, TRIMMED, Types, as_text, made_inert
 from provisions.reports.result_files.figure_letters import figure_letters
 from provisions.values import buffers
 from provisions.values.faults import Array
-from provisions.values.types import TEXT
+from provisions.values.types import TEXT, Type
 
 DELIMITERS = {"csv": ",", "tsv": "\t"}
 _SLICE_ROWS, _BLOCK_BYTES = 262_144, 6_000_000
@@ -34,18 +35,19 @@ class _Part(NamedTuple):
     letters: Callable[[slice], Array]
 
 
-def delimited(
-    frame: pl.DataFrame, types: Types, delimiter: str, headings: bool = True, compact: Compact | None = None
-) -> Iterator[Any]:
+def delimited(columns: Columns, types: Types, delimiter: str, headings: bool = True) -> Iterator[Any]:
     """Buffers of bytes, to be written one after another."""
     if headings:
-        yield _by_polars(pl.DataFrame({"name": frame.columns}).select(made_inert(pl.first())).transpose(), delimiter)
-    known = compact if compact and frame.height <= _SLICE_ROWS else {}
-    for rows in frame.iter_slices(_SLICE_ROWS):
-        if columns := _columns(rows, types, delimiter, known):
-            yield from _squeezed(columns, rows.height, delimiter)
-        else:
-            yield _by_polars(as_text(rows, types), delimiter)
+        names = pl.DataFrame({"name": list(columns)}).select(made_inert(pl.first()))
+        yield _by_polars(names.transpose(), delimiter)
+    height = len(as_series(next(iter(columns.values()))))
+    if height > _SLICE_ROWS:
+        for rows in frame_of(columns).iter_slices(_SLICE_ROWS):
+            yield from delimited(rows.to_dict(), types, delimiter, headings=False)
+    elif height >= buffers.FEWEST_CELLS and (parts := _parts(columns, types, delimiter)):
+        yield from _squeezed(parts, height, delimiter)
+    else:
+        yield _by_polars(as_text(frame_of(columns), types), delimiter)
 
 
 def _by_polars(texts: pl.DataFrame, delimiter: str) -> bytes:
@@ -53,37 +55,35 @@ def _by_polars(texts: pl.DataFrame, delimiter: str) -> bytes:
     return buffer.getvalue()
 
 
-def _columns(frame: pl.DataFrame, types: Types, delimiter: str, compact: Compact) -> list[list[_Part]]:
-    """None at all, if the frame is better left to Polars."""
-    columns = []
-    for values in frame if frame.height >= buffers.FEWEST_CELLS else ():
-        known = compact.get(values.name)
-        if not (parts := _as_figures(values, types, known) or _as_texts(values, types, delimiter, known)):
+def _parts(columns: Columns, types: Types, delimiter: str) -> list[list[_Part]]:
+    """For each column, or for none if any is better left to Polars."""
+    found = []
+    for name, column in columns.items():
+        value_type = types.get(name, TEXT)
+        if not (parts := _as_figures(column, value_type) or _as_texts(column, value_type, delimiter)):
             return []
-        columns.append(parts)
-    return columns
+        found.append(parts)
+    return found
 
 
 def _whole(letters: Array) -> _Part:
     return _Part(letters.dtype, letters.__getitem__)
 
 
-def _as_figures(values: pl.Series, types: Types, units: Array | None) -> list[_Part]:
-    value_type = types.get(values.name, TEXT)
-    places, trimmed = getattr(values.dtype, "scale", 0), value_type.kind in TRIMMED
-    if not value_type.numeric or values.dtype not in (pl.Decimal, pl.Int64) or (trimmed and not places):
+def _as_figures(column: ResultColumn, value_type: Type) -> list[_Part]:
+    if not value_type.numeric or (units := as_units(column)) is None:
         return []
-    if units is None:
-        units = buffers.units_of(values) if values.dtype == pl.Decimal else values.fill_null(0).to_numpy()
-    given = values.is_not_null().to_numpy() if values.null_count() else np.True_
-    return [] if units is None else [*map(_whole, figure_letters(units, given, places, trimmed))]
+    return [*map(_whole, figure_letters(units.values, units.given, units.places, value_type.kind in TRIMMED))]
 
 
-def _as_texts(values: pl.Series, types: Types, delimiter: str, alike: Alike | None) -> list[_Part]:
-    if alike is None and types.get(values.name, TEXT).textual and (plain := plain_letters(values, OPENERS)) is not None:
+def _as_texts(column: ResultColumn, value_type: Type, delimiter: str) -> list[_Part]:
+    if isinstance(column, pl.Series) and value_type.textual and (plain := plain_letters(column, OPENERS)) is not None:
         return [_whole(plain)]
-    alike = alike or by_value_if_few(values)
-    content = _by_polars(as_text(alike.examples.alias(values.name).to_frame(), types), delimiter)
+    alike = column if isinstance(column, Alike) else by_value_if_few(as_series(column))
+    if value_type.textual and alike.examples.dtype == pl.String and len(alike.examples) <= FEW:
+        content = _few_as_lines(tuple(alike.examples.to_list()), delimiter)
+    else:
+        content = _as_lines(alike.examples, value_type, delimiter)
     ends = np.flatnonzero(np.frombuffer(content, np.uint8) == ord("\n"))
     lengths = np.diff(ends, prepend=-1) - 1
     width = int(lengths.max(initial=1))
@@ -101,6 +101,16 @@ def _as_texts(values: pl.Series, types: Types, delimiter: str, alike: Alike | No
         return [_Part(text, padded)]
     examples = padded(slice(None))
     return [_Part(text, lambda rows: examples.take(kinds[rows]))]
+
+
+def _as_lines(cells: pl.Series, value_type: Type, delimiter: str) -> bytes:
+    return _by_polars(as_text(cells.to_frame("cell"), {"cell": value_type}), delimiter)
+
+
+@lru_cache(maxsize=16)
+def _few_as_lines(texts: tuple[str | None, ...], delimiter: str) -> bytes:
+    """Piece after piece has the same statuses and reasons."""
+    return _as_lines(pl.Series(texts, dtype=pl.String), TEXT, delimiter)
 
 
 def _squeezed(columns: Sequence[Sequence[_Part]], height: int, delimiter: str) -> Iterator[Array]:

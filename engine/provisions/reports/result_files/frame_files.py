@@ -92,7 +92,7 @@ def write_frame(
         elif file_format in ("json", "jsonl"):
             write_json(frame, types, stream, file_format == "json")
         else:
-            for content in delimited(frame, types, DELIMITERS[file_format], headings):
+            for content in delimited(frame.to_dict(), types, DELIMITERS[file_format], headings):
                 stream.write(content)
     except pl.exceptions.ComputeError as error:
         # Polars wraps the failure of a write in an error of its own.
@@ -104,8 +104,8 @@ def as_buffers(results: Results, file_format: str, headings: bool, bom: bool) ->
     if file_format not in DELIMITERS:
         write_frame(results.frame, results.types, buffer := io.BytesIO(), file_format, headings, bom)
         return [buffer.getvalue()]
-    compact = {} if results.calculation.spread else results.compact
-    lines = delimited(results.frame, results.types, DELIMITERS[file_format], headings, compact)
+    columns = results.frame.to_dict() if results.calculation.spread else results.columns
+    lines = delimited(columns, results.types, DELIMITERS[file_format], headings)
     return [codecs.BOM_UTF8 * (bom and headings), *lines]
 
 
