@@ -4,12 +4,17 @@ import os
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 import polars as pl
 
 import provisions
 from provisions.evaluation.batch.outcomes import evaluate
+
+_LAUNCHER = Path(__file__).with_name("launcher.py")
+# A user's shell has neither. Importing Polars here set the second.
+_NOT_PASSED_ON = ("PYTHONDONTWRITEBYTECODE", "_RJEM_MALLOC_CONF")
 
 
 def best_times(*jobs, repeats=5):
@@ -29,18 +34,14 @@ def timed(job):
 
 
 def process(*arguments, **variables):
-    """Runs Python, and gives its peak memory in MB. A small parent starts it, as a child inherits its parent's peak."""
-    launcher = (
-        "import os, sys; child = os.spawnv(os.P_NOWAIT, sys.executable, [sys.executable, *sys.argv[1:]]);"
-        "print(os.wait4(child, 0)[2].ru_maxrss)"
-    )
-    environment = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"} | variables
+    """Runs Python, and gives its peak memory in MB."""
+    environment = {key: value for key, value in os.environ.items() if key not in _NOT_PASSED_ON} | variables
     finished = subprocess.run(
-        [sys.executable, "-S", "-c", launcher, *map(str, arguments)], capture_output=True, env=environment, text=True
+        [sys.executable, "-S", _LAUNCHER, *map(str, arguments)], capture_output=True, env=environment, text=True
     )
     if "Traceback" in finished.stderr or "error:" in finished.stderr:
         raise RuntimeError(finished.stderr)
-    return int(finished.stdout.split()[-1]) / (1024**2 if sys.platform == "darwin" else 1024)
+    return float(finished.stdout.split()[-1])
 
 
 def show(work, beside, ours, theirs, target, more="", unit="s"):

@@ -160,8 +160,9 @@ def unless_printable(cells: pl.Series, openers: bytes) -> pl.Series:
     lengths = lengths_in(slots)
     if _mostly(long := lengths > SHORT):
         return _by_slot(cells, slots).examples if _has_few_values(slots) else cells
-    rows = np.flatnonzero(long)
-    slots[rows], lengths[rows] = 0, 0
+    if len(rows := np.flatnonzero(long)):
+        slots = slots.copy()
+        slots[rows], lengths[rows] = 0, 0
     # No byte of a short cell's length is printable, nor any after its text.
     printable = np.count_nonzero(slots.view(np.uint8) - np.uint8(ord(" ")) <= ord("~") - ord(" "))
     (first,) = letters_in(slots, 1)

@@ -22,18 +22,22 @@ def _own_slots(cells: pl.Series) -> tuple[Array, Array] | None:
         return None
     view, rows = array.view(), slice(array.offset, array.offset + len(cells))
     slots = np.frombuffer(view.buffer(1), "<u8").reshape(-1, 2)[rows]
+    slots.flags.writeable = False
     if not cells.null_count():
         return slots, np.True_
     return slots, np.unpackbits(np.frombuffer(view.buffer(0), np.uint8), bitorder="little")[rows].view(bool)
 
 
 def slots_of(cells: pl.Series) -> Array | None:
-    """For text or decimals: each cell's 16 bytes as two words, with noughts for a blank. `None` for a short column."""
+    """For text or decimals: each cell's 16 bytes as two words, with noughts for a blank. `None` for a short column.
+
+    It must not be changed, unless there are blanks.
+    """
     if (own := _own_slots(cells)) is None:
         return None
     slots, given = own
     if not given.ndim:
-        return slots.copy()
+        return slots
     cleared = np.empty_like(slots)
     for word in (0, 1):
         np.multiply(slots[:, word], given, out=cleared[:, word])

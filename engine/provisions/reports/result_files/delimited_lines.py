@@ -23,7 +23,7 @@ from provisions.values.faults import Array
 from provisions.values.types import TEXT, Type
 
 DELIMITERS = {"csv": ",", "tsv": "\t"}
-_SLICE_ROWS, _BLOCK_BYTES = 262_144, 6_000_000
+_SLICE_ROWS, _BLOCK_BYTES = 262_144, 3_000_000
 # Padding every cell to more than this would cost more than it saves.
 _WIDEST = 600
 
