@@ -56,7 +56,9 @@ def _by_polars(texts: pl.DataFrame, delimiter: str) -> bytes:
 
 
 def _parts(columns: Columns, types: Types, delimiter: str) -> list[list[_Part]]:
-    """For each column, or for none if any is better left to Polars."""
+    """For each column, or for none if they are better left to Polars, as they are unless half are figures."""
+    if 2 * sum(types.get(name, TEXT).numeric for name in columns) < len(columns):
+        return []
     found = []
     for name, column in columns.items():
         value_type = types.get(name, TEXT)
