@@ -53,7 +53,8 @@ def ten_million(folder):
             for copy in range(10):
                 members.with_columns(pl.col("member_id") + f"-{copy}").write_csv(stream, include_header=not copy)
         jobs = [ours(work, small), ours(work, large), *[by_polars(work, large)] * (work == "retirement")]
-        base, mine, *peers = (min(timed(job) for _ in range(2)) for job in jobs)
+        rounds = [[timed(job) for job in jobs] for _ in range(3)]
+        base, mine, *peers = map(min, zip(*rounds, strict=True))
         for theirs in peers:
             show(f"{work}, ten million", "Polars", mine[0], theirs[0], 1.5)
         show(f"{work}, ten million", "our million", mine[0], base[0], 11)

@@ -8,20 +8,21 @@ from itertools import pairwise
 
 from provisions.values import own_process
 
-# A smaller extract is done before another process could take a fair share of it.
-_WORTH_PROCESSES = 30_000_000
+# With less of the extract than this for each, a further process would not repay its start.
+_BYTES_FOR_A_WORKER = 30_000_000
 
 
-def _start_workers(arguments: list[str]) -> None:
+def _workers_wanted(arguments: list[str]) -> int:
     """It only guesses, before the arguments are understood. A wrong guess changes nothing but the time."""
-    if arguments[:1] != ["run"] or any(each.startswith(("--records", "--scheduler")) for each in arguments):
-        return
+    if arguments[:1] != ["run"] or os.environ.get("PROVISIONS_PROCESSES", "").lower() == "off":
+        return 0
+    if any(each.startswith(("--records", "--scheduler")) for each in arguments):
+        return 0
+    sizes = [0]
     for flag, name in pairwise(arguments):
         with suppress(OSError, ValueError):
-            if flag not in ("-o", "--output") and os.stat(name).st_size >= _WORTH_PROCESSES:  # noqa: PTH116
-                from provisions.operations import worker_processes
-
-                return worker_processes.start()
+            sizes += [] if flag in ("-o", "--output") else [os.stat(name).st_size]  # noqa: PTH116
+    return max(sizes) // _BYTES_FOR_A_WORKER
 
 
 def _leave(statuses: list[int]) -> None:
@@ -38,7 +39,10 @@ def main() -> None:
     statuses: list[int] = []
     atexit.register(_leave, statuses)
     with own_process.starting():
-        _start_workers(sys.argv[1:])
+        if wanted := _workers_wanted(sys.argv[1:]):
+            from provisions.operations import worker_processes
+
+            worker_processes.start(wanted)
         from provisions import cli
     try:
         cli.main()

@@ -8,7 +8,7 @@ import pytest
 
 from provisions.extracts.cells.spelling_evidence import Habits
 from provisions.extracts.columns import Column, Reading
-from provisions.extracts.formats import delimited
+from provisions.extracts.formats import delimited, encodings
 from provisions.extracts.heading_rows import Top
 from provisions.extracts.sheets import LONGEST_FIELD, Sheet
 from provisions.values import buffers
@@ -60,6 +60,20 @@ def test_the_cells_and_lines_are_those_of_the_careful_path():
                 sheet.drop_empty_rows()
             assert [each.to_list() for each in quick.cells] == [each.to_list() for each in careful.cells], repr(text)
             assert (quick.lines.tolist(), quick.faults) == (careful.lines.tolist(), careful.faults)
+
+
+@pytest.mark.parametrize("start", ["", "\0", "\r", "\ufeff"])
+@pytest.mark.parametrize("end", ["", "\x1a", "\r\n"])
+def test_bytes_are_read_without_decoding_only_if_it_would_not_change_them(monkeypatch, start, end):
+    monkeypatch.setattr(delimited, "_under_headings", lambda sheet, *_: sheet)
+    read = 0
+    for text, shape in texts(60):
+        content = f"{start}{text}{end}".encode()
+        if (bare := delimited.read_bare("f", content, shape, 1)) is not None:
+            decoded = delimited._tidy_body("f", encodings.decode(content)[0], shape)
+            assert [each.to_list() for each in bare.cells] == [each.to_list() for each in decoded.cells], content
+            read += 1
+    assert bool(read) == (start == end == "")
 
 
 @pytest.mark.parametrize("text", ["{},a\nb,c", "a,b\nc,{}", "a,b\nc,{}\nd,e\n"])

@@ -258,13 +258,13 @@ class _Assembly:
         self.messages = self._messages()
 
     def columns(self) -> Columns:
-        return {
+        own: dict[str, ResultColumn] = {
             "member_id": self.members.identifiers,
             "status": Alike(pl.Series(STATUSES), self.statuses),
             **{output.name: self._output(output) for output in self.calculation.outputs},
             "message": self.messages.column(AS_FLAGS),
-            **{each.name: each for each in self.members.kept},
         }
+        return own | {each.name or f"column_{k}": each for k, each in enumerate(self.members.kept, len(own))}
 
     def _find_sources(self) -> pl.Series | None:
         """Where each row's outputs are: among the blocks, after them, or nowhere."""

@@ -22,7 +22,7 @@ from provisions.values import own_process
 from provisions.values.cores import cores, on_all_cores
 
 _START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
-_PIPE_BYTES = 1 << 20
+_READY, _PIPE_BYTES = "ready", 1 << 20
 # Results are taken in order, so a process that is ahead needs more to be going on with.
 _SPARE = 3
 
@@ -32,12 +32,19 @@ class _Worker:
         command, pipe = [sys.executable, "-P", "-c", _START, *sys.path], subprocess.PIPE
         self.process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
         self._work: Any = None
-        self.failed = False
+        self._stopped = False
 
     def wait_until_ready(self) -> None:
+        greeting = None
         with suppress(Exception):
-            self._answer()
+            greeting = self._answer()
+        if greeting != _READY:
+            self.stop()
         _free.put(self)
+
+    def stop(self) -> None:
+        self._stopped = True
+        self.process.kill()
 
     def _answer(self) -> Any:
         assert self.process.stdout
@@ -47,15 +54,14 @@ class _Worker:
         from provisions.operations.plan_shipping import pickled_as_checked
 
         assert self.process.stdin
-        if not self.failed:
+        if not self._stopped:
             try:
                 new_work, self._work = None if work is self._work else pickled_as_checked(work), work
                 pickle.dump((new_work, item, _file_of(item)), self.process.stdin)
                 self.process.stdin.flush()
                 return self._answer()
             except Exception:
-                self.failed = True
-                self.process.kill()
+                self.stop()
         return work(item)
 
 
@@ -64,10 +70,10 @@ _started: list[_Worker] = []
 _free: queue.SimpleQueue[_Worker | None] = queue.SimpleQueue()
 
 
-def start() -> None:
-    """One for each further core."""
-    with suppress(OSError):
-        for _ in range(cores() - 1):
+def start(most: int) -> None:
+    """Up to one for each further core."""
+    with suppress(OSError, RuntimeError):
+        for _ in range(min(most, cores() - 1)):
             _started.append(worker := _Worker())
             threading.Thread(target=worker.wait_until_ready, daemon=True).start()
     _free.put(None)
@@ -76,14 +82,15 @@ def start() -> None:
 
 def stop() -> None:
     for worker in _started:
-        worker.failed = True
-        worker.process.kill()
+        worker.stop()
 
 
 def _reap() -> None:
     stop()
     for worker in _started:
-        worker.process.wait()
+        # This closes its pipes and waits for it.
+        with suppress(OSError), worker.process:
+            pass
 
 
 def shared(work: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
@@ -120,7 +127,7 @@ def serve() -> None:
         import nanoarrow  # noqa: F401
 
         import provisions.operations.run_job  # noqa: F401
-    answer = None
+    answer: Any = _READY
     while True:
         pickle.dump(answer, answers, protocol=5)
         answers.flush()
