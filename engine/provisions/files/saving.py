@@ -18,7 +18,7 @@ from provisions.diagnostics import ProvisionsError, printable
 _UNHARMED = " Any earlier file is as it was."
 # A turn takes a few renamings, so a lock that lasts this long was left by a process that was killed.
 _ABANDONED_SECONDS = 10.0
-_LARGE_WRITE = 1_000_000
+_MOST_WAITING = 4_000_000
 
 
 def check_target(target: Path, protected: Sequence[Path] = ()) -> None:
@@ -79,9 +79,13 @@ def _failure(target: Path, error: OSError, outcome: str = _UNHARMED) -> Provisio
 class _WrittenBehind(io.FileIO):
     """A large file goes to disk as it is written, and does not fill the system's memory and then wait at the end."""
 
+    _waiting = 0
+
     def write(self, content: Any, /) -> int:
         written = super().write(content)
-        if written >= _LARGE_WRITE and hasattr(os, "posix_fadvise"):
+        self._waiting += written
+        if self._waiting >= _MOST_WAITING and hasattr(os, "posix_fadvise"):
+            self._waiting = 0
             with suppress(OSError):
                 os.posix_fadvise(self.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
         return written

@@ -7,7 +7,6 @@ This module imports little, so that they can be started first and do their impor
 from __future__ import annotations
 
 import atexit
-import os
 import pickle
 import queue
 import subprocess
@@ -18,11 +17,10 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from provisions.values import own_process
 from provisions.values.cores import cores, on_all_cores
 
-_START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
-_READY, _PIPE_BYTES = "ready", 1 << 20
+_START = "import sys; sys.path[:] = sys.argv[1:]; from provisions.operations.worker import serve; serve()"
+READY = "ready"
 # Results are taken in order, so a process that is ahead needs more to be going on with.
 _SPARE = 3
 
@@ -38,7 +36,7 @@ class _Worker:
         greeting = None
         with suppress(Exception):
             greeting = self._answer()
-        if greeting != _READY:
+        if greeting != READY:
             self.stop()
         _free.put(self)
 
@@ -57,7 +55,7 @@ class _Worker:
         if not self._stopped:
             try:
                 new_work, self._work = None if work is self._work else pickled_as_checked(work), work
-                pickle.dump((new_work, item, _file_of(item)), self.process.stdin)
+                pickle.dump((new_work, item, file_of(item)), self.process.stdin)
                 self.process.stdin.flush()
                 return self._answer()
             except Exception:
@@ -108,33 +106,7 @@ def _by_whoever_is_free(work: Callable[[Any], Any], item: Any) -> Any:
         _free.put(worker)
 
 
-def _file_of(item: Any) -> tuple[int, int] | None:
+def file_of(item: Any) -> tuple[int, int] | None:
     """A name such as /dev/stdin means another file in another process."""
     about = path.stat() if (path := getattr(item, "path", None)) else None
     return about and (about.st_dev, about.st_ino)
-
-
-def serve() -> None:
-    """What a worker does, until it is killed or its pipe is closed."""
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
-    if sys.platform == "linux":
-        import fcntl
-
-        with suppress(OSError):
-            fcntl.fcntl(answers, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
-    with own_process.starting():
-        import nanoarrow  # noqa: F401
-
-        import provisions.operations.run_job  # noqa: F401
-    answer: Any = _READY
-    while True:
-        pickle.dump(answer, answers, protocol=5)
-        answers.flush()
-        del answer
-        new_work, item, file = pickle.load(sys.stdin.buffer)
-        if file != _file_of(item):
-            return
-        if new_work:
-            work = pickle.loads(new_work)
-        answer = work(item)
