@@ -6,9 +6,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
+import numpy as np
 import polars as pl
 
 from provisions.extracts.alike_cells import Alike
+from provisions.values.arrays import both
 from provisions.values.buffers import gathered, given_in, units_of
 from provisions.values.faults import Array
 
@@ -29,7 +31,20 @@ class Units:
         return Fraction(int(self.values[row]), 10**self.places)
 
 
-ResultColumn = pl.Series | Units | Alike
+@dataclass(frozen=True)
+class Listed:
+    """Lists, whose `items` are laid end to end. A blank's items, if it has any, mean nothing."""
+
+    items: ResultColumn
+    lengths: Array
+    given: Array
+
+    @property
+    def starts(self) -> Array:
+        return np.cumsum(self.lengths) - self.lengths
+
+
+ResultColumn = pl.Series | Units | Alike | Listed
 Columns = Mapping[str, ResultColumn]
 
 
@@ -49,10 +64,34 @@ def as_series(column: ResultColumn) -> pl.Series:
         return column.examples if column.kinds is None else gathered(column.examples, column.kinds)
     if isinstance(column, pl.Series):
         return column
-    figures = pl.Series(column.values)
-    if isinstance(column.dtype, pl.Decimal):
-        figures = figures.cast(pl.Int128).reinterpret(dtype=column.dtype)
-    return figures if column.given.all() else pl.select(pl.when(pl.Series(column.given)).then(figures)).to_series()
+    if isinstance(column, Listed):
+        flat, starts = as_series(column.items), column.starts
+        items = pl.element().map_batches(flat.gather, flat.dtype, is_elementwise=True)
+        cells = pl.select(
+            pl.int_ranges(pl.Series(starts), pl.Series(starts + column.lengths)).list.eval(items)
+        ).to_series()
+    else:
+        cells = pl.Series(column.values)
+        if isinstance(column.dtype, pl.Decimal):
+            cells = cells.cast(pl.Int128).reinterpret(dtype=column.dtype)
+    return _blanked(cells, column.given)
+
+
+def only_where(given: Array, column: ResultColumn) -> ResultColumn:
+    """With blanks in the other rows."""
+    if given.all():
+        return column
+    if isinstance(column, Units):
+        return Units(column.values * given, both(column.given, given), column.dtype)
+    if isinstance(column, Listed):
+        return Listed(column.items, column.lengths, both(column.given, given))
+    if isinstance(column, Alike) and column.kinds is not None:
+        return Alike(column.examples.extend_constant(None, 1), np.where(given, column.kinds, len(column.examples)))
+    return _blanked(as_series(column), given)
+
+
+def _blanked(cells: pl.Series, given: Array) -> pl.Series:
+    return cells if given.all() else pl.select(pl.when(pl.Series(given)).then(cells)).to_series()
 
 
 def rows_with(column: ResultColumn, text: str) -> Array:

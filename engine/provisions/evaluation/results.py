@@ -23,7 +23,16 @@ from provisions.evaluation.exact.outcome import NO_MESSAGE
 from provisions.evaluation.notices import refusal
 from provisions.evaluation.out_of_line import Amounts
 from provisions.evaluation.output_rounding import precision
-from provisions.evaluation.result_columns import Columns, ResultColumn, Units, as_series, as_units, frame_of
+from provisions.evaluation.result_columns import (
+    Columns,
+    Listed,
+    ResultColumn,
+    Units,
+    as_series,
+    as_units,
+    frame_of,
+    only_where,
+)
 from provisions.evaluation.row_messages import Lines, RowMessages
 from provisions.extracts.alike_cells import Alike
 from provisions.extracts.members import Members
@@ -74,31 +83,25 @@ def data_type(value_type: Type, plan: Plan) -> pl.DataType:
     )
 
 
-def _series(values: Any, value_type: Type, plan: Plan) -> pl.Series:
-    wanted = data_type(value_type, plan)
-    if isinstance(wanted, pl.Decimal):
-        return as_series(Units(values, np.True_, wanted))
+def _cells(values: Any, value_type: Type, plan: Plan) -> ResultColumn:
+    if value_type.numeric:
+        return Units(values.astype(np.int64, copy=False), np.True_, data_type(value_type, plan))
     if value_type.kind is Kind.DATE:
         return pl.Series(values - np.int32(UNIX_EPOCH)).cast(pl.Date)
     if value_type.kind is Kind.PERIOD:
-        packed = pl.Series(values)
-        distinct = packed.unique()
-        return packed.replace_strict(
-            distinct, [str(Period(*unpack(each))) for each in distinct], return_dtype=pl.String
-        ).cast(pl.String)
-    return pl.Series(values.tolist() if values.dtype == object else values, dtype=wanted)
+        distinct = pl.Series(values).unique().sort()
+        texts = pl.Series([str(Period(*unpack(each))) for each in distinct], dtype=pl.String)
+        return Alike(texts, np.searchsorted(distinct.to_numpy(), values))
+    return pl.Series(values.tolist() if values.dtype == object else values, dtype=data_type(value_type, plan))
 
 
-def column_of(blocks: Sequence[Packed], value_type: Type, plan: Plan) -> pl.Series:
+def column_of(blocks: Sequence[Packed], value_type: Type, plan: Plan) -> ResultColumn:
     if not blocks:
         return pl.Series([], dtype=data_type(value_type, plan))
-    flat = _series(np.concatenate([block.values for block in blocks]), value_type.single, plan)
+    flat = _cells(np.concatenate([block.values for block in blocks]), value_type.single, plan)
     if not value_type.item:
         return flat
-    lengths = np.concatenate([np.asarray(block.lengths) for block in blocks])
-    ends = np.cumsum(lengths)
-    items = pl.element().map_batches(flat.gather, flat.dtype, is_elementwise=True)
-    return pl.select(pl.int_ranges(pl.Series(ends - lengths), pl.Series(ends)).list.eval(items)).to_series()
+    return Listed(flat, np.concatenate([np.asarray(block.lengths) for block in blocks]), np.True_)
 
 
 @dataclass
@@ -253,7 +256,6 @@ class _Assembly:
         self.statuses = (outcomes.codes > OK).astype(np.uint8) + (outcomes.codes < OK) * np.uint8(2)
         self.statuses[list(outcomes.alone)] = [STATUSES.index(each.status) for each in outcomes.alone.values()]
         self._ok = self.statuses == 0
-        self._not_ok = np.flatnonzero(~self._ok)
         self._sources = self._find_sources()
         self.messages = self._messages()
 
@@ -277,13 +279,9 @@ class _Assembly:
 
     def _output(self, output: Output) -> ResultColumn:
         value_type, plan, blocks = output.node.type, self.plan, self.outcomes.outputs[output.name]
-        if self._sources is None and value_type.numeric and blocks:
-            units = np.concatenate([block.values for block in blocks], dtype=np.int64)
-            units[self._not_ok] = 0
-            return Units(units, self._ok if len(self._not_ok) else np.True_, data_type(value_type, plan))
-        column = column_of(blocks, value_type, plan)
         if self._sources is None:
-            return pl.select(pl.when(pl.Series(self._ok)).then(column)).to_series() if len(self._not_ok) else column
+            return only_where(self._ok, column_of(blocks, value_type, plan))
+        column = as_series(column_of(blocks, value_type, plan))
         values = (each.outputs.get(output.name) for each in self.outcomes.alone.values())
         try:
             alone = pl.Series(

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from provisions.evaluation.result_columns import Columns, ResultColumn, as_series, as_units, frame_of
+from provisions.evaluation.result_columns import Columns, Listed, ResultColumn, as_series, as_units, frame_of
 from provisions.extracts.alike_cells import FEW, Alike, by_value_if_few, plain_letters
 from provisions.reports.result_files.cell_text import OPENERS, TRIMMED, Types, as_text, made_inert
 from provisions.reports.result_files.figure_letters import figure_letters
@@ -25,7 +25,7 @@ from provisions.values.types import TEXT, Type
 DELIMITERS = {"csv": ",", "tsv": "\t"}
 _SLICE_ROWS, _BLOCK_BYTES = 262_144, 3_000_000
 # Padding every cell to more than this would cost more than it saves.
-_WIDEST = 600
+_WIDEST, _LONGEST_LIST = 600, 12
 
 
 class _Part(NamedTuple):
@@ -56,16 +56,24 @@ def _by_polars(texts: pl.DataFrame, delimiter: str) -> bytes:
 
 
 def _parts(columns: Columns, types: Types, delimiter: str) -> list[list[_Part]]:
-    """For each column, or for none if they are better left to Polars, as they are unless half are figures."""
-    if 2 * sum(types.get(name, TEXT).numeric for name in columns) < len(columns):
+    """For each column, or for none if they are better left to Polars, as they are if it must spell most anyway."""
+    plain = sum(isinstance(each, pl.Series) and not types.get(name, TEXT).numeric for name, each in columns.items())
+    if 2 * plain > len(columns):
         return []
     found = []
     for name, column in columns.items():
-        value_type = types.get(name, TEXT)
-        if not (parts := _as_figures(column, value_type) or _as_texts(column, value_type, delimiter)):
+        if not (parts := _parts_of(column, types.get(name, TEXT), delimiter)):
             return []
         found.append(parts)
     return found
+
+
+def _parts_of(column: ResultColumn, value_type: Type, delimiter: str) -> list[_Part]:
+    return (
+        _as_figures(column, value_type)
+        or _as_lists(column, value_type.single, delimiter)
+        or _as_texts(column, value_type, delimiter)
+    )
 
 
 def _whole(letters: Array) -> _Part:
@@ -76,6 +84,26 @@ def _as_figures(column: ResultColumn, value_type: Type) -> list[_Part]:
     if not value_type.numeric or (units := as_units(column)) is None:
         return []
     return [*map(_whole, figure_letters(units.values, units.given, units.places, value_type.kind in TRIMMED))]
+
+
+def _as_lists(column: ResultColumn, item_type: Type, delimiter: str) -> list[_Part]:
+    """For short lists, of items that never need quotation marks."""
+    if not isinstance(column, Listed) or item_type.textual:
+        return []
+    lengths, starts, count = column.lengths * column.given, column.starts, int(column.lengths.sum())
+    if not 0 < lengths.max() <= _LONGEST_LIST or not (parts := _parts_of(column.items, item_type, delimiter)):
+        return []
+    # Each item but a list's first has a space before it. The last row stands for those that a list does not have.
+    items = np.zeros((count + 1, 1 + sum(part.dtype.itemsize for part in parts)), np.uint8)
+    items[:count, 0] = ord(" ")
+    items[starts, 0] = 0
+    _lay_out(parts, items[:count, 1:], slice(None))
+    table = items.view(f"V{items.shape[1]}").ravel()
+    return [_picked(table, np.where(lengths > k, starts + k, count)) for k in range(lengths.max())]
+
+
+def _picked(table: Array, kinds: Array) -> _Part:
+    return _Part(table.dtype, lambda rows: table.take(kinds[rows]))
 
 
 def _as_texts(column: ResultColumn, value_type: Type, delimiter: str) -> list[_Part]:
@@ -99,10 +127,7 @@ def _as_texts(column: ResultColumn, value_type: Type, delimiter: str) -> list[_P
         letters = from_each_byte[ends[rows] - lengths[rows]]
         return (letters.view(np.uint8) * masks.take(lengths[rows], axis=0).ravel()).view(text)
 
-    if (kinds := alike.kinds) is None:
-        return [_Part(text, padded)]
-    examples = padded(slice(None))
-    return [_Part(text, lambda rows: examples.take(kinds[rows]))]
+    return [_Part(text, padded) if alike.kinds is None else _picked(padded(slice(None)), alike.kinds)]
 
 
 def _as_lines(cells: pl.Series, value_type: Type, delimiter: str) -> bytes:
@@ -115,20 +140,23 @@ def _few_as_lines(texts: tuple[str | None, ...], delimiter: str) -> bytes:
     return _as_lines(pl.Series(texts, dtype=pl.String), TEXT, delimiter)
 
 
+def _lay_out(parts: Sequence[_Part], places: Array, rows: slice) -> None:
+    start = 0
+    for dtype, letters in parts:
+        places[:, start : start + dtype.itemsize].view(dtype)[:, 0] = letters(rows)
+        start += dtype.itemsize
+
+
 def _squeezed(columns: Sequence[Sequence[_Part]], height: int, delimiter: str) -> Iterator[Array]:
-    line, places = bytearray(), []
-    for parts in columns:
-        for part in parts:
-            places.append((slice(len(line), len(line) + part.dtype.itemsize), part))
-            line += bytes(part.dtype.itemsize)
-        line += delimiter.encode()
-    line[-1] = ord("\n")
-    size = -(-height // (height * len(line) // _BLOCK_BYTES + 1))
-    block = np.tile(np.frombuffer(line, np.uint8), (size, 1))
+    starts = np.cumsum([0, *(1 + sum(part.dtype.itemsize for part in parts) for parts in columns)])
+    width = int(starts[-1])
+    size = -(-height // (height * width // _BLOCK_BYTES + 1))
+    block = np.empty((size, width), np.uint8)
+    block[:, starts[1:-1] - 1], block[:, -1] = ord(delimiter), ord("\n")
     for start in range(0, height, size):
         lines = block[: height - start]
-        for place, part in places:
-            lines[:, place].view(part.dtype)[:, 0] = part.letters(slice(start, start + size))
+        for parts, place in zip(columns, starts.tolist(), strict=False):
+            _lay_out(parts, lines[:, place:], slice(start, start + size))
         letters = pl.Series(lines.ravel())
         kept = letters.filter(letters != 0).to_numpy()
         # With nothing to squeeze out, it is the block itself, which is about to be used again.
