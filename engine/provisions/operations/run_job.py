@@ -106,8 +106,7 @@ class Job:
     def results(self, members: Members, progress: Progress | None = None) -> Results:
         dependencies = self.rules.value
         calculation = dependencies.plan.calculation(self.calculation)
-        with _ONE_PART_AT_A_TIME if self.whole and members.records else nullcontext():
-            outcomes = evaluate(dependencies, calculation, members, self.exact, progress, 1 if self.whole else None)
+        outcomes = evaluate(dependencies, calculation, members, self.exact, progress, 1 if self.whole else None)
         results = results_of(dependencies.plan, calculation, members, outcomes)
         if self.reviewed and results.messages:
             results.tally.causes = Causes.of(results.columns, results.messages)
@@ -141,7 +140,8 @@ class Job:
         return done, members.rows.evidence, extracts.hashes_of(members), seen
 
     def one_part(self, part: Part) -> _Done:
-        return self._done(self.results(part.assembled()), first=not part.number)
+        with _ONE_PART_AT_A_TIME:
+            return self._done(self.results(part.assembled()), first=not part.number)
 
     def places_in(self, piece: Piece, hashes: Array) -> dict[str, list[str]]:
         return extracts.places_of(self.read(piece), hashes)
