@@ -53,7 +53,7 @@ def ten_million(folder):
             for copy in range(10):
                 members.with_columns(pl.col("member_id") + f"-{copy}").write_csv(stream, include_header=not copy)
         jobs = [ours(work, small), ours(work, large), *[by_polars(work, large)] * (work == "retirement")]
-        rounds = [[timed(job) for job in jobs] for _ in range(3)]
+        rounds = [[timed(job) for job in jobs] for _ in range(5)]
         base, mine, *peers = map(min, zip(*rounds, strict=True))
         for theirs in peers:
             show(f"{work}, ten million", "Polars", mine[0], theirs[0], 1.5)

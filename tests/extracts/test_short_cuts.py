@@ -1,11 +1,15 @@
 """Each short cut in reading CSV gives what the careful path gives."""
 
 import random
+from calendar import monthrange
 from collections import Counter
+from datetime import date
+from itertools import product
 
 import polars as pl
 import pytest
 
+from provisions.extracts.cells.column_search import dates_like
 from provisions.extracts.cells.spelling_evidence import Habits
 from provisions.extracts.columns import Column, Reading
 from provisions.extracts.formats import delimited, encodings
@@ -122,3 +126,12 @@ def test_a_run_is_the_same_with_no_short_cut_and_in_pieces(scheme, tmp_path, mon
     monkeypatch.setattr(delimited, "_tidy_body", lambda *_: None)
     monkeypatch.setattr(buffers, "FEWEST_CELLS", 10**9)
     assert outcome() == quick
+
+
+@pytest.mark.parametrize("year", [999, 1899, 1900, 2000, 2023, 2024, 2099, 2100])
+def test_a_date_among_usual_ones_is_read_as_the_calendar_has_it(year):
+    for month, day in product([0, 1, 2, 4, 12, 13], [0, 1, 28, 29, 30, 31, 32]):
+        rows, days = dates_like(pl.Series(["1961-03-25", f"{year:04}-{month:02}-{day:02}"]), "yyyy-mm-dd")
+        exists = year >= 1000 and 1 <= month <= 12 and 1 <= day <= monthrange(year, month)[1]
+        expected = [date(1961, 3, 25), *([date(year, month, day)] if exists else [])]
+        assert [*map(date.fromordinal, days[rows])] == expected

@@ -9,12 +9,12 @@ import pytest
 
 import provisions
 import synthetic
-from provisions.evaluation.result_columns import Units
+from provisions.evaluation.result_columns import Listed, Units
 from provisions.extracts import file_cutting
 from provisions.extracts.alike_cells import Alike
 from provisions.reports.result_files import delimited_lines
 from provisions.values import buffers
-from provisions.values.types import INTEGER, MONEY, NUMBER
+from provisions.values.types import INTEGER, MONEY, NUMBER, Kind, Type
 
 EDGES = [0, *(sign * (10**k + step) for k in range(19) for step in (-1, 0, 1) for sign in (1, -1)), 2**63 - 1, -(2**63)]
 # Each text, and how it stands in a CSV file.
@@ -141,3 +141,22 @@ def test_a_run_in_pieces_is_written_as_polars_would_write_it_whole(squeezed, tmp
     plan.run("retirement", extract, output=output, keep=[""])
     assert output.read_bytes() == quick
     assert quick.partition(b"\n")[0].endswith(b"column_11")
+
+
+@pytest.mark.parametrize("longest", [0, 1, 3, 13])
+def test_lists_of_figures_and_of_periods(squeezed, longest):
+    chance = random.Random(longest)
+    lengths = np.array([*(chance.randint(0, longest) for _ in range(200)), longest, 0])
+    given, kinds = np.arange(len(lengths)) % 7 != 3, np.array(chance.choices(range(3), k=lengths.sum()), int)
+    words = {"rates": ["0", "-2.5", "10.125"], "ages": ["65y", "-1m", "66y2m3d"]}
+    rates = Units(np.array([0, -25 * 10**9, 10_125 * 10**7])[kinds], np.True_, pl.Decimal(38, 10))
+    columns = {
+        "rates": Listed(rates, lengths, given),
+        "ages": Listed(Alike(pl.Series(words["ages"]), kinds), lengths, given),
+    }
+    types = {"rates": Type(Kind.LIST, item=NUMBER), "ages": Type(Kind.LIST, item=Type(Kind.PERIOD))}
+    assert written(columns, types).splitlines() == [
+        ",".join(" ".join(each[k] for k in row) * bool(shown) for each in words.values())
+        for row, shown in zip(np.split(kinds, np.cumsum(lengths)[:-1]), given, strict=True)
+    ]
+    assert squeezed

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 import numpy as np
 import polars as pl
@@ -22,6 +23,7 @@ from provisions.values.types import Kind
 _LETTER = re.compile(r"[^\W\d_]")
 
 
+@lru_cache(maxsize=1_024)
 def squeezed(heading: str) -> str:
     return re.sub(r"[\W_]+", "", heading).casefold()
 

@@ -50,5 +50,7 @@ def dates_like(cells: pl.Series, shape: str) -> tuple[Array, Array]:
         if wanted in parts:
             rows, parts[wanted] = rows & (digit <= 9), parts[wanted] * np.int16(10) + digit
     year, month, day = parts.values()
+    if (usual := calendar.usual_days(year, month, day)) is not None:
+        return rows, usual
     days = calendar.make_array(year.astype(np.int32), month, day)
     return rows & ~days.rows & (year >= 1000) & (year < 3000), days.data

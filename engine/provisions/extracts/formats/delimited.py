@@ -174,12 +174,12 @@ def _are_short_enough(lengths: Iterable[Array]) -> bool:
     return all(each.max(initial=0) <= LONGEST_FIELD for each in lengths)
 
 
-def _split(content: bytes, delimiter: str, width: int) -> pl.DataFrame:
+def _split(content: bytes, delimiter: str, width: int, quote: str | None = '"') -> pl.DataFrame:
     # Polars would take text that starts like x^ for compressed data.
     cover = b"\n" * content.startswith(b"x")
     schema = {str(k): pl.String for k in range(width)}
     return pl.read_csv(
-        cover + content, has_header=False, separator=delimiter, schema=schema, skip_lines=len(cover)
+        cover + content, has_header=False, separator=delimiter, quote_char=quote, schema=schema, skip_lines=len(cover)
     ).rechunk()
 
 
@@ -196,13 +196,21 @@ def _bare_cells(content: bytes, shape: Shape) -> list[pl.Series]:
         if spaces[0] or spaces[-1] or (spaces[1:] & edges[:-1]).any() or (spaces[:-1] & edges[1:]).any():
             return []
     try:
-        cells = _split(content, shape.delimiter, shape.width).get_columns()
+        cells = _split(content, shape.delimiter, shape.width, quote=None).get_columns()
     except pl.exceptions.PolarsError:
         return []
+    if len(cells[0]) == lines and not cells[-1].null_count() and _lines_are_short(line_ends):
+        # No line has too few cells, so the count shows whether any has too many.
+        return cells if np.count_nonzero(letters == ord(shape.delimiter)) == lines * (shape.width - 1) else []
     lengths = [lengths_of(each) for each in cells]
     ends = np.cumsum(sum(lengths) + shape.width, dtype=np.int64) - 1
     filled = len(ends) == lines and ends[-1] == len(letters) and line_ends.take(ends[:-1]).all()
     return cells if filled and _are_short_enough(lengths) else []
+
+
+def _lines_are_short(line_ends: Array) -> bool:
+    stretch = LONGEST_FIELD // 2
+    return bool(line_ends[: len(line_ends) // stretch * stretch].reshape(-1, stretch).any(axis=1).all())
 
 
 def _is_tidy(text: str, shape: Shape) -> bool:
