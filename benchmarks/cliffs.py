@@ -66,7 +66,7 @@ def many_careers(folder):
         retire(COMPLETE, large, large_peaks),
         lambda: process(HERE / "careers_by_polars.py", large),
         retire(COMPLETE, small, small_peaks),
-        repeats=3,
+        repeats=5,
     )
     check_errors(large / f"{COMPLETE}.csv", 0, 0)
     show("500,000 careers, CSV to CSV", "Polars, only summing and joining", ours, theirs, 6)
