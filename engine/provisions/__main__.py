@@ -38,14 +38,17 @@ def main() -> None:
     # It is registered first so that it is called last, once threads have ended and temporary files have gone.
     statuses: list[int] = []
     atexit.register(_leave, statuses)
-    with own_process.starting():
-        if wanted := _workers_wanted(sys.argv[1:]):
-            from provisions.operations import worker_processes
-
-            worker_processes.start(wanted)
-        from provisions import cli
     try:
+        with own_process.starting():
+            if wanted := _workers_wanted(sys.argv[1:]):
+                from provisions.operations import worker_processes
+
+                worker_processes.start(wanted)
+            from provisions import cli
         cli.main()
+    except KeyboardInterrupt:
+        # Once a command has begun, Typer does this.
+        sys.exit(130)
     except SystemExit as stop:
         statuses += [stop.code] if isinstance(stop.code, int) else []
         raise

@@ -9,6 +9,7 @@ from itertools import product
 import polars as pl
 import pytest
 
+from provisions import ExtractError
 from provisions.extracts.cells.column_search import dates_like
 from provisions.extracts.cells.spelling_evidence import Habits
 from provisions.extracts.columns import Column, Reading
@@ -18,6 +19,7 @@ from provisions.extracts.sheets import LONGEST_FIELD, Sheet
 from provisions.values import buffers
 from provisions.values.currencies import Currency
 from provisions.values.types import MONEY
+from support import write
 
 PLAIN, ODD = (
     ["a", "1.5", "", "b c", "#", "\x0b"],
@@ -135,3 +137,28 @@ def test_a_date_among_usual_ones_is_read_as_the_calendar_has_it(year):
         exists = year >= 1000 and 1 <= month <= 12 and 1 <= day <= monthrange(year, month)[1]
         expected = [date(1961, 3, 25), *([date(year, month, day)] if exists else [])]
         assert [*map(date.fromordinal, days[rows])] == expected
+
+
+def dated_extract(tmp_path, odd):
+    rows = [odd if k == 700 else f"M{k},1961-01-01,1990-01-01,2023-01-01,40000" for k in range(900)]
+    return write(tmp_path / "m.csv", "\n".join(["member_id,date_of_birth,date_joined,date_of_leaving,salary", *rows]))
+
+
+@pytest.mark.parametrize("piece_bytes", [12_000, 10**9])
+@pytest.mark.parametrize(
+    ("line", "noticed"),
+    [("Spouse no,Born,Married,Widowed,Pension 2024", True), ("M7a,not known,left,see file,none", False)],
+)
+def test_headings_of_something_else_get_a_notice(scheme, tmp_path, monkeypatch, piece_bytes, line, noticed):
+    monkeypatch.setattr("provisions.extracts.file_cutting.PIECE_BYTES", piece_bytes)
+    run = scheme.run("retirement", dated_extract(tmp_path, line))
+    assert run.counts["error"] == 1
+    assert sum("line 702: these may be the headings of another table" in each for each in run.notices) == noticed
+
+
+@pytest.mark.parametrize("piece_bytes", [12_000, 10**9])
+def test_a_null_byte_is_placed(scheme, tmp_path, monkeypatch, piece_bytes):
+    monkeypatch.setattr("provisions.extracts.file_cutting.PIECE_BYTES", piece_bytes)
+    monkeypatch.setattr("provisions.extracts.file_cutting.TOP_BYTES", 10_000)
+    with pytest.raises(ExtractError, match="line 702 has a null byte"):
+        scheme.run("retirement", dated_extract(tmp_path, "M\0,1961-01-01,1990-01-01,2023-01-01,40000"))

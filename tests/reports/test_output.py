@@ -177,11 +177,37 @@ def test_a_full_disk_leaves_an_earlier_file_as_it_was(extract, tmp_path, name):
     assert {each.name for each in tmp_path.iterdir()} == {"m.csv", name}
 
 
+_HEEDING_HANG_UPS = "signal.signal(signal.SIGHUP, signal.SIG_DFL)"
+
+
 @posix_only
-@pytest.mark.parametrize("name", ["SIGTERM", "SIGKILL"])
+def test_a_run_under_nohup_outlives_its_terminal(extract, tmp_path):
+    hang_up = "signal.signal(signal.SIGHUP, signal.SIG_IGN); os.fsync = lambda _: signal.raise_signal(signal.SIGHUP)"
+    assert "Wrote" in run_after(f"import signal; {hang_up}", extract, tmp_path / "r.csv").stderr
+    assert (tmp_path / "r.csv").read_text().startswith("member_id,")
+
+
+def test_a_run_with_no_standard_error_is_written(extract, tmp_path):
+    run_after("os.close(2); sys.stderr = None", extract, tmp_path / "r.csv")
+    assert (tmp_path / "r.csv").read_text().startswith("member_id,")
+
+
+def test_ctrl_c_while_starting_shows_no_traceback():
+    stopping = (
+        "from provisions import __main__ as command; command._workers_wanted = Mock(side_effect=KeyboardInterrupt)"
+    )
+    script = f"from unittest.mock import Mock; {stopping}; command.main()"
+    finished = subprocess.run([sys.executable, "-c", script], capture_output=True)
+    assert (finished.returncode, finished.stderr) == (130, b"")
+
+
+@posix_only
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP", "SIGKILL"])
 def test_being_stopped_while_writing_leaves_an_earlier_file_as_it_was(extract, tmp_path, name):
     earlier, number = write(tmp_path / "r.csv", "earlier"), int(getattr(signal, name))
-    finished = run_after(f"import signal; os.fsync = lambda _: signal.raise_signal({number})", extract, earlier)
+    finished = run_after(
+        f"import signal; os.fsync = lambda _: signal.raise_signal({number}); {_HEEDING_HANG_UPS}", extract, earlier
+    )
     assert finished.returncode in (128 + number, -number)
     assert "Traceback" not in finished.stderr
     assert earlier.read_text() == "earlier"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -20,6 +21,7 @@ from provisions.values.buffers import given_in
 from provisions.values.types import Kind
 
 _SPOILT = r"^(\d[.,]\d+E\+\d+|#N/A|#[A-Z/0]+[!?]|#ERROR|#NOT CALCULATED)$"
+_WORDS = re.compile(r"[^\W\d]{2}")
 
 
 @dataclass
@@ -67,11 +69,24 @@ def convert(
             if row not in sheet.faults:
                 rows.report(row, cause, sheet.heading_at(positions[column.name], row), column.name)
     sheet.notices += half_converted(sheet, [positions[each.name] for each in present if each.type.kind is Kind.DATE])
+    _sight_headings(
+        rows, [positions[each.name] for each in present if each.type.numeric or each.type.kind is Kind.DATE]
+    )
     rows.evidence = habits.evidence()
     if sheet.partial and sheet.files and sheet.top:
         rows.evidence.columns = sheet.part, frozenset(column.name for column in present)
     sheet.notices += [] if sheet.partial else rows.evidence.notices(reading)
     return rows
+
+
+def _sight_headings(rows: Rows, figures: Sequence[int]) -> None:
+    """A line with different words wherever the others have dates and figures may head a table of something else."""
+    sheet, refused = rows.sheet, [row for row, causes in rows.problems.items() if len(causes) >= len(figures) > 1]
+    for row in sorted(refused) if sheet.top and rows.identified_by is not None else ():
+        cells = [sheet.cells[k][row] or "" for k in (rows.identified_by or 0, *figures)]
+        if all(map(_WORDS.match, cells)) and len(set(cells)) == len(cells) and not re.search(r"\d", cells[0]):
+            words = "these may be the headings of another table, but the rows below were read under the first headings"
+            sheet.sight("other-headings", [row], words)
 
 
 def identifiers_in(rows: Rows, position: int) -> pl.Series:

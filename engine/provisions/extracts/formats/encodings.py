@@ -19,7 +19,7 @@ class NotText(ValueError):
     """The message continues a sentence that starts with the file's name."""
 
 
-def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
+def decode(content: bytes, encoding: str | None = None, lines_before: int = 0) -> tuple[str, str]:
     """The text, with every line ending as LF, and the encoding used."""
     encoding = encoding or evident_encoding(content)
     try:
@@ -36,7 +36,8 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
         table = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0xA0)}
         text, encoding = _byte_by_byte(content).translate(table), FALLBACK
     if "\0" in text:
-        raise NotText("is not a text file")
+        line = lines_before + text.count("\n", 0, text.index("\0")) + 1
+        raise NotText("is not a text file" + f": line {line} has a null byte" * (line > 1))
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.lstrip("\ufeff").removesuffix("\x1a"), encoding or "utf-8"

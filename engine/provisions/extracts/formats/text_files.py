@@ -20,10 +20,12 @@ _MARKUP = re.compile(
 )
 
 
-def decoded(name: str, content: bytes, reading: Reading | str | None) -> tuple[str, list[Message]]:
+def decoded(
+    name: str, content: bytes, reading: Reading | str | None, lines_before: int = 0
+) -> tuple[str, list[Message]]:
     """With any notice about its encoding."""
     try:
-        text, encoding = decode(content, reading.encoding if isinstance(reading, Reading) else reading)
+        text, encoding = decode(content, reading.encoding if isinstance(reading, Reading) else reading, lines_before)
     except NotText as cause:
         raise ExtractError.of(
             "not-text", Place(name), f" {cause}. It should be CSV, a workbook, Parquet or JSON Lines."
@@ -62,7 +64,7 @@ def read_part(name: str, content: bytes, reading: Reading, shape: Shape, lines_b
     """A stretch of a large CSV file, whose top has been read already."""
     if lines_before and (bare := read_bare(name, content, shape, lines_before)) is not None:
         return bare
-    text, notices = decoded(name, content, reading)
+    text, notices = decoded(name, content, reading, lines_before)
     sheet = read_delimited(name, text, shape, lines_before)
     sheet.notices += notices
     return sheet
