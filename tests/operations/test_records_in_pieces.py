@@ -75,7 +75,15 @@ def everything(run):
     results = run._results
     messages = [(each := results.messages.of(row), each.code, each.place) for row in range(results.tally.rows)]
     tally = results.tally
-    return rows_of(run), messages, run.notices, tally.strays, list(tally.causes), tally.record_counts, tally.totals
+    return (
+        rows_of(run),
+        messages,
+        run.notices,
+        list(tally.strays),
+        list(tally.causes),
+        tally.record_counts,
+        tally.totals,
+    )
 
 
 def faults(members, pay):

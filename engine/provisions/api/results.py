@@ -88,7 +88,7 @@ class Run:
     @property
     def stray_records(self) -> list[str]:
         """A message for each record that belongs to no member."""
-        return list(map(str, self._results.tally.strays))
+        return self._results.tally.strays.texts(AS_ARGUMENTS).to_list()
 
     def to_polars(self) -> pl.DataFrame:
         """Money is `Decimal`, and so exact. Other numbers and rates are floats."""

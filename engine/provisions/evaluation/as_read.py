@@ -15,9 +15,11 @@ from provisions.documents.dependencies import Dependencies
 from provisions.documents.plan import Calculation, Output, Plan, Timeline
 from provisions.evaluation import timelines
 from provisions.evaluation.batch.outcomes import evaluate
+from provisions.evaluation.exact.outcome import NO_MESSAGE
 from provisions.extracts.cells.conversion import Values
 from provisions.extracts.columns import MEMBER_ID, Column
 from provisions.extracts.members import Members, Records
+from provisions.extracts.row_faults import RowFaults
 from provisions.values import arrays
 from provisions.values.calendar import UNIX_EPOCH
 from provisions.values.display import plain
@@ -111,20 +113,22 @@ def _history(records: Records, fields: Mapping[str, Column]) -> _History:
 def _refused(members: Members) -> dict[tuple[int, str], str]:
     sheet = members.rows.sheet
     positions = {quoted(heading): k for k, heading in enumerate(sheet.headings)}
-    places = ((row, fault.place) for row, faults in members.rows.problems.items() for fault in faults)
-    return {
-        (row, place.field): text
-        for row, place in places
-        if place and not place.names_file and place.field in members.rows.values and place.column in positions
-        if (text := sheet.cells[positions[place.column]][row])
-    }
+    faults = members.rows.problems
+    refused: dict[tuple[int, str], str] = {}
+    for (kind,), table in faults.table.partition_by("kind", as_dict=True).items():
+        place = faults.kinds[kind].place
+        if place and not place.names_file and place.field in members.rows.values and place.column in positions:
+            cells = zip(table["row"], sheet.cells[positions[place.column]].gather(table["row"]), strict=True)
+            refused |= {(row, place.field): text for row, text in cells if text}
+    return refused
 
 
 def _starts(
     dependencies: Dependencies, calculation: Calculation, timeline: Timeline, members: Members, ok: Array
 ) -> Array:
     asked = replace(calculation, requirements=(), rows=None, outputs=(Output("", "", timeline.start),))
-    left_out = replace(members.rows, problems={row: [] for row in np.flatnonzero(~ok).tolist()})
+    not_ok = dict.fromkeys(np.flatnonzero(~ok).tolist(), NO_MESSAGE)
+    left_out = replace(members.rows, problems=RowFaults.as_worded(not_ok))
     outcomes = evaluate(dependencies, asked, replace(members, rows=left_out), threads=1)
     starts = np.concatenate([np.zeros(0, np.int64), *(each.values for each in outcomes.outputs[""])])
     for row, outcome in outcomes.alone.items():

@@ -12,7 +12,9 @@ import polars as pl
 from provisions.diagnostics import listed
 from provisions.evaluation.result_columns import Columns, as_series, texts_at
 from provisions.evaluation.row_messages import RowMessages
+from provisions.extracts.row_faults import RowFaults
 from provisions.messages import Message, Place
+from provisions.values.faults import Array
 
 _MOST_NAMED = 3
 _PARTICULARS = re.compile(r"""(?<!\w)'[^']*'|"[^"]*"|-?\b\d[\w.,%/-]*""")
@@ -117,6 +119,23 @@ class _Group:
         example = Message(self.cause.code, f"{where}: " if where else "", words)
         members = tuple(identifiers[row] or "(blank)" for row in sorted(self.rows)[:_MOST_NAMED])
         return Cause(self.status, example, self.count, members, self.varies)
+
+
+def stand_ins(faults: RowFaults) -> tuple[list[Message], Array]:
+    """A few messages that group the faulty rows as their own would, and the index of each row's.
+
+    A group has two at most: its first row's, and one for all whose particulars differ from that.
+    """
+    firsts = faults.table.with_row_index("entry")[faults.starts]
+    by_words = [k for k, each in enumerate(faults.kinds) if not (each.place and each.place.field)]
+    worded = firsts.filter(pl.col("kind").is_in(by_words)).select("kind", "words").drop_nulls().unique()
+    general = [_PARTICULARS.sub("", words + faults.kinds[kind].cause) for kind, words in worded.iter_rows()]
+    worded = worded.with_columns(general=pl.Series(general, dtype=pl.String))
+    firsts = firsts.join(worded, ["kind", "words"], "left", maintain_order="left")
+    firsts = firsts.with_columns(differs=pl.col("words").ne_missing(pl.col("words").first().over("kind", "general")))
+    entries = firsts.select(pl.col("entry").first().over("kind", "general", "differs")).to_series().to_numpy()
+    examples, which = np.unique(entries, return_inverse=True)
+    return [faults.message(entry) for entry in examples.tolist()], which
 
 
 def _root_of(message: Message) -> tuple[Place, Message]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from decimal import Context, Decimal
 from fractions import Fraction
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from provisions.documents.plan import Calculation, Output, Plan
 from provisions.evaluation.as_read import AsRead
 from provisions.evaluation.batch.outcomes import Outcomes, Packed
 from provisions.evaluation.batch.verdicts import OK
-from provisions.evaluation.causes import Causes
+from provisions.evaluation.causes import Causes, stand_ins
 from provisions.evaluation.exact.outcome import NO_MESSAGE
 from provisions.evaluation.notices import refusal
 from provisions.evaluation.out_of_line import Amounts
@@ -36,6 +37,7 @@ from provisions.evaluation.result_columns import (
 from provisions.evaluation.row_messages import Lines, RowMessages
 from provisions.extracts.alike_cells import Alike
 from provisions.extracts.members import Members
+from provisions.extracts.row_faults import Strays
 from provisions.messages import AS_FLAGS, Message, Wording, together
 from provisions.values.calendar import UNIX_EPOCH
 from provisions.values.currencies import Currency
@@ -114,7 +116,7 @@ class Tally:
     about_files: list[Message] = field(default_factory=list)
     about_rules: Counter[Message] = field(default_factory=Counter)
     totals_lines: int = 0
-    strays: list[Message] = field(default_factory=list)
+    strays: Strays = field(default_factory=Strays)
     record_counts: dict[str, int] = field(default_factory=dict)
     # Members with a result that only the exact evaluator could give.
     slow: int = 0
@@ -134,7 +136,7 @@ class Tally:
 
     @property
     def notices(self) -> list[Message]:
-        strays = [Message(each.code, each, ".") for each in self.strays[:_MOST_STRAYS_SHOWN]]
+        strays = [Message(each.code, each, ".") for each in islice(self.strays, _MOST_STRAYS_SHOWN)]
         if unshown := len(self.strays) - len(strays):
             strays.append(Message("unknown-member", f"{counted(unshown, 'more record')} with no member."))
         about_rules = [
@@ -306,11 +308,17 @@ class _Assembly:
             if stopped.record:
                 records = members.records[stopped.record[0]]
                 of_records.add(stopped.rows, records.lines_at(stopped.rows, stopped.record[1]), records.place)
-        own = {row: together(causes) for row, causes in members.rows.problems.items()}
-        own |= {row: each.message for row, each in self.outcomes.alone.items() if each.message}
+        if faults := members.rows.problems:
+            examples, which = stand_ins(faults)
+            sources[faults.rows] = which + len(messages)
+            messages += examples
+        own = {row: each.message for row, each in self.outcomes.alone.items() if each.message}
         sources[list(own)] = np.arange(len(messages), len(messages) + len(own))
-        found = RowMessages([*messages, *own.values()], sources, (of_records, of_members))
-        for row, repeat in members.repeats.items():
-            if repeat not in (message := found.of(row)):
-                found.replace(row, together([message, repeat]) if message else repeat)
+        found = RowMessages([*messages, *own.values()], sources, (of_records, of_members), faults)
+        with_repeats = {
+            row: together([message, repeat]) if message else repeat
+            for row, repeat in members.repeats.items()
+            if repeat not in (message := found.of(row))
+        }
+        found.replace(with_repeats)
         return found

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,8 +11,9 @@ import polars as pl
 from provisions.evaluation.fault_wording import at
 from provisions.evaluation.result_columns import as_series
 from provisions.extracts.alike_cells import Alike
+from provisions.extracts.row_faults import RowFaults
 from provisions.extracts.sheets import FILE_SHIFT
-from provisions.messages import Message, Place, Wording
+from provisions.messages import Message, Place, Wording, together
 from provisions.values.faults import Array
 
 
@@ -52,45 +53,56 @@ class Lines:
         return pl.select(placed.fill_null(texts)).to_series()
 
 
-@dataclass(frozen=True)
+@dataclass
 class RowMessages:
     """`rows` has each row's index in `messages`. A row with nothing to say has an empty message.
 
     Many rows can share a message, since the lines that start it may be kept apart: a record's, and then the member's.
+    For a row among the `faults`, the one in `messages` only stands in for its own, with a cause of the same kind.
     """
 
     messages: list[Message]
     rows: Array
     places: tuple[Lines, Lines]
+    faults: RowFaults
 
     @staticmethod
     def joined(pieces: Sequence[RowMessages]) -> RowMessages:
         starts = np.cumsum([0, *(len(each.messages) for each in pieces)])
         rows = np.concatenate([each.rows + start for each, start in zip(pieces, starts, strict=False)])
         records, members = (Lines.joined([each.places[k] for each in pieces]) for k in (0, 1))
-        return RowMessages([message for each in pieces for message in each.messages], rows, (records, members))
+        first_rows = np.cumsum([0, *(len(each.rows) for each in pieces)]).tolist()
+        faults = RowFaults.joined(zip(first_rows, (each.faults for each in pieces), strict=False))
+        return RowMessages([message for each in pieces for message in each.messages], rows, (records, members), faults)
 
     @property
     def name_settings(self) -> bool:
-        return any(each.settings for each in self.messages)
+        return any(each.settings for each in self.messages) or any(each.cause.settings for each in self.faults.kinds)
 
     def of(self, row: int) -> Message:
+        if causes := self.faults.get(row):
+            return together(causes)
         records, members = self.places
         return at(members.of(row), at(records.of(row), self.messages[int(self.rows[row])]))
 
-    def replace(self, row: int, message: Message) -> None:
-        self.rows[row] = len(self.messages)
-        self.messages.append(message)
+    def replace(self, messages: Mapping[int, Message]) -> None:
+        rows = list(messages)
+        self.rows[rows] = np.arange(len(rows)) + len(self.messages)
+        self.messages += messages.values()
+        self.faults = self.faults.without(rows)
         for each in self.places:
-            each.which[row] = 0
+            each.which[rows] = 0
 
     def texts(self, wording: Wording) -> pl.Series:
         return as_series(self.column(wording))
 
     def column(self, wording: Wording) -> pl.Series | Alike:
         records, members = self.places
-        texts = self._column([each.worded(wording) for each in self.messages])
-        return members.before(records.before(as_series(texts))) if records.which.any() or members.which.any() else texts
+        shared = self._column([each.worded(wording) for each in self.messages])
+        if not (records.which.any() or members.which.any() or self.faults):
+            return shared
+        texts = members.before(records.before(as_series(shared)))
+        return texts.scatter(self.faults.rows, self.faults.texts(wording)) if self.faults else texts
 
     def codes(self) -> pl.Series:
         return as_series(self._column([each.code for each in self.messages]))

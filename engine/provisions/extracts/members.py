@@ -18,6 +18,7 @@ from provisions.extracts.file_cutting import Piece
 from provisions.extracts.headings import Headings
 from provisions.extracts.layout_cells import follow_layout
 from provisions.extracts.page_furniture import leave_out
+from provisions.extracts.row_faults import Strays
 from provisions.extracts.rows import Rows, convert, identifiers_in
 from provisions.extracts.sheets import Sheet
 from provisions.extracts.sources import Loaded, open_sheet
@@ -93,8 +94,7 @@ class Members:
     repeats: dict[int, Message] = field(default_factory=dict)
     records: dict[str, Records] = field(default_factory=dict)
     record_counts: dict[str, int] = field(default_factory=dict)
-    # Records that belong to no member, each with its place.
-    strays: list[Message] = field(default_factory=list)
+    strays: Strays = field(default_factory=Strays)
     # A frame with no identifiers has its rows' numbers for them.
     numbered: bool = False
 
@@ -107,8 +107,7 @@ class Members:
 
     def part(self, start: int, stop: int) -> Members:
         """Before records are attached, and with nothing that is said of the whole file."""
-        rows, sheet, inside = slice(start, stop), self.rows.sheet, range(start, stop)
-        problems = {row - start: causes for row, causes in self.rows.problems.items() if row in inside}
+        rows, sheet, problems = slice(start, stop), self.rows.sheet, self.rows.problems.at(np.arange(start, stop))
         # Only a message can need a cell again.
         cells = [
             each[rows] if problems or k == self.rows.identified_by else each.clear()
@@ -189,15 +188,18 @@ def repeated(hashes: Array) -> Array:
 
 def places_of(members: Members, hashes: Array) -> dict[str, list[str]]:
     places: dict[str, list[str]] = {}
-    for row in np.flatnonzero(np.isin(members.identifiers.hash().to_numpy(), hashes)).tolist() if len(hashes) else ():
-        places.setdefault(members.identifiers[row], []).append(str(members.rows.sheet.place(row)))
+    if len(hashes):
+        rows = np.flatnonzero(np.isin(members.identifiers.hash().to_numpy(), hashes))
+        for name, place in zip(members.identifiers.gather(rows), members.rows.sheet.places(rows), strict=True):
+            places.setdefault(name, []).append(place)
     return places
 
 
 def mark_repeats(members: Members, places: Mapping[str, Sequence[str]]) -> None:
     if names := [name for name, each in places.items() if len(each) > 1]:
-        for row in members.identifiers.is_in(names).arg_true():
-            name, place = members.identifiers[row], members.rows.sheet.place(row)
+        rows = members.identifiers.is_in(names).arg_true()
+        for row, name in zip(rows, members.identifiers.gather(rows), strict=True):
+            place = members.rows.sheet.place(row)
             other = places[name][str(place) == places[name][0]]
             members.repeats[row] = Message(
                 "duplicate-member",

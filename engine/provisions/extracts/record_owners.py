@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ import polars as pl
 from provisions.diagnostics import quoted
 from provisions.extracts.columns import MEMBER_ID
 from provisions.extracts.layout_cells import DITTO
+from provisions.extracts.row_faults import Particular
 from provisions.extracts.rows import Rows
 from provisions.extracts.sheets import FILE_SHIFT
 from provisions.messages import Message, Place, Remedy, Setting
@@ -19,6 +20,7 @@ from provisions.values.faults import Array
 
 # While no record of the file has yet named anyone.
 _UNDECIDED = -2
+_UNKNOWN, _MISSPELT = Message("unknown-member"), Message("misspelt-member")
 
 
 class Named(NamedTuple):
@@ -143,14 +145,17 @@ def _named_owners(piece: Named, roll: Roll) -> Array:
     if len(unknown := np.flatnonzero((owners < 0) & ~unnamed)):
         # A member must not be paid without a record that is likely to be theirs.
         owners[unknown] = roll.like(identifiers.gather(unknown))
-    for row in unknown.tolist():
-        words = f"there is no member {quoted(identifiers[row])} in {roll.file}"
-        if owners[row] < 0:
-            rows.report(row, Message("unknown-member", words))
-        else:
-            likely = quoted(roll.identifiers[int(owners[row])])
-            rows.report(row, Message("misspelt-member", f"{words}, but it may be meant for {likely}"))
+        likely = roll.identifiers.gather(pl.Series(owners[unknown]).replace(-1, None))
+        causes = map(cache(partial(_no_such_member, roll.file)), identifiers.gather(unknown), likely)
+        rows.report(dict(zip(unknown.tolist(), causes, strict=True)))
     return np.where(unnamed, _UNDECIDED, owners)
+
+
+def _no_such_member(file: str, name: str, likely: str | None) -> Particular:
+    words = f"there is no member {quoted(name)} in {file}"
+    if likely is None:
+        return Particular(words, _UNKNOWN)
+    return Particular(f"{words}, but it may be meant for {quoted(likely)}", _MISSPELT)
 
 
 def _advice(rows: Rows) -> Message:
@@ -160,10 +165,10 @@ def _advice(rows: Rows) -> Message:
 
 
 def _from_neighbours(owners: Array, rows: Rows, above: int) -> Array:
-    for row in np.flatnonzero(owners == _UNDECIDED).tolist():
-        if row not in rows.sheet.faults:
-            rows.problems.pop(row, None)
-        rows.report(row, Message("unnamed-record", "it names no member, and may belong to the one beside it"))
+    unnamed = np.flatnonzero(owners == _UNDECIDED).tolist()
+    rows.problems = rows.problems.without([row for row in unnamed if row not in rows.sheet.faults])
+    cause = Message("unnamed-record", "it names no member, and may belong to the one beside it")
+    rows.report(dict.fromkeys(unnamed, cause))
     owners[0] = above if owners[0] == _UNDECIDED else owners[0]
     frame = pl.DataFrame({"owner": owners, "file": rows.sheet.lines >> FILE_SHIFT})
     nearest = pl.col("owner").replace(_UNDECIDED, None).forward_fill().backward_fill().over("file")

@@ -17,12 +17,13 @@ from provisions.extracts.layout_cells import follow_layout
 from provisions.extracts.members import Members, Records
 from provisions.extracts.page_furniture import leave_out
 from provisions.extracts.record_owners import Named, Roll, owned
+from provisions.extracts.row_faults import Particular, RowFaults, Strays
 from provisions.extracts.rows import Rows, convert, identifiers_in
 from provisions.extracts.sheets import Sheet
 from provisions.extracts.sources import open_sheet
 from provisions.extracts.spread_cells import check_spread
 from provisions.extracts.year_columns import row_for_each_year, with_each_year, yearly_columns
-from provisions.messages import Message, Place, together
+from provisions.messages import Message, Place
 from provisions.values.arrays import both, either
 from provisions.values.faults import Array
 from provisions.values.joining import end_to_end
@@ -98,28 +99,26 @@ class Entries:
         for name in first.values:
             columns = zip(*((v.data, v.given, v.known) for v in (e.rows.values[name] for e in parts)), strict=True)
             values[name] = Values(*(end_to_end(each, lengths) for each in columns))
-        starts = zip(np.cumsum([0, *lengths]).tolist(), parts, strict=False)
-        problems = {start + row: causes for start, each in starts for row, causes in each.rows.problems.items()}
+        starts = np.cumsum([0, *lengths]).tolist()
+        problems = RowFaults.joined(zip(starts, (each.rows.problems for each in parts), strict=False))
         sheet = _with_lines(first.sheet, np.concatenate([each.rows.sheet.lines for each in parts]))
         return Entries(Rows(sheet, values, problems), np.concatenate([each.owners for each in parts]))
 
     def without_records(self) -> Entries:
         return Entries(Rows(_with_lines(self.rows.sheet, self.owners[:0])), self.owners[:0])
 
-    def strays(self) -> list[Message]:
+    def strays(self) -> Strays:
         problems = self.rows.problems
-        return [together(_naming_file(problems[row])) for row in sorted(problems) if self.owners[row] < 0]
+        return Strays(problems.at(problems.rows[self.owners[problems.rows] < 0]).naming_file())
 
     def shared_out(self, starts: Array) -> Iterator[tuple[int, Entries]]:
         """Among the parts of an extract, whose members start at those rows. Each part's are counted afresh."""
         parts = np.searchsorted(starts, self.owners, "right").astype(np.min_scalar_type(len(starts)))
         order, ends = np.argsort(parts, kind="stable"), np.cumsum(np.bincount(parts, minlength=1))
-        faulty = np.zeros(len(parts), dtype=bool)
-        faulty[list(self.rows.problems)] = True
         for part in np.flatnonzero(np.diff(ends)).tolist():
             rows = order[ends[part] : ends[part + 1]]
             values = {name: each.take(rows) for name, each in self.rows.values.items()}
-            problems = {k: self.rows.problems[int(rows[k])] for k in np.flatnonzero(faulty[rows]).tolist()}
+            problems = self.rows.problems.at(rows)
             sheet = _with_lines(self.rows.sheet, self.rows.sheet.lines[rows])
             yield part, Entries(Rows(sheet, values, problems), (self.owners[rows] - starts[part]).astype(np.int32))
 
@@ -146,21 +145,16 @@ def attached(entries: Entries, layout: RecordsLayout, members: Members) -> Recor
     order = _in_order(rows, owners, layout, members) if len(owners) else owners
     _pass_on_problems(rows, owners, members)
     counts = np.bincount(owners[order], minlength=len(members))
-    for member in np.flatnonzero(counts > LONGEST_HISTORY).tolist():
-        members.rows.report(
-            member,
-            Message(
-                "history-too-long",
-                f"{sheet.name} has more than the limit of {LONGEST_HISTORY:,} records for this member",
-            ),
-        )
-    for member, repeat in members.repeats.items():
-        members.rows.problems.setdefault(member, []).append(
-            Message(repeat.code, repeat, f", so the records in {sheet.name} cannot be shared out")
-        )
+    too_long = counts > LONGEST_HISTORY
+    words = f"{sheet.name} has more than the limit of {LONGEST_HISTORY:,} records for this member"
+    members.rows.report(dict.fromkeys(np.flatnonzero(too_long).tolist(), Message("history-too-long", words)))
+    words = f", so the records in {sheet.name} cannot be shared out"
+    members.rows.problems += RowFaults.as_worded(
+        {member: Message(repeat.code, repeat, words) for member, repeat in members.repeats.items()}
+    )
     if not len(owners):
         return no_records(members, layout)
-    if (too_long := counts > LONGEST_HISTORY).any():
+    if too_long.any():
         order, counts = order[~too_long[owners[order]]], counts * ~too_long
     starts, numbers = np.cumsum(counts) - counts, np.arange(len(order))
     steps = numbers - np.repeat(starts, counts)
@@ -199,7 +193,7 @@ def _ranks(data: Estimate, length: int) -> Array:
 def _in_order(rows: Rows, owners: Array, layout: RecordsLayout, members: Members) -> Array:
     """The sound records that have a member, sorted. Of two in the same place, the later is reported."""
     sound = owners >= 0
-    sound[list(rows.problems)] = False
+    sound[rows.problems.rows] = False
     order = np.flatnonzero(sound)
     keys = [owners, *(_sort_key(rows, layout.fields[name]) for name in layout.order_by)]
     keys = keys if len(order) == len(sound) else [key[order] for key in keys]
@@ -208,13 +202,12 @@ def _in_order(rows: Rows, owners: Array, layout: RecordsLayout, members: Members
     ranked = _sorting(keys)
     order = order[ranked]
     same = np.logical_and.reduce([(ordered := key[ranked])[1:] == ordered[:-1] for key in keys])
-    for index in np.flatnonzero(same):
-        row, earlier = int(order[index + 1]), rows.sheet.place(order[index])
-        cause = Message(
-            "duplicate-record", f"duplicate record: {earlier} has the same member and {' and '.join(layout.order_by)}"
-        )
-        place = rows.sheet.place(row)._replace(member=members.identifiers[int(owners[row])] or "")
-        rows.problems[row] = [Message(cause.code, place, ": ", cause)]
+    if same.any():
+        earlier, later = rows.sheet.places(order[:-1][same]), order[1:][same]
+        rest = Message("duplicate-record", f" has the same member and {' and '.join(layout.order_by)}")
+        causes = (Particular(f"duplicate record: {place}", rest) for place in earlier)
+        names = members.identifiers.gather(owners[later])
+        rows.problems += RowFaults.of(rows.sheet, dict(zip(later.tolist(), causes, strict=True)), names)
     return order
 
 
@@ -242,19 +235,15 @@ def _sorting(keys: Sequence[Array]) -> Array:
 
 
 def _pass_on_problems(rows: Rows, owners: Array, members: Members) -> None:
-    for row in sorted(rows.problems):
-        if owners[row] < 0:
-            continue
-        if len(known := members.rows.problems.setdefault(int(owners[row]), [])) < _MOST_CAUSES:
-            known += _naming_file(rows.problems[row])
-        elif known[-1] != (more := Message("more-faults", f"and more in {rows.sheet.name}")):
-            known.append(more)
-
-
-def _naming_file(faults: Sequence[Message]) -> list[Message]:
-    return [
-        Message(
-            each.code, *(part._replace(names_file=True) if isinstance(part, Place) else part for part in each.parts)
-        )
-        for each in faults
-    ]
+    """A member is told of whole records, until they have been told of enough faults."""
+    faults, known = rows.problems, members.rows.problems
+    if not faults:
+        return
+    records = pl.DataFrame({"owner": owners[faults.rows], "count": faults.counts_at(faults.rows)})
+    whose, counts = (each.to_numpy() for each in records)
+    earlier = records.select(pl.col("count").cum_sum().over("owner") - pl.col("count")).to_series().to_numpy()
+    told = known.counts_at(whose) + earlier < _MOST_CAUSES
+    known += faults.naming_file().moved(np.repeat(np.where(told, whose, -1), counts))
+    more = Message("more-faults", f"and more in {rows.sheet.name}")
+    untold = np.setdiff1d(whose[~told & (whose >= 0)], known.ending_with(more))
+    members.rows.problems = known + RowFaults.as_worded(dict.fromkeys(untold.tolist(), more))

@@ -15,6 +15,7 @@ from provisions.extracts.cells.conversion import BLANK, Conversion, Values, abse
 from provisions.extracts.cells.doubtful_dates import half_converted
 from provisions.extracts.cells.spelling_evidence import Evidence, Habits
 from provisions.extracts.columns import MEMBER_ID, Column, Reading
+from provisions.extracts.row_faults import Particular, RowCause, RowFaults
 from provisions.extracts.sheets import Sheet
 from provisions.messages import Message
 from provisions.values.buffers import given_in
@@ -28,17 +29,16 @@ _WORDS = re.compile(r"[^\W\d]{2}")
 class Rows:
     sheet: Sheet
     values: dict[str, Values] = field(default_factory=dict)
-    # By row: everything that is wrong with it, each starting with the place.
-    problems: dict[int, list[Message]] = field(default_factory=dict)
+    problems: RowFaults = field(default_factory=RowFaults)
     evidence: Evidence = field(default_factory=Evidence)
     # The position of the members' identifiers.
     identified_by: int | None = None
 
-    def report(self, row: int, cause: Message, heading: str = "", name: str = "") -> None:
-        """`name` is that of the input or field under the `heading`."""
-        member = None if self.identified_by is None else self.sheet.cells[self.identified_by][row]
-        place = self.sheet.place(row)._replace(column=heading and quoted(heading), field=name, member=member or "")
-        self.problems.setdefault(row, []).append(Message(cause.code, place, ": ", cause))
+    def report(self, causes: Mapping[int, RowCause], heading: str = "", name: str = "") -> None:
+        """The `causes` are by row. `name` is that of the input or field under the `heading`."""
+        if causes:
+            members = None if self.identified_by is None else self.sheet.cells[self.identified_by].gather(list(causes))
+            self.problems += RowFaults.of(self.sheet, causes, members, heading and quoted(heading), name)
 
 
 def convert(
@@ -49,8 +49,7 @@ def convert(
     whole: Evidence | None = None,
 ) -> Rows:
     rows = Rows(sheet, identified_by=positions.get(MEMBER_ID.name))
-    for row, fault in sheet.faults.items():
-        rows.report(row, fault)
+    rows.report(sheet.faults)
     present = [column for column in columns if column.name in positions and column.fixed is None]
     if sheet.faults:
         # Cells that may have slipped into the wrong column are no evidence of anything.
@@ -65,9 +64,9 @@ def convert(
             continue
         conversion = Conversion(sheet, positions[column.name], column, habits, reading)
         rows.values[column.name] = conversion.values()
-        for row, cause in conversion.problems.items():
-            if row not in sheet.faults:
-                rows.report(row, cause, sheet.heading_at(positions[column.name], row), column.name)
+        refused = {row: cause for row, cause in conversion.problems.items() if row not in sheet.faults}
+        for heading, causes in _by_heading(sheet, positions[column.name], refused).items():
+            rows.report(causes, heading, column.name)
     sheet.notices += half_converted(sheet, [positions[each.name] for each in present if each.type.kind is Kind.DATE])
     _sight_headings(
         rows, [positions[each.name] for each in present if each.type.numeric or each.type.kind is Kind.DATE]
@@ -79,11 +78,23 @@ def convert(
     return rows
 
 
+def _by_heading(sheet: Sheet, position: int, causes: dict[int, RowCause]) -> dict[str, dict[int, RowCause]]:
+    if not causes or position not in sheet.headings_by_row:
+        return {sheet.headings[position]: causes}
+    found: dict[str, dict[int, RowCause]] = {}
+    for row, heading in zip(causes, sheet.headings_by_row[position].gather(list(causes)), strict=True):
+        found.setdefault(str(heading), {})[row] = causes[row]
+    return found
+
+
 def _sight_headings(rows: Rows, figures: Sequence[int]) -> None:
     """A line with different words wherever the others have dates and figures may head a table of something else."""
-    sheet, refused = rows.sheet, [row for row, causes in rows.problems.items() if len(causes) >= len(figures) > 1]
-    for row in sorted(refused) if sheet.top and rows.identified_by is not None else ():
-        cells = [sheet.cells[k][row] or "" for k in (rows.identified_by or 0, *figures)]
+    sheet, problems = rows.sheet, rows.problems
+    if not (problems and sheet.top and len(figures) > 1) or rows.identified_by is None:
+        return
+    refused = problems.rows[problems.counts_at(problems.rows) >= len(figures)]
+    columns = (sheet.cells[k].gather(refused).fill_null("") for k in (rows.identified_by, *figures))
+    for row, *cells in zip(refused.tolist(), *columns, strict=True):
         if all(map(_WORDS.match, cells)) and len(set(cells)) == len(cells) and not re.search(r"\d", cells[0]):
             words = "these may be the headings of another table, but the rows below were read under the first headings"
             sheet.sight("other-headings", [row], words)
@@ -99,9 +110,8 @@ def identifiers_in(rows: Rows, position: int) -> pl.Series:
     if sheet.top and np.any(stored := sheet.numeric.get(position, np.False_)):
         # A spreadsheet keeps 15 digits of a number.
         damaged = damaged | (identifiers.str.contains(r"^[1-9]\d{14}0+$").fill_null(False).to_numpy() & stored)
-    for row in np.flatnonzero(damaged).tolist():
-        if row not in sheet.faults:
-            name = identifiers[row]
-            cause = Message("spoilt-identifier", f"{quoted(name)} was spoilt by a spreadsheet") if name else BLANK
-            rows.report(row, cause, sheet.headings[position], MEMBER_ID.name)
+    if refused := [row for row in np.flatnonzero(damaged).tolist() if row not in sheet.faults]:
+        spoilt = Message("spoilt-identifier", " was spoilt by a spreadsheet")
+        causes = (Particular(quoted(name), spoilt) if name else BLANK for name in identifiers.gather(refused))
+        rows.report(dict(zip(refused, causes, strict=True)), sheet.headings[position], MEMBER_ID.name)
     return identifiers.alias(MEMBER_ID.name)

@@ -87,9 +87,6 @@ class Sheet:
             self._shapes = self.cells[position], but_for_digits(self.cells[position])
         return self._shapes[1]
 
-    def heading_at(self, position: int, row: int) -> str:
-        return str(self.headings_by_row[position][row]) if position in self.headings_by_row else self.headings[position]
-
     def sight(self, code: str, rows: Array, words: str) -> None:
         self.sightings.note(code, words, len(rows), [str(self.place(row)) for row in rows[:MOST_PLACES]])
 
@@ -105,6 +102,16 @@ class Sheet:
 
     def place(self, row: int) -> Place:
         return self.place_of_line(int(self.lines[row]))
+
+    def places(self, rows: Array) -> list[str]:
+        """The text of many rows' places, for far less than each one's `place` costs."""
+        lines = self.lines[rows].astype(np.int64)
+        files, lines = (lines >> FILE_SHIFT).tolist(), (lines % (1 << FILE_SHIFT)).tolist()
+        starts = {file: str(self.place_of_line((file << FILE_SHIFT) + 1))[:-1] for file in set(files)}
+        return [
+            f"{starts[file]}{line}" if line else str(self.place_of_line(file << FILE_SHIFT))
+            for file, line in zip(files, lines, strict=True)
+        ]
 
     def place_of_line(self, line: int) -> Place:
         return place_of(self.name, self.unit, self.files, line)

@@ -28,6 +28,7 @@ from provisions.extracts.members import Members, Whole
 from provisions.extracts.notice_order import in_reading_order
 from provisions.extracts.record_owners import Named, Roll, owned
 from provisions.extracts.records import Entries, RecordsFile, attached, no_records
+from provisions.extracts.row_faults import Strays
 from provisions.extracts.rows import Rows
 from provisions.extracts.sheets import Recognise
 from provisions.extracts.sources import cut, is_dask_frame
@@ -54,8 +55,7 @@ class Part:
 
     def assembled(self) -> Members:
         """It leaves the part as it was, since a cluster may do it twice."""
-        problems = {row: list(causes) for row, causes in self.members.rows.problems.items()}
-        members = replace(self.members, rows=replace(self.members.rows, problems=problems), repeats={}, records={})
+        members = replace(self.members, rows=replace(self.members.rows), repeats={}, records={})
         extracts.mark_repeats(members, self.repeats)
         for layout, entries in self.records:
             members.records[layout.name] = (
@@ -95,7 +95,7 @@ class _Read:
     key: int
     evidence: Evidence = field(default_factory=Evidence)
     notices: list[Message] = field(default_factory=list)
-    strays: list[Message] = field(default_factory=list)
+    strays: Strays = field(default_factory=Strays)
     advice: list[Message] = field(default_factory=list)
     totals_lines: int = 0
     lengths: list[int] = field(default_factory=list)

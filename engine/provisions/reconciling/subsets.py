@@ -12,12 +12,13 @@ from provisions.values.faults import Array
 
 
 def members_at(members: Members, rows: Array) -> Members:
-    """They can be worked out, but have no cells, and of their faults only which rows had any."""
+    """They can be worked out, but have no cells."""
     sheet = replace(members.rows.sheet, cells=[], lines=members.rows.sheet.lines[rows], faults={})
     values = {name: each.take(rows) for name, each in members.rows.values.items()}
-    faulty = np.flatnonzero(np.isin(rows, list(members.rows.problems))).tolist()
     records = {name: _records_at(each, rows) for name, each in members.records.items()}
-    return Members(Rows(sheet, values, {row: [] for row in faulty}), members.identifiers.gather(rows), records=records)
+    return Members(
+        Rows(sheet, values, members.rows.problems.at(rows)), members.identifiers.gather(rows), records=records
+    )
 
 
 def _records_at(records: Records, rows: Array) -> Records:

@@ -145,7 +145,7 @@ def _blanks(plan: Plan, calculation: Calculation, size: int) -> dict[str, pl.Ser
 def _worked(block: Block) -> tuple[Tried, Array]:
     """With the rows that the arrays could not settle."""
     calculation, members, rows, plan = block.calculation, block.members, block.rows, block.plan
-    sound = ~np.isin(np.arange(rows.start, rows.stop), list(members.rows.problems))
+    sound = ~np.isin(np.arange(rows.start, rows.stop), members.rows.problems.rows)
     eligible, referred, columns = sound, np.zeros(block.size, dtype=bool), {}
     with np.errstate(all="ignore"):
         for requirement in (each for each in calculation.requirements if each.status == "ineligible"):

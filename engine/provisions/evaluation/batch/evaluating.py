@@ -118,7 +118,7 @@ class Evaluating(ABC):
         """A member with bad input has no result, so their history must not make the block's any longer."""
         if (key := (Evaluating.record_counts, history)) not in self.kept:
             counts = self.members.records[history].counts[self.rows]
-            bad = np.fromiter(self.members.rows.problems, np.intp) - self.rows.start
+            bad = self.members.rows.problems.rows - self.rows.start
             if len(bad := bad[(bad >= 0) & (bad < self.size)]):
                 counts = np.minimum(counts, np.delete(counts, bad).max(initial=0))
             self.kept[key] = counts

@@ -69,7 +69,7 @@ def evaluate(
     carried: Carried | None = None,
 ) -> Outcomes:
     codes = np.zeros(len(members), dtype=np.int32)
-    codes[list(members.rows.problems)] = BAD_INPUT
+    codes[members.rows.problems.rows] = BAD_INPUT
     outcomes = Outcomes(codes, {output.name: [] for output in calculation.outputs})
     # Blocks are of one size, because a small last one costs nearly as much as the others.
     size = _EXACT_BLOCK if exact else len(members) // max(1, round(len(members) / BLOCK_SIZE)) + 1

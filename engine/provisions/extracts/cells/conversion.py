@@ -24,6 +24,7 @@ from provisions.extracts.cells.dates import parse_as_hinted, parse_date, parse_i
 from provisions.extracts.cells.doubtful_dates import sight_placeholders
 from provisions.extracts.cells.spelling_evidence import Habits
 from provisions.extracts.columns import Column, Reading
+from provisions.extracts.row_faults import Particular, RowCause
 from provisions.extracts.sheets import LONGEST_FIELD, TOO_LONG, Sheet
 from provisions.messages import Message, Place, Remedy, Setting
 from provisions.values import arrays, numbers
@@ -76,7 +77,7 @@ class Conversion:
         )
         self._cells = sheet.cells[position]
         self._assumed: set[str] = set()
-        self.problems: dict[int, Message] = {}
+        self.problems: dict[int, RowCause] = {}
 
     def values(self) -> Values:
         column, cells = self._column, self._cells
@@ -172,13 +173,13 @@ class Conversion:
             codes[rows] = of_rows
         parse = self._parser(self._column.type, spelling, from_1904)
         values: list[Value | None] = []
-        causes: dict[int, Message] = {}
+        causes: dict[int, RowCause] = {}
         for code, text in enumerate(distinct):
             try:
                 values.append(parse(_unwrapped(text)))
             except BadValue as cause:
                 values.append(None)
-                causes[code] = Message(cause.message.code, f"{quoted(text)} ", cause.message)
+                causes[code] = Particular(f"{quoted(text)} ", cause.message)
                 self._assumed.add(_what_a_layout_can_say(text, cause.message.code, self._column))
         if causes:
             bad = np.flatnonzero(rows & np.isin(codes, list(causes)))
@@ -216,16 +217,14 @@ class Conversion:
         column, cells = self._column, self._cells
         if self._reading.percentages or self._reading.layout.of(column.name).percentages:
             return
-        refused = (row for row in sorted(self.problems) if self.problems[row].code == "percent-sign-missing")
-        first = next((row for row in refused if self._fits_as_points(cells[row])), None)
+        refused = [row for row in sorted(self.problems) if self.problems[row].code == "percent-sign-missing"]
+        first = self._first_of(refused, self._fits_as_points)
         own = None if first is None else f"{quoted(cells[first])} ({self._sheet.place(first)})"
         if example := self._habits.telling_cell(column.name, own):
             remedy = Remedy(", or use ", Setting("percentages", ("points", "fractions")))
-            for row in (cells.str.contains("[1-9]") & ~cells.str.contains("[%％/]")).arg_true():
-                words = (
-                    f"{quoted(cells[row])} has no % sign, in a column where {example} is no fraction; write the sign"
-                )
-                self.problems.setdefault(row, Message("percent-sign-missing", words, remedy))
+            words = f" has no % sign, in a column where {example} is no fraction; write the sign"
+            bare = cells.str.contains("[1-9]") & ~cells.str.contains("[%％/]")
+            self._refuse(bare.arg_true().to_list(), Message("percent-sign-missing", words, remedy))
 
     def _decide_on_serials(self) -> None:
         """Beside 250364, 30190 is more likely 3 January 1990 than a serial."""
@@ -234,13 +233,22 @@ class Conversion:
             return
         if pattern_in(self._sheet.headings[self._position]):
             return
-        first = next((row for row in sorted(self.problems) if _SIX_DIGIT_DATE.fullmatch(cells[row] or "")), None)
+        first = self._first_of(sorted(self.problems), _SIX_DIGIT_DATE.fullmatch)
         own = None if first is None else f"{quoted(cells[first])} ({self._sheet.place(first)})"
         if example := self._habits.telling_cell(self._column.name, own):
             self._assumed -= {"serial", "serial-1904"}
-            for row in cells.str.contains(r"^\d{5}$").arg_true():
-                words = f"{quoted(cells[row])} could be a serial, or a date in bare digits like {example}"
-                self.problems.setdefault(row, Message("serial-or-digits", words))
+            cause = Message("serial-or-digits", f" could be a serial, or a date in bare digits like {example}")
+            self._refuse(cells.str.contains(r"^\d{5}$").arg_true().to_list(), cause)
+
+    def _first_of(self, rows: list[int], test: Callable[[str], object]) -> int | None:
+        texts = self._cells.gather(rows) if rows else ()
+        return next((row for row, text in zip(rows, texts, strict=True) if text and test(text)), None)
+
+    def _refuse(self, rows: list[int], cause: Message) -> None:
+        """The `cause` follows each cell's text. A cell that is refused already keeps its own."""
+        if rows := [row for row in rows if row not in self.problems]:
+            for row, text in zip(rows, self._cells.gather(rows).to_list(), strict=True):
+                self.problems[row] = Particular(quoted(text), cause)
 
     def _fits_as_points(self, text: str) -> bool:
         """A salary that has slipped into the column says nothing about its rates."""
@@ -257,8 +265,7 @@ class Conversion:
             if outside.any():
                 rows = np.flatnonzero(np.broadcast_to(outside, len(self._cells))).tolist()
                 cause = column.out_of_range(arrays.item(data, rows[0]), self._reading.currency)
-                for row in rows:
-                    self.problems.setdefault(row, Message("out-of-range", f"{quoted(self._cells[row])} {cause}"))
+                self._refuse(rows, Message("out-of-range", f" {cause}"))
 
     def _report_assumptions(self) -> None:
         sheet, first = self._sheet, self._column.first_year

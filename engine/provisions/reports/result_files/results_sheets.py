@@ -74,7 +74,7 @@ def sheets_of(results: Results, layout: int) -> Iterator[Rows | Items]:
 
 def _problems(results: Results) -> Rows:
     problems = results.by_member.filter(pl.col("message").is_not_null()).select("member_id", "status", "message")
-    strays = pl.DataFrame({"message": worded(results.tally.strays, AS_FLAGS)}, schema={"message": pl.String})
+    strays = results.tally.strays.texts(AS_FLAGS).to_frame("message")
     return Rows("Problems", pl.concat([problems, strays.with_columns(status=pl.lit("error"))], how="diagonal"))
 
 
