@@ -123,3 +123,12 @@ def test_no_message_is_made_for_each_bad_row(plan, tmp_path, monkeypatch):
     assert (found.to_polars()["status"] == "error").all()
     assert len(found.stray_records) == 2_000
     assert made.total() < 200
+
+
+def test_a_cause_in_several_columns_of_years_is_not_laid_on_the_first(plan, tmp_path):
+    write(tmp_path / "m.csv", "member_id,born,salary,Pay 2001,Pay 2002\nA,1960-01-01,1,-1,1\nB,1960-01-01,1,1,-1\n")
+    columns = '{amount: {each_year: "Pay {year}"}, paid: {value: "{year}-04-01"}}'
+    write(tmp_path / "wide.yaml", f"format: 1\nlayout: wide\nrecords: {{pay: {{columns: {columns}}}}}\n")
+    found = plan.run("c", tmp_path / "m.csv", records={"pay": tmp_path / "m.csv"}, layout=tmp_path / "wide.yaml")
+    (cause,) = found._results.tally.causes
+    assert cause.message == "such as m.csv, column 'Pay 2001': '-1' is below the minimum of £0.00"

@@ -95,7 +95,7 @@ class Causes:
             key = (status, *_kind_of(place, cause))
             group = groups.get(key) or groups.setdefault(key, _Group(status, place, cause))
             group.count += (count := int(counts[index]))
-            group.varies = group.varies or cause != group.cause
+            group.varies = group.varies or (cause, place.column) != (group.cause, group.place.column)
             # Messages come in the order of their first rows, so no later one can have any of the first few.
             if len(group.rows) < _MOST_NAMED**2:
                 group.rows += rows[starts[index] : starts[index] + min(count, _MOST_NAMED)].tolist()
