@@ -1,5 +1,6 @@
 """The runs that offices really do: with records, with missing factors, and with many errors."""
 
+import shutil
 from pathlib import Path
 
 import polars as pl
@@ -43,12 +44,10 @@ def lacking_factors(folder):
         show(f"{count:,} careers, two in five lacking a factor", "the same, all `ok`", *times, 2)
 
 
-def failed_requirements(folder):
+def beside_a_clean_run(folder, what, target, **spoilt):
     members = synthetic.retirements(100_000)
     members.write_csv(folder / "clean.csv")
-    members.with_columns(date_joined="date_of_retirement", date_of_retirement="date_joined").write_csv(
-        folder / "failing.csv"
-    )
+    members.with_columns(**spoilt).write_csv(folder / "failing.csv")
 
     def run(name):
         files = folder / f"{name}.csv", "-o", folder / f"{name}-results.csv"
@@ -57,7 +56,33 @@ def failed_requirements(folder):
     times = best_times(run("failing"), run("clean"), repeats=3)
     check_errors(folder / "failing-results.csv", 1, 1)
     check_errors(folder / "clean-results.csv", 0, 0.05)
-    show("100,000 rows that fail a requirement", "a clean run", *times, 2)
+    show(f"100,000 rows {what}", "a clean run", *times, target)
+
+
+def failed_requirements(folder):
+    swapped = {"date_joined": "date_of_retirement", "date_of_retirement": "date_joined"}
+    beside_a_clean_run(folder, "that fail a requirement", 2, **swapped)
+
+
+def bad_cells(folder):
+    salary = pl.col("salary")
+    beside_a_clean_run(folder, "with a blank cell", 2, salary=None)
+    beside_a_clean_run(folder, "with an amount out of range", 2, salary=-salary)
+    beside_a_clean_run(folder, "with an amount that cannot be read", None, salary=pl.format("about {}", salary))
+
+
+def bad_records(folder):
+    clean, bad = careers_in(folder, 50_000), folder / "bad"
+    shutil.copytree(clean, bad)
+    earnings = pl.read_csv(clean / "earnings.csv")
+    for what, spoilt in {
+        "a blank in every record": earnings.with_columns(pensionable_pay=None),
+        "every record under an unknown member": earnings.with_columns(member_id="OTHER-" + pl.col("member_id")),
+    }.items():
+        spoilt.write_csv(bad / "earnings.csv")
+        times = best_times(retire(COMPLETE, bad), retire(COMPLETE, clean), repeats=3)
+        check_errors(bad / f"{COMPLETE}.csv", 1, 1)
+        show(f"50,000 careers, {what}", "the same, all `ok`", *times, 2)
 
 
 def many_careers(folder):
@@ -80,4 +105,4 @@ def quote_in_memory(_):
     show("quote, in memory", "NumPy", *times, 0.5, wrong_pennies(right, by_numpy.quote(arrays)))
 
 
-SECTIONS = (quote_in_memory, lacking_factors, failed_requirements, many_careers)
+SECTIONS = (quote_in_memory, lacking_factors, failed_requirements, bad_cells, bad_records, many_careers)
