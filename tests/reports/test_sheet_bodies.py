@@ -82,3 +82,10 @@ def test_a_sheet_too_large_for_a_plain_archive_is_packed_again(monkeypatch):
     large = written(ROWS, True)
     assert seen(large) == seen(plain)
     assert zipfile.ZipFile(large).getinfo("xl/worksheets/sheet1.xml").extract_version == zipfile.ZIP64_VERSION
+
+
+def test_a_whole_number_that_excel_would_cut_to_15_digits_is_text():
+    numbers = [999_999_999_999_999, -79_210_199_942_059_637, 10**17, None, 5]
+    stream = written(Rows("R", pl.DataFrame({"n": numbers}), {"n": INTEGER}), True)
+    cells = [each.value for each in openpyxl.load_workbook(stream).active["A"][1:]]
+    assert cells == [999_999_999_999_999, "-79210199942059637", 10**17, None, 5]

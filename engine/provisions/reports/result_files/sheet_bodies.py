@@ -92,13 +92,12 @@ def _contents(values: pl.Series) -> list[list[pl.Expr]]:
         figures, inexact = (values.to_physical() + _SERIAL_OF_1970).cast(pl.String), values < FIRST_EXCEL_DAY
     elif values.dtype.is_float():
         figures, inexact = values.cast(pl.Float64).cast(pl.String).str.strip_suffix(".0"), ~values.is_finite()
-    elif isinstance(values.dtype, pl.Decimal):
+    else:
         figures = values.cast(pl.String)
-        figures = figures.str.strip_chars_end("0").str.strip_suffix(".") if values.dtype.scale else figures
+        if isinstance(values.dtype, pl.Decimal) and values.dtype.scale:
+            figures = figures.str.strip_chars_end("0").str.strip_suffix(".")
         if (inexact := figures.str.len_bytes() > EXCEL_DIGITS).any():
             inexact = figures.str.replace(".", "", literal=True).str.strip_chars("-0").str.len_bytes() > EXCEL_DIGITS
-    else:
-        return [_number(values.cast(pl.String))]
     if not inexact.any():
         return [_number(figures)]
     return [_text(pl.select(pl.when(inexact).then(values.cast(pl.String))).to_series()), _number(figures)]
