@@ -68,6 +68,26 @@ def test_the_cells_and_lines_are_those_of_the_careful_path():
             assert (quick.lines.tolist(), quick.faults) == (careful.lines.tolist(), careful.faults)
 
 
+def test_values_over_several_lines_are_those_of_the_careful_path(monkeypatch):
+    chance, taken, short_cut = random.Random(2), [], delimited._as_whole_rows
+    sound = ["a", "", '"b,c"', '"1 Road\nTown"', '"x\n\n""y""\n"', '"\n"']
+    odd = ['"a,b,c\nd,e,f"', '"', 'a"b', '"a" ', '"a"" ,\n"', ' "a\nb"', "a,b", "a\nb", '"' + "\n" * 100 + '"']
+
+    def read(text, whole_rows):
+        monkeypatch.setattr(delimited, "_as_whole_rows", whole_rows)
+        (sheet := delimited._body("f", delimited._lines(text), ",", 3)).drop_empty_rows()
+        return [each.to_list() for each in sheet.cells], sheet.lines.tolist(), sheet.faults
+
+    for _ in range(200):
+        rows = [chance.choices(sound, k=3) for _ in range(chance.randint(1, 5))]
+        for _ in range(chance.randrange(3)):
+            chance.choice(rows)[chance.randrange(3)] = chance.choice(odd)
+        text = "\n".join(map(",".join, rows)) + chance.choice(["", "\n"])
+        quick = read(text, lambda *given: taken.append(short_cut(*given)) or taken[-1])
+        assert quick == read(text, lambda *_: None), repr(text)
+    assert 50 < sum(map(bool, taken)) < len(taken) - 50
+
+
 @pytest.mark.parametrize("start", ["", "\0", "\r", "\ufeff"])
 @pytest.mark.parametrize("end", ["", "\x1a", "\r\n"])
 def test_bytes_are_read_without_decoding_only_if_it_would_not_change_them(monkeypatch, start, end):

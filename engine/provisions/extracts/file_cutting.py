@@ -13,8 +13,9 @@ import polars as pl
 
 from provisions.diagnostics import ExtractError, printable
 from provisions.extracts.formats.archives import is_clutter
-from provisions.extracts.formats.delimited import MOST_LINES_IN_A_ROW, Shape
+from provisions.extracts.formats.delimited import Shape
 from provisions.extracts.formats.encodings import evident_encoding
+from provisions.extracts.formats.odd_lines import MOST_LINES_IN_A_ROW
 from provisions.extracts.formats.registry import is_plain_text
 from provisions.values.cores import on_all_cores
 

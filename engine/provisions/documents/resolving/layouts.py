@@ -16,8 +16,8 @@ from provisions.documents.format.yaml_reader import read_yaml
 from provisions.documents.plan import Plan
 from provisions.extracts.cells.date_patterns import is_pattern
 from provisions.extracts.columns import MEMBER_ID, Column, Reading
-from provisions.extracts.formats.delimited import MOST_COLUMNS
 from provisions.extracts.formats.encodings import NotText, decode
+from provisions.extracts.formats.odd_lines import MOST_COLUMNS
 from provisions.extracts.heading_rows import HEADING_SEARCH, tidy_heading
 from provisions.extracts.layouts import END_YEAR, YEAR, ColumnLayout, FileLayout, Whereabouts
 from provisions.extracts.sheets import LONGEST_FIELD

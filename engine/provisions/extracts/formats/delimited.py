@@ -2,36 +2,27 @@
 
 from __future__ import annotations
 
-import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain, repeat, zip_longest
 
 import numpy as np
 import polars as pl
 
-from provisions.diagnostics import ExtractError, counted, quoted
+from provisions.diagnostics import ExtractError, quoted
+from provisions.extracts.formats.odd_lines import MOST_COLUMNS, MOST_LINES_IN_A_ROW, Row, comma_hint, fault_in, row_at
 from provisions.extracts.heading_rows import HEADING_SEARCH, PADDING, Recognise, Top, find_top
 from provisions.extracts.layouts import FileLayout
-from provisions.extracts.sheets import LONGEST_FIELD, TOO_LONG, Sheet, trimmed
+from provisions.extracts.sheets import LONGEST_FIELD, Sheet, trimmed
 from provisions.messages import Message, Place
 from provisions.values.buffers import lengths_of
 from provisions.values.faults import Array
 
 _DELIMITERS = ",;\t|"
 _DECLARATION = r'"?sep=(.)"?[,;\t ]*'
-MOST_LINES_IN_A_ROW = 100
 _WIDEST_TIDY = 60
-MOST_COLUMNS = 2_000
-
-
-@dataclass
-class _Row:
-    start: int
-    length: int
-    cells: list[str]
-    fault: str = ""
 
 
 @dataclass(frozen=True)
@@ -54,11 +45,11 @@ def _lines(text: str) -> pl.Series:
 
 
 def shape_of(name: str, text: str, layout: FileLayout, recognise: Recognise) -> Shape:
-    lines = pl.Series(text.split("\n", HEADING_SEARCH + MOST_LINES_IN_A_ROW)[: HEADING_SEARCH + MOST_LINES_IN_A_ROW])
+    lines = text.split("\n", HEADING_SEARCH + MOST_LINES_IN_A_ROW)[: HEADING_SEARCH + MOST_LINES_IN_A_ROW]
     declared = re.fullmatch(_DECLARATION, lines[0], re.IGNORECASE)
 
     def present(delimiters: str) -> list[str]:
-        return [each for each in delimiters if lines.str.contains(each, literal=True).any()]
+        return [each for each in delimiters if any(each in line for line in lines)]
 
     choices = declared[1] if declared else present(layout.delimiter) or present(_DELIMITERS) or ","
     starts = {each: _top_rows(lines, each, first=bool(declared)) for each in choices}
@@ -90,9 +81,9 @@ def shape_of(name: str, text: str, layout: FileLayout, recognise: Recognise) -> 
     return Shape(delimiter, top, top_lines, _width(len(top.headings), sample, named))
 
 
-def every_row(name: str, text: str) -> tuple[str, list[_Row]]:
+def every_row(name: str, text: str) -> tuple[str, list[Row]]:
     """For a small file with no known headings. The delimiter is the one that splits most lines alike."""
-    lines = _lines(text.removesuffix("\n"))
+    lines = text.removesuffix("\n").split("\n")
     declared = re.fullmatch(_DECLARATION, lines[0], re.IGNORECASE)
 
     def merit(delimiter: str) -> tuple[int, bool]:
@@ -104,7 +95,7 @@ def every_row(name: str, text: str) -> tuple[str, list[_Row]]:
     delimiter = declared[1] if declared else max((each for each in _DELIMITERS if each in text), key=merit, default=",")
     rows, start = [], int(bool(declared))
     while start < len(lines):
-        rows.append(_row_at(lines, start, delimiter, None))
+        rows.append(row_at(lines, start, delimiter, None))
         start += rows[-1].length
         if len(rows[-1].cells) > MOST_COLUMNS:
             raise ExtractError.of(
@@ -138,7 +129,7 @@ def _under_headings(sheet: Sheet, shape: Shape, lines_before: int) -> Sheet:
             sheet.faults.setdefault(
                 row,
                 Message(
-                    "extra-field", f"{quoted(cells[row])} stands past the last heading; {_comma_hint(shape.delimiter)}"
+                    "extra-field", f"{quoted(cells[row])} stands past the last heading; {comma_hint(shape.delimiter)}"
                 ),
             )
     del sheet.cells[known:]
@@ -221,15 +212,15 @@ def _is_tidy(text: str, shape: Shape) -> bool:
     return bool(pl.Series([text]).str.contains(f"^{line}(?:\n{line})*\n?$")[0])
 
 
-def _top_rows(lines: pl.Series, delimiter: str, first: int) -> list[_Row]:
+def _top_rows(lines: Sequence[str], delimiter: str, first: int) -> list[Row]:
     rows, start = [], int(first)
     while start < min(len(lines), HEADING_SEARCH):
-        rows.append(_row_at(lines, start, delimiter, None))
+        rows.append(row_at(lines, start, delimiter, None))
         start += rows[-1].length
-    return rows or [_Row(0, 1, [])]
+    return rows or [Row(0, 1, [])]
 
 
-def _width(headings: int, sample: Sequence[_Row], named: int) -> int:
+def _width(headings: int, sample: Sequence[Row], named: int) -> int:
     """Some programs end the headings, or every other line, with spare delimiters."""
     usual = Counter(
         len(row.cells) for row in sample if len(row.cells) >= named and not "".join(row.cells[named:]).strip()
@@ -239,66 +230,64 @@ def _width(headings: int, sample: Sequence[_Row], named: int) -> int:
     return headings
 
 
-def _comma_hint(delimiter: str) -> str:
-    return f"a value with {quoted(delimiter)} in it needs quotation marks"
-
-
-def _row_at(lines: pl.Series, start: int, delimiter: str, width: int | None) -> _Row:
-    """A quoted value may run over several lines, but a stray quotation mark must not swallow other members."""
-    taken: list[str] = []
-
-    def following() -> Iterator[str]:
-        for index in range(start, min(len(lines), start + MOST_LINES_IN_A_ROW)):
-            taken.append(lines[index])
-            yield re.sub(f'" +(?={re.escape(delimiter)}|$)', '"', taken[-1]) + "\n"
-
-    try:
-        cells = next(csv.reader(following(), delimiter=delimiter, skipinitialspace=True, strict=True), [])
-        whole_rows = sum(line.count(delimiter) >= max(1, len(cells) - 1) for line in taken)
-        if len(taken) == 1 or (whole_rows < 2 and width in (None, len(cells))):
-            return _Row(start, len(taken), cells, TOO_LONG if max(map(len, cells), default=0) > LONGEST_FIELD else "")
-    except csv.Error:
-        pass
-    cells = [cell.strip('" ') for cell in taken[0].split(delimiter, MOST_COLUMNS)]
-    too_long = max(map(len, cells)) > LONGEST_FIELD
-    return _Row(start, 1, cells, TOO_LONG if too_long else "a quotation mark is not closed, or is out of place")
-
-
 def _body(name: str, lines: pl.Series, delimiter: str, width: int) -> Sheet:
-    sign = f"\\x{{{ord(delimiter):x}}}"
-    field = f'(?:"(?:[^"]|"")*"|[^"{sign}]*)'
-    lengths = lines.str.len_bytes().to_numpy()
-    unread = lengths > 0
-    regular = unread & (lengths <= LONGEST_FIELD) & delimiter.isascii()
-    regular &= lines.str.contains(f"^{field}(?:{sign}{field}){{{width - 1}}}$").to_numpy()
-    others = []
-    for start in np.flatnonzero(unread & ~regular).tolist():
-        if unread[start]:
-            row = _row_at(lines, start, delimiter, width)
-            unread[start : start + row.length] = regular[start : start + row.length] = False
+    regular, numbers = _are_regular(lines, delimiter, width), np.arange(1, len(lines) + 1)
+    if not regular.all() and (whole := _as_whole_rows(lines, delimiter, width)):
+        lines, regular, numbers = whole
+    odd = np.flatnonzero((lines.str.len_bytes().to_numpy() > 0) & ~regular).tolist()
+    others, reached, texts = [], 0, lines.to_list() if odd else []
+    for start in odd:
+        if start >= reached:
+            row = row_at(texts, start, delimiter, width)
+            if (reached := start + row.length) > start + 1:
+                regular[start:reached] = False
             if row.fault or "".join(row.cells).strip():
                 others.append(row)
     schema = {str(k): pl.String for k in range(width)}
     frame = pl.DataFrame(schema=schema)
     if regular.any():
         frame = _split(lines.filter(pl.Series(regular)).str.join("\n")[0].encode(), delimiter, width)
-    starts = np.flatnonzero(regular)
+    starts, faults = np.flatnonzero(regular), {}
     if others:
-        padded = [
-            [cell[:LONGEST_FIELD] for cell in row.cells[:width]] + [""] * (width - len(row.cells)) for row in others
-        ]
-        starts = np.concatenate([starts, [row.start for row in others]])
+        starts = np.concatenate([starts, odd := [row.start for row in others]])
         order = np.argsort(starts, kind="stable")
-        frame, starts = pl.concat([frame, pl.DataFrame(padded, schema, orient="row")])[order], starts[order]
-    sheet = Sheet(name, [], trimmed(frame), starts + 1, delimiter=delimiter)
-    for row in others:
-        if fault := row.fault or _miscount(len(row.cells), width, delimiter):
-            sheet.faults[int(np.searchsorted(starts, row.start))] = Message(
-                "bad-field" if row.fault else "field-count", fault
-            )
-    return sheet
+        frame, starts = pl.concat([frame, _frame_of(others, list(schema))])[order], starts[order]
+        found = (fault_in(row.fault, len(row.cells), width, delimiter) for row in others)
+        faults = {k: fault for k, fault in zip(np.searchsorted(starts, odd).tolist(), found, strict=True) if fault}
+    return Sheet(name, [], trimmed(frame), numbers[starts], faults=faults, delimiter=delimiter)
 
 
-def _miscount(found: int, width: int, delimiter: str) -> str:
-    cause = _comma_hint(delimiter) if found > width else "a value is missing or the line was cut short"
-    return "" if found == width else f"it has {counted(found, 'field')} where {width} are expected; {cause}"
+def _are_regular(lines: pl.Series, delimiter: str, width: int) -> Array:
+    sign, lengths = f"\\x{{{ord(delimiter):x}}}", lines.str.len_bytes().to_numpy()
+    field = f'(?:"(?:[^"]|"")*"|[^"{sign}]*)'
+    fitting = lines.str.contains(f"^{field}(?:{sign}{field}){{{width - 1}}}$").to_numpy()
+    return fitting & (lengths > 0) & (lengths <= LONGEST_FIELD) & delimiter.isascii()
+
+
+def _as_whole_rows(lines: pl.Series, delimiter: str, width: int) -> tuple[pl.Series, Array, Array] | None:
+    """A short cut for addresses: the lines of each row joined, whether it is regular, and the number of its first line.
+
+    It is taken only if `row_at` would find nothing amiss with any quotation mark.
+    """
+    unpaired = lines.str.count_matches('"', literal=True).to_numpy() % 2
+    if not unpaired.any() or delimiter not in _DELIMITERS:
+        return None
+    starts = (np.cumsum(unpaired) - unpaired) % 2 == 0
+    firsts = np.flatnonzero(starts)
+    like_rows = lines.str.count_matches(delimiter, literal=True).to_numpy() >= max(1, width - 1)
+    if (
+        np.diff(firsts, append=len(lines)).max() > MOST_LINES_IN_A_ROW
+        or np.add.reduceat(like_rows, firsts, dtype=np.int64).max() > 1
+        or lines.str.contains(f'" +(?:{pl.escape_regex(delimiter)}|$)').any()
+    ):
+        return None
+    numbered = pl.DataFrame({"row": pl.Series(np.cumsum(starts)).set_sorted(), "line": lines})
+    rows = numbered.group_by("row", maintain_order=True).agg("line")["line"].list.join("\n")
+    regular = _are_regular(rows, delimiter, width)
+    return None if rows.filter(pl.Series(~regular)).str.contains('"').any() else (rows, regular, firsts + 1)
+
+
+def _frame_of(rows: Sequence[Row], names: Sequence[str]) -> pl.DataFrame:
+    columns = chain(zip_longest(*(row.cells for row in rows), fillvalue=""), repeat([""] * len(rows)))
+    frame = pl.DataFrame([pl.Series(name, cells, pl.String) for name, cells in zip(names, columns, strict=False)])
+    return frame.select(pl.all().str.slice(0, LONGEST_FIELD))

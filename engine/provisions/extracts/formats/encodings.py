@@ -32,9 +32,7 @@ def decode(content: bytes, encoding: str | None = None, lines_before: int = 0) -
             raise NotText(
                 f"is damaged or is not {encoding.upper().removesuffix('-SIG')} text, near line {line}"
             ) from None
-        # The five bytes that the code page leaves out are control characters to Windows.
-        table = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0xA0)}
-        text, encoding = _byte_by_byte(content).translate(table), FALLBACK
+        text, encoding = _byte_by_byte(content), FALLBACK
     if "\0" in text:
         line = lines_before + text.count("\n", 0, text.index("\0")) + 1
         raise NotText("is not a text file" + f": line {line} has a null byte" * (line > 1))
@@ -45,11 +43,12 @@ def decode(content: bytes, encoding: str | None = None, lines_before: int = 0) -
 
 def _byte_by_byte(content: bytes) -> str:
     """A few stray bytes, as from a line pasted in, do not spoil the rest of a UTF-8 file."""
-    text = content.decode("utf-8", "surrogateescape")
-    strays = len(re.findall("[\udc80-\udcff]", text))
-    if len(re.findall("[^\x00-\x7f]", text)) - strays < strays:
-        return content.decode("latin-1")
-    return text.translate({0xDC00 + byte: byte for byte in range(0x80, 0x100)})
+    # The five bytes that the code page leaves out are control characters to Windows.
+    letters = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x100))
+    text, sound = content.decode("utf-8", "surrogateescape"), content.decode("utf-8", "ignore")
+    if len(sound) - len(sound.encode("ascii", "ignore")) < len(text) - len(sound):
+        return codecs.charmap_decode(content, "strict", letters)[0]
+    return re.sub("[\x80-\x9f\udc80-\udcff]", lambda stray: letters[ord(stray[0]) & 0xFF], text)
 
 
 def evident_encoding(content: bytes) -> str | None:

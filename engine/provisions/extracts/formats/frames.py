@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 
 from provisions.diagnostics import ExtractError, quoted
-from provisions.extracts.formats.delimited import MOST_COLUMNS
+from provisions.extracts.formats.odd_lines import MOST_COLUMNS
 from provisions.extracts.heading_rows import tidy_heading
 from provisions.extracts.sheets import Sheet, cell_text, from_columns, trimmed
 from provisions.messages import Message, Place
