@@ -21,6 +21,7 @@ from provisions.evaluation.batch.outcomes import Outcomes, Packed
 from provisions.evaluation.batch.verdicts import OK
 from provisions.evaluation.causes import Causes, stand_ins
 from provisions.evaluation.exact.outcome import NO_MESSAGE
+from provisions.evaluation.fault_wording import with_repeat
 from provisions.evaluation.notices import refusal
 from provisions.evaluation.out_of_line import Amounts
 from provisions.evaluation.output_rounding import precision
@@ -38,7 +39,7 @@ from provisions.evaluation.row_messages import Lines, RowMessages
 from provisions.extracts.alike_cells import Alike
 from provisions.extracts.members import Members
 from provisions.extracts.row_faults import Strays
-from provisions.messages import AS_FLAGS, Message, Wording, together
+from provisions.messages import AS_FLAGS, Message, Wording
 from provisions.values.calendar import UNIX_EPOCH
 from provisions.values.currencies import Currency
 from provisions.values.display import for_people, to_decimal
@@ -308,17 +309,16 @@ class _Assembly:
             if stopped.record:
                 records = members.records[stopped.record[0]]
                 of_records.add(stopped.rows, records.lines_at(stopped.rows, stopped.record[1]), records.place)
-        if faults := members.rows.problems:
+        own = {row: each.message for row, each in self.outcomes.alone.items() if each.message}
+        sources[list(own)] = np.arange(len(messages), len(messages) + len(own))
+        messages += own.values()
+        faults, repeats = members.rows.problems, members.repeats
+        # A row that has nothing else to say needs no message of its own for a repeated identifier.
+        with_more = repeats.rows[(sources[repeats.rows] > 0) | (faults.counts_at(repeats.rows) > 0)].tolist()
+        if faults := faults + repeats.without(with_more):
             examples, which = stand_ins(faults)
             sources[faults.rows] = which + len(messages)
             messages += examples
-        own = {row: each.message for row, each in self.outcomes.alone.items() if each.message}
-        sources[list(own)] = np.arange(len(messages), len(messages) + len(own))
-        found = RowMessages([*messages, *own.values()], sources, (of_records, of_members), faults)
-        with_repeats = {
-            row: together([message, repeat]) if message else repeat
-            for row, repeat in members.repeats.items()
-            if repeat not in (message := found.of(row))
-        }
-        found.replace(with_repeats)
+        found = RowMessages(messages, sources, (of_records, of_members), faults)
+        found.replace({row: with_repeat(found.of(row), *repeats[row]) for row in with_more})
         return found

@@ -18,7 +18,7 @@ from provisions.extracts.file_cutting import Piece
 from provisions.extracts.headings import Headings
 from provisions.extracts.layout_cells import follow_layout
 from provisions.extracts.page_furniture import leave_out
-from provisions.extracts.row_faults import Strays
+from provisions.extracts.row_faults import Particular, RowFaults, Strays
 from provisions.extracts.rows import Rows, convert, identifiers_in
 from provisions.extracts.sheets import Sheet
 from provisions.extracts.sources import Loaded, open_sheet
@@ -91,7 +91,7 @@ class Members:
     kept: list[pl.Series] = field(default_factory=list)
     totals_lines: int = 0
     # By row: the other rows with the same identifier.
-    repeats: dict[int, Message] = field(default_factory=dict)
+    repeats: RowFaults = field(default_factory=RowFaults)
     records: dict[str, Records] = field(default_factory=dict)
     record_counts: dict[str, int] = field(default_factory=dict)
     strays: Strays = field(default_factory=Strays)
@@ -197,15 +197,13 @@ def places_of(members: Members, hashes: Array) -> dict[str, list[str]]:
 
 def mark_repeats(members: Members, places: Mapping[str, Sequence[str]]) -> None:
     if names := [name for name, each in places.items() if len(each) > 1]:
-        rows = members.identifiers.is_in(names).arg_true()
-        for row, name in zip(rows, members.identifiers.gather(rows), strict=True):
-            place = members.rows.sheet.place(row)
-            other = places[name][str(place) == places[name][0]]
-            members.repeats[row] = Message(
-                "duplicate-member",
-                place._replace(member=name),
-                f": duplicate identifier {quoted(name)}, also on {other}",
-            )
+        sheet, rows = members.rows.sheet, members.identifiers.is_in(names).arg_true().to_numpy()
+        identifiers, rest = members.identifiers.gather(rows), Message("duplicate-member")
+        causes = {}
+        for row, name, own in zip(rows.tolist(), identifiers, sheet.places(rows), strict=True):
+            other = places[name][own == places[name][0]]
+            causes[row] = Particular(f"duplicate identifier {quoted(name)}, also on {other}", rest)
+        members.repeats = RowFaults.of(sheet, causes, identifiers)
 
 
 def repeat_notices(file: str, places: Mapping[str, Sequence[str]]) -> list[Message]:

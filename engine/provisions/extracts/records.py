@@ -150,7 +150,7 @@ def attached(entries: Entries, layout: RecordsLayout, members: Members) -> Recor
     members.rows.report(dict.fromkeys(np.flatnonzero(too_long).tolist(), Message("history-too-long", words)))
     words = f", so the records in {sheet.name} cannot be shared out"
     members.rows.problems += RowFaults.as_worded(
-        {member: Message(repeat.code, repeat, words) for member, repeat in members.repeats.items()}
+        {member: Message(repeat.code, repeat, words) for member, (repeat,) in members.repeats.items()}
     )
     if not len(owners):
         return no_records(members, layout)

@@ -93,6 +93,6 @@ def row_of(members: Members, member_id: str | None) -> int:
         raise ExtractError.of("unknown-member", f"{name} has no member {quoted(str(member_id))}. {hint}".strip())
     if len(rows) > 1:
         members.notices.append(
-            Message("duplicate-member", f"{name}, ", members.repeats[rows[0]], ". This is the first.")
+            Message("duplicate-member", f"{name}, ", *members.repeats[rows[0]], ". This is the first.")
         )
     return int(rows[0])

@@ -16,6 +16,7 @@ from provisions.diagnostics import Diagnostics, ProvisionsError, counted, quoted
 from provisions.documents.dependencies import Dependencies
 from provisions.documents.plan import Output
 from provisions.evaluation.exact.outcome import Outcome
+from provisions.evaluation.fault_wording import with_repeat
 from provisions.evaluation.out_of_line import Amounts
 from provisions.evaluation.results import STATUSES, Tally, data_type, to_python
 from provisions.extracts.members import Members
@@ -128,8 +129,8 @@ def prepare(
         if filled and (missing := lacking(filled.texts())):
             outcome, filled = Outcome("error", _unprintable(missing, extract.rows.sheet.place(row), ": ")), None
         message = outcome.message
-        if (repeat := extract.repeats.get(row)) and repeat not in message:
-            message = together([message, repeat]) if message else repeat
+        for repeat in extract.repeats.get(row, ()):
+            message = with_repeat(message, repeat)
         outcomes.append(outcome)
         addressees.append(Addressee(identifier, outcome.status, message, filled))
         if progress:

@@ -28,7 +28,7 @@ from provisions.extracts.members import Members, Whole
 from provisions.extracts.notice_order import in_reading_order
 from provisions.extracts.record_owners import Named, Roll, owned
 from provisions.extracts.records import Entries, RecordsFile, attached, no_records
-from provisions.extracts.row_faults import Strays
+from provisions.extracts.row_faults import RowFaults, Strays
 from provisions.extracts.rows import Rows
 from provisions.extracts.sheets import Recognise
 from provisions.extracts.sources import cut, is_dask_frame
@@ -55,7 +55,7 @@ class Part:
 
     def assembled(self) -> Members:
         """It leaves the part as it was, since a cluster may do it twice."""
-        members = replace(self.members, rows=replace(self.members.rows), repeats={}, records={})
+        members = replace(self.members, rows=replace(self.members.rows), repeats=RowFaults(), records={})
         extracts.mark_repeats(members, self.repeats)
         for layout, entries in self.records:
             members.records[layout.name] = (

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import polars as pl
 
 from provisions.evaluation.results import Results
-from provisions.messages import AS_FLAGS, Message, Wording, together
+from provisions.messages import AS_FLAGS, Wording, together
 from provisions.reconciling import agreement
 from provisions.reconciling.compared import Compared
 from provisions.reconciling.joining import Joined
@@ -22,7 +22,7 @@ class Verdicts:
     """Each array has an entry for each row of `joined`."""
 
     def __init__(
-        self, results: Results, repeats: Mapping[int, Message], joined: Joined, compared: Sequence[Compared], file: str
+        self, results: Results, repeats: Collection[int], joined: Joined, compared: Sequence[Compared], file: str
     ) -> None:
         self._results, self._joined, self._file, self.compared = results, joined, file, compared
         size, own = joined.figures.height, results.by_member
