@@ -99,11 +99,13 @@ def test_the_short_cut_for_amounts_agrees_with_the_parser(texts, value_type, mar
         assert whole_column(texts, value_type, decimal_mark=mark) == expected
 
 
-@pytest.mark.parametrize(("currency", "read"), [(POUNDS, [30_000, 1_250, 7]), (Currency("KWD"), [None, None, 7])])
+@pytest.mark.parametrize(
+    ("currency", "read"), [(POUNDS, [30_000, 1_250, 7, None]), (Currency("KWD"), [None, None, 7, 30])]
+)
 def test_with_no_mark_shown_a_comma_is_for_thousands_only_where_money_has_no_thousandths(currency, read):
     rows = [{"x": text} for text in ("30,000", f"{currency.code} 1,250", "7", "30.000")]
     found = read_members(rows, MEMBER_ID, [Column("x", MONEY)], Reading(currency)).rows
-    assert [None if k in found.problems else found.values["x"].item(k) for k in range(4)] == [*read, None]
+    assert [None if k in found.problems else found.values["x"].item(k) for k in range(4)] == read
 
 
 @given(st.lists(st.from_regex(r"[012][09]0[04]-[01][0-3]-[0-3][0189]", fullmatch=True), min_size=1))

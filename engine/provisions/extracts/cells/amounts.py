@@ -16,7 +16,8 @@ from provisions.values.types import Kind, Type
 
 _PARTS = re.compile(r"([^0-9.,]*)([.,]?[0-9](?:[0-9.,' ]*[0-9])?[.,]?)(?:[eE]([-+]?[0-9]{1,2}))?([^0-9]*)")
 _LOOK_ALIKES = str.maketrans("−–’", "--'")
-_EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_EITHER_WAY = re.compile(r"(?:[1-9]|[0-9]{2,3})([.,])[0-9]{3}")
+_ON_TWO_LINES = re.compile(r"[0-9][^0-9]*[\t-\r\u2028][^0-9]*[0-9]")
 _ACCOUNTING_ZERO = re.compile(r"([^-0-9()+]*)[-—]([^-0-9()+]*)")
 _STORED_DATE = re.compile("[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _SCALE = r"(?i)(?:k|mn?|bn?|thousand|million|billion)\.?"
@@ -34,12 +35,18 @@ def _figure(mark: str, other: str) -> re.Pattern[str]:
 _FIGURES: dict[DecimalMark, re.Pattern[str]] = {"point": _figure(r"\.", ","), "comma": _figure(",", r"\.")}
 
 
+def as_whole_cell(figure: str, currency: Currency) -> str:
+    """A pattern for a cell with only this figure and its signs. One with other words or currencies is no evidence."""
+    signs = rf"(?:[^0-9.,\p{{L}}\p{{Sc}}]|(?i:{'|'.join(each.replace('$', '[$]') for each in currency.symbols)}))*"
+    return f"^{signs}(?:{figure}){signs}$"
+
+
 def evidence_for(mark: DecimalMark) -> str:
     """A pattern for the figures that can only be read with this decimal mark."""
     own, other = (r"\.", ",") if mark == "point" else (",", r"\.")
     whole = rf"[0-9]*{own}(?:[0-9]{{1,2}}|[0-9]{{4,}})|(?:0?|[0-9]{{4,}}){own}[0-9]{{3}}"
     grouped = rf"[0-9]{{1,3}}(?:(?:[{other}' ][0-9]{{2,3}})+{own}[0-9]+|(?:{other}[0-9]{{2,3}}){{2,}})"
-    return rf"^[^0-9.,]*(?:{whole}|{grouped})[^0-9.,]*$"
+    return f"{whole}|{grouped}"
 
 
 @dataclass(frozen=True)
@@ -59,6 +66,8 @@ class Spelling:
     years_and_days: Literal["never", "always", "if odd"] = "never"
     # The cell holds a number or a date, so any spaces or hyphens among a number's digits come from its format.
     stored: bool = False
+    # The file has signs of both marks, so that 30,125 is in doubt even as money.
+    disputed: bool = False
 
 
 def parse_amount(text: str, value_type: Type, spelling: Spelling) -> Fraction:
@@ -67,6 +76,8 @@ def parse_amount(text: str, value_type: Type, spelling: Spelling) -> Fraction:
     # Normalising would make the mark of a footnote one more digit.
     if not text.isascii() and any(each.isdigit() and not each.isdecimal() for each in text[:_LONGEST]):
         raise BadValue("raised-digits", "has raised digits; write the figure out")
+    if not text.isprintable() and _ON_TWO_LINES.search(text[:_LONGEST]):
+        raise not_a(value_type)
     text = (
         " ".join(unicodedata.normalize("NFKC", text).split()).translate(_LOOK_ALIKES) if len(text) <= _LONGEST else ""
     )
@@ -137,7 +148,8 @@ def _likely_mark(figure: str, value_type: Type, spelling: Spelling, percent: boo
     if percent:
         return "point" if doubtful[1] == "." else "comma"
     no_thousandths = value_type.kind is Kind.INTEGER or (value_type.kind is Kind.MONEY and spelling.currency.places < 3)
-    if no_thousandths == (doubtful[1] == ",") and (no_thousandths or not spelling.continental):
+    usual = no_thousandths == (doubtful[1] == ",") and (no_thousandths or not spelling.continental)
+    if usual and not spelling.disputed:
         return "point"
     raise BadValue(
         "decimal-mark-unclear",

@@ -127,9 +127,9 @@ class Conversion:
         if not (waiting := both(waiting, ~stored)).any():
             return
         spelling = self._spelling() if column.type.numeric else Spelling(currency)
-        # With no thousandths in the currency, none of the figures that the short cut takes with a point is in doubt.
-        if column.type.kind is Kind.MONEY and (mark := spelling.mark or ("point" if currency.places < 3 else None)):
-            rows, data = self._quick_amounts(replace(spelling, mark=mark))
+        # With no thousandths in the currency, 30,000 is in no doubt unless the file puts it so.
+        if column.type.kind is Kind.MONEY and (spelling.mark or (currency.places < 3 and not spelling.disputed)):
+            rows, data = self._quick_amounts(replace(spelling, mark=spelling.mark or "point"))
             yield rows & waiting, data
             waiting = waiting & ~rows
         if waiting.any():

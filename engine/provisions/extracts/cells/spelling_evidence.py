@@ -12,13 +12,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 import polars as pl
 
 from provisions.diagnostics import ExtractError, quoted
 from provisions.extracts.alike_cells import Figures, as_figures
-from provisions.extracts.cells.amounts import SIGNS, Spelling, evidence_for
+from provisions.extracts.cells.amounts import SIGNS, Spelling, as_whole_cell, evidence_for
 from provisions.extracts.cells.column_search import dates_like
 from provisions.extracts.cells.dates import SHAPES, possible_orders
 from provisions.extracts.columns import Column, DecimalMark, Reading
@@ -45,7 +46,8 @@ class Evidence:
     # A cell that can be read only in these orders, and a heading that hints at each.
     dates: dict[tuple[DateOrder, ...], str] = field(default_factory=dict)
     hints: dict[DateOrder, str] = field(default_factory=dict)
-    # By column: how many figures prove a point or a comma, are money like 40,000 ('thousands'), or have any 'mark'.
+    # By column: how many figures prove a point or a comma, or have any 'mark';
+    # and how many are money like 40,000 ('thousands') or 40.000 ('dotted').
     votes: Counter[tuple[str, str]] = field(default_factory=Counter)
     headings: dict[str, str] = field(default_factory=dict)
     # By column: a cell that puts the others in doubt, such as a rate that is too large for a fraction.
@@ -137,15 +139,26 @@ class Evidence:
             "date-order-assumed", *question, outcome, Remedy(" ", Setting("date_order"), " changes that.")
         )
 
-    def mark(self, column: str) -> DecimalMark | None:
-        """One slip such as 40,00 must not turn every 40,000 in the column into forty."""
-        points, commas, thousands = (self.votes[column, key] for key in ("point", "comma", "thousands"))
-        if points or commas:
-            return "point" if commas <= points + thousands else "comma"
+    def mark(self, column: str) -> DecimalMark | Literal["disputed"] | None:
+        """One slip such as 40,00 must not turn every 40,000 in the column into forty.
+
+        Nor may figures that can be read either way outvote several that cannot, or any in a file with semicolons.
+        """
+        points, commas, thousands, dotted = (self.votes[column, key] for key in (*SIGNS, "thousands", "dotted"))
+        if commas > points + thousands:
+            return "comma"
+        if commas > points:
+            return "disputed" if commas > 1 or self.semicolons else "point"
+        if points:
+            return "disputed" if self.semicolons and points <= commas + dotted and dotted else "point"
         elsewhere = {key for (_, key), count in self.votes.items() if count and key in SIGNS}
         if elsewhere == {"point"}:
             return None if self.semicolons else "point"
-        return "comma" if elsewhere == {"comma"} and not thousands else None
+        if elsewhere != {"comma"}:
+            return None
+        if not thousands:
+            return "comma"
+        return "disputed" if self.semicolons or sum(self.votes[each, "comma"] for each in self.headings) > 1 else None
 
 
 class Habits:
@@ -236,7 +249,7 @@ class Habits:
                 self._own.votes.update({(column.name, key): n for key, n in self._votes(position).items()})
 
     def _votes(self, position: int) -> Counter[str]:
-        figures = self.figures(position)
+        figures, currency = self.figures(position), self._reading.currency
         # How many cells each example stands for, of those that were written and are not yet counted.
         counts = figures.counts(~self._sheet.numeric.get(position, np.False_))
         plain, pointed = (each & (counts > 0) for each in figures.matching([self.plain(position), "[.,]"]))
@@ -244,16 +257,19 @@ class Habits:
         counts = counts * ~plain
         patterns: dict[str, str] = {key: evidence_for(key) for key in SIGNS}
         if self._columns[position].type.kind is Kind.MONEY:
-            patterns["thousands"] = r"^\D*[1-9]\d{0,2},\d{3}\D*$"
+            patterns["thousands"] = r"[1-9]\d{0,2},\d{3}"
+            patterns |= {"dotted": r"[1-9]\d{0,2}\.\d{3}"} if currency.places < 3 else {}
         if (pointed & ~plain).any():
-            for key, found in zip(patterns, figures.matching(list(patterns.values())), strict=True):
+            cells = [as_whole_cell(each, currency) for each in patterns.values()]
+            for key, found in zip(patterns, figures.matching(cells), strict=True):
                 votes[key] += int(counts[found].sum())
                 counts = counts * ~found
         return votes
 
     def spelling(self, position: int) -> Spelling:
         column, reading, heading = self._columns[position], self._reading, self._sheet.headings[position]
-        if not (mark := reading.decimal_mark):
+        mark: DecimalMark | Literal["disputed"] | None = reading.decimal_mark
+        if not mark:
             self._count_votes()
             mark = (self._whole or self._own).mark(column.name)
             self._own.decisions.add((column.name, mark))
@@ -261,10 +277,11 @@ class Habits:
         of_time = _OF_TIME.search(names) and not _OF_RATES.search(names)
         return Spelling(
             reading.currency,
-            mark,
+            None if mark == "disputed" else mark,
             own.percentages or reading.percentages,
             self._sheet.delimiter == ";",
             bool(PERCENT.search(heading)) and column.type.kind is Kind.PERCENT,
             Fraction(max(1, column.highest or 0)) if column.type.kind is Kind.PERCENT else Fraction(1),
             "never" if own.slash or not self._of_members else "always" if of_time else "if odd",
+            disputed=mark == "disputed",
         )
