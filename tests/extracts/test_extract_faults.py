@@ -119,6 +119,48 @@ def test_one_slip_does_not_change_how_its_neighbours_are_read(tmp_path):
     assert "does not fit the decimal point of the rest of its column" in values[1]
 
 
+def with_semicolons(folder, *lines):
+    text = "inputs: {x: {type: money}, n: {type: number}}\ncalculations: {c: {title: C, outputs: [x, n]}}"
+    rows = "".join(f"{k};{line}\n" for k, line in enumerate(lines))
+    run = provisions.load(write_plan(folder, text)).run("c", write(folder / "m.csv", f"member_id;x;n\n{rows}"))
+    return ["in doubt" if "or a thousands separator" in (why or "") else x for x, why in rows_of(run, "x", "message")]
+
+
+@pytest.mark.parametrize(
+    ("lines", "read"),
+    [
+        (["30,125;1", "31,500;1", "31,25;1"], ["in doubt", "in doubt", Decimal("31.25")]),
+        (["30,125;10,5", "31,500;1"], ["in doubt", "in doubt"]),
+        (["30.000;1", "31.500;1", "12.50;1"], ["in doubt", "in doubt", Decimal("12.5")]),
+        *((["30.000;1", f"{other};1"], ["in doubt", None]) for other in ("$12.50", "1.5m", "see 1.2")),
+        (["30.000;1", "£12.50;1", "(gbp 1.5);1"], [30, Decimal("12.5"), Decimal("-1.5")]),
+        (["30,125;1", "31,500;1"], [30_125, 31_500]),
+    ],
+)
+def test_among_semicolons_no_figure_is_read_a_thousand_times_out_on_weak_evidence(tmp_path, lines, read):
+    assert with_semicolons(tmp_path, *lines) == read
+
+
+def test_several_decimal_commas_put_their_neighbours_in_doubt_and_words_do_not(tmp_path):
+    values, _ = echo(tmp_path, "{type: money}", ["30,125", "31,500", "31,25", "29,5"])
+    assert all("could have a decimal comma or a thousands separator" in each for each in values[:2])
+    assert echo(tmp_path, "{type: money}", ["30,000", "see notes 1,2", "see notes 1,2"])[0][0] == 30_000
+
+
+@pytest.mark.parametrize("cell", ["030,000", "030.000", "250\n300", "950 \n125.50", "250\t300"])
+def test_a_padded_figure_or_two_in_one_cell_is_not_guessed(tmp_path, cell):
+    (refused, read), _ = echo(tmp_path, "{type: money}", [cell, "120,000"])
+    assert refused.startswith("line 2, column 'x': ")
+    assert read == 120_000
+
+
+@pytest.mark.parametrize(("note", "noticed"), [("Oaks\nB,1961-01-01,5 pipe", True), ("Rang, 1/2/2020\nOaks", False)])
+def test_a_quoted_value_that_holds_most_of_a_row_is_noticed(scheme, tmp_path, note, noticed):
+    extract = write(tmp_path / "m.csv", f'{HEADINGS.strip()},note\n{GOOD.format("A").strip()},"{note}"\n')
+    notices = " ".join(scheme.run("retirement", extract).notices)
+    assert ("m.csv: line 2: a quoted value over several lines looks like part of a row" in notices) == noticed
+
+
 def test_percentages_and_periods(tmp_path):
     assert echo(tmp_path, "{type: percent}", ["25", "0.5"], percentages="points")[0] == [0.25, 0.005]
     periods = ["66y5m", "66 years 5 months", "66 Years, 5 Months", "67", "65y4m1d"]

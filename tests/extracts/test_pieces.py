@@ -39,6 +39,7 @@ FILES = {
         *lines(at_1="A,1961-01-01,1990-01-01,2023-01-01,n/a,", at_500="B,25-Mar-61,36526,2023-01-01,1,"),
         "Total,,,,1,",
     ],
+    "a row in a note": lines(at_700='A,1961-01-01,1990-01-01,2023-01-01,1,"Oaks\nB,1961-01-01,5 pipe"'),
     "empty lines": [line + "\n" * (k % 7 == 0) for k, line in enumerate(lines(at_700="B,x,,,,"))],
 }
 
@@ -64,6 +65,30 @@ def test_text(scheme, tmp_path, monkeypatch, name, ending):
     assert (tmp_path / "r.csv").read_bytes() == (tmp_path / "whole.csv").read_bytes()
     assert (streamed.counts, streamed.totals, streamed.notices) == (whole.counts, whole.totals, whole.notices)
     assert rows_of(scheme.run("retirement", extract, keep=["note"])) == rows_of(whole)
+
+
+@pytest.mark.parametrize(
+    ("start", "early", "late", "read"),
+    [
+        (b"", "Zoë".encode(), b"\xe9\xe9\xe9", ["ZoÃ«", "ééé"]),
+        (b"", "Zoë Noël".encode(), b"\xe9", ["Zoë Noël", "é"]),
+        (b"", b"\xe9\xe9", "CAFÉ”".encode("cp1252"), ["éé", "CAFÉ”"]),
+        (b"\xef\xbb\xbf", b"Zoe", b"\x92", "m.csv is damaged or is not UTF-8 text, near line 901."),
+    ],
+)
+def test_stray_bytes_are_judged_by_the_whole_file(scheme, tmp_path, monkeypatch, start, early, late, read):
+    headings, first, *others = (each.encode() for each in lines())
+    (extract := tmp_path / "m.csv").write_bytes(b"\n".join([start + headings, first + early, *others]) + late)
+
+    def notes():
+        try:
+            return scheme.run("retirement", extract, keep=["note"]).to_polars()["note"].drop_nulls().to_list()
+        except provisions.ExtractError as error:
+            return str(error)[: len(read)]
+
+    assert notes() == read
+    in_pieces(monkeypatch)
+    assert notes() == read
 
 
 def test_conflicting_dates_in_different_pieces_are_refused_with_no_output(scheme, tmp_path, monkeypatch):

@@ -14,7 +14,7 @@ import polars as pl
 from provisions.diagnostics import ExtractError, printable
 from provisions.extracts.formats.archives import is_clutter
 from provisions.extracts.formats.delimited import Shape
-from provisions.extracts.formats.encodings import evident_encoding
+from provisions.extracts.formats.encodings import Letters, evident_encoding, excess_of_strays, letters_given
 from provisions.extracts.formats.odd_lines import MOST_LINES_IN_A_ROW
 from provisions.extracts.formats.registry import is_plain_text
 from provisions.values.cores import on_all_cores
@@ -36,6 +36,7 @@ class Piece:
     files: tuple[str, ...] = ()
     number: int = 0
     frame: Any = None
+    letters: Letters = "mixed"
 
 
 def files_in(folder: Path) -> list[Path]:
@@ -76,14 +77,17 @@ def cut_parquet(whole: Piece) -> list[Piece]:
     return [replace(whole, part=range(start, start + PIECE_ROWS), lines_before=start) for start in starts]
 
 
-def cut_text(whole: Piece, shape: Shape) -> Iterator[Piece]:
-    """A cut is made only where none of the lines before it could have left a quoted value open."""
+def cut_text(whole: Piece, shape: Shape, marked: bool) -> list[Piece]:
+    """A cut is made only where none of the lines before it could have left a quoted value open.
+
+    The file is `marked` if it starts with the mark of UTF-8.
+    """
     assert whole.path
     closed = re.compile(f"{shape.field}(?:{re.escape(shape.delimiter)}{shape.field})*\r*".encode())
-    path, start, position, lines_before, lines = whole.path, 0, 0, 0, 0
+    path, start, position, lines_before, lines, excess = whole.path, 0, 0, 0, 0, 0
 
-    def surveyed(part: range) -> tuple[int, int, bool]:
-        """Where it ends, how many lines it has, and whether a cut may follow."""
+    def surveyed(part: range) -> tuple[int, int, bool, int]:
+        """Where it ends, how many lines it has, whether a cut may follow, and its excess of stray bytes."""
         with path.open("rb") as stream:
             stream.seek(part.start)
             chunk = stream.read(len(part))
@@ -92,15 +96,17 @@ def cut_text(whole: Piece, shape: Shape) -> Iterator[Piece]:
             count += chunk.count(b"\r") - chunk.count(b"\r\n") - chunk.count(b"\r\r\n")
         last = chunk[-TOP_BYTES:].rsplit(b"\n", MOST_LINES_IN_A_ROW + 1)[1:]
         safe = len(last) > MOST_LINES_IN_A_ROW and all(b'"' not in line or closed.fullmatch(line) for line in last)
-        return part.stop, count, safe
+        return part.stop, count, safe, 0 if marked else excess_of_strays(chunk)
 
-    for position, count, safe in on_all_cores(surveyed, _whole_lines(path)):
-        lines += count
+    pieces = []
+    for position, count, safe, own_excess in on_all_cores(surveyed, _whole_lines(path)):
+        lines, excess = lines + count, excess + own_excess
         if safe and lines > shape.top_lines:
-            yield replace(whole, part=range(start, position), shape=shape, lines_before=lines_before)
+            pieces.append(replace(whole, part=range(start, position), lines_before=lines_before))
             start, lines_before = position, lines
     if position > start:
-        yield replace(whole, part=range(start, position), shape=shape, lines_before=lines_before)
+        pieces.append(replace(whole, part=range(start, position), lines_before=lines_before))
+    return [replace(each, shape=shape, letters="marked" if marked else letters_given(excess)) for each in pieces]
 
 
 def _whole_lines(path: Path) -> Iterator[range]:

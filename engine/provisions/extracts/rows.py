@@ -50,6 +50,7 @@ def convert(
 ) -> Rows:
     rows = Rows(sheet, identified_by=positions.get(MEMBER_ID.name))
     rows.report(sheet.faults)
+    _sight_swallowed_rows(sheet)
     present = [column for column in columns if column.name in positions and column.fixed is None]
     if sheet.faults:
         # Cells that may have slipped into the wrong column are no evidence of anything.
@@ -85,6 +86,20 @@ def _by_heading(sheet: Sheet, position: int, causes: dict[int, RowCause]) -> dic
     for row, heading in zip(causes, sheet.headings_by_row[position].gather(list(causes)), strict=True):
         found.setdefault(str(heading), {})[row] = causes[row]
     return found
+
+
+def _sight_swallowed_rows(sheet: Sheet) -> None:
+    """Two stray quotation marks can make one sound row of two short lines. An address has no date for a field."""
+    if not (sheet.spans_lines and sheet.delimiter):
+        return
+    sign = f"\\x{{{ord(sheet.delimiter):x}}}"
+    field = rf"{sign}\d{{1,4}}[-/.]\w{{1,3}}[-/.]\d{{2,4}}(?:{sign}|\n|$)"
+    found = pl.any_horizontal(each.str.contains("\n", literal=True) & each.str.contains(field) for each in sheet.cells)
+    if len(rows := pl.select(found).to_series().arg_true()):
+        words = (
+            "a quoted value over several lines looks like part of a row, so a stray quotation mark may hide a member"
+        )
+        sheet.sight("swallowed-row", rows.to_list(), words)
 
 
 def _sight_headings(rows: Rows, figures: Sequence[int]) -> None:

@@ -46,6 +46,8 @@ class Sheet:
     faults: dict[int, Message] = field(default_factory=dict)
     notices: list[Message] = field(default_factory=list)
     delimiter: str = ""
+    # Some row of a text file may run over several lines.
+    spans_lines: bool = False
     heading_line: int = 1
     # The other sheets of its workbook.
     neighbours: Sequence[str] = ()

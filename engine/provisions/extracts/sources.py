@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -70,18 +71,25 @@ def cut(source: Any, reading: Reading, recognise: Recognise) -> list[Piece]:
     for whole in file_cutting.whole_files(Path(source)) if isinstance(source, str | os.PathLike) else ():
         assert whole.path
         if can_be_cut and file_cutting.is_large_text(whole.path):
-            top = read_bytes(whole.path, range(file_cutting.TOP_BYTES)).rpartition(b"\n")[0]
-            text = text_files.decoded(whole.name, top, reading)[0]
-            found += (
-                file_cutting.cut_text(whole, shape_of(whole.name, text, reading.layout, recognise))
-                if text.strip()
-                else [whole]
-            )
+            found += _cut_text(whole, reading, recognise)
         elif whole.path.is_file() and read_bytes(whole.path, range(4)) == parquet.MARK:
             found += file_cutting.cut_parquet(whole)
         else:
             found.append(whole)
     return found
+
+
+def _cut_text(whole: Piece, reading: Reading, recognise: Recognise) -> list[Piece]:
+    assert whole.path
+    top = read_bytes(whole.path, range(file_cutting.TOP_BYTES)).rpartition(b"\n")[0]
+    if not (text := text_files.decoded(whole.name, top, reading)[0]).strip():
+        return [whole]
+    shape = shape_of(whole.name, text, reading.layout, recognise)
+    pieces = file_cutting.cut_text(whole, shape, marked=top.startswith(codecs.BOM_UTF8))
+    # The rest of the file may show that the headings are in another encoding than they seemed.
+    if pieces and (settled := text_files.decoded(whole.name, top, reading, 0, pieces[0].letters)[0]) != text:
+        shape = shape_of(whole.name, settled, reading.layout, recognise)
+    return [replace(each, shape=shape) for each in pieces]
 
 
 def is_dask_frame(source: Any) -> bool:
@@ -96,7 +104,8 @@ def _piece(piece: Piece, reading: Reading, recognise: Recognise) -> Sheet:
     elif piece.part is None:
         sheet = parse_sheet(name, read_bytes(piece.path), reading, recognise)
     elif piece.shape:
-        sheet = text_files.read_part(name, read_bytes(piece.path, piece.part), reading, piece.shape, piece.lines_before)
+        content = read_bytes(piece.path, piece.part)
+        sheet = text_files.read_part(name, content, reading, piece.shape, piece.lines_before, piece.letters)
         sheet.drop_empty_rows()
     else:
         sheet = parquet.read_parquet(name, piece.path, piece.part)
@@ -129,6 +138,7 @@ def _joined(sheets: list[Sheet]) -> Sheet:
             for k in columns
         },
         from_1904=np.concatenate([np.broadcast_to(sheet.from_1904, len(sheet)) for sheet in sheets]),
+        spans_lines=any(sheet.spans_lines for sheet in sheets),
         hidden_columns=sorted({k for sheet in sheets for k in sheet.hidden_columns}),
         shown_units={each for sheet in sheets for each in sheet.shown_units},
         merged_across=[each for sheet in sheets for each in sheet.merged_across],

@@ -231,7 +231,7 @@ def _width(headings: int, sample: Sequence[Row], named: int) -> int:
 
 
 def _body(name: str, lines: pl.Series, delimiter: str, width: int) -> Sheet:
-    regular, numbers = _are_regular(lines, delimiter, width), np.arange(1, len(lines) + 1)
+    regular, numbers = _are_regular(lines, delimiter, width), np.arange(1, (count := len(lines)) + 1)
     if not regular.all() and (whole := _as_whole_rows(lines, delimiter, width)):
         lines, regular, numbers = whole
     odd = np.flatnonzero((lines.str.len_bytes().to_numpy() > 0) & ~regular).tolist()
@@ -254,7 +254,9 @@ def _body(name: str, lines: pl.Series, delimiter: str, width: int) -> Sheet:
         frame, starts = pl.concat([frame, _frame_of(others, list(schema))])[order], starts[order]
         found = (fault_in(row.fault, len(row.cells), width, delimiter) for row in others)
         faults = {k: fault for k, fault in zip(np.searchsorted(starts, odd).tolist(), found, strict=True) if fault}
-    return Sheet(name, [], trimmed(frame), numbers[starts], faults=faults, delimiter=delimiter)
+    sheet = Sheet(name, [], trimmed(frame), numbers[starts], faults=faults, delimiter=delimiter)
+    sheet.spans_lines = len(lines) < count or any(row.length > 1 for row in others)
+    return sheet
 
 
 def _are_regular(lines: pl.Series, delimiter: str, width: int) -> Array:

@@ -8,7 +8,7 @@ from provisions.diagnostics import ExtractError
 from provisions.extracts.columns import Reading
 from provisions.extracts.formats import frames
 from provisions.extracts.formats.delimited import Shape, read_bare, read_delimited, shape_of
-from provisions.extracts.formats.encodings import FALLBACK, NotText, decode
+from provisions.extracts.formats.encodings import FALLBACK, Letters, NotText, decode
 from provisions.extracts.formats.fixed_width import read_fixed_width
 from provisions.extracts.sheets import Recognise, Sheet
 from provisions.messages import Message, Place, Remedy, Setting
@@ -21,11 +21,12 @@ _MARKUP = re.compile(
 
 
 def decoded(
-    name: str, content: bytes, reading: Reading | str | None, lines_before: int = 0
+    name: str, content: bytes, reading: Reading | str | None, lines_before: int = 0, letters: Letters | None = None
 ) -> tuple[str, list[Message]]:
     """With any notice about its encoding."""
     try:
-        text, encoding = decode(content, reading.encoding if isinstance(reading, Reading) else reading, lines_before)
+        named = reading.encoding if isinstance(reading, Reading) else reading
+        text, encoding = decode(content, named, lines_before, letters)
     except NotText as cause:
         raise ExtractError.of(
             "not-text", Place(name), f" {cause}. It should be CSV, a workbook, Parquet or JSON Lines."
@@ -60,11 +61,11 @@ def read_text(name: str, content: bytes, reading: Reading, recognise: Recognise)
     return sheet
 
 
-def read_part(name: str, content: bytes, reading: Reading, shape: Shape, lines_before: int) -> Sheet:
+def read_part(name: str, content: bytes, reading: Reading, shape: Shape, lines_before: int, letters: Letters) -> Sheet:
     """A stretch of a large CSV file, whose top has been read already."""
     if lines_before and (bare := read_bare(name, content, shape, lines_before)) is not None:
         return bare
-    text, notices = decoded(name, content, reading, lines_before)
+    text, notices = decoded(name, content, reading, lines_before, letters)
     sheet = read_delimited(name, text, shape, lines_before)
     sheet.notices += notices
     return sheet
