@@ -123,13 +123,13 @@ def with_semicolons(folder, *lines):
     text = "inputs: {x: {type: money}, n: {type: number}}\ncalculations: {c: {title: C, outputs: [x, n]}}"
     rows = "".join(f"{k};{line}\n" for k, line in enumerate(lines))
     run = provisions.load(write_plan(folder, text)).run("c", write(folder / "m.csv", f"member_id;x;n\n{rows}"))
-    return ["in doubt" if "or a thousands separator" in (why or "") else x for x, why in rows_of(run, "x", "message")]
+    return ["in doubt" if "say which mark" in (why or "") else x for x, why in rows_of(run, "x", "message")]
 
 
 @pytest.mark.parametrize(
     ("lines", "read"),
     [
-        (["30,125;1", "31,500;1", "31,25;1"], ["in doubt", "in doubt", Decimal("31.25")]),
+        (["30,125;1", "31,500;1", "31,25;1", "7;1"], [*["in doubt"] * 3, 7]),
         (["30,125;10,5", "31,500;1"], ["in doubt", "in doubt"]),
         (["30.000;1", "31.500;1", "12.50;1"], ["in doubt", "in doubt", Decimal("12.5")]),
         *((["30.000;1", f"{other};1"], ["in doubt", None]) for other in ("$12.50", "1.5m", "see 1.2")),
@@ -143,7 +143,7 @@ def test_among_semicolons_no_figure_is_read_a_thousand_times_out_on_weak_evidenc
 
 def test_several_decimal_commas_put_their_neighbours_in_doubt_and_words_do_not(tmp_path):
     values, _ = echo(tmp_path, "{type: money}", ["30,125", "31,500", "31,25", "29,5"])
-    assert all("could have a decimal comma or a thousands separator" in each for each in values[:2])
+    assert all("is in a column that could have either decimal mark" in each for each in values)
     assert echo(tmp_path, "{type: money}", ["30,000", "see notes 1,2", "see notes 1,2"])[0][0] == 30_000
 
 

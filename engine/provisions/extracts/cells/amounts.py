@@ -22,6 +22,7 @@ _ACCOUNTING_ZERO = re.compile(r"([^-0-9()+]*)[-—]([^-0-9()+]*)")
 _STORED_DATE = re.compile("[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _SCALE = r"(?i)(?:k|mn?|bn?|thousand|million|billion)\.?"
 _LONGEST = 80
+_SAY_WHICH_MARK = Remedy("; say which mark is for decimals with ", Setting("decimal_mark", ("point", "comma")))
 SIGNS: dict[DecimalMark, str] = {"point": ".", "comma": ","}
 
 
@@ -66,7 +67,7 @@ class Spelling:
     years_and_days: Literal["never", "always", "if odd"] = "never"
     # The cell holds a number or a date, so any spaces or hyphens among a number's digits come from its format.
     stored: bool = False
-    # The file has signs of both marks, so that 30,125 is in doubt even as money.
+    # The file has signs of both marks, so that 30,125 may be thirty, and 40,00 a slip for forty thousand.
     disputed: bool = False
 
 
@@ -143,18 +144,19 @@ def _surroundings(before: str, after: str, value_type: Type, currency: Currency)
 
 
 def _likely_mark(figure: str, value_type: Type, spelling: Spelling, percent: bool) -> DecimalMark:
+    if spelling.disputed and ("." in figure or "," in figure):
+        raise BadValue("decimal-mark-unclear", "is in a column that could have either decimal mark", _SAY_WHICH_MARK)
     if not (doubtful := _EITHER_WAY.fullmatch(figure)):
         return "point" if _FIGURES["point"].fullmatch(figure) else "comma"
     if percent:
         return "point" if doubtful[1] == "." else "comma"
     no_thousandths = value_type.kind is Kind.INTEGER or (value_type.kind is Kind.MONEY and spelling.currency.places < 3)
-    usual = no_thousandths == (doubtful[1] == ",") and (no_thousandths or not spelling.continental)
-    if usual and not spelling.disputed:
+    if no_thousandths == (doubtful[1] == ",") and (no_thousandths or not spelling.continental):
         return "point"
     raise BadValue(
         "decimal-mark-unclear",
         f"could have a decimal {'point' if doubtful[1] == '.' else 'comma'} or a thousands separator",
-        Remedy("; say which mark is for decimals with ", Setting("decimal_mark", ("point", "comma"))),
+        _SAY_WHICH_MARK,
     )
 
 
