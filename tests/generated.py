@@ -15,8 +15,6 @@ from unittest import mock
 
 from provisions.evaluation.batch import sorted_steps as in_blocks
 from provisions.evaluation.exact import sorted_steps as one_by_one
-from provisions.evaluation.exact import working
-from provisions.evaluation.exact.forms import histories
 from support import despite_doubts, provision, rows_of, run_both, write_plan
 
 # A capital letter in braces stands for any formula of that type. In lower case, it may use the current record.
@@ -294,14 +292,6 @@ def compare_evaluators(folder, seed, formula_count=25, member_count=30):
                     again = plan.run(f"c{number}", members, records={"pays": pays}, exact=True)
                 assert rows_of(again, "status", f"x{number}") == rows_of(run, "status", f"x{number}")
                 assert again.notices == run.notices
-            if re.search(r"\b(any|all|first|last)\(| for ", text):
-                with (
-                    mock.patch.object(one_by_one, "PLAIN_USES", sys.maxsize),
-                    mock.patch.multiple(histories, _LONG=1, _TRIED_SINGLY=1),
-                    mock.patch.object(working, "_HEAVY", 0),
-                ):
-                    as_if_heavy = plan.run(f"c{number}", members, records={"pays": pays}, exact=True)
-                assert (rows_of(as_if_heavy), as_if_heavy.notices) == (rows_of(run), run.notices)
         except Exception as failure:
             failure.add_note(f"seed {seed}, c{number}: {text}")
             raise

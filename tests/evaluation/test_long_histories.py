@@ -4,7 +4,6 @@ from datetime import date, timedelta
 from decimal import Context, Decimal
 from fractions import Fraction
 from itertools import accumulate
-from unittest import mock
 
 import pytest
 
@@ -78,15 +77,6 @@ def test_running_totals_and_their_like(tmp_path, formula, weeks):
 EVERY_PAIR = "sum(abs(e.amount - amount) for e in pay)"
 
 
-def test_a_member_far_past_the_limit_is_told_before_the_work_is_done(tmp_path):
-    loaded = plan_with(tmp_path, EVERY_PAIR)._loaded
-    given = careers(long=WEEKS)
-    members = loaded.read("c", given["members"], given["records"], ReadOptions())
-    working = Working(loaded.dependencies, loaded.plan.calculation("c"), members.member(0))
-    assert f"needs more than the limit of {MOST_WORK:,} steps of work" in calculate(working).message
-    assert len(working.done) < 10
-
-
 def worked_exactly(folder, formula, n, weeks=0):
     text = PLAN.replace("calculations", "timelines: {steps: {step: k, from: 1, until: n, every: 1}}\ncalculations")
     text += provision(
@@ -104,19 +94,17 @@ def worked_exactly(folder, formula, n, weeks=0):
 @pytest.mark.parametrize(
     ("formula", "n", "weeks"),
     [
-        ("sum(sum(a * b for b in sequence(1, n)) for a in sequence(1, n))", 1_001, 0),
-        ("sum(sum(a * b for b in steps) for a in steps)", 1_001, 0),
-        ("sum(sum(1.05 ^ (a / b) for b in steps) for a in steps)", 220, 0),
-        ("sum(sum(gap(day, a)) for a in steps)", 731, 156),
-        ("sum(sum(a * b for b in steps) for a in steps where remainder(a, 2) == 0)", 1_500, 0),
-        ("sum(0 if a < 9 else sum(a * b for b in steps) for a in steps)", 1_500, 0),
+        ("sum(sum(a * b for b in sequence(1, n)) for a in sequence(1, n))", 91, 0),
+        ("sum(sum(a * b for b in steps) for a in steps)", 91, 0),
+        ("sum(sum(1.05 ^ (a / b) for b in steps) for a in steps)", 20, 0),
+        ("sum(sum(gap(day, a)) for a in steps)", 40, 20),
+        ("sum(sum(a * b for b in steps) for a in steps where remainder(a, 2) == 0)", 130, 0),
+        ("sum(0 if a < 9 else sum(a * b for b in steps) for a in steps)", 100, 0),
     ],
 )
-def test_lists_timelines_powers_and_parameters_are_foreseen(tmp_path, formula, n, weeks):
-    outcome, working = worked_exactly(tmp_path, formula, n, weeks)
-    assert "steps of work" in outcome.message
-    assert len(working.done) < 10
-    assert working.work_left < -100
+def test_lists_timelines_powers_and_parameters_count_as_work(tmp_path, low_limits, formula, n, weeks):
+    assert "steps of work" in worked_exactly(tmp_path, formula, n, weeks)[0].message
+    assert worked_exactly(tmp_path, formula, n // 2, weeks)[0].status == "ok"
 
 
 @pytest.mark.parametrize(
@@ -130,10 +118,12 @@ def test_lists_timelines_powers_and_parameters_are_foreseen(tmp_path, formula, n
         "sum(sum(a / a * b / b for b in steps) for a in steps where gap(2029-12-31, a) == 7)",
     ],
 )
-def test_the_forecast_never_refuses_a_member_who_is_within_the_limit(tmp_path, monkeypatch, formula):
+def test_a_member_may_take_all_the_work_allowed_and_no_more(tmp_path, monkeypatch, formula):
     needed = MOST_WORK - worked_exactly(tmp_path, formula, 100)[1].work_left
     monkeypatch.setattr(exactly, "MOST_WORK", needed)
     assert worked_exactly(tmp_path, formula, 100)[0].outputs == {"x": 100}
+    monkeypatch.setattr(exactly, "MOST_WORK", needed - 1)
+    assert "steps of work" in worked_exactly(tmp_path, formula, 100)[0].message
 
 
 @pytest.fixture
@@ -143,77 +133,39 @@ def low_limits(monkeypatch):
     monkeypatch.setattr(evaluating, "_MOST_WORK_FOR_FEW", 500)
 
 
-def work_on_weeks(folder, each_week, result, weeks, traced=False):
-    loaded = plan_with(folder, each_week, result)._loaded
-    members = loaded.read("c", (given := careers(A=weeks))["members"], given["records"], ReadOptions())
-    working = Working(loaded.dependencies, loaded.plan.calculation("c"), members.member(0), traced)
-    return calculate(working), working
+def on_weeks(folder, each_week, result, weeks):
+    given = careers(A=weeks)
+    return plan_with(folder, each_week, result).run("c", given["members"], records=given["records"], exact=True)
 
 
-UNFORESEEN = [
-    (f"{EVERY_PAIR} if amount > 0 else 0", "sum(weekly)"),
-    (f"previous(weekly, 0) + {EVERY_PAIR}", "last(weekly)"),
-    (f"0 if position(pay) == 1 else {EVERY_PAIR} - sum(e.amount / amount * amount for e in pay)", "highest(weekly)"),
-    ("assuming(sum(abs(e.amount - amount) * n for e in pay), n = 1)", "sum(weekly)"),
-]
-
-
-@pytest.mark.parametrize(("each_week", "result"), UNFORESEEN)
-def test_a_rehearsal_follows_branches_and_chains(tmp_path, each_week, result):
-    outcome, working = work_on_weeks(tmp_path, each_week, result, WEEKS)
-    assert "steps of work" in outcome.message
-    assert sum(each.value is not None for each in working.done.values()) < 10
+@pytest.mark.slow
+def test_a_member_far_past_the_limit_is_refused(tmp_path):
+    message = rows_of(on_weeks(tmp_path, EVERY_PAIR, "highest(weekly)", WEEKS), "message")[0]
+    assert f"needs more than the limit of {MOST_WORK:,} steps of work" in message
 
 
 @pytest.mark.parametrize(
     ("each_week", "result"),
     [
-        *UNFORESEEN,
-        (f"{EVERY_PAIR} if position(pay) < 9 else 0", "sum(weekly)"),
-        (f"{EVERY_PAIR} if {EVERY_PAIR} < 0 else 0", "sum(weekly)"),
-        ("amount + sum(sum(abs(e.amount - f.amount) for e in pay) for f in pay)", "sum(weekly)"),
-        ("sum(sum(abs(e.amount - f.amount) for e in pay) for f in pay where f.day <= day)", "sum(weekly)"),
+        (EVERY_PAIR, "highest(weekly)"),
+        (f"{EVERY_PAIR} if amount > 0 else 0", "sum(weekly)"),
+        (f"previous(weekly, 0) + {EVERY_PAIR}", "last(weekly)"),
+        (f"0 if position(pay) == 1 else {EVERY_PAIR} - sum(e.amount / amount * amount for e in pay)", "sum(weekly)"),
+        ("assuming(sum(abs(e.amount - amount) * n for e in pay), n = 1)", "sum(weekly)"),
+        ("first(e.amount for e in pay where e.amount - amount > 500, 0)", "sum(weekly)"),
     ],
 )
-def test_a_rehearsal_never_refuses_a_member_who_is_within_the_limit(tmp_path, monkeypatch, each_week, result):
-    monkeypatch.setattr(Working, "before_inner_fold", lambda *_: None)
-    outcome, working = work_on_weeks(tmp_path, each_week, result, 100)
-    monkeypatch.undo()
-    monkeypatch.setattr(exactly, "MOST_WORK", MOST_WORK - working.work_left)
-    assert outcome.status == "ok"
-    assert work_on_weeks(tmp_path, each_week, result, 100)[0] == outcome
+def test_work_in_branches_chains_and_searches_is_counted(tmp_path, low_limits, each_week, result):
+    assert "steps of work" in rows_of(on_weeks(tmp_path, each_week, result, 100), "message")[0]
+    assert rows_of(on_weeks(tmp_path, each_week, result, 30), "status") == ["ok"]
 
 
 @pytest.mark.parametrize(
-    "search",
-    [
-        "first(e.amount for e in pay where e.amount - amount > 98, 0)",
-        "last(e.amount for e in pay where e.amount / 3 + 1 / 3 == amount / 3 and e.day + 1y < day, 0)",
-        "first(e.amount for e in pay where e.amount == 200 or 1 / (e.amount - 200) < 0 or e.day == day + 2y, 0)",
-        "first(e.amount for e in pay where position(pay) > 50 and 9 / (e.amount - amount - 99) > 5, 0)",
-        "first(e.amount for e in pay where e.day == day + 1y1d and (e.amount if n == 0 else 0) > 250, 0)",
-        "first(e.amount for e in pay where previous(e.amount, 0) - previous(weekly, 0) > 99, 0)",
-        "first(e.amount for e in pay where (e.amount if amount > 250 else 1 / (e.amount - 299) * amount) > 295, 0)",
-        "first(k * 1 for k in sequence(n, 150) where k * 2 + 100 > amount + 50, 0)",
-        "1 if all(e.amount + amount < 598 and given(e.day) for e in pay) else 0",
-    ],
+    "each_week",
+    [f"{EVERY_PAIR} if position(pay) < 9 else 0", "first(e.amount for e in pay where e.amount - amount > -500, 0)"],
 )
-def test_a_search_in_arrays_has_the_result_and_the_work_of_one_by_steps(tmp_path, monkeypatch, search):
-    monkeypatch.setattr("provisions.evaluation.exact.working._HEAVY", 0)
-    (quick, one), (slow, other) = (work_on_weeks(tmp_path, search, "sum(weekly)", 120, each) for each in (False, True))
-    assert (quick, one.work_left) == (slow, other.work_left)
-    assert [each.value for each in one.done.values()] == [each.value for each in other.done.values()]
-
-
-def test_a_search_that_is_past_the_limit_skips_most_steps(tmp_path, monkeypatch):
-    evaluated = mock.create_autospec(Working.evaluate, side_effect=Working.evaluate)
-    monkeypatch.setattr(exactly, "MOST_WORK", 100_000)
-    monkeypatch.setattr(Working, "evaluate", evaluated)
-    outcome, _ = work_on_weeks(
-        tmp_path, "first(e.amount for e in pay where e.amount - amount > 500, 0)", "sum(weekly)", WEEKS
-    )
-    assert "steps of work" in outcome.message
-    assert evaluated.call_count < 10_000
+def test_a_branch_not_taken_and_the_rest_of_a_search_take_no_work(tmp_path, low_limits, each_week):
+    assert rows_of(on_weeks(tmp_path, each_week, "sum(weekly)", 100), "status") == ["ok"]
 
 
 @pytest.mark.parametrize("link", ["{} + 1", "max(0, round({} + 1, 2)) if year(day) > 1900 else 0"])
@@ -229,6 +181,21 @@ def test_a_deep_chain_at_every_step_is_counted_once(tmp_path, link, total):
     assert calculate(working).outputs == {"x": sum(amounts(50)) + 29 * 50}
     folds = total.count("sum(") + total.count("all(")
     assert MOST_WORK - working.work_left == 10 * len(working.done) + 50 * folds
+
+
+@pytest.mark.parametrize(
+    ("link", "times"),
+    [("abs({} if n > 0 else 0)", 48), ("({} if n > 0 else 0)", 48), ("sum([{} if n > 0 else 0])", 30)],
+)
+def test_a_chain_of_deeply_nested_branches_fits_the_stack(tmp_path, link, times):
+    def nested(formula, times):
+        return nested(link.format(formula), times - 1) if times else formula
+
+    text = "inputs: {n: {type: integer}}\ncalculations: {c: {title: C, outputs: [x]}}\nprovisions:\n"
+    text += provision("p0", "integer", nested("n", times)) + provision("x", "integer", "p20")
+    text += "".join(provision(f"p{k + 1}", "integer", nested(f"p{k}", 3 * k % times)) for k in range(20))
+    run = provisions.load(write_plan(tmp_path, text)).run("c", [{"n": 7}, {"n": -7}], exact=True)
+    assert rows_of(run, "x") == [7, 0]
 
 
 OPEN_ENDED = PLAN.replace("amount: {type: money}", "amount: {type: money}, until: {type: date, optional: true}")

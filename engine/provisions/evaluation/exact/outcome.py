@@ -35,9 +35,7 @@ def calculate(working: Working) -> Outcome:
         for requirement, worked in _tests(working, working.calculation.requirements):
             if not value_of(working, worked):
                 return _refused(working, requirement, worked)
-        outputs = {}
-        for output in working.calculation.outputs:
-            outputs[output.name] = _output(working, output)
+        outputs = {output.name: _output(working, output) for output in working.calculation.outputs}
     except Fault as fault:
         return Outcome("error", at(working.member.inputs.place, fault.message))
     return Outcome("ok", NO_MESSAGE, outputs, notices_of(working))

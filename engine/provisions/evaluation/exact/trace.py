@@ -86,9 +86,9 @@ class Asked:
 
 @dataclass(eq=False)
 class Assumed:
-    """`value` is `None` if it could not be worked out."""
+    """`node` is the `assuming` in the formula. `value` is `None` if it could not be worked out."""
 
-    node: tree.Assuming
+    node: Any
     values: list[Value]
     value: Value | None = None
     uses: list[Used] = field(default_factory=list)

@@ -1,236 +1,142 @@
-"""Works out one member in exact fractions. This is the meaning of a rule."""
+"""Works out one member in exact fractions. This is the meaning of a rule.
+
+Each formula is made a function of the working. Whatever can be decided from the formula alone is decided then, once,
+since a fold may take a million steps.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from contextlib import suppress
-from datetime import date
-from typing import Any
+import ast
+import threading
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any, NamedTuple, TypeAlias
 
-from provisions.documents.dependencies import AS_OF, Dependencies
-from provisions.documents.plan import Calculation, Rule, Stretch
-from provisions.evaluation import timelines
-from provisions.evaluation.cases import Case
-from provisions.evaluation.exact.evaluating import Context, Evaluating, PassedOn
-from provisions.evaluation.exact.rehearsal import Rehearsal
-from provisions.evaluation.exact.trace import Request, Worked
-from provisions.evaluation.exact.translation import Interpreter, translated
-from provisions.evaluation.fault_wording import no_entry, no_version, step_of
-from provisions.evaluation.notices import estimate_notice, unconfirmed_notice, undated_notice
-from provisions.evaluation.work_limit import RULE_WORK
-from provisions.extracts.members import Member
-from provisions.language.tree import Fold, Loop, Node
-from provisions.messages import Place
-from provisions.values.calendar import LAST_DAY
-from provisions.values.faults import Fault
-from provisions.values.tables import Grid, NoEntry
-from provisions.values.types import NEVER, Value
+from simpleeval import SimpleEval
 
-# Python's stack holds about this many levels of formula with room to spare.
-_DEEPEST = 100
-# A member is heavy after this share of the work allowed, and a rehearsal may take that share.
-_HEAVY, _FOR_A_REHEARSAL = 0.02, 0.3
-_UNTRACED: tuple[Any, Any] = ({}, [])
+from provisions.evaluation.exact import folds, forms
+from provisions.evaluation.exact.evaluating import Evaluating
+from provisions.evaluation.work_limit import work_of
+from provisions.language import tree
+from provisions.language.tree import Node
+from provisions.values.builtins.spells import SpellQuestion
+
+Translation: TypeAlias = Callable[[Evaluating], Any]
+_FORMS = forms.FORMS | folds.FORMS
 
 
-class _TooDeep(Exception):
-    """Unwinds the stack. The rules that were under way are taken up again, innermost first."""
-
-    def __init__(self, request: Request) -> None:
-        self.under_way = [request]
-
-
-class _NotFree(Exception):
-    """A rule is needed that has not been worked out."""
+def translated(node: Node) -> Translation:
+    """Kept on the node, as a cached property would be, so that it lives as long as the plan."""
+    translation: Translation | None = node.__dict__.get("translation")
+    if translation is None:
+        translation = node.__dict__["translation"] = _translate(node)
+    return translation
 
 
 class Working(Evaluating):
-    """Picks each rule's version, and remembers its result. `forms/` works out what is in a formula."""
+    translated = staticmethod(translated)
 
-    def __init__(
-        self, dependencies: Dependencies, calculation: Calculation, member: Member, traced: bool = True
-    ) -> None:
-        """Unless `traced`, it keeps no more of a rule's working than its outcome."""
-        super().__init__(dependencies, calculation, member)
-        self._traced = traced
-        self._steps: dict[tuple[str, int, Case], Value] = {}
-        self._open: dict[Request, Worked] = {}
-        self._taken_up: set[Worked] = set()
-        self._depth, self._must_be_free = 0, False
-        # The work allowed, and that of the rules that are finished.
-        self._most_work, self._work_kept = self.work_left, 0
-        # What was last asked for from outside, and the rules that have been rehearsed.
-        self._asked: Request | None = None
-        self._rehearsed: set[Rule] = set()
-        self.context = Context(Worked(Request(Rule("", "formula", "", NEVER, calculation.span))), None, {}, ())
-        self.interpreter = Interpreter(self)
 
-    def evaluate(self, node: Node) -> Any:
-        return (node.__dict__.get("translation") or translated(node))(self)
+def _translate(node: Node) -> Translation:
+    match node:
+        case tree.Literal(value=value):
+            return lambda _: value
+        case tree.Call() if not isinstance(node.builtin, SpellQuestion):
+            return _counted(_call(node), work) if (work := work_of(node)) else _call(node)
+        case tree.Logical() | tree.Conditional(inline=True, cases=(_,)):
+            return _Logic(node).evaluate
+    return _figure(node)
 
-    def work(self, rule: Rule, step: int | None = None, arguments: tuple[Value, ...] = ()) -> Worked:
-        """A failure is in the result, not raised."""
-        self._asked = request = Request(rule, step=step, arguments=arguments)
-        return self.done.get(request) or self._seen_through(request)
 
-    def _seen_through(self, request: Request) -> Worked:
-        """However deep it goes, the stack is not unwound past here."""
-        waiting, again = [request], False
-        while True:
-            self._open.pop(waiting[-1], None)
-            worked = Worked(waiting[-1])
-            if again:
-                self._taken_up.add(worked)
-            try:
-                self._work_out(worked)
-            except _TooDeep as deep:
-                waiting[-1:], again = reversed(deep.under_way), True
-                continue
-            finally:
-                self._taken_up.discard(worked)
-            if len(waiting) == 1:
-                return worked
-            waiting.pop()
+def _call(call: tree.Call) -> Translation:
+    function = partial(call.builtin.exact, **call.convention) if call.convention else call.builtin.exact
+    match operands := [translated(each) for each in call.arguments]:
+        case [only]:
+            return lambda working: function(only(working))
+        case [left, right]:
+            return lambda working: function(left(working), right(working))
+    return lambda working: function(*[each(working) for each in operands])
 
-    def is_heavy(self) -> bool:
-        return not self._traced and self._has_done_much()
 
-    def _has_done_much(self) -> bool:
-        return self.work_left < self._most_work * (1 - _HEAVY)
+def _counted(translation: Translation, work: int) -> Translation:
+    def counted(working: Evaluating) -> Any:
+        working.spend(work)
+        return translation(working)
 
-    def before_inner_fold(self, fold: Fold | Loop, steps: Sequence[Any]) -> None:
-        if (asked := self._asked) and asked.rule not in self._rehearsed and self._has_done_much():
-            self._rehearsed.add(asked.rule)
-            rehearsing = _Rehearsing(self.dependencies, self.calculation, self.member)
-            # It starts on a stack that is already in use.
-            with suppress(RecursionError):
-                rehearsing.work(asked.rule, asked.step, asked.arguments)
-            if rehearsing.rehearsal.is_too_long:
-                self.spend(self._most_work)
+    return counted
 
-    def bounds(self, history: str) -> list[Worked]:
-        return (
-            [self.work(rule) for rule in self.plan.timelines[history].bounds] if history in self.plan.timelines else []
-        )
 
-    def length(self, history: str, case: Case = ()) -> int:
-        if history in self.plan.records:
-            return len(self.member.records[history])
-        timeline, case = self.plan.timelines[history], self.seen_by(history, case)
-        return timelines.length(timeline, *(self.value(Request(rule, case=case)) for rule in timeline.bounds))
+def _figure(node: Node) -> Translation:
+    """A part of a formula whose value the trace keeps."""
+    if (form := _FORMS.get(type(node))) is None:
+        raise tree.UnreadNode(node)
 
-    def step_value(self, history: str, index: int, case: Case = ()) -> Value:
-        if (value := self._steps.get((history, index, case))) is None:
-            timeline = self.plan.timelines[history]
-            start = self.done[Request(timeline.bounds[0], case=self.seen_by(history, case))]
-            value = self._steps[history, index, case] = timelines.step(timeline, start.value, index)
+    def figure(working: Evaluating) -> Any:
+        value = working.context.worked.figures[node] = form(working, node)
         return value
 
-    def place(self, history: str, index: int, case: Case = ()) -> Place | str:
-        if history in self.plan.records:
-            return self.member.records[history][index].place or ""
-        return step_of(self.plan.timelines[history], self.step_value(history, index, case))
+    return figure
 
-    def worked(self, request: Request) -> Worked:
-        if known := self.done.get(request):
-            return known
-        if self._must_be_free:
-            raise _NotFree
-        if request in self._open:
-            raise Fault("cycle", f"it depends on itself, through {request.rule.name}")
-        # Or else a fold would start again for each of its steps.
-        if self._depth <= _DEEPEST // 2 and self.context.worked in self._taken_up:
-            return self._seen_through(request)
-        if self._depth and self._depth + request.rule.height > _DEEPEST:
-            raise _TooDeep(request)
-        return self._work_out(Worked(request))
 
-    def _work_out(self, worked: Worked) -> Worked:
-        request, outer, left, kept = worked.request, self.context, self.work_left, self._work_kept
-        rule = request.rule
-        self._open[request] = worked
-        self._depth += rule.height
-        self.context = Context(worked, request.day, {rule.per: request.step or 0} if rule.per else {}, request.case)
+class _Operand(NamedTuple):
+    translation: Translation
+    # The branches that have been taken if it is asked for.
+    branches: tuple[Node, ...]
+
+
+class _Names:
+    """Works out each operand only when simpleeval asks for it, so that a branch not taken raises nothing."""
+
+    def __init__(self, operands: Mapping[str, _Operand], working: Evaluating) -> None:
+        self._operands, self._working = operands, working
+
+    def __getitem__(self, name: str) -> Any:
+        translation, branches = self._operands[name]
+        if branches:
+            self._working.branches.update(branches)
+        return translation(self._working)
+
+
+class _PerThread(threading.local):
+    """A `SimpleEval` is slow to make, and holds the names of the expression that it is on."""
+
+    def __init__(self) -> None:
+        self.evaluator = SimpleEval(operators={}, functions={}, names={}, allowed_attrs={})
+
+
+_this_thread = _PerThread()
+
+
+class _Logic:
+    """A nest of `if`, `and` and `or` as one expression for simpleeval, with a name for each operand.
+
+    The expression is built from the checked tree, so no text from a rule file reaches Python's parser.
+    """
+
+    def __init__(self, node: Node) -> None:
+        self._operands: dict[str, _Operand] = {}
+        self._written, self._expression = node.written, self._in_python(node, ())
+
+    def _in_python(self, node: Node, branches: tuple[Node, ...]) -> ast.expr:
+        """`branches` are those that start with the node."""
+        match node:
+            case tree.Logical(operands=(first, *rest)):
+                operands = [self._in_python(first, branches), *(self._in_python(each, ()) for each in rest)]
+                return ast.BoolOp(ast.And() if node.operator == "and" else ast.Or(), operands)
+            case tree.Conditional(inline=True, cases=((test, result),), otherwise=otherwise):
+                return ast.IfExp(
+                    self._in_python(test, branches),
+                    self._in_python(result, (result,)),
+                    self._in_python(otherwise, (otherwise,)),
+                )
+        name = f"operand_{len(self._operands)}"
+        self._operands[name] = _Operand(translated(node), branches)
+        return ast.Name(name, ast.Load())
+
+    def evaluate(self, working: Evaluating) -> Any:
+        evaluator = _this_thread.evaluator
+        outer, evaluator.names = evaluator.names, _Names(self._operands, working)
         try:
-            self.spend(RULE_WORK)
-            worked.value = self._apply(worked)
-        except PassedOn as passed:
-            worked.fault, worked.culprit = passed.worked.fault, passed.worked.culprit
-        except Fault as fault:
-            worked.fault, worked.culprit, worked.no_entry = fault.message, worked, isinstance(fault, NoEntry)
-        except _TooDeep as deep:
-            deep.under_way.append(request)
-            # What must be done again is counted only then.
-            self.work_left = left - (self._work_kept - kept)
-            raise
+            return evaluator.eval(self._written.formula, previously_parsed=self._expression)
         finally:
-            self.context, self._depth = outer, self._depth - rule.height
-        del self._open[request]
-        self._work_kept = kept + left - self.work_left
-        if not self._traced:
-            worked.figures, worked.uses = _UNTRACED
-        self.done[request] = worked
-        return worked
-
-    def value_if_free(self, context: Context, node: Node) -> Value | None:
-        self._must_be_free = True
-        try:
-            value: Value = self.evaluate_in(context, node)
-        except (Fault, _NotFree):
-            return None
-        finally:
-            self._must_be_free = False
-        return value
-
-    def value(self, request: Request) -> Any:
-        worked = self.worked(request)
-        self.context.worked.uses.append(worked)
-        if worked.fault:
-            raise no_entry(request.rule, worked.fault) if worked.no_entry else PassedOn(worked)
-        return worked.value
-
-    def _apply(self, worked: Worked) -> Any:
-        worked.stretch = self._stretch(worked)
-        version = worked.stretch.version
-        if version.estimate:
-            worked.notices += (estimate_notice(worked.request.rule, version),)
-        if not isinstance(version.body, Grid):
-            return self.evaluate(version.body)
-        value, worked.cells = version.body.look_up(worked.request.arguments)
-        return value
-
-    def _stretch(self, worked: Worked) -> Stretch:
-        rule, day = worked.request.rule, worked.request.day
-        if not rule.change_days:
-            return rule.in_force[0]
-        if day is None:
-            chosen = self.worked(Request(self.calculation.day_rule, case=self.seen_by(AS_OF, worked.request.case)))
-            if not isinstance(chosen.value, date):
-                return self._without_a_day(worked, chosen)
-            day = chosen.value.toordinal()
-        if (stretch := rule.on(day)) is None:
-            raise no_version(date.fromordinal(day))
-        if (confirmed := stretch.version.confirmed_until) and day > confirmed.toordinal():
-            worked.notices += (unconfirmed_notice(rule, stretch.version),)
-        return stretch
-
-    def _without_a_day(self, worked: Worked, failed: Worked) -> Stretch:
-        """A rule with one version for all time needs the day only to say whether it is confirmed."""
-        rule = worked.request.rule
-        stretch = rule.in_force[0]
-        if (stretch.first, stretch.last) != (1, LAST_DAY) or self.work_left < 0:
-            raise PassedOn(failed)
-        worked.notices += (undated_notice(rule, stretch.version),)
-        return stretch
-
-
-class _Rehearsing(Working):
-    rehearsing = True
-
-    def __init__(self, dependencies: Dependencies, calculation: Calculation, member: Member) -> None:
-        super().__init__(dependencies, calculation, member, traced=False)
-        self.rehearsal = Rehearsal(self.work_left)
-        self.work_left = int(self.work_left * _FOR_A_REHEARSAL)
-
-    def before_inner_fold(self, fold: Fold | Loop, steps: Sequence[Any]) -> None:
-        self.rehearsal.pass_over(self, fold, steps)
+            evaluator.names = outer

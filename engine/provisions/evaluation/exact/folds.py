@@ -6,9 +6,8 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from provisions.evaluation.exact.evaluating import Evaluating, Forms
-from provisions.evaluation.exact.forecast import least_work
-from provisions.evaluation.exact.forms.long_searches import failing_steps
+from provisions.evaluation.exact.evaluating import Evaluating
+from provisions.evaluation.exact.forms import Forms
 from provisions.evaluation.exact.sorted_steps import sorted_steps
 from provisions.evaluation.exact.trace import Folded
 from provisions.evaluation.fault_wording import nothing_to_fold
@@ -17,8 +16,6 @@ from provisions.evaluation.work_limit import ITEMS_FOR_EACH_UNIT, step_work
 from provisions.language import tree
 from provisions.values.faults import Fault
 from provisions.values.types import Value
-
-_LONG, _TRIED_SINGLY = 100, 20
 
 
 def _position(working: Evaluating, node: tree.Position) -> Fraction:
@@ -41,66 +38,29 @@ def _next(working: Evaluating, node: tree.Next) -> Any:
     return working.evaluate(node.final)
 
 
-def _look_ahead(working: Evaluating, node: tree.Fold | tree.Loop, steps: Sequence[Any]) -> None:
-    if not (working.rehearsing or node in working.kept):
-        working.kept[node] = needed = least_work(working, node, steps)
-        if needed > working.work_left:
-            working.spend(needed)
-
-
 def _gather(
     working: Evaluating, node: tree.Fold | tree.Loop, cursor: str, steps: Sequence[Any]
 ) -> tuple[list[Value], list[Any]]:
-    """The value at each step that passes the test, and those steps."""
-    outer = working.context
-    if not node.folding.picks:
-        if len(steps) >= _LONG and not node.self_contained:
-            working.before_inner_fold(node, steps)
-        working.spend(len(steps) * step_work(node))
-        if len(steps) >= _LONG:
-            _look_ahead(working, node, steps)
+    """The value at each step that passes the test, and those steps. `first` and `last` stop at the one they pick."""
+    picks, work, outer = node.folding.picks, step_work(node), working.context
+    if not picks:
+        working.spend(len(steps) * work)
+    test, value = working.translated(node.where) if node.where else None, working.translated(node.value)
+    items, passed = [], []
     working.context = outer._replace(steps=(places := dict(outer.steps)))
     try:
-        return (_search if node.folding.picks else _every_step)(working, node, places, cursor, steps)
+        for step in reversed(steps) if picks == "last" else steps:
+            places[cursor] = step
+            if picks:
+                working.spend(work)
+            if test is None or test(working):
+                items.append(value(working))
+                passed.append(step)
+                if picks:
+                    break
     finally:
         working.context = outer
-
-
-def _every_step(
-    working: Evaluating, node: tree.Fold | tree.Loop, places: dict[str, Any], cursor: str, steps: Sequence[Any]
-) -> tuple[list[Value], list[Any]]:
-    items, passed, failure = [], [], None
-    for step in steps:
-        places[cursor] = step
-        try:
-            if node.where is None or working.evaluate(node.where):
-                items.append(working.evaluate(node.value))
-                passed.append(step)
-        except Fault as fault:
-            if not working.rehearsing or working.work_left < 0:
-                raise
-            failure = fault
-    if failure:
-        raise failure
     return items, passed
-
-
-def _search(
-    working: Evaluating, node: tree.Fold | tree.Loop, places: dict[str, Any], cursor: str, steps: Sequence[Any]
-) -> tuple[list[Value], list[Any]]:
-    steps, tried = steps[::-1] if node.folding.picks == "last" else steps, 0
-    work = step_work(node)
-    while tried < len(steps):
-        places[cursor] = steps[tried]
-        working.spend(work)
-        if node.where is None or working.evaluate(node.where):
-            return [working.evaluate(node.value)], [steps[tried]]
-        tried += 1
-        if tried == _TRIED_SINGLY and len(steps) >= _LONG and working.is_heavy():
-            failing = max(failing_steps(working, node.where, cursor, steps), tried)
-            working.spend((failing - tried) * work)
-            tried = failing
-    return [], []
 
 
 def _result(working: Evaluating, node: tree.Fold | tree.Loop, items: list[Value]) -> Any:
@@ -144,6 +104,8 @@ def _loop(working: Evaluating, node: tree.Loop) -> Any:
 
 
 def _remembering(form: Callable[[Evaluating, Any], Any]) -> Callable[[Evaluating, Any], Any]:
+    """A fold that is the same at every step is worked out once."""
+
     def remembering(working: Evaluating, node: tree.Fold | tree.Loop) -> Any:
         context = working.context
         if not (context.steps and is_remembered(node)):
