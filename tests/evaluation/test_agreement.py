@@ -1,9 +1,11 @@
-"""Cases in which the evaluators once disagreed, crashed or gave a member another's figures."""
+"""The evaluators agree: on random formulas, and where they once differed, crashed or mixed up members' figures."""
 
+from datetime import date
 from decimal import Decimal
 
 import pytest
 
+import generated
 import provisions
 from provisions.extracts import records
 from support import despite_doubts, one_formula, provision, rows_of, run_both, write, write_plan
@@ -12,6 +14,12 @@ BY_AGE = (
     "tables: {u: {title: U, source: deed, type: number, keys: {a: {type: period, match: interpolate}}, file: u.csv}}"
 )
 STAMPED = "records: {h: {order_by: stamp, fields: {stamp: {type: number}, pay: {type: money}}}}"
+
+
+@pytest.mark.parametrize("seed", range(200, 204))
+def test_a_quick_share_of_the_generated_formulas(tmp_path, seed):
+    worked, left_to_exact = generated.compare_evaluators(tmp_path, seed)
+    assert left_to_exact < worked / 4
 
 
 def test_odd_days_in_an_interpolated_key(tmp_path):
@@ -93,3 +101,10 @@ def test_confirmed_until_does_not_make_a_rule_need_its_day(tmp_path):
         "Rate (x) is confirmed only until 2030-01-01, and the day for which it was used is not known (1 member).",
         "Rate (x) is confirmed only until 2030-01-01, but was used for a later day (1 member).",
     ]
+
+
+def test_a_whole_number_that_floats_have_lost_is_still_held_to_its_limit(tmp_path):
+    inputs = "{n: {type: integer}, big: {type: integer}, day: {type: date}}"
+    plan = provisions.load(one_formula(tmp_path, "date", "day + days(n + big * big - big * big)", inputs))
+    run = run_both(plan, "c", [{"n": n, "big": 10**15, "day": "2020-01-01"} for n in (1, 2**32)])
+    assert rows_of(run, "status", "x") == [("ok", date(2020, 1, 2)), ("error", None)]

@@ -85,6 +85,7 @@ def nevers_stand(folder, seed, count, size):
     return proved
 
 
-@pytest.mark.slow
-def test_no_never_is_contradicted(tmp_path):
-    assert nevers_stand(tmp_path, 0, 8, 1_500) >= 15
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 6))])
+def test_no_never_is_contradicted(tmp_path, seed):
+    # The search is worth something only if the solver proved much.
+    assert nevers_stand(tmp_path, seed, 8, 1_500) >= 15

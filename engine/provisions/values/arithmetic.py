@@ -269,4 +269,8 @@ def integers(values: Numbers, limit: int) -> Referred:
         return Referred(values.units, np.False_)
     outside = ~(abs(values.estimate.value) <= limit)
     inside = whole(choose(outside, ZERO, values) if outside.any() else values, "floor")
-    return Referred(inside.units, outside) if isinstance(inside, Scaled) else Referred(np.int64(0), np.True_)
+    if not isinstance(inside, Scaled):
+        return Referred(np.int64(0), np.True_)
+    # A float within the limit may stand for a true value beyond it.
+    beyond = abs(inside.units) > limit
+    return Referred(inside.units * ~beyond, outside | beyond)
