@@ -1,5 +1,6 @@
 """Every reader of the typed tree has a case for every kind of node. A new kind or reader is added here."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
@@ -7,6 +8,7 @@ import pytest
 import provisions
 from provisions.audit.meaning import Reader
 from provisions.language import tree
+from provisions.language.lowering import lowered
 from provisions.reports.pages.formula_words import Words
 from provisions.reports.setting.page import plain_text
 from solver_support import translated
@@ -70,3 +72,48 @@ def test_every_reader_takes_it(tmp_path, kind):
     assert translated(plan, "c", {"n": Fraction(2)}) == value
     assert all(plain_text(Words(loaded.plan).of(node)) for node in nodes)
     assert all(Reader(parameters=("m",)).formula(node) for node in nodes)
+
+
+def nodes_for(tmp_path, formula):
+    loaded = provisions.load(write_plan(tmp_path, PLAN + provision("x", "number", formula)))._loaded
+    roots = [each.versions[-1].body for each in (loaded.plan.rules["x"], loaded.plan.rules["doubled"])]
+    return [node for root in roots for node in root.walk()]
+
+
+@pytest.mark.parametrize("kind", SAMPLES, ids=lambda kind: kind.__name__)
+def test_the_core_form_keeps_its_source(tmp_path, kind):
+    for node in nodes_for(tmp_path, SAMPLES[kind][0]):
+        core = lowered(node)
+        assert core.source is node and lowered(node) is core and core.type == node.type
+        assert {each.source for each in core.walk()} == set(node.walk())
+        assert (not core.free) == node.self_contained
+
+
+@pytest.mark.parametrize("kind", SAMPLES, ids=lambda kind: kind.__name__)
+def test_a_node_can_be_rebuilt_with_other_children(tmp_path, kind):
+    written = nodes_for(tmp_path, SAMPLES[kind][0])
+    for node in (*written, *map(lowered, written)):
+        copies = tuple(replace(child) for child in node.children)
+        assert node.with_children(copies).children == copies
+        assert node.rewritten(lambda each: each) is node
+
+
+def test_rewriting_reaches_every_depth_and_shares_the_rest(tmp_path):
+    root = nodes_for(tmp_path, "(n + rate) * (1 if n > 7 else 7)")[0]
+    changed = root.rewritten(lambda node: replace(node, value=Fraction(8)) if node.label == repr(Fraction(7)) else node)
+    assert changed.shape == root.shape.replace("Fraction(7, 1)", "Fraction(8, 1)") != root.shape
+    assert changed.children[0] is root.children[0]
+
+
+@pytest.mark.parametrize("kind", SAMPLES, ids=lambda kind: kind.__name__)
+def test_renaming_a_class_cannot_change_a_fingerprint(tmp_path, kind):
+    def spelling():
+        plan = provisions.load(write_plan(tmp_path, PLAN + provision("x", "number", SAMPLES[kind][0])))
+        return plan.fingerprint, [node.shape for node in nodes_for(tmp_path, SAMPLES[kind][0])]
+
+    before, name = spelling(), kind.__name__
+    kind.__name__ = "Renamed"
+    try:
+        assert spelling() == before
+    finally:
+        kind.__name__ = name

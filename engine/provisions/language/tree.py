@@ -1,14 +1,15 @@
-"""The typed tree. Both evaluators take only this."""
+"""The written tree: a formula as its author wrote it, with names resolved and types checked."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import starmap
 
 from provisions.diagnostics import Diagnostic, Rewrite, Span, Text, doubt
 from provisions.edits import replacing
+from provisions.language.walking import Branching
 from provisions.values import arrays
 from provisions.values.builtins import Builtin
 from provisions.values.builtins.folds import Folding
@@ -60,18 +61,14 @@ class Variable:
 
 
 @dataclass(frozen=True, eq=False)
-class Node:
+class Node(Branching["Node"]):
     type: Type
     written: Written
 
     @property
-    def children(self) -> tuple[Node, ...]:
-        return ()
-
-    @property
     def label(self) -> str:
-        """What the node means, apart from its children."""
-        return type(self).__name__
+        """What the node means, apart from its children. Fingerprints hash it, so its spelling must never change."""
+        raise NotImplementedError
 
     @cached_property
     def shape(self) -> str:
@@ -110,13 +107,6 @@ class Node:
     def self_contained(self) -> bool:
         """Whether it is the same at every step and for any arguments."""
         return not (self.histories or self.variables or self.uses_parameters)
-
-    def walk(self) -> Iterator[Node]:
-        waiting = [self]
-        while waiting:
-            node = waiting.pop()
-            yield node
-            waiting.extend(reversed(node.children))
 
 
 class Stepped:
@@ -170,19 +160,19 @@ class Failure(Node):
 class Named(Node):
     name: str
 
-    @property
-    def label(self) -> str:
-        return f"{type(self).__name__} <{self.name}>"
-
 
 @dataclass(frozen=True, eq=False)
 class Input(Named):
-    pass
+    @property
+    def label(self) -> str:
+        return f"Input <{self.name}>"
 
 
 @dataclass(frozen=True, eq=False)
 class Parameter(Named):
-    pass
+    @property
+    def label(self) -> str:
+        return f"Parameter <{self.name}>"
 
 
 @dataclass(frozen=True, eq=False)
@@ -206,10 +196,6 @@ class Use(Named, Stepped):
     variable: Variable | None = None
 
     @property
-    def children(self) -> tuple[Node, ...]:
-        return self.arguments
-
-    @property
     def label(self) -> str:
         return f"Use <{self.name}>{self.at_step}"
 
@@ -219,10 +205,6 @@ class Call(Node):
     builtin: Builtin
     arguments: tuple[Node, ...]
     convention: dict[str, str]
-
-    @property
-    def children(self) -> tuple[Node, ...]:
-        return self.arguments
 
     @property
     def label(self) -> str:
@@ -235,10 +217,6 @@ class Logical(Node):
 
     operator: str
     operands: tuple[Node, ...]
-
-    @property
-    def children(self) -> tuple[Node, ...]:
-        return self.operands
 
     @property
     def label(self) -> str:
@@ -254,8 +232,8 @@ class Conditional(Node):
     inline: bool = True
 
     @property
-    def children(self) -> tuple[Node, ...]:
-        return (*(node for case in self.cases for node in case), self.otherwise)
+    def label(self) -> str:
+        return "Conditional"
 
 
 @dataclass(frozen=True, eq=False)
@@ -263,8 +241,8 @@ class Given(Node):
     subject: Input | Field | Use
 
     @property
-    def children(self) -> tuple[Node, ...]:
-        return (self.subject,)
+    def label(self) -> str:
+        return "Given"
 
 
 @dataclass(frozen=True, eq=False)
@@ -273,8 +251,8 @@ class At(Node):
     day: Node
 
     @property
-    def children(self) -> tuple[Node, ...]:
-        return (self.value, self.day)
+    def label(self) -> str:
+        return "At"
 
 
 @dataclass(frozen=True, eq=False)
@@ -283,10 +261,6 @@ class Accrue(Node):
     start: Node
     end: Node
     missing_day: MissingDay
-
-    @property
-    def children(self) -> tuple[Node, ...]:
-        return (self.rate, self.start, self.end)
 
     @property
     def label(self) -> str:
@@ -314,10 +288,6 @@ class Previous(Node, Stepped):
     def label(self) -> str:
         return f"Previous{self.at_step}"
 
-    @property
-    def children(self) -> tuple[Node, ...]:
-        return (self.value, self.initial)
-
 
 @dataclass(frozen=True, eq=False)
 class Next(Node, Stepped):
@@ -330,10 +300,6 @@ class Next(Node, Stepped):
     def label(self) -> str:
         return f"Next{self.at_step}"
 
-    @property
-    def children(self) -> tuple[Node, ...]:
-        return (self.value, self.final)
-
 
 @dataclass(frozen=True, eq=False)
 class Fold(Node):
@@ -345,10 +311,6 @@ class Fold(Node):
     where: Node | None = None
     size: Node | None = None
     fallback: Node | None = None
-
-    @property
-    def children(self) -> tuple[Node, ...]:
-        return tuple(node for node in (self.value, self.where, self.size, self.fallback) if node)
 
     @property
     def label(self) -> str:
@@ -382,10 +344,6 @@ class Loop(Node):
         return any(isinstance(each, Accrue | Assuming) for each in parts)
 
     @property
-    def children(self) -> tuple[Node, ...]:
-        return tuple(node for node in (self.items, self.value, self.where, self.size, self.fallback) if node)
-
-    @property
     def label(self) -> str:
         source = f"<{self.over}>" if self.over else "a list"
         return f"{self.folding.name} for {self.variable.cursor} in {source}{' where' if self.where else ''}"
@@ -413,10 +371,6 @@ class Assuming(Node):
     value: Node
     names: tuple[str, ...]
     values: tuple[Node, ...]
-
-    @property
-    def children(self) -> tuple[Node, ...]:
-        return (self.value, *self.values)
 
     @property
     def label(self) -> str:

@@ -22,6 +22,9 @@ class Builtin:
     array: Callable[..., Any]
     # Passed to both forms after the arguments, from the plan unless the call overrides it.
     convention: str | None = None
+    # Whether it fails for some arguments. A figure that grows too large is left aside, and so is a period with so
+    # many odd days that its order or its complete months depend on the calendar.
+    can_fail: bool = True
 
 
 def takes(*parameters: Type, gives: Type) -> Signature:

@@ -73,7 +73,9 @@ def _days_360(name: str, odd_days: _OddDays) -> Builtin:
         )
         return scaled((30 * (months[1] - months[0]) + odd_days(*days, *closing)) * (1 - 2 * (end < start)))
 
-    return Builtin(name, f"{name}(start date, end date)", takes(DATE, DATE, gives=INTEGER), exact, array)
+    return Builtin(
+        name, f"{name}(start date, end date)", takes(DATE, DATE, gives=INTEGER), exact, array, can_fail=False
+    )
 
 
 BUILTINS = (
@@ -83,6 +85,7 @@ BUILTINS = (
         takes(DATE, gives=INTEGER),
         lambda day: Fraction(day.isoweekday()),
         lambda days: scaled((days - 1) % 7 + 1),
+        can_fail=False,
     ),
     Builtin(
         "start_of_month",
@@ -90,8 +93,16 @@ BUILTINS = (
         takes(DATE, gives=DATE),
         lambda day: day.replace(day=1),
         lambda days: calendar.month_start_array(calendar.split_array(days)[0]),
+        can_fail=False,
     ),
-    Builtin("end_of_month", "end_of_month(date)", takes(DATE, gives=DATE), calendar.end_of_month, _end_of_month_array),
+    Builtin(
+        "end_of_month",
+        "end_of_month(date)",
+        takes(DATE, gives=DATE),
+        calendar.end_of_month,
+        _end_of_month_array,
+        can_fail=False,
+    ),
     _year_edge("start_of_year", closing=False),
     _year_edge("end_of_year", closing=True),
     _days_360("days_360", _bond),

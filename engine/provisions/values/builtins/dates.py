@@ -77,6 +77,7 @@ def _part(name: str, of_split: Callable[[Array, Array], Array]) -> Builtin:
         takes(DATE, gives=INTEGER),
         lambda day: Fraction(getattr(day, name)),
         lambda days: scaled(of_split(*calendar.split_array(days))),
+        can_fail=False,
     )
 
 
@@ -113,8 +114,11 @@ def _complete(name: str, length: int) -> tuple[Builtin, Builtin]:
         lambda start, end, missing_day: exact(calendar.complete_months(start, end, missing_day)),
         lambda start, end, missing_day: array(calendar.complete_months_array(start, end, missing_day)),
         "missing_day",
+        can_fail=False,
     )
-    return between_dates, Builtin(name, f"{name}(period)", takes(PERIOD, gives=INTEGER), held, held_array)
+    return between_dates, Builtin(
+        name, f"{name}(period)", takes(PERIOD, gives=INTEGER), held, held_array, can_fail=False
+    )
 
 
 def _uncarried(months: Array, days: Array) -> Array:
@@ -171,7 +175,14 @@ BUILTINS = (
         lambda times, period: _repeat(period, times),
         lambda times, periods: _repeat_array(periods, times),
     ),
-    Builtin("unary -", "-period", takes(PERIOD, gives=PERIOD), lambda a: Period(-a.months, -a.days), np.negative),
+    Builtin(
+        "unary -",
+        "-period",
+        takes(PERIOD, gives=PERIOD),
+        lambda a: Period(-a.months, -a.days),
+        np.negative,
+        can_fail=False,
+    ),
     _unit("years", Period(12)),
     _unit("months", Period(1)),
     _unit("days", Period(0, 1)),
@@ -194,6 +205,7 @@ BUILTINS = (
         takes(DATE, DATE, gives=INTEGER),
         lambda start, end: Fraction((end - start).days),
         lambda start, end: scaled(end - start),
+        can_fail=False,
     ),
     Builtin(
         "period_between",

@@ -46,7 +46,9 @@ def _comparison(name: str, exact: Callable[[Any, Any], bool], array: np.ufunc) -
         (p, q), (r, s) = a.as_integer_ratio(), b.as_integer_ratio()
         return exact(p * s, r * q)
 
-    return Builtin(name, f"a {name} b, both of one type", signature, compared, partial(_compare_array, array))
+    return Builtin(
+        name, f"a {name} b, both of one type", signature, compared, partial(_compare_array, array), can_fail=False
+    )
 
 
 def _compare_array(test: np.ufunc, a: Data, b: Data) -> Array | Referred:
@@ -105,18 +107,31 @@ BUILTINS = (
     _comparison("<=", operator.le, np.less_equal),
     _comparison(">", operator.gt, np.greater),
     _comparison(">=", operator.ge, np.greater_equal),
-    Builtin("not", "not test", takes(BOOLEAN, gives=BOOLEAN), operator.not_, np.logical_not),
+    Builtin("not", "not test", takes(BOOLEAN, gives=BOOLEAN), operator.not_, np.logical_not, can_fail=False),
     Builtin(
-        "in", "value in [a, b, ...]", _member, _contains, partial(_contains_array, partial(_compare_array, np.equal))
+        "in",
+        "value in [a, b, ...]",
+        _member,
+        _contains,
+        partial(_contains_array, partial(_compare_array, np.equal)),
+        can_fail=False,
     ),
-    Builtin("==", "text == text", _texts, lambda a, b: folded(a) == folded(b), arrays.same_text),
-    Builtin("!=", "text != text", _texts, lambda a, b: folded(a) != folded(b), lambda a, b: ~arrays.same_text(a, b)),
+    Builtin("==", "text == text", _texts, lambda a, b: folded(a) == folded(b), arrays.same_text, can_fail=False),
+    Builtin(
+        "!=",
+        "text != text",
+        _texts,
+        lambda a, b: folded(a) != folded(b),
+        lambda a, b: ~arrays.same_text(a, b),
+        can_fail=False,
+    ),
     Builtin(
         "in",
         "text in [a, b, ...]",
         _text_member,
         lambda text, options: folded(text) in map(folded, options),
         partial(_contains_array, arrays.same_text),
+        can_fail=False,
     ),
     Builtin(
         "[]",
@@ -124,6 +139,7 @@ BUILTINS = (
         _listable,
         lambda *items: items,
         lambda *items: Lists(items, [np.True_] * len(items)),
+        can_fail=False,
     ),
     Builtin(
         "sequence",

@@ -59,6 +59,7 @@ def _extreme(name: str, highest: bool) -> Builtin:
         _ordered,
         lambda *each: period_order.extreme(highest, each),
         lambda *each: extreme_array(highest, arrays.Lists(each, [np.True_] * len(each))),
+        can_fail=False,
     )
 
 
@@ -107,14 +108,18 @@ def _remainder_array(a: Numbers, b: Numbers) -> Referred:
 
 
 BUILTINS = (
-    Builtin("+", "number + number", _alike, add, lambda a, b: in_range(arithmetic.add(a, b))),
-    Builtin("-", "number - number", _alike, subtract, lambda a, b: in_range(arithmetic.subtract(a, b))),
-    Builtin("*", "number * number", _product, multiply, lambda a, b: in_range(arithmetic.multiply(a, b))),
+    Builtin("+", "number + number", _alike, add, lambda a, b: in_range(arithmetic.add(a, b)), can_fail=False),
+    Builtin("-", "number - number", _alike, subtract, lambda a, b: in_range(arithmetic.subtract(a, b)), can_fail=False),
+    Builtin(
+        "*", "number * number", _product, multiply, lambda a, b: in_range(arithmetic.multiply(a, b)), can_fail=False
+    ),
     Builtin("/", "number / number", _quotient, divide, arithmetic.divide),
     Builtin("^", "number ^ number", takes(NUMBER, NUMBER, gives=NUMBER), power, arithmetic.power),
     Builtin("remainder", "remainder(number, divisor)", _divisible, _remainder, _remainder_array),
-    Builtin("unary -", "-number", _unchanged, lambda a: -a, arithmetic.negate),
-    Builtin("abs", "abs(number)", _unchanged, abs, lambda a: arithmetic.maximum(a, arithmetic.negate(a))),
+    Builtin("unary -", "-number", _unchanged, lambda a: -a, arithmetic.negate, can_fail=False),
+    Builtin(
+        "abs", "abs(number)", _unchanged, abs, lambda a: arithmetic.maximum(a, arithmetic.negate(a)), can_fail=False
+    ),
     _extreme("min", False),
     _extreme("max", True),
     _rounding_function("round", None),
