@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Context, Decimal
 from fractions import Fraction
@@ -74,26 +74,61 @@ def data_type(value_type: Type, plan: Plan) -> pl.DataType:
     )
 
 
-def _cells(values: Any, value_type: Type, plan: Plan) -> pl.Series:
-    if value_type.numeric:
-        units, dtype = pl.Series(values.astype(np.int64, copy=False)), data_type(value_type, plan)
-        return units if dtype == pl.Int64 else units.cast(pl.Int128).reinterpret(dtype=dtype)
+def plain_series(values: Array, value_type: Type) -> pl.Series:
+    """Values that are not figures, from the form in which the batch evaluator holds them."""
     if value_type.kind is Kind.DATE:
         return pl.Series(values - np.int32(UNIX_EPOCH)).cast(pl.Date)
     if value_type.kind is Kind.PERIOD:
         distinct = pl.Series(values).unique().sort()
         texts = pl.Series([str(Period(*unpack(each))) for each in distinct], dtype=pl.String)
-        return texts.gather(np.searchsorted(distinct.to_numpy(), values))
-    return pl.Series(values.tolist() if values.dtype == object else values, dtype=data_type(value_type, plan))
+        return texts.gather(distinct.search_sorted(pl.Series(values)))
+    return pl.Series(values.tolist(), dtype=pl.String) if value_type.textual else pl.Series(values, dtype=pl.Boolean)
 
 
-def column_of(blocks: Sequence[Packed], value_type: Type, plan: Plan) -> pl.Series:
+def outputs_of(plan: Plan, calculation: Calculation, outcomes: Outcomes) -> pl.DataFrame:
+    """Each member's status and outputs. The outputs are blank unless the status is ok."""
+    return _outputs(plan, calculation, outcomes, _statuses(outcomes))
+
+
+def _statuses(outcomes: Outcomes) -> Array:
+    """For each row, an index into STATUSES."""
+    statuses = (outcomes.codes > OK).astype(np.uint8) + (outcomes.codes < OK) * np.uint8(2)
+    statuses[list(outcomes.alone)] = [STATUSES.index(each.status) for each in outcomes.alone.values()]
+    return statuses
+
+
+def _outputs(plan: Plan, calculation: Calculation, outcomes: Outcomes, statuses: Array) -> pl.DataFrame:
+    columns = {each.name: _column(outcomes.outputs[each.name], each.node.type, plan) for each in calculation.outputs}
+    if outcomes.alone:
+        # The exact evaluator's figures are put after the blocks', and then gathered into their rows.
+        sources = np.arange(len(statuses))
+        sources[list(outcomes.alone)] = np.arange(len(outcomes.alone)) + len(statuses)
+        for each in calculation.outputs:
+            columns[each.name] = columns[each.name].append(_exact_column(each, outcomes, plan)).gather(sources)
+    if statuses.any():
+        is_ok = pl.when(pl.Series(statuses == 0))
+        columns = {name: is_ok.then(each) for name, each in columns.items()}
+    # One query for all the columns, since each query has a cost that a small part would feel.
+    return pl.Series("status", STATUSES).gather(statuses).to_frame().with_columns_seq(**columns)
+
+
+def _column(blocks: Sequence[Packed], value_type: Type, plan: Plan) -> pl.Expr:
     if not blocks:
-        return pl.Series([], dtype=data_type(value_type, plan))
-    flat = _cells(np.concatenate([block.values for block in blocks]), value_type.single, plan)
+        return pl.lit(pl.Series([], dtype=data_type(value_type, plan)))
+    single, values = value_type.single, np.concatenate([block.values for block in blocks])
+    cells = pl.lit(pl.Series(values.astype(np.int64, copy=False)) if single.numeric else plain_series(values, single))
+    if single.numeric and single.kind is not Kind.INTEGER:
+        cells = cells.cast(pl.Int128).reinterpret(dtype=data_type(single, plan))
     if not value_type.item:
-        return flat
-    return _lists(flat, np.concatenate([np.asarray(block.lengths) for block in blocks]))
+        return cells
+    lengths = np.concatenate([np.asarray(block.lengths) for block in blocks])
+    return pl.lit(_lists(pl.select(cells).to_series(), lengths))
+
+
+def _exact_column(output: Output, outcomes: Outcomes, plan: Plan) -> pl.Expr:
+    values = (each.outputs.get(output.name) for each in outcomes.alone.values())
+    cells = [None if each is None else to_python(each, output.node.type, plan) for each in values]
+    return pl.lit(pl.Series(cells, dtype=data_type(output.node.type, plan)))
 
 
 def _lists(items: pl.Series, lengths: Array) -> pl.Series:
@@ -214,98 +249,54 @@ def rows_of(calculation: Calculation, outputs: Mapping[str, Any]) -> list[dict[s
     return [{**outputs, **dict(zip(names, step, strict=True))} for step in steps]
 
 
-def results_of(plan: Plan, calculation: Calculation, members: Members, outcomes: Outcomes) -> Results:
-    if clash := next(
-        (each.name for each in members.kept if each.name in ("member_id", "status", "message", *outcomes.outputs)), None
-    ):
+def refuse_clash(kept: Iterable[pl.Series], own: Container[str]) -> None:
+    if clash := next((each.name for each in kept if each.name in own), None):
         raise ProvisionsError.of(
             "kept-column-clash", f"Cannot keep the column {quoted(clash)}: the results have one of that name."
         )
-    assembly = _Assembly(plan, calculation, members, outcomes)
-    frame = assembly.frame()
+
+
+def results_of(plan: Plan, calculation: Calculation, members: Members, outcomes: Outcomes) -> Results:
+    statuses, messages = _statuses(outcomes), _messages(calculation, members, outcomes)
+    outputs = _outputs(plan, calculation, outcomes, statuses).to_dict()
+    columns = {"member_id": members.identifiers, **outputs, "message": messages.texts(AS_FLAGS)}
+    refuse_clash(members.kept, columns)
+    columns |= {each.name or f"column_{k}": each for k, each in enumerate(members.kept, len(columns))}
+    money = [each.name for each in calculation.outputs if each.node.type.kind is Kind.MONEY]
     tally = Tally(
-        members.rows.sheet.name,
-        dict(zip(STATUSES, np.bincount(assembly.statuses, minlength=3).tolist(), strict=True)),
-        {
-            each.name: Decimal(frame[each.name].sum())
-            for each in calculation.outputs
-            if each.node.type.kind is Kind.MONEY
-        },
-        list(members.notices),
-        outcomes.notices,
-        members.totals_lines,
-        members.strays,
-        dict(members.record_counts),
-        dict(members.settled),
-        sum(each.status == "ok" for each in outcomes.alone.values()),
-        sum(int((frame[each.name].list.len().clip(1) - 1).sum()) for each in calculation.spread[:1]),
+        extract=members.rows.sheet.name,
+        counts=dict(zip(STATUSES, np.bincount(statuses, minlength=3).tolist(), strict=True)),
+        totals={name: Decimal(columns[name].sum()) for name in money},
+        about_files=list(members.notices),
+        about_rules=outcomes.notices,
+        totals_lines=members.totals_lines,
+        strays=members.strays,
+        record_counts=dict(members.record_counts),
+        settled=dict(members.settled),
+        slow=sum(each.status == "ok" for each in outcomes.alone.values()),
+        further_rows=sum(int((columns[each.name].list.len().clip(1) - 1).sum()) for each in calculation.spread[:1]),
     )
-    return Results(plan, calculation, tally, frame, assembly.messages)
+    return Results(plan, calculation, tally, pl.DataFrame(columns), messages)
 
 
-class _Assembly:
-    def __init__(self, plan: Plan, calculation: Calculation, members: Members, outcomes: Outcomes) -> None:
-        self.plan, self.calculation, self.members, self.outcomes = plan, calculation, members, outcomes
-        # For each row, an index into STATUSES.
-        self.statuses = (outcomes.codes > OK).astype(np.uint8) + (outcomes.codes < OK) * np.uint8(2)
-        self.statuses[list(outcomes.alone)] = [STATUSES.index(each.status) for each in outcomes.alone.values()]
-        self._ok = pl.Series(self.statuses == 0)
-        self._sources = self._find_sources()
-        self.messages = self._messages()
+def _messages(calculation: Calculation, members: Members, outcomes: Outcomes) -> RowMessages:
+    sheet, messages = members.rows.sheet, [NO_MESSAGE, *map(refusal, calculation.requirements)]
+    indexes = np.maximum(outcomes.codes, OK)
 
-    def frame(self) -> pl.DataFrame:
-        own = {
-            "member_id": self.members.identifiers,
-            "status": pl.Series(STATUSES).gather(self.statuses),
-            **{output.name: self._output(output) for output in self.calculation.outputs},
-            "message": self.messages.texts(AS_FLAGS),
-        }
-        kept = {each.name or f"column_{k}": each for k, each in enumerate(self.members.kept, len(own))}
-        return pl.DataFrame(own | kept)
+    def add(rows: Array | list[int], added: Iterable[Message], which: Array) -> None:
+        indexes[rows] = which + len(messages)
+        messages.extend(added)
 
-    def _find_sources(self) -> pl.Series | None:
-        """Where each row's outputs are: among the blocks, after them, or nowhere."""
-        if not self.outcomes.alone:
-            return None
-        size = len(self.members)
-        sources = np.arange(size)
-        sources[list(self.outcomes.alone)] = np.arange(size, size + len(self.outcomes.alone))
-        return pl.Series(sources).set(~self._ok, None)
-
-    def _output(self, output: Output) -> pl.Series:
-        value_type, plan, blocks = output.node.type, self.plan, self.outcomes.outputs[output.name]
-        column = column_of(blocks, value_type, plan)
-        if self._sources is None:
-            return column if self._ok.all() else pl.select(pl.when(self._ok).then(column)).to_series()
-        values = (each.outputs.get(output.name) for each in self.outcomes.alone.values())
-        try:
-            alone = pl.Series(
-                [None if each is None else to_python(each, value_type, plan) for each in values], dtype=column.dtype
-            )
-        except (OverflowError, TypeError):
-            raise ProvisionsError.of(
-                "too-large", f"{output.name} is too large for a column of whole numbers. Give it the type number."
-            ) from None
-        return pl.concat([column, alone]).gather(self._sources)
-
-    def _messages(self) -> RowMessages:
-        members, sheet = self.members, self.members.rows.sheet
-        messages = [NO_MESSAGE, *map(refusal, self.calculation.requirements)]
-        sources = np.maximum(self.outcomes.codes, OK)
-        of_records, of_members = Lines.none(len(members)), Lines.none(len(members))
-        for stopped in self.outcomes.stopped:
-            sources[stopped.rows] = stopped.which + len(messages)
-            messages += stopped.messages
-            if stopped.names_member:
-                of_members.add(stopped.rows, sheet.lines[stopped.rows], sheet.place_of_line)
-            if stopped.record:
-                records = members.records[stopped.record[0]]
-                of_records.add(stopped.rows, records.lines_at(stopped.rows, stopped.record[1]), records.place)
-        own = {row: each.message for row, each in self.outcomes.alone.items() if each.message}
-        sources[list(own)] = np.arange(len(messages), len(messages) + len(own))
-        messages += own.values()
-        if faults := members.rows.problems:
-            examples, which = stand_ins(faults)
-            sources[faults.rows] = which + len(messages)
-            messages += examples
-        return RowMessages(messages, sources, (of_records, of_members), faults)
+    of_records, of_members = Lines.none(len(members)), Lines.none(len(members))
+    for stopped in outcomes.stopped:
+        add(stopped.rows, stopped.messages, stopped.which)
+        if stopped.names_member:
+            of_members.add(stopped.rows, sheet.lines[stopped.rows], sheet.place_of_line)
+        if stopped.record:
+            records = members.records[stopped.record[0]]
+            of_records.add(stopped.rows, records.lines_at(stopped.rows, stopped.record[1]), records.place)
+    own = {row: each.message for row, each in outcomes.alone.items() if each.message}
+    add(list(own), own.values(), np.arange(len(own)))
+    if faults := members.rows.problems:
+        add(faults.rows, *stand_ins(faults))
+    return RowMessages(messages, indexes, (of_records, of_members), faults)

@@ -12,6 +12,7 @@ from provisions.diagnostics import ProvisionsError
 from provisions.documents.dependencies import AS_OF, Dependencies, Link, Needs, Varied, history_in
 from provisions.documents.plan import Plan
 from provisions.evaluation.batch.outcomes import Progress
+from provisions.evaluation.member_columns import members_at
 from provisions.extracts.members import Members
 from provisions.language.tree import Named, Node
 from provisions.messages import Message
@@ -21,11 +22,12 @@ from provisions.reconciling.slips import caps, conventions, inputs, tables, vers
 from provisions.reconciling.slips.results import restated
 from provisions.reconciling.slips.rewriting import Subject
 from provisions.reconciling.slips.slip import Slip, Variant
-from provisions.reconciling.subsets import members_at
-from provisions.reconciling.trials import Tried, in_blocks
+from provisions.reconciling.trials import Trials
 from provisions.values.faults import Array
 
 _SAMPLE = 500
+# Enough members that array operations outweigh the cost of walking the formulas, and few enough to keep their figures.
+_AT_ONCE = 32_768
 # Reads the extract again, for what a variant needs.
 Reader = Callable[[Plan, Needs], Members]
 
@@ -114,12 +116,14 @@ class Search:
         size = len(suspects.rows)
         same, refused = ({each.slip: np.zeros(size, dtype=bool) for each in ready} for _ in range(2))
         self.tried |= set(map(str, same))
-        for part, trials in in_blocks(self.subject, self.members, suspects.rows) if ready else ():
+        for start in range(0, size, _AT_ONCE) if ready else ():
+            part = slice(start, min(start + _AT_ONCE, size))
+            trials = Trials(self.subject, members_at(self.members, suspects.rows[part]))
             for done, each in enumerate(ready, 1):
                 members = None if each.extract is None else members_at(each.extract, suspects.rows[part])
                 tried = trials.under(each.variant, each.dependencies, members)
                 same[each.slip][part] |= self._reproduced(tried, suspects, part)
-                refused[each.slip][part] |= tried.ineligible & suspects.unpaid[part]
+                refused[each.slip][part] |= (tried["status"] == "ineligible").to_numpy() & suspects.unpaid[part]
                 if self.progress:
                     self.progress(part.start + (part.stop - part.start) * done // len(ready), size)
         # Almost any slip makes somebody ineligible, so that counts only for a change of rule or beside real figures.
@@ -156,11 +160,11 @@ class Search:
         self.notices.append(Message("slip-untried", f"Not tried, as {cause}: {slip}."))
         return None
 
-    def _reproduced(self, tried: Tried, suspects: Suspects, part: slice) -> Array:
+    def _reproduced(self, tried: pl.DataFrame, suspects: Suspects, part: slice) -> Array:
         """Every figure that they give, and at least one. A blank is no figure."""
-        fits, given = tried.ok, np.False_
+        fits, given = (tried["status"] == "ok").to_numpy(), np.False_
         for each in self.compared:
-            made, theirs = tried.figures[each.name], suspects.theirs[each.name][part]
+            made, theirs = tried[each.name], suspects.theirs[each.name][part]
             blank = agreement.is_blank(theirs)
             fits, given = fits & (blank | agreement.agree(made, theirs, each.tolerance)), given | ~blank
             if not fits.any():
