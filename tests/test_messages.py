@@ -8,7 +8,7 @@ import pytest
 
 import provisions
 from provisions.messages import AS_FLAGS
-from provisions.web.wording import AS_FIELDS, AS_KEYS
+from provisions.web.server.wording import AS_FIELDS, AS_KEYS
 from support import ROOT, SCHEME, cli, write
 
 EXTRACT = """\

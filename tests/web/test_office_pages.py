@@ -20,7 +20,7 @@ from provisions.operations.selection import select
 from provisions.values.currencies import Currency
 from provisions.values.types import MONEY
 from provisions.web.app import create_app
-from provisions.web.member_table import MemberTable
+from provisions.web.members.member_table import MemberTable
 from support import write
 
 pytestmark = pytest.mark.slow

@@ -15,8 +15,8 @@ import provisions
 import synthetic
 from provisions.operations import calculating
 from provisions.operations.selection import select
-from provisions.web import limits
 from provisions.web.app import create_app
+from provisions.web.server import limits
 from support import ROOT, cli, write
 from workbench import EXTRACTS, MEMBER, serving, until
 

@@ -21,30 +21,16 @@ from provisions.diagnostics import PlanError, ProvisionsError
 from provisions.messages import Message, Remedy, Setting
 from provisions.operations.selection import Selection
 from provisions.reports.pages.doubts import as_data
-from provisions.web import (
-    adopting,
-    browsing,
-    calculating,
-    comparing,
-    costing,
-    drafting,
-    jobs,
-    json_api,
-    layouts,
-    letters,
-    member_table,
-    previews,
-    proving,
-    reconciling,
-    replaying,
-    running,
-    samples,
-)
-from provisions.web.guard import Guard
-from provisions.web.pages import environment, html, page
-from provisions.web.refusals import BadFields, Refusal
-from provisions.web.served_plans import Shelf
-from provisions.web.wording import AS_FIELDS, for_a_program
+from provisions.web import costing, json_api, samples
+from provisions.web.audit import comparing, replaying
+from provisions.web.members import calculating, layouts, letters, member_table, previews, reconciling, running
+from provisions.web.rules import adopting, browsing, drafting
+from provisions.web.server import jobs
+from provisions.web.server.guard import Guard
+from provisions.web.server.pages import environment, html, page
+from provisions.web.server.refusals import BadFields, Refusal
+from provisions.web.server.served_plans import Shelf
+from provisions.web.server.wording import AS_FIELDS, for_a_program
 
 HOST = "127.0.0.1"
 _SHUTDOWN_SECONDS = 3
@@ -71,14 +57,11 @@ def _refuse(request: Request, error: Exception) -> Response:
     elif isinstance(error, RequestValidationError):
         words = "; ".join(f"{'.'.join(map(str, each['loc'][1:]))}: {each['msg']}" for each in error.errors()[:10])
     message = error.message if isinstance(error, ProvisionsError) else Message("refused", words)
+    mistakes = error.diagnostics if isinstance(error, PlanError) else ()
     if request.url.path.startswith("/api/"):
-        found = error.diagnostics if isinstance(error, PlanError) else ()
-        doubts = [as_data(each) for each in found if each.severity == "doubt"]
+        doubts = [as_data(each) for each in mistakes if each.severity == "doubt"]
         return JSONResponse({"error": for_a_program(message)} | ({"doubts": doubts} if doubts else {}), status)
-    context = {
-        "message": message.worded(AS_FIELDS),
-        "mistakes": error.diagnostics if isinstance(error, PlanError) else (),
-    }
+    context = {"message": message.worded(AS_FIELDS), "mistakes": mistakes}
     if request.method != "GET" or request.headers.get("accept") == "application/json":
         return JSONResponse({"html": html("problem", **context)}, status)
     return page("refusal", status, **context)
@@ -96,10 +79,10 @@ def create_app(plans: Sequence[Selection], edit: bool = False) -> FastAPI:
     app.add_middleware(Guard)
     for kind in (ProvisionsError, HTTPException, RequestValidationError):
         app.add_exception_handler(kind, _refuse)
-    pages = (browsing, calculating, running, drafting, adopting, costing)
-    office = (previews, layouts, samples, reconciling, letters, comparing, proving, replaying)
-    for module in (*pages, *office, jobs, member_table, json_api):
-        app.include_router(module.router)
+    members = (calculating, running, previews, layouts, reconciling, letters, member_table)
+    for module in (browsing, drafting, adopting, *members, comparing, replaying, costing, samples, jobs):
+        app.include_router(module.router, include_in_schema=False)
+    app.include_router(json_api.router)
     app.mount("/static", _Static(packages=[("provisions.web", "static")]))
 
     @app.get("/report.css", include_in_schema=False)

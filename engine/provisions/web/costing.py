@@ -15,17 +15,16 @@ from provisions.operations import costing
 from provisions.operations.loaded_plan import LoadedPlan
 from provisions.operations.selection import Selection
 from provisions.reports.pages.study_parts import scenario_in_words
-from provisions.web import limits
-from provisions.web.downloads import Download
-from provisions.web.forms import TheForm
-from provisions.web.jobs import Product, Progress, TheJobs, started
-from provisions.web.pages import html, page
-from provisions.web.refusals import Refusal
-from provisions.web.served_plans import ThePlan
-from provisions.web.what_ifs import plain_figures, settings_in
-from provisions.web.wording import AS_FIELDS
+from provisions.web.members.member_table import reported
+from provisions.web.server import limits
+from provisions.web.server.forms import TheForm, plain_figures
+from provisions.web.server.jobs import Download, Product, Progress, TheJobs
+from provisions.web.server.pages import page
+from provisions.web.server.refusals import Refusal
+from provisions.web.server.served_plans import ThePlan
+from provisions.web.server.wording import AS_FIELDS
 
-router = APIRouter(prefix="/plans/{key}/cost", include_in_schema=False)
+router = APIRouter(prefix="/plans/{key}/cost")
 _LARGEST_SEED = 10**9
 
 
@@ -73,13 +72,12 @@ def form(opened: ThePlan, study: str = "") -> Response:
 @router.post("")
 def cost(opened: ThePlan, form: TheForm, jobs: TheJobs, study: str) -> Response:
     purpose, assumptions = _chosen(_studies(opened.loaded), study)
-    settings = settings_in(form, _rules(opened.loaded, assumptions))
+    settings = form.what_ifs(_rules(opened.loaded, assumptions))
     counts = {
         "trials": form.whole_number("trials", 1, limits.TRIALS),
         "seed": form.whole_number("seed", 0, _LARGEST_SEED),
         "years": form.whole_number("years", 1, limits.YEARS) if purpose == "simulation" else None,
     }
-    form.check()
     arguments = {name: count for name, count in counts.items() if count is not None} | {
         "members": form.saved("members"),
         "scenarios": form.texts("scenario"),
@@ -88,15 +86,15 @@ def cost(opened: ThePlan, form: TheForm, jobs: TheJobs, study: str) -> Response:
         "settings": settings,
         **form.reading(),
     }
-    return started(jobs.start(partial(_cost, opened.loaded.selection, purpose, arguments), form.hand_over()))
+    return jobs.start(form, _cost, opened.loaded.selection, purpose, arguments)
 
 
 def _cost(selection: Selection, purpose: str, arguments: dict[str, Any], progress: Progress) -> Product:
     work: Any = costing.project if purpose == "projection" else costing.simulate
     study = work(LoadedPlan(selection), progress=partial(progress, f"Running the {purpose}"), **arguments)
-    progress("Drawing the charts", 0, 0)
+    progress("Drawing the charts")
     downloads = [
         Download.written(label, f"{purpose}.{ending}", partial(study.write, file_format=None, wording=AS_FIELDS))
         for label, ending in (("Workbook", "xlsx"), ("Report", "html"), ("Figures as CSV", "csv"))
     ]
-    return Product(html("outcome", reports=[study.report.page()]), downloads)
+    return reported(study.report.page(), downloads)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from datetime import date
-from functools import partial
 from typing import Any, Literal
 
 from fastapi import APIRouter, Response
@@ -11,19 +10,19 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from provisions.diagnostics import quoted
 from provisions.extracts.columns import Column
-from provisions.files.scratch import Scratch
 from provisions.messages import worded
 from provisions.operations import calculating, proving
-from provisions.operations.comparing import compare
 from provisions.operations.loaded_plan import LoadedPlan
 from provisions.operations.reading_options import ReadOptions
 from provisions.operations.selection import Selection, settings_from
 from provisions.reports.setting import as_json
-from provisions.web import limits
-from provisions.web.jobs import Jobs, Product, Progress, TheJobs, Work
-from provisions.web.refusals import Refusal
-from provisions.web.served_plans import Shelf, TheShelf
-from provisions.web.wording import AS_KEYS
+from provisions.web.members.reconciling import Theirs, reconciled_with
+from provisions.web.members.uploads import Extract, compared_on
+from provisions.web.server import limits
+from provisions.web.server.jobs import Product, Progress, TheJobs
+from provisions.web.server.refusals import Refusal
+from provisions.web.server.served_plans import Shelf, TheShelf
+from provisions.web.server.wording import AS_KEYS
 
 Scalar = str | bool | int | float
 Row = dict[str, Scalar | list[Scalar] | None]
@@ -239,10 +238,8 @@ def calculate(request: MemberRequest, shelf: TheShelf) -> Response:
     """One member's result. A bad value gives the status `error`."""
     plan = request.opened(shelf)
     sheet = calculating.calculate_member(plan, request.calculation, request.facts(plan), request.options)
-    result = sheet.data()
-    return _exactly(
-        as_json.dumps(worded({name: result[name] for name in Result.model_fields if name in result}, AS_KEYS))
-    )
+    data = worded(sheet.data(), AS_KEYS)
+    return _exactly(as_json.dumps({name: data[name] for name in Result.model_fields if name in data}))
 
 
 @router.post("/explain", operation_id="explain", response_model=Explanation)
@@ -261,35 +258,22 @@ def compare_plans(request: ComparisonRequest, shelf: TheShelf, jobs: TheJobs) ->
     if (request.old.on is None) != (request.new.on is None):
         raise Refusal(422, "To compare what is in force on two days, give 'on' for both sides.")
     sides = [each.opened(shelf).selection for each in (request.old, request.new)]
-    return _awaited(jobs, partial(_compare, sides, request))
-
-
-def _awaited(jobs: Jobs, work: Work) -> Response:
-    job = jobs.start(work, Scratch())
-    try:
-        return _exactly(job.product().text)
-    finally:
-        jobs.forget(job.token)
+    return _exactly(jobs.wait_for(_compare, sides, request).text)
 
 
 def _compare(sides: list[Selection], request: ComparisonRequest, _: Progress) -> Product:
-    comparison = compare(
-        list(map(LoadedPlan, sides)),
-        old_on=request.old.on,
-        new_on=request.new.on,
-        calculation=request.calculation,
-        members=request.members,
-        records=request.records,
-        options=request.options,
-    )
-    return Product(comparison.rendition.render("json", AS_KEYS))
+    extract = None
+    if request.calculation is not None:
+        extract = Extract(request.calculation, request.members, request.records, request.options)
+    compared = compared_on(extract, list(map(LoadedPlan, sides)), old_on=request.old.on, new_on=request.new.on)
+    return Product(compared.rendition.render("json", AS_KEYS))
 
 
 @router.post("/prove", operation_id="prove", response_model=Proof)
 def prove(request: ProofRequest, shelf: TheShelf, jobs: TheJobs) -> Response:
     """Whether any possible member loses or gains; or with one plan, hits an error or fails a test."""
     sides = [each.opened(shelf).selection for each in (request.old, request.new) if each]
-    return _awaited(jobs, partial(_prove, sides, request))
+    return _exactly(jobs.wait_for(_prove, sides, request).text)
 
 
 def _prove(sides: list[Selection], request: ProofRequest, _: Progress) -> Product:
@@ -302,24 +286,13 @@ def _prove(sides: list[Selection], request: ProofRequest, _: Progress) -> Produc
 @router.post("/reconcile", operation_id="reconcile", response_model=Reconciliation)
 def reconcile(request: ReconciliationRequest, shelf: TheShelf, jobs: TheJobs) -> Response:
     """Members' results beside another system's figures, with the likely cause of each difference."""
-    return _awaited(jobs, partial(_reconcile, request.opened(shelf).selection, request))
+    return _exactly(jobs.wait_for(_reconcile, request.opened(shelf).selection, request).text)
 
 
-def _reconcile(selection: Selection, request: ReconciliationRequest, _: Progress) -> Product:
-    from provisions.operations import reconciling
-
-    asked = reconciling.request_for(
-        LoadedPlan(selection),
-        request.calculation,
-        request.members,
-        request.against,
-        theirs=request.theirs,
-        tolerance=request.tolerance,
-        records=request.records,
-        keep=request.keep,
-        options=request.options,
-    )
-    reconciled = reconciling.reconcile(asked)
+def _reconcile(selection: Selection, request: ReconciliationRequest, progress: Progress) -> Product:
+    extract = Extract(request.calculation, request.members, request.records, request.options, request.keep)
+    theirs = Theirs(request.theirs, request.against, request.tolerance)
+    reconciled = reconciled_with(theirs, LoadedPlan(selection), extract, progress)
     assert reconciled.rendition.data
     summary, rows = worded(reconciled.rendition.data(), AS_KEYS), reconciled.reconciliation.worded(AS_KEYS).to_dicts()
     return Product(as_json.dumps({"format": as_json.FORMAT, **summary, "rows": rows}))

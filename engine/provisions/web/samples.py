@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import base64
 from collections.abc import Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -18,17 +17,15 @@ from provisions.operations.loaded_plan import LoadedPlan
 from provisions.operations.mailing import reader_for
 from provisions.operations.recording import Request, record_path
 from provisions.operations.sample_members import Sample, cells_of, sample_for, their_sample
-from provisions.web.served_plans import ThePlan, TheShelf
-from provisions.web.sides import proposals
+from provisions.web.audit.comparing import proposals
+from provisions.web.server.pages import file_for_script
+from provisions.web.server.served_plans import ThePlan, TheShelf
 
-router = APIRouter(prefix="/plans/{key}", include_in_schema=False)
+router = APIRouter(prefix="/plans/{key}")
 
 
 def _files(files: Mapping[str, list[Loaded]]) -> dict[str, Any]:
-    return {
-        field: [{"name": each.name, "content": base64.b64encode(each.content).decode()} for each in given]
-        for field, given in files.items()
-    }
+    return {field: [file_for_script(each.name, each.content) for each in given] for field, given in files.items()}
 
 
 def _typed(plan: LoadedPlan, calculation: str, sample: Sample) -> dict[str, Any]:

@@ -40,6 +40,11 @@ def code(text: str) -> Code:
     return Code([text])
 
 
+def fingerprinted(fingerprint: str) -> tuple[str, Inline]:
+    """The fact that says which rules a report is of."""
+    return "Plan's fingerprint", fingerprint and code(fingerprint[:12])
+
+
 def joined(items: Sequence[Inline], between: str = ", ") -> list[Inline]:
     return [part for item in items for part in (between, item)][1:]
 

@@ -2,35 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-from provisions.diagnostics import ProvisionsError
+from provisions.operations.comparing import Compared, compare
 from provisions.operations.loaded_plan import LoadedPlan
 from provisions.operations.reading_options import ReadOptions
-from provisions.web.forms import Form
-from provisions.web.layouts import chosen_layout
-from provisions.web.refusals import BadFields, sentence
-from provisions.web.wording import AS_FIELDS
+from provisions.web.members.layouts import chosen_layout
+from provisions.web.server.forms import Form
 
 
 @dataclass(frozen=True)
 class Extract:
+    """`members` and each of `records` is the path of an upload, or rows from the JSON API."""
+
     calculation: str
-    members: Path
-    records: Mapping[str, Path]
+    members: Any
+    records: Mapping[str, Any]
     options: ReadOptions
     keep: Sequence[str] = ()
+
+    def named(self, ending: str) -> Path:
+        """For a file that is made from the upload, and lies beside it."""
+        return Path(self.members).with_name(f"{self.members.stem}-{ending}")
 
 
 def extract_from(form: Form, plan: LoadedPlan, calculation: str = "") -> Extract | None:
     if not (members := form.saved("members")):
         return None
     chosen = plan.plan.calculation(calculation or form.text("calculation"))
-    needed = plan.dependencies.needs(chosen).records
-    records = {name: path for name in needed if (path := form.saved(f"records.{name}"))}
+    records = {name: path for name in plan.needs(chosen.name).records if (path := form.saved(f"records.{name}"))}
     options = form.reading()
     if layout := chosen_layout(form, plan):
         options["layout"] = layout.file
@@ -46,20 +49,12 @@ def required_extract(form: Form, plan: LoadedPlan, calculation: str = "") -> Ext
     return extract
 
 
+def compared_on(extract: Extract | None, plans: list[LoadedPlan], **arguments: Any) -> Compared:
+    """Compares two plans, and measures the effect on the extract's members if there is one."""
+    if extract:
+        arguments |= {key: getattr(extract, key) for key in ("calculation", "members", "records", "options")}
+    return compare(plans, **arguments)
+
+
 def records_by_calculation(plan: LoadedPlan) -> dict[str, list[str]]:
-    needs = plan.dependencies.needs
-    return {name: list(needs(each).records) for name, each in plan.plan.calculations.items()}
-
-
-@contextmanager
-def beside(field: str = "", **by_setting: str) -> Iterator[None]:
-    """Sends a fault to the field of a setting that it speaks of, or else to `field`."""
-    try:
-        yield
-    except BadFields:
-        raise
-    except ProvisionsError as error:
-        message = error.message
-        if not (name := next((by_setting[each] for each in message.settings if each in by_setting), field)):
-            raise
-        raise BadFields({name: sentence(message.worded(AS_FIELDS).strip())}) from None
+    return {name: list(plan.needs(name).records) for name in plan.calculations}

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import base64
 import json
 from collections.abc import Sequence
 from contextlib import suppress
@@ -25,12 +24,12 @@ from provisions.operations.layout_writing import layout_text
 from provisions.operations.loaded_plan import LoadedPlan
 from provisions.operations.mailing import reader_for
 from provisions.operations.plan_writing import PlanFile, stamp, write_into_plan
-from provisions.web.forms import Form, TheForm
-from provisions.web.pages import html
-from provisions.web.refusals import BadFields
-from provisions.web.served_plans import ThePlan
+from provisions.web.server.forms import Form, TheForm
+from provisions.web.server.pages import data_address, html
+from provisions.web.server.refusals import BadFields
+from provisions.web.server.served_plans import ThePlan
 
-router = APIRouter(prefix="/plans/{key}", include_in_schema=False)
+router = APIRouter(prefix="/plans/{key}")
 _MOST_OFFERED, _LONGEST_NAME = 50, 60
 _SOURCES = ("heading", "number", "position", "value", "each_year", "years", "join", "separator")
 
@@ -135,6 +134,6 @@ def save(opened: ThePlan, form: TheForm, letter: str = "") -> dict[str, Any]:
             write_into_plan(opened.writable(), [PlanFile(relative, text.encode(), seen)])
         except ProvisionsError as error:
             raise BadFields({"layout_name": f"{error} Choose another name."}) from None
-    address = f"data:application/yaml;base64,{base64.b64encode(text.encode()).decode()}"
+    address = data_address("application/yaml", text)
     answer = {"html": html("layout_saved", name=name, address=address, in_plan=not opened.read_only)}
     return answer | ({"remember": {name: text}} if opened.read_only else {"seen": stamp(text.encode())})

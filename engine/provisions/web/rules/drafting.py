@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import base64
 import io
 from dataclasses import replace
 from fractions import Fraction
@@ -14,7 +13,6 @@ from fastapi import APIRouter, Response
 
 from provisions.diagnostics import PlanError, ProvisionsError, quoted
 from provisions.operations import amending
-from provisions.operations.comparing import compare
 from provisions.operations.loaded_plan import LoadedPlan
 from provisions.operations.plan_writing import stamp
 from provisions.operations.rendering import Rendition
@@ -24,21 +22,19 @@ from provisions.reports.result_files import frame_files
 from provisions.values.display import plain
 from provisions.values.tables import Grid
 from provisions.values.types import INTEGER, TEXT, Kind, Type, Value
-from provisions.web import limits
-from provisions.web.downloads import Download
-from provisions.web.draft_hints import at_present, example_fields, names_in
-from provisions.web.draft_parts import TYPES
-from provisions.web.draft_reopening import Reopened, unpacked
-from provisions.web.drafts import Draft, Finished
-from provisions.web.forms import TheForm
-from provisions.web.jobs import Product, Progress, TheJobs, started
-from provisions.web.pages import html, page
-from provisions.web.refusals import BadFields, Refusal, sentence
-from provisions.web.served_plans import Opened, ThePlan
-from provisions.web.uploads import Extract, extract_from, records_by_calculation
-from provisions.web.wording import AS_FIELDS
+from provisions.web.members.uploads import Extract, compared_on, extract_from, records_by_calculation
+from provisions.web.rules.draft_hints import at_present, example_fields, names_in
+from provisions.web.rules.draft_parts import TYPES
+from provisions.web.rules.draft_reopening import Reopened, unpacked
+from provisions.web.rules.drafts import Draft, Finished
+from provisions.web.server import limits
+from provisions.web.server.forms import TheForm
+from provisions.web.server.jobs import Download, Product, Progress, TheJobs
+from provisions.web.server.pages import file_for_script, html, page
+from provisions.web.server.refusals import BadFields, Refusal, sentence
+from provisions.web.server.served_plans import Opened, ThePlan
 
-router = APIRouter(prefix="/plans/{key}/draft", include_in_schema=False)
+router = APIRouter(prefix="/plans/{key}/draft")
 _PROOF_SECONDS, _MOST_PROOF_SECONDS = 30, limits.JOB_SECONDS * 2 // 3
 
 
@@ -64,13 +60,11 @@ def form(opened: ThePlan, name: str = "", rule: str = "") -> Response:
         saved = {"fields": fields, "files": reopened.files}
     plan = loaded.plan
     # Another plan's rules are amended in that plan.
-    own = sorted(
-        (each for each in plan.rules.values() if not plan.owner_of(each.name)), key=lambda k: k.title.casefold()
-    )
+    own = [each for each in plan.rules.values() if not plan.owner_of(each.name)]
     return page(
         "draft",
         opened=opened,
-        rules=[(each, at_present(each)) for each in own],
+        rules=[(each, at_present(each)) for each in sorted(own, key=lambda rule: rule.title.casefold())],
         needs=records_by_calculation(opened.loaded),
         types=TYPES,
         proposals=[each.model for each in loaded.folder.register.filed.values() if not each.may_be_adopted],
@@ -147,17 +141,16 @@ def _finished(opened: Opened, form: TheForm) -> Finished:
 @router.post("/download")
 def download(opened: ThePlan, form: TheForm) -> dict[str, Any]:
     file = _finished(opened, form).download
-    return {"file": {"name": file.name, "content": base64.b64encode(file.content).decode()}}
+    return {"file": file_for_script(file.name, file.content)}
 
 
 @router.post("/save")
 def save(opened: ThePlan, form: TheForm) -> dict[str, Any]:
     selection = opened.writable()
     finished = _finished(opened, form)
+    earlier = form.text("seen") if form.text("saved") else ""
     try:
-        seen = amending.save_proposal(
-            selection, finished.name, finished.files, form.text("saved") and form.text("seen")
-        )
+        seen = amending.save_proposal(selection, finished.name, finished.files, earlier)
     except ProvisionsError as error:
         if error.message.code != "changed-on-disk":
             raise
@@ -168,39 +161,29 @@ def save(opened: ThePlan, form: TheForm) -> dict[str, Any]:
 
 @router.post("")
 def try_out(opened: ThePlan, form: TheForm, jobs: TheJobs) -> Response:
-    finished = Draft(form, opened.loaded).checked()
     seconds = form.whole_number("seconds", 1, _MOST_PROOF_SECONDS) or _PROOF_SECONDS
-    if not finished or form.errors:
-        raise BadFields(form.errors)
-    work = partial(_try_out, finished, extract_from(form, opened.loaded), seconds)
-    return started(jobs.start(work, form.hand_over()))
+    finished = _finished(opened, form)
+    return jobs.start(form, _try_out, finished, extract_from(form, opened.loaded), seconds)
 
 
 def _try_out(draft: Finished, extract: Extract | None, seconds: int, progress: Progress) -> Product:
-    progress("Running the examples", 0, 0)
+    progress("Running the examples")
     after = LoadedPlan(draft.selection)
     before = LoadedPlan(replace(draft.selection, amendments=draft.selection.amendments[:-1]), after.folder)
     examples = try_examples(before, after)
-    progress("Comparing", 0, 0)
-    impact: dict[str, Any] = {}
-    if extract:
-        impact = {"calculation": extract.calculation, "members": extract.members, "records": extract.records}
-        impact["options"] = extract.options
-    comparison = compare([before, after], **impact)
+    progress("Comparing")
+    comparison = compared_on(extract, [before, after])
     proofs = prove_each(
         before, after, comparison.found, seconds, lambda title, *done: progress(f"Could anyone lose? {title}", *done)
     )
-    progress("Writing the report", 0, 0)
+    progress("Writing the report")
     verdicts = trial.verdicts(examples, comparison.found, comparison.impact, proofs)
     pages = [trial.examples_page(examples), comparison.rendition.page(), *map(proof.page, proofs)]
     whole = Rendition(partial(trial.report, after.plan, verdicts, pages), None, ())
-    write_report = partial(whole.write, file_format=None, wording=AS_FIELDS)
-    downloads = [draft.download, Download.written("Report", f"{draft.name}-report.html", write_report)]
+    downloads = [draft.download, Download.report(f"{draft.name}-report.html", whole)]
     if extract:
-        downloads.append(
-            Download.written("Effect by member", f"{draft.name}-by-member.xlsx", comparison.write_by_member)
-        )
+        by_member = Download.written("Effect by member", f"{draft.name}-by-member.xlsx", comparison.write_by_member)
+        downloads.append(by_member)
     losers = [each.verdict("loses") for each in proofs]
-    return Product(
-        html("draft_tried", verdicts=verdicts, reports=pages[:2], proofs=pages[2:], losers=losers), downloads
-    )
+    text = html("draft_tried", verdicts=verdicts, reports=pages[:2], proofs=pages[2:], losers=losers)
+    return Product(text, downloads)

@@ -21,12 +21,11 @@ from provisions.operations.selection import Selection
 from provisions.reports.pages.table_grids import grid_blocks, read_from, revision_blocks
 from provisions.reports.setting.page import Page, Paragraph
 from provisions.values.tables import Grid
-from provisions.values.types import DATE
-from provisions.web.downloads import Download
-from provisions.web.draft_parts import Document, Parts
-from provisions.web.draft_yaml import Traced, all_typed, comments_in, typed
-from provisions.web.forms import Form
-from provisions.web.refusals import sentence
+from provisions.web.rules.draft_parts import Document, Parts
+from provisions.web.rules.draft_yaml import Traced, all_typed, comments_in, typed
+from provisions.web.server.forms import Form
+from provisions.web.server.jobs import Download
+from provisions.web.server.refusals import sentence
 
 
 @dataclass(frozen=True)
@@ -149,17 +148,16 @@ class Draft:
         self._already_wrong = set(form.errors)
         folder = with_files(own.folder, tried, form.scratch)
         selection, found = replace(own, folder=folder, amendments=(*own.amendments, self._name)), Diagnostics()
+        earlier = self._base.resolved.diagnostics
         try:
             self.amended = amended = LoadedPlan(selection)
-            self.warnings = [
-                each for each in amended.resolved.diagnostics if each not in self._base.resolved.diagnostics
-            ]
+            self.warnings = [each for each in amended.resolved.diagnostics if each not in earlier]
             self.warnings += sorted(set(holes_in([amended.plan])) - set(holes_in([self._base.plan])), key=str)
             amending.check_own_examples(amended.folder, selection.amendments, found)
         except PlanError as error:
             found.add(*error.diagnostics)
         for each in found.in_order():
-            if each not in self._base.resolved.diagnostics:
+            if each not in earlier:
                 self._report(each)
         if not form.errors and not any((*self._parts.sections.values(), self._rest[0])):
             form.errors["parts"] = "The draft has nothing in it yet. Change a rule, or add something."
@@ -176,7 +174,7 @@ class Draft:
         if prefix := next((prefix for prefix, (_, path) in self._parts.uploads.items() if path == file), None):
             # The name that it would be saved under means nothing yet.
             message = re.sub(f"^{re.escape(file.rpartition('/')[2])}", "The file", message, flags=re.IGNORECASE)
-            field, message = f"{prefix}.file", f"Line {found.span.line}: " * bool(found.span.line) + message
+            field, message = f"{prefix}.file", f"Line {found.span.line}: {message}" if found.span.line else message
         elif traced := self._traced.get(file):
             field = traced.field_at(found.span)
             if field not in self._already_wrong and (characters := traced.characters_at(found.span)):
@@ -196,19 +194,15 @@ class Draft:
             return {}
         pages, currency = {}, self._base.plan.currency
         for prefix, (name, path) in self._parts.uploads.items():
-            present, start = self._base.plan.rules[name], self._form.value(f"{prefix}.from", DATE)
+            present, start = self._base.plan.rules[name], self._form.day(f"{prefix}.from")
             version = next(each for each in reversed(self.amended.plan.rules[name].versions) if each.start == start)
             replaced = (present.on(version.days[0]) if start else None) or present.in_force[-1]
             before, after = replaced.version.body, version.body
             assert isinstance(before, Grid) and isinstance(after, Grid)
             page = pages[prefix] = Page(present.title)
-            warnings = (each for each in self.warnings if self._file_of(each) == path)
-            page.add(
-                *(
-                    Paragraph(f"Line {w.span.line}: {' '.join(map(sentence, (w.message, *w.advice)))}", "warning")
-                    for w in warnings
-                )
-            )
+            for warning in (each for each in self.warnings if self._file_of(each) == path):
+                words = " ".join(map(sentence, (warning.message, *warning.advice)))
+                page.add(Paragraph(f"Line {warning.span.line}: {words}", "warning"))
             if _figures(before) == _figures(after):
                 page.add(Paragraph("Every figure is as it is at present."), *grid_blocks(after, currency))
                 page.add(Paragraph(f"Read from {read_from(after)}.", "aside"))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 
 import polars as pl
@@ -16,19 +17,19 @@ from provisions.operations.loaded_plan import LoadedPlan
 from provisions.operations.recording import Request, record_path
 from provisions.operations.rendering import Rendition
 from provisions.operations.selection import Selection
-from provisions.reports.setting.page import Facts, Figures, Heading, Page, Paragraph, Table, code
+from provisions.reports.setting.page import Facts, Figures, Heading, Page, Paragraph, Table, fingerprinted
 from provisions.values.types import MONEY
-from provisions.web.downloads import Download
-from provisions.web.forms import TheForm
-from provisions.web.jobs import Product, Progress, TheJobs, started
-from provisions.web.member_table import Group, MemberTable, by_value
-from provisions.web.pages import html, page
-from provisions.web.refusals import Refusal
-from provisions.web.served_plans import ThePlan
-from provisions.web.uploads import Extract, records_by_calculation, required_extract
-from provisions.web.wording import AS_FIELDS
+from provisions.web.members.letters import letters_for
+from provisions.web.members.member_table import Group, MemberTable, by_value, first_titles
+from provisions.web.members.uploads import Extract, records_by_calculation, required_extract
+from provisions.web.server.forms import TheForm
+from provisions.web.server.jobs import Download, Product, Progress, TheJobs
+from provisions.web.server.pages import html, page
+from provisions.web.server.refusals import Refusal
+from provisions.web.server.served_plans import ThePlan
+from provisions.web.server.wording import AS_FIELDS
 
-router = APIRouter(prefix="/plans/{key}", include_in_schema=False)
+router = APIRouter(prefix="/plans/{key}")
 _CAUSES_SHOWN = 30
 _STATUSES = {"ok": "Members with results", "ineligible": "Ineligible", "error": "Errors"}
 
@@ -46,24 +47,21 @@ def template(opened: ThePlan, calculation: str = "") -> Response:
 
 @router.post("/run")
 def run(opened: ThePlan, form: TheForm, jobs: TheJobs) -> Response:
-    work = partial(_run, opened.loaded.selection, required_extract(form, opened.loaded))
-    return started(jobs.start(work, form.hand_over()))
+    return jobs.start(form, _run, opened.loaded.selection, required_extract(form, opened.loaded))
 
 
 def _run(selection: Selection, extract: Extract, progress: Progress) -> Product:
-    progress("Reading", 0, 0)
+    progress("Reading")
     plan = LoadedPlan(selection)
     request = Request(plan, extract.calculation, extract.members, extract.records, extract.keep, extract.options)
     run = running.run(request, progress=partial(progress, "Calculating"))
-    progress("Writing the workbook", 0, 0)
-    output = extract.members.with_name(f"{extract.members.stem}-results.xlsx")
-    run.write(output, record=True)
-    made = {"Workbook": output, "Run record": record_path(output)}
-    downloads = [Download(label, path.name, path.read_bytes()) for label, path in made.items()]
+    progress("Writing the workbook")
+    run.write(output := extract.named("results.xlsx"), record=True)
+    downloads = [Download.of("Workbook", output), Download.of("Run record", record_path(output))]
     results = run.results
     if results.tally.counts["error"]:
         content = rows_to_correct(request, results.worded(AS_FIELDS))
-        downloads.append(Download("Rows to correct", f"{extract.members.stem}-to-correct.xlsx", content))
+        downloads.append(Download("Rows to correct", extract.named("to-correct.xlsx").name, content))
     table, causes = _table(results, plan.fingerprint), list(results.tally.causes)
     text = html(
         "results",
@@ -89,9 +87,7 @@ def _table(results: Results, fingerprint: str) -> MemberTable:
             Group(cause.message.worded(AS_FIELDS), (numbers == number).arg_true())
             for number, cause in zip(range(_CAUSES_SHOWN), causes, strict=False)
         ]
-    kept = frame.columns[frame.get_column_index("message") + 1 :]
-    titles = {"member_id": "Member", **dict(zip(kept, kept, strict=True)), "status": "Status"}
-    titles |= {each.name: each.title for each in results.calculation.outputs}
+    titles = first_titles(frame) | {each.name: each.title for each in results.calculation.outputs}
     titles |= {"message": "Why"} if causes else {}
     groups += by_value(frame["status"], _STATUSES)
     return MemberTable(frame, titles, results.types, results.plan.currency, groups, members, fingerprint, brief=True)
@@ -100,13 +96,7 @@ def _table(results: Results, fingerprint: str) -> MemberTable:
 def _summary(results: Results, fingerprint: str) -> Page:
     tally = results.tally
     counts = [(status.capitalize(), f"{count:,}") for status, count in tally.counts.items()]
-    facts = Facts(
-        [
-            ("Calculation", results.calculation.title),
-            ("Extract", tally.extract),
-            ("Plan's fingerprint", code(fingerprint[:12])),
-        ]
-    )
+    facts = Facts([("Calculation", results.calculation.title), ("Extract", tally.extract), fingerprinted(fingerprint)])
     notices = (Paragraph(notice, "warning") for notice in tally.notices)
     return Page("Results", blocks=[Figures([("Rows read", f"{tally.rows:,}"), *counts]), facts, *notices])
 
@@ -124,32 +114,23 @@ def member(opened: ThePlan, form: TheForm, jobs: TheJobs, row: int, fingerprint:
     """The browser sends the extract again, as no upload is kept."""
     if fingerprint != opened.loaded.fingerprint:
         raise Refusal(409, "The plan has changed since this run, so the working would not match. Run it again.")
-    work = partial(_member, opened.loaded.selection, required_extract(form, opened.loaded), row)
-    return started(jobs.start(work, form.hand_over()))
+    return jobs.start(form, _member, opened.loaded.selection, required_extract(form, opened.loaded), row)
 
 
 def _member(selection: Selection, extract: Extract, row: int, progress: Progress) -> Product:
-    progress("Working out", 0, 0)
+    progress("Working out")
     plan = LoadedPlan(selection)
     members = plan.read(extract.calculation, extract.members, extract.records, extract.options)
     if row not in range(len(members)):
         raise Refusal(404, "The extract has no such row.")
     sheet = sheet_for(plan, extract.calculation, members, row, explained=True)
-    working = Rendition(sheet.page, None, ()).render("html", AS_FIELDS).encode()
-    downloads, notes = [Download("Working to print", "working.html", working, opens=True)], []
+    downloads = [Download.report("working.html", Rendition(sheet.page, None, ()), "Working to print", opens=True)]
+    notes = []
     letters = mailing.letters_by_calculation(plan).get(extract.calculation, []) if sheet.status == "ok" else []
     for name in letters:
         label = "Letter" if len(letters) == 1 else plan.letters[name]
         try:
-            made = mailing.prepare(
-                plan,
-                name,
-                extract.members,
-                "html",
-                member_id=sheet.member_id,
-                records=extract.records,
-                options=extract.options,
-            )
+            made = letters_for(plan, name, replace(extract, keep=()), file_format="html", member_id=sheet.member_id)
             downloads.append(Download(f"{label} to print", "letter.html", made.content(), opens=True))
         except ProvisionsError as error:
             notes.append(f"No letter “{plan.letters[name]}”: {error.message.worded(AS_FIELDS)}")

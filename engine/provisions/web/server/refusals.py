@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import logging
 import traceback
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 
 from provisions.diagnostics import ProvisionsError
+from provisions.web.server.wording import AS_FIELDS
 
 
 class Refusal(ProvisionsError):
@@ -28,6 +30,22 @@ class BadFields(ProvisionsError):
 
 def sentence(text: str) -> str:
     return text[:1].upper() + text[1:] + ("" if text.endswith((".", "?")) else ".")
+
+
+@contextmanager
+def beside(field: str = "", by_code: Mapping[str, str] | None = None, **by_setting: str) -> Iterator[None]:
+    """Sends a fault to the field for its code, or for a setting that it speaks of, or else to `field`."""
+    try:
+        yield
+    except BadFields:
+        raise
+    except ProvisionsError as error:
+        message, words = error.message, error.message.worded(AS_FIELDS)
+        if by_code and message.code in by_code:
+            raise BadFields({by_code[message.code]: words}) from None
+        if name := next((by_setting[each] for each in message.settings if each in by_setting), field):
+            raise BadFields({name: sentence(words.strip())}) from None
+        raise
 
 
 def report_fault(error: BaseException) -> str:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import base64
 import io
 import zipfile
 import zlib
@@ -18,9 +17,11 @@ from provisions.documents.format.validation import validate
 from provisions.documents.format.yaml_reader import read_yaml
 from provisions.documents.plan import Plan
 from provisions.extracts.formats.encodings import NotText, decode
-from provisions.web import limits
-from provisions.web.draft_parts import TABLE_SHAPE, TYPES, Document
-from provisions.web.draft_yaml import comments_in, dumped
+from provisions.reports.setting import as_yaml
+from provisions.web.rules.draft_parts import TABLE_SHAPE, TYPES, Document
+from provisions.web.rules.draft_yaml import comments_in
+from provisions.web.server import limits
+from provisions.web.server.pages import file_for_script
 
 _MOST_FILES = 50
 
@@ -37,9 +38,8 @@ def unpacked(content: bytes) -> dict[str, bytes]:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             members = [each for each in archive.infolist() if not each.is_dir()]
             if len(members) > _MOST_FILES or any(each.file_size > limits.TABLE_BYTES for each in members):
-                raise _not_a_draft(
-                    f"it has over {_MOST_FILES} files, or one over {limits.megabytes(limits.TABLE_BYTES)}"
-                )
+                largest = limits.megabytes(limits.TABLE_BYTES)
+                raise _not_a_draft(f"it has over {_MOST_FILES} files, or one over {largest}")
             files = {each.filename: archive.open(each).read(limits.TABLE_BYTES) for each in members}
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError):
         raise _not_a_draft("the zip file is damaged") from None
@@ -89,13 +89,15 @@ class Reopened:
             comments += more
             rest["defaults"] = {key: each for key, each in document.get("defaults", {}).items() if key != "with"}
             rest["examples"] = [each for each in document["examples"] if rest["defaults"] or not self._example(each)]
-        self.fields.append(("rest", "\n".join((*comments, dumped(left) if (left := _filled(rest)) else "")).strip()))
+        self.fields.append(
+            ("rest", "\n".join((*comments, as_yaml.dumps(left) if (left := _filled(rest)) else "")).strip())
+        )
 
     def _take_heading(self, document: Document) -> None:
         for key in ("format", "status", "recorded"):
             document.pop(key, None)
         if document["source"] == self.name and self.name in document.get("sources", ()):
-            cited_again = dumped(document).count(f"source: {self.name}") > 1
+            cited_again = as_yaml.dumps(document).count(f"source: {self.name}") > 1
             document["source"] = self.name if cited_again else document["sources"].pop(self.name)
         document["builds_on"] = ", ".join(document.get("builds_on", ()))
         keys = ("title", "source", "description", "interpretation", "drafted_by", "builds_on")
@@ -123,12 +125,8 @@ class Reopened:
             return False
         calculations = document.get("calculations", {})
         # Only the first that is left can be taken, or the columns would change places.
-        shown = (
-            k
-            for k, each in calculations.items()
-            if k in self._plan.calculations and each.get("outputs", ())[:1] == [name]
-        )
-        if output := next(shown, ""):
+        shown = (key for key, each in calculations.items() if each.get("outputs", ())[:1] == [name])
+        if output := next((key for key in shown if key in self._plan.calculations), ""):
             calculations[output]["outputs"].pop(0)
         return bool(self._add("provision", entry, name=name, output=output))
 
@@ -136,11 +134,10 @@ class Reopened:
         if not (rule := self._plan.rules.get(name)):
             return False
         versions = entry["versions"] if list(entry) == ["versions"] else [entry]
-        keys = (
-            ("file", "key_columns", *TABLE_SHAPE)
-            if rule.kind == "table"
-            else ("formula", *["value"] * (rule.type.single.kind != "text"))
-        )
+        if rule.kind == "table":
+            keys = ["file", "key_columns", *TABLE_SHAPE]
+        else:
+            keys = ["formula"] if rule.type.single.kind == "text" else ["formula", "value"]
         if not all(_has_only(each, "from", "until", *keys) for each in versions):
             return False
         contents = [self._given.get(each.get("file", "")) for each in versions if rule.kind == "table"]
@@ -149,11 +146,10 @@ class Reopened:
         for version in versions:
             path = version.pop("file", None)
             if "key_columns" in version:
-                version["key_columns"] = dumped(version["key_columns"], inline=True)
+                version["key_columns"] = as_yaml.dumps(version["key_columns"], inline=True)
             prefix = self._add("change", version, rule=name)
             if path:
-                content = base64.b64encode(self._given[path]).decode()
-                self.files[f"{prefix}.file"] = {"name": PurePosixPath(path).name, "content": content}
+                self.files[f"{prefix}.file"] = file_for_script(PurePosixPath(path).name, self._given[path])
         return True
 
     def _take_requirements(self, name: str, calculation: Document) -> None:
@@ -180,8 +176,11 @@ def _as_cells(records: Iterable[Any]) -> str:
     records = [each for each in records if isinstance(each, dict)]
     headings = list(dict.fromkeys(key for each in records for key in each))
     rows = [headings, *([each.get(key, "") for key in headings] for each in records)]
-    quote = lambda cell: '"' + cell.replace('"', '""') + '"' if set(cell) & set(',"') else cell  # noqa: E731
-    return "\n".join(", ".join(map(quote, row)) for row in rows)
+    return "\n".join(", ".join(map(_as_cell, row)) for row in rows)
+
+
+def _as_cell(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"' if set(text) & set(',"') else text
 
 
 def _filled(content: Document) -> Document:

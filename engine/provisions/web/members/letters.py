@@ -15,18 +15,16 @@ from provisions.operations.loaded_plan import LoadedPlan
 from provisions.operations.selection import Selection
 from provisions.reports.result_files import frame_files
 from provisions.reports.setting.page import Figures, Page, Paragraph
-from provisions.values.types import DATE
-from provisions.web.downloads import Download
-from provisions.web.forms import Form, TheForm
-from provisions.web.jobs import Product, Progress, TheJobs, started
-from provisions.web.member_table import MemberTable, by_value
-from provisions.web.pages import html, page
-from provisions.web.refusals import BadFields
-from provisions.web.served_plans import ThePlan
-from provisions.web.uploads import Extract, records_by_calculation, required_extract
-from provisions.web.wording import AS_FIELDS
+from provisions.web.members.member_table import MemberTable, by_value, reported
+from provisions.web.members.uploads import Extract, records_by_calculation, required_extract
+from provisions.web.server.forms import Form, TheForm
+from provisions.web.server.jobs import Download, Product, Progress, TheJobs
+from provisions.web.server.pages import page
+from provisions.web.server.refusals import beside
+from provisions.web.server.served_plans import ThePlan
+from provisions.web.server.wording import AS_FIELDS
 
-router = APIRouter(prefix="/plans/{key}/letters", include_in_schema=False)
+router = APIRouter(prefix="/plans/{key}/letters")
 _PICTURES = (".png", ".jpg", ".jpeg")
 _STATUSES = {"ok": "With a letter", "ineligible": "Ineligible", "error": "Errors"}
 
@@ -56,7 +54,7 @@ def write(opened: ThePlan, form: TheForm, jobs: TheJobs) -> Response:
     letter, as_page = form.text("calculation"), form.text("format") == "html"
     arguments = {
         "file_format": "html" if as_page else "pdf",
-        "day": form.value("day", DATE),
+        "day": form.day("day"),
         "member_id": form.text("member_id") or None,
         "letterhead": _letterhead(form),
         "two_sided": bool(form.text("two_sided")),
@@ -64,46 +62,37 @@ def write(opened: ThePlan, form: TheForm, jobs: TheJobs) -> Response:
     if as_page and arguments["two_sided"]:
         form.errors["format"] = "Choose PDF for two-sided printing. A browser adds no blank backs."
     extract = required_extract(form, opened.loaded, mailing.reader_for(opened.loaded, letter)[1])
-    return started(jobs.start(partial(_write, opened.loaded.selection, letter, extract, arguments), form.hand_over()))
+    return jobs.start(form, _write, opened.loaded.selection, letter, extract, arguments)
+
+
+def letters_for(plan: LoadedPlan, letter: str, extract: Extract, **arguments: Any) -> mailing.Mailing:
+    return mailing.prepare(
+        plan, letter, extract.members, records=extract.records, keep=extract.keep, options=extract.options, **arguments
+    )
 
 
 def _write(
     selection: Selection, letter: str, extract: Extract, arguments: dict[str, Any], progress: Progress
 ) -> Product:
-    progress("Reading", 0, 0)
+    progress("Reading")
     plan = LoadedPlan(selection)
-    try:
-        made = mailing.prepare(
-            plan,
-            letter,
-            extract.members,
-            records=extract.records,
-            keep=extract.keep,
-            options=extract.options,
-            progress=partial(progress, "Writing letters"),
-            **arguments,
-        )
-    except ProvisionsError as error:
-        if error.message.code == "unknown-member":
-            raise BadFields({"member_id": str(error)}) from None
-        raise
-    progress("Setting the pages", 0, 0)
+    with beside(by_code={"unknown-member": "member_id"}):
+        made = letters_for(plan, letter, extract, progress=partial(progress, "Writing letters"), **arguments)
+    progress("Setting the pages")
     listing, count = made.listing(AS_FIELDS).drop("file"), len(made.letters)
-    name, downloads = f"{extract.members.stem}-letters", []
+    name, downloads = extract.named("letters").name, []
     if count:
         as_page = made.file_format == "html"
         label = "Letters to print" if as_page else "Letters as PDF"
         downloads.append(Download(label, f"{name}.{made.file_format}", made.content(), opens=as_page))
-    downloads.append(
-        Download("List of members", f"{name}.csv", b"".join(frame_files.in_slices(listing, {}, "csv", True)))
-    )
+    as_csv = b"".join(frame_files.in_slices(listing, {}, "csv", bom=True))
+    downloads.append(Download("List of members", f"{name}.csv", as_csv))
     summary, left_out = Page(plan.letters[letter]), made.tally.rows - count
-    summary.add(
-        Figures([("Rows read", f"{made.tally.rows:,}"), ("Letters", f"{count:,}"), ("With none", f"{left_out:,}")])
-    )
+    counts = {"Rows read": made.tally.rows, "Letters": count, "With none": left_out}
+    summary.add(Figures([(label, f"{each:,}") for label, each in counts.items()]))
     summary.add_if(left_out, Paragraph(f"No letter for {counted(left_out, 'member')}. The table says why.", "warning"))
     summary.add(*(Paragraph(notice, "warning") for notice in made.tally.notices))
     titles = {each: each for each in listing.columns} | {"member_id": "Member", "status": "Status", "message": "Why"}
     listing = listing.sort(listing["status"] == "ok", maintain_order=True)
     table = MemberTable(listing, titles, {}, plan.plan.currency, by_value(listing["status"], _STATUSES))
-    return Product(html("outcome", reports=[summary], **table.view()), downloads, table)
+    return reported(summary, downloads, table)

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 import shutil
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Iterable
 from contextlib import closing
+from datetime import date
 from pathlib import Path
 from typing import Annotated, cast
 
@@ -13,13 +14,15 @@ from fastapi import Depends, Request
 from starlette.datastructures import FormData, UploadFile
 
 from provisions.diagnostics import printable, quoted
+from provisions.documents.plan import Rule
 from provisions.files.scratch import Scratch
+from provisions.language import tree
 from provisions.operations.reading_options import ReadOptions
 from provisions.values.literals import BadValue, parse_literal
-from provisions.values.types import Type, Value
-from provisions.web import limits
-from provisions.web.refusals import BadFields, sentence
-from provisions.web.wording import READING_LABELS
+from provisions.values.types import DATE, Type, Value
+from provisions.web.server import limits
+from provisions.web.server.refusals import BadFields, sentence
+from provisions.web.server.wording import READING_LABELS
 
 
 class Form:
@@ -66,6 +69,9 @@ class Form:
             self.errors[name] = sentence(f"{quoted(self.text(name))} {cause}")
             return None
 
+    def day(self, name: str) -> date | None:
+        return cast(date | None, self.value(name, DATE))
+
     def whole_number(self, name: str, least: int, most: int) -> int | None:
         if not (text := self.text(name)):
             return None
@@ -100,9 +106,24 @@ class Form:
             ReadOptions, {key: self.text(key) or None for key in READING_LABELS} | {"columns": self.under("map")}
         )
 
+    def what_ifs(self, rules: Iterable[Rule]) -> dict[str, str]:
+        """The other values that are to be tried for these rules' figures."""
+        tried = (rule for rule in plain_figures(rules) if self.value(f"set.{rule.name}", rule.type) is not None)
+        return {str(rule.name): self.text(f"set.{rule.name}") for rule in tried}
+
     def check(self) -> None:
         if self.errors:
             raise BadFields(self.errors)
+
+
+def plain_figures(rules: Iterable[Rule]) -> list[Rule]:
+    """The rules for which a form offers a what-if."""
+    return [
+        rule
+        for rule in rules
+        if not (rule.parameters or rule.per)
+        and all(isinstance(each.version.body, tree.Literal) for each in rule.in_force)
+    ]
 
 
 async def _posted(request: Request) -> AsyncIterator[Form]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import base64
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from fastapi.responses import HTMLResponse
@@ -13,12 +13,17 @@ from provisions.diagnostics import counted, tally
 from provisions.messages import worded
 from provisions.reports.setting import as_html
 from provisions.reports.setting.page import Page
-from provisions.web import limits
-from provisions.web.wording import AS_FIELDS, READING_LABELS
+from provisions.web.server import limits
+from provisions.web.server.wording import AS_FIELDS, READING_LABELS
 
 
-def _picture(svg: str) -> str:
-    return f"data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()}"
+def data_address(media_type: str, text: str) -> str:
+    return f"data:{media_type};base64,{base64.b64encode(text.encode()).decode()}"
+
+
+def file_for_script(name: str, content: bytes) -> dict[str, str]:
+    """A file within a JSON answer, for the script to save or to put in a field."""
+    return {"name": name, "content": base64.b64encode(content).decode()}
 
 
 @cache
@@ -28,7 +33,7 @@ def environment() -> Environment:
     )
     templates.globals = templates.globals | {
         "among": lambda words: [(each, each) for each in ("", *words)] if words else None,
-        "picture": _picture,
+        "picture": partial(data_address, "image/svg+xml"),
         "limits": limits,
         "reading_labels": READING_LABELS,
         "counted": counted,
@@ -39,18 +44,13 @@ def environment() -> Environment:
 
 
 def _for_the_browser(content: Any) -> Any:
-    is_report = isinstance(content, Page) or (
-        isinstance(content, list) and any(isinstance(each, Page) for each in content)
-    )
-    return worded(content, AS_FIELDS) if is_report else content
+    reports = content if isinstance(content, list) else [content]
+    return worded(content, AS_FIELDS) if any(isinstance(each, Page) for each in reports) else content
 
 
 def html(template: str, **context: Any) -> str:
-    return (
-        environment()
-        .get_template(f"{template}.html")
-        .render({name: _for_the_browser(each) for name, each in context.items()})
-    )
+    context = {name: _for_the_browser(each) for name, each in context.items()}
+    return environment().get_template(f"{template}.html").render(context)
 
 
 def page(template: str, status: int = 200, **context: Any) -> HTMLResponse:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Annotated
@@ -15,7 +15,7 @@ from provisions.diagnostics import quoted, suggest
 from provisions.operations.loaded_plan import LoadedPlan
 from provisions.operations.plan_writing import why_not_writable
 from provisions.operations.selection import Selection, day_from
-from provisions.web.refusals import Refusal
+from provisions.web.server.refusals import Refusal
 
 
 @dataclass(frozen=True)
@@ -41,10 +41,8 @@ class Opened:
 
     @property
     def choices(self) -> list[tuple[str, str]]:
-        return [
-            *(("with", each) for each in self.amendments),
-            *[("known_at", str(self.known_at))] * bool(self.known_at),
-        ]
+        amendments = [("with", each) for each in self.amendments]
+        return [*amendments, ("known_at", str(self.known_at))] if self.known_at else amendments
 
     def url(self, page: str = "", **more: str) -> str:
         query = urlencode([*self.choices, *more.items()])
@@ -71,17 +69,20 @@ class Shelf:
         known_at: date | None = None,
         settings: Mapping[str, str] | None = None,
     ) -> Opened:
-        """Read afresh, so that edits on disk show. An amendment must be the plan's own, and is never a path."""
+        """Read afresh, so that edits on disk show."""
         if key not in self._selections:
             raise Refusal(404, f"The workbench has no plan {quoted(key)}. {suggest(key, self._selections)}")
         plan = LoadedPlan(self._selections[key])
-        for name in amendments:
-            if name not in plan.amendments:
-                raise Refusal(
-                    404, f"The plan has no amendment {quoted(name)}. {suggest(name, plan.amendments)}".strip()
-                )
+        check_amendments(amendments, plan.amendments)
         chosen = tuple(dict.fromkeys(amendments))
         return Opened(key, plan.overlaid(chosen, known_at, settings), chosen, known_at, self.edit)
+
+
+def check_amendments(asked: Sequence[str], own: Collection[str]) -> None:
+    """An amendment must be the plan's own, and is never a path."""
+    for name in asked:
+        if name not in own:
+            raise Refusal(404, f"The plan has no amendment {quoted(name)}. {suggest(name, own)}".strip())
 
 
 def _shelf(request: Request) -> Shelf:

@@ -20,15 +20,14 @@ from provisions.values.display import for_people
 from provisions.values.literals import EXAMPLES, BadValue, parse_literal
 from provisions.values.periods import Period
 from provisions.values.types import PERIOD, Kind
-from provisions.web import limits
-from provisions.web.forms import Form, TheForm
-from provisions.web.pages import html, page
-from provisions.web.refusals import Refusal, sentence
-from provisions.web.served_plans import ThePlan
-from provisions.web.what_ifs import plain_figures, settings_in
-from provisions.web.wording import AS_FIELDS
+from provisions.web.server import limits
+from provisions.web.server.forms import Form, TheForm, plain_figures
+from provisions.web.server.pages import html, page
+from provisions.web.server.refusals import Refusal, sentence
+from provisions.web.server.served_plans import ThePlan
+from provisions.web.server.wording import AS_FIELDS
 
-router = APIRouter(prefix="/plans/{key}/calculate", include_in_schema=False)
+router = APIRouter(prefix="/plans/{key}/calculate")
 _OLDEST = 130
 
 
@@ -49,7 +48,7 @@ def _field(column: Column, currency: Currency) -> Field:
         "Separate the items with semicolons" if column.type.item else "",
         "" if column.default is None else f"If blank, {for_people(column.default, column.type, currency)}",
     ]
-    label = (column.title or titled(column.name)) + " (optional)" * column.optional
+    label = (column.title or titled(column.name)) + (" (optional)" if column.optional else "")
     return Field(column.name, label, " ".join(each.rstrip(".") + "." for each in hints if each), choices)
 
 
@@ -64,12 +63,10 @@ def form(opened: ThePlan, calculation: str = "") -> Response:
     records = [
         (layout, [_field(each, plan.currency) for each in layout.fields.values()]) for layout in needs.records.values()
     ]
-    figures = plain_figures(plan.rules.values())
-    context: dict[str, Any] = {"inputs": inputs, "records": records, "figures": figures, "days": _days(needs.inputs)}
-    context["last_needed"] = [
-        each.name for each in asked_for(needs.inputs) if each.required and each.name in _days([each])
-    ][-1:]
-    return page("calculate", opened=opened, calculation=chosen, **context)
+    figures, days = plain_figures(plan.rules.values()), _days(needs.inputs)
+    needed = [each.name for each in needs.inputs if each.required and each.name in days]
+    context: dict[str, Any] = {"inputs": inputs, "records": records, "figures": figures, "days": days}
+    return page("calculate", opened=opened, calculation=chosen, last_needed=needed[-1:], **context)
 
 
 def _days(inputs: Sequence[Column]) -> dict[str, str]:
@@ -117,9 +114,8 @@ def _place_problems(form: Form, problems: list[Message], rows: Mapping[str, Mapp
 
 @router.post("")
 def calculate(opened: ThePlan, form: TheForm, calculation: str) -> dict[str, str]:
-    plan = opened.loaded.overlaid(settings=settings_in(form, opened.loaded.plan.rules.values()))
-    chosen = plan.plan.calculation(calculation)
-    needs = plan.dependencies.needs(chosen)
+    plan = opened.loaded.overlaid(settings=form.what_ifs(opened.loaded.plan.rules.values()))
+    needs = plan.needs(calculation)
     rows = {name: _rows(form, name) for name in needs.records}
     member: dict[str, Any] = {each.name: form.text(f"input.{each.name}") for each in needs.inputs}
     member[MEMBER_ID.name] = form.text(MEMBER_ID.name) or "1"

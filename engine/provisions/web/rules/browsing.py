@@ -18,11 +18,11 @@ from provisions.operations.selection import day_from
 from provisions.reports.pages.handbook import Handbook
 from provisions.reports.pages.handbook_entries import entries_of, key_of, search
 from provisions.reports.setting.page import Heading, Page
-from provisions.web.pages import html, page
-from provisions.web.refusals import Refusal
-from provisions.web.served_plans import Opened, ThePlan, TheShelf
+from provisions.web.server.pages import html, page
+from provisions.web.server.refusals import Refusal
+from provisions.web.server.served_plans import Opened, ThePlan, TheShelf
 
-router = APIRouter(include_in_schema=False)
+router = APIRouter()
 
 
 @router.get("/")

@@ -11,21 +11,57 @@ import threading
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from multiprocessing.connection import Connection
-from typing import Annotated, Any
+from pathlib import Path
+from typing import Annotated, Any, TypeVarTuple
+from urllib.parse import quote
 
 from fastapi import APIRouter, Depends, Request, Response
 from fastapi.responses import JSONResponse
 
 from provisions.diagnostics import ProvisionsError
 from provisions.files.scratch import Scratch
-from provisions.web import limits
-from provisions.web.downloads import Download
-from provisions.web.refusals import Refusal, report_fault
+from provisions.operations.rendering import Rendition
+from provisions.web.server import limits
+from provisions.web.server.forms import Form
+from provisions.web.server.guard import POLICY, SELF_CONTAINED
+from provisions.web.server.refusals import Refusal, report_fault
+from provisions.web.server.wording import AS_FIELDS
 
-# What is being done, and how many of how many are done. With a total of 0, that is not known.
-Progress = Callable[[str, int, int], None]
 _LOOK_SECONDS = 0.1
+_Arguments = TypeVarTuple("_Arguments")
+
+
+@dataclass(frozen=True)
+class Download:
+    """A file for the browser to save. It is held in memory, so that none lingers on disk."""
+
+    label: str
+    name: str
+    content: bytes
+    # A web page that opens in a tab, to be read or printed.
+    opens: bool = False
+
+    @staticmethod
+    def of(label: str, path: Path) -> Download:
+        return Download(label, path.name, path.read_bytes())
+
+    @staticmethod
+    def written(label: str, name: str, write: Callable[[Path], object]) -> Download:
+        with tempfile.TemporaryDirectory() as folder:
+            write(path := Path(folder, name))
+            return Download.of(label, path)
+
+    @staticmethod
+    def report(name: str, rendition: Rendition, label: str = "Report", opens: bool = False) -> Download:
+        return Download(label, name, rendition.render("html", AS_FIELDS).encode(), opens)
+
+    def response(self) -> Response:
+        if self.opens:
+            return Response(self.content, headers={POLICY: SELF_CONTAINED}, media_type="text/html")
+        headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(self.name, safe='')}"}
+        return Response(self.content, headers=headers, media_type="application/octet-stream")
 
 
 @dataclass(frozen=True)
@@ -36,6 +72,17 @@ class Product:
     kept: object = None
 
 
+@dataclass(frozen=True)
+class Progress:
+    """Tells the server what is being done, and how many of how many are done. With a total of 0, that is not known."""
+
+    pipe: Connection
+
+    def __call__(self, doing: str, done: int = 0, total: int = 0) -> None:
+        self.pipe.send((doing, done, total))
+
+
+# It is sent to another process, so it must be a module's own function, with arguments that can be pickled.
 Work = Callable[[Progress], Product]
 
 
@@ -46,7 +93,7 @@ def _in_worker(work: Work, pipe: Connection, folder: str) -> None:
     if hasattr(os, "nice"):
         os.nice(10)
     try:
-        pipe.send(work(lambda *progress: pipe.send(progress)))
+        pipe.send(work(Progress(pipe)))
     except ProvisionsError as error:
         pipe.send(error)
     except BrokenPipeError:
@@ -113,7 +160,20 @@ class Jobs:
         self._jobs: dict[str, tuple[Job, threading.Timer]] = {}
         self._lock = threading.RLock()
 
-    def start(self, work: Work, scratch: Scratch) -> Job:
+    def start(self, form: Form, work: Callable[[*_Arguments, Progress], Product], *arguments: *_Arguments) -> Response:
+        """Answers a form with the address to watch, unless the form has mistakes. The job takes over its uploads."""
+        form.check()
+        job = self._started(form.hand_over(), work, *arguments)
+        return JSONResponse({"job": f"/jobs/{job.token}"}, 202)
+
+    def wait_for(self, work: Callable[[*_Arguments, Progress], Product], *arguments: *_Arguments) -> Product:
+        job = self._started(Scratch(), work, *arguments)
+        try:
+            return job.product()
+        finally:
+            self.forget(job.token)
+
+    def _started(self, scratch: Scratch, work: Callable[..., Product], *arguments: object) -> Job:
         with self._lock:
             finished = [token for token, (job, _) in self._jobs.items() if job.outcome is not None]
             if len(self._jobs) - len(finished) >= limits.JOBS_AT_ONCE:
@@ -121,7 +181,7 @@ class Jobs:
                 raise Refusal(429, f"The workbench is at its limit of {limits.JOBS_AT_ONCE} tasks. Try again shortly.")
             for token in finished[: -limits.RESULTS_KEPT]:
                 self.forget(token)
-            job = Job(work, scratch)
+            job = Job(partial(work, *arguments), scratch)
             expiry = threading.Timer(limits.RESULT_SECONDS, self.forget, [job.token])
             expiry.daemon = True
             expiry.start()
@@ -151,11 +211,7 @@ def _jobs(request: Request) -> Jobs:
 
 
 TheJobs = Annotated[Jobs, Depends(_jobs)]
-router = APIRouter(prefix="/jobs/{token}", include_in_schema=False)
-
-
-def started(job: Job) -> Response:
-    return JSONResponse({"job": f"/jobs/{job.token}"}, 202)
+router = APIRouter(prefix="/jobs/{token}")
 
 
 @router.get("")

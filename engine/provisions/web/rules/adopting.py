@@ -3,22 +3,20 @@
 from __future__ import annotations
 
 from datetime import date
-from typing import Any, cast
+from typing import Any
 
 from fastapi import APIRouter, Response
 
-from provisions.diagnostics import ProvisionsError
 from provisions.operations.adopting import Adoption
 from provisions.operations.comparing import compare
 from provisions.operations.trying import try_examples
 from provisions.reports.pages.trial import examples_page
-from provisions.values.types import DATE
-from provisions.web.forms import TheForm
-from provisions.web.pages import html, page
-from provisions.web.refusals import BadFields
-from provisions.web.served_plans import ThePlan
+from provisions.web.server.forms import TheForm
+from provisions.web.server.pages import html, page
+from provisions.web.server.refusals import beside
+from provisions.web.server.served_plans import ThePlan
 
-router = APIRouter(prefix="/plans/{key}/adopt", include_in_schema=False)
+router = APIRouter(prefix="/plans/{key}/adopt")
 _REQUIRED = {
     "day": "Give the day on which it was adopted.",
     "drafted_by": "Say who drafted it.",
@@ -38,16 +36,13 @@ def review(opened: ThePlan, name: str = "") -> Response:
 def adopt(opened: ThePlan, form: TheForm, name: str = "") -> dict[str, Any]:
     adoption = Adoption(opened.writable(), name)
     adoption.check_unchanged(form.text("seen"))
-    day = cast(date, form.value("day", DATE))
+    day = form.day("day")
     form.errors |= {field: advice for field, advice in _REQUIRED.items() if not form.text(field)}
     if not form.text("despite_examples") and try_examples(adoption.before, adoption.after).upset:
         form.errors["despite_examples"] = "Some examples will fail. Tick this if that is understood."
     form.check()
+    assert day
     drafted_by, approved_by = (" ".join(form.text(each).split()) for each in ("drafted_by", "approved_by"))
-    try:
+    with beside(by_code={"adoption-day": "day"}):
         adoption.adopt(day, drafted_by, approved_by, form.text("seen"))
-    except ProvisionsError as error:
-        if error.message.code == "adoption-day":
-            raise BadFields({"day": str(error)}) from None
-        raise
     return {"html": html("adopted", opened=opened, amendment=adoption.amendment, day=day), "adopted": name}

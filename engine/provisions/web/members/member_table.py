@@ -13,13 +13,14 @@ from fastapi import APIRouter
 
 from provisions.evaluation.results import shown
 from provisions.reports.pages.calculation_sheet import shown_in_brief
+from provisions.reports.setting.page import Page
 from provisions.values.currencies import Currency
 from provisions.values.types import Kind, Type
-from provisions.web.jobs import Product, TheJobs
-from provisions.web.pages import html
-from provisions.web.refusals import Refusal
+from provisions.web.server.jobs import Download, Product, TheJobs
+from provisions.web.server.pages import html
+from provisions.web.server.refusals import Refusal
 
-router = APIRouter(prefix="/jobs/{token}", include_in_schema=False)
+router = APIRouter(prefix="/jobs/{token}")
 PAGE_ROWS = 50
 _PLAIN_FIGURE = r"^-?\d+(\.\d+)?$"
 
@@ -51,9 +52,9 @@ class MemberTable:
         """Each row as one text, to search."""
 
         def text(name: str) -> pl.Expr:
-            if isinstance(self.frame.schema[name], pl.List):
-                return pl.nth(self.frame.get_column_index(name)).cast(pl.List(pl.String)).list.join(" ")
             column = pl.nth(self.frame.get_column_index(name))
+            if isinstance(self.frame.schema[name], pl.List):
+                return column.cast(pl.List(pl.String)).list.join(" ")
             if name in self.types and self.types[name].kind is Kind.PERCENT:
                 return (column * 100).cast(pl.String).str.replace(r"\.?0*$", "%")
             if self.frame.schema[name] == pl.Boolean:
@@ -122,10 +123,15 @@ def by_value(column: pl.Series, labels: Mapping[Any, str]) -> list[Group]:
     return [each for each in groups if len(each.rows)]
 
 
-def table_of(token: str, jobs: TheJobs) -> MemberTable:
-    if not isinstance(outcome := jobs.find(token).outcome, Product) or not isinstance(outcome.kept, MemberTable):
-        raise Refusal(404, "There is no such table.")
-    return outcome.kept
+def first_titles(frame: pl.DataFrame) -> dict[str, str]:
+    """The member, the extract's own columns that were kept, and the status."""
+    kept = frame.columns[frame.get_column_index("message") + 1 :]
+    return {"member_id": "Member", **{name: name for name in kept}, "status": "Status"}
+
+
+def reported(report: Page, downloads: list[Download], table: MemberTable | None = None) -> Product:
+    """The usual end of a task: its report, above the table of its members."""
+    return Product(html("outcome", reports=[report], **(table.view() if table else {})), downloads, table)
 
 
 @router.get("/table/rows")
@@ -138,4 +144,6 @@ def rows(
     descending: bool = False,
     page: int = 1,
 ) -> dict[str, str]:
-    return {"html": html("member_rows", **table_of(token, jobs).view(search, group, sort, descending, page))}
+    if not isinstance(outcome := jobs.find(token).outcome, Product) or not isinstance(outcome.kept, MemberTable):
+        raise Refusal(404, "There is no such table.")
+    return {"html": html("member_rows", **outcome.kept.view(search, group, sort, descending, page))}

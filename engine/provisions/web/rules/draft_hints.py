@@ -18,17 +18,19 @@ from provisions.values.types import Kind, Type
 _LIKE = {Kind.DATE: "YYYY-MM-DD", Kind.PERCENT: "Such as 1.5%", Kind.PERIOD: "Such as 65y", Kind.BOOLEAN: "Yes or no"}
 
 
+def _signature(rule: Rule) -> str:
+    return type_name(rule.type) + (f", from {', '.join(rule.parameters)}" if rule.parameters else "")
+
+
 def at_present(rule: Rule) -> str:
     """Its type, and its latest version as it is written."""
     latest = rule.in_force[-1]
     body, days = latest.version.body, describe_days(latest.first, latest.last)
-    takes = f", from {', '.join(rule.parameters)}" if rule.parameters else ""
-    written = (
-        body.file
-        if isinstance(body, Grid)
-        else "; ".join(f"{label} {node.written}".strip() for label, node in clauses(body))
-    )
-    return f"Gives {type_name(rule.type)}{takes}. At present{'' if days == 'always' else f', {days}'}: {written}"
+    if isinstance(body, Grid):
+        written = body.file
+    else:
+        written = "; ".join(f"{label} {node.written}".strip() for label, node in clauses(body))
+    return f"Gives {_signature(rule)}. At present{'' if days == 'always' else f', {days}'}: {written}"
 
 
 def names_in(loaded: LoadedPlan) -> dict[str, str]:
@@ -40,8 +42,7 @@ def names_in(loaded: LoadedPlan) -> dict[str, str]:
         for each in (*plan.inputs.values(), *fields)
     }
     for rule in plan.rules.values():
-        takes = f", from {', '.join(rule.parameters)}" if rule.parameters else ""
-        names[rule.name + "(" * bool(takes)] = f"{rule.title}: {type_name(rule.type)}{takes}"
+        names[f"{rule.name}(" if rule.parameters else rule.name] = f"{rule.title}: {_signature(rule)}"
     names |= {name: f"{each.title or titled(name)}: records" for name, each in plan.records.items()}
     names |= {name: f"{each.title}: a timeline" for name, each in plan.timelines.items()}
     functions = dict.fromkeys(FORMS, "A function") | {name: each[0].usage for name, each in BUILTINS.items()}
@@ -60,8 +61,8 @@ def example_fields(loaded: LoadedPlan) -> dict[str, list[dict[str, Any]]]:
     """For each calculation, the fields of an example."""
 
     def given(column: Column) -> dict[str, Any]:
-        optional = column.optional or column.default is not None
-        hint = ". ".join(filter(None, ("Optional" * optional, _hint(column.type))))
+        optional = "Optional" if column.optional or column.default is not None else ""
+        hint = ". ".join(filter(None, (optional, _hint(column.type))))
         return {"key": f"given.{column.name}", "label": column.title or titled(column.name), "hint": hint}
 
     found = {}

@@ -6,7 +6,7 @@ import csv
 import re
 from collections.abc import Iterator, Mapping
 from datetime import date, timedelta
-from itertools import count, pairwise
+from itertools import chain, count, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +16,9 @@ from provisions.documents.plan import Plan, Rule
 from provisions.language.tokens import NAME
 from provisions.values.literals import BadValue, parse_literal
 from provisions.values.types import DATE, Kind, Type
-from provisions.web import limits
-from provisions.web.draft_yaml import Typed, all_typed, typed
-from provisions.web.forms import Form
+from provisions.web.rules.draft_yaml import Typed, all_typed, typed
+from provisions.web.server import limits
+from provisions.web.server.forms import Form
 
 TYPES = {
     "money": "Money",
@@ -77,8 +77,8 @@ class Parts:
         return {key: typed(text, field) for key, field in fields.items() if (text := self._form.text(field))}
 
     def _days(self, prefix: str) -> Document:
-        days = {key: self._form.value(f"{prefix}.{key}", DATE) for key in ("from", "until")}
-        if days["from"] and days["until"] and str(days["until"]) < str(days["from"]):
+        days = {key: self._form.day(f"{prefix}.{key}") for key in ("from", "until")}
+        if days["from"] and days["until"] and days["until"] < days["from"]:
             self._form.errors[f"{prefix}.until"], days["until"] = "The last day is before the first.", None
         return {key: typed(str(day), f"{prefix}.{key}") for key, day in days.items() if day}
 
@@ -86,10 +86,8 @@ class Parts:
         """A new name, with its title and type."""
         form, plan = self._form, self._plan
         entry: Document = {"title": self.required(f"{prefix}.title", "Say what people call it.")}
-        name, kind = (
-            self.required(field := f"{prefix}.name", "Give it a name, for formulas."),
-            form.text(f"{prefix}.type"),
-        )
+        name = self.required(field := f"{prefix}.name", "Give it a name, for formulas.")
+        kind = form.text(f"{prefix}.type")
         if not re.fullmatch(NAME, name):
             form.errors[field] = "A name starts with a letter, and has only letters, digits and _."
         elif any(name in each for each in (plan.rules, plan.inputs, plan.records, plan.timelines, self._new_names)):
@@ -178,7 +176,7 @@ class Parts:
             if earlier == content and path.startswith("tables/") and ".." not in path and path not in self.tables:
                 return path
         stem = f"tables/{self._name}-{rule.name.replace('_', '-')[:60]}"
-        paths = (f"{stem}{f'-{number}' * (number > 1)}{ending}" for number in count(1))
+        paths = chain([stem + ending], (f"{stem}-{number}{ending}" for number in count(2)))
         return next(k for k in paths if k not in self.tables and (k in self._saved or not (self._home / k).exists()))
 
     def _add_requirement(self, prefix: str) -> None:
@@ -191,10 +189,8 @@ class Parts:
 
     def _example(self, prefix: str) -> Document:
         form = self._form
-        example = {
-            "name": self.required(f"{prefix}.name", "Say what the example shows."),
-            **self.given(prefix, "source"),
-        }
+        name = self.required(f"{prefix}.name", "Say what the example shows.")
+        example = {"name": name} | self.given(prefix, "source")
         example["calculation"] = self.required(f"{prefix}.calculation", "Choose a calculation.")
         records = {name: self._records(f"{prefix}.records.{name}") for name in form.under(f"{prefix}.records")}
         expected = self.given(prefix, "status", "message") | self._figures(f"{prefix}.expect")
@@ -214,12 +210,9 @@ class Parts:
     def _records(self, field: str) -> list[Document]:
         lines = self._form.text(field).splitlines()
         mark = next((each for each in "\t;" if each in lines[0]), ",")
+        reader = csv.reader(lines, delimiter=mark, skipinitialspace=True)
         try:
-            headings, *rows = (
-                [cell.strip() for cell in row]
-                for row in csv.reader(lines, delimiter=mark, skipinitialspace=True)
-                if row
-            )
+            headings, *rows = ([cell.strip() for cell in row] for row in reader if row)
         except csv.Error:
             headings, rows = [], []
         if not rows or len(set(headings)) < len(headings) or any(any(row[len(headings) :]) for row in rows):

@@ -9,8 +9,8 @@ from starlette.requests import ClientDisconnect
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from provisions.web import limits
-from provisions.web.refusals import report_fault
+from provisions.web.server import limits
+from provisions.web.server.refusals import report_fault
 
 # Any port, so that a forwarded one works. A site that points its own name at loopback still sends that name.
 _LOOPBACK = re.compile(r"(127\.0\.0\.1|localhost|\[::1\])(:\d{1,5})?", re.IGNORECASE)

@@ -4,33 +4,38 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import partial
-from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any, NamedTuple
 
 import polars as pl
 from fastapi import APIRouter, Response
 
 from provisions.extracts.columns import MEMBER_ID
 from provisions.operations.loaded_plan import LoadedPlan
+from provisions.operations.reconciling import Destination, Reconciled, reconcile, request_for
 from provisions.operations.recording import record_path
 from provisions.operations.selection import Selection
 from provisions.reconciling.compared import GENERAL, compared_in
-from provisions.web.downloads import Download
-from provisions.web.forms import TheForm
-from provisions.web.jobs import Product, Progress, TheJobs, started
-from provisions.web.member_table import Group, MemberTable, by_value
-from provisions.web.pages import html, page
-from provisions.web.refusals import BadFields
-from provisions.web.served_plans import ThePlan
-from provisions.web.uploads import Extract, beside, records_by_calculation, required_extract
-from provisions.web.wording import AS_FIELDS
+from provisions.reconciling.reconciliation import Reconciliation
+from provisions.web.members.member_table import Group, MemberTable, by_value, first_titles, reported
+from provisions.web.members.uploads import Extract, records_by_calculation, required_extract
+from provisions.web.server.forms import TheForm
+from provisions.web.server.jobs import Download, Product, Progress, TheJobs
+from provisions.web.server.pages import page
+from provisions.web.server.refusals import BadFields, beside
+from provisions.web.server.served_plans import ThePlan
+from provisions.web.server.wording import AS_FIELDS
 
-if TYPE_CHECKING:
-    from provisions.reconciling.reconciliation import Reconciliation
-
-router = APIRouter(prefix="/plans/{key}/reconcile", include_in_schema=False)
+router = APIRouter(prefix="/plans/{key}/reconcile")
 _STATUSES = {"differs": "Differ", "error": "Not compared", "ineligible": "Ineligible", "agrees": "Agree"}
 _MOST_CAUSES = 30
+
+
+class Theirs(NamedTuple):
+    """Another system's figures. If `figures` is `None`, they are in the extract. `columns` is by output."""
+
+    figures: Any
+    columns: Mapping[str, str]
+    tolerance: Any
 
 
 @router.get("")
@@ -39,7 +44,7 @@ def form(opened: ThePlan, calculation: str = "") -> Response:
 
 
 @router.post("")
-def reconcile(opened: ThePlan, form: TheForm, jobs: TheJobs) -> Response:
+def start(opened: ThePlan, form: TheForm, jobs: TheJobs) -> Response:
     extract, against = required_extract(form, opened.loaded), form.under("theirs")
     calculation = opened.loaded.plan.calculation(extract.calculation)
     if not against.keys() - {MEMBER_ID.name}:
@@ -49,50 +54,41 @@ def reconcile(opened: ThePlan, form: TheForm, jobs: TheJobs) -> Response:
     for name, amount in tolerances.items():
         with beside(tolerance=f"tolerance.{name}".rstrip(".")):
             compared_in(calculation, against, {name: amount})
-    work = partial(_reconcile, opened.loaded.selection, extract, form.saved("theirs"), against, tolerances)
-    return started(jobs.start(work, form.hand_over()))
+    theirs = Theirs(form.saved("theirs"), against, tolerances)
+    return jobs.start(form, _reconcile, opened.loaded.selection, extract, theirs)
 
 
-def _reconcile(
-    selection: Selection,
-    extract: Extract,
-    theirs: Path | None,
-    against: Mapping[str, str],
-    tolerances: Mapping[str, str],
-    progress: Progress,
-) -> Product:
-    from provisions.operations import reconciling
-
-    progress("Reading", 0, 0)
-    plan = LoadedPlan(selection)
-    request = reconciling.request_for(
+def reconciled_with(theirs: Theirs, plan: LoadedPlan, extract: Extract, progress: Progress) -> Reconciled:
+    request = request_for(
         plan,
         extract.calculation,
         extract.members,
-        against,
-        theirs=theirs,
-        tolerance=tolerances,
+        theirs.columns,
+        theirs=theirs.figures,
+        tolerance=theirs.tolerance,
         records=extract.records,
         keep=extract.keep,
         options=extract.options,
     )
-    reconciled = reconciling.reconcile(request, partial(progress, "Looking for causes"))
-    progress("Writing the workbook", 0, 0)
-    output = extract.members.with_name(f"{extract.members.stem}-reconciled.xlsx")
-    reconciled.write(reconciling.Destination(output), record=True)
-    made = {"Workbook": output, "Run record": record_path(output)}
-    downloads = [Download(label, path.name, path.read_bytes()) for label, path in made.items()]
-    report = reconciled.rendition.render("html", AS_FIELDS).encode()
-    downloads.append(Download("Report", output.with_suffix(".html").name, report))
-    table = _table(reconciled.reconciliation, plan.fingerprint)
-    return Product(html("outcome", reports=[reconciled.rendition.page()], **table.view()), downloads, table)
+    return reconcile(request, partial(progress, "Looking for causes"))
+
+
+def _reconcile(selection: Selection, extract: Extract, theirs: Theirs, progress: Progress) -> Product:
+    progress("Reading")
+    reconciled = reconciled_with(theirs, plan := LoadedPlan(selection), extract, progress)
+    progress("Writing the workbook")
+    reconciled.write(Destination(output := extract.named("reconciled.xlsx")), record=True)
+    downloads = [
+        Download.of("Workbook", output),
+        Download.of("Run record", record_path(output)),
+        Download.report(output.with_suffix(".html").name, reconciled.rendition),
+    ]
+    return reported(reconciled.rendition.page(), downloads, _table(reconciled.reconciliation, plan.fingerprint))
 
 
 def _table(found: Reconciliation, fingerprint: str) -> MemberTable:
     frame = found.worded(AS_FIELDS)
-    kept = frame.columns[frame.get_column_index("message") + 1 :]
-    titles = {"member_id": "Member", **dict(zip(kept, kept, strict=True)), "status": "Status"}
-    titles |= {"likely_cause": "Likely cause"} if found.causes else {}
+    titles = first_titles(frame) | ({"likely_cause": "Likely cause"} if found.causes else {})
     for each in found.compared:
         names = {f"{each.name}_{side}": f"{each.output.title}, {side}" for side in ("ours", "theirs")}
         names[f"{each.name}_difference"] = "Theirs less ours"

@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
@@ -30,14 +29,14 @@ from provisions.operations.reading_options import reading_for
 from provisions.operations.selection import Selection
 from provisions.values.display import for_people
 from provisions.values.types import TEXT
-from provisions.web import layouts
-from provisions.web.forms import TheForm
-from provisions.web.jobs import Product, Progress, TheJobs, started
-from provisions.web.pages import html
-from provisions.web.served_plans import ThePlan
-from provisions.web.uploads import Extract, required_extract
+from provisions.web.members import layouts
+from provisions.web.members.uploads import Extract, required_extract
+from provisions.web.server.forms import TheForm
+from provisions.web.server.jobs import Product, Progress, TheJobs
+from provisions.web.server.pages import html
+from provisions.web.server.served_plans import ThePlan
 
-router = APIRouter(prefix="/plans/{key}", include_in_schema=False)
+router = APIRouter(prefix="/plans/{key}")
 Purpose = Literal["", "run", "reconcile", "letters"]
 _SAMPLES = 2
 
@@ -87,7 +86,7 @@ def read(opened: ThePlan, form: TheForm, jobs: TheJobs, then: str = "", purpose:
         "tolerances": form.under("tolerance"),
     }
     asked = _Asked(purpose, letter, form.saved("theirs"), layouts.offered(form, opened.loaded), shown)
-    return started(jobs.start(partial(_preview, opened.loaded.selection, extract, asked), form.hand_over()))
+    return jobs.start(form, _preview, opened.loaded.selection, extract, asked)
 
 
 def _samples(rows: Rows, position: int, column: Column, reading: Reading) -> list[tuple[str, str]]:
@@ -147,7 +146,7 @@ def _their_columns(plan: LoadedPlan, calculation: Calculation, extract: Extract,
 
 
 def _preview(selection: Selection, extract: Extract, asked: _Asked, progress: Progress) -> Product:
-    progress("Reading", 0, 0)
+    progress("Reading")
     plan = LoadedPlan(selection)
     plan = reader_for(plan, asked.letter)[0] if asked.letter else plan
     calculation, identifier = plan.plan.calculation(extract.calculation), plan.plan.identifier
@@ -161,13 +160,11 @@ def _preview(selection: Selection, extract: Extract, asked: _Asked, progress: Pr
             # Columns that hold our inputs are not their results, whatever their headings.
             used = {each.heading for each in files[0].matches if not asked.theirs}
             theirs.matches = [replace(e, heading=None, samples=[]) if e.heading in used else e for e in theirs.matches]
-        for name, source in (
-            beside(extract.members, files[0].neighbours, needs, reading) | dict(extract.records)
-        ).items():
+        records = beside(extract.members, files[0].neighbours, needs, reading) | dict(extract.records)
+        for name, source in records.items():
             path, own_identifier, own_reading = for_records(name, source, identifier, reading)
-            files.append(
-                _look_at(path, [own_identifier, *needs.records[name].fields.values()], own_reading, f"{name}.")
-            )
+            fields = [own_identifier, *needs.records[name].fields.values()]
+            files.append(_look_at(path, fields, own_reading, f"{name}."))
         members = plan.read(calculation.name, extract.members, extract.records, extract.options)
     except ExtractError as error:
         problem = error.message

@@ -1,0 +1,1 @@
+"""Comparing plans, proving what a change can do, and repeating past runs."""

@@ -1,0 +1,1 @@
+"""Working out members' figures and letters, from a form or an uploaded extract."""

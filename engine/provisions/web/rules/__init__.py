@@ -1,0 +1,1 @@
+"""Reading a plan's rules, and drafting and adopting amendments to them."""

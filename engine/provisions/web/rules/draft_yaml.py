@@ -1,0 +1,80 @@
+"""A draft's documents as text, in which each line can be traced to the field that it came from."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import yaml
+
+from provisions.diagnostics import Diagnostics, Span, Text
+from provisions.documents.format.yaml_reader import read_yaml
+from provisions.reports.setting import as_yaml
+
+
+class Typed(str):
+    """Text that remembers its field."""
+
+    field: str
+
+
+def typed(text: str, field: str) -> Typed:
+    result: Typed = all_typed(" ".join(text.splitlines()), field)
+    return result
+
+
+def all_typed(content: Any, field: str) -> Any:
+    """Line breaks are kept."""
+    if isinstance(content, dict):
+        return {all_typed(key, field): all_typed(each, field) for key, each in content.items()}
+    if isinstance(content, list):
+        return [all_typed(each, field) for each in content]
+    result = Typed(content or "")
+    result.field = field
+    return result
+
+
+def comments_in(text: str) -> list[str]:
+    """All but the one that names a schema. One that ends a line takes that line's key, so as to stand alone."""
+    tokens: list[Any] = [each for each in yaml.scan(text, yaml.BaseLoader) if isinstance(each, yaml.ScalarToken)]
+    within = {index for each in tokens for index in range(each.start_mark.index, each.end_mark.index)}
+    found: dict[int, str] = {}
+    for sign in (each.start() for each in re.finditer("#", text) if each.start() not in within):
+        start = text.rfind("\n", 0, sign) + 1
+        key, words = text[start:sign].strip(" -{").partition(":")[0], text[sign + 1 :].partition("\n")[0].strip()
+        found.setdefault(start, (f"# {key}: {words}" if key else f"# {words}").strip())
+    return [each for each in found.values() if "yaml-language-server" not in each]
+
+
+def _origins(content: Any, read: Any) -> Iterator[tuple[Text, str]]:
+    """Each text of a document as it is read back, with the field that it came from."""
+    if isinstance(content, Typed):
+        yield read, content.field
+    elif isinstance(content, dict):
+        yield from _origins(list(content.items()), list(read.items()))
+    elif isinstance(content, list | tuple):
+        for ours, theirs in zip(content, read, strict=False):
+            yield from _origins(ours, theirs)
+
+
+class Traced:
+    def __init__(self, document: dict[str, Any], comments: list[str]) -> None:
+        self.text = "".join(f"{each}\n" for each in comments) + as_yaml.dumps(document)
+        # If it cannot be read, the plan's own reading of it says why.
+        read: object = read_yaml(self.text, "", Diagnostics()) or {}
+        self._lines = {text.span.line: (text, field) for text, field in _origins(document, read)}
+
+    def field_at(self, span: Span) -> str:
+        """A mistake in a whole entry is given to the first field within it."""
+        return next((field for line, (_, field) in self._lines.items() if line >= span.line), "title")
+
+    def characters_at(self, span: Span) -> tuple[int, int] | None:
+        """Where the span starts and ends in its field's own text."""
+        if span.line not in self._lines:
+            return None
+        text, _ = self._lines[span.line]
+        offsets = (offset for offset, character in enumerate(text) if not character.isspace())
+        places = zip(offsets, text.places(0, len(text)), strict=False)
+        within = [offset for offset, (_, column) in places if 0 <= column - span.column < span.length]
+        return (within[0], within[-1] + 1) if within else None
