@@ -6,43 +6,39 @@ evaluator sorts the steps by that key once, and answers every use from the sorte
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import takewhile
+from typing import Generic, TypeVar
 
-from provisions.language import tree
-from provisions.language.tree import Node
+from provisions.language import core, tree
+from provisions.language.lowering import lowered
 from provisions.values.texts import needs_folding
 
+_Node = TypeVar("_Node", core.Node, tree.Node)
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "=="}
 _FOLDS = ("sum", "count", "average", "highest", "lowest", "first", "last")
 
 
 @dataclass(frozen=True)
-class Bound:
-    """`key`, then `sign`, then `limit`."""
+class Bound(Generic[_Node]):
+    """The key, then `sign`, then `limit`. It `folds` if it compares texts whatever their case and padding."""
 
-    key: Node
     sign: str
-    limit: Node
-
-    @property
-    def folds(self) -> bool:
-        """Whether texts are compared whatever their case and padding."""
-        return needs_folding([self.key.type, self.limit.type])
+    limit: _Node
+    folds: bool
 
 
 @dataclass(frozen=True)
-class Ranged:
+class Range(Generic[_Node]):
     """The tests of a `where`, in their order. Those `before` and `after` the bounds depend only on the step."""
 
-    before: tuple[Node, ...]
-    bounds: tuple[Bound, ...]
-    after: tuple[Node, ...]
+    before: list[_Node]
+    key: _Node
+    bounds: list[Bound[_Node]]
+    after: list[_Node]
 
-    @property
-    def key(self) -> Node:
-        return self.bounds[0].key
+
+Ranged = Range[tree.Node]
 
 
 def is_remembered(fold: tree.Fold | tree.Loop) -> bool:
@@ -50,51 +46,56 @@ def is_remembered(fold: tree.Fold | tree.Loop) -> bool:
 
     A list is made again, so that the work counted allows for whatever then goes through it.
     """
-    return fold.self_contained and not fold.type.item
+    return not (lowered(fold).free or fold.type.item)
 
 
-def ranged(loop: tree.Loop) -> Ranged | None:
-    if not (loop.over and loop.where and loop.folding.name in _FOLDS):
+def ranged(written: tree.Loop) -> Ranged | None:
+    """As `range_of` finds it, in written nodes for the exact evaluator."""
+    if not (isinstance(loop := lowered(written), core.Loop) and (found := range_of(loop))):
         return None
-    tests = list(_tests(loop.where))
-    before = tuple(takewhile(lambda test: is_of_the_step(test, loop), tests))
-    bounds: list[Bound] = []
-    for test in tests[len(before) :]:
-        bound = _bound(test, loop)
-        if not bound or (bounds and (bound.key.shape, bound.folds) != (bounds[0].key.shape, bounds[0].folds)):
+    bounds = [Bound(each.sign, each.limit.source, each.folds) for each in found.bounds]
+    return Range(
+        [each.source for each in found.before], found.key.source, bounds, [each.source for each in found.after]
+    )
+
+
+def range_of(loop: core.Loop) -> Range[core.Node] | None:
+    """Only a loop with `for` counts, since the exact evaluator sorts no other, and the two must count work alike."""
+    if not (loop.history and loop.where and loop.folding.name in _FOLDS) or loop.variable == core.own_step(
+        loop.history
+    ):
+        return None
+    tests = list(core.conjuncts(loop.where))
+    before = list(takewhile(lambda test: is_of_the_step(test, loop), tests))
+    if not (rest := tests[len(before) :]) or not (first := _bound(rest[0], loop)):
+        return None
+    key, bounds = first[0], [first[1]]
+    for test in rest[1:]:
+        other = _bound(test, loop)
+        if not other or (other[0].source.shape, other[1].folds) != (key.source.shape, bounds[0].folds):
             break
-        bounds.append(bound)
-    after = tuple(tests[len(before) + len(bounds) :])
-    if not (bounds and all(is_of_the_step(test, loop) for test in after)):
-        return None
+        bounds.append(other[1])
+    after = rest[len(bounds) :]
     if loop.folding.picks:
         # It stops at the step that it picks, so nothing that could leave a notice may be worked out beyond that.
-        fits = not (before or after) and isinstance(bounds[0].key, tree.Field | tree.Position)
+        fits = not (before or after) and isinstance(key, core.Field | core.Variable)
     else:
-        fits = is_of_the_step(loop.value, loop) and (loop.value.type.numeric or loop.folding.name != "sum")
-    return Ranged(before, tuple(bounds), after) if fits else None
+        fits = all(is_of_the_step(each, loop) for each in (*after, loop.value))
+    adds_periods = loop.folding.name == "sum" and not loop.value.type.numeric
+    return Range(before, key, bounds, after) if fits and not adds_periods else None
 
 
-def is_of_the_step(node: Node, loop: tree.Loop) -> bool:
+def is_of_the_step(node: core.Node, loop: core.Loop) -> bool:
     """Whether it is the same at one step, whichever outer step or arguments the loop is used for."""
-    outer = node.histories or node.variables - {loop.variable}
-    return not (outer or node.uses_parameters)
+    return node.free <= {loop.variable}
 
 
-def _tests(node: Node) -> Iterator[Node]:
-    if isinstance(node, tree.Logical) and node.operator == "and":
-        for operand in node.operands:
-            yield from _tests(operand)
-    else:
-        yield node
-
-
-def _bound(test: Node, loop: tree.Loop) -> Bound | None:
-    if not (isinstance(test, tree.Call) and (sign := test.builtin.name) in _MIRRORED):
+def _bound(test: core.Node, loop: core.Loop) -> tuple[core.Node, Bound[core.Node]] | None:
+    """The key that it tests, and the bound that it puts on that."""
+    if not (isinstance(test, core.Primitive) and (name := test.builtin.name) in _MIRRORED):
         return None
     left, right = test.arguments
-    for bound in (Bound(left, sign, right), Bound(right, _MIRRORED[sign], left)):
-        can_be_sorted = bound.key.type.ordered or bound.key.type.textual
-        if can_be_sorted and is_of_the_step(bound.key, loop) and loop.variable not in bound.limit.variables:
-            return bound if loop.variable in bound.key.variables else None
+    for key, sign, limit in ((left, name, right), (right, _MIRRORED[name], left)):
+        if (key.type.ordered or key.type.textual) and key.free == {loop.variable} and loop.variable not in limit.free:
+            return key, Bound(sign, limit, needs_folding([key.type, limit.type]))
     return None

@@ -206,14 +206,18 @@ class Assume(Node):
 
 def conjuncts(test: Node) -> Iterator[Node]:
     """The tests that must all hold, in order: a, b and c for `a and (b and c)`. Any other test is its own."""
-    if isinstance(test, If) and all(_is_guard(*case) for case in test.cases):
-        for negated, _ in test.cases:
-            yield from conjuncts(negated.children[0])
+    if isinstance(test, If) and all(denied_by(each) and _is_false(result) for each, result in test.cases):
+        for each, _ in test.cases:
+            yield from conjuncts(each.children[0])
         yield from conjuncts(test.otherwise)
     else:
         yield test
 
 
-def _is_guard(test: Node, result: Node) -> bool:
-    is_negated = isinstance(test, Primitive) and test.builtin is NOT
-    return is_negated and isinstance(result, Constant) and result.value is False
+def denied_by(test: Node) -> Node | None:
+    """`a`, if the test is `not a`."""
+    return test.arguments[0] if isinstance(test, Primitive) and test.builtin is NOT else None
+
+
+def _is_false(node: Node) -> bool:
+    return isinstance(node, Constant) and node.value is False

@@ -6,7 +6,7 @@ periods packed (int64), booleans, and text as objects. So the data alone tells w
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
@@ -32,6 +32,10 @@ class Lists:
 
     items: Sequence[Data]
     present: Sequence[Array]
+
+    @property
+    def pairs(self) -> Iterator[tuple[Data, Array]]:
+        return zip(self.items, self.present, strict=True)
 
     @cached_property
     def positions(self) -> list[tuple[Array, int, int]]:
@@ -118,9 +122,7 @@ def item(data: Data, row: int) -> Value:
     if isinstance(data, Numbers):
         return numbers.item(data, row)
     if isinstance(data, Lists):
-        return tuple(
-            item(each, row) for each, present in zip(data.items, data.present, strict=True) if item(present, row)
-        )
+        return tuple(item(each, row) for each, present in data.pairs if item(present, row))
     value = data[row] if np.ndim(data) else data[()]
     if data.dtype == np.int32:
         return date.fromordinal(int(value))

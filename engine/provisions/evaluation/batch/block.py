@@ -5,10 +5,10 @@ It never raises for a member. A row that fails is marked with the cause, and one
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -17,8 +17,9 @@ from provisions.documents.plan import Calculation, Rule, Stretch
 from provisions.evaluation import timelines
 from provisions.evaluation.batch.block_sizing import TooLarge
 from provisions.evaluation.batch.carried import Figures, terms_of
-from provisions.evaluation.batch.evaluating import Call, Context, Evaluating, Finding, Outward, Work, at_once, identity
-from provisions.evaluation.batch.forms import FORMS
+from provisions.evaluation.batch.evaluating import Call, Context, Finding, Outward, Work, at_once, identity
+from provisions.evaluation.batch.forms import FORMS, Formulas
+from provisions.evaluation.batch.loops import value_of_loop
 from provisions.evaluation.batch.marked_rows import (
     REFER,
     Culprit,
@@ -41,8 +42,8 @@ from provisions.evaluation.notices import estimate_notice, unconfirmed_notice
 from provisions.evaluation.work_limit import MOST_WORK, RULE_WORK
 from provisions.extracts.cells.conversion import Values
 from provisions.extracts.members import Members
-from provisions.language import tree
-from provisions.language.tree import Node
+from provisions.language import core, tree
+from provisions.language.lowering import lowered
 from provisions.values.arrays import Data, both, either
 from provisions.values.calendar import LAST_DAY
 from provisions.values.faults import Array
@@ -50,6 +51,7 @@ from provisions.values.tables import Grid
 from provisions.values.types import DATE, Kind, Type
 
 _T = TypeVar("_T")
+_FORMS: dict[type[core.Node], Callable[..., Work]] = {**FORMS, core.Loop: value_of_loop}
 _MOST_CELLS = 40_000_000
 # Each is an array that goes with the rule's result wherever that is used.
 _MOST_FAILURES = 200
@@ -68,8 +70,20 @@ def _called(call: Call) -> Work:
     return (yield call)
 
 
-class Block(Evaluating):
-    """Picks each rule's versions, and remembers its result. `forms/` works out what is in a formula."""
+def resumed(work: Finding[Any], answer: Any) -> Call | Outward:
+    """Its next call, once it has the answer to the last. The answer may be an overflow."""
+    return work.throw(answer) if isinstance(answer, TooLarge) else work.send(answer)
+
+
+def asked(call: Call | Outward) -> Finding[Marked | TooLarge]:
+    try:
+        return (yield call)
+    except TooLarge as overflow:
+        return overflow
+
+
+class MemberBlock(Formulas):
+    """Picks each rule's versions, and remembers its result. `forms` works out what is in a formula."""
 
     def __init__(
         self,
@@ -86,7 +100,7 @@ class Block(Evaluating):
         # The call is kept so that the objects whose identities make up the key stay alive.
         self._done: dict[Hashable, tuple[Call, Marked]] = {}
         self._figures = figures
-        self._terms: set[Node] = set()
+        self._terms: set[core.Node] = set()
         self._fields: dict[Hashable, Values] = {}
         self._lengths: dict[Hashable, tuple[Marked, list[Array]]] = {}
 
@@ -107,60 +121,58 @@ class Block(Evaluating):
 
     def driven(self, finding: Finding[_T]) -> Finding[_T]:
         """Answers its calls, and theirs, on a stack of its own. Only those that are `Outward` are passed on."""
-        stack: list[tuple[Hashable, Any, Finding[Any]]] = [(None, None, finding)]
-        under_way: set[Hashable] = set()
-        result: Any = None
+        under_way: dict[Hashable, tuple[Any, Finding[Any]]] = {None: (None, finding)}
+        answer: Any = None
         while True:
-            key, call, work = stack[-1]
+            key, (call, work) = next(reversed(under_way.items()))
             try:
-                call = work.throw(result) if isinstance(result, TooLarge) else work.send(result)
-            except TooLarge as overflow:
-                # It goes back through the rules under way, since a few members may be the whole cause.
-                result = overflow
-                under_way.discard(stack.pop()[0])
-                if not stack:
-                    raise
-                continue
+                wanted = resumed(work, answer)
             except StopIteration as finished:
-                if len(stack) == 1:
-                    found: _T = finished.value
-                    return found
-                result = finished.value
-                self._done[key] = (call, result)
-                if self._figures is not None and _is_plain(call):
-                    self._figures[call.rule, call.step] = result
-                under_way.discard(stack.pop()[0])
+                del under_way[key]
+                if not under_way:
+                    return cast(_T, finished.value)
+                answer = self._keep(key, call, finished.value)
                 continue
-            if isinstance(call, Outward):
-                try:
-                    result = yield call.call
-                except TooLarge as overflow:
-                    result = overflow
-            elif known := self._done.get(key := _key(call)):
-                result = known[1]
-            elif self._figures and _is_plain(call) and (call.rule, call.step) in self._figures:
-                result = self._figures[call.rule, call.step]
-            elif key in under_way:
-                result = failed(call.rule.type)
-            else:
-                under_way.add(key)
-                stack.append((key, call, self._rule(call)))
-                result = None
+            except TooLarge as overflow:
+                del under_way[key]
+                if not under_way:
+                    raise
+                # It goes back through the rules under way, since a few members may be the whole cause.
+                answer = overflow
+                continue
+            if isinstance(wanted, Outward):
+                answer = yield from asked(wanted.call)
+            elif (key := _key(wanted)) in under_way:
+                answer = failed(wanted.rule.type)
+            elif (answer := self._known(key, wanted)) is None:
+                under_way[key] = wanted, self._rule(wanted)
+
+    def _known(self, key: Hashable, call: Call) -> Marked | None:
+        if known := self._done.get(key):
+            return known[1]
+        return self._figures.get((call.rule, call.step)) if self._figures and _is_plain(call) else None
+
+    def _keep(self, key: Hashable, call: Call, result: Marked) -> Marked:
+        self._done[key] = call, result
+        if self._figures is not None and _is_plain(call):
+            self._figures[call.rule, call.step] = result
+        return result
 
     def knows(self, call: Call) -> bool:
         return _key(call) in self._done
 
-    def evaluate(self, node: Node, context: Context, wanted: Type | None = None) -> Work:
-        if node.type.kind is Kind.NEVER:
-            attempt = raising(rule_error, node) if isinstance(node, tree.Failure) else None
-            return at_once(failed(wanted or node.type, attempt))
-        if (form := FORMS.get(type(node))) is None:
-            raise tree.UnreadNode(node)
-        if node in self._terms and context.day is None and not context.case:
-            return self._term(node, form(self, node, context))
-        return form(self, node, context)
+    def evaluate(self, node: tree.Node, context: Context, wanted: Type | None = None) -> Work:
+        return self.value(lowered(node), context, wanted)
 
-    def _term(self, node: Node, work: Work) -> Work:
+    def value(self, node: core.Node, context: Context, wanted: Type | None = None) -> Work:
+        if node.type.kind is Kind.NEVER:
+            attempt = raising(rule_error, node) if isinstance(node, core.Failure) else None
+            return at_once(failed(wanted or node.type, attempt))
+        work = _FORMS[type(node)](self, node, context)
+        is_term = node in self._terms and context.day is None and not context.case
+        return self._term(node.source, work) if is_term else work
+
+    def _term(self, node: tree.Node, work: Work) -> Work:
         assert self._figures is not None
         if (node, None) not in self._figures:
             self._figures[node, None] = yield from work
@@ -260,10 +272,10 @@ class Block(Evaluating):
             unsettled = failing(grid.unsettled(call.arguments), lambda *keys: grid.look_up(keys), *call.arguments)
             marks = merged(unsettled, mark(NotFound(grid), ~found))
         else:
-            steps = {rule.per: call.step or 0} if rule.per else {}
+            steps = {core.own_step(rule.per): call.step or 0} if rule.per else {}
             context = Context(call.day, steps, dict(zip(rule.parameters, call.arguments, strict=True)), call.case)
             if self._figures is not None and _is_plain(call) and not rule.per:
-                self._terms.update(terms_of(version.body))
+                self._terms.update(map(lowered, terms_of(version.body)))
             data, marks = yield from self.evaluate(version.body, context, self._type_of(rule))
         if version.estimate:
             marks = merged(marks, {estimate_notice(rule, version): np.True_})
@@ -276,3 +288,6 @@ class Block(Evaluating):
         if rule.type.kind is not Kind.NEVER:
             return rule.type
         return next((each.type for each in self.plan.timelines.values() if rule in each.bounds), DATE)
+
+
+Block = MemberBlock

@@ -3,21 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from provisions.documents.dependencies import Dependencies
 from provisions.documents.plan import Calculation
-from provisions.evaluation.batch.block import Block
-from provisions.evaluation.batch.block_sizing import TooLarge
+from provisions.evaluation.batch.block import MemberBlock, asked, resumed
 from provisions.evaluation.batch.evaluating import Call, Context, Finding, Outward, Work
 from provisions.evaluation.batch.marked_rows import Failure, Marked, Marks
 from provisions.evaluation.batch.narrowing import Narrowing
 from provisions.evaluation.cases import Case
 from provisions.extracts.cells.conversion import Values
 from provisions.extracts.members import Members
-from provisions.language.tree import Node
+from provisions.language.core import Node
 from provisions.values import arrays, numbers
 from provisions.values.arrays import Data, Lists
 from provisions.values.faults import Array
@@ -32,14 +31,10 @@ def _outward(finding: Finding[_T]) -> Finding[_T]:
     answer: Any = None
     while True:
         try:
-            call = finding.throw(answer) if isinstance(answer, TooLarge) else finding.send(answer)
+            call = resumed(finding, answer)
         except StopIteration as finished:
-            found: _T = finished.value
-            return found
-        try:
-            answer = yield Outward(call)
-        except TooLarge as overflow:
-            answer = overflow
+            return cast(_T, finished.value)
+        answer = yield from asked(Outward(call))
 
 
 def _is_estimated(data: Data) -> bool:
@@ -48,14 +43,14 @@ def _is_estimated(data: Data) -> bool:
     return isinstance(data, Estimate) and not numbers.is_constant(data)
 
 
-class BranchingBlock(Block):
+class BranchingBlock(MemberBlock):
     """A block that sets a branch apart wherever that is likely to be quicker."""
 
     def __init__(self, dependencies: Dependencies, calculation: Calculation, members: Members, rows: slice) -> None:
         super().__init__(dependencies, calculation, members, rows)
         self.narrowing, self.depth = Narrowing(dependencies), 0
 
-    def evaluate_for(self, rows: Array, node: Node, context: Context, wanted: Type | None = None) -> Work:
+    def value_for(self, rows: Array, node: Node, context: Context, wanted: Type | None = None) -> Work:
         def is_known(name: str) -> bool:
             return self.knows(Call(self.plan.rules[name], case=self.seen_by(name, context.case)))
 
@@ -65,7 +60,7 @@ class BranchingBlock(Block):
             and self.narrowing.pays(node, self.size, int(np.count_nonzero(rows)), bool(context.steps), is_known)
         ):
             return BranchBlock(self, rows).worked_out(node, context, wanted)
-        return self.evaluate(node, context, wanted)
+        return self.value(node, context, wanted)
 
 
 class BranchBlock(BranchingBlock):
@@ -88,9 +83,9 @@ class BranchBlock(BranchingBlock):
             {name: self._inward(each) for name, each in context.arguments.items()},
             context.case,
         )
-        data, marks = yield from self.driven(self.evaluate(node, inner, wanted))
+        data, marks = yield from self.driven(self.value(node, inner, wanted))
         if self._took_estimate and _is_estimated(data) and not self.narrowing.allows_round_trip():
-            return (yield from self._outer.evaluate(node, context, wanted))
+            return (yield from self._outer.value(node, context, wanted))
         return Marked(self._spread(data), self._spread_marks(marks))
 
     def column(self, name: str) -> Values:

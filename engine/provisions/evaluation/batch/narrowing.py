@@ -6,8 +6,9 @@ from collections.abc import Callable, Hashable
 from typing import NamedTuple
 
 from provisions.documents.dependencies import Dependencies
-from provisions.language import tree
-from provisions.language.tree import Node
+from provisions.language import core
+from provisions.language.core import Node
+from provisions.language.lowering import lowered
 
 # Costs are in simple operations on one row. Picking out the rows and putting their results back costs this much for
 # the branch, for each row of the block, and for each row that takes it.
@@ -56,21 +57,21 @@ class Narrowing:
     def _of_rule(self, name: str, depth: int) -> _Cost:
         if not (formulas := self._dependencies.formulas[name]):
             return _Cost(_TABLE)
-        return self._cost(formulas[-1], depth) if depth < _DEEPEST else _Cost(0)
+        return self._cost(lowered(formulas[-1]), depth) if depth < _DEEPEST else _Cost(0)
 
     def _cost(self, node: Node, depth: int) -> _Cost:
         if node not in self._costs:
             own, provisions, has_history = _Cost(0)
             for each in node.walk():
-                if isinstance(each, tree.Call):
+                if isinstance(each, core.Primitive):
                     own += _CALENDAR if each.convention else 1
-                elif isinstance(each, tree.Use) and each.arguments:
+                elif isinstance(each, core.Call) and each.arguments:
                     inner = self._of_rule(each.name, depth + 1)
                     own, provisions = own + inner.own, provisions | inner.provisions
                     has_history = has_history or inner.has_history
-                elif isinstance(each, tree.Use) and not each.history:
+                elif isinstance(each, core.Call) and not each.history:
                     provisions |= {each.name}
-                elif isinstance(each, tree.Fold | tree.Loop) and each.over:
+                elif isinstance(each, core.Loop) and each.history and not each.offset:
                     has_history = True
             self._costs[node] = _Cost(own * (_STEPS if has_history else 1), provisions, has_history)
         return self._costs[node]

@@ -11,7 +11,7 @@ import numpy as np
 
 from provisions.documents.dependencies import Dependencies
 from provisions.documents.plan import Calculation, Plan
-from provisions.evaluation.batch.block import Block
+from provisions.evaluation.batch.block import MemberBlock
 from provisions.evaluation.batch.block_sizing import BlockSize
 from provisions.evaluation.batch.branch_block import BranchingBlock
 from provisions.evaluation.batch.carried import Carried
@@ -128,7 +128,7 @@ class _Job:
         figures = self.carried.take(rows) if self.carried else None
         subject = self.dependencies, self.calculation, self.members, rows
         # Figures that are handed on to another run must be the whole block's.
-        block = Block(*subject, figures) if self.carried else BranchingBlock(*subject)
+        block = MemberBlock(*subject, figures) if self.carried else BranchingBlock(*subject)
         block.budget.left = min(block.budget.left, block.size * _MOST_WORK_FOR_EACH)
         verdicts = Verdicts(block, self.codes[rows].copy())
         verdicts.require(self.calculation.requirements)

@@ -10,7 +10,8 @@ from itertools import accumulate
 
 import numpy as np
 
-from provisions.evaluation.batch.evaluating import Context, Evaluating, Finding, Work, identity
+from provisions.evaluation.batch.evaluating import Context, Finding, Work, identity
+from provisions.evaluation.batch.forms import Formulas
 from provisions.evaluation.batch.marked_rows import (
     REFER,
     Failure,
@@ -22,10 +23,9 @@ from provisions.evaluation.batch.marked_rows import (
     unexplained,
     unwrapped,
 )
-from provisions.evaluation.ranged_loops import Bound, Ranged, is_of_the_step, ranged
+from provisions.evaluation.ranged_loops import Bound, Range, is_of_the_step, range_of
 from provisions.evaluation.work_limit import RULE_WORK
-from provisions.language import tree
-from provisions.language.tree import Node
+from provisions.language.core import Loop, Node
 from provisions.values import arithmetic, arrays, numbers, period_order
 from provisions.values.arrays import Data, Lists
 from provisions.values.faults import Array
@@ -52,7 +52,7 @@ class _Step:
 
 
 class SortedSteps:
-    def __init__(self, loop: tree.Loop, shape: Ranged, steps: Sequence[_Step], keys: Scaled, marks: Marks) -> None:
+    def __init__(self, loop: Loop, shape: Range[Node], steps: Sequence[_Step], keys: Scaled, marks: Marks) -> None:
         self._loop, self._shape, self._marks, self._scale = loop, shape, marks, keys.scale
         self._members = np.arange(size := keys.units.shape[1])
         keyed = stacked([each.keyed for each in steps], size)
@@ -105,7 +105,7 @@ class SortedSteps:
             marks = dict(mark(REFER, limit.astype(np.uint32) > period_order.MOST_ODD_DAYS))
         return Marked(self._up_to(units if inclusive else units - 1), marks)
 
-    def _narrowed(self, bound: Bound, limit: Data, start: Array, stop: Array) -> tuple[Array, Array, Marks]:
+    def _narrowed(self, bound: Bound[Node], limit: Data, start: Array, stop: Array) -> tuple[Array, Array, Marks]:
         marks: Marks = {}
         if bound.sign in (">", ">=", "=="):
             edge, marks = self._edge(limit, inclusive=bound.sign == ">")
@@ -123,14 +123,14 @@ class SortedSteps:
             found = merged(found, {REFER: first, kind: first} if first.any() else {})
         return found
 
-    def items(self, block: Evaluating, context: Context) -> Work:
+    def items(self, block: Formulas, context: Context) -> Work:
         """A list of one item, which the fold makes the same of as it would of them all. For `count`, the answer."""
         block.spend(RULE_WORK // 2)
         start = np.zeros(len(self._members), dtype=np.int64)
         stop, marks, name = start + len(self._keys), self._marks, self._loop.folding.name
         for bound in self._shape.bounds:
             asking = self._between(self._keyed, start, stop) > 0
-            limit = yield from block.evaluate(bound.limit, context)
+            limit = yield from block.value(bound.limit, context)
             start, stop, doubts = self._narrowed(bound, limit.data, start, stop)
             marks = merged(marks, only(asking, merged(limit.marks, doubts)))
         count = self._between(self._counted, start, stop)
@@ -168,15 +168,15 @@ def _layers(fold: str, steps: Sequence[_Step]) -> list[Data]:
     return layers
 
 
-def _passing(block: Evaluating, tests: Sequence[Node], context: Context, rows: Array) -> Work:
+def _passing(block: Formulas, tests: Sequence[Node], context: Context, rows: Array) -> Work:
     marks: Marks = {}
     for test in tests:
-        holds = yield from block.evaluate(test, context, BOOLEAN)
+        holds = yield from block.value(test, context, BOOLEAN)
         marks, rows = merged(marks, only(rows, holds.marks)), rows & holds.data
     return Marked(rows, marks)
 
 
-def _can_be_sorted(loop: tree.Loop, shape: Ranged) -> bool:
+def _can_be_sorted(loop: Loop, shape: Range[Node]) -> bool:
     """A running best answers only for the steps up to some limit."""
     if shape.key.type.textual:
         return False
@@ -185,10 +185,10 @@ def _can_be_sorted(loop: tree.Loop, shape: Ranged) -> bool:
     return is_of_the_step(loop.value, loop) and not loop.value.type.item
 
 
-def _sorted(block: Evaluating, loop: tree.Loop, context: Context) -> Finding[SortedSteps | None]:
-    if not ((shape := ranged(loop)) and _can_be_sorted(loop, shape)):
+def _sorted(block: Formulas, loop: Loop, context: Context) -> Finding[SortedSteps | None]:
+    if not ((shape := range_of(loop)) and _can_be_sorted(loop, shape)):
         return None
-    length, present = yield from block.steps(str(loop.over), context.case)
+    length, present = yield from block.steps(str(loop.history), context.case)
     marks, usual = length.marks, bisect_left(present, True, key=block.are_few)
     if usual and len(present) > usual + _MOST_STEPS_FOR_FEW:
         marks, present = merged(marks, mark(REFER, present[usual])), present[:usual]
@@ -197,11 +197,11 @@ def _sorted(block: Evaluating, loop: tree.Loop, context: Context) -> Finding[Sor
     block.spend(len(present) * 2 * RULE_WORK)
     steps = []
     for index, rows in enumerate(present):
-        inner = context.at(loop.variable.cursor, index)
+        inner = context.at(loop.variable, index)
         keyed = yield from _passing(block, shape.before, inner, rows)
-        key = yield from block.evaluate(shape.key, inner)
+        key = yield from block.value(shape.key, inner)
         counted = yield from _passing(block, shape.after, inner, keyed.data)
-        value = yield from block.evaluate(loop.value, inner)
+        value = yield from block.value(loop.value, inner)
         marks = merged(marks, unexplained(merged(keyed.marks, only(keyed.data, key.marks))))
         within = merged(counted.marks, only(counted.data, value.marks))
         steps.append(_Step(keyed.data, key.data, counted.data, value.data, within))
@@ -219,7 +219,7 @@ def _sorted(block: Evaluating, loop: tree.Loop, context: Context) -> Finding[Sor
     return result if result.in_order or loop.folding.name == "count" else None
 
 
-def sorted_steps(block: Evaluating, loop: tree.Loop, context: Context) -> Finding[SortedSteps | None]:
+def sorted_steps(block: Formulas, loop: Loop, context: Context) -> Finding[SortedSteps | None]:
     """`None` while the loop has been used little, or if it must go over every step."""
     key = (loop, None if context.day is None else identity(context.day), context.case)
     # The day is kept, so that its identity stays its own.

@@ -9,7 +9,7 @@ from itertools import groupby
 import numpy as np
 
 from provisions.documents.plan import Requirement
-from provisions.evaluation.batch.block import Block
+from provisions.evaluation.batch.block import MemberBlock
 from provisions.evaluation.batch.evaluating import Call
 from provisions.evaluation.batch.marked_rows import REFER, Failure, Marks, mark, merged, only
 from provisions.evaluation.batch.stopped_rows import Stopped, by_failure, by_requirement
@@ -24,7 +24,7 @@ OK, BAD_INPUT, ALONE, FAILED = 0, -1, -2, -3
 class Verdicts:
     """`going` is who has not yet stopped. The rows of `stopped` count from the start of the block."""
 
-    def __init__(self, block: Block, codes: Array) -> None:
+    def __init__(self, block: MemberBlock, codes: Array) -> None:
         self._block, self.codes = block, codes
         self.going = codes == OK
         self.stopped: list[Stopped] = []
