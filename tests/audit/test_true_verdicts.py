@@ -272,7 +272,9 @@ def test_only_what_a_change_reaches_is_worked_out_again_and_progress_is_told(tmp
     from provisions.evaluation.batch.block import MemberBlock
 
     worked, progress, work_out = [], [], MemberBlock._rule
-    monkeypatch.setattr(MemberBlock, "_rule", lambda block, call: worked.append(call.rule.name) or work_out(block, call))
+    monkeypatch.setattr(
+        MemberBlock, "_rule", lambda block, call: worked.append(call.rule.name) or work_out(block, call)
+    )
     compared = comparing.compare(
         [plan("old", 1), plan("new", 2)], calculation="c", members=[{"pay": 7}], progress=lambda *n: progress.append(n)
     )
