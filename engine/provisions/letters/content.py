@@ -30,7 +30,7 @@ class FilledLine(NamedTuple):
 
 
 @dataclass
-class Block:
+class LetterPart:
     """A table has `rows`, a list has a row of marker and words for each item, and the rest have one cell or none."""
 
     kind: LineKind
@@ -46,11 +46,11 @@ class Block:
 class Letter:
     reference: str
     address: list[str]
-    blocks: list[Block]
+    parts: list[LetterPart]
 
     def texts(self) -> Iterator[str]:
         yield from (self.reference, *self.address)
-        yield from (run.text for block in self.blocks for row in block.rows for cell in row for run in cell)
+        yield from (run.text for part in self.parts for row in part.rows for cell in row for run in cell)
 
 
 @dataclass(frozen=True)
@@ -77,8 +77,8 @@ def arranged(reference: str, lines: Iterable[FilledLine]) -> Letter:
             groups[-1].append(line)
         else:
             groups.append([line])
-    blocks = (_block(group) for group in groups if group)
-    return Letter(reference, address, [each for each in blocks if each])
+    parts = (_part(group) for group in groups if group)
+    return Letter(reference, address, [each for each in parts if each])
 
 
 def _continues(first: FilledLine, line: FilledLine) -> bool:
@@ -90,12 +90,12 @@ def _continues(first: FilledLine, line: FilledLine) -> bool:
     return (line.kind == "text" and first.kind in ("text", "note", "item")) or line.kind == first.kind == "note"
 
 
-def _block(lines: list[FilledLine]) -> Block | None:
+def _part(lines: list[FilledLine]) -> LetterPart | None:
     kind = lines[0].kind
     if kind in ("row", "divider"):
         return _table(lines)
     if kind in ("signature", "new page"):
-        return Block(kind)
+        return LetterPart(kind)
     rows: list[list[Words]] = []
     for line in lines:
         if kind == line.kind == "item":
@@ -105,10 +105,10 @@ def _block(lines: list[FilledLine]) -> Block | None:
         else:
             rows.append([list(line.cells[0])])
     rows = [[_tidied(cell) for cell in row] for row in rows]
-    return Block(kind, rows) if any(row[-1] for row in rows) else None
+    return LetterPart(kind, rows) if any(row[-1] for row in rows) else None
 
 
-def _table(lines: list[FilledLine]) -> Block | None:
+def _table(lines: list[FilledLine]) -> LetterPart | None:
     """One with headings and nothing under them is left out."""
     divider = next((index for index, line in enumerate(lines) if line.kind == "divider"), None)
     rows = [line for line in lines if line.kind == "row"]
@@ -120,7 +120,7 @@ def _table(lines: list[FilledLine]) -> Block | None:
         dashes = "".join(run.text for run in cell).strip()
         sides[column] = {":-": "left", "-:": "right", "::": "center"}.get(dashes[0] + dashes[-1], sides[column])
     cells = [[*map(_tidied, row.cells), *[[]] * (width - len(row.cells))] for row in rows]
-    return Block(
+    return LetterPart(
         "row", cells, divider or 0, sides, [_width(column, divider or 0) for column in zip(*cells, strict=True)]
     )
 

@@ -68,7 +68,7 @@ class _Filler:
                     taken_up = not part.where or self._worked(part.where, (*position, step)).value
                     yield from self.lines(part.body if taken_up else (), (*position, step))
             else:
-                yield from step_table(self._worked(part.rule, position), self._plan, part.with_sources)
+                yield from step_table(self._worked(part.rule, position), self._working, part.with_sources)
 
     def _worked(self, rule: Rule, position: _Position) -> Worked:
         worked = self._working.work(rule, arguments=position)

@@ -95,7 +95,7 @@
     align(right, lines((imprint.date, "Our reference: " + letter.reference))),
   ))
   if imprint.caution != "" { boxed(strong(imprint.caution), fill: rgb("#fbeeee"), edge: rgb("#aa1111")) }
-  let kinds = letter.blocks.map(part => part.kind) + ("", "")
-  for (index, part) in letter.blocks.enumerate() { shown(part, kinds.slice(index + 1, index + 3)) }
+  let kinds = letter.parts.map(part => part.kind) + ("", "")
+  for (index, part) in letter.parts.enumerate() { shown(part, kinds.slice(index + 1, index + 3)) }
   [#metadata(none)#last]
 }

@@ -11,7 +11,7 @@ from provisions.audit.meaning import fingerprint
 from provisions.diagnostics import counted
 from provisions.reports.pages import impact as impact_report
 from provisions.reports.pages.history import stated_people
-from provisions.reports.pages.table_grids import revision_blocks
+from provisions.reports.pages.table_grids import revision_elements
 from provisions.reports.setting.page import Facts, Heading, Inline, Page, Paragraph, Table, code, joined
 from provisions.values.currencies import Currency
 
@@ -85,7 +85,7 @@ def _add_change(result: Page, change: Change, currency: Currency) -> None:
     if more := len(listed) - len(details):
         result.add(Paragraph(f"And {more:,} more, which the JSON form lists.", "aside"))
     for revision, citation in {each.revision: each.citation for each in cells}.items():
-        result.add(*revision_blocks(revision.before, revision.after, currency, revision.when))
+        result.add(*revision_elements(revision.before, revision.after, currency, revision.when))
         result.add_if(len(citations) > 1, Facts([("Source", citation)]))
     reached = [f"{name}: {', '.join(outputs)}" for name, outputs in change.reaches.items()]
     reaches = joined([*reached, *(f"the {study}" for study in change.studies)], "\n") or "no output"

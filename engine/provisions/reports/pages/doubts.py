@@ -7,15 +7,15 @@ from typing import Any
 
 from provisions.diagnostics import Diagnostic
 from provisions.documents.plan import Acceptance, Doubt
-from provisions.reports.setting.page import Block, Heading, Inline, Paragraph, Table
+from provisions.reports.setting.page import Element, Heading, Inline, Paragraph, Table
 
 
 def in_words(doubt: Diagnostic) -> str:
     return "\n".join((f"{doubt.span}: {doubt.message}.", *doubt.advice))
 
 
-def blocks(doubts: Sequence[Doubt], acceptances: Sequence[Acceptance]) -> list[Block]:
-    found: list[Block] = []
+def elements(doubts: Sequence[Doubt], acceptances: Sequence[Acceptance]) -> list[Element]:
+    found: list[Element] = []
     if doubts:
         warning = Paragraph("A calculation that reaches one of these gives no figures until it is settled.", "warning")
         diagnostics = dict.fromkeys(each.diagnostic for each in doubts)

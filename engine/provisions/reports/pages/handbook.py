@@ -19,7 +19,7 @@ from provisions.language.tree import Node
 from provisions.reports.pages import doubts
 from provisions.reports.pages.formula_words import Words, linked_formula
 from provisions.reports.pages.history import made_by
-from provisions.reports.pages.table_grids import grid_blocks, read_from
+from provisions.reports.pages.table_grids import grid_elements, read_from
 from provisions.reports.result_files.blank_extract import COLUMN_HEADINGS, describe
 from provisions.reports.setting.page import Code, Facts, Heading, Inline, Link, Page, Paragraph, Table, code, joined
 from provisions.values.conventions import Conventions
@@ -73,7 +73,7 @@ class Handbook:
             ("Sources", "\n".join(plan.sources.values())),
             ("Fingerprint", code(fingerprint(plan)[:12])),
         ]
-        page.add(Paragraph(plan.description), Facts(facts), *doubts.blocks(plan.doubts, plan.acceptances))
+        page.add(Paragraph(plan.description), Facts(facts), *doubts.elements(plan.doubts, plan.acceptances))
         page.add(Heading("Calculations", anchor="calculations"))
         for calculation in plan.calculations.values():
             self._calculation(calculation)
@@ -159,7 +159,7 @@ class Handbook:
             told |= set(notes.values())
             if isinstance(version.body, Grid):
                 self._page.add(Facts(facts))
-                self._page.add(*grid_blocks(version.body, self._plan.currency, earlier))
+                self._page.add(*grid_elements(version.body, self._plan.currency, earlier))
                 facts, earlier = [], version.body
         numbers = sorted({number for each in stretches for number in self._shown_by[each.version.span]})
         examples = [Link(self._examples[n - 1].example.name, f"example-{n}") for n in numbers[:_MOST_EXAMPLES_LINKED]]

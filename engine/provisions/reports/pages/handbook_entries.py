@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import pairwise
 
-from provisions.reports.setting.page import Block, Facts, Heading, Inline, Marked, Page, Table, plain_text
+from provisions.reports.setting.page import Element, Facts, Heading, Inline, Marked, Page, Table, plain_text
 
 _FIGURE = re.compile(r"(?<![\w.])(\d{1,30}(?:,\d{3})*(?:\.\d{1,30})?)(?:\s?/\s?(\d{1,30}))?(\s?%|\s?per\s?cent)?")
 _DAY = re.compile(r"\d{4}-\d\d(-\d\d)?")
@@ -25,34 +25,34 @@ class HandbookEntry:
     key: str
     chapter: str
     heading: Heading
-    blocks: list[Block] = field(default_factory=list)
+    elements: list[Element] = field(default_factory=list)
 
     @property
     def is_rule(self) -> bool:
         return self.heading.anchor.startswith("rule-")
 
     @property
-    def by_version(self) -> list[Block]:
-        """Its blocks, with the facts of each version, and those of its use, apart from the rest."""
-        blocks: list[Block] = []
-        for block in self.blocks:
-            if not isinstance(block, Facts):
-                blocks.append(block)
+    def by_version(self) -> list[Element]:
+        """Its elements, with the facts of each version, and those of its use, apart from the rest."""
+        elements: list[Element] = []
+        for element in self.elements:
+            if not isinstance(element, Facts):
+                elements.append(element)
                 continue
-            starts = [k for k, (label, _) in enumerate(block.given) if k == 0 or label in ("In force", "Used by")]
-            groups = (Facts(block.given[start:end]) for start, end in pairwise([*starts, len(block.given)]))
-            blocks += (each for each in groups if each.pairs)
-        return blocks
+            starts = [k for k, (label, _) in enumerate(element.given) if k == 0 or label in ("In force", "Used by")]
+            groups = (Facts(element.given[start:end]) for start, end in pairwise([*starts, len(element.given)]))
+            elements += (each for each in groups if each.pairs)
+        return elements
 
     def texts(self) -> Iterator[tuple[str, str]]:
         yield "Title", self.heading.text
         yield "Name", self.heading.note.partition(":")[0]
-        for block in self.blocks:
-            if isinstance(block, Facts):
-                yield from ((label, plain_text(text)) for label, text in block.pairs if label not in _NOT_SEARCHED)
-            elif isinstance(block, Table):
-                label = "Table" if self.is_rule else block.headings[0]
-                yield from ((label, " · ".join(filter(None, map(plain_text, row)))) for row in block.rows)
+        for element in self.elements:
+            if isinstance(element, Facts):
+                yield from ((label, plain_text(text)) for label, text in element.pairs if label not in _NOT_SEARCHED)
+            elif isinstance(element, Table):
+                label = "Table" if self.is_rule else element.headings[0]
+                yield from ((label, " · ".join(filter(None, map(plain_text, row)))) for row in element.rows)
 
 
 def key_of(anchor: str) -> str:
@@ -62,16 +62,16 @@ def key_of(anchor: str) -> str:
 def entries_of(handbook: Page) -> list[HandbookEntry]:
     entries: list[HandbookEntry] = []
     chapter, entry = Heading(""), None
-    for block in handbook.blocks:
-        if isinstance(block, Heading) and block.level == 2:
-            chapter = block
-            entry = HandbookEntry("all-inputs", block.text, block) if block.anchor == "inputs" else None
-        elif isinstance(block, Heading):
-            key = key_of(block.anchor) or f"{chapter.anchor.removesuffix('s')}-{block.note.partition(',')[0]}"
-            entry = HandbookEntry(key, chapter.text, block)
+    for element in handbook.elements:
+        if isinstance(element, Heading) and element.level == 2:
+            chapter = element
+            entry = HandbookEntry("all-inputs", element.text, element) if element.anchor == "inputs" else None
+        elif isinstance(element, Heading):
+            key = key_of(element.anchor) or f"{chapter.anchor.removesuffix('s')}-{element.note.partition(',')[0]}"
+            entry = HandbookEntry(key, chapter.text, element)
         elif entry:
-            entry.blocks.append(block)
-        if entry and isinstance(block, Heading):
+            entry.elements.append(element)
+        if entry and isinstance(element, Heading):
             entries.append(entry)
     return entries
 

@@ -17,7 +17,7 @@ from provisions.values.calendar import LAST_DAY
 def page(plan: Plan, rules: Sequence[Rule]) -> Page:
     result = Page("History of provisions", plan.title)
     result.add(Paragraph("'In force' is when a version applies to members. 'Known' is when the plan said so.", "aside"))
-    result.add(*doubts.blocks(*_doubts_of(plan, rules)))
+    result.add(*doubts.elements(*_doubts_of(plan, rules)))
     for rule in rules:
         rows = [_row(rule, each) for each in beliefs(rule)]
         result.add(

@@ -18,7 +18,7 @@ from provisions.proving.ranges import Range, Row, as_cell
 from provisions.proving.subject import Asked, Question
 from provisions.proving.trials import Ran, Trial
 from provisions.reports.pages.history import made_by
-from provisions.reports.setting.page import Block, Facts, Heading, Page, Paragraph, Table, code
+from provisions.reports.setting.page import Element, Facts, Heading, Page, Paragraph, Table, code
 from provisions.values.currencies import Currency
 from provisions.values.display import for_people
 from provisions.values.faults import Fault
@@ -107,7 +107,7 @@ def _cell(proof: Proof, finding: Finding | None) -> str:
     return f"found: {proof.witnesses[finding.trial]}" if finding.trial else finding.verdict
 
 
-def _meaning_of_never(proof: Proof) -> Iterator[Block]:
+def _meaning_of_never(proof: Proof) -> Iterator[Element]:
     nevers = [(question, each) for question, each in proof.findings.items() if each.verdict == "never"]
     if not nevers or proof.ranges is None:
         return
@@ -159,7 +159,7 @@ def _shown(row: Row, ranges: Mapping[str, Range], currency: Currency) -> dict[st
     }
 
 
-def _witness(proof: Proof, trial: Trial, name: str) -> Iterator[Block]:
+def _witness(proof: Proof, trial: Trial, name: str) -> Iterator[Element]:
     ranges, currency = proof.subject.ranges, proof.subject.new.plan.currency
     yield Heading(f"Member {name}", note=_summary(proof, trial))
     yield Facts(list(_shown(trial.candidate.inputs, ranges.inputs, currency).items()))

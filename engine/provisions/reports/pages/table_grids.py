@@ -1,4 +1,4 @@
-"""A table as the grid that was read, and a revision of it with each change marked. Any page can add these blocks."""
+"""A table as the grid that was read, and a revision of it with each change marked. Any page can add these elements."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from provisions.diagnostics import counted
-from provisions.reports.setting.page import Block, Inline, Marked, Paragraph, Table
+from provisions.reports.setting.page import Element, Inline, Marked, Paragraph, Table
 from provisions.values.currencies import Currency
 from provisions.values.display import for_people, plain, to_decimal
 from provisions.values.faults import Fault
@@ -25,7 +25,7 @@ def read_from(grid: Grid) -> str:
     return ", ".join(filter(None, (grid.file, grid.shape.part)))
 
 
-def grid_blocks(grid: Grid, currency: Currency, earlier: Grid | None = None) -> list[Block]:
+def grid_elements(grid: Grid, currency: Currency, earlier: Grid | None = None) -> list[Element]:
     """With an `earlier` version, each figure that has moved since is marked with the size of the move."""
     figures, layout = _Figures([grid], currency), _Layout([grid])
     pairs = {keys: _Pair(earlier and _looked_up(earlier, keys), grid.cells[keys].value) for keys in layout.places}
@@ -37,10 +37,10 @@ def grid_blocks(grid: Grid, currency: Currency, earlier: Grid | None = None) -> 
         return [Marked(f"{text}{between}({figures.change(pairs[keys])})") if keys in moved else text]
 
     key = [Paragraph("Brackets give the difference from the version before.", "aside")] * bool(moved)
-    return [*layout.blocks(["Value"], shown), *key]
+    return [*layout.elements(["Value"], shown), *key]
 
 
-def revision_blocks(before: Grid, after: Grid, currency: Currency, when: str = "") -> list[Block]:
+def revision_elements(before: Grid, after: Grid, currency: Currency, when: str = "") -> list[Element]:
     """In the shape of the later version. An entry that one side lacks is compared with what a look-up gives there."""
     figures, layout = _Figures([after, before], currency), _Layout([after, before])
     pairs = {keys: _Pair(_looked_up(before, keys), _looked_up(after, keys)) for keys in layout.places}
@@ -60,7 +60,7 @@ def revision_blocks(before: Grid, after: Grid, currency: Currency, when: str = "
         return [Marked(f"{figures.of(pair.after) or 'none'}\n({note})")]
 
     summary = f"{when[:1].upper()}{when[1:]}: " * bool(when) + _summary(changed, layout, figures)
-    tables = layout.blocks(["Before", "After", "Change"], in_list if layout.across is None else in_grid, changed)
+    tables = layout.elements(["Before", "After", "Change"], in_list if layout.across is None else in_grid, changed)
     key = " Brackets give the difference from before." * (layout.across is not None and bool(changed))
     return [Paragraph(summary), *tables, Paragraph(f"Read from {read_from(after)}.{key}", "aside")]
 
@@ -202,9 +202,9 @@ class _Layout:
             ranks[k] = {v: n for n, v in enumerate(sorted(ordered) if self._grid.keys[k].type.ordered else ordered)}
         return sorted(entries, key=lambda keys: [rank[keys[k]] for k, rank in ranks.items()])
 
-    def blocks(
+    def elements(
         self, headings: list[str], texts: Callable[[Keys], list[Inline]], wanted: Collection[Keys] = ()
-    ) -> list[Block]:
+    ) -> list[Element]:
         """`headings` are for the `texts` of an entry in a list. If rows must be left out, those `wanted` stay."""
         down = [k for k in range(len(self._grid.keys)) if k != self.across]
         across = [] if self.across is None else [self.across]
@@ -223,7 +223,7 @@ class _Layout:
             shown = [(page, row) for page, row in lines if any(rows[row].get(c) in wanted for c in pages[page])]
         shown = shown[:_MOST_ROWS]
 
-        def tables() -> Iterator[Block]:
+        def tables() -> Iterator[Element]:
             for page in dict.fromkeys(page for page, _ in shown):
                 body = [
                     [*row, *(text for c in pages[page] for text in (texts(rows[row][c]) if c in rows[row] else [""]))]

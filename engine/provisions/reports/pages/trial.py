@@ -149,6 +149,6 @@ def report(plan: Plan, summary: Sequence[Verdict], parts: Sequence[Page]) -> Pag
     for part in parts:
         result.add(Heading(part.title))
         result.add(
-            *(replace(each, level=each.level + 1) if isinstance(each, Heading) else each for each in part.blocks)
+            *(replace(each, level=each.level + 1) if isinstance(each, Heading) else each for each in part.elements)
         )
     return result

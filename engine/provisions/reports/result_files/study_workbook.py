@@ -9,7 +9,7 @@ from typing import IO, Any
 import polars as pl
 
 from provisions.reports.result_files.workbook import Book, new_book
-from provisions.reports.setting.page import Block, Facts, Figures, Heading, Page, Paragraph, Table, plain_text
+from provisions.reports.setting.page import Element, Facts, Figures, Heading, Page, Paragraph, Table, plain_text
 from provisions.values.currencies import Currency
 
 _FIGURE = re.compile(r"-?(\d{1,3}(?P<grouped>(,\d{3})+)|\d+)(?P<decimals>\.\d+)?(?P<percent>%)?")
@@ -20,9 +20,9 @@ def write(page: Page, frames: dict[str, pl.DataFrame], currency: Currency, strea
         sheet, formats, row = book.workbook.add_worksheet("Summary"), dict[str, Any](), 0
         sheet.set_column(0, 0, 48)
         sheet.set_column(1, 15, 18)
-        for block in (Heading(page.title), Paragraph(page.subtitle), *page.blocks):
-            row += isinstance(block, Heading) and row > 0
-            for cells, style in _rows(book, block):
+        for element in (Heading(page.title), Paragraph(page.subtitle), *page.elements):
+            row += isinstance(element, Heading) and row > 0
+            for cells, style in _rows(book, element):
                 for column, text in enumerate(cells):
                     _write(book, sheet, row, column, text, style, formats)
                 row += 1
@@ -39,17 +39,17 @@ def write(page: Page, frames: dict[str, pl.DataFrame], currency: Currency, strea
                     book.write(data, number, column, value, None)
 
 
-def _rows(book: Book, block: Block) -> Iterator[tuple[Sequence[str], Any]]:
-    match block:
+def _rows(book: Book, element: Element) -> Iterator[tuple[Sequence[str], Any]]:
+    match element:
         case Heading():
-            yield [block.text + (f" ({block.note})" if block.note else "")], book.bold
+            yield [element.with_note()], book.bold
         case Paragraph():
-            yield [plain_text(block.text)], None
+            yield [plain_text(element.text)], None
         case Facts() | Figures():
-            yield from (([label, plain_text(value)], None) for label, value in block.pairs)
+            yield from (([label, plain_text(value)], None) for label, value in element.pairs)
         case Table():
-            yield block.headings, book.workbook.add_format({"bold": True, "text_wrap": True, "bottom": 1})
-            yield from (([plain_text(cell).replace("\n", " ") for cell in row], None) for row in block.rows)
+            yield element.headings, book.workbook.add_format({"bold": True, "text_wrap": True, "bottom": 1})
+            yield from (([plain_text(cell).replace("\n", " ") for cell in row], None) for row in element.rows)
 
 
 def _write(book: Book, sheet: Any, row: int, column: int, text: str, style: Any, formats: dict[str, Any]) -> None:

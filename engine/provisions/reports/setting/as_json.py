@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import json
-from dataclasses import asdict
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from provisions.reports.setting.page import Charts, Facts, Figures, Heading, Page, Paragraph, Table, plain_text
+from provisions.reports.setting.page import Facts, Figures, Heading, Page, Paragraph, Table, plain_text
 
 FORMAT = 1
 
@@ -16,11 +15,8 @@ FORMAT = 1
 def dumps(value: Any, indent: str = "") -> str:
     inner = indent + "  "
     if isinstance(value, dict) and value:
-        return (
-            "{\n"
-            + ",\n".join(f"{inner}{json.dumps(str(k))}: {dumps(v, inner)}" for k, v in value.items())
-            + f"\n{indent}}}"
-        )
+        pairs = (f"{inner}{json.dumps(str(key))}: {dumps(each, inner)}" for key, each in value.items())
+        return "{\n" + ",\n".join(pairs) + f"\n{indent}}}"
     if isinstance(value, list | tuple) and any(isinstance(each, dict | list | tuple) for each in value):
         return "[\n" + ",\n".join(inner + dumps(each, inner) for each in value) + f"\n{indent}]"
     if isinstance(value, list | tuple):
@@ -33,18 +29,16 @@ def dumps(value: Any, indent: str = "") -> str:
 def outline(page: Page) -> dict[str, Any]:
     """For a report that has no data of its own: its sections, each with its text, facts and tables."""
     sections: list[dict[str, Any]] = [{"title": page.title}]
-    for block in page.blocks:
+    for element in page.elements:
         section = sections[-1]
-        match block:
+        match element:
             case Heading():
-                sections.append({"title": block.text, "note": block.note, "level": block.level})
+                sections.append({"title": element.text, "note": element.note, "level": element.level})
             case Paragraph():
-                section.setdefault("text", []).append(plain_text(block.text))
+                section.setdefault("text", []).append(plain_text(element.text))
             case Facts() | Figures():
-                section.setdefault("facts", {}).update({label: plain_text(value) for label, value in block.pairs})
+                section.setdefault("facts", {}).update({label: plain_text(value) for label, value in element.pairs})
             case Table():
-                rows = [dict(zip(block.headings, map(plain_text, row), strict=True)) for row in block.rows]
+                rows = [dict(zip(element.headings, map(plain_text, row), strict=True)) for row in element.rows]
                 section.setdefault("tables", []).append(rows)
-            case _ if not isinstance(block, Charts):
-                section["steps"] = [asdict(entry) for entry in block.entries]
     return {"sections": sections}

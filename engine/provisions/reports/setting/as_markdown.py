@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterator, Sequence
 
 from provisions.diagnostics import printable
-from provisions.reports.setting import as_text, text_trees
+from provisions.reports.setting import as_text
 from provisions.reports.setting.page import (
-    Block,
     Code,
+    Element,
     Facts,
     Figures,
     Heading,
@@ -18,6 +18,7 @@ from provisions.reports.setting.page import (
     Marked,
     Page,
     Paragraph,
+    Steps,
     Styled,
     Table,
     Tree,
@@ -28,7 +29,7 @@ _ENTITIES = {"<": "&lt;", ">": "&gt;", "&": "&amp;", "@": "&#64;"}
 
 
 def render(page: Page) -> str:
-    parts = [[f"# {_escaped(page.title)}"], [_escaped(page.subtitle)], *map(_block, page.blocks)]
+    parts = [[f"# {_escaped(page.title)}"], [_escaped(page.subtitle)], *map(_element, page.elements)]
     return "\n\n".join(filter(None, map("\n".join, parts))) + "\n"
 
 
@@ -65,20 +66,20 @@ def _row(cells: Sequence[Inline]) -> str:
     return f"| {' | '.join(map(_inline, cells))} |"
 
 
-def _block(block: Block) -> Iterator[str]:
-    match block:
+def _element(element: Element) -> Iterator[str]:
+    match element:
         case Heading():
-            anchor = f'<a id="{block.anchor}"></a>' if block.anchor else ""
-            yield f"{'#' * block.level} {anchor}{_escaped(block.text + (f' ({block.note})' if block.note else ''))}"
+            anchor = f'<a id="{element.anchor}"></a>' if element.anchor else ""
+            yield f"{'#' * element.level} {anchor}{_escaped(element.with_note())}"
         case Paragraph():
-            yield "> **Warning:** " * (block.tone == "warning") + _inline(block.text)
+            yield ("> **Warning:** " if element.tone == "warning" else "") + _inline(element.text)
         case Facts() | Figures():
-            yield from (f"- **{_escaped(label)}:** {_inline(value)}" for label, value in block.pairs)
+            yield from (f"- **{_escaped(label)}:** {_inline(value)}" for label, value in element.pairs)
         case Table():
-            yield _row(block.headings)
-            yield "|" + "".join("---:|" if k >= block.figures_from else "---|" for k in range(len(block.headings)))
-            yield from map(_row, block.rows)
+            yield _row(element.headings)
+            yield "|" + "".join("---:|" if k >= element.figures_from else "---|" for k in range(len(element.headings)))
+            yield from map(_row, element.rows)
+        case Steps():
+            yield from _element(element.table)
         case Tree():
-            yield from (
-                "    " + "".join(text for _, text in line) for line in text_trees.draw(block.entries, as_text.WIDTH)
-            )
+            yield from (f"    {line}" for line in as_text.render(Page("", elements=[element])).splitlines())

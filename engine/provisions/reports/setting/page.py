@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
+
+DEEPEST_NESTED = 16
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,9 @@ class Heading:
     level: int = 2
     anchor: str = ""
     note: str = ""
+
+    def with_note(self, gap: str = " ") -> str:
+        return f"{self.text}{gap}({self.note})" if self.note else self.text
 
 
 @dataclass(frozen=True)
@@ -133,19 +138,61 @@ class Tree:
     entries: Sequence[Entry]
 
 
-Block: TypeAlias = Heading | Paragraph | Facts | Figures | Table | Charts | Tree
+class Branch(NamedTuple):
+    entry: Entry
+    children: list[Branch]
+
+
+def nested(entries: Sequence[Entry], deepest: int = DEEPEST_NESTED) -> list[Branch]:
+    """Deeper entries stay at the deepest level, so that a long chain still fits on the page."""
+    levels: list[list[Branch]] = [[]]
+    for entry in entries:
+        del levels[min(entry.depth, deepest) + 1 :]
+        levels[-1].append(branch := Branch(entry, []))
+        levels.append(branch.children)
+    return levels[0]
+
+
+@dataclass(frozen=True)
+class Step:
+    """`figure` is `None` if the step's figures are a column of a table above."""
+
+    title: str
+    figure: str | None
+    words: str
+    source: str
+
+    @property
+    def shown(self) -> str:
+        return "in the table" if self.figure is None else self.figure
+
+
+@dataclass(frozen=True)
+class Steps:
+    steps: Sequence[Step]
+
+    @property
+    def table(self) -> Table:
+        rows: list[list[Inline]] = []
+        for step in self.steps:
+            parts: list[Inline] = [Styled(f"{step.title}.", "strong"), step.words, Styled(step.source, "aside")]
+            rows.append([joined([each for each in parts if plain_text(each)], " "), step.shown])
+        return Table(["Step", "Figure"], rows, 1)
+
+
+Element: TypeAlias = Heading | Paragraph | Facts | Figures | Table | Charts | Tree | Steps
 
 
 @dataclass
 class Page:
     title: str
     subtitle: str = ""
-    blocks: list[Block] = field(default_factory=list)
+    elements: list[Element] = field(default_factory=list)
     # Set closely in print, to take few pages.
     compact: bool = False
 
-    def add(self, *blocks: Block) -> None:
-        self.blocks += blocks
+    def add(self, *elements: Element) -> None:
+        self.elements += elements
 
-    def add_if(self, wanted: object, *blocks: Block) -> None:
-        self.blocks += blocks if wanted else ()
+    def add_if(self, wanted: object, *elements: Element) -> None:
+        self.elements += elements if wanted else ()

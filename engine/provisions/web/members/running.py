@@ -98,7 +98,7 @@ def _summary(results: Results, fingerprint: str) -> Page:
     counts = [(status.capitalize(), f"{count:,}") for status, count in tally.counts.items()]
     facts = Facts([("Calculation", results.calculation.title), ("Extract", tally.extract), fingerprinted(fingerprint)])
     notices = (Paragraph(notice, "warning") for notice in tally.notices)
-    return Page("Results", blocks=[Figures([("Rows read", f"{tally.rows:,}"), *counts]), facts, *notices])
+    return Page("Results", elements=[Figures([("Rows read", f"{tally.rows:,}"), *counts]), facts, *notices])
 
 
 def _totals(results: Results) -> Page:

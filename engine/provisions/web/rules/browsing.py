@@ -71,9 +71,9 @@ def rules(opened: ThePlan, on: str = "", find: str = "") -> Response:
 
 def _history_of(opened: Opened, name: str) -> Page:
     """Under a heading of its own, and not the rule's title again."""
-    blocks = describing.history(opened.loaded, name).page().blocks
-    others = (each for each in blocks if not (isinstance(each, Heading) and each.note == name))
-    return Page("", blocks=[Heading("History"), *others])
+    elements = describing.history(opened.loaded, name).page().elements
+    others = (each for each in elements if not (isinstance(each, Heading) and each.note == name))
+    return Page("", elements=[Heading("History"), *others])
 
 
 @router.get("/plans/{key}/rules/{name}")
@@ -86,7 +86,7 @@ def rule(opened: ThePlan, name: str, on: str = "", examples: str = "") -> Respon
     if not (entry := entries.get(name)):
         raise Refusal(404, f"The plan has no rule {quoted(name)}. {suggest(name, entries, ' ')}".strip())
     # In the whole handbook, these links lead down the page.
-    body = html("rule_body", entry=Page("", blocks=entry.by_version))
+    body = html("rule_body", entry=Page("", elements=entry.by_version))
     body = re.sub(r'href="#([\w.-]+)"', lambda link: f'href="{escape(address(key_of(link[1])))}"', body)
     amended = entry.is_rule and any(each.amendment for each in plan.rules[name].versions)
     return page(

@@ -18,7 +18,7 @@ from provisions.documents.format.yaml_reader import read_yaml
 from provisions.operations import amending
 from provisions.operations.loaded_plan import LoadedPlan
 from provisions.operations.selection import Selection
-from provisions.reports.pages.table_grids import grid_blocks, read_from, revision_blocks
+from provisions.reports.pages.table_grids import grid_elements, read_from, revision_elements
 from provisions.reports.setting.page import Page, Paragraph
 from provisions.values.tables import Grid
 from provisions.web.rules.draft_parts import Document, Parts
@@ -204,10 +204,10 @@ class Draft:
                 words = " ".join(map(sentence, (warning.message, *warning.advice)))
                 page.add(Paragraph(f"Line {warning.span.line}: {words}", "warning"))
             if _figures(before) == _figures(after):
-                page.add(Paragraph("Every figure is as it is at present."), *grid_blocks(after, currency))
+                page.add(Paragraph("Every figure is as it is at present."), *grid_elements(after, currency))
                 page.add(Paragraph(f"Read from {read_from(after)}.", "aside"))
             else:
-                page.add(*revision_blocks(before, after, currency))
+                page.add(*revision_elements(before, after, currency))
         return pages
 
     def _schema(self, kind: str) -> list[str]:

@@ -1,4 +1,4 @@
-"""A formula in words as it applied to one member: with their figures, and only the branches that were taken."""
+"""A formula as it applied to one member: in words with only the branches taken, or as written with their figures."""
 
 from __future__ import annotations
 
@@ -10,8 +10,10 @@ from provisions.documents.plan import Plan
 from provisions.evaluation.exact.trace import Worked
 from provisions.language import tree
 from provisions.language.tree import Node
+from provisions.reports.pages.explanation.account import Show
 from provisions.reports.pages.formula_words import Words, fixed_figure, history_words, sentence
 from provisions.reports.setting.page import Inline, joined, plain_text
+from provisions.values.builtins.spells import SpellQuestion
 from provisions.values.display import in_brief
 from provisions.values.faults import Fault
 from provisions.values.types import Kind, Type, Value
@@ -19,6 +21,9 @@ from provisions.values.types import Kind, Type, Value
 _OPPOSITES = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
 _MOST_ITEMS, _FIRST_ITEMS = 8, 3
 _MOST_REASONS = 3
+_SHOWN_AS_WRITTEN = (tree.Call, tree.Logical, tree.Literal, tree.Conditional)
+# Their parts have figures for other steps, days or cases than the formula's own.
+_WORKED_ELSEWHERE = (tree.Fold, tree.Loop, tree.Accrue, tree.Previous, tree.Next, tree.Assuming)
 
 
 def brief(value: Value, value_type: Type, plan: Plan) -> str:
@@ -32,6 +37,26 @@ def as_argument(value: Value, value_type: Type, plan: Plan) -> str:
     if isinstance(value, tuple) and len(value) > _FIRST_ITEMS:
         return f"a list of {len(value):,}"
     return brief(value, value_type, plan)
+
+
+def with_figures(root: Node, worked: Worked, show: Show) -> str:
+    """The formula with each name, lookup and fold that was worked out replaced by its figure."""
+    found, waiting = [], [root]
+    while waiting:
+        node = waiting.pop()
+        asks = isinstance(node, tree.Call) and isinstance(node.builtin, SpellQuestion)
+        if node in worked.figures and (asks or not isinstance(node, _SHOWN_AS_WRITTEN)):
+            found.append(node)
+        elif not (asks or isinstance(node, _WORKED_ELSEWHERE)):
+            waiting += node.children
+    text, position, parts = root.written.formula, root.written.start, []
+    for node in sorted(found, key=lambda node: node.written.start):
+        if node.written.start >= position:
+            figure = show(worked.figures[node], node.type)
+            figure = f"[{figure}]" if node.type.item else f'"{figure}"' if node.type.textual else figure
+            parts += [text[position : node.written.start], f"({figure})" if figure.startswith("-") else figure]
+            position = node.written.end
+    return " ".join("".join((*parts, text[position : root.written.end])).split())
 
 
 class MemberWords(Words):
@@ -125,11 +150,10 @@ class MemberWords(Words):
     def _only_branch(self, node: Node) -> Node:
         while isinstance(node, tree.Conditional) and len(taken := self._results(node)) == 1:
             node = taken[0]
-        return self._only_branch(node.value) if self._day_is_idle(node) and isinstance(node, tree.At) else node
-
-    def _day_is_idle(self, node: Node) -> bool:
-        """In at(rate, day), the figure beside the rate says all that there is to say."""
-        return isinstance(node, tree.At) and isinstance(node.value, tree.Use) and bool(self._figure(node.value))
+        # In at(rate, day), the figure beside the rate says all that there is to say.
+        if isinstance(node, tree.At) and isinstance(node.value, tree.Use) and self._figure(node.value):
+            return node.value
+        return node
 
     def _settled(self, node: Node) -> Node:
         """Notes why the branch was taken."""

@@ -1,0 +1,220 @@
+"""Every step of the working, as a tree with each formula and its exact figures."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Sequence
+
+from provisions.diagnostics import counted
+from provisions.evaluation.exact.trace import Accrued, Asked, Assumed, Folded, Read, Replaced, Request, Used, Worked
+from provisions.evaluation.exact.working import Working
+from provisions.language import tree
+from provisions.language.tree import Node
+from provisions.reports.pages.explanation.account import Account, At, Authority, body_of, by_version
+from provisions.reports.pages.explanation.member_words import with_figures
+from provisions.reports.pages.spell_words import spell_details
+from provisions.reports.setting.page import Entry
+from provisions.values.tables import Grid
+from provisions.values.types import Type, Value
+
+# A label, which is empty for a continuation, and its text.
+_Detail = tuple[str, str]
+_MOST_ITEMS_IN_TITLE, _FIRST_ITEMS = 8, 3
+
+
+def whole_working(working: Working) -> list[Entry]:
+    return _WholeWorking(working).entries()
+
+
+class _WholeWorking:
+    def __init__(self, working: Working) -> None:
+        self._account = Account(working)
+        self._seen: set[Hashable] = set()
+        self._interpretations: set[str] = set()
+        self._histories: dict[Hashable, list[Worked]] = {}
+        for request, worked in working.done.items():
+            if request.rule.per:
+                self._histories.setdefault(_identity(worked), []).append(worked)
+
+    def entries(self) -> list[Entry]:
+        entries, waiting = [], [(0, root) for root in reversed(self._roots())]
+        while waiting:
+            depth, used = waiting.pop()
+            entry, children = self._rule(depth, used) if isinstance(used, Worked) else self._part(depth, used)
+            entries.append(entry)
+            accruals_first = sorted(children, key=lambda child: not isinstance(child, Accrued | Asked))
+            distinct = {_identity(child): child for child in accruals_first}
+            waiting += [(depth + 1, child) for child in reversed(distinct.values())]
+        citations = [text for each in entries for label, text in each.details if label == "Source"]
+        if titles := self._account.publications(citations):
+            entries.append(Entry(0, "Sources", counted(len(titles), "publication"), details=titles))
+        return entries
+
+    def _roots(self) -> list[Used]:
+        """What the member came for goes first: the results, or else the requirement that stopped them."""
+        calculation, done = self._account.working.calculation, self._account.working.done
+        rules = [*([calculation.day_rule] if calculation.as_of else []), *self._account.requirements]
+        tests = [each for rule in rules if (each := done.get(Request(rule, step=0 if rule.per else None)))]
+        unmet = {request.rule for request, worked in done.items() if not worked.value}
+        results = [_named_by(each) for output in calculation.outputs if (each := done.get(Request(output.rule)))]
+        return [*results, *sorted(tests, key=lambda each: each.request.rule not in unmet)]
+
+    def _part(
+        self, depth: int, used: Read | Replaced | Assumed | Asked | Accrued | Folded
+    ) -> tuple[Entry, Sequence[Used]]:
+        """The entry for a part of a formula, and what stands under it."""
+        account, show = self._account, self._account.show
+        match used:
+            case Read(node, record):
+                figure = "blank" if (value := record.values[node.name]) is None else account.figure(node.name, value)
+                origin = account.origin(node.name, record)
+                return Entry(depth, account.title(node.name), figure, f"{node.name}, {origin}"), ()
+            case Replaced(node, value):
+                return Entry(depth, account.title(node.name), show(value, node.type), f"{node.name}, assumed"), ()
+            case Assumed(call, values, value, uses):
+                pairs = zip(call.names, values, strict=True)
+                changes = " and ".join(f"{account.title(name)} is {account.figure(name, each)}" for name, each in pairs)
+                figure = "cannot be worked out" if value is None else show(value, call.type)
+                return Entry(depth, f"Assuming that {changes}", figure, str(call.value.written)), uses
+            case Asked():
+                title, details = "Over the spells", spell_details(used.terms, used.arguments, show)
+            case Accrued():
+                title, details = "Built up over time", list(self._accrual(used))
+            case Folded():
+                title, details = f"Over {used.node.over or 'the list'}", [account.folded(used)]
+        return Entry(depth, title, show(used.value, used.node.type), str(used.node.written), details), ()
+
+    def _accrual(self, accrued: Accrued) -> Iterator[_Detail]:
+        for part in accrued.parts:
+            amount = self._account.show(part.rate * part.months / 12, accrued.node.type)
+            yield f"From {part.start}", f"{self._account.accrual(accrued, part)} = {amount}"
+
+    def _rule(self, depth: int, worked: Worked) -> tuple[Entry, Sequence[Used]]:
+        """A rule of a history has one entry for all of its steps. Any rule is told in full only once."""
+        account, rule, identity = self._account, worked.request.rule, _identity(worked)
+        name = rule.name if rule.kind in ("provision", "table") else ""
+        entry = Entry(depth, account.called(worked.request, self._argument), account.result(worked), name, rule=name)
+        workings = sorted(self._histories[identity], key=lambda each: each.request.step or 0) if rule.per else [worked]
+        if rule.per and rule.kind == "requirement":
+            entry.value = account.result(max(self._histories[identity], key=lambda each: not each.value))
+        elif rule.per:
+            entry.value = f"{counted(len(workings), 'step')} of {rule.per}"
+        if identity in self._seen:
+            entry.name = f"{name}, see above".lstrip(", ")
+            return entry, ()
+        self._seen.add(identity)
+        entry.details += self._history(workings) if rule.per else self._working(worked, with_formula=True)
+        entry.details += self._notes(workings)
+        if not depth and len(workings) == 1 and (paid := account.as_paid(worked)) not in ("", account.result(worked)):
+            entry.details.append(("Rounded", paid))
+        if not rule.per:
+            return entry, worked.uses
+        # Folds and accruals within a step have their figures in its line.
+        inner = (used for step in workings for used in step.uses if not isinstance(used, Folded | Accrued | Asked))
+        return entry, [used for used in inner if _identity(used) != identity]
+
+    def _argument(self, value: Value, value_type: Type) -> str:
+        """A long list would swamp a title."""
+        if isinstance(value, tuple) and len(value) > _MOST_ITEMS_IN_TITLE:
+            return f"[{self._account.show(value[:_FIRST_ITEMS], value_type)} and {len(value) - _FIRST_ITEMS:,} more]"
+        return self._account.show(value, value_type)
+
+    def _history(self, steps: Sequence[Worked]) -> Iterator[_Detail]:
+        for body in dict.fromkeys(map(body_of, steps)):
+            if isinstance(body, Node) and body.written.formula:
+                yield "Formula", str(body.written)
+        for step in steps:
+            if step.request.rule.kind == "requirement" and step.value:
+                continue
+            label, result = self._account.label(At.of(step.request)), self._account.result(step)
+            details = list(self._working(step, with_formula=False))
+            if len(details) == 1 and not step.fault:
+                figures = details[0][1].removeprefix("= ")
+                yield label, result if figures == result else f"{result} = {figures}"
+            else:
+                yield label, result
+                yield from (("", f"{word} {text}".strip()) for word, text in details)
+
+    def _working(self, worked: Worked, with_formula: bool) -> Iterator[_Detail]:
+        body = body_of(worked)
+        if isinstance(body, Grid):
+            for cell in worked.cells:
+                yield "Table row", f"{self._account.table_row(body, cell)} ({body.file}, line {cell.line})"
+        elif isinstance(body, tree.Conditional) and not body.inline:
+            yield from self._cases(body, worked, with_formula)
+        elif body and not with_formula and _is_worked_out(body):
+            yield "", f"= {with_figures(body, worked, self._account.show)}"
+        elif body and _is_worked_out(body):
+            yield from self._formula("Formula", body, worked)
+        if worked.fault and worked.culprit is worked:
+            yield "Problem", worked.fault
+
+    def _formula(self, label: str, node: Node, worked: Worked) -> list[_Detail]:
+        """As it is written and with its figures, unless either only repeats the result."""
+        written, result = str(node.written), self._account.result(worked)
+        details = [] if written == result else [(label, written)]
+        if (filled := with_figures(node, worked, self._account.show)) not in (written, result):
+            details.append(("", f"= {filled}"))
+        return details
+
+    def _cases(self, node: tree.Conditional, worked: Worked, with_failed: bool) -> Iterator[_Detail]:
+        for test, result in node.cases:
+            if (holds := worked.figures.get(test)) is None:
+                yield "When", str(test.written)
+                return
+            filled = with_figures(test, worked, self._account.show)
+            words = str(test.written) + ("" if filled in (str(test.written), "yes", "no") else f" ({filled})")
+            if holds:
+                yield "When", words
+                yield from self._formula("Then", result, worked) or [("Then", str(result.written))]
+                return
+            if with_failed:
+                yield "Not when", words
+        if node.otherwise.written.formula:
+            yield from self._formula("Otherwise", node.otherwise, worked) or [
+                ("Otherwise", str(node.otherwise.written))
+            ]
+
+    def _notes(self, workings: Sequence[Worked]) -> Iterator[_Detail]:
+        """Each interpretation is given once in the whole tree."""
+        rule = workings[0].request.rule
+        if requirement := self._account.requirements.get(rule):
+            yield "Reason" if any(each.value is False for each in workings) else "Rules out", requirement.reason
+        for stretch in by_version(workings):
+            version, citation, interpretation = Authority.of(rule, stretch)
+            notes = {"Version": version, "Source": self._account.shortened(citation)}
+            if interpretation not in self._interpretations:
+                self._interpretations.add(interpretation)
+                notes["Interpretation"] = interpretation
+            yield from ((label, text) for label, text in notes.items() if text)
+        yield from (("Notice", text) for text in dict.fromkeys(text for each in workings for text in each.notices))
+
+
+def _is_worked_out(body: Node) -> bool:
+    """A fraction is shown as it is written, beside its value."""
+    return not isinstance(body, tree.Literal) or "/" in str(body.written)
+
+
+def _identity(used: Used) -> Hashable:
+    """Two workings with the same identity would read the same. All the steps of a history have one."""
+    if isinstance(used, Read):
+        return used.node.name
+    if isinstance(used, Replaced):
+        return (used.node.name, used.value)
+    if isinstance(used, Assumed):
+        return (used.node.shape, used.value, *used.values)
+    if not isinstance(used, Worked):
+        return (used.node.shape, used.value)
+    rule, day, _, arguments, case = used.request
+    if rule.per:
+        return (rule, day, arguments, case)
+    return (rule, used.stretch, arguments, case, used.value, tuple(used.figures.values()))
+
+
+def _named_by(output: Worked) -> Used:
+    """The provision or input that an output names, if it was reached."""
+    name = output.request.rule.name
+    for used in output.uses:
+        rule = used.request.rule if isinstance(used, Worked) else None
+        if isinstance(used, Read) or (rule and rule.kind == "provision" and rule.name == name):
+            return used
+    return output
