@@ -10,7 +10,7 @@ import polars as pl
 import pytest
 
 from provisions import ExtractError
-from provisions.extracts.cells.regular_dates import dates_like
+from provisions.extracts.cells.date_columns import dates_like
 from provisions.extracts.cells.spelling_evidence import Habits
 from provisions.extracts.columns import Column, Reading
 from provisions.extracts.formats import delimited

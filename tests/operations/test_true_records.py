@@ -347,7 +347,7 @@ def test_what_only_a_later_version_knows_is_named(change, words):
 
 def test_another_operation_is_recorded_and_replayed_with_its_arguments_and_files(monkeypatch):
     def count_both(request, output, _past=None):
-        with recording(request, output, []) as made:
+        with recording(request, output) as made:
             tally = running.run(request).results.tally
             with request.hashes.reading():
                 theirs = run_records.read_bytes(Path(request.files["theirs"])).count(b"\n") - 1

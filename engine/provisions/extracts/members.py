@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -87,8 +88,6 @@ class Members:
     identifiers: pl.Series
     kept: list[pl.Series] = field(default_factory=list)
     totals_lines: int = 0
-    # By row: the other rows with the same identifier.
-    repeats: RowFaults = field(default_factory=RowFaults)
     records: dict[str, Records] = field(default_factory=dict)
     record_counts: dict[str, int] = field(default_factory=dict)
     strays: Strays = field(default_factory=Strays)
@@ -104,20 +103,24 @@ class Members:
     def notices(self) -> list[Message]:
         return self.rows.sheet.notices
 
-    def part(self, start: int, stop: int) -> Members:
-        """Before records are attached, and with nothing that is said of the whole file."""
-        rows, sheet, problems = slice(start, stop), self.rows.sheet, self.rows.problems.at(np.arange(start, stop))
+    @cached_property
+    def repeats(self) -> RowFaults:
+        """By row: the other rows with the same identifier."""
+        return _repeats_among(self, places_of(self, repeated(hashes_of(self))))
+
+    def part(self, rows: slice | Array) -> Members:
+        """Some rows, before records are attached, and with nothing that is said of the whole file."""
+        sheet, identifiers = self.rows.sheet, self.identifiers[rows]
+        problems = self.rows.problems.at(np.arange(len(self))[rows])
         # Only a message can need a cell again.
-        cells, identifiers = [each[rows] if problems else each.clear() for each in sheet.cells], self.identifiers[rows]
-        if not problems and self.rows.identified_by is not None:
-            cells[self.rows.identified_by] = identifiers
+        cells = [each[rows] if problems else each.clear() for each in sheet.cells]
         part = Sheet(sheet.name, sheet.headings, cells, sheet.lines[rows], sheet.unit, files=sheet.files)
         values = {name: each.take(rows) for name, each in self.rows.values.items()}
-        return Members(
-            Rows(part, values, problems, identified_by=self.rows.identified_by, in_capitals=self.rows.in_capitals),
-            identifiers,
-            [each[rows] for each in self.kept],
-        )
+        return Members(Rows(part, values, problems), identifiers, [each[rows] for each in self.kept])
+
+    def report(self, causes: Mapping[int, Message]) -> None:
+        if causes:
+            self.rows.problems += RowFaults.of(self.rows.sheet, causes, self.identifiers.gather(list(causes)))
 
     def member(self, row: int) -> Member:
         records = {name: each.of(row) for name, each in self.records.items()}
@@ -167,24 +170,18 @@ def read_members(
     members.numbered = numbered or reading.layout.numbered_rows
     if len(columns) < len(inputs):
         rows.values[MEMBER_ID.name] = Values(members.identifiers.fill_null("").to_numpy(), np.True_, np.True_)
-    if not sheet.partial:
-        members.repeats = _repeats_among(members, places_of(members, repeated(hashes_of(members))))
-        members.settled[""] = rows.evidence.as_layout(reading)
     return members
 
 
 def hashes_of(members: Members) -> Array:
     """A1 and a1 are one member."""
-    identifiers = members.identifiers if members.rows.in_capitals else members.identifiers.str.to_uppercase()
-    return (identifiers.drop_nulls() if identifiers.null_count() else identifiers).hash().to_numpy(writable=True)
+    return members.identifiers.drop_nulls().str.to_uppercase().hash().to_numpy(writable=True)
 
 
 def repeated(hashes: Array) -> Array:
     """Sorts them in place, as there may be very many."""
     hashes.sort()
-    again = hashes[1:][hashes[1:] == hashes[:-1]]
-    # The first use of np.unique imports much, which a short run would feel.
-    return np.unique(again) if len(again) else again
+    return hashes[1:][hashes[1:] == hashes[:-1]]
 
 
 def places_of(members: Members, hashes: Array) -> dict[str, list[str]]:

@@ -121,28 +121,21 @@ class Entries:
         order, ends = np.argsort(parts, kind="stable"), np.cumsum(np.bincount(parts, minlength=1))
         for part in np.flatnonzero(np.diff(ends)).tolist():
             rows = order[ends[part] : ends[part + 1]]
-            values = {name: each.take(rows) for name, each in self.rows.values.items()}
-            problems = self.rows.problems.at(rows)
-            sheet = _with_lines(self.rows.sheet, self.rows.sheet.lines[rows])
-            yield part, Entries(Rows(sheet, values, problems), (self.owners[rows] - starts[part]).astype(np.int32))
+            yield part, self._at(rows, self.owners[rows] - starts[part])
+
+    def of_chosen(self, places: Array) -> Entries:
+        """`places` has each member's row among those who are chosen, or -1."""
+        rows = np.flatnonzero(places[self.owners] >= 0)
+        return self._at(rows, places[self.owners[rows]])
+
+    def _at(self, rows: Array, owners: Array) -> Entries:
+        values = {name: each.take(rows) for name, each in self.rows.values.items()}
+        sheet = _with_lines(self.rows.sheet, self.rows.sheet.lines[rows])
+        return Entries(Rows(sheet, values, self.rows.problems.at(rows)), owners.astype(np.int32))
 
 
 def _with_lines(sheet: Sheet, lines: Array) -> Sheet:
     return Sheet(sheet.name, [], [], lines, sheet.unit, files=sheet.files)
-
-
-def read_records(file: RecordsFile, members: Members) -> Records:
-    """Faults go to the members that they affect, and records with no member to `members.strays`."""
-    if (named := file.read(members.identifiers if len(members) == 1 else None)) is None:
-        return no_records(members, file.layout)
-    advice: list[Message] = []
-    ((rows, owners),) = owned([named], Roll([Listed.of(members.identifiers, members.rows)]), advice)
-    entries = Entries.of(rows, owners)
-    members.strays += entries.strays()
-    members.notices.extend([*rows.sheet.notices, *advice])
-    members.record_counts[file.layout.name] = len(owners)
-    members.settled[file.layout.name] = rows.evidence.as_layout(file.reading)
-    return attached(entries, file.layout, members)
 
 
 def attached(entries: Entries, layout: RecordsLayout, members: Members) -> Records:
@@ -152,7 +145,7 @@ def attached(entries: Entries, layout: RecordsLayout, members: Members) -> Recor
     counts = np.bincount(owners[order], minlength=len(members))
     too_long = counts > LONGEST_HISTORY
     words = f"{sheet.name} has more than the limit of {LONGEST_HISTORY:,} records for this member"
-    members.rows.report(dict.fromkeys(np.flatnonzero(too_long).tolist(), Message("history-too-long", words)))
+    members.report(dict.fromkeys(np.flatnonzero(too_long).tolist(), Message("history-too-long", words)))
     if not len(owners):
         return no_records(members, layout)
     if too_long.any():
@@ -250,3 +243,10 @@ def _pass_on_problems(rows: Rows, owners: Array, members: Members) -> None:
     more = Message("more-faults", f"and more in {rows.sheet.name}")
     untold = np.setdiff1d(whose[~told & (whose >= 0)], known.ending_with(more))
     members.rows.problems = known + RowFaults.as_worded(dict.fromkeys(untold.tolist(), more))
+
+
+def read_records(file: RecordsFile, members: Members) -> Records:
+    if (named := file.read(members.identifiers if len(members) == 1 else None)) is None:
+        return no_records(members, file.layout)
+    ((rows, owners),) = owned([named], Roll([Listed.of(members.identifiers, members.rows)]), [])
+    return attached(Entries.of(rows, owners), file.layout, members)

@@ -30,8 +30,6 @@ class Rows:
     evidence: Evidence = field(default_factory=Evidence)
     # The position of the members' identifiers.
     identified_by: int | None = None
-    # They are known to have no small letters.
-    in_capitals: bool = False
 
     def report(self, causes: Mapping[int, RowCause], heading: str = "", name: str = "") -> None:
         """The `causes` are by row. `name` is that of the input or field under the `heading`."""
@@ -88,9 +86,8 @@ def identifiers_in(rows: Rows, position: int) -> pl.Series:
     sheet = rows.sheet
     identifiers = sheet.cells[position]
     damaged = identifiers.is_null().to_numpy()
-    together = identifiers.str.join("\n")
-    rows.in_capitals = not together.str.contains(r"\p{Ll}").any()
-    if together.str.contains(rf"(?m)[=+#]|{_STAND_IN}").any():
+    # One search of them all is quicker than one of each.
+    if identifiers.str.join("\n").str.contains(rf"(?m)[=+#]|{_STAND_IN}").any():
         identifiers = identifiers.str.replace('^="(.*)"$', "$1")
         damaged = damaged | identifiers.str.contains(f"{_SPOILT}|{_STAND_IN}").fill_null(False).to_numpy()
     if sheet.top and np.any(stored := sheet.numeric.get(position, np.False_)):

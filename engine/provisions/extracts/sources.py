@@ -45,6 +45,8 @@ def open_sheet(source: Any, label: str, reading: Reading, recognise: Recognise) 
         return parse_sheet(printable(Path(source).name), read_bytes(Path(source)), reading, recognise)
     if isinstance(source, Loaded):
         return parse_sheet(printable(source.name), source.content, reading, recognise)
+    if is_dask_frame(source):
+        return frames.from_pandas(label, source.compute())
     if isinstance(source, pl.DataFrame | pl.LazyFrame):
         return frames.from_polars(label, source.lazy().collect())
     if type(source).__module__.startswith("pandas") and hasattr(source, "columns"):
@@ -57,16 +59,14 @@ def open_sheet(source: Any, label: str, reading: Reading, recognise: Recognise) 
     )
 
 
-def cut(source: Any, reading: Reading, recognise: Recognise) -> list[Piece]:
-    """One piece or none means that the source is best read whole."""
+def cut(source: Any, label: str, reading: Reading, recognise: Recognise) -> list[Piece]:
+    """With no pieces, the source is best read whole."""
     if any(each.fill_down for each in reading.layout.columns.values()):
         return []
     if is_dask_frame(source):
         starts = np.cumsum([0, *source.map_partitions(len).compute()]).tolist()
-        return [
-            Piece("the members", lines_before=start, frame=each)
-            for start, each in zip(starts, source.to_delayed(), strict=False)
-        ]
+        parts = zip(starts, source.to_delayed(), strict=False)
+        return [Piece(label, lines_before=start, frame=each) for start, each in parts] if len(starts) > 2 else []
     found: list[Piece] = []
     can_be_cut = reading.encoding is None and reading.sheet is None and not reading.layout.positions
     for whole in file_cutting.whole_files(Path(source)) if isinstance(source, str | os.PathLike) else ():
@@ -77,7 +77,7 @@ def cut(source: Any, reading: Reading, recognise: Recognise) -> list[Piece]:
             found += file_cutting.cut_parquet(whole)
         else:
             found.append(whole)
-    return found
+    return found if len(found) > 1 else []
 
 
 def _cut_text(whole: Piece, reading: Reading, recognise: Recognise) -> list[Piece]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -68,27 +68,29 @@ def explain(
 ) -> tuple[Sheet, Rendition]:
     """`members` is one member as a mapping, or an extract."""
     if isinstance(members, Mapping):
-        extract = read_member(loaded, calculation, {**members, **records}, options)
+        part, row = find_member([read_member(loaded, calculation, {**members, **records}, options)], member_id)
     else:
-        extract = loaded.read(calculation, members, records, options)
-    sheet = replace(sheet_for(loaded, calculation, extract, row_of(extract, member_id), explained=True), full=full)
+        with loaded.extract(calculation, members, records, options).read() as extract:
+            part, row = find_member(extract, member_id)
+    sheet = replace(sheet_for(loaded, calculation, part, row, explained=True), full=full)
     files_read = loaded.files_read(members, *records.values(), options.get("layout"))
     return sheet, Rendition(sheet.page, sheet.data, files_read, sheet.lines)
 
 
-def row_of(members: Members, member_id: str | None) -> int:
-    name = members.rows.sheet.name
-    if member_id is None:
-        if len(members) != 1:
-            raise ExtractError.of(
-                "member-not-chosen",
-                Place(name),
-                f" has {len(members):,} rows.",
-                Remedy(" Say which member to explain, with ", Setting("member_id", placeholder="ID"), "."),
-            )
-        return 0
-    rows = (members.identifiers == str(member_id).strip()).arg_true()
-    if not len(rows):
-        hint = suggest(str(member_id), members.identifiers.drop_nulls().head(2_000), " ").strip()
+def find_member(parts: Iterable[Members], member_id: str | None) -> tuple[Members, int]:
+    """Their part, with the notices about the whole extract, and their row. A sole member needs no identifier."""
+    first, only, count = None, None, 0
+    for part in parts:
+        first, only, count = part if first is None else first, part if len(part) else only, count + len(part)
+        part.notices[:] = first.notices
+        if member_id is not None and len(rows := (part.identifiers == str(member_id).strip()).arg_true()):
+            return part, int(rows[0])
+    assert first is not None
+    name = first.rows.sheet.name
+    if member_id is not None:
+        hint = suggest(str(member_id), first.identifiers.drop_nulls().head(2_000), " ").strip()
         raise ExtractError.of("unknown-member", f"{name} has no member {quoted(str(member_id))}. {hint}".strip())
-    return int(rows[0])
+    if only is None or count > 1:
+        remedy = Remedy(" Say which member to explain, with ", Setting("member_id", placeholder="ID"), ".")
+        raise ExtractError.of("member-not-chosen", Place(name), f" has {count:,} rows.", remedy)
+    return only, 0

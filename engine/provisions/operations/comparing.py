@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import partial
 from itertools import count
@@ -14,14 +15,15 @@ import polars as pl
 
 from provisions.diagnostics import ProvisionsError
 from provisions.documents import plan as resolved
-from provisions.documents.dependencies import Dependencies
+from provisions.documents.dependencies import Dependencies, Needs, formulas_of
+from provisions.evaluation.batch.carried import Carried, terms_of
 from provisions.evaluation.batch.outcomes import Progress
 from provisions.evaluation.results import Results
-from provisions.extracts.sources import is_dask_frame
 from provisions.files.saving import check_target, replacing
 from provisions.messages import Setting, Wording
-from provisions.operations.loaded_plan import LoadedPlan
-from provisions.operations.plan_shipping import Portable
+from provisions.operations.cluster import Mapper, mapper
+from provisions.operations.extract_parts import Extract
+from provisions.operations.loaded_plan import LoadedPlan, Portable
 from provisions.operations.reading_options import ReadOptions, reading_for
 from provisions.operations.rendering import Rendition
 from provisions.operations.run_job import Job
@@ -32,6 +34,7 @@ from provisions.values.types import BOOLEAN
 if TYPE_CHECKING:
     from provisions.audit.changes import Differences
     from provisions.audit.impact import Impact
+    from provisions.audit.successive_plans import Successive
 
 
 _EXTRACT = (Setting("members"), " and ", Setting("calculation"))
@@ -98,7 +101,6 @@ def compare(
     from provisions.audit import impact, steps
     from provisions.audit.successive_plans import Successive
     from provisions.letters.differences import compare_letters
-    from provisions.operations.comparison_runs import Runs
 
     if (calculation is None) != (members is None):
         raise ProvisionsError.of("settings-needed", "To measure the effect on members, give both ", *_EXTRACT, ".")
@@ -121,20 +123,54 @@ def compare(
         return Compared(found, None, files_read)
     for plan in plans:
         plan.refuse_doubts(calculation)
-    runs, done, most = Runs(members), count(), 2 + max(len(steps.made_apart(found, calculation)) - 1, 0)
+    done, most = count(), 2 + max(len(steps.made_apart(found, calculation)) - 1, 0)
+    with ExitStack() as stack:
+        runs = _Runs(members, records, options or {}, stack.enter_context(mapper(scheduler)), stack)
+
+        def run(plan: resolved.Plan, step: int) -> Results:
+            rules = Successive(_with_both(plan, found), runs.last)
+            job = Job(Portable[Dependencies](rules, _at_step, plans, old_on, new_on, calculation, step), calculation)
+            return runs.results(job, rules, progress and partial(_advance, progress, next(done), most))
+
+        return Compared(found, impact.measure(found, calculation, run), files_read)
+
+
+@dataclass
+class _Runs:
+    """Runs one extract under each plan of a comparison, working out again only what has changed."""
+
+    source: Any
+    records: Mapping[str, Any]
+    options: ReadOptions
+    share_out: Mapper
+    stack: ExitStack
     last: Successive | None = None
+    _read: list[tuple[Any, Extract]] = field(default_factory=list)
+    _last_read: Extract | None = None
+    _carried: Carried = field(default_factory=Carried)
 
-    def run(plan: resolved.Plan, step: int) -> Results:
-        nonlocal last
-        last = Successive(_with_both(plan, found), last)
-        rules = Portable[Dependencies](last, _at_step, plans, old_on, new_on, calculation, step)
-        job = Job(rules, calculation, reading_for(last.plan, options or {}), records or {})
-        advance = progress and partial(_advance, progress, next(done), most)
-        if scheduler is not None or is_dask_frame(members):
-            return job.run(members, scheduler, advance)
-        return runs.results(job, last, advance)
+    def _extract(self, plan: resolved.Plan, needs: Needs) -> Extract:
+        """It is read again only for a plan that asks something else of it."""
+        asks = needs, (reading := reading_for(plan, self.options)), plan.identifier
+        if (extract := next((each for asked, each in self._read if asked == asks), None)) is None:
+            extract = Extract(plan, needs, self.source, self.records, reading)
+            self._read.append((asks, self.stack.enter_context(extract.read(share_out=self.share_out))))
+        return extract
 
-    return Compared(found, impact.measure(found, calculation, run), files_read)
+    def results(self, job: Job, rules: Successive, progress: Progress | None) -> Results:
+        """`rules` must have been made with the `last` as its earlier plan."""
+        calculation, before = rules.plan.calculations[job.calculation], self._last_read
+        extract = self._extract(rules.plan, before.needs if before and rules.wired_alike else rules.needs(calculation))
+        stale = rules.reached_by_changes(calculation.as_of)
+        if self.last and extract is before and stale is not None:
+            # A rule that has been replaced may come back, after what it uses has changed.
+            replaced = [self.last.plan.rules[name] for name in rules.changed or ()]
+            terms = (term for rule in replaced for formula in formulas_of(rule) for term in terms_of(formula))
+            self._carried.forget({*stale, *replaced, *terms})
+        else:
+            self._carried = Carried()
+        self.last, self._last_read = rules, extract
+        return job.run(extract, progress, carried=self._carried)
 
 
 def _advance(progress: Progress, runs_done: int, runs: int, rows_done: int, rows: int) -> None:

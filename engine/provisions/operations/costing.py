@@ -16,8 +16,7 @@ from provisions.extracts.sources import Loaded
 from provisions.files.saving import check_target, replacing
 from provisions.messages import Message, Setting, Wording, worded
 from provisions.operations.cluster import mapper
-from provisions.operations.loaded_plan import LoadedPlan
-from provisions.operations.plan_shipping import Portable
+from provisions.operations.loaded_plan import LoadedPlan, Portable
 from provisions.operations.reading_options import ReadOptions, reading_for
 from provisions.operations.rendering import Format, Rendition, format_named_by
 from provisions.operations.selection import settings_from

@@ -1,4 +1,4 @@
-"""Reads all the files that a calculation needs."""
+"""Works out which files a calculation needs, and how each is to be read."""
 
 from __future__ import annotations
 
@@ -11,24 +11,12 @@ from typing import Any
 from provisions.diagnostics import ExtractError, quoted, suggest
 from provisions.documents.dependencies import Needs
 from provisions.documents.plan import Plan
-from provisions.extracts.columns import MEMBER_ID, Column, Reading, RecordsLayout
+from provisions.extracts.columns import MEMBER_ID, Column, Reading
 from provisions.extracts.file_cutting import files_in
-from provisions.extracts.members import Members, read_members, refuse_repeats
-from provisions.extracts.records import RecordsFile, no_records, read_records
+from provisions.extracts.members import Members
+from provisions.extracts.records import RecordsFile
 from provisions.extracts.sheet_names import GUIDE, MEMBERS, sheets_of, titles_for
 from provisions.messages import Message, Remedy, Setting
-
-
-def read_extract(plan: Plan, needs: Needs, source: Any, records: Mapping[str, Any], reading: Reading) -> Members:
-    reading = members_reading(plan, records, reading)
-    members = read_members(source, plan.identifier, needs.inputs, reading)
-    refuse_repeats(members)
-    members.notices[:0] = reading.notices
-    records = all_records(source, members, needs, records, reading)
-    for layout, file in records_files(plan, needs, records, reading):
-        members.records[layout.name] = read_records(file, members) if file else no_records(members, layout)
-    members.notices.extend(unused_records(needs, records))
-    return members
 
 
 def members_reading(plan: Plan, records: Mapping[str, Any], reading: Reading) -> Reading:
@@ -49,16 +37,12 @@ def all_records(
     return beside(source, neighbours, needs, reading) | dict(records)
 
 
-def records_files(
-    plan: Plan, needs: Needs, records: Mapping[str, Any], reading: Reading
-) -> Iterator[tuple[RecordsLayout, RecordsFile | None]]:
+def records_files(plan: Plan, needs: Needs, records: Mapping[str, Any], reading: Reading) -> Iterator[RecordsFile]:
     for name, layout in needs.records.items():
         if name in records:
             path, identifier, own_reading = for_records(name, records[name], plan.identifier, reading)
-            yield layout, RecordsFile(path, layout, identifier, own_reading)
-        elif layout.optional:
-            yield layout, None
-        else:
+            yield RecordsFile(path, layout, identifier, own_reading)
+        elif not layout.optional:
             columns = ", ".join((MEMBER_ID.name, *layout.fields))
             raise ExtractError.of(
                 "records-needed",

@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-import hashlib
 import os
 import threading
-from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
+from provisions.audit.run_records import digest, folder_digest
 from provisions.diagnostics import ExtractError, ProvisionsError, printable
-from provisions.extracts.file_cutting import Piece, files_in
+from provisions.extracts.file_cutting import files_in
 from provisions.extracts.sources import read_bytes
 from provisions.files.digests import Seen, checksum, watching
 
-_CHUNK = 1 << 23
+_LARGE = 10_000_000
 
 
 class _State(NamedTuple):
@@ -36,18 +35,18 @@ def _states(path: Path) -> dict[Path, _State]:
 
 
 class InputHashes:
-    """Make it before the files are read.
+    """Make it before the files are read, and note in `seen` what is read.
 
     A file that is read whole is hashed from those very bytes. One that is read in pieces, in any order and on any
-    machine, is hashed in one further pass, whose bytes must match a check taken of each piece as it was used.
+    machine, is hashed in a further pass, and must still match a check that was taken of each piece as it was used.
     """
 
     def __init__(self, sources: Iterable[Path]) -> None:
         self.absolute = {path: path.absolute() for path in sources}
         self._before = {path: _states(path) for path in self.absolute.values()}
         self.seen = Seen()
-        self._in_pieces: dict[Path, list[range]] = {}
-        self._passed = Seen()
+        self._passed: dict[Path, str | None] = {}
+        self._passing = threading.Thread(target=self._pass_over_large_files, daemon=True)
 
     @contextmanager
     def reading(self) -> Iterator[None]:
@@ -55,48 +54,25 @@ class InputHashes:
             yield
         self.seen.add(seen)
 
-    @contextmanager
-    def reading_pieces(self, pieces: Sequence[Piece], alongside: bool) -> Iterator[None]:
-        """With `alongside`, the further pass is made meanwhile. Otherwise it waits until a hash is wanted."""
-        for piece in pieces:
-            if piece.path and piece.part is not None:
-                # Only text is cut by bytes.
-                self._in_pieces.setdefault(piece.path, []).extend([piece.part] if piece.shape else [])
-        abandoned = threading.Event()
-        with ThreadPoolExecutor(1) as pool:
-            started = [pool.submit(self._pass_over, path, abandoned) for path in self._in_pieces if alongside]
-            try:
-                yield
-                for each in started:
-                    each.result()
-            finally:
-                abandoned.set()
+    def start(self) -> None:
+        """Makes the further pass alongside the work. Otherwise it waits until a hash is wanted."""
+        self._passing.start()
 
-    def _pass_over(self, path: Path, abandoned: threading.Event) -> None:
-        parts, whole = {part.start: part for part in self._in_pieces[path]}, hashlib.sha256()
-        # A file that can no longer be read has no hash, and so counts as changed.
-        with suppress(OSError), path.open("rb") as stream:
-            while not abandoned.is_set():
-                part = parts.get(stream.tell())
-                if not (content := stream.read(len(part) if part else _CHUNK)):
-                    self._passed.files[path] = {whole.hexdigest()}
-                    return
-                whole.update(content)
-                if part:
-                    self._passed.parts[path, part] = {checksum(content)}
+    def _pass_over_large_files(self) -> None:
+        for states in self._before.values():
+            self._passed |= {path: digest(path) for path, state in states.items() if state.size > _LARGE}
 
     def sha256(self, source: Path) -> str | None:
         """Raises if the file or folder did not stay as it was."""
-        from provisions.audit.run_records import folder_digest
-
         path = self.absolute[source]
-        before = self._before[path]
-        found = {each: self._hashes(each) for each in before or [path]}
-        read = {each for each in (*self.seen.files, *self._in_pieces) if each.is_relative_to(path)}
+        found = {each: self._hashes(each) for each in self._before[path] or [path]}
+        read = {
+            each for each in (*self.seen.files, *(file for file, _ in self.seen.parts)) if each.is_relative_to(path)
+        }
         if (
             any(len(each) != 1 for each in found.values())
             or not read <= found.keys()
-            or self._compared(before) != self._compared(_states(path))
+            or self._compared(self._before[path]) != self._compared(_states(path))
         ):
             raise ProvisionsError.of(
                 "changed-while-read",
@@ -109,18 +85,16 @@ class InputHashes:
         return folder_digest({each.relative_to(path).as_posix(): digest for each, digest in digests.items()})
 
     def _compared(self, states: dict[Path, _State]) -> dict[Path, _State]:
-        return {path: each if path in self._in_pieces else each._replace(touched=0) for path, each in states.items()}
+        return {path: each._replace(touched=0) if path in self.seen.files else each for path, each in states.items()}
 
     def _hashes(self, path: Path) -> set[str | None]:
         """Just one, unless its bytes changed."""
-        from provisions.audit.run_records import digest
-
-        if path not in self._in_pieces:
-            # Records that the calculation does not use were never read.
-            return {*self.seen.files.get(path, ())} or {digest(path)}
-        if path not in self._passed.files:
-            self._pass_over(path, threading.Event())
+        if path in self.seen.files:
+            return set(self.seen.files[path])
+        if self._passing.is_alive():
+            self._passing.join()
+        whole = self._passed.get(path) or digest(path)
         for (file, part), checks in self.seen.parts.items():
-            if file == path and checks != (self._passed.parts.get((path, part)) or {checksum(read_bytes(path, part))}):
+            if file == path and checks != {checksum(read_bytes(path, part))}:
                 return set()
-        return {*self._passed.files.get(path, ())}
+        return {whole}

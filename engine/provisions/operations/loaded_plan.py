@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import pickle
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
-from functools import cached_property
+from functools import cached_property, lru_cache
+from operator import attrgetter
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
 from provisions.diagnostics import Diagnostics
-from provisions.documents.dependencies import Needs
+from provisions.documents.dependencies import Dependencies, Needs
 from provisions.extracts.members import Members
-from provisions.operations.extract_files import paths_among, read_extract
+from provisions.operations.extract_files import paths_among
+from provisions.operations.extract_parts import Extract
 from provisions.operations.reading_options import ReadOptions, reading_for
 from provisions.operations.samples import sample_or_same
 from provisions.operations.selection import PathLike, Selection, select
@@ -128,9 +131,83 @@ class LoadedPlan:
         """The files that no output may overwrite: the plan's own, and those among `sources`."""
         return [*paths_among(*map(self.located, sources)), *self.folder.files_read]
 
-    def read(
-        self, calculation: str, source: Any, records: Mapping[str, Any], options: ReadOptions, keep: Sequence[str] = ()
-    ) -> Members:
+    def extract(
+        self,
+        calculation: str,
+        source: Any,
+        records: Mapping[str, Any],
+        options: ReadOptions,
+        keep: Sequence[str] = (),
+        uncut: Literal["", "all"] = "",
+    ) -> Extract:
         self.refuse_doubts(calculation)
-        source, records = self.located(source), self.all_located(records)
-        return read_extract(self.plan, self.needs(calculation), source, records, reading_for(self.plan, options, keep))
+        source, records, reading = (
+            self.located(source),
+            self.all_located(records),
+            reading_for(self.plan, options, keep),
+        )
+        return Extract(self.plan, self.needs(calculation), source, records, reading, uncut)
+
+    def read(self, calculation: str, source: Any, records: Mapping[str, Any], options: ReadOptions) -> Members:
+        """All the members at once, for an extract that is known to be small."""
+        with self.extract(calculation, source, records, options, uncut="all").read() as extract:
+            return next(iter(extract))
+
+    @property
+    def portable(self) -> Portable[Dependencies]:
+        return Portable(self.dependencies, attrgetter("dependencies"), [self])
+
+
+_T = TypeVar("_T")
+
+
+class Portable(Generic[_T]):
+    """What was made from plans. It goes to another process as their documents, from which it is made again.
+
+    `make(*plans, *arguments)` must give `value`, and be a function that can be pickled.
+    """
+
+    def __init__(self, value: _T, make: Callable[..., _T], plans: list[LoadedPlan], *arguments: Any) -> None:
+        self.value, self._make, self._plans, self._arguments = value, make, plans, arguments
+
+    @cached_property
+    def _recipe(self) -> bytes:
+        from provisions.audit.packing import pack
+
+        selections = [plan.selection for plan in self._plans]
+        packed = [
+            (pack(plan.folder, each.amendments, all_drafts=True), each.known_at, each.settings)
+            for plan, each in zip(self._plans, selections, strict=True)
+        ]
+        return pickle.dumps((self._make, packed, self._arguments))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Arrived, (self._recipe,)
+
+
+class _Arrived:
+    """The work is put off until a worker needs it, so that a scheduler only passes it on."""
+
+    def __init__(self, recipe: bytes) -> None:
+        self._recipe = recipe
+
+    @property
+    def value(self) -> Any:
+        return _made(self._recipe)
+
+
+@lru_cache(maxsize=4)
+def _made(recipe: bytes) -> Any:
+    from provisions.audit.packing import unpack
+
+    make, packed, arguments = pickle.loads(recipe)
+    plans = [
+        LoadedPlan.despite_doubts(Selection(*unpack(documents, amendments, links, "plan"), known_at, settings))
+        for (documents, amendments, links), known_at, settings in packed
+    ]
+    value = make(*plans, *arguments)
+    # A worker is often killed, and then cannot tidy up.
+    for plan in plans:
+        if home := plan.selection.folder.scratch:
+            home.remove()
+    return value

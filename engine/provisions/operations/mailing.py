@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import copy
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
@@ -26,7 +27,7 @@ from provisions.letters.folder import LETTER_DATE, LetterFolder
 from provisions.letters.letterheads import Letterhead, plans_own, read_letterhead
 from provisions.letters.template import Template, lines_in
 from provisions.messages import AS_FLAGS, Message, Remedy, Setting, Wording, together
-from provisions.operations.calculating import read_member, row_of
+from provisions.operations.calculating import find_member, read_member
 from provisions.operations.loaded_plan import LoadedPlan
 from provisions.operations.reading_options import ReadOptions
 from provisions.operations.selection import PathLike, day_from
@@ -111,30 +112,64 @@ def prepare(
     imprint = Imprint(template.title, day_in_words(dated, plan), plan.name, loaded.fingerprint, _caution(loaded, dated))
     setter, lacking = _setter(file_format, office, imprint, two_sided)
     reader, name = _with_letter(loaded, template, dated), template.calculation.name
-    if isinstance(members, Mapping):
-        extract = read_member(reader, name, {**members, **records}, options)
-    else:
-        extract = reader.read(name, members, records, options, keep)
-    if clash := next((each.name for each in extract.kept if each.name in _OWN_COLUMNS), None):
-        raise ProvisionsError.of("kept-column-clash", f"Cannot keep the column {quoted(clash)}: the list has its own.")
-    rows = range(len(extract)) if member_id is None else [row_of(extract, member_id)]
-    outcomes, addressees = [], []
-    for row in rows:
-        identifier, filled = extract.identifiers[row] or "", None
-        if causes := extract.rows.problems.get(row):
-            outcome = Outcome("error", together(causes))
-        else:
-            outcome, filled = fill(template, loaded.dependencies, extract.member(row), identifier)
-        if filled and (missing := lacking(filled.texts())):
-            outcome, filled = Outcome("error", _unprintable(missing, extract.rows.sheet.place(row), ": ")), None
-        outcomes.append(outcome)
-        addressees.append(Addressee(identifier, outcome.status, outcome.message, filled))
-        if progress:
-            progress(len(outcomes), len(rows))
-    tally = _tally(loaded, template, extract, outcomes, addressees)
+    tally, addressees, kept = Tally(about_files=list(loaded.notices)), list[Addressee](), []
+    with _parts(reader, name, members, records, options, keep) as (parts, count):
+        for part, rows in _chosen(parts, member_id):
+            if clash := next((each.name for each in part.kept if each.name in _OWN_COLUMNS), None):
+                words = f"Cannot keep the column {quoted(clash)}: the list has its own."
+                raise ProvisionsError.of("kept-column-clash", words)
+            outcomes = []
+            for row in rows:
+                outcome, filled = _letter_for(part, row, template, loaded, lacking)
+                outcomes.append(outcome)
+                addressees.append(Addressee(part.identifiers[row] or "", outcome.status, outcome.message, filled))
+                if progress:
+                    progress(len(addressees), count if member_id is None else 1)
+            tally.add(_tally(loaded, template, part, outcomes))
+            kept.append([each.gather(list(rows)) for each in part.kept])
+    unaddressed = sum(1 for each in addressees if each.letter and not each.letter.address)
+    if unaddressed and any(line.kind == "address" for line in lines_in(template.body)):
+        remedy = Remedy(" If the extract has its own headings for it, use ", Setting("columns"), ".")
+        tally.about_files.append(Message("no-address", f"{counted(unaddressed, 'letter')} with no address.", remedy))
     sources = loaded.files_read(members, *records.values(), options.get("layout"))
-    kept = [each.gather(list(rows)) for each in extract.kept]
-    return Mailing(file_format, addressees, kept, tally, setter, [*sources, *folder.files_read, *office.files])
+    columns = [pl.concat(each) for each in zip(*kept, strict=True)]
+    return Mailing(file_format, addressees, columns, tally, setter, [*sources, *folder.files_read, *office.files])
+
+
+@contextmanager
+def _parts(
+    reader: LoadedPlan,
+    calculation: str,
+    members: Any,
+    records: Mapping[str, Any],
+    options: ReadOptions,
+    keep: Sequence[str],
+) -> Iterator[tuple[Iterable[Members], int]]:
+    """With the number of members."""
+    if isinstance(members, Mapping):
+        yield [read_member(reader, calculation, {**members, **records}, options)], 1
+    else:
+        with reader.extract(calculation, members, records, options, keep).read() as extract:
+            yield extract, sum(extract.lengths)
+
+
+def _chosen(parts: Iterable[Members], member_id: str | None) -> Iterator[tuple[Members, Sequence[int]]]:
+    if member_id is None:
+        yield from ((part, range(len(part))) for part in parts)
+    else:
+        part, row = find_member(parts, member_id)
+        yield part, [row]
+
+
+def _letter_for(
+    members: Members, row: int, template: Template, loaded: LoadedPlan, lacking: Callable[[Any], str]
+) -> tuple[Outcome, Letter | None]:
+    if causes := members.rows.problems.get(row):
+        return Outcome("error", together(causes)), None
+    outcome, filled = fill(template, loaded.dependencies, members.member(row), members.identifiers[row] or "")
+    if filled and (missing := lacking(filled.texts())):
+        return Outcome("error", _unprintable(missing, members.rows.sheet.place(row), ": ")), None
+    return outcome, filled
 
 
 def _setter(
@@ -208,38 +243,16 @@ def _with_letter(loaded: LoadedPlan, template: Template, day: date) -> LoadedPla
     return reader
 
 
-def _tally(
-    loaded: LoadedPlan,
-    template: Template,
-    extract: Members,
-    outcomes: Sequence[Outcome],
-    addressees: Sequence[Addressee],
-) -> Tally:
-    statuses: list[str] = [each.status for each in outcomes]
-    tally = Tally(extract.rows.sheet.name, {status: statuses.count(status) for status in STATUSES})
-    tally.about_files = [*loaded.resolved.notices, *extract.notices]
+def _tally(loaded: LoadedPlan, template: Template, part: Members, outcomes: Sequence[Outcome]) -> Tally:
+    plan, statuses = loaded.plan, list[str](each.status for each in outcomes)
+    tally = Tally(part.rows.sheet.name, {status: statuses.count(status) for status in STATUSES})
+    tally.about_files, tally.totals_lines, tally.strays = part.notices, part.totals_lines, part.strays
     tally.about_rules = Counter(notice for each in outcomes for notice in each.notices)
-    tally.totals_lines, tally.strays = extract.totals_lines, extract.strays
-    unaddressed = sum(1 for each in addressees if each.letter and not each.letter.address)
-    if unaddressed and any(line.kind == "address" for line in lines_in(template.body)):
-        remedy = Remedy(" If the extract has its own headings for it, use ", Setting("columns"), ".")
-        tally.about_files.append(Message("no-address", f"{counted(unaddressed, 'letter')} with no address.", remedy))
-    if len(outcomes) == len(extract):
-        plan, money = (
-            loaded.plan,
-            [each for each in template.calculation.outputs if each.node.type.single.kind is Kind.MONEY],
-        )
-        amounts = (
-            pl.Series(
-                output.name,
-                [
-                    to_python(each.outputs[output.name], output.node.type, plan) if each.outputs else None
-                    for each in outcomes
-                ],
-                data_type(output.node.type, plan),
-            )
-            for output in money
-        )
-        frame = pl.DataFrame([extract.identifiers, pl.Series("status", statuses, pl.String), *amounts])
-        tally.amounts = Amounts.of(plan, template.calculation, extract, frame)
+    if len(outcomes) == len(part):
+        frame = pl.DataFrame([part.identifiers, pl.Series("status", statuses, pl.String)])
+        for output in (each for each in template.calculation.outputs if each.node.type.single.kind is Kind.MONEY):
+            name, kind = output.name, output.node.type
+            amounts = [to_python(each.outputs[name], kind, plan) if each.outputs else None for each in outcomes]
+            frame = frame.with_columns(pl.Series(name, amounts, data_type(kind, plan)))
+        tally.amounts = Amounts.of(plan, template.calculation, part, frame)
     return tally

@@ -9,22 +9,25 @@ from functools import cached_property
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
+import numpy as np
+
 from provisions.diagnostics import ProvisionsError, quoted
 from provisions.documents.dependencies import Needs
 from provisions.documents.plan import Plan
-from provisions.evaluation.batch.outcomes import Progress, evaluate
-from provisions.evaluation.results import Results, results_of
+from provisions.evaluation.batch.outcomes import Progress
+from provisions.evaluation.results import Results
 from provisions.extracts.columns import MEMBER_ID, Reading
 from provisions.extracts.layouts import FileLayout
 from provisions.extracts.members import Members
-from provisions.extracts.sources import is_dask_frame
 from provisions.files.saving import check_target, replacing
 from provisions.messages import AS_FLAGS, Message, Remedy, Setting, Wording
-from provisions.operations.extract_files import paths_among, read_extract, split_sheet
+from provisions.operations.extract_files import paths_among, split_sheet
+from provisions.operations.extract_parts import Extract
 from provisions.operations.loaded_plan import LoadedPlan
 from provisions.operations.reading_options import ReadOptions, reading_for
 from provisions.operations.recording import Request, recording
 from provisions.operations.rendering import Format, Rendition, format_named_by
+from provisions.operations.run_job import Job
 from provisions.reconciling import joining, their_figures
 from provisions.reconciling.compared import GENERAL, Compared, compared_in
 from provisions.reconciling.reconciliation import Reconciliation
@@ -79,7 +82,7 @@ class Destination:
         page_format = None if rows else self.page_format or format_named_by(self.path, _USUAL_ROW_FILES)
         if self.bom and (page_format or frame_files.format_of(self.path) not in ("csv", "tsv")):
             raise ProvisionsError.of("bad-setting", Setting("bom"), " is for .csv and .tsv files.")
-        check_target(self.path, _files_read(request))
+        check_target(self.path, request.files_read)
         return replace(self, page_format=page_format)
 
 
@@ -95,7 +98,7 @@ class Reconciled:
         return Rendition(
             lambda: pages.page(found, loaded.fingerprint),
             lambda: pages.data(found, loaded.fingerprint),
-            _files_read(self.request),
+            self.request.files_read,
         )
 
     def write(self, destination: Destination, record: bool, wording: Wording = AS_FLAGS) -> RunRecord | None:
@@ -108,7 +111,7 @@ class Reconciled:
         request = self.request
         request.arguments = {**request.arguments, "page_format": destination.page_format}
         statuses = found.frame["status"].head(found.results.tally.rows)
-        with recording(request, destination.path, _files_read(request)) as made:
+        with recording(request, destination.path) as made:
             self._write(destination, made.stream, AS_FLAGS)
             made.describe(
                 replace(found.results.tally, counts={each: int((statuses == each).sum()) for each in STATUSES}),
@@ -132,10 +135,6 @@ class Reconciled:
             frame_files.write_frame(found.frame, found.types, stream, file_format, bom=destination.bom)
 
 
-def _files_read(request: Request) -> list[Path]:
-    return request.loaded.files_read(*request.sources, *request.layout_files)
-
-
 def reconcile(request: Request, progress: Progress | None = None) -> Reconciled:
     """`progress` is called with the members whose slips have been tried, and those in all."""
     loaded, plan = request.loaded, request.loaded.plan
@@ -145,27 +144,30 @@ def reconcile(request: Request, progress: Progress | None = None) -> Reconciled:
     reading = reading_for(plan, request.options, request.keep)
     # A column of their figures has a meaning, however like an absent input its heading is.
     reading = replace(reading, input_names=(*reading.input_names, *(each.heading for each in compared)))
-    source = _in_memory(request.members)
-
-    def read(variant: Plan, wanted: Needs) -> Members:
-        with request.hashes.reading():
-            return read_extract(variant, wanted, source, request.records, reading)
+    # The members' file keeps its cells, as their figures may be among them.
+    extract = Extract(plan, needs, request.members, request.records, reading, uncut="members")
+    with extract.read(request.hashes.seen):
+        results = Job(loaded.portable, request.calculation).run(extract)
+        results.tally.about_files[:0] = loaded.notices
+        theirs, joined = _their_figures(request, compared, extract.listed, results, reading)
+        verdicts = Verdicts(results, extract.listed.repeats, joined, compared, theirs.file)
+        suspects = verdicts.suspects()
+        members = extract.chosen(suspects.rows)
 
     def read_again(variant: Plan, wanted: Needs) -> Members:
-        if not all(each.is_file() or each.is_dir() for each in paths_among(source, *request.records.values())):
+        if not all(each.is_file() or each.is_dir() for each in paths_among(request.members, *request.records.values())):
             raise ProvisionsError.of("cannot-read", "A pipe can be read only once.")
-        return read(variant, wanted)
+        again = Extract(variant, wanted, request.members, request.records, reading, uncut="members")
+        with again.read(request.hashes.seen):
+            if not again.listed.identifiers.equals(extract.listed.identifiers):
+                raise ProvisionsError.of("cannot-read", "Under that plan the extract has other members.")
+            return again.chosen(suspects.rows)
 
-    members = read(plan, needs)
-    results = results_of(plan, calculation, members, evaluate(loaded.dependencies, calculation, members))
-    results.tally.about_files[:0] = loaded.resolved.notices
-    theirs, joined = _their_figures(request, compared, members, results, reading)
-    verdicts = Verdicts(results, members.repeats, joined, compared, theirs.file)
     subject = Subject(loaded.dependencies, replace(calculation, outputs=tuple(each.output for each in compared)))
     own = loaded.selection
     amendments = Amendments(loaded.folder, own.amendments, own.known_at, own.settings)
-    search, suspects = Search(subject, compared, members, needs, read_again, amendments, progress), verdicts.suspects()
-    fits = search.fits(suspects) if len(suspects.rows) else {}
+    search = Search(subject, compared, members, needs, read_again, amendments, progress)
+    fits = search.fits(replace(suspects, rows=np.arange(len(members)))) if len(members) else {}
     notices = [*results.tally.notices, *joined.notices, *_about_columns(compared, joined, plan), *search.notices]
     found = Reconciliation(
         results,
@@ -179,10 +181,6 @@ def reconcile(request: Request, progress: Progress | None = None) -> Reconciled:
         list(dict.fromkeys(notices)),
     )
     return Reconciled(found, request, theirs.figures.height)
-
-
-def _in_memory(source: Any) -> Any:
-    return source.compute() if is_dask_frame(source) else source
 
 
 def _their_figures(
@@ -205,7 +203,7 @@ def _their_figures(
             "The members have no column for 'member_id', by which to find them in their figures.",
             Remedy(" Name it with ", Setting("columns", key=MEMBER_ID.name, placeholder="COLUMN"), "."),
         )
-    source, sheet = split_sheet(_in_memory(request.files[THEIRS]))
+    source, sheet = split_sheet(request.files[THEIRS])
     # The extract's sheet, headings and layout say nothing about another system's file.
     said: Any = {key: value for key, value in request.options.items() if key not in ("columns", "sheet", "layout")}
     own = replace(reading_for(plan, said), sheet=sheet, mapping={MEMBER_ID.name: heading} if heading else {})

@@ -61,6 +61,10 @@ class Request:
     def sources(self) -> list[Any]:
         return [self.members, *self.records.values(), *self.files.values()]
 
+    @property
+    def files_read(self) -> list[Path]:
+        return self.loaded.files_read(*self.sources, *self.layout_files)
+
 
 class Recording:
     """Write the results to `stream`, and then call `describe`."""
@@ -121,13 +125,13 @@ class Recording:
 
 
 @contextmanager
-def recording(request: Request, output: Path, files_read: Sequence[Path]) -> Iterator[Recording]:
+def recording(request: Request, output: Path) -> Iterator[Recording]:
     """The results and their record appear together, or neither does."""
     if not all(isinstance(each, str | os.PathLike) for each in request.sources):
         raise ProvisionsError.of("not-recordable", "A run can be recorded only if its members and records are files.")
     target = record_path(output)
     for path in (output, target):
-        check_target(path, files_read)
+        check_target(path, request.files_read)
     with replacing_together(output, target) as (results, record):
         yield (made := Recording(request, output, results))
         assert made.record, "the results were not described"

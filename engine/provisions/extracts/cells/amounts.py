@@ -40,7 +40,8 @@ _FIGURES: dict[DecimalMark, re.Pattern[str]] = {"point": _figure(r"\.", ","), "c
 
 def as_whole_cell(figure: str, currency: Currency) -> str:
     """A pattern for a cell with only this figure and its signs. One with other words or currencies is no evidence."""
-    signs = rf"(?:[^0-9.,\p{{L}}\p{{Sc}}]|(?i:{'|'.join(each.replace('$', '[$]') for each in currency.symbols)}))*"
+    symbols = "|".join(each.replace("$", "[$]") for each in currency.symbols)
+    signs = f"(?:[-+()%'=\"−–—’％ \u00a0\u2007\u2009\u202f]|(?i:{symbols}))*"
     return f"^{signs}(?:{figure}){signs}$"
 
 

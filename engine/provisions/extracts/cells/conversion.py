@@ -17,6 +17,7 @@ import polars as pl
 
 from provisions.diagnostics import quoted
 from provisions.extracts.cells.amounts import SIGNS, Spelling, parse_amount
+from provisions.extracts.cells.date_columns import placeholders_among
 from provisions.extracts.cells.date_patterns import is_year_first, is_year_then_day, pattern_in
 from provisions.extracts.cells.dates import (
     parse_as_hinted,
@@ -25,7 +26,6 @@ from provisions.extracts.cells.dates import (
     parse_in_pattern,
     with_year_first,
 )
-from provisions.extracts.cells.doubtful_dates import placeholders_among
 from provisions.extracts.cells.spelling_evidence import Habits
 from provisions.extracts.columns import Column, Reading
 from provisions.extracts.row_faults import Particular, RowCause
@@ -81,6 +81,8 @@ class Conversion:
         )
         self._cells = sheet.cells[position]
         self._assumed: set[str] = set()
+        # The distinct texts that took no short cut, and were not refused.
+        self._read_apart: list[str] = []
         self.problems: dict[int, RowCause] = {}
 
     def values(self) -> Values:
@@ -181,6 +183,7 @@ class Conversion:
         for code, text in enumerate(distinct):
             try:
                 values.append(parse(_unwrapped(text)))
+                self._read_apart.append(text)
             except BadValue as cause:
                 values.append(None)
                 causes[code] = Particular(f"{quoted(text)} ", cause.message)
@@ -241,11 +244,11 @@ class Conversion:
         refused = [row for row in sorted(self.problems) if self.problems[row].code == "percent-sign-missing"]
         first = self._first_of(refused, self._fits_as_points)
         own = None if first is None else f"{quoted(cells[first])} ({self._sheet.place(first)})"
-        bare = (cells.str.contains("[1-9]") & ~cells.str.contains_any(["%", "％", "/"])).scatter(refused, False)
-        if example := self._habits.telling_cell(column.name, own, bare):
+        bare = [each for each in self._read_apart if re.search("[1-9]", each) and not re.search("[%％/]", each)]
+        if example := self._habits.telling_cell(column.name, own, bool(bare)):
             remedy = Remedy(", or use ", Setting("percentages", ("points", "fractions")))
             words = f" has no % sign, in a column where {example} is no fraction; write the sign"
-            self._refuse(bare.arg_true().to_list(), Message("percent-sign-missing", words, remedy))
+            self._refuse(cells.is_in(bare).arg_true().to_list(), Message("percent-sign-missing", words, remedy))
 
     def _decide_on_serials(self) -> None:
         """Beside 250364, 30190 is more likely 3 January 1990 than a serial."""
@@ -257,7 +260,7 @@ class Conversion:
         first = self._first_of(sorted(self.problems), _SIX_DIGIT_DATE.fullmatch)
         own = None if first is None else f"{quoted(cells[first])} ({self._sheet.place(first)})"
         serials = cells.str.contains(r"^\d{5}$")
-        if example := self._habits.telling_cell(self._column.name, own, serials):
+        if example := self._habits.telling_cell(self._column.name, own, serials.any()):
             self._assumed -= {"serial", "serial-1904"}
             cause = Message("serial-or-digits", f" could be a serial, or a date in bare digits like {example}")
             self._refuse(serials.arg_true().to_list(), cause)

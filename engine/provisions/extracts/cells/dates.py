@@ -38,7 +38,8 @@ _SERIAL_ZERO, _SERIAL_ZERO_1904 = date(1899, 12, 30), date(1904, 1, 1)
 
 
 def _day_part(text: str) -> str:
-    text = _WEEKDAY.sub("", " ".join(text.lower().split()))
+    # Some reports pad each part with a space, as in 25/ 3/1961.
+    text = _WEEKDAY.sub("", re.sub(r"(?<=\d[-/]) (?=\d)", "", " ".join(text.lower().split())))
     if not (clock := _TIME.search(text)):
         return text
     if int(clock[1]) != (12 if clock[3] else 0) or clock[3] == "p" or clock[2].strip("0:.,"):

@@ -20,9 +20,9 @@ import polars as pl
 
 from provisions.diagnostics import ExtractError, quoted
 from provisions.extracts.cells.amounts import SIGNS, Spelling, as_whole_cell, evidence_for
+from provisions.extracts.cells.date_columns import dates_like
 from provisions.extracts.cells.date_patterns import SHORT_DATE, is_year_first
 from provisions.extracts.cells.dates import possible_orders
-from provisions.extracts.cells.regular_dates import dates_like
 from provisions.extracts.columns import Column, DecimalMark, Reading
 from provisions.extracts.heading_words import DATE_HINT, PERCENT, has_hint
 from provisions.extracts.sheets import Sheet
@@ -254,12 +254,12 @@ class Habits:
         own = layout.of(column.name)
         return "" if own.value is not None else own.date_pattern or layout.date_pattern
 
-    def telling_cell(self, column: str, example: str | None, others: pl.Series) -> str | None:
-        """A cell that puts the `others` in doubt: the file's first, or else the `example` from this sheet."""
+    def telling_cell(self, column: str, example: str | None, has_others: bool) -> str | None:
+        """A cell that puts others in doubt: the file's first, or else the `example` from this sheet."""
         if example:
             self._own.telling[column] = example
         shown = (self._settled or self._own).telling.get(column) or example
-        if others.any():
+        if has_others:
             self._own.decisions.add((column + _TELLING, shown))
         return shown
 
@@ -308,7 +308,15 @@ class Habits:
         for position, column in self._columns.items():
             if column.type.single.numeric and column.name not in self._own.headings:
                 self._own.headings[column.name] = self._sheet.headings[position]
-                self._own.votes.update({(column.name, key): n for key, n in self._votes(position).items()})
+                if not self._agrees_with_point(position):
+                    self._own.votes.update({(column.name, key): n for key, n in self._votes(position).items()})
+
+    def _agrees_with_point(self, position: int) -> bool:
+        """Where the first rows have proved a decimal point, a piece with no comma can only bear that out."""
+        settled, name = self._settled, self._columns[position].name
+        if not settled or settled.semicolons or not settled.votes[name, "point"] or settled.mark(name) != "point":
+            return False
+        return not self._sheet.cells[position].str.contains(",", literal=True).any()
 
     def _votes(self, position: int) -> Counter[str]:
         cells, currency, plain = self._sheet.cells[position], self._reading.currency, self.plain(position)
@@ -319,10 +327,10 @@ class Habits:
         votes = Counter(point=int((plain & marked).sum()), mark=int(marked.any()))
         patterns: dict[str, str] = {key: evidence_for(key) for key in SIGNS}
         if self._columns[position].type.kind is Kind.MONEY:
-            patterns["thousands"] = r"[1-9]\d{0,2},\d{3}"
-            patterns |= {"dotted": r"[1-9]\d{0,2}\.\d{3}"} if currency.places < 3 else {}
+            patterns["thousands"] = "[1-9][0-9]{0,2},[0-9]{3}"
+            patterns |= {"dotted": r"[1-9][0-9]{0,2}\.[0-9]{3}"} if currency.places < 3 else {}
         else:
-            patterns["either"] = r"[1-9]\d{0,2},\d{3}"
+            patterns["either"] = "[1-9][0-9]{0,2},[0-9]{3}"
         uncounted = cells.filter(pl.Series(marked & ~plain))
         for key, pattern in patterns.items() if len(uncounted) else ():
             found = uncounted.str.contains(as_whole_cell(pattern, currency))

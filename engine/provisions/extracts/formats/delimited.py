@@ -21,7 +21,6 @@ from provisions.values.faults import Array
 
 _DELIMITERS = ",;\t|"
 _DECLARATION = r'"?sep=(.)"?[,;\t ]*'
-_WIDEST_TIDY = 60
 
 
 @dataclass(frozen=True)
@@ -129,13 +128,21 @@ def _under_headings(sheet: Sheet, shape: Shape, lines_before: int) -> Sheet:
 
 
 def _tidy_body(name: str, text: str, shape: Shape) -> Sheet | None:
-    """A short cut for the usual file, in which every line is regular and no field is padded."""
-    if not (text and 1 < shape.width <= _WIDEST_TIDY and shape.delimiter in _DELIMITERS and _is_tidy(text, shape)):
+    """A short cut for the usual file, which has no quotation marks, and the right number of fields in every line."""
+    if '"' in text or shape.width < 2 or shape.delimiter not in _DELIMITERS:
         return None
-    cells = _split(text.encode(), shape.delimiter, shape.width)
-    if (cells.select(pl.max_horizontal(pl.all().str.len_bytes().max())).item() or 0) > LONGEST_FIELD:
+    content, line = text.encode(), (shape.delimiter * (shape.width - 1) + "\n").encode()
+    characters = np.frombuffer(content, np.uint8)
+    ends = np.compress((characters == line[0]) | (characters == line[-1]), characters).tobytes()
+    ends += b"" if text.endswith("\n") else b"\n"
+    if ends != line * (len(ends) // len(line)):
         return None
-    return Sheet(name, [], cells.get_columns(), np.arange(1, cells.height + 1), delimiter=shape.delimiter)
+    frame = _split(content, shape.delimiter, shape.width)
+    if any((cells.str.len_bytes().max() or 0) > LONGEST_FIELD for cells in frame):  # type: ignore[operator]
+        return None
+    padded = any(each in text for each in PADDING if each not in ("\n", shape.delimiter))
+    cells = trimmed(frame) if padded else frame.get_columns()
+    return Sheet(name, [], cells, np.arange(1, frame.height + 1), delimiter=shape.delimiter)
 
 
 def _split(content: bytes, delimiter: str, width: int) -> pl.DataFrame:
@@ -145,14 +152,6 @@ def _split(content: bytes, delimiter: str, width: int) -> pl.DataFrame:
     return pl.read_csv(
         cover + content, has_header=False, separator=delimiter, schema=schema, skip_lines=len(cover)
     ).rechunk()
-
-
-def _is_tidy(text: str, shape: Shape) -> bool:
-    sign = pl.escape_regex(shape.delimiter)
-    inner, edge = f'[^"\n{sign}]', f'[^"{sign}{PADDING}]'
-    field = f'(?:{edge}(?:{inner}*{edge})?|"[^"{PADDING}](?:[^"\n]*[^"{PADDING}])?")?'
-    line = f"{field}(?:{sign}{field}){{{shape.width - 1}}}"
-    return bool(pl.Series([text]).str.contains(f"^{line}(?:\n{line})*\n?$")[0])
 
 
 def _top_rows(lines: Sequence[str], delimiter: str, first: int) -> list[Row]:

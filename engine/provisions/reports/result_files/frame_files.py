@@ -5,17 +5,17 @@ from __future__ import annotations
 import hashlib
 import io
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
 import polars as pl
 
 from provisions.diagnostics import ProvisionsError, printable
-from provisions.evaluation.results import Results
+from provisions.files.scratch import Scratch
 from provisions.messages import Setting
 from provisions.reports.result_files.cell_text import Types, as_text, figure_text, made_inert
-from provisions.reports.result_files.parquet_file import write_parquet
 from provisions.values.rounding import OUTPUT_PLACES
 from provisions.values.types import INTEGER, NUMBER, TEXT, Kind, Type
 
@@ -31,7 +31,7 @@ FORMATS = {
 # The bytes of these depend on the library that packs the rows.
 PACKED = ("parquet", "xlsx")
 _DELIMITERS = {"csv": ",", "tsv": "\t"}
-_SLICE_ROWS = 131_072
+_SLICE_ROWS, _GROUP_ROWS = 131_072, 100_000
 
 
 def format_of(path: Path, allowed: Iterable[str] = FORMATS) -> str:
@@ -80,7 +80,7 @@ def write_floats(frame: pl.DataFrame, stream: IO[bytes], file_format: str, bom: 
 
 def write_frame(frame: pl.DataFrame, types: Types, stream: IO[bytes], file_format: str, bom: bool = False) -> None:
     if file_format == "parquet":
-        write_parquet([frame], stream)
+        _write_parquet(frame.lazy(), stream)
     elif file_format == "json":
         rows = _json_lines(frame, types).to_series().str.join(",\n")[0]
         stream.write(f"[\n{rows}\n]\n".encode())
@@ -89,9 +89,30 @@ def write_frame(frame: pl.DataFrame, types: Types, stream: IO[bytes], file_forma
             stream.write(content)
 
 
-def as_buffers(results: Results, file_format: str, headings: bool, bom: bool) -> list[bytes]:
-    """One part of a run, as CSV, TSV or JSON Lines."""
-    return list(in_slices(results.frame, results.types, file_format, bom, headings))
+def _write_parquet(rows: pl.LazyFrame, target: IO[bytes] | Path) -> None:
+    try:
+        rows.sink_parquet(target, row_group_size=_GROUP_ROWS)
+    except pl.exceptions.ComputeError as error:
+        # Polars wraps the failure of a write in an error of its own.
+        raise OSError(str(error)) from None
+
+
+@contextmanager
+def parquet_in_parts(stream: IO[bytes], rows_hash: RowsHash | None) -> Iterator[Callable[[pl.DataFrame], None]]:
+    """Polars cannot add to a Parquet file, so the parts wait in a temporary folder until they are all there."""
+    scratch, parts = Scratch(), list[Path]()
+
+    def add(rows: pl.DataFrame) -> None:
+        parts.append(scratch.place(f"{len(parts)}.parquet"))
+        _write_parquet(rows.lazy(), parts[-1])
+        if rows_hash:
+            rows_hash.add(rows)
+
+    try:
+        yield add
+        _write_parquet(pl.scan_parquet(parts, glob=False, hive_partitioning=False), stream)
+    finally:
+        scratch.remove()
 
 
 def in_slices(
