@@ -169,8 +169,11 @@ def _wide(text):
     return struct.pack("<I", len(text)) + text.encode("utf-16-le")
 
 
-def save_xlsb(path, rows, merged=(), hidden=(), from_1904=False, struck=()):
-    """The records are those of [MS-XLSB], section 2.4. Bytes are the type of a cell's record, and then its value."""
+def save_xlsb(path, rows, merged=(), hidden=(), from_1904=False, struck=(), raised=""):
+    """The records are those of [MS-XLSB], section 2.4. Bytes are the type of a cell's record, and then its value.
+
+    `raised` is the one shared text, whose last character is raised.
+    """
     codes, cells, zero = ["General", "yyyy-mm-dd"], io.BytesIO(), date(1904, 1, 1) if from_1904 else date(1899, 12, 30)
     for r, row in enumerate(rows):
         cells.write(_record(0, struct.pack("<IIHBBBI", r, 0, 300, 0, 0x10 * (r in hidden), 0, 0)))
@@ -195,6 +198,7 @@ def save_xlsb(path, rows, merged=(), hidden=(), from_1904=False, struck=()):
     styles = [_record(278), _record(615, count)]
     styles += [_record(44, struct.pack("<H", 164 + k) + _wide(code)) for k, code in enumerate(codes)]
     styles += [_record(616), *(_record(43, struct.pack("<HH17x", 220, flags) + _wide("Arial")) for flags in (0, 8))]
+    styles += [_record(43, struct.pack("<4H13x", 220, 0, 400, 1) + _wide("Arial"))]
     styles += [_record(617, struct.pack("<I", 2 * len(codes)))]
     styles += [_record(47, struct.pack("<HHH10x", 0, 164 + k, font)) for k in range(len(codes)) for font in (0, 1)]
     styles += [_record(618), _record(279)]
@@ -214,6 +218,9 @@ def save_xlsb(path, rows, merged=(), hidden=(), from_1904=False, struck=()):
         "xl/styles.bin": b"".join(styles),
         "xl/worksheets/sheet1.bin": b"".join(sheet),
     }
+    if raised:
+        text = _record(19, b"\x01" + _wide(raised) + struct.pack("<IHH", 1, len(raised) - 1, 2))
+        parts["xl/sharedStrings.bin"] = _record(159, struct.pack("<II", 1, 1)) + text + _record(160)
     _zip(path, parts)
 
 

@@ -136,6 +136,14 @@ def test_a_record_that_names_no_member_stops_the_one_above(plan, tmp_path, mark)
     assert values == {"A": "pay.csv, line 3: it names no member, and may belong to the one beside it", "B": 4}
 
 
+@pytest.mark.parametrize("label", ["Total", "Sub-total", "TOTAL 2022", "Year total:"])
+def test_a_subtotal_with_a_member_and_a_date_of_its_own_stops_the_member(plan, tmp_path, label):
+    lines = f"member_id,year,amount,kind\nA,2020,1,Basic\nA,2021,2,Basic\nA,2022,3,{label}\nB,2021,4,Total Oil plc"
+    members, pay = write(tmp_path / "m.csv", "member_id\nA\nB"), write(tmp_path / "pay.csv", lines)
+    values, _ = read(plan, "pay", members, records={"pay": pay})
+    assert ("so it may add up other records" in values["A"], values["B"]) == (True, 4)
+
+
 def test_five_digits_beside_six_are_not_taken_for_a_serial(plan, tmp_path):
     assert "could be a serial, or a date in bare digits" in column(plan, tmp_path, "born", ["30190", "250364"])[0][0]
 

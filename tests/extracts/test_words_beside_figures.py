@@ -7,7 +7,8 @@ from datetime import date
 import openpyxl
 import pytest
 import xlsxwriter
-from offices import WORKBOOKS, echo_plan, layout, read, workbook
+import xlwt
+from offices import WORKBOOKS, echo_plan, layout, read, save_xlsb, workbook
 from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
 
@@ -70,7 +71,7 @@ def test_a_hint_of_date_order_that_cannot_be_obeyed(values):
     assert "Did you mean" in refusal(values, "born", "member_id,born (M/Y/D)\nA,05/61/03")
 
 
-@pytest.mark.parametrize("writer", ["inline", "shared", "ods"])
+@pytest.mark.parametrize("writer", ["inline", "shared", "xls", "xlsb", "ods"])
 def test_a_raised_digit_in_rich_text(values, tmp_path, writer):
     path, rows = tmp_path / "m.xlsx", [["member_id", "salary"], ["B", "200"], ["A", "30000"]]
     if writer == "inline":
@@ -85,6 +86,14 @@ def test_a_raised_digit_in_rich_text(values, tmp_path, writer):
             for k, row in enumerate(rows):
                 sheet.write_row(k, 0, row)
             sheet.write_rich_string("B3", "30000", book.add_format({"font_script": 1}), "1")
+    elif writer == "xls":
+        sheet = (book := xlwt.Workbook()).add_sheet("Sheet")
+        for k, cell in enumerate([*rows[0], *rows[1], "A"]):
+            sheet.write(k // 2, k % 2, cell)
+        sheet.write_rich_text(2, 1, ["30000", ("1", xlwt.easyfont("escapement superscript"))])
+        book.save(path)
+    elif writer == "xlsb":
+        save_xlsb(path, [*rows[:2], ["A", b"\x07" + bytes(4)]], raised="300001")
     else:
         style = '<style:style style:name="T"><style:text-properties style:text-position="super 58%"/></style:style>'
         with zipfile.ZipFile(workbook(tmp_path, rows, "ods")) as old, zipfile.ZipFile(path, "w") as new:

@@ -3,6 +3,8 @@
 import json
 import random
 import tempfile
+from decimal import Decimal
+from functools import partialmethod
 
 import polars as pl
 import pytest
@@ -10,6 +12,7 @@ import pytest
 import provisions
 from provisions.extracts import file_cutting
 from provisions.extracts.members import Records
+from provisions.extracts.records import RecordsFile
 from provisions.files import spool
 from provisions.operations import extract_parts, run_job
 from support import cli, provision, rows_of, write, write_plan
@@ -189,3 +192,54 @@ def test_a_temporary_folder_that_cannot_be_used(plan, tmp_path, monkeypatch):
     with pytest.raises(provisions.ProvisionsError, match=r"temporary folder .*gone.*TMPDIR"):
         plan.run("c", members, records=records, output=tmp_path / "r.csv")
     assert not (tmp_path / "r.csv").exists()
+
+
+def total_of(member):
+    """As `files` makes the records, at the factors of the table."""
+    return sum(Decimal(f"{100 + member + k}.50") for k in range(member % 6)) * (1 + member % 4)
+
+
+@pytest.fixture
+def office(tmp_path, monkeypatch):
+    """A plan with a letter, and shuffled files that are read in pieces. M7 is listed twice."""
+    folder = write_plan(tmp_path / "plan", PLAN, t_csv="grade,v\n0,1\n1,2\n2,3\n3,4\n")
+    write(folder / "letters/l.md", "---\nformat: 1\ntitle: L\ncalculation: c\n---\nFor {member_id}: {total}.\n")
+    members, records = files(tmp_path, "shuffled", lambda members, pay: members.append("M7,1950-01-01,3"))
+    in_pieces(monkeypatch)
+    monkeypatch.setattr(RecordsFile, "read", partialmethod(in_pieces_only, RecordsFile.read))
+    return folder, members, records
+
+
+def in_pieces_only(file, read, *given):
+    assert file.layout.name != "pay" or isinstance(file.source, file_cutting.Piece)
+    return read(file, *given)
+
+
+def test_explain_finds_its_member_in_any_part(office):
+    plan, members, records = provisions.load(office[0]), *office[1:]
+    assert plan.explain("c", members, "M395", records=records).result["total"] == total_of(395)
+    assert "also on line 402" in plan.explain("c", members, "M7", records=records).result.message
+    with pytest.raises(provisions.ExtractError, match="has 401 rows"):
+        plan.explain("c", members, records=records)
+
+
+def test_letters_are_written_part_by_part(office):
+    letters = provisions.write_letters(office[0], "l", office[1], format="html", records=office[2], keep=["grade"])
+    assert letters.counts == {"ok": COUNT - 1, "ineligible": 0, "error": 2}
+    assert letters.to_polars()["grade"].to_list() == [str(m % 4) for m in range(COUNT)] + ["3"]
+    assert f"For M395: £{total_of(395):,}." in letters.content.decode()
+
+
+def test_a_comparison_is_run_part_by_part(office, tmp_path):
+    doubled = write_plan(tmp_path / "doubled", PLAN, t_csv="grade,v\n0,2\n1,4\n2,6\n3,8\n")
+    rows = provisions.compare(office[0], doubled, calculation="c", members=office[1], records=office[2]).by_member()
+    assert rows["total_change"].to_list() == [None if m == 7 else total_of(m) for m in range(COUNT)] + [None]
+
+
+def test_a_reconciliation_finds_the_records_of_those_who_differ_in_any_part(office):
+    # The other system lacks the records of three members.
+    theirs = [{"member_id": f"M{m}", "total": 0 if m in (5, 200, 395) else total_of(m)} for m in range(COUNT)]
+    found = provisions.reconcile(office[0], "c", office[1], against=["total"], theirs=theirs, records=office[2])
+    differing = found.to_polars().filter(pl.col("likely_cause").is_not_null())
+    assert differing["member_id"].to_list() == ["M5", "M200", "M395"]
+    assert all("pay" in each for each in differing["likely_cause"])

@@ -293,6 +293,27 @@ def test_rows_to_correct_mean_the_same_without_the_rows_that_showed_how_they_are
     assert "B ok 65 £3,000.00" in words(outcome(client, started))
 
 
+def test_a_row_in_doubt_is_not_paid_just_by_being_copied_to_the_rows_to_correct(client, tmp_path):
+    text = MEMBERS.partition(",Office")[0] + ",Paid\nA,1960-01-01,2015-01-01,2025-01-01,2000,monthly\n"
+    hidden = openpyxl.Workbook()
+    for row in [*text.splitlines(), "B,1960-01-01,2015-01-01,2025-01-01,20000,"]:
+        hidden.active.append(row.split(","))
+    hidden.active.row_dimensions[3].hidden = True
+    hidden.save(content := io.BytesIO())
+    book = rows_to_correct(client, "", files=[("members", ("m.xlsx", content.getvalue()))])
+    # The first row's doubt is in its own text, and so needs no mark.
+    assert [row[-1] for row in book.active.values] == ["Not yet checked", None, "x"]
+
+    def run_again():
+        book.save(again := io.BytesIO())
+        return words(outcome(client, post(client, "run", "", [("members", ("again.xlsx", again.getvalue()))])))
+
+    assert "B error" in run_again()
+    book.active["H3"] = None
+    # Ten years at 1.5% of 20,000, at 65.
+    assert "B ok 65 £3,000.00" in run_again()
+
+
 def test_a_row_to_correct_has_what_was_filled_down_into_it(client):
     layout = "format: 1\nlayout: down\ncolumns:\n  final_pay: {heading: final_pay, fill_down: true}\n"
     layout += "  date_joined: {value: 2015-01-01}\n"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
@@ -12,9 +12,11 @@ from provisions.cli import options, terminal
 from provisions.cli.options import READING, pairs
 from provisions.diagnostics import printable
 from provisions.messages import AS_FLAGS, worded
-from provisions.operations import costing
 from provisions.operations.reading_options import ReadOptions
-from provisions.operations.rendering import Format
+from provisions.operations.rendering import Destination, Format
+
+if TYPE_CHECKING:
+    from provisions.operations.costing import Costed
 from provisions.reports.result_files import frame_files
 from provisions.reports.setting import as_text
 
@@ -31,7 +33,7 @@ _Assumptions = Annotated[
 _Seed = Annotated[int, Option("--seed", metavar="N", help="The same seed gives the same trials.")]
 
 
-def _deliver(study: costing.Costed, output: Path | None, file_format: Format | None, bom: bool) -> None:
+def _deliver(study: Costed, output: Path | None, file_format: Format | None, bom: bool) -> None:
     """As with a run, a pipe gets CSV. The summary then goes to standard error."""
     if not output and (file_format or sys.stdout.isatty()):
         terminal.deliver(study, None, file_format)
@@ -61,9 +63,10 @@ def project(
     reading: ReadOptions = READING,
 ) -> None:
     """Project the fund's members, income and outgo, year by year."""
-    costing.check_bom(output, file_format, bom)
-    if output and not file_format:
-        costing.check_study_file(output)
+    from provisions.operations import costing
+
+    if output:
+        Destination(output, file_format, bom).checked((), costing.ROW_FILES)
     with terminal.progress_bar(least=1) as progress:
         study = costing.project(
             options.load(plan, known_at),
@@ -98,9 +101,10 @@ def simulate(
     reading: ReadOptions = READING,
 ) -> None:
     """Value a benefit that depends on returns, by Monte Carlo trials."""
-    costing.check_bom(output, file_format, bom)
-    if output and not file_format:
-        costing.check_study_file(output)
+    from provisions.operations import costing
+
+    if output:
+        Destination(output, file_format, bom).checked((), costing.ROW_FILES)
     with terminal.progress_bar(least=200_000) as progress:
         study = costing.simulate(
             options.load(plan, known_at),

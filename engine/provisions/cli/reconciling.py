@@ -70,7 +70,9 @@ def reconcile(
         keep=keep or (),
         options=reading,
     )
-    destination = output and reconciling.Destination(output, file_format, bom).checked(request)
+    destination = output and reconciling.Destination(output, file_format, bom).checked(
+        request.files_read, reconciling.ROW_FILES
+    )
     with terminal.progress_bar(least=1) as progress:
         reconciled = reconciling.reconcile(request, progress)
     found = reconciled.reconciliation

@@ -28,7 +28,10 @@ from provisions.values.types import Kind
 _CURRENCY_HEADING = re.compile(r"(?i)currency|(?<![a-z])(?:ccy|curr?)\W*(?:code)?$")
 _UNIT_HEADING = r"(?i)(?:(?:payroll|paid) )?(?:basis|freq(?:uency)?|units?|period|scale|interval|cycle|type|per|paid)"
 _ODD_TIME, _IN_YEARS = r"(?:(?:odd|plus|extra) )?(?:months?|mths?|mos?|days?)", r"(?i)\b(?:y(?:ea)?rs|service|age)\b"
-_THOUSANDS, _UNITS = r"^[^\d.]*[1-9]\d{0,2}$", r"^\d{3}(?:\.\d\d?)?\)?$"
+_THOUSANDS, _UNITS = r"^[^\d.]*[1-9]\d{0,2}$", r"^\d{3}(?:\.\d+)?\)?$"
+_SUBTOTAL = r"(?i)^\W*(?:(?:grand|sub|year|annual|member|running)[- ]?)?totals?(?: for)?(?: year)?[\W\d]*$"
+# The workbook of rows to correct has this column, for a doubt that does not show in a row's own text.
+UNCHECKED = "Not yet checked"
 _NAME = re.compile(r"[^\W\d]{2}\D*")
 _HEADING = re.compile(rf"(?!(?:{CURRENCY_CODES}) ?\d)[^\W\d]{{2}}\D*(?:\d+(?:[-/]\d+)?\D*)?")
 
@@ -36,23 +39,36 @@ _HEADING = re.compile(rf"(?!(?:{CURRENCY_CODES}) ?\d)[^\W\d]{{2}}\D*(?:\d+(?:[-/
 def check_rows(sheet: Sheet, columns: Sequence[Column], positions: Mapping[str, int], reading: Reading) -> None:
     """Refuses the file, or gives rows their faults."""
     check_titles(sheet, columns, positions, reading)
-    amounts = {
-        at: each
-        for each in columns
-        if each.type.kind is Kind.MONEY and (at := positions.get(each.name, sheet.width)) < sheet.width
-    }
+    read = {at: each for each in columns if (at := positions.get(each.name, sheet.width)) < sheet.width}
+    amounts = {at: each for at, each in read.items() if each.type.kind is Kind.MONEY}
+    figures = {at: each for at, each in read.items() if each.holds_figures and each.type.kind is not Kind.PERCENT}
     heeded = [k for k in range(sheet.width) if not reading.layout.ignores(_called(sheet, k))]
     if sheet.spans_lines and sheet.delimiter:
         _fault_swallowed_rows(sheet, heeded, sheet.cells[positions[MEMBER_ID.name]])
-    for at in heeded if amounts else ():
-        if at not in positions.values():
+    for at in (k for k in heeded if k not in positions.values()):
+        if sheet.headings[at] == UNCHECKED:
+            words = f"it was in doubt; once you have checked it, empty its cell under {quoted(UNCHECKED)}"
+            sheet.fault(sheet.cells[at].is_not_null().arg_true(), Message("unchecked-row", words))
+        if amounts:
             _fault_other_currency(sheet, at, at - 1 in amounts or at + 1 in amounts, reading)
-    for column in (each for each in columns if each.holds_figures and each.type.kind is not Kind.PERCENT):
-        for at in (k for k in heeded if k not in positions.values() and column.name in positions):
-            _fault_other_unit(sheet, at, positions[column.name], column)
-    for at, column in amounts.items() if sheet.delimiter == "," else ():
+        if amounts and reading.records:
+            _fault_subtotals(sheet, at)
+        for figure, column in figures.items():
+            _fault_other_unit(sheet, at, figure, column)
+    for at, column in amounts.items() if sheet.delimiter == "," and sheet.top else ():
         if at + 1 < sheet.width and not reading.layout.of(column.name).written_as:
-            _fault_spilt_amounts(sheet, at, at + 1 in amounts)
+            _fault_split_amounts(sheet, at, at + 1 in amounts, reading.layout.by_place)
+
+
+def _fault_subtotals(sheet: Sheet, at: int) -> None:
+    """With a member and a date of its own it cannot be left out as a totals line, but it would be counted twice."""
+    cells = sheet.cells[at]
+    for row in cells.str.contains(_SUBTOTAL).arg_true():
+        words = (
+            f"its {quoted(_called(sheet, at))} is {quoted(cells[row])}, so it may add up other records; remove it, "
+            f"or if it is a record itself, list {quoted(_called(sheet, at))} under 'ignore' in a layout"
+        )
+        sheet.faults.setdefault(row, Message("subtotal", words))
 
 
 def _called(sheet: Sheet, at: int) -> str:
@@ -124,21 +140,25 @@ def _fault_other_currency(sheet: Sheet, at: int, beside_amount: bool, reading: R
         sheet.faults.setdefault(row, Message("other-currency", words))
 
 
-def _fault_spilt_amounts(sheet: Sheet, at: int, next_is_amount: bool) -> None:
-    """Without quotation marks, 30,000 is two cells, which a line that lacks its last field has room for."""
+def _fault_split_amounts(sheet: Sheet, at: int, next_is_amount: bool, by_place: bool) -> None:
+    """Without quotation marks, 30,000 is two cells. A line has room for both if it lacks a field or has a spare one."""
+    assert sheet.top
     head, tail = sheet.cells[at], sheet.cells[at + 1]
     # Few amounts are this short or start with a sign, so a clean column is not searched.
     rows = ((head.str.len_bytes() <= 3) | (head < "0") | (head > ":")).arg_true()
     rows = rows.filter(head.gather(rows).str.contains(_THOUSANDS) & tail.gather(rows).str.contains(_UNITS))
-    if not (len(rows) and sheet.top):
+    if not len(rows):
         return
     # The top of the file shows what is usual, and is the same for every piece of it.
     pairs = [(row[at].strip(), row[at + 1].strip()) for row in sheet.top.sample if len(row) > at + 1]
     others = [(a, b) for a, b in pairs if re.search(r"\d", a) and not (re.match(_THOUSANDS, a) and re.match(_UNITS, b))]
     if not others or any(re.match(_UNITS, b) or not re.search(r"\d,?\d{3}", a) for a, b in others):
         padded = r"^0" if next_is_amount else r"^000"
-        usual = any(re.match(padded, b) and re.match(_UNITS, b) for _, b in others)
-        rows = rows.clear() if usual else rows.filter(tail.gather(rows).str.contains(padded))
+        is_usual = any(re.match(padded, b) and re.match(_UNITS, b) for _, b in others)
+        doubtful = tail.gather(rows).str.contains(padded) & (not is_usual)
+        for k in range(at + 1, sheet.width) if sheet.top.line and not by_place else ():
+            doubtful |= sheet.cells[k].gather(rows).is_not_null() & (not sheet.headings[k])
+        rows = rows.filter(doubtful)
     for row in rows:
         words = (
             f"{quoted(f'{head[row]},{tail[row]}')} seems to be one amount, split over two columns; put quotation marks "

@@ -161,7 +161,8 @@ def is_other_unit(cell: str, heading: str, names: str, kind: Kind, coded: bool) 
     if _SCALE.search(cell) or re.fullmatch("(?i)k|1,?000", cell):
         return not _SCALE.search(names)
     cell = re.sub(rf"(?i)^(?={_TIME_UNIT}$)", "per ", cell)
-    short = re.fullmatch(rf"(?i)p[./]?[mw]\.?|mth|wk{'|[24]?[mwq]' * coded}", cell) and not periods_in(names) - {"year"}
+    abbreviated = re.fullmatch(r"(?i)p[./]?[mw]\.?|mth|wk", cell) or (coded and re.fullmatch("(?i)[24]?[mwq]", cell))
+    short = abbreviated and not periods_in(names) - {"year"}
     return bool(short or _other_period(cell, names)) and not periods_in(heading)
 
 

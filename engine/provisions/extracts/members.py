@@ -19,12 +19,10 @@ from provisions.extracts.doubtful_rows import check_rows
 from provisions.extracts.file_cutting import Piece
 from provisions.extracts.headings import Headings
 from provisions.extracts.layout_cells import follow_layout
-from provisions.extracts.page_furniture import leave_out
 from provisions.extracts.row_faults import Particular, RowFaults, Strays
-from provisions.extracts.rows import Rows, convert, identifiers_in
+from provisions.extracts.rows import Rows, convert, identifiers_in, tidy
 from provisions.extracts.sheets import Sheet
 from provisions.extracts.sources import Loaded, open_sheet
-from provisions.extracts.spread_cells import check_spread
 from provisions.messages import Message, Place, Remedy, Setting
 from provisions.values.faults import Array
 from provisions.values.types import Value
@@ -159,8 +157,7 @@ def read_members(
     positions = headings.match(sheet)
     if numbered := MEMBER_ID.name not in positions:
         positions[MEMBER_ID.name] = sheet.add_column(MEMBER_ID.name, pl.Series(sheet.lines).cast(pl.String))
-    totals_lines = leave_out(sheet, columns, positions, reading.layout, headings.recognise)
-    check_spread(sheet, columns, positions, reading)
+    totals_lines = tidy(sheet, columns, positions, reading, headings.recognise)
     check_rows(sheet, columns, positions, reading)
     keep = [headings.position(sheet, heading, Setting("keep")) for heading in reading.keep]
     follow_layout(sheet, columns, positions, reading.layout)

@@ -60,7 +60,8 @@ def _page_headings(top: Top, headings: str) -> str:
     # A row of values above the headings must not make every member like it a title.
     texts = [" ".join(row) for row in rows if not any(re.fullmatch(FIGURE_LIKE, cell) for cell in row[1:-1])]
     known = [_like(text) for text in texts if re.search(r"[^\W\d]{3}", text)]
-    known += [r"\s+".join(map(pl.escape_regex, headings.split()))] * (0 < len(headings.strip()) < 10_000)
+    if 0 < len(headings.strip()) < 10_000:
+        known.append(r"\s+".join(map(pl.escape_regex, headings.split())))
     return f"(?i)^(?:{'|'.join(known)})$" if known else "$.^"
 
 

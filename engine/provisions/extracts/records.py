@@ -16,13 +16,11 @@ from provisions.extracts.doubtful_rows import check_rows
 from provisions.extracts.headings import Headings
 from provisions.extracts.layout_cells import follow_layout
 from provisions.extracts.members import Members, Records
-from provisions.extracts.page_furniture import leave_out
 from provisions.extracts.record_owners import Listed, Named, Roll, owned
 from provisions.extracts.row_faults import Particular, RowFaults, Strays
-from provisions.extracts.rows import Rows, convert, identifiers_in
+from provisions.extracts.rows import Rows, convert, identifiers_in, tidy
 from provisions.extracts.sheets import Sheet
 from provisions.extracts.sources import open_sheet
-from provisions.extracts.spread_cells import check_spread
 from provisions.extracts.year_columns import row_for_each_year, with_each_year, yearly_columns
 from provisions.messages import Message, Place
 from provisions.values.arrays import both, either
@@ -73,8 +71,7 @@ class RecordsFile:
         if MEMBER_ID.name not in positions and sole is not None:
             positions[MEMBER_ID.name] = sheet.add_column(MEMBER_ID.name, sole.new_from_index(0, len(sheet)))
         yearly = yearly_columns(sheet, columns, positions, reading.layout, headings)
-        leave_out(sheet, *with_each_year(columns, positions, yearly), reading.layout, headings.recognise)
-        check_spread(sheet, *with_each_year(columns, positions, yearly), reading)
+        tidy(sheet, *with_each_year(columns, positions, yearly), reading, headings.recognise)
         check_rows(sheet, *with_each_year(columns, positions, yearly), reading)
         follow_layout(sheet, columns, positions, reading.layout)
         if yearly:

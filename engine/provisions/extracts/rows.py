@@ -14,9 +14,13 @@ from provisions.extracts.cells.conversion import BLANK, Conversion, Values, abse
 from provisions.extracts.cells.spelling_evidence import Evidence, Habits
 from provisions.extracts.columns import MEMBER_ID, Column, Reading
 from provisions.extracts.doubtful_rows import refuse_other_table
+from provisions.extracts.formats.marked_cells import check_marks
+from provisions.extracts.formats.swapped_dates import check_stored_dates
+from provisions.extracts.page_furniture import leave_out
 from provisions.extracts.row_faults import Particular, RowCause, RowFaults
-from provisions.extracts.sheets import Sheet
+from provisions.extracts.sheets import Recognise, Sheet
 from provisions.messages import Message
+from provisions.values.types import Kind
 
 _SPOILT = r"^(\d[.,]\d+E\+\d+|#N/A|#[A-Z/0]+[!?]|#ERROR|#NOT CALCULATED)$"
 _STAND_IN = r"^(?i:n[/.]a\.?|tb[acd]|null|none|unknown|missing|[-–—?.]+)$"
@@ -36,6 +40,17 @@ class Rows:
         if causes:
             members = None if self.identified_by is None else self.sheet.cells[self.identified_by].gather(list(causes))
             self.problems += RowFaults.of(self.sheet, causes, members, heading and quoted(heading), name)
+
+
+def tidy(
+    sheet: Sheet, columns: Sequence[Column], positions: Mapping[str, int], reading: Reading, recognise: Recognise
+) -> int:
+    """Leaves out the lines that are no rows, and heeds a workbook's marks. Gives the number of totals lines."""
+    totals_lines = leave_out(sheet, columns, positions, reading.layout, recognise)
+    check_marks(sheet, columns, positions, reading)
+    dates = {positions[each.name] for each in columns if each.type.kind is Kind.DATE and each.name in positions}
+    check_stored_dates(sheet, sorted(dates), reading.layout.stored_dates)
+    return totals_lines
 
 
 def convert(

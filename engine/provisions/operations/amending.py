@@ -46,7 +46,8 @@ def files_of(folder: PlanFolder, name: str) -> dict[str, bytes]:
     filed, home = proposal(folder, name), folder.library.folder
     own = filed.path.relative_to(home.path).as_posix()
     wanted = [own, *table_files(filed.model)]
-    wanted += [examples_file(name)] * are_examples_of(folder, examples_file(name), name)
+    if are_examples_of(folder, examples_file(name), name):
+        wanted.append(examples_file(name))
     paths = {each: (home.path / each).resolve() for each in wanted}
     return {k: path.read_bytes() for k, path in paths.items() if path.is_relative_to(home.path) and path.is_file()}
 

@@ -9,33 +9,34 @@ from datetime import date
 from functools import partial
 from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import polars as pl
 
+from provisions.audit import differences, impact, steps
+from provisions.audit.changes import Differences, Side
+from provisions.audit.impact import Impact
+from provisions.audit.paired_rows import with_steps_named
+from provisions.audit.successive_plans import Successive
 from provisions.diagnostics import ProvisionsError
 from provisions.documents import plan as resolved
 from provisions.documents.dependencies import Dependencies, Needs, formulas_of
 from provisions.evaluation.batch.carried import Carried, terms_of
 from provisions.evaluation.batch.outcomes import Progress
 from provisions.evaluation.results import Results
-from provisions.files.saving import check_target, replacing
+from provisions.files.saving import replacing
+from provisions.letters.differences import compare_letters
 from provisions.messages import Setting, Wording
 from provisions.operations.cluster import Mapper, mapper
 from provisions.operations.extract_parts import Extract
 from provisions.operations.loaded_plan import LoadedPlan, Portable
 from provisions.operations.reading_options import ReadOptions, reading_for
-from provisions.operations.rendering import Rendition
+from provisions.operations.rendering import Destination, Rendition, plain_workbook
 from provisions.operations.run_job import Job
 from provisions.operations.selection import day_from
+from provisions.reports.pages import comparison
 from provisions.reports.result_files import frame_files
 from provisions.values.types import BOOLEAN
-
-if TYPE_CHECKING:
-    from provisions.audit.changes import Differences
-    from provisions.audit.impact import Impact
-    from provisions.audit.successive_plans import Successive
-
 
 _EXTRACT = (Setting("members"), " and ", Setting("calculation"))
 
@@ -48,8 +49,6 @@ class Compared:
 
     @property
     def rendition(self) -> Rendition:
-        from provisions.reports.pages import comparison
-
         found, impact = self.found, self.impact
         return Rendition(
             lambda: comparison.page(found, impact), lambda: comparison.data(found, impact), self.files_read
@@ -70,17 +69,11 @@ class Compared:
         return impact.by_member.with_columns(message_before=before, message_after=after)
 
     def write_by_member(self, target: Path, bom: bool = False) -> None:
-        frame_files.check_bom(target, bom)
-        impact = self._measured()
-        file_format, types = frame_files.format_of(target), impact.types | {"changed": BOOLEAN}
-        check_target(target, self.files_read)
+        file_format, impact = Destination(target, bom=bom).checked(self.files_read).file_format, self._measured()
+        types = impact.types | {"changed": BOOLEAN}
         with replacing(target) as stream:
             if file_format == "xlsx":
-                from provisions.reports.result_files.results_workbook import add_frame
-                from provisions.reports.result_files.workbook import new_book
-
-                with new_book(stream, impact.new.plan.currency) as book:
-                    add_frame(book, "Members", impact.by_member, types)
+                stream.write(plain_workbook({"Members": impact.by_member}, impact.new.plan.currency, types))
             else:
                 frame_files.write_frame(impact.by_member, types, stream, file_format, bom=bom)
 
@@ -98,10 +91,6 @@ def compare(
     progress: Progress | None = None,
 ) -> Compared:
     """`plans` are the old and the new. `progress` counts each member once for each run."""
-    from provisions.audit import impact, steps
-    from provisions.audit.successive_plans import Successive
-    from provisions.letters.differences import compare_letters
-
     if (calculation is None) != (members is None):
         raise ProvisionsError.of("settings-needed", "To measure the effect on members, give both ", *_EXTRACT, ".")
     if (old_on is None) != (new_on is None):
@@ -178,9 +167,6 @@ def _advance(progress: Progress, runs_done: int, runs: int, rows_done: int, rows
 
 
 def _differences(old: LoadedPlan, new: LoadedPlan, *days: date | str | None) -> Differences:
-    from provisions.audit import differences
-    from provisions.audit.changes import Side
-
     sides = (
         Side(
             plan.label,
@@ -199,16 +185,12 @@ def _differences(old: LoadedPlan, new: LoadedPlan, *days: date | str | None) -> 
 
 def _with_both(plan: resolved.Plan, found: Differences) -> resolved.Plan:
     """An option may name an input, or records, that only the other side has."""
-    from provisions.audit.paired_rows import with_steps_named
-
     old, new = found.old.plan, found.new.plan
     inputs, records = {**old.inputs, **new.inputs, **plan.inputs}, {**old.records, **new.records, **plan.records}
     return with_steps_named(replace(plan, inputs=inputs, records=records))
 
 
 def _at_step(old: LoadedPlan, new: LoadedPlan, old_on: Any, new_on: Any, calculation: str, step: int) -> Dependencies:
-    from provisions.audit.steps import steps
-
     found = _differences(old, new, old_on, new_on)
-    between = [plan for _, plan in steps(found, calculation)] if step > 0 else []
+    between = [plan for _, plan in steps.steps(found, calculation)] if step > 0 else []
     return Dependencies(_with_both([found.old.as_run, *between, found.new.as_run][step], found))

@@ -2,31 +2,30 @@
 
 from __future__ import annotations
 
-import io
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import polars as pl
 
-from provisions.diagnostics import ExtractError
+from provisions.diagnostics import ExtractError, ProvisionsError
 from provisions.extracts.cells.date_patterns import pattern_in
 from provisions.extracts.cells.dates import parse_date, possible_orders
 from provisions.extracts.columns import MEMBER_ID, Column, Reading
+from provisions.extracts.doubtful_rows import UNCHECKED
 from provisions.extracts.layout_cells import DITTO, follow_layout
 from provisions.extracts.members import asked_for, headings_for
-from provisions.extracts.page_furniture import leave_out
-from provisions.extracts.rows import Rows, convert, identifiers_in
+from provisions.extracts.rows import Rows, convert, identifiers_in, tidy
 from provisions.extracts.sheet_names import MEMBERS, titles_for
 from provisions.extracts.sources import open_sheet
-from provisions.extracts.spread_cells import check_spread
+from provisions.files.scratch import Scratch
+from provisions.operations import running
 from provisions.operations.extract_files import beside, for_records, members_reading
 from provisions.operations.reading_options import reading_for
 from provisions.operations.recording import Request
-from provisions.reports.result_files.results_workbook import add_frame
-from provisions.reports.result_files.workbook import new_book
+from provisions.operations.rendering import plain_workbook
 from provisions.values.conventions import DateOrder
 from provisions.values.literals import BadValue
 from provisions.values.types import Kind
@@ -49,8 +48,7 @@ class _AsItCame:
             heading = labelled if labelled.startswith(f"{alone} (") else alone
             names.append(heading if heading and heading not in names else f"{heading} (column {number})".strip())
         own = {name: names[at] for name, at in positions.items() if at < len(names)}
-        leave_out(sheet, columns, positions, reading.layout, headings.recognise)
-        check_spread(sheet, columns, positions, reading)
+        tidy(sheet, columns, positions, reading, headings.recognise)
         follow_layout(sheet, columns, positions, reading.layout)
         self.frame, self.neighbours = pl.DataFrame(dict(zip(names, sheet.cells, strict=False))), sheet.neighbours
         self.identifiers = identifiers_in(Rows(sheet), positions[MEMBER_ID.name])
@@ -115,7 +113,19 @@ def rows_to_correct(request: Request, results: pl.DataFrame) -> bytes:
             path, identifier, own = for_records(name, source, plan.identifier, reading)
             records = _AsItCame(path, identifier, list(needs.records[name].fields.values()), own)
             sheets[titles[name]] = records.only(records.identifiers.is_in(wanted))
-    with new_book(content := io.BytesIO(), plan.currency) as book:
-        for title, frame in sheets.items():
-            add_frame(book, title, frame, {})
-    return content.getvalue()
+    if (unmarked := _paid_as_they_stand(request, sheets)).any():
+        sheets[MEMBERS] = sheets[MEMBERS].with_columns(pl.when(unmarked).then(pl.lit("x")).alias(UNCHECKED))
+    return plain_workbook(sheets, plan.currency)
+
+
+def _paid_as_they_stand(request: Request, sheets: Mapping[str, pl.DataFrame]) -> pl.Series:
+    """A row that was hidden, or in doubt because of other rows, loses its fault just by being copied."""
+    path = (scratch := Scratch()).add("rows.xlsx", plain_workbook(sheets, request.loaded.plan.currency))
+    try:
+        again = Request(request.loaded, request.calculation, path, {}, (), request.options | {"sheet": MEMBERS})
+        statuses = running.run(again).results.by_member["status"]
+    except ProvisionsError:
+        statuses = pl.Series([], dtype=pl.String)
+    scratch.remove()
+    # If they cannot be tried, nothing shows that any is safe.
+    return statuses != "error" if len(statuses) == sheets[MEMBERS].height else pl.Series([True])

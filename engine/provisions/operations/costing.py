@@ -6,45 +6,37 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import Any, Unpack
 
 import polars as pl
 
+from provisions.actuarial import simulation
+from provisions.actuarial.fund import Fund
+from provisions.actuarial.lifetime import Lifetime, value_members
+from provisions.actuarial.model_points import read_points
+from provisions.actuarial.population import Population
+from provisions.actuarial.returns import check_draws
+from provisions.actuarial.simulation import Part, run_block
+from provisions.actuarial.solvers import lowest_rates, matching_value
+from provisions.actuarial.trials import Trials
 from provisions.diagnostics import ProvisionsError
 from provisions.documents.resolving.assumptions import Assumptions, Basis, choose
 from provisions.extracts.sources import Loaded
-from provisions.files.saving import check_target, replacing
+from provisions.files.saving import replacing
 from provisions.messages import Message, Setting, Wording, worded
 from provisions.operations.cluster import mapper
 from provisions.operations.loaded_plan import LoadedPlan, Portable
 from provisions.operations.reading_options import ReadOptions, reading_for
-from provisions.operations.rendering import Format, Rendition, format_named_by
+from provisions.operations.rendering import Destination, Format, Rendition
 from provisions.operations.selection import settings_from
-from provisions.reports.result_files import frame_files
+from provisions.reports.pages.projection import ProjectionReport
+from provisions.reports.pages.simulation import SimulationReport
+from provisions.reports.result_files import frame_files, study_workbook
 from provisions.values.currencies import Currency
-
-if TYPE_CHECKING:
-    from provisions.actuarial.simulation import Part
-    from provisions.actuarial.trials import Trials
-    from provisions.reports.pages.projection import ProjectionReport
-    from provisions.reports.pages.simulation import SimulationReport
 
 Scenarios = Sequence[str] | str
 Progress = Callable[[int, int], None] | None
-_TABLES = (".csv", ".tsv", ".parquet", ".jsonl", ".xlsx")
-
-
-def check_bom(target: Path | None, file_format: Format | None, bom: bool) -> None:
-    if bom and file_format:
-        raise ProvisionsError.of("bad-setting", Setting("bom"), " is for .csv and .tsv files. A report needs no mark.")
-    if target:
-        frame_files.check_bom(target, bom)
-
-
-def check_study_file(path: Path) -> None:
-    if path.suffix.lower() not in _TABLES:
-        format_named_by(path, _TABLES)
-    check_target(path)
+ROW_FILES = (".csv", ".tsv", ".parquet", ".jsonl", ".xlsx")
 
 
 @dataclass(frozen=True)
@@ -59,19 +51,13 @@ class Costed:
         return Rendition(self.report.page, self.report.data, self.files_read)
 
     def write(self, target: Path, file_format: Format | None, wording: Wording, bom: bool = False) -> None:
-        check_bom(target, file_format, bom)
-        if file_format is None:
-            check_study_file(target)
-        if file_format or target.suffix.lower() not in _TABLES:
-            return self.rendition.write(target, file_format, wording)
-        check_target(target, self.files_read)
+        if page_format := Destination(target, file_format, bom).checked(self.files_read, ROW_FILES).page_format:
+            return self.rendition.write(target, page_format, wording)
         with replacing(target) as stream:
             if target.suffix.lower() == ".xlsx":
-                from provisions.reports.result_files import study_workbook
-
-                frames = {"Figures": self.report.frame()} | (
-                    {} if self.by_member is None else {"Members": self.by_member}
-                )
+                frames = {"Figures": self.report.frame()}
+                if self.by_member is not None:
+                    frames["Members"] = self.by_member
                 study_workbook.write(worded(self.report.page(), wording), frames, self.currency, stream)
             else:
                 frame_files.write_floats(self.report.frame(), stream, frame_files.format_of(target), bom)
@@ -105,13 +91,6 @@ def project(
     progress: Progress = None,
     **options: Unpack[ReadOptions],
 ) -> Costed:
-    from provisions.actuarial.fund import Fund
-    from provisions.actuarial.model_points import read_points
-    from provisions.actuarial.population import Population
-    from provisions.actuarial.returns import check_draws
-    from provisions.actuarial.solvers import lowest_rates
-    from provisions.reports.pages.projection import ProjectionReport
-
     check_draws(trials, seed)
     members = plan.located(members)
     bases = _bases(plan, choose(plan.folder, "projection", assumptions), scenarios, settings)
@@ -153,14 +132,10 @@ def project(
 
 
 def _trials_of(plan: LoadedPlan, assumptions: str | None, scenario: str | None, settings: Any, *draws: Any) -> Trials:
-    from provisions.actuarial.trials import Trials
-
     return Trials(_bases(plan, choose(plan.folder, "simulation", assumptions), scenario or (), settings)[-1], *draws)
 
 
 def _run_block(trials: Portable[Trials], block: range) -> Part:
-    from provisions.actuarial.simulation import run_block
-
     return run_block(trials.value, block)
 
 
@@ -179,13 +154,6 @@ def simulate(
     progress: Progress = None,
     **options: Unpack[ReadOptions],
 ) -> Costed:
-    from provisions.actuarial import simulation
-    from provisions.actuarial.lifetime import Lifetime, value_members
-    from provisions.actuarial.model_points import read_points
-    from provisions.actuarial.solvers import matching_value
-    from provisions.actuarial.trials import Trials
-    from provisions.reports.pages.simulation import SimulationReport
-
     members, chosen = plan.located(members), choose(plan.folder, "simulation", assumptions)
     every = [Trials(basis, trials, years, seed) for basis in _bases(plan, chosen, scenarios, settings)]
     base, solver, solved = every[0].basis, every[0].model.solver, None

@@ -3,19 +3,15 @@
 from __future__ import annotations
 
 import re
-import shutil
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
-from typing import TypeVar
 
 from provisions.audit.run_records import File, RunRecord, digest, read_record
 from provisions.diagnostics import ProvisionsError, listed, printable, quoted
 from provisions.files.scratch import Scratch
 from provisions.messages import Setting
-from provisions.operations.replaying import Replayed, replay
+from provisions.operations.replaying import Replayed, inputs_of, repeat
 
-_F = TypeVar("_F", bound=File)
 _PLAIN_NAME = re.compile(r"(?!\.+$)[^/\\:\x00]{1,250}")
 
 
@@ -32,12 +28,6 @@ def replay_among(record: Path, members: Path, others: Sequence[Path]) -> tuple[R
         if file.path == past.extract.path:  # another sheet of the same workbook
             return members
         return by_hash.get(file.sha256) or by_name.get(_name_of(file))
-
-    def placed(file: _F, folder: str, source: Path | None) -> _F:
-        relative = f"{folder}/{_name_of(file)}"
-        if source:
-            shutil.copyfile(source, scratch.place(relative))
-        return replace(file, path=relative)
 
     further = [*past.records.values(), *past.files.values()]
     if missing := [quoted(_name_of(each)) for each in further if (each.sha256 or each.rows) and not given(each)]:
@@ -57,15 +47,10 @@ def replay_among(record: Path, members: Path, others: Sequence[Path]) -> tuple[R
         )
     # A file of the results' name is the one to check, even beside a true copy.
     results = by_name.get(_name_of(past.output)) or given(past.output)
-    confined = replace(
-        past,
-        extract=placed(past.extract, "extract", members),
-        records={k: placed(each, f"records-{n}", given(each)) for n, (k, each) in enumerate(past.records.items())},
-        files={k: placed(each, f"files-{n}", given(each)) for n, (k, each) in enumerate(past.files.items())},
-        output=placed(past.output, "results", results),
-    )
+    # A file that was not given is looked for in an empty folder, and never where the record says.
+    found = {name: given(each) or scratch.place(f"absent/{_name_of(each)}") for name, each in inputs_of(past).items()}
     again = scratch.place(f"again/{_name_of(past.output)}")
-    replayed = replay(scratch.add("record.run.json", confined.as_text().encode()), None, None, again)
+    replayed = repeat(past, Path(record.name), found, results or scratch.place(f"absent/{again.name}"), again)
     return past, replayed, again.read_bytes()
 
 
@@ -82,7 +67,8 @@ def _checked(record: Path) -> RunRecord:
     files = [past.extract, past.output, *past.records.values(), *past.files.values()]
     faults = [f"the file {quoted(each.path)}" for each in files if not _PLAIN_NAME.fullmatch(_name_of(each))]
     # A record holds its layout. One that is only named would be read from this computer.
-    faults += ["a layout that it does not hold"] * ("layout" in past.reading)
+    if "layout" in past.reading:
+        faults.append("a layout that it does not hold")
     if past.operation == "reconcile":
         for key in ("against", "tolerance"):
             pairs = past.arguments.get(key)

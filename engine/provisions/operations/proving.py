@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import io
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import polars as pl
 
@@ -15,17 +13,20 @@ from provisions.diagnostics import Diagnostics, ProvisionsError, Span, Text, quo
 from provisions.documents.dependencies import formulas_of
 from provisions.documents.plan import Rule, formula_rule
 from provisions.documents.resolving.examples import Example, ExampleReader
+from provisions.extracts.sheet_names import MEMBERS, titles_for
 from provisions.files.saving import check_target, replacing_together
 from provisions.language.checker import Checker
 from provisions.messages import Setting
 from provisions.operations.loaded_plan import LoadedPlan
-from provisions.operations.rendering import Rendition
+from provisions.operations.rendering import Rendition, plain_workbook
+from provisions.proving import proof
+from provisions.proving.proof import Proof
+from provisions.proving.prover import Limits
+from provisions.proving.sifting import frame_of
+from provisions.proving.subject import Side, Subject
+from provisions.reports.pages import proof as pages
 from provisions.reports.result_files import frame_files
 from provisions.values.types import BOOLEAN
-
-if TYPE_CHECKING:
-    from provisions.proving.proof import Proof
-    from provisions.proving.prover import Limits
 
 TIME_LIMIT, MOST_RECORDS, MOST_STEPS = 60.0, 3, 12
 HIGHEST_BOUND = 200
@@ -38,9 +39,7 @@ class Proved:
 
     @property
     def rendition(self) -> Rendition:
-        from provisions.reports.pages import proof
-
-        return Rendition(lambda: proof.page(self.proof), lambda: proof.data(self.proof), self.files_read)
+        return Rendition(lambda: pages.page(self.proof), lambda: pages.data(self.proof), self.files_read)
 
     @property
     def witnesses(self) -> pl.DataFrame:
@@ -52,8 +51,6 @@ class Proved:
         return {name: self._frame(name) for name in (self.proof.ranges.fields if self.proof.ranges else ())}
 
     def _frame(self, history: str | None) -> pl.DataFrame:
-        from provisions.proving.sifting import frame_of
-
         ranges = self.proof.ranges
         columns = {} if ranges is None else ranges.fields[history] if history else ranges.inputs
         rows = (
@@ -71,7 +68,8 @@ class Proved:
             check_target(path, self.files_read)
         with replacing_together(target, *beside.values()) as streams:
             if file_format == "xlsx":
-                streams[0].write(self._workbook({"": self.witnesses, **records}))
+                sheets = {MEMBERS: self.witnesses} | {title: records[k] for k, title in titles_for(records).items()}
+                streams[0].write(plain_workbook(sheets, self.proof.subject.new.plan.currency))
             for frame, stream in zip((self.witnesses, *records.values()), streams, strict=False):
                 if file_format in ("csv", "tsv"):
                     # Written as it is, since an apostrophe before a negative figure would change the member.
@@ -80,22 +78,8 @@ class Proved:
                     frame_files.write_frame(frame, {}, stream, file_format)
         return beside
 
-    def _workbook(self, frames: dict[str, pl.DataFrame]) -> bytes:
-        from provisions.extracts.sheet_names import MEMBERS, titles_for
-        from provisions.reports.result_files.results_workbook import add_frame
-        from provisions.reports.result_files.workbook import new_book
-
-        members, *records = frames
-        titles = {members: MEMBERS, **titles_for(records)}
-        with new_book(content := io.BytesIO(), self.proof.subject.new.plan.currency) as book:
-            for name, frame in frames.items():
-                add_frame(book, titles[name], frame, {})
-        return content.getvalue()
-
 
 def limits_from(time_limit: float, most_records: int = MOST_RECORDS, most_steps: int = MOST_STEPS) -> Limits:
-    from provisions.proving.prover import Limits
-
     if not (isinstance(time_limit, int | float) and 0 < time_limit < math.inf):
         raise ProvisionsError.of("bad-setting", Setting("time_limit"), " must be a number of seconds, more than 0.")
     for name, bound in (("most_records", most_records), ("most_steps", most_steps)):
@@ -115,9 +99,6 @@ def prove(
     limits: Limits | None = None,
 ) -> Proved:
     """`plans` are the old and the new, or only one. `limits` come from `limits_from`."""
-    from provisions.proving import proof
-    from provisions.proving.subject import Side, Subject
-
     sides = [Side(_label(each), each.dependencies, each.plan.calculation(calculation)) for each in plans]
     if len({each.plan.currency.code for each in plans}) > 1:
         raise ProvisionsError.of("different-currencies", "The two plans are in different currencies.")

@@ -7,10 +7,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, Any
 
 import numpy as np
 
+from provisions.audit.run_records import Output, RunRecord
 from provisions.diagnostics import ProvisionsError, quoted
 from provisions.documents.dependencies import Needs
 from provisions.documents.plan import Plan
@@ -19,14 +20,15 @@ from provisions.evaluation.results import Results
 from provisions.extracts.columns import MEMBER_ID, Reading
 from provisions.extracts.layouts import FileLayout
 from provisions.extracts.members import Members
-from provisions.files.saving import check_target, replacing
+from provisions.files.saving import replacing
 from provisions.messages import AS_FLAGS, Message, Remedy, Setting, Wording
 from provisions.operations.extract_files import paths_among, split_sheet
 from provisions.operations.extract_parts import Extract
 from provisions.operations.loaded_plan import LoadedPlan
 from provisions.operations.reading_options import ReadOptions, reading_for
 from provisions.operations.recording import Request, recording
-from provisions.operations.rendering import Format, Rendition, format_named_by
+from provisions.operations.rendering import Destination as Destination
+from provisions.operations.rendering import Rendition
 from provisions.operations.run_job import Job
 from provisions.reconciling import joining, their_figures
 from provisions.reconciling.compared import GENERAL, Compared, compared_in
@@ -37,14 +39,12 @@ from provisions.reconciling.slips.versions import Amendments
 from provisions.reconciling.verdicts import STATUSES, Verdicts
 from provisions.reports.pages import reconciliation as pages
 from provisions.reports.result_files import frame_files
-
-if TYPE_CHECKING:
-    from provisions.audit.run_records import Output, RunRecord
+from provisions.reports.result_files.reconciliation_workbook import write_reconciliation
 
 THEIRS = "theirs"
 # A later release may try more slips, or word them better, so a record's hash of the rows leaves these columns out.
 _IN_WORDS = ("likely_cause", "other_causes", "message")
-_USUAL_ROW_FILES = (".csv", ".tsv", ".xlsx", ".parquet", ".jsonl")
+ROW_FILES = (".csv", ".tsv", ".xlsx", ".parquet", ".jsonl", ".ndjson", ".json")
 
 
 def request_for(
@@ -69,24 +69,6 @@ def request_for(
 
 
 @dataclass(frozen=True)
-class Destination:
-    """With a `page_format`, or a page's extension, the file is the page. Otherwise it has the rows."""
-
-    path: Path
-    page_format: Format | None = None
-    bom: bool = False
-
-    def checked(self, request: Request) -> Destination:
-        """Raises now, and not after the work, if it cannot be written."""
-        rows = not self.page_format and self.path.suffix.lower() in frame_files.FORMATS
-        page_format = None if rows else self.page_format or format_named_by(self.path, _USUAL_ROW_FILES)
-        if self.bom and (page_format or frame_files.format_of(self.path) not in ("csv", "tsv")):
-            raise ProvisionsError.of("bad-setting", Setting("bom"), " is for .csv and .tsv files.")
-        check_target(self.path, request.files_read)
-        return replace(self, page_format=page_format)
-
-
-@dataclass(frozen=True)
 class Reconciled:
     reconciliation: Reconciliation
     request: Request
@@ -103,7 +85,7 @@ class Reconciled:
 
     def write(self, destination: Destination, record: bool, wording: Wording = AS_FLAGS) -> RunRecord | None:
         """What has a record is worded with flags, so that it replays byte for byte."""
-        destination, found = destination.checked(self.request), self.reconciliation
+        destination, found = destination.checked(self.request.files_read, ROW_FILES), self.reconciliation
         if not record:
             with replacing(destination.path) as stream:
                 self._write(destination, stream, wording)
@@ -126,13 +108,11 @@ class Reconciled:
         found = self.reconciliation
         if destination.page_format:
             stream.write(self.rendition.render(destination.page_format, wording).encode())
-        elif (file_format := frame_files.format_of(destination.path)) == "xlsx":
-            from provisions.reports.result_files.reconciliation_workbook import write_reconciliation
-
+        elif destination.file_format == "xlsx":
             facts = [("Verdict", pages.verdict(found)), *pages.about(found, self.request.loaded.fingerprint)]
             write_reconciliation(found, facts, stream)
         else:
-            frame_files.write_frame(found.frame, found.types, stream, file_format, bom=destination.bom)
+            frame_files.write_frame(found.frame, found.types, stream, destination.file_format, destination.bom)
 
 
 def reconcile(request: Request, progress: Progress | None = None) -> Reconciled:

@@ -7,8 +7,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any, cast
+from typing import IO, Any, cast
 
+from provisions.audit import packing, run_records
+from provisions.audit.run_records import RunRecord
 from provisions.diagnostics import ProvisionsError
 from provisions.evaluation.results import Tally
 from provisions.extracts.sources import Loaded, read_bytes
@@ -18,9 +20,6 @@ from provisions.operations.extract_files import split_sheet
 from provisions.operations.input_hashes import InputHashes
 from provisions.operations.loaded_plan import LoadedPlan
 from provisions.operations.reading_options import ReadOptions
-
-if TYPE_CHECKING:
-    from provisions.audit.run_records import RunRecord
 
 
 def record_path(output: Path) -> Path:
@@ -76,8 +75,6 @@ class Recording:
 
     def describe(self, tally: Tally, file_rows: Mapping[str, int] | None = None, **of_output: Any) -> None:
         """`file_rows` counts the rows of the further files. `of_output` has keys of `run_records.Output`."""
-        from provisions.audit import packing, run_records
-
         request, target = self._request, record_path(self._output)
         loaded, selection = request.loaded, request.loaded.selection
 

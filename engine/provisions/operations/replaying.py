@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import shutil
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from provisions.audit.packing import unpack
+from provisions.audit.run_records import File, Output, RunRecord, digest, read_record
 from provisions.diagnostics import Diagnostic, PlanError, ProvisionsError, printable, quoted
 from provisions.extracts.sources import Loaded
 from provisions.files.saving import check_target, replacing
 from provisions.files.scratch import Scratch
 from provisions.messages import Message, Remedy, Setting
-from provisions.operations import running
+from provisions.operations import reconciling, running
 from provisions.operations.loaded_plan import LoadedPlan
 from provisions.operations.reading_options import OPTIONS
 from provisions.operations.recording import Request
@@ -21,9 +23,6 @@ from provisions.operations.result_differences import changed_lines
 from provisions.operations.samples import sample_or_same
 from provisions.operations.selection import PathLike, Selection, day_from
 from provisions.reports.result_files import frame_files
-
-if TYPE_CHECKING:
-    from provisions.audit.run_records import File, Output, RunRecord
 
 _SAME_BYTES = "the results are identical, byte for byte"
 _SAME_ROWS = "every row of the results is identical, and only the file's packaging or other sheets differ"
@@ -49,36 +48,32 @@ def _run(request: Request, output: Path, past: Output) -> RunRecord | None:
     return running.run(request, output=output, record=True, bom=past.bom).record
 
 
-def _reconcile(request: Request, output: Path, past: Output) -> RunRecord | None:
-    from provisions.operations import reconciling
-
-    return reconciling.repeat(request, output, past)
-
-
 # For each operation that leaves a record: how to do it again, writing to a path as the output was written before.
-_OPERATIONS: dict[str, Callable[[Request, Path, Output], RunRecord | None]] = {"run": _run, "reconcile": _reconcile}
+_OPERATIONS = {"run": _run, "reconcile": reconciling.repeat}
 
 
 def replay(
     record: PathLike, members: PathLike | None, records: Mapping[str, PathLike] | None, output: PathLike | None
 ) -> Replayed:
     """`records` says where records, and any further files of the operation, now are."""
-    from provisions.audit import run_records
-
-    path, scratch = Path(record), Scratch()
-    past = run_records.read_record(path)
-    _check_known(past, path)
-    found = _inputs_found(past, path, members, records or {})
-    original, result = _results_of(path, past.output), scratch.place(f"output/{Path(past.output.path).name}")
+    past = read_record(path := Path(record))
+    found, original = _inputs_found(past, path, members, records or {}), _results_of(path, past.output)
     if output:
         # The record has the layout's name, but not its folder.
         layouts = [Path(output).parent / past.layout.name] if past.layout else []
         check_target(Path(output), [path, original, *found.values(), *layouts])
-        if _kind_of(Path(output)) != _kind_of(result):
+        if _kind_of(Path(output)) != _kind_of(original):
             raise ProvisionsError.of(
-                "output-format", f"The run wrote a {result.suffix} file, so its replay must be one too."
+                "output-format", f"The run wrote a {original.suffix} file, so its replay must be one too."
             )
-    request = _request(past, path.name, found, scratch)
+    return repeat(past, path, found, original, Path(output) if output else None)
+
+
+def repeat(past: RunRecord, record: Path, found: Mapping[str, Path], original: Path, output: Path | None) -> Replayed:
+    """`found` has each of the record's `inputs_of`. Its results were the file `original`, which may be gone."""
+    _check_known(past, record)
+    result = (scratch := Scratch()).place(f"output/{Path(past.output.path).name}")
+    request = _request(past, record.name, found, scratch)
     doubts = request.loaded.dependencies.doubts_about(request.loaded.plan.calculation(past.calculation))
     present = _OPERATIONS[past.operation](request, result, past.output)
     assert present
@@ -87,7 +82,7 @@ def replay(
         # These would be new figures, and not those of the past.
         raise PlanError(doubts)
     if output:
-        with replacing(Path(output)) as stream, result.open("rb") as made:
+        with replacing(output) as stream, result.open("rb") as made:
             shutil.copyfileobj(made, stream)
     return replace(replayed, doubts=doubts)
 
@@ -105,9 +100,8 @@ def _kind_of(path: Path) -> str:
 
 
 def _check_known(past: RunRecord, path: Path) -> None:
-    options = [*past.reading, *["layout"] * bool(past.layout)]
-    unknown = [f"the operation {quoted(past.operation)}"] * (past.operation not in _OPERATIONS)
-    unknown += [f"the option {quoted(name)}" for name in options if name not in OPTIONS]
+    unknown = [] if past.operation in _OPERATIONS else [f"the operation {quoted(past.operation)}"]
+    unknown += [f"the option {quoted(name)}" for name in past.reading if name not in OPTIONS]
     if unknown:
         raise ProvisionsError.of(
             "record-too-new",
@@ -115,12 +109,12 @@ def _check_known(past: RunRecord, path: Path) -> None:
         )
 
 
-def _inputs(record: RunRecord) -> dict[str, File]:
+def inputs_of(record: RunRecord) -> dict[str, File]:
     return {"": record.extract, **record.records, **record.files}
 
 
 def _hashes(record: RunRecord) -> list[str | None]:
-    return [each.sha256 for each in _inputs(record).values()]
+    return [each.sha256 for each in inputs_of(record).values()]
 
 
 def _inputs_found(
@@ -132,7 +126,7 @@ def _inputs_found(
         name: _located(file, moved.get(name), record, past.plan, Setting("records", key=name, placeholder="FILE"))
         if name
         else _located(file, members, record, past.plan, Setting("members", placeholder="FILE"))
-        for name, file in _inputs(past).items()
+        for name, file in inputs_of(past).items()
     }
 
 
@@ -155,15 +149,13 @@ def _located(file: File, moved: PathLike | None, record: Path, plan: str, settin
 
 
 def _request(past: RunRecord, name: str, found: Mapping[str, Path], scratch: Scratch) -> Request:
-    from provisions.audit.packing import unpack
-
     folder, amendments = unpack(past.documents, past.amendments, past.links, f"{name}: {past.plan}")
     loaded = LoadedPlan.despite_doubts(
         Selection(folder, amendments, day_from(past.known_at, "known-at"), past.settings)
     )
     sources = {
         key: _under_old_name(found[key], file, scratch, number)
-        for number, (key, file) in enumerate(_inputs(past).items())
+        for number, (key, file) in enumerate(inputs_of(past).items())
     }
     records, files = ({key: sources[key] for key in each} for each in (past.records, past.files))
     options: Any = past.reading | {"columns": past.columns}
@@ -188,15 +180,13 @@ def _under_old_name(path: Path, file: File, scratch: Scratch, number: int) -> st
 
 
 def _judged(past: RunRecord, present: RunRecord, found: Mapping[str, Path], original: Path, result: Path) -> Replayed:
-    from provisions.audit.run_records import digest
-
-    inputs = _inputs(present)
+    inputs = inputs_of(present)
     differences = [
         f"{found[name].name} is not the file that was run: its hash differs. "
         f"It had {file.rows:,} rows, and has {inputs[name].rows:,}."
         if file.sha256
         else f"{found[name].name} may not be the file that was run: the record has no hash of it."
-        for name, file in _inputs(past).items()
+        for name, file in inputs_of(past).items()
         if inputs[name].sha256 != file.sha256
     ]
     same_inputs, intact = not differences, digest(original) == past.output.sha256

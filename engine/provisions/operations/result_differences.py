@@ -26,7 +26,7 @@ def changed_lines(original: Path, result: Path) -> list[str]:
             shown.append(f"Line {number} was {_shown(then)}, and is {_shown(now)}.")
         elif then != now:
             others.append(str(number))
-    return shown + [f"These lines differ too: {listed(others)}."] * bool(others)
+    return [*shown, f"These lines differ too: {listed(others)}."] if others else shown
 
 
 def _shown(row: Sequence[Any] | None) -> str:

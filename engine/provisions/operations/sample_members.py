@@ -16,6 +16,7 @@ from provisions.extracts.members import Members, Record, asked_for
 from provisions.extracts.sources import Loaded
 from provisions.operations.loaded_plan import LoadedPlan
 from provisions.operations.proving import examples_for
+from provisions.proving.ranges import as_cell
 from provisions.reports.result_files import frame_files
 from provisions.values.types import Kind
 
@@ -72,14 +73,13 @@ def _synthetic(loaded: LoadedPlan, calculation: str) -> Iterator[tuple[Loaded, M
     records = {name: files[name] for name in loaded.needs(calculation).records if name in files}
     for name, file in files.items():
         if name not in loaded.plan.records:
-            yield from [(file, records)] * bool(records)
+            if records:
+                yield file, records
             yield file, {}
 
 
 def cells_of(record: Record, columns: Iterable[Column]) -> dict[str, str | None]:
     """As they would be typed. What was left to its default stays blank."""
-    from provisions.proving.ranges import as_cell
-
     return {
         each.name: as_cell(record.values[each.name], each.type) if each.name in record.given else None
         for each in columns

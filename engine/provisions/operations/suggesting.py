@@ -8,6 +8,8 @@ from provisions.diagnostics import Diagnostics, PlanError
 from provisions.documents.resolving.examples import ExampleReader
 from provisions.operations.loaded_plan import LoadedPlan
 from provisions.operations.proving import limits_from
+from provisions.proving import suggesting
+from provisions.reports.result_files.suggested_examples import document
 
 TIME_LIMIT = 120.0
 
@@ -24,9 +26,6 @@ class Suggested:
 
 
 def suggest(loaded: LoadedPlan, time_limit: float = TIME_LIMIT) -> Suggested:
-    from provisions.proving import suggesting
-    from provisions.reports.result_files.suggested_examples import document
-
     seconds, selection, diagnostics = limits_from(time_limit).seconds, loaded.selection, Diagnostics()
     reader = ExampleReader(loaded.folder, selection.amendments, selection.known_at, selection.settings, diagnostics)
     examples = list(reader.examples())

@@ -4,19 +4,16 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING
 
+from provisions.audit.changes import Differences
 from provisions.diagnostics import Diagnostics
 from provisions.documents.resolving.examples import Example, ExampleReader
 from provisions.evaluation.examples import try_example
 from provisions.operations.amending import examples_file
 from provisions.operations.loaded_plan import LoadedPlan
 from provisions.operations.proving import limits_from, prove
+from provisions.proving.proof import Proof
 from provisions.reports.pages.trial import ExamplesTried
-
-if TYPE_CHECKING:
-    from provisions.audit.changes import Differences
-    from provisions.proving.proof import Proof
 
 _LEAST_SECONDS = 0.5
 

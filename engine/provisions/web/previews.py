@@ -18,11 +18,9 @@ from provisions.extracts.columns import MEMBER_ID, Column, Reading
 from provisions.extracts.headings import Headings
 from provisions.extracts.layout_cells import follow_layout
 from provisions.extracts.members import asked_for
-from provisions.extracts.page_furniture import leave_out
-from provisions.extracts.rows import Rows, convert
+from provisions.extracts.rows import Rows, convert, tidy
 from provisions.extracts.sheets import Sheet
 from provisions.extracts.sources import open_sheet
-from provisions.extracts.spread_cells import check_spread
 from provisions.operations.extract_files import beside, for_records, members_reading
 from provisions.operations.loaded_plan import LoadedPlan
 from provisions.operations.mailing import reader_for
@@ -123,8 +121,7 @@ def _look_at(source: object, columns: Sequence[Column], reading: Reading, prefix
     with suppress(ExtractError):
         positions = headings.find(sheet)
         if MEMBER_ID.name in positions:
-            leave_out(sheet, columns, positions, reading.layout, headings.recognise)
-            check_spread(sheet, columns, positions, reading)
+            tidy(sheet, columns, positions, reading, headings.recognise)
             follow_layout(sheet, columns, positions, reading.layout)
         rows = convert(sheet, columns[1:], positions, reading)
     matches = [

@@ -9,17 +9,14 @@ import json
 import re
 from collections.abc import Iterator, Sequence
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import jsonschema_rs
+from jsonschema import Draft202012Validator, ValidationError
 
 from provisions.diagnostics import Diagnostic, Diagnostics, Span, Text, closest, listed, quoted, suggest
 from provisions.documents import bundled
 from provisions.documents.format.models import FORMAT, PATTERNS
 from provisions.documents.format.yaml_reader import Block, Items
-
-if TYPE_CHECKING:
-    from jsonschema import Draft202012Validator, ValidationError
 
 _NAMED_SECTIONS = ("provisions", "tables", "inputs", "records", "timelines", "calculations", "sources")
 _STAND_INS = {"format": "1", "currency": "XXX", "status": "proposed"}
@@ -39,28 +36,9 @@ _MOST_PASSES = 10
 Path = Sequence[Any]
 
 
-def _schema(kind: str) -> Any:
-    return json.loads((bundled.SCHEMAS / f"{kind}.schema.json").read_text(encoding="utf-8"))
-
-
-@cache
-def _quick_validator(kind: str) -> jsonschema_rs.Draft202012Validator:
-    return jsonschema_rs.Draft202012Validator(_schema(kind))
-
-
 @cache
 def _validator(kind: str) -> Draft202012Validator:
-    """Slow to import, but its errors hold the document's own values, and so their positions."""
-    from jsonschema import Draft202012Validator
-
-    return Draft202012Validator(_schema(kind))
-
-
-def _is_valid(document: Block, kind: str) -> bool:
-    try:
-        return _quick_validator(kind).is_valid(json.loads(json.dumps(document)))
-    except ValueError:
-        return False
+    return Draft202012Validator(json.loads((bundled.SCHEMAS / f"{kind}.schema.json").read_text(encoding="utf-8")))
 
 
 def validate(document: Block, kind: str, diagnostics: Diagnostics, broken: set[str]) -> bool:
@@ -70,8 +48,6 @@ def validate(document: Block, kind: str, diagnostics: Diagnostics, broken: set[s
         message = f"this file has format {written}, but this version of Provisions reads only up to format {FORMAT}"
         diagnostics.error("format", message, written.span, "Install a newer version.")
         return False
-    if _is_valid(document, kind):
-        return True
     lost_keys = False
     for _ in range(_MOST_PASSES):
         errors = list(_validator(kind).iter_errors(document))
@@ -79,12 +55,10 @@ def validate(document: Block, kind: str, diagnostics: Diagnostics, broken: set[s
             return True
         # A misspelt key also shows as a missing one, so those are mended first.
         if unknown := [error for error in errors if error.validator == "additionalProperties"]:
-            for error in unknown:
-                diagnostics.add(*_mend_keys(error, broken))
+            diagnostics.add(*(each for error in unknown for each in _mend_keys(error, broken)))
             continue
-        for error in errors:
-            if not (lost_keys and not error.absolute_path):
-                diagnostics.add(*_explain(error, document))
+        reported = [error for error in errors if error.absolute_path or not lost_keys]
+        diagnostics.add(*(each for error in reported for each in _explain(error, document)))
         if kind == "examples":
             return False
         for error in errors:

@@ -74,17 +74,19 @@ class Spelling:
     disputed: bool = False
 
 
-def parse_amount(text: str, value_type: Type, spelling: Spelling) -> Fraction:
-    if spelling.stored and re.fullmatch("[0-9]+([ -][0-9]+)+", text) and not _STORED_DATE.fullmatch(text):
-        text = re.sub("[ -]", "", text)
-    # Normalising would make the mark of a footnote one more digit.
-    if not text.isascii() and any(each.isdigit() and not each.isdecimal() for each in text[:_LONGEST]):
-        raise BadValue("raised-digits", "has raised digits; write the figure out")
-    if not text.isprintable() and _ON_TWO_LINES.search(text[:_LONGEST]):
+def _normalised(text: str, value_type: Type, stored: bool) -> str:
+    if len(text) > _LONGEST or (not text.isprintable() and _ON_TWO_LINES.search(text)):
         raise not_a(value_type)
-    text = (
-        " ".join(unicodedata.normalize("NFKC", text).split()).translate(_LOOK_ALIKES) if len(text) <= _LONGEST else ""
-    )
+    # Normalising would make the mark of a footnote one more digit.
+    if not text.isascii() and any(each.isdigit() and not each.isdecimal() for each in text):
+        raise BadValue("raised-digits", "has raised digits; write the figure out")
+    if stored and re.fullmatch("[0-9]+([ -][0-9]+)+", text) and not _STORED_DATE.fullmatch(text):
+        return re.sub("[ -]", "", text)
+    return " ".join(unicodedata.normalize("NFKC", text).split()).translate(_LOOK_ALIKES)
+
+
+def parse_amount(text: str, value_type: Type, spelling: Spelling) -> Fraction:
+    text = _normalised(text, value_type, spelling.stored)
     if "/" in text and value_type.kind in (Kind.NUMBER, Kind.PERCENT):
         if value_type.kind is Kind.NUMBER and _may_be_years_and_days(text, spelling):
             raise BadValue("years-or-fraction", "could be a fraction, or years and days; write it with decimals")
@@ -97,25 +99,26 @@ def parse_amount(text: str, value_type: Type, spelling: Spelling) -> Fraction:
         raise not_a(value_type)
     sign, percent = _surroundings(parts[1], parts[4], value_type, spelling.currency)
     mark = spelling.mark or _likely_mark(parts[2], value_type, spelling, percent)
-    if not (figure := _FIGURES[mark].fullmatch(parts[2])):
-        if any(pattern.fullmatch(parts[2]) for pattern in _FIGURES.values()):
-            raise BadValue(
-                "decimal-mark-differs",
-                f"does not fit the decimal {mark} of the rest of its column",
-                Remedy("; ", Setting("decimal_mark"), " sets the mark"),
-            )
-        raise not_a(value_type)
-    decimals, exponent = figure["decimals"] or "", int(parts[3] or 0)
-    if exponent > len(decimals):
-        raise BadValue(
-            "scientific-notation", "is in scientific notation and may have lost digits; write the figure out"
-        )
-    value = sign * int(re.sub("[^0-9]", "", figure[1]) + decimals) * Fraction(10) ** (exponent - len(decimals))
-    if value_type.kind is Kind.INTEGER and value.denominator != 1:
-        raise not_a(value_type)
+    value = sign * _magnitude(parts[2], int(parts[3] or 0), mark, value_type)
     if percent:
         return value / 100
     return _share(value, parts[2], spelling) if value_type.kind is Kind.PERCENT else value
+
+
+def _magnitude(digits: str, exponent: int, mark: DecimalMark, value_type: Type) -> Fraction:
+    if not (figure := _FIGURES[mark].fullmatch(digits)):
+        if any(pattern.fullmatch(digits) for pattern in _FIGURES.values()):
+            words = f"does not fit the decimal {mark} of the rest of its column"
+            raise BadValue("decimal-mark-differs", words, Remedy("; ", Setting("decimal_mark"), " sets the mark"))
+        raise not_a(value_type)
+    if exponent > len(decimals := figure["decimals"] or ""):
+        raise BadValue(
+            "scientific-notation", "is in scientific notation and may have lost digits; write the figure out"
+        )
+    value = int(re.sub("[^0-9]", "", figure[1]) + decimals) * Fraction(10) ** (exponent - len(decimals))
+    if value_type.kind is Kind.INTEGER and value.denominator != 1:
+        raise not_a(value_type)
+    return value
 
 
 def _may_be_years_and_days(text: str, spelling: Spelling) -> bool:

@@ -47,7 +47,7 @@ def _compiled(pattern: str) -> tuple[re.Pattern[str], int] | None:
             text += rf"(?P<{name}>\d{{{digits}}})"
         else:
             text += re.escape(part)
-    return re.compile(text, re.ASCII), len(pattern) * compact
+    return re.compile(text, re.ASCII), len(pattern) if compact else 0
 
 
 def is_pattern(pattern: str) -> bool:

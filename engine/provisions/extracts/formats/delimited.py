@@ -147,7 +147,7 @@ def _tidy_body(name: str, text: str, shape: Shape) -> Sheet | None:
 
 def _split(content: bytes, delimiter: str, width: int) -> pl.DataFrame:
     # Polars would take text that starts like x^ for compressed data.
-    cover = b"\n" * content.startswith(b"x")
+    cover = b"\n" if content.startswith(b"x") else b""
     schema = {str(k): pl.String for k in range(width)}
     return pl.read_csv(
         cover + content, has_header=False, separator=delimiter, schema=schema, skip_lines=len(cover)

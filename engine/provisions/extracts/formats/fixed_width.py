@@ -32,7 +32,7 @@ def read_fixed_width(name: str, text: str, layout: FileLayout, recognise: Recogn
     headings = [label for label, _ in layout.positions]
     sheet = Sheet(name, headings, trimmed(pl.DataFrame(fields)), np.arange(len(body)) + top.body + 1)
     sheet.top, sheet.heading_line = top.unlabelled(headings), top.line
-    furniture = are_furniture(body.str.strip_chars(), top, layout, lines[top.line - 1] * bool(top.line))
+    furniture = are_furniture(body.str.strip_chars(), top, layout, lines[top.line - 1] if top.line else "")
     worded = body.str.contains(rf"[0-9](?:{_CREDIT}|{_UNIT})").arg_true()
     for (label, span), cells in zip(layout.positions, fields.values(), strict=True):
         where = f"characters {span.start + 1} to {span.stop}, where the layout puts '{label}'"

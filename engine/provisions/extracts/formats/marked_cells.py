@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
+from itertools import product
 
 import numpy as np
 
 from provisions.diagnostics import ExtractError, listed, quoted
 from provisions.extracts.columns import MEMBER_ID, Column, Reading
 from provisions.extracts.layout_cells import DITTO
-from provisions.extracts.layouts import ColumnLayout
+from provisions.extracts.layouts import ColumnLayout, Marked
 from provisions.extracts.sheets import Mark, Sheet
 from provisions.messages import Message, Place, Remedy, Setting
 from provisions.values.faults import Array
@@ -27,56 +28,54 @@ def fault(sheet: Sheet, rows: Array, code: str, words: str, keys: str = "") -> N
 
 
 def check_marks(sheet: Sheet, columns: Sequence[Column], positions: Mapping[str, int], reading: Reading) -> None:
+    if not sheet.marks:
+        return
     layout, identifier = reading.layout, positions[MEMBER_ID.name]
     used = [(each, at) for each in (MEMBER_ID, *columns) if (at := positions.get(each.name, sheet.width)) < sheet.width]
-    filled = {at: sheet.cells[at].is_not_null().to_numpy() for _, at in used}
-    hidden, struck = np.zeros(len(sheet), dtype=bool), {at: np.zeros(len(sheet), dtype=bool) for at in filled}
-    for mark in sheet.marks:
-        if not (marked := [(column, at) for column, at in used if at in mark.columns]):
-            continue
-        rows = np.isin(sheet.lines, mark.lines)
-        if mark.kind == "hidden-row":
-            hidden |= rows
-        elif mark.kind == "struck":
-            struck[mark.columns.start] |= rows & filled[mark.columns.start]
-        else:
-            for column, at in marked:
-                _check_cells(sheet, rows, mark, column, at, reading)
-    any_struck = np.logical_or.reduce([np.zeros_like(hidden), *struck.values()])
-    all_struck = any_struck & np.logical_and.reduce([struck[at] | ~filled[at] for at in filled])
-    all_struck |= struck.get(identifier, False)
+    for mark, (column, at) in product(sheet.marks, used):
+        if at in mark.columns:
+            _check_cells(sheet, mark, column, at, reading)
+    hidden = _rows_with(sheet, "hidden-row", 0)
     if layout.hidden is None:
         fault(sheet, hidden, "hidden-row", "the row is hidden", "'hidden: read' or 'hidden: left_out'")
-    if layout.struck_through is None:
-        keys = "'struck_through: read' or 'struck_through: left_out'"
-        fault(sheet, all_struck, "struck-through", "the row is struck through", keys)
-    if layout.struck_through != "read":
-        for at, rows in struck.items():
-            words = f"its {quoted(sheet.headings[at])} is struck through, but not the whole row"
-            fault(sheet, rows & ~all_struck, "struck-through", words, "'struck_through: read'")
-    unwanted = (hidden & (layout.hidden == "left_out")) | (all_struck & (layout.struck_through == "left_out"))
+    struck = _check_struck(sheet, [at for _, at in used], identifier, layout.struck_through)
+    unwanted = (hidden & (layout.hidden == "left_out")) | (struck & (layout.struck_through == "left_out"))
     if unwanted.any():
         _leave_out(sheet, unwanted, [at for each, at in used if at == identifier or layout.of(each.name).fill_down])
 
 
-def _check_cells(sheet: Sheet, rows: Array, mark: Mark, column: Column, at: int, reading: Reading) -> None:
+def _rows_with(sheet: Sheet, kind: str, at: int) -> Array:
+    marks = (mark for mark in sheet.marks if mark.kind == kind and at in mark.columns)
+    return np.isin(sheet.lines, [line for mark in marks for line in mark.lines])
+
+
+def _check_struck(sheet: Sheet, used: Sequence[int], identifier: int, said: Marked | None) -> Array:
+    """Gives the rows that are struck through as a whole: in their identifier, or in every cell that is read."""
+    filled = {at: sheet.cells[at].is_not_null().to_numpy() for at in used}
+    struck = {at: _rows_with(sheet, "struck", at) & filled[at] for at in used}
+    whole = np.zeros(len(sheet), dtype=bool) | np.any(list(struck.values()), axis=0)
+    whole = whole & np.all([struck[at] | ~filled[at] for at in used], axis=0) | struck.get(identifier, False)
+    if said is None:
+        keys = "'struck_through: read' or 'struck_through: left_out'"
+        fault(sheet, whole, "struck-through", "the row is struck through", keys)
+    for at, rows in struck.items() if said != "read" else ():
+        words = f"its {quoted(sheet.headings[at])} is struck through, but not the whole row"
+        fault(sheet, rows & ~whole, "struck-through", words, "'struck_through: read'")
+    return np.asarray(whole)
+
+
+def _check_cells(sheet: Sheet, mark: Mark, column: Column, at: int, reading: Reading) -> None:
     # The column of one year has its position after the field's name.
     name, heading = column.name.partition(" ")[0], quoted(sheet.headings[at])
-    own = reading.layout.of(name)
+    own, rows = reading.layout.of(name), np.isin(sheet.lines, mark.lines)
     if mark.kind == "hidden-column" and not (name in reading.mapping or own.where or own.by_year):
         if (rows & sheet.cells[at].is_not_null().to_numpy()).any():
-            key = f"{reading.records}.{name}" if reading.records else name
-            remedy = Remedy(" If it is meant, add ", Setting("columns", key=key, value=sheet.headings[at]), ".")
+            setting = Setting("columns", key=reading.key_of(name), value=sheet.headings[at])
+            remedy = Remedy(" If it is meant, add ", setting, ".")
             raise ExtractError.of(mark.kind, Place(sheet.name), f": column {heading} is hidden.", remedy)
     elif mark.kind == "merged-across":
-        if (
-            len(
-                headed := [
-                    each for each in sheet.headings[: sheet.width][mark.columns.start : mark.columns.stop] if each
-                ]
-            )
-            > 1
-        ):
+        headed = list(filter(None, sheet.headings[mark.columns.start : min(mark.columns.stop, sheet.width)]))
+        if len(headed) > 1:
             words = f"one cell is merged across {listed(map(quoted, headed))}; give each column a cell of its own"
             fault(sheet, rows, mark.kind, words)
     elif mark.kind == "merged-down" and column.type.kind is Kind.MONEY and not own.fill_down:

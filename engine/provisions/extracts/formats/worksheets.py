@@ -134,15 +134,19 @@ def _as_shown(rows: list[list[Any]], appearance: Appearance, currency: Currency 
             rows[row][column] = digits.strip().translate(_RAISED).join(value.rsplit(digits.strip() or "\0", 1))
     for (row, column), error in errors.items():
         rows[row][column] = _error_text(error)
+    _empty_merged(rows, appearance, height, width)
+    return rows
+
+
+def _empty_merged(rows: list[list[Any]], appearance: Appearance, height: int, width: int) -> None:
+    """A merge may cover values, which nobody sees."""
     appearance.merged = [
         (range(down.start, min(down.stop, height)), range(across.start, min(across.stop, width)))
         for down, across in appearance.merged
         if down.start < height and across.start < width and down and across
     ]
     for down, across in appearance.merged:
-        # A merge may cover values, which nobody sees.
         first = rows[down.start][across.start]
         for row in down:
             rows[row][across.start : across.stop] = [""] * len(across)
         rows[down.start][across.start] = first
-    return rows

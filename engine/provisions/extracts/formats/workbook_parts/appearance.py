@@ -2,14 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import timedelta
+from itertools import pairwise
+from typing import NamedTuple
 
 from provisions.diagnostics import ExtractError
 from provisions.extracts.formats.workbook_parts.number_formats import NumberFormat
 from provisions.messages import Place
 
 MOST_CELLS = 40_000_000
+
+
+class Font(NamedTuple):
+    struck: bool = False
+    raised: bool = False
 
 
 @dataclass
@@ -29,6 +37,14 @@ class Appearance:
     # The last raised run of digits in a cell's text, which the reader would give as plain digits.
     raised: dict[tuple[int, int], str] = field(default_factory=dict)
     from_1904: bool = False
+
+    def note_runs(self, cell: tuple[int, int], text: str, runs: Sequence[tuple[int, Font]]) -> None:
+        """For text in several fonts. Each run starts at that character."""
+        for (start, font), (stop, _) in pairwise([*runs, (len(text), Font())]):
+            if font.struck:
+                self.struck.add(cell)
+            if font.raised and any(map(str.isdigit, text[start:stop])):
+                self.raised[cell] = text[start:stop]
 
 
 def check_extent(name: str, rows: int, columns: int) -> None:

@@ -71,22 +71,8 @@ class _Reader:
             return range(before.stop, before.stop + int(attributes.get(f"table:number-{kind}-repeated", 1)))
 
         hidden = attributes.get("table:visibility", "visible") != "visible"
-        if tag == "text:span":
-            self._raised = attributes.get("text:style-name") in self._raising
-        elif tag == "style:text-properties" and re.match("super|[1-9]", attributes.get("style:text-position", "")):
-            self._raising.add(self._style)
         if tag in _CELLS:
             self._columns, self._cell, self._text = following(self._columns, "columns"), attributes, None
-        elif tag == "text:p" and not self._notes:
-            self._text = self._text or ""
-        elif tag == "text:span" and not self._notes and attributes.get("text:style-name") in self._struck:
-            self._cell["table:style-name"] = attributes["text:style-name"]
-        elif tag == "style:style":
-            self._style = attributes["style:name"]
-            if attributes.get("style:parent-style-name") in self._struck:
-                self._struck.add(self._style)
-        elif tag == "style:text-properties" and self._style and (lines := set(map(attributes.get, _STRIKES)) - {None}):
-            (self._struck.discard if "none" in lines else self._struck.add)(self._style)
         elif tag == "table:table-row":
             self._row_style = attributes.get("table:default-cell-style-name", "")
             self._rows, self._columns = following(self._rows, "rows"), range(0)
@@ -102,8 +88,27 @@ class _Reader:
             self._rows, self._declared, self._width, self._column_styles = range(0), range(0), 0, []
         elif tag == "table:null-date":
             self._from_1904 = attributes.get("table:date-value", "").startswith("1904")
-        elif tag == "office:annotation":
+        else:
+            self._opened_text(tag, attributes)
+
+    def _opened_text(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag == "office:annotation":
             self._notes += 1
+        elif tag == "text:p" and not self._notes:
+            self._text = self._text or ""
+        elif tag == "text:span" and not self._notes:
+            self._raised = (style := attributes.get("text:style-name", "")) in self._raising
+            if style in self._struck:
+                self._cell["table:style-name"] = style
+        elif tag == "style:style":
+            self._style = attributes["style:name"]
+            if attributes.get("style:parent-style-name") in self._struck:
+                self._struck.add(self._style)
+        elif tag == "style:text-properties" and self._style:
+            if re.match("super|[1-9]", attributes.get("style:text-position", "")):
+                self._raising.add(self._style)
+            if lines := set(map(attributes.get, _STRIKES)) - {None}:
+                (self._struck.discard if "none" in lines else self._struck.add)(self._style)
 
     def read(self, text: str) -> None:
         if self._text is not None and not self._notes:

@@ -12,9 +12,10 @@ class Package:
         self.archive = archive
         self._names = {_plain(name): name for name in archive.namelist()}
         self.main = self._links("")["officeDocument"]
-        # By the identifier and the type of each relationship. Styles with none still give the reader its dates.
-        usual = self._names.get(f"xl/styles{posixpath.splitext(self.main)[1]}")
-        self.parts = ({"styles": usual} if usual else {}) | self._links(self.main)
+        # By the identifier and the type of each relationship. The reader finds these two even if they have none.
+        usual = {each: _plain("xl", each + posixpath.splitext(self.main)[1]) for each in ("styles", "sharedStrings")}
+        self.parts = {key: self._names[each] for key, each in usual.items() if each in self._names}
+        self.parts |= self._links(self.main)
 
     def _links(self, source: str) -> dict[str, str]:
         folder, file = posixpath.split(_plain(source) if source else "")

@@ -9,7 +9,7 @@ from struct import unpack_from
 import xlrd
 from xlrd.compdoc import CompDoc
 
-from provisions.extracts.formats.workbook_parts.appearance import Appearance
+from provisions.extracts.formats.workbook_parts.appearance import Appearance, Font
 from provisions.extracts.formats.workbook_parts.number_formats import number_format
 from provisions.extracts.sheets import UNCALCULATED
 
@@ -44,14 +44,15 @@ def appearance(content: bytes, title: str) -> Appearance:
         if not (key in _LOCAL_CURRENCY and "$" in (each.format_str or ""))
     }
     formats = {index: number_format(codes.get(each.format_key, "")) for index, each in enumerate(book.xf_list)}
-    fonts = {each.font_index for each in book.font_list if each.struck_out}
-    struck = {index for index, each in enumerate(book.xf_list) if each.font_index in fonts}
+    fonts = {each.font_index: Font(bool(each.struck_out), each.escapement == 1) for each in book.font_list}
+    struck = {index for index, each in enumerate(book.xf_list) if fonts.get(each.font_index, Font()).struck}
     found = Appearance(
         hidden_rows=[range(row, row + 1) for row, each in sheet.rowinfo_map.items() if each.hidden],
         hidden_columns=[range(column, column + 1) for column, each in sheet.colinfo_map.items() if each.hidden],
-        struck={cell for cell, runs in sheet.rich_text_runlist_map.items() if any(font in fonts for _, font in runs)},
         from_1904=book.datemode == 1,
     )
+    for place, runs in sheet.rich_text_runlist_map.items():
+        found.note_runs(place, sheet.cell_value(*place), [(start, fonts.get(font, Font())) for start, font in runs])
     for row in range(sheet.nrows):
         for column, cell in enumerate(sheet.row(row)):
             if cell.xf_index in struck:

@@ -56,64 +56,77 @@ def _was_calculated(book: Element) -> bool:
     return said is not None and said.get("fullCalcOnLoad") not in _TRUE and said.get("calcOnSave") not in _FALSE
 
 
+class _Reader:
+    """Follows a sheet's XML, tag by tag."""
+
+    def __init__(self, name: str, package: Package, book: Element) -> None:
+        self.found = Appearance(from_1904=any(each.get("date1904") in _TRUE for each in book.iterfind("{*}workbookPr")))
+        self._name, self._calculated = name, _was_calculated(book)
+        self._formats, self._struck_styles = _styles(package)
+        texts = package.read("sharedStrings")
+        rich = fromstring(texts).findall("{*}si") if b"strike" in texts or b"superscript" in texts else []
+        self._struck_texts, self._raised_texts = _struck(rich), _raised(rich)
+        self._cell, self._attributes, self._tag, self._is_raised = (-1, -1), dict[str, str](), "", False
+        self.height = self.width = 0
+
+    def opened(self, tag: str, attributes: dict[str, str]) -> None:
+        self._tag, (row, column) = tag.rpartition(":")[2], self._cell
+        match self._tag:
+            case "c":
+                self._cell = _cell(attributes["r"]) if "r" in attributes else (row, column + 1)
+                self._attributes = attributes
+            case "v" | "is":
+                self._value()
+            case "f":
+                self._formula(attributes)
+            case "row":
+                self._cell = (row := int(attributes.get("r", row + 2)) - 1), -1
+                if attributes.get("hidden") in _TRUE or attributes.get("ht") in _NOUGHT:
+                    self.found.hidden_rows.append(range(row, row + 1))
+            case "col" if attributes.get("hidden") in _TRUE or attributes.get("width") in _NOUGHT:
+                self.found.hidden_columns.append(range(int(attributes["min"]) - 1, int(attributes["max"])))
+            case "strike" if self._attributes.get("t") == "inlineStr" and attributes.get("val", "1") in _TRUE:
+                self.found.struck.add(self._cell)
+            case "vertAlign":
+                self._is_raised = attributes.get("val") == "superscript"
+
+    def _formula(self, attributes: dict[str, str]) -> None:
+        """It is uncalculated until a value follows. One that fills several cells is written in the first alone."""
+        area, (row, column) = attributes.get("ref") if attributes.get("t") != "shared" else None, self._cell
+        bottom, right = _cell(area.rpartition(":")[2]) if area else self._cell
+        self.height, self.width = max(self.height, bottom + 1), max(self.width, right + 1)
+        check_extent(self._name, self.height, self.width)
+        self.found.errors |= dict.fromkeys(product(range(row, bottom + 1), range(column, right + 1)), UNCALCULATED)
+
+    def _value(self) -> None:
+        cell, style = self._cell, self._attributes.get("s", "0")
+        self.height, self.width = max(self.height, cell[0] + 1), max(self.width, cell[1] + 1)
+        if style in self._struck_styles:
+            self.found.struck.add(cell)
+        if style in self._formats:
+            self.found.formats[cell] = self._formats[style]
+        if self._calculated and self._attributes.get("t") in ("str", "inlineStr"):
+            self.found.errors.pop(cell, None)
+
+    def read(self, text: str) -> None:
+        found, cell = self.found, self._cell
+        if self._tag == "v" and self._attributes.get("t") == "s":
+            if text in self._struck_texts:
+                found.struck.add(cell)
+            if text in self._raised_texts:
+                found.raised[cell] = self._raised_texts[text]
+        elif self._is_raised and self._tag == "t":
+            found.raised[cell], self._is_raised = text, False
+        if found.errors and self._tag in ("v", "t") and text.strip() and (self._calculated or text not in _NOUGHT):
+            found.errors.pop(cell, None)
+
+
 def appearance(name: str, package: Package, title: str) -> Appearance:
-    book, texts = fromstring(package.archive.read(package.main)), package.read("sharedStrings")
+    book = fromstring(package.archive.read(package.main))
     sheet = next(each for each in book.iterfind(".//{*}sheet") if each.get("name") == title)
     link = next(value for key, value in sheet.attrib.items() if key.endswith("}id"))
-    found = Appearance(from_1904=any(each.get("date1904") in _TRUE for each in book.iterfind("{*}workbookPr")))
-    (formats, struck_styles), calculated = _styles(package), _was_calculated(book)
-    rich = fromstring(texts).findall("{*}si") if b"strike" in texts or b"superscript" in texts else []
-    struck_texts, raised_texts, raised = _struck(rich), _raised(rich), False
-    row = column = -1
-    height = width = 0
-    kind = inside = style = ""
-
-    def opened(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal row, column, height, width, kind, inside, style, raised
-        inside = tag.rpartition(":")[2]
-        if inside == "c":
-            kind, style = attributes.get("t", ""), attributes.get("s", "0")
-            row, column = _cell(attributes["r"]) if "r" in attributes else (row, column + 1)
-        elif inside == "f":
-            # A formula that fills several cells is written in the first alone.
-            area = attributes.get("ref") if attributes.get("t") != "shared" else None
-            bottom, right = _cell(area.rpartition(":")[2]) if area else (row, column)
-            height, width = max(height, bottom + 1), max(width, right + 1)
-            check_extent(name, height, width)
-            found.errors.update(dict.fromkeys(product(range(row, bottom + 1), range(column, right + 1)), UNCALCULATED))
-        elif inside in ("v", "is"):
-            height, width = max(height, row + 1), max(width, column + 1)
-            if style in struck_styles:
-                found.struck.add((row, column))
-            if style in formats:
-                found.formats[row, column] = formats[style]
-            if calculated and kind in ("str", "inlineStr"):
-                found.errors.pop((row, column), None)
-        elif inside == "strike" and kind == "inlineStr" and attributes.get("val", "1") in _TRUE:
-            found.struck.add((row, column))
-        elif inside == "row":
-            row, column = int(attributes.get("r", row + 2)) - 1, -1
-            if attributes.get("hidden") in _TRUE or attributes.get("ht") in _NOUGHT:
-                found.hidden_rows.append(range(row, row + 1))
-        elif inside == "col" and (attributes.get("hidden") in _TRUE or attributes.get("width") in _NOUGHT):
-            found.hidden_columns.append(range(int(attributes["min"]) - 1, int(attributes["max"])))
-        elif inside == "vertAlign":
-            raised = attributes.get("val") == "superscript"
-
-    def read(text: str) -> None:
-        nonlocal raised
-        if rich and inside == "v" and kind == "s":
-            if text in struck_texts:
-                found.struck.add((row, column))
-            if text in raised_texts:
-                found.raised[row, column] = raised_texts[text]
-        elif raised and inside == "t":
-            found.raised[row, column], raised = text, False
-        if found.errors and inside in ("v", "t") and text.strip() and (calculated or text not in _NOUGHT):
-            found.errors.pop((row, column), None)
-
-    parser = expat.ParserCreate()
-    parser.buffer_text, parser.StartElementHandler, parser.CharacterDataHandler = True, opened, read
+    parser, reader = expat.ParserCreate(), _Reader(name, package, book)
+    parser.buffer_text, parser.StartElementHandler, parser.CharacterDataHandler = True, reader.opened, reader.read
     parser.ParseFile(package.archive.open(package.parts[link]))
-    check_extent(name, height, width)
-    return found
+    check_extent(name, reader.height, reader.width)
+    return reader.found
