@@ -308,18 +308,15 @@ class Habits:
         for position, column in self._columns.items():
             if column.type.single.numeric and column.name not in self._own.headings:
                 self._own.headings[column.name] = self._sheet.headings[position]
-                if not self._agrees_with_point(position):
-                    self._own.votes.update({(column.name, key): n for key, n in self._votes(position).items()})
-
-    def _agrees_with_point(self, position: int) -> bool:
-        """Where the first rows have proved a decimal point, a piece with no comma can only bear that out."""
-        settled, name = self._settled, self._columns[position].name
-        if not settled or settled.semicolons or not settled.votes[name, "point"] or settled.mark(name) != "point":
-            return False
-        return not self._sheet.cells[position].str.contains(",", literal=True).any()
+                self._own.votes.update({(column.name, key): n for key, n in self._votes(position).items()})
 
     def _votes(self, position: int) -> Counter[str]:
-        cells, currency, plain = self._sheet.cells[position], self._reading.currency, self.plain(position)
+        cells, name, settled = self._sheet.cells[position], self._columns[position].name, self._settled
+        # Where the first rows have proved a decimal point, a piece with no comma can only bear them out.
+        proved = settled and not settled.semicolons and settled.mark(name) == "point" and settled.votes[name, "point"]
+        if proved and not cells.str.join().str.contains(",", literal=True).item():
+            return Counter(point=proved)
+        currency, plain = self._reading.currency, self.plain(position)
         marked = cells.str.contains(".", literal=True).fill_null(False).to_numpy()
         if plain.sum() < cells.count():
             marked = marked | cells.str.contains(",", literal=True).fill_null(False).to_numpy()
