@@ -12,7 +12,9 @@ def main() -> None:
     gc.set_threshold(50_000)
     try:
         from provisions import cli
+        from provisions.cli.windows import clear_up_on_closing
 
+        clear_up_on_closing()
         cli.main()
     except KeyboardInterrupt:
         # Once a command has begun, Typer does this.

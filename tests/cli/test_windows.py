@@ -105,6 +105,7 @@ def test_an_output_that_is_open_in_excel_stops_the_run_at_its_start(monkeypatch,
         return opened(path, mode, *more, **options)
 
     monkeypatch.setattr(Path, "open", locked)
+    monkeypatch.setattr("provisions.files.drafts.PATIENCE_SECONDS", 0)
     monkeypatch.setattr(run_job.Job, "run", lambda *_: pytest.fail("the work was started"))
     finished = cli(*RUN, "-o", "r.xlsx")
     assert finished.status == 2

@@ -137,7 +137,7 @@ def test_a_run_from_a_pipe_has_a_hash_and_replays(scheme):
 
 def test_two_runs_to_one_output_take_turns(scheme, monkeypatch):
     write(Path("other.csv"), members(salary=1))
-    move_in, rival = saving.Draft.move_in, []
+    move_in, rival = saving.FileDraft.move_in, []
 
     def racing(draft):
         move_in(draft)
@@ -148,8 +148,8 @@ def test_two_runs_to_one_output_take_turns(scheme, monkeypatch):
             assert waiting.wait(30)
 
     waiting = threading.Event()
-    monkeypatch.setattr(saving.time, "sleep", lambda _: waiting.set())
-    monkeypatch.setattr(saving.Draft, "move_in", racing)
+    monkeypatch.setattr("time.sleep", lambda _: waiting.set())
+    monkeypatch.setattr(saving.FileDraft, "move_in", racing)
     with ThreadPoolExecutor(1) as pool:
         scheme.run("retirement", "m.csv", output="r.csv", record=True)
         rival[0].result()
@@ -158,8 +158,7 @@ def test_two_runs_to_one_output_take_turns(scheme, monkeypatch):
     assert sorted(files_here()) == ["m.csv", "other.csv", "r.csv", "r.csv.run.json"]
 
 
-def test_a_lock_left_by_a_killed_run_is_broken(scheme, monkeypatch):
-    monkeypatch.setattr(saving, "_ABANDONED_SECONDS", 0)
+def test_a_lock_left_by_a_killed_run_is_broken(scheme):
     Path(".r.csv.lock").touch()
     scheme.run("retirement", "m.csv", output="r.csv", record=True)
     assert sorted(files_here()) == ["m.csv", "r.csv", "r.csv.run.json"]
@@ -175,8 +174,10 @@ def test_if_either_file_cannot_be_written_both_stay_as_they_were(scheme, monkeyp
     if earlier:
         write(Path("r.csv"), "earlier results")
         write(Path("r.csv.run.json"), "earlier record")
-    before, proper = files_here(), getattr(saving.Draft, step)
-    monkeypatch.setattr(saving.Draft, step, lambda draft: (refuse if draft.target.name == failing else proper)(draft))
+    before, proper = files_here(), getattr(saving.FileDraft, step)
+    monkeypatch.setattr(
+        saving.FileDraft, step, lambda draft: (refuse if draft.target.name == failing else proper)(draft)
+    )
     if not links:
         monkeypatch.setattr(os, "link", refuse)
     with pytest.raises(provisions.ProvisionsError) as raised:

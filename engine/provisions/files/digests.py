@@ -5,15 +5,11 @@ from __future__ import annotations
 import hashlib
 import io
 from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any
-
-# Below this, starting a thread costs more than it saves.
-_WORTH_A_THREAD = 1_000_000
 
 
 def checksum(content: bytes) -> int:
@@ -37,41 +33,26 @@ class Seen:
             self.parts.setdefault(part, set()).update(checks)
 
 
-class _Watch:
-    def __init__(self, pool: ThreadPoolExecutor) -> None:
-        self.seen, self.pool = Seen(), pool
-        self.started: list[Future[None]] = []
-
-    def take(self, path: Path, part: range | None, content: bytes) -> None:
-        if part is None:
-            self.seen.files.setdefault(path, set()).add(hashlib.sha256(content).hexdigest())
-        else:
-            self.seen.parts.setdefault((path, part), set()).add(checksum(content))
-
-
-_watch: ContextVar[_Watch | None] = ContextVar("watch", default=None)
+_seen: ContextVar[Seen | None] = ContextVar("seen", default=None)
 
 
 @contextmanager
 def watching() -> Iterator[Seen]:
-    """What this thread reads meanwhile. It is complete once the block ends."""
-    with ThreadPoolExecutor(1) as pool:
-        token = _watch.set(watch := _Watch(pool))
-        try:
-            yield watch.seen
-        finally:
-            _watch.reset(token)
-        for each in watch.started:
-            each.result()
+    """What this thread reads meanwhile."""
+    token = _seen.set(seen := Seen())
+    try:
+        yield seen
+    finally:
+        _seen.reset(token)
 
 
 def noted(path: Path, part: range | None, content: bytes) -> bytes:
     """Every read of members or records passes its bytes through here, or the run cannot be recorded."""
-    if watch := _watch.get():
-        if part is None and len(content) > _WORTH_A_THREAD:
-            watch.started.append(watch.pool.submit(watch.take, path.absolute(), part, content))
+    if seen := _seen.get():
+        if part is None:
+            seen.files.setdefault(path.absolute(), set()).add(hashlib.sha256(content).hexdigest())
         else:
-            watch.take(path.absolute(), part, content)
+            seen.parts.setdefault((path.absolute(), part), set()).add(checksum(content))
     return content
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import hashlib
 import os
 import re
-import secrets
 import threading
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
@@ -139,30 +138,20 @@ def are_examples_of(folder: PlanFolder, relative: str, amendment: str) -> bool:
 
 def _write(root: Path, files: Sequence[PlanFile]) -> None:
     written = {root / each.relative: each.content for each in files if each.content is not None}
-    set_aside = {
-        (path := root / each.relative): path.with_name(f".{secrets.token_hex(4)}.earlier")
-        for each in files
-        if each.content is None and each.seen
-    }
+    removed = [root / each.relative for each in files if each.content is None and each.seen]
     with ExitStack() as undo:
         for path in written:
             for parent in (each for each in reversed(path.parents) if not each.exists()):
                 with blaming(path):
                     parent.mkdir()
                 undo.callback(_remove_if_empty, parent)
-        with replacing_together(*written) as streams:
+        with replacing_together(*written, removing=removed) as streams:
             for stream, content in zip(streams, written.values(), strict=True):
                 stream.write(content)
             # Again at the last moment, since an editor may have saved meanwhile.
             for each in files:
                 _check_unchanged(root, each)
-            for path, hidden in set_aside.items():
-                path.rename(hidden)
-                undo.callback(hidden.rename, path)
         undo.pop_all()
-    for hidden in set_aside.values():
-        with suppress(OSError):
-            hidden.unlink()
 
 
 def _remove_if_empty(folder: Path) -> None:

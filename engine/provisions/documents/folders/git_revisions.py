@@ -23,21 +23,20 @@ class Revision:
     day: date
 
 
-def _git(place: Path, *arguments: str, given: bytes = b"") -> subprocess.CompletedProcess[bytes]:
+def _answer(place: Path, *arguments: str, given: bytes = b"", expected: str | None = None) -> bytes:
+    """Nothing if git fails with the `expected` words. Any other refusal is passed on, as it often has the remedy."""
     command = ["git", "--literal-pathspecs", "-C", str(place), *arguments]
+    # In English, so that its answer can be told apart.
+    environment = os.environ | {"LC_ALL": "C"}
+    # A hook is given GIT_DIR alone, with which git takes whatever folder it is in for the top of the work tree.
+    if "GIT_WORK_TREE" not in environment:
+        environment.pop("GIT_DIR", None)
     try:
-        # In English, so that its answer can be told apart.
-        english = os.environ | {"LC_ALL": "C"}
-        return subprocess.run(command, input=given, capture_output=True, check=False, env=english)
+        finished = subprocess.run(command, input=given, capture_output=True, check=False, env=environment)
     except FileNotFoundError:
         raise ProvisionsError.of("no-git", "Reading a revision needs git, which is not installed.") from None
     except ValueError:
-        return subprocess.CompletedProcess(command, 1, b"", b"")
-
-
-def _answer(place: Path, *arguments: str, given: bytes = b"", expected: str | None = None) -> bytes:
-    """Nothing if git fails with the `expected` words. Any other refusal is passed on, as it often has the remedy."""
-    finished = _git(place, *arguments, given=given)
+        return b""
     if not finished.returncode:
         return finished.stdout
     said = finished.stderr.decode(errors="replace").strip()
@@ -48,23 +47,24 @@ def _answer(place: Path, *arguments: str, given: bytes = b"", expected: str | No
 
 
 def _line(place: Path, *arguments: str, expected: str | None = None) -> str:
-    return _answer(place, *arguments, expected=expected).decode(errors="surrogateescape").strip()
+    return _answer(place, *arguments, expected=expected).decode(errors="surrogateescape").removesuffix("\n")
 
 
 def check_out(folder: Folder, revision: str) -> Revision:
     """The folder need not exist any longer."""
     nearest = next(each for each in (folder.path, *folder.path.parents) if each.is_dir())
-    if not (found := _line(nearest, "rev-parse", "--show-toplevel", expected="not a git repository (or any")):
+    if _line(nearest, "rev-parse", "--is-inside-work-tree", expected="not a git repository (or any") != "true":
         raise ProvisionsError.of(
             "not-in-git",
             f"{printable(folder.shown)} is not in a git repository, so it has no revision {quoted(revision)}.",
         )
-    top = Path(found).resolve()
+    top = Path(_line(nearest, "rev-parse", "--show-toplevel"))
     if not (commit := _line(top, "rev-parse", "--verify", "--quiet", "--end-of-options", f"{revision}^{{commit}}")):
         raise ProvisionsError.of(
             "unknown-revision", f"The repository has no revision {quoted(revision)}. 'git log' lists them."
         )
-    inside = PurePosixPath(folder.path.relative_to(top).as_posix())
+    # git has each folder's name in its true case, which on macOS may not be the case that was typed.
+    inside = PurePosixPath(_line(nearest, "rev-parse", "--show-prefix"), *folder.path.relative_to(nearest).parts)
     wanted = [inside, inside.parent.with_name("rules")] if inside.parent.name == "plans" else [inside]
     scratch = Scratch()
     _copy(top, commit, wanted, scratch)
