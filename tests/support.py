@@ -77,7 +77,7 @@ class Finished:
 
 
 def cli(*arguments):
-    out, err = (io.TextIOWrapper(io.BytesIO(), encoding="utf-8", write_through=True) for _ in range(2))
+    out, err = (io.TextIOWrapper(io.BytesIO(), "utf-8", newline="\n", write_through=True) for _ in range(2))
     with (
         mock.patch.object(sys, "argv", ["provisions", *map(str, arguments)]),
         mock.patch("signal.signal"),

@@ -51,6 +51,7 @@ def test_a_name_with_brackets_is_not_a_wildcard(monkeypatch):
 
 def test_a_tilde_still_means_home(monkeypatch, tmp_path):
     monkeypatch.setattr("provisions.cli.windows.sys", mock.Mock(platform="win32", argv=["provisions", "new", "~/ours"]))
+    monkeypatch.setattr("provisions.cli.windows.is_piped_to_old_powershell", lambda _: False)
     for name in ("HOME", "USERPROFILE"):
         monkeypatch.setenv(name, str(tmp_path / "home"))
     assert cli().status == 0
@@ -105,7 +106,7 @@ def test_an_output_that_is_open_in_excel_stops_the_run_at_its_start(monkeypatch,
         return opened(path, mode, *more, **options)
 
     monkeypatch.setattr(Path, "open", locked)
-    monkeypatch.setattr("provisions.files.drafts.PATIENCE_SECONDS", 0)
+    monkeypatch.setattr("provisions.files.saving._PATIENCE_SECONDS", 0)
     monkeypatch.setattr(run_job.Job, "run", lambda *_: pytest.fail("the work was started"))
     finished = cli(*RUN, "-o", "r.xlsx")
     assert finished.status == 2

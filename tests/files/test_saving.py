@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 from provisions import ProvisionsError
-from provisions.files import drafts
+from provisions.files import saving
 from provisions.files.folder_saving import replace_folder
 from provisions.files.saving import replacing_together, save_text
 from support import write
@@ -84,7 +84,7 @@ def test_a_file_that_is_never_let_go_leaves_all_as_it_was(monkeypatch, save):
             raise PermissionError(errno.EACCES, "Access is denied")
         return replace(path, target)
 
-    monkeypatch.setattr(drafts, "PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(saving, "_PATIENCE_SECONDS", 0)
     monkeypatch.setattr(Path, "replace", held)
     with pytest.raises(ProvisionsError, match=r"open in another program\? Any earlier file is as it was"):
         save()
@@ -94,13 +94,14 @@ def test_a_file_that_is_never_let_go_leaves_all_as_it_was(monkeypatch, save):
 @windows_only
 @pytest.mark.parametrize("save", SAVES)
 def test_a_file_that_is_really_held_for_a_second_is_waited_for(save):
-    threading.Timer(1, Path(SAVES[save][0]).open().close).start()
-    save()
+    with Path(SAVES[save][0]).open() as held:
+        threading.Timer(1, held.close).start()
+        save()
     assert files_here() == EARLIER | dict.fromkeys(SAVES[save], "new")
 
 
 def test_a_folder_that_appears_meanwhile_is_not_replaced_by_a_file(monkeypatch):
-    monkeypatch.setattr(drafts, "PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(saving, "_PATIENCE_SECONDS", 0)
     with pytest.raises(ProvisionsError), replacing_together(Path("r.csv"), Path("late")):
         write(Path("late/work.txt"), "another's")
     assert files_here() == EARLIER | {"late/work.txt": "another's"}

@@ -8,7 +8,7 @@ import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING
 
 from provisions.diagnostics import counted, printable
 from provisions.evaluation.causes import Cause
@@ -76,68 +76,60 @@ def show_lines(lines: Callable[[int, Wording], Iterable[Line]]) -> None:
 def show_results(results: Results) -> None:
     """A table if it fits, or else a card for each member, so that no figure is ever cut short."""
     from rich.console import Console
-    from rich.table import Column, Table
+    from rich.table import Table
     from rich.text import Text
 
     from provisions.reports.pages.calculation_sheet import shown_in_brief
 
-    console, frame = Console(), results.frame.head(_MOST_ROWS_SHOWN)
-    types = results.types
-    names = [name for name in frame.columns if name != "message"]
+    console, frame, types = Console(), results.frame.head(_MOST_ROWS_SHOWN), results.types
+    headings = {name: printable(name).replace("_", " ") for name in frame.columns if name != "message"}
     rows = [
-        [shown_in_brief(row[name], types.get(name, TEXT), results.plan.currency) for name in names]
+        [shown_in_brief(row[name], types.get(name, TEXT), results.plan.currency) for name in headings]
         for row in frame.iter_rows(named=True)
     ]
-    headings = [printable(name).replace("_", " ") for name in names]
-    widths = [
-        max(map(len, [*heading.split(), *(row[k] for row in rows)]), default=1) for k, heading in enumerate(headings)
-    ]
     messages = [printable(message or "") for message in frame["message"]]
-    if sum(widths) + 2 * len(widths) <= console.width:
-        sides: list[Any] = ["right" if types.get(name, TEXT).numeric else "left" for name in names]
-        columns = (
-            Column(Text(text), width=width, justify=side)
-            for text, width, side in zip(headings, widths, sides, strict=True)
-        )
-        table = Table(*columns, box=None, pad_edge=False)
-        for row in rows:
-            table.add_row(*(Text(cell, _STATUS_STYLES[cell] if k == 1 else "") for k, cell in enumerate(row)))
+    table = Table(box=None, pad_edge=False)
+    for k, (name, heading) in enumerate(headings.items()):
+        width = max(map(len, [*heading.split(), *(row[k] for row in rows)]), default=1)
+        table.add_column(Text(heading), width=width, justify="right" if types.get(name, TEXT).numeric else "left")
+    if sum((column.width or 0) + 2 for column in table.columns) <= console.width:
+        for member, status, *cells in rows:
+            table.add_row(Text(member), Text(status, _STATUS_STYLES[status]), *map(Text, cells))
         console.print(table, "")
         for member, status, message in dict.fromkeys((r[0], r[1], m) for r, m in zip(rows, messages, strict=True) if m):
             console.print(Text.assemble((f"{member}: ", _STATUS_STYLES[status]), message))
     else:
-        for row, message in zip(rows, messages, strict=True):
-            console.print(Text.assemble((row[0], "bold"), "  ", (row[1], _STATUS_STYLES[row[1]]), "  ", message))
-            for heading, cell in list(zip(headings, row, strict=True))[2:]:
+        labels, width = list(headings.values())[2:], max(map(len, headings.values()))
+        for (member, status, *cells), message in zip(rows, messages, strict=True):
+            console.print(Text.assemble((member, "bold"), "  ", (status, _STATUS_STYLES[status]), "  ", message))
+            for label, cell in zip(labels, cells, strict=True):
                 if cell:
-                    console.print(Text(f"  {heading:{max(map(len, headings))}}  {cell}"))
+                    console.print(Text(f"  {label:{width}}  {cell}"))
     if more := results.tally.result_rows - len(rows):
         console.print(Text(f"... and {counted(more, 'more row')}. Use -o FILE to have them all."))
 
 
 def summary(results: Results) -> str:
-    read = f"{counted(results.tally.rows, 'row')} read: " + ", ".join(
-        f"{n:,} {status}" for status, n in results.tally.counts.items()
-    )
-    others = [
-        (results.tally.totals_lines, "totals line", "left out"),
-        (len(results.tally.strays), "record", "with no member"),
-    ]
+    tally = results.tally
+    read = f"{counted(tally.rows, 'row')} read: " + ", ".join(f"{n:,} {status}" for status, n in tally.counts.items())
+    others = [(tally.totals_lines, "totals line", "left out"), (len(tally.strays), "record", "with no member")]
     lines = [read + "".join(f"; {counted(n, noun)} {what}" for n, noun, what in others if n) + "."]
     if results.calculation.rows:
-        lines[0] += f" The results have {counted(results.tally.result_rows, 'row')}."
-    totals = {name: shown(total, MONEY, results.plan.currency) for name, total in results.tally.totals.items()}
+        lines[0] += f" The results have {counted(tally.result_rows, 'row')}."
+    totals = {name: shown(total, MONEY, results.plan.currency) for name, total in tally.totals.items()}
     titles = {each.name: each.title for each in results.calculation.outputs if each.name in totals}
-    lines += ["Totals:"] * bool(totals)
+    if totals:
+        lines.append("Totals:")
     for name, total in totals.items():
         lines.append(f"  {titles[name]:{max(map(len, titles.values()))}}  {total:>{max(map(len, totals.values()))}}")
-    return "\n".join([*_cause_lines(list(results.tally.causes)), *lines])
+    return "\n".join([*_cause_lines(list(tally.causes)), *lines])
 
 
 def _cause_lines(causes: Sequence[Cause]) -> Iterator[str]:
     labels = [f"{each.count:,} {each.status}" for each in causes[:_MOST_CAUSES_SHOWN]]
     width = width_of(sys.stderr)
-    yield from ["Rows to look at, by cause:"] * bool(causes)
+    if causes:
+        yield "Rows to look at, by cause:"
     for label, cause in zip(labels, causes, strict=False):
         margin = f"  {label:{max(map(len, labels))}}  "
         text = printable(f"{cause.message.worded(AS_FLAGS)}: {cause.who}")

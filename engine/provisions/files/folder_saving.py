@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from pathlib import Path
 
-from provisions.files.access import copy_access
-from provisions.files.drafts import Draft, blaming, move_all_in
+from provisions.files.saving import Draft, blaming, move_all_in
 
 
 def replace_folder(target: Path, files: Iterable[tuple[str, bytes]]) -> None:
@@ -15,7 +14,7 @@ def replace_folder(target: Path, files: Iterable[tuple[str, bytes]]) -> None:
     try:
         with blaming(target):
             draft.path.mkdir()
-            copy_access(target, draft.path)
+            draft.take_access()
             for name, content in files:
                 with (draft.path / name).open("xb") as stream:
                     stream.write(content)

@@ -139,19 +139,18 @@ def are_examples_of(folder: PlanFolder, relative: str, amendment: str) -> bool:
 def _write(root: Path, files: Sequence[PlanFile]) -> None:
     written = {root / each.relative: each.content for each in files if each.content is not None}
     removed = [root / each.relative for each in files if each.content is None and each.seen]
-    with ExitStack() as undo:
+    with ExitStack() as clearing_up:
         for path in written:
             for parent in (each for each in reversed(path.parents) if not each.exists()):
                 with blaming(path):
                     parent.mkdir()
-                undo.callback(_remove_if_empty, parent)
+                clearing_up.callback(_remove_if_empty, parent)
         with replacing_together(*written, removing=removed) as streams:
             for stream, content in zip(streams, written.values(), strict=True):
                 stream.write(content)
             # Again at the last moment, since an editor may have saved meanwhile.
             for each in files:
                 _check_unchanged(root, each)
-        undo.pop_all()
 
 
 def _remove_if_empty(folder: Path) -> None:

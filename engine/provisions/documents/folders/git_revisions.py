@@ -54,24 +54,20 @@ def check_out(folder: Folder, revision: str) -> Revision:
     """The folder need not exist any longer."""
     nearest = next(each for each in (folder.path, *folder.path.parents) if each.is_dir())
     if _line(nearest, "rev-parse", "--is-inside-work-tree", expected="not a git repository (or any") != "true":
-        raise ProvisionsError.of(
-            "not-in-git",
-            f"{printable(folder.shown)} is not in a git repository, so it has no revision {quoted(revision)}.",
-        )
+        message = f"{printable(folder.shown)} is not in a git repository, so it has no revision {quoted(revision)}."
+        raise ProvisionsError.of("not-in-git", message)
     top = Path(_line(nearest, "rev-parse", "--show-toplevel"))
     if not (commit := _line(top, "rev-parse", "--verify", "--quiet", "--end-of-options", f"{revision}^{{commit}}")):
-        raise ProvisionsError.of(
-            "unknown-revision", f"The repository has no revision {quoted(revision)}. 'git log' lists them."
-        )
+        message = f"The repository has no revision {quoted(revision)}. 'git log' lists them."
+        raise ProvisionsError.of("unknown-revision", message)
     # git has each folder's name in its true case, which on macOS may not be the case that was typed.
     inside = PurePosixPath(_line(nearest, "rev-parse", "--show-prefix"), *folder.path.relative_to(nearest).parts)
     wanted = [inside, inside.parent.with_name("rules")] if inside.parent.name == "plans" else [inside]
     scratch = Scratch()
     _copy(top, commit, wanted, scratch)
     if not (scratch.path / inside / "plan.yaml").is_file():
-        raise ProvisionsError.of(
-            "not-in-revision", f"The revision {quoted(revision)} has no {printable(str(inside / 'plan.yaml'))}."
-        )
+        message = f"The revision {quoted(revision)} has no {printable(str(inside / 'plan.yaml'))}."
+        raise ProvisionsError.of("not-in-revision", message)
     if inside.parent.name == "plans":
         _copy_plans_named(top, commit, inside, scratch)
     day = date.fromisoformat(_line(top, "log", "-1", "--no-show-signature", "--format=%cs", commit))

@@ -67,16 +67,14 @@ class Library:
             inside = [(folder, path) for folder, path in candidates if any(map(path.is_relative_to, allowed))]
             if not inside or Path(relative).is_absolute():
                 message = f"{quoted(relative, 200)} is outside the plan's folder, or is not written as a path within it"
-                self.diagnostics.error(
-                    "outside", message, asked_at, "Copy the file into the plan, as tables/factors.csv."
-                )
+                hint = "Copy the file into the plan, as tables/factors.csv."
+                self.diagnostics.error("outside", message, asked_at, hint)
                 return None
             for folder, path in inside:
                 if path.is_file():
                     if path.stat().st_size > limit:
-                        self.diagnostics.error(
-                            "limit", f"the file is larger than the limit of {limit // 10**6} MB", asked_at
-                        )
+                        message = f"the file is larger than the limit of {limit // 10**6} MB"
+                        self.diagnostics.error("limit", message, asked_at)
                         return None
                     named = Path(os.path.normpath(folder.path / relative.replace("\\", "/")))
                     return self._take(folder, relative, named, path)
@@ -130,16 +128,14 @@ class Library:
         }
         if name not in known:
             is_plan = any((home / name / "plan.yaml").is_file() for home in (self.folder.path.parent, bundled.PLANS))
-            hint = (
-                f"To use the plan of that name, write {{plan: {name}, as: other}}." if is_plan else suggest(name, known)
-            )
+            as_a_plan = f"To use the plan of that name, write {{plan: {name}, as: other}}."
+            hint = as_a_plan if is_plan else suggest(name, known)
             self.diagnostics.error("name", f"there is no module {quoted(name)} in rules/", name.span, hint)
             return None
         folder = known[name].below(name)
         if not folder.path.is_relative_to(known[name].path):
-            self.diagnostics.error(
-                "outside", f"the module {quoted(name)} is a link that leads outside rules/", name.span
-            )
+            message = f"the module {quoted(name)} is a link that leads outside rules/"
+            self.diagnostics.error("outside", message, name.span)
             return None
         heading = self.document(folder, "module.yaml", models.ModuleDocument)
         documents = self.provisions_in(folder, heading)
