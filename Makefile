@@ -2,7 +2,12 @@ PYTHON ?= python3
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: demo test quick lint lowest bench schemas
+MINUTES ?= 10
+# uv does not read pip's settings, so it is told of any index that pip uses.
+WITH_INDEX = index="$${PIP_INDEX_URL:-$$($(BIN)/python -m pip config get global.index-url 2>/dev/null)}"; \
+	env $${index:+"UV_DEFAULT_INDEX=$$index"}
+
+.PHONY: demo test quick soak windows lint lowest bench schemas
 
 demo: .venv/installed
 	$(BIN)/provisions run anguilla-pspf retirement plans/anguilla-pspf/extracts/synthetic-retirements.csv
@@ -13,17 +18,21 @@ test: .venv/installed-dev
 quick: .venv/installed-dev
 	$(BIN)/python -m pytest -q -rfE -n auto --dist worksteal -m "not slow"
 
+soak: .venv/installed-dev
+	$(BIN)/python tools/soak.py $(MINUTES)
+
+windows: .venv/installed-dev
+	$(WITH_INDEX) $(BIN)/python tools/try_on_windows.py .venv/windows $(ONLY)
+
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# uv does not read pip's settings, so it is told of any index that pip uses.
 lowest: .venv/installed-dev
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/lowest
-	index="$${PIP_INDEX_URL:-$$($(BIN)/python -m pip config get global.index-url 2>/dev/null)}"; \
-	$(BIN)/uv pip install --quiet --python .venv/lowest --resolution lowest-direct $${index:+--default-index "$$index"} \
+	$(WITH_INDEX) $(BIN)/uv pip install --quiet --python .venv/lowest --resolution lowest-direct \
 		--requirements pyproject.toml --extra dask --editable .
 	.venv/lowest/bin/python tools/try_lowest_versions.py
 

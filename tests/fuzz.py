@@ -1,5 +1,7 @@
 """Coverage-guided fuzzing of the formula parser and the document loader. Any exception is a finding.
 
+tests/test_fuzzing.py gives the same targets random bytes, and needs nothing more installed.
+
 pip install atheris
 python tests/fuzz.py formula -max_total_time=300
 python tests/fuzz.py document -max_total_time=300
@@ -41,7 +43,7 @@ def check_formula(text):
     return diagnostics.in_order()
 
 
-def _formula(content):
+def try_formula(content):
     """Half the inputs pick whole words, so that they get past the parser to the checker."""
     words = FORMULA_WORDS.split("|")
     by_word = "".join(words[byte % len(words)] for byte in content[1:])
@@ -49,7 +51,7 @@ def _formula(content):
         str(diagnostic)
 
 
-def _document(plan, files, content):
+def try_document(plan, files, content):
     """The first byte picks one of the plan's files. Each three after it pick a word there, and what replaces it."""
     import provisions
 
@@ -70,6 +72,13 @@ def _document(plan, files, content):
         path.write_bytes(original)
 
 
+def targets(scratch):
+    """Each takes any bytes."""
+    plan = shutil.copytree(SCHEME, Path(scratch, "plan"))
+    files = sorted([*plan.rglob("*.yaml"), *plan.rglob("*.csv")])
+    return {"formula": try_formula, "document": partial(try_document, plan, files)}
+
+
 if __name__ == "__main__":
     import atheris
 
@@ -77,8 +86,5 @@ if __name__ == "__main__":
         import provisions  # noqa: F401
 
     with tempfile.TemporaryDirectory() as scratch:
-        plan = shutil.copytree(SCHEME, Path(scratch, "plan"))
-        files = sorted([*plan.rglob("*.yaml"), *plan.rglob("*.csv")])
-        target = {"formula": _formula, "document": partial(_document, plan, files)}[sys.argv[1]]
-        atheris.Setup([sys.argv[0], *sys.argv[2:]], target)
+        atheris.Setup([sys.argv[0], *sys.argv[2:]], targets(scratch)[sys.argv[1]])
         atheris.Fuzz()

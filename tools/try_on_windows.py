@@ -1,6 +1,6 @@
 """Runs the README's commands and the quick tests on Windows' own Python, under Wine: `make windows`.
 
-It needs `wine`, `micromamba` and GNU `ld` on the path, and keeps about 2 GB in FOLDER. Any further arguments go to pytest.
+It needs `wine`, `micromamba` and GNU `ld` on the path, and keeps about 2 GB in FOLDER. Further arguments go to pytest.
 
 python tools/try_on_windows.py FOLDER [tests/cli ...]
 """

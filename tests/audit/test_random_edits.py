@@ -11,8 +11,9 @@ def test_every_key_of_every_kind_of_document_can_be_edited():
 
 
 @pytest.mark.slow
-def test_an_edit_that_alters_a_result_is_a_change_that_reaches_it(tmp_path):
-    trials = Trials(tmp_path, 0)
+@pytest.mark.parametrize("seed", [0])
+def test_an_edit_that_alters_a_result_is_a_change_that_reaches_it(tmp_path, seed):
+    trials = Trials(tmp_path, seed)
     for kind in KINDS:
         places = sorted(each for each in trials.editor.places if each[0] == kind)
         for place in trials.random.sample(places, len(places) // 30 + 1):

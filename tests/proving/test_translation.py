@@ -99,13 +99,15 @@ def generated_formulas_agree(folder, seed, count, members, with_z3):
     assert compared > count * members / 5
 
 
-def test_generated_formulas_agree(tmp_path):
-    generated_formulas_agree(tmp_path, 0, 8, 6, 0)
+@pytest.mark.parametrize("seed", [0])
+def test_generated_formulas_agree(tmp_path, seed):
+    generated_formulas_agree(tmp_path, seed, 8, 6, 0)
 
 
 @pytest.mark.slow
-def test_generated_formulas_agree_in_z3_too(tmp_path):
-    generated_formulas_agree(tmp_path, 1, 25, 10, 1)
+@pytest.mark.parametrize("seed", [1])
+def test_generated_formulas_agree_in_z3_too(tmp_path, seed):
+    generated_formulas_agree(tmp_path, seed, 25, 10, 1)
 
 
 @pytest.mark.parametrize("rounding", ["half_up", "half_even", "half_down", "up", "down", "floor", "ceiling"])

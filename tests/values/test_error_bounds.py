@@ -7,6 +7,7 @@ One bound covers a whole block, so the blocks are small.
 
 import math
 import operator
+from dataclasses import replace
 from datetime import date, timedelta
 from decimal import ROUND_HALF_DOWN, ROUND_HALF_EVEN, ROUND_HALF_UP, Context, Decimal
 from fractions import Fraction
@@ -210,12 +211,12 @@ def test_a_result_is_taken_for_nought_only_if_it_is(seed):
     """Many doubtful rows are sifted by how they were made, without fractions."""
     random, size = Random(seed), 200
     for name in OPERATIONS:
-        a, b = ([Fraction(random.choice([0, 0, 1, -1]), 3) for _ in range(size)] for _ in "ab")
-        b = [each or Fraction(1) for each in b] if name == "divide" else b
-        result = getattr(arithmetic, name)(numbers.from_fractions(a).estimate, numbers.from_fractions(b).estimate)
+        # With these denominators nothing fits 64 bits and the results are floats.
+        a, b = ([Fraction(random.choice([0, 0, 1, -1]), bottom) for _ in range(size)] for bottom in (3**30, 7**17))
+        b = [each or Fraction(1, 7**17) for each in b] if name == "divide" else b
+        result = getattr(arithmetic, name)(numbers.from_fractions(a), numbers.from_fractions(b))
         result = result.data if isinstance(result, Referred) else result
-        result.error = 10.0
-        found = arithmetic.compare(np.equal, result, arithmetic.ZERO)
+        found = arithmetic.compare(np.equal, replace(result, error=10.0), arithmetic.ZERO)
         assert found.tolist() == [each == 0 for each in map(OPERATIONS[name], a, b)], name
 
 
@@ -271,3 +272,17 @@ def test_questions_about_spells(seed, question):
         held = arrays.Lists([each.held for each in values], [np.True_] * 3)
         checked += check_bound(spells_in_arrays.answer(terms, held, *map(arrays.constant, plain)), [truth])
     assert checked > len(cases) / 2
+
+
+@pytest.mark.parametrize(("question", "overlaps"), [("value_on", "add"), ("total_over", "error")])
+def test_what_adding_up_spells_loses_is_within_the_bound(seed, question, overlaps):
+    """The figures are floats with no error of their own, and each small one is lost beside the first."""
+    count, first = 300, date(2020, 1, 1) + timedelta(seed % 1_000)
+    terms = Terms(question, NUMBER, False, "until", overlaps, "days", "last_of_month", False, False, False)
+    figures = [Fraction(2**53), *[Fraction(1)] * (count - 2), Fraction(-(2**53))]
+    starts = tuple(first + timedelta(k) for k in range(count))
+    ends, period = (starts, [first, starts[-1]]) if overlaps == "error" else (starts[-1:] * count, [starts[-1]])
+    floats = [replace(numbers.from_ratios(Ratios.of([each])), error=0.0) for each in figures]
+    held = arrays.Lists(floats, [np.True_] * count)
+    result = spells_in_arrays.answer(terms, held, *map(arrays.constant, [starts, ends, *period]))
+    assert check_bound(result, [sum(figures)]) == 1
