@@ -237,9 +237,9 @@ def test_a_comparison_is_run_part_by_part(office, tmp_path):
 
 
 def test_a_reconciliation_finds_the_records_of_those_who_differ_in_any_part(office):
-    # The other system lacks the records of three members.
-    theirs = [{"member_id": f"M{m}", "total": 0 if m in (5, 200, 395) else total_of(m)} for m in range(COUNT)]
-    found = provisions.reconcile(office[0], "c", office[1], against=["total"], theirs=theirs, records=office[2])
+    # The other system lacks the breaks, which only two members have.
+    theirs = [{"member_id": f"M{m}", "total": total_of(m), "away": 0} for m in range(COUNT)]
+    found = provisions.reconcile(office[0], "c", office[1], against=["total", "away"], theirs=theirs, records=office[2])
     differing = found.to_polars().filter(pl.col("likely_cause").is_not_null())
-    assert differing["member_id"].to_list() == ["M5", "M200", "M395"]
-    assert all("pay" in each for each in differing["likely_cause"])
+    assert differing["member_id"].to_list() == ["M1", "M398"]
+    assert all("breaks" in each for each in differing["likely_cause"])

@@ -278,7 +278,7 @@ def test_a_resaved_extract_that_gives_the_same_results(scheme, output):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("output", "packing"), [("r.xlsx", "workbook_archive._QUICKEST"), ("r.parquet", "parquet_file._GROUP_ROWS")]
+    ("output", "packing"), [("r.xlsx", "workbook_archive._QUICKEST"), ("r.parquet", "frame_files._GROUP_ROWS")]
 )
 def test_results_packed_by_other_software_replay_by_their_rows_even_once_gone(scheme, monkeypatch, output, packing):
     write(Path("m.csv"), members(count=10))

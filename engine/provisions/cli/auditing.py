@@ -15,8 +15,8 @@ from provisions.diagnostics import ProvisionsError, printable
 from provisions.files.saving import check_target
 from provisions.messages import AS_FLAGS, worded
 from provisions.operations import comparing, describing, replaying
+from provisions.operations.destinations import format_named_by
 from provisions.operations.reading_options import ReadOptions
-from provisions.operations.rendering import format_named_by
 from provisions.reports.result_files import frame_files
 
 

@@ -12,8 +12,9 @@ from provisions.cli import options, terminal
 from provisions.cli.options import READING, pairs
 from provisions.diagnostics import printable
 from provisions.messages import AS_FLAGS, worded
+from provisions.operations.destinations import Destination, refuse_bom
 from provisions.operations.reading_options import ReadOptions
-from provisions.operations.rendering import Destination, Format
+from provisions.operations.rendering import Format
 
 if TYPE_CHECKING:
     from provisions.operations.costing import Costed
@@ -65,6 +66,7 @@ def project(
     """Project the fund's members, income and outgo, year by year."""
     from provisions.operations import costing
 
+    refuse_bom(file_format, bom)
     if output:
         Destination(output, file_format, bom).checked((), costing.ROW_FILES)
     with terminal.progress_bar(least=1) as progress:
@@ -103,6 +105,7 @@ def simulate(
     """Value a benefit that depends on returns, by Monte Carlo trials."""
     from provisions.operations import costing
 
+    refuse_bom(file_format, bom)
     if output:
         Destination(output, file_format, bom).checked((), costing.ROW_FILES)
     with terminal.progress_bar(least=200_000) as progress:

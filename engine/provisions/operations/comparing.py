@@ -28,10 +28,11 @@ from provisions.files.saving import replacing
 from provisions.letters.differences import compare_letters
 from provisions.messages import Setting, Wording
 from provisions.operations.cluster import Mapper, mapper
+from provisions.operations.destinations import Destination, plain_workbook
 from provisions.operations.extract_parts import Extract
 from provisions.operations.loaded_plan import LoadedPlan, Portable
 from provisions.operations.reading_options import ReadOptions, reading_for
-from provisions.operations.rendering import Destination, Rendition, plain_workbook
+from provisions.operations.rendering import Rendition
 from provisions.operations.run_job import Job
 from provisions.operations.selection import day_from
 from provisions.reports.pages import comparison

@@ -22,10 +22,10 @@ from provisions.extracts.sheet_names import MEMBERS, titles_for
 from provisions.extracts.sources import open_sheet
 from provisions.files.scratch import Scratch
 from provisions.operations import running
+from provisions.operations.destinations import plain_workbook
 from provisions.operations.extract_files import beside, for_records, members_reading
 from provisions.operations.reading_options import reading_for
 from provisions.operations.recording import Request
-from provisions.operations.rendering import plain_workbook
 from provisions.values.conventions import DateOrder
 from provisions.values.literals import BadValue
 from provisions.values.types import Kind

@@ -25,9 +25,10 @@ from provisions.extracts.sources import Loaded
 from provisions.files.saving import replacing
 from provisions.messages import Message, Setting, Wording, worded
 from provisions.operations.cluster import mapper
+from provisions.operations.destinations import Destination
 from provisions.operations.loaded_plan import LoadedPlan, Portable
 from provisions.operations.reading_options import ReadOptions, reading_for
-from provisions.operations.rendering import Destination, Format, Rendition
+from provisions.operations.rendering import Format, Rendition
 from provisions.operations.selection import settings_from
 from provisions.reports.pages.projection import ProjectionReport
 from provisions.reports.pages.simulation import SimulationReport

@@ -6,11 +6,11 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from provisions.audit.run_records import File, RunRecord, digest, read_record
+from provisions.audit.run_records import File, RunRecord, digest
 from provisions.diagnostics import ProvisionsError, listed, printable, quoted
 from provisions.files.scratch import Scratch
 from provisions.messages import Setting
-from provisions.operations.replaying import Replayed, inputs_of, repeat
+from provisions.operations.replaying import Replayed, inputs_of, known_record, repeat
 
 _PLAIN_NAME = re.compile(r"(?!\.+$)[^/\\:\x00]{1,250}")
 
@@ -60,7 +60,7 @@ def _name_of(file: File) -> str:
 
 def _checked(record: Path) -> RunRecord:
     try:
-        past = read_record(record)
+        past = known_record(record)
     except ProvisionsError as error:
         words = str(error).replace(printable(str(record)), printable(record.name))
         raise ProvisionsError.of(error.message.code, words) from None

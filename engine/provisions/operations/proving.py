@@ -17,8 +17,9 @@ from provisions.extracts.sheet_names import MEMBERS, titles_for
 from provisions.files.saving import check_target, replacing_together
 from provisions.language.checker import Checker
 from provisions.messages import Setting
+from provisions.operations.destinations import plain_workbook
 from provisions.operations.loaded_plan import LoadedPlan
-from provisions.operations.rendering import Rendition, plain_workbook
+from provisions.operations.rendering import Rendition
 from provisions.proving import proof
 from provisions.proving.proof import Proof
 from provisions.proving.prover import Limits

@@ -22,12 +22,12 @@ from provisions.extracts.layouts import FileLayout
 from provisions.extracts.members import Members
 from provisions.files.saving import replacing
 from provisions.messages import AS_FLAGS, Message, Remedy, Setting, Wording
+from provisions.operations.destinations import Destination as Destination
 from provisions.operations.extract_files import paths_among, split_sheet
 from provisions.operations.extract_parts import Extract
 from provisions.operations.loaded_plan import LoadedPlan
 from provisions.operations.reading_options import ReadOptions, reading_for
 from provisions.operations.recording import Request, recording
-from provisions.operations.rendering import Destination as Destination
 from provisions.operations.rendering import Rendition
 from provisions.operations.run_job import Job
 from provisions.reconciling import joining, their_figures

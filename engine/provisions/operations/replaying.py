@@ -56,7 +56,7 @@ def replay(
     record: PathLike, members: PathLike | None, records: Mapping[str, PathLike] | None, output: PathLike | None
 ) -> Replayed:
     """`records` says where records, and any further files of the operation, now are."""
-    past = read_record(path := Path(record))
+    past = known_record(path := Path(record))
     found, original = _inputs_found(past, path, members, records or {}), _results_of(path, past.output)
     if output:
         # The record has the layout's name, but not its folder.
@@ -71,7 +71,6 @@ def replay(
 
 def repeat(past: RunRecord, record: Path, found: Mapping[str, Path], original: Path, output: Path | None) -> Replayed:
     """`found` has each of the record's `inputs_of`. Its results were the file `original`, which may be gone."""
-    _check_known(past, record)
     result = (scratch := Scratch()).place(f"output/{Path(past.output.path).name}")
     request = _request(past, record.name, found, scratch)
     doubts = request.loaded.dependencies.doubts_about(request.loaded.plan.calculation(past.calculation))
@@ -99,7 +98,8 @@ def _kind_of(path: Path) -> str:
     return frame_files.FORMATS.get(path.suffix.lower(), path.suffix.lower())
 
 
-def _check_known(past: RunRecord, path: Path) -> None:
+def known_record(path: Path) -> RunRecord:
+    past = read_record(path)
     unknown = [] if past.operation in _OPERATIONS else [f"the operation {quoted(past.operation)}"]
     unknown += [f"the option {quoted(name)}" for name in past.reading if name not in OPTIONS]
     if unknown:
@@ -107,6 +107,7 @@ def _check_known(past: RunRecord, path: Path) -> None:
             "record-too-new",
             f"{printable(str(path))} has {unknown[0]}, which this version does not know. Install a newer one.",
         )
+    return past
 
 
 def inputs_of(record: RunRecord) -> dict[str, File]:

@@ -13,10 +13,10 @@ from provisions.evaluation.batch.outcomes import Progress
 from provisions.evaluation.results import Results, types_of
 from provisions.files.saving import replacing
 from provisions.operations.cluster import mapper
+from provisions.operations.destinations import Destination
 from provisions.operations.extract_parts import Extract
 from provisions.operations.reading_options import reading_for
 from provisions.operations.recording import Request, recording
-from provisions.operations.rendering import Destination
 from provisions.operations.run_job import Job
 from provisions.operations.selection import PathLike
 from provisions.reports.result_files import frame_files
