@@ -174,6 +174,14 @@ def test_ages_side_by_side(client):
     assert "At 50," in text
 
 
+def test_ages_side_by_side_keep_the_order_of_dates_that_the_replaced_day_showed(client):
+    typed = {"date_of_birth": "06/01/1960", "date_joined": "12/01/2015", "date_of_retirement": "06/30/2027"}
+    fields = {f"input.{name}": value for name, value in (typed | {"final_pay": "20000"}).items()}
+    ages = {"ages": "65", "born": "date_of_birth", "varied": "date_of_retirement"}
+    # From 1 December 2015 to 1 June 2025 is nine and a half years, at 1.5% of 20,000.
+    assert "£2,850.00" in words(post(client, "calculate?calculation=retirement", "", **fields, **ages).json())
+
+
 def test_comparing_revisions_and_days(client, plan):
     git = ["git", "-C", plan, "-c", "user.name=Test", "-c", "user.email=test@example.org"]
     for command in (["init", "-q"], ["add", "."], ["commit", "-qm", "First rules"]):

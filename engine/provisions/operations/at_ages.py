@@ -33,7 +33,11 @@ def at_ages(
     ages: Sequence[Period],
 ) -> list[AtAge]:
     """The input `varied` becomes each age's day, counted from the input `born`. All else stays as it was given."""
-    start = cast(date, read_member(loaded, calculation, member, options).member(0).inputs.values[born])
+    as_given = read_member(loaded, calculation, member, options)
+    start = cast(date, as_given.member(0).inputs.values[born])
+    # The day that is replaced may be the only one that shows whether the others have their day or month first.
+    if order := as_given.settled[""].get("date_order"):
+        options = options | {"date_order": order}
     found = []
     for age in ages:
         day = calendar.add(start, age, loaded.plan.conventions.missing_day)

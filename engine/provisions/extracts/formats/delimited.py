@@ -132,9 +132,7 @@ def _tidy_body(name: str, text: str, shape: Shape) -> Sheet | None:
     if '"' in text or shape.width < 2 or shape.delimiter not in _DELIMITERS:
         return None
     content, line = text.encode(), (shape.delimiter * (shape.width - 1) + "\n").encode()
-    characters = np.frombuffer(content, np.uint8)
-    ends = np.compress((characters == line[0]) | (characters == line[-1]), characters).tobytes()
-    ends += b"" if text.endswith("\n") else b"\n"
+    ends = content.translate(None, bytes(set(range(256)) - set(line))) + (b"" if text.endswith("\n") else b"\n")
     if ends != line * (len(ends) // len(line)):
         return None
     frame = _split(content, shape.delimiter, shape.width)
