@@ -7,8 +7,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any, cast
+from typing import IO, Any, cast
 
+from provisions.audit import packing, run_records
+from provisions.audit.run_records import RunRecord
 from provisions.diagnostics import ProvisionsError
 from provisions.evaluation.results import Tally
 from provisions.extracts.sources import Loaded, read_bytes
@@ -18,9 +20,6 @@ from provisions.operations.extract_files import split_sheet
 from provisions.operations.input_hashes import InputHashes
 from provisions.operations.loaded_plan import LoadedPlan
 from provisions.operations.reading_options import ReadOptions
-
-if TYPE_CHECKING:
-    from provisions.audit.run_records import RunRecord
 
 
 def record_path(output: Path) -> Path:
@@ -61,6 +60,10 @@ class Request:
     def sources(self) -> list[Any]:
         return [self.members, *self.records.values(), *self.files.values()]
 
+    @property
+    def files_read(self) -> list[Path]:
+        return self.loaded.files_read(*self.sources, *self.layout_files)
+
 
 class Recording:
     """Write the results to `stream`, and then call `describe`."""
@@ -72,8 +75,6 @@ class Recording:
 
     def describe(self, tally: Tally, file_rows: Mapping[str, int] | None = None, **of_output: Any) -> None:
         """`file_rows` counts the rows of the further files. `of_output` has keys of `run_records.Output`."""
-        from provisions.audit import packing, run_records
-
         request, target = self._request, record_path(self._output)
         loaded, selection = request.loaded, request.loaded.selection
 
@@ -121,13 +122,13 @@ class Recording:
 
 
 @contextmanager
-def recording(request: Request, output: Path, files_read: Sequence[Path]) -> Iterator[Recording]:
+def recording(request: Request, output: Path) -> Iterator[Recording]:
     """The results and their record appear together, or neither does."""
     if not all(isinstance(each, str | os.PathLike) for each in request.sources):
         raise ProvisionsError.of("not-recordable", "A run can be recorded only if its members and records are files.")
     target = record_path(output)
     for path in (output, target):
-        check_target(path, files_read)
+        check_target(path, request.files_read)
     with replacing_together(output, target) as (results, record):
         yield (made := Recording(request, output, results))
         assert made.record, "the results were not described"
