@@ -274,15 +274,16 @@ def test_questions_about_spells(seed, question):
     assert checked > len(cases) / 2
 
 
-@pytest.mark.parametrize(("question", "overlaps"), [("value_on", "add"), ("total_over", "error")])
+@pytest.mark.parametrize(("question", "overlaps"), [("value_on", "add"), ("best_total_over", "error")])
 def test_what_adding_up_spells_loses_is_within_the_bound(seed, question, overlaps):
-    """The figures are floats with no error of their own, and each small one is lost beside the first."""
-    count, first = 300, date(2020, 1, 1) + timedelta(seed % 1_000)
+    """The figures are floats with no error of their own, and a running total of them keeps being rounded down."""
+    count, figure = 256, Fraction(2**52 + 63)
     terms = Terms(question, NUMBER, False, "until", overlaps, "days", "last_of_month", False, False, False)
-    figures = [Fraction(2**53), *[Fraction(1)] * (count - 2), Fraction(-(2**53))]
-    starts = tuple(first + timedelta(k) for k in range(count))
-    ends, period = (starts, [first, starts[-1]]) if overlaps == "error" else (starts[-1:] * count, [starts[-1]])
-    floats = [replace(numbers.from_ratios(Ratios.of([each])), error=0.0) for each in figures]
-    held = arrays.Lists(floats, [np.True_] * count)
-    result = spells_in_arrays.answer(terms, held, *map(arrays.constant, [starts, ends, *period]))
-    assert check_bound(result, [sum(figures)]) == 1
+    starts = tuple(date(2020, 1, 1) + timedelta(seed % 1_000 + k) for k in range(count))
+    if overlaps == "add":
+        ends, asked = starts[-1:] * count, [starts[-1]]
+    else:
+        ends, asked = starts, [Period(0, count), starts[0], starts[-1]]
+    held = arrays.Lists([replace(numbers.from_ratios(Ratios.of([figure])), error=0.0)] * count, [np.True_] * count)
+    result = spells_in_arrays.answer(terms, held, *map(arrays.constant, [starts, ends, *asked]))
+    assert check_bound(result, [figure * count]) == 1
