@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
 from provisions.audit.failures import Failures
-from provisions.documents.dependencies import Dependencies, history_in
+from provisions.documents.dependencies import Dependencies
+from provisions.documents.links import AnyNode, mentions
 from provisions.documents.plan import Calculation, Version
-from provisions.language import tree
-from provisions.language.tree import Node
+from provisions.language import core
+from provisions.language.lowering import lowered
 from provisions.values.tables import Grid
 from provisions.values.types import Kind
 
@@ -40,18 +41,13 @@ class Reach:
                 if output.node.type.single.kind is Kind.MONEY:
                     self._needs[name][output.name].add("(rounding)")
 
-    def _names(self, roots: list[Node]) -> set[str]:
-        dependencies, names = self._dependencies, set(_READING)
-        formulas: Iterable[Node] = (
-            node for name in dependencies.reached_from(roots) for node in dependencies.formulas[name]
-        )
-        for node in (node for root in (*roots, *formulas) for node in root.walk()):
-            names |= {node.name} if isinstance(node, tree.Use | tree.Input) else set()
-            names |= {f"({key})" for key in getattr(node, "convention", ())}
-            if history := history_in(node):
-                names.add(history)
-            if isinstance(node, tree.Accrue) or history in dependencies.plan.timelines:
-                names.add("(missing_day)")
+    def _names(self, roots: Sequence[AnyNode]) -> set[str]:
+        dependencies = self._dependencies
+        names = {*_READING, *(link.target for link in dependencies.links_from(roots))}
+        nodes = dependencies.nodes_from(roots)
+        names |= {f"({key})" for node in nodes if isinstance(node, core.Primitive) for key in node.convention}
+        if names & dependencies.plan.timelines.keys() or any(isinstance(node, core.Accrue) for node in nodes):
+            names.add("(missing_day)")
         return names
 
     @cached_property
@@ -63,13 +59,12 @@ class Reach:
         """By calculation: the names whose values can decide whether a member is an error."""
         return {name: self._names(self._weak(each)) for name, each in self._dependencies.plan.calculations.items()}
 
-    def _weak(self, calculation: Calculation) -> list[Node]:
-        dependencies = self._dependencies
-        nodes = dependencies.nodes_of(calculation)
+    def _weak(self, calculation: Calculation) -> list[AnyNode]:
+        dependencies, roots = self._dependencies, self._dependencies.roots_of(calculation)
         # A timeline's bounds decide whether it is empty, or too long.
-        timelines = dependencies.plan.timelines.keys() & set(map(history_in, nodes))
+        timelines = dependencies.plan.timelines.keys() & dependencies.reached_from(roots)
         bounds = (node for name in timelines for node in dependencies.formulas[name])
-        return [*bounds, *(part for node in nodes for part in self.failures.deciding(node))]
+        return [*bounds, *(part for node in dependencies.nodes_from(roots) for part in self.failures.deciding(node))]
 
     def of(self, kind: str, name: str, may_fail: bool = True) -> Reached:
         """`may_fail` is whether the change can itself alter who is an error, whatever is done with its value."""
@@ -92,16 +87,9 @@ class Reach:
             return None
         if isinstance(version.body, Grid):
             return {keys: cell.value is None for keys, cell in version.body.cells.items()}
-        return mentions(version.body), sorted(self.failures.weak_points(version.body))
+        return mentions([version.body]), sorted(self.failures.weak_points(lowered(version.body)))
 
     def day_can_fail(self, name: str) -> bool:
         """Whether a calculation that reaches the rule has members for whom it has no day."""
         days = (self._dependencies.plan.calculations[each].as_of for each in self.outputs(name))
-        return any(day and self.failures.can_fail(day) for day in days)
-
-
-def mentions(formula: Node) -> set[str]:
-    """The rules, inputs, fields and histories that it names."""
-    nodes = list(formula.walk())
-    named = {node.label for node in nodes if isinstance(node, tree.Use | tree.Input | tree.Field)}
-    return named | {history for node in nodes if (history := history_in(node))}
+        return any(day and self.failures.can_fail(lowered(day)) for day in days)

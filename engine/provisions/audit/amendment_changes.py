@@ -8,12 +8,15 @@ from typing import Any
 
 from provisions.audit.affected_outputs import Reach, Reached, together
 from provisions.audit.changes import Change, Detail, Differences, Flag, Side
-from provisions.audit.document_terms import flattened
 from provisions.audit.flags import days_changed
 from provisions.audit.rule_changes import differing
+from provisions.documents.format.models import Model
 from provisions.documents.plan import Amendment, Plan, Rule
 from provisions.documents.resolving.amendments import Filed
 from provisions.messages import Message
+
+# The keys that lead to a figure or text in a document. The items of a list are numbered from 1.
+Path = tuple[str, ...]
 
 
 def compare_amendments(found: Differences, reaches: tuple[Reach, Reach]) -> None:
@@ -123,3 +126,14 @@ def _not_compared(old: Side, new: Side) -> Iterator[Message]:
         before, after = (flattened(filed.model) if (filed := side.get(name)) else None for side in (ours, theirs))
         if before != after:
             yield Message("not-compared", f"The amendment {name} differs, but is left out: neither side applies it.")
+
+
+def flattened(content: Any, path: Path = ()) -> dict[Path, Any]:
+    """A document as one flat list of what it says."""
+    if isinstance(content, Model):
+        content = {field.alias or name: getattr(content, name) for name, field in type(content).model_fields.items()}
+    elif isinstance(content, list):
+        content = dict(enumerate(content, 1))
+    if not isinstance(content, dict):
+        return {} if content is None else {path: content}
+    return {where: leaf for key, each in content.items() for where, leaf in flattened(each, (*path, str(key))).items()}

@@ -8,12 +8,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from provisions.audit.changes import Change, Detail, Differences, Shown, Side, action_of
-from provisions.audit.document_terms import Path, flattened
-from provisions.audit.meaning import Reader
+from provisions.audit.amendment_changes import Path, flattened
 from provisions.audit.rule_changes import differing
 from provisions.diagnostics import Diagnostics, ProvisionsError, Text
+from provisions.documents.format.assumption_models import AssumptionsDocument
 from provisions.documents.resolving.assumptions import Assumptions, Basis, assumptions_of
 from provisions.documents.resolving.declarations import words
+from provisions.documents.sameness import Reader
 from provisions.messages import Message
 
 _STUDIES = ("projection", "simulation")
@@ -103,22 +104,32 @@ def _described(assumptions: Assumptions, side: Side) -> _Set:
             found.wording[what] = words(written)
         elif path[0] in (*_STUDIES, "scenarios") or not basis:
             found.effect[what] = _meaning(written, basis)
-    if document.projection:
-        found.effect["projection: order of columns"] = ", ".join(document.projection.columns)
-    if document.simulation:
-        found.effect["simulation: order of chances"] = ", ".join(document.simulation.chances)
-    # Each exit takes its share of those whom the exits before it leave.
-    for name, state in document.projection.states.items() if document.projection else ():
-        found.effect[f"projection: states: {name}: order of exits"] = ", ".join(state.exits)
+    found.effect |= _orders(document)
     for file, (content, _) in basis.files.items() if basis else ():
         found.effect[f"SHA-256 of {file}"] = hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()[:16]
+    found.effect |= _amendments_in_scenarios(document, side)
+    return found
+
+
+def _orders(document: AssumptionsDocument) -> Iterator[tuple[str, str]]:
+    """Of the keys whose order matters."""
+    if document.projection:
+        yield "projection: order of columns", ", ".join(document.projection.columns)
+    if document.simulation:
+        yield "simulation: order of chances", ", ".join(document.simulation.chances)
+    # Each exit takes its share of those whom the exits before it leave.
+    for name, state in document.projection.states.items() if document.projection else ():
+        yield f"projection: states: {name}: order of exits", ", ".join(state.exits)
+
+
+def _amendments_in_scenarios(document: AssumptionsDocument, side: Side) -> Iterator[tuple[str, str]]:
+    """What they say. Those that the side itself applies are compared with its rules."""
     assert side.folder
     for name in dict.fromkeys(name for each in document.scenarios.values() for name in each.amendments):
         filed = side.folder.register.filed.get(name)
         for path, written in flattened(filed and filed.model).items():
             if not (path[0] == "sources" or path[-1] in _WORDS) and name not in side.asked:
-                found.effect[": ".join((f"amendment {name}", *path))] = words(str(written))
-    return found
+                yield ": ".join((f"amendment {name}", *path)), words(str(written))
 
 
 def _is_wording(path: Path) -> bool:

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from typing import Any, Literal
 
-from provisions.audit.days_read import DaysRead, days_read
 from provisions.diagnostics import Span, Text
-from provisions.documents.dependencies import Dependencies
+from provisions.documents.dependencies import Dependencies, on_the_day
+from provisions.documents.formulas import is_cases
+from provisions.documents.links import Link, links_in
 from provisions.documents.plan import Plan, Rule, Version
 from provisions.documents.resolving.resolver import PlanFolder, Resolved
-from provisions.language import tree
+from provisions.language import core, tree
+from provisions.language.lowering import lowered
 from provisions.language.tree import Node
 from provisions.messages import Message
 from provisions.values.tables import Grid
@@ -69,8 +72,23 @@ class Side:
         return self.resolved.dependencies if self.resolved else Dependencies(self.plan)
 
     @cached_property
-    def days_read(self) -> DaysRead:
-        return days_read(self.dependencies)
+    def read_on_the_day(self) -> Collection[str]:
+        """The rules that are read on a calculation's own day, as the bounds of every timeline are."""
+        own = (link.target for link in links_in(self.dependencies.roots) if link.follows_the_day)
+        return self.dependencies.below([*own, *self.plan.timelines], on_the_day)
+
+    @cached_property
+    def read_on_other_days(self) -> Collection[str]:
+        return self._rules_below(lambda link: link.kind == "rule" and link.pinned)
+
+    @cached_property
+    def read_on_any_day(self) -> Collection[str]:
+        """Under assuming(...) or in the bounds of a timeline too, the day may not be that of the rules around."""
+        return self._rules_below(lambda link: not link.follows_the_day or bool(link.replaced))
+
+    def _rules_below(self, test: Callable[[Link], bool]) -> Collection[str]:
+        starts = (link.target for link in self.dependencies.every_link if test(link))
+        return self.dependencies.below(starts, lambda link: link.kind == "rule")
 
     def seen(self, rule: Rule) -> Rule:
         if self.on is None:
@@ -159,7 +177,7 @@ def as_written(version: Version) -> str:
 
 def clauses(body: Node) -> list[tuple[str, Node]]:
     """A formula, or the parts of its cases, each with the word that leads into it."""
-    if not isinstance(body, tree.Conditional) or body.inline:
+    if not (isinstance(node := lowered(body), core.If) and is_cases(node)):
         return [("", body)]
-    parts = [part for test, result in body.cases for part in (("when", test), ("  then", result))]
-    return parts + [("otherwise", body.otherwise)] * bool(body.otherwise.written.formula)
+    parts = [part for test, result in node.cases for part in (("when", test.source), ("  then", result.source))]
+    return [*parts, ("otherwise", node.otherwise.source)] if node.otherwise.written.formula else parts

@@ -5,11 +5,12 @@ from __future__ import annotations
 from functools import cached_property
 from typing import Any
 
-from provisions.audit.affected_outputs import Reach, Reached, mentions, together
+from provisions.audit.affected_outputs import Reach, Reached, together
 from provisions.audit.changes import Change, Side
 from provisions.audit.dormancy import ALWAYS, Dormancy
 from provisions.audit.meaning import rule_terms
 from provisions.audit.rule_changes import RuleComparer, needs_a_day
+from provisions.documents.links import mentions
 from provisions.documents.plan import Rule, Version
 from provisions.language.tree import Node
 
@@ -66,7 +67,7 @@ class Consequences:
             days = changed[0].first, changed[-1].last
         causes: list[str] = []
         for side, dormancy, rule in zip(self._sides, self._dormancy, rules, strict=True):
-            own = ALWAYS if rule.name in side.days_read.on_any_day else days
+            own = ALWAYS if rule.name in side.read_on_any_day else days
             if (found := dormancy.why(rule.name, (side.on.toordinal(),) * 2 if side.on else own)) is None:
                 return None
             causes += found
@@ -88,4 +89,4 @@ class Consequences:
 
 
 def _named(version: Version | None) -> set[str]:
-    return mentions(version.body) if version and isinstance(version.body, Node) else set()
+    return mentions([version.body]) if version and isinstance(version.body, Node) else set()

@@ -11,10 +11,11 @@ from provisions.audit.amendment_changes import compare_amendments
 from provisions.audit.assumption_changes import compare_assumptions
 from provisions.audit.changes import Action, Change, Detail, Differences, Kind, Shown, Side, action_of
 from provisions.audit.consequences import Consequences
-from provisions.audit.meaning import Reader, column_terms, plan_terms, rule_terms
+from provisions.audit.meaning import column_terms, plan_terms, rule_terms
 from provisions.audit.rule_changes import RuleComparer, differing, needs_a_day
 from provisions.diagnostics import titled
 from provisions.documents.plan import Calculation, Plan, Requirement, Rule, Timeline
+from provisions.documents.sameness import Reader
 from provisions.extracts.columns import Column, RecordsLayout
 from provisions.extracts.headings import squeezed
 from provisions.values.display import for_people

@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 from provisions.diagnostics import ProvisionsError, quoted
-from provisions.documents.dependencies import reach
+from provisions.documents.links import reach
 from provisions.documents.folders.folder import Folder
 from provisions.files.scratch import Scratch
 

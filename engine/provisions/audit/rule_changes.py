@@ -9,8 +9,9 @@ from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
 from provisions.audit.changes import CellDetail, Detail, Revision, Side, as_written
-from provisions.audit.meaning import Reader, rule_terms
+from provisions.audit.meaning import rule_terms
 from provisions.documents.plan import Rule, Version, describe_days
+from provisions.documents.sameness import Reader
 from provisions.values.calendar import LAST_DAY
 from provisions.values.display import for_people
 from provisions.values.tables import Cell, Grid
@@ -83,7 +84,7 @@ class RuleComparer:
 
     def read_on_other_days(self, old: Rule | None, new: Rule | None) -> bool:
         sides = ((self.old, old), (self.new, new))
-        return any(rule and rule.name in side.days_read.on_other_days for side, rule in sides)
+        return any(rule and rule.name in side.read_on_other_days for side, rule in sides)
 
     def edits(self, old: Rule, new: Rule) -> list[Overlap]:
         """The days on which the two differ, among those that this comparison can read."""

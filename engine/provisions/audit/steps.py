@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from provisions.audit.changes import Change, Differences
 from provisions.audit.successive_plans import Successive
 from provisions.diagnostics import Diagnostics
-from provisions.documents.dependencies import history_in
+from provisions.documents.cycles import check_dependencies
 from provisions.documents.plan import Plan, Rule
-from provisions.language import tree
-from provisions.language.tree import Node
+from provisions.language import core
+from provisions.language.lowering import lowered
 from provisions.values.types import Type
 
 
@@ -54,7 +54,7 @@ def _held_back(found: Differences, change: Change) -> Rule:
     """When two days are compared, the day moves to the new one, and the rule takes its old version there."""
     old, day = found.old, found.new.on
     rule = old.plan.rules[change.renamed_from or change.name]
-    if not (old.on and day) or rule.name not in old.days_read.on_the_day:
+    if not (old.on and day) or rule.name not in old.read_on_the_day:
         return rule
     if rule.on(old.on.toordinal()) == rule.on(day.toordinal()):
         return rule
@@ -85,30 +85,28 @@ def _holds_together(dependencies: Successive, name: str) -> bool:
     plan = dependencies.plan
     if dependencies.wired_alike:
         formulas = (each for rule in dependencies.changed or () for each in dependencies.formulas[rule])
-        return _fit(plan, (node for each in formulas for node in each.walk()))
-    if not _fit(plan, dependencies.nodes_of(plan.calculations[name])):
+        return all(_fits(plan, node) for each in formulas for node in lowered(each).walk())
+    if not all(_fits(plan, node) for node in dependencies.nodes_from(dependencies.roots_of(plan.calculations[name]))):
         return False
-    dependencies.check(diagnostics := Diagnostics())
+    check_dependencies(dependencies, diagnostics := Diagnostics())
     return not diagnostics.failed
 
 
-def _fit(plan: Plan, nodes: Iterable[Node]) -> bool:
-    for node in nodes:
-        if isinstance(node, tree.Use):
+def _fits(plan: Plan, node: core.Node) -> bool:
+    """Whether what it names has, in this plan, the type with which it was checked."""
+    match node:
+        case core.Call():
             rule = plan.rules[node.name]
             given, taken = [each.type for each in node.arguments], list(rule.parameters.values())
-            fits = len(given) == len(taken) and all(map(Type.accepts, taken, given))
-            if not (fits and rule.per == node.history and _alike(rule.type, node.type)):
-                return False
-        elif isinstance(node, tree.Input) and not _alike(plan.inputs[node.name].type, node.type):
-            return False
-        elif isinstance(node, tree.Field):
-            layout, timeline = plan.records.get(str(history_in(node))), plan.timelines.get(node.history)
-            column = timeline or (layout and layout.fields.get(node.name))
-            if not column or not _alike(column.type, node.type):
-                return False
-        elif isinstance(node, tree.Assuming):
-            for key, value in zip(node.names, node.values, strict=True):
-                if not (plan.rules.get(key) or plan.inputs[key]).type.accepts(value.type):
-                    return False
+            takes_them = len(given) == len(taken) and all(map(Type.accepts, taken, given))
+            return takes_them and rule.per == node.history and _alike(rule.type, node.type)
+        case core.Input():
+            return _alike(plan.inputs[node.name].type, node.type)
+        case core.Field():
+            layout = plan.records.get(node.history)
+            column = plan.timelines.get(node.history) or (layout and layout.fields.get(node.name))
+            return column is not None and _alike(column.type, node.type)
+        case core.Assume():
+            pairs = zip(node.names, node.values, strict=True)
+            return all(plan.type_of(name).accepts(value.type) for name, value in pairs)
     return True

@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from typing import Any
 
-from provisions.audit.affected_outputs import mentions
 from provisions.audit.meaning import rule_terms
-from provisions.documents.dependencies import Dependencies, Varied, reach
+from provisions.documents.dependencies import Dependencies
+from provisions.documents.links import links_in, mentions
 from provisions.documents.plan import Plan, Rule
 from provisions.evaluation.batch.carried import terms_of
-from provisions.language import tree
+from provisions.language import core
+from provisions.language.lowering import lowered
 from provisions.language.tree import Node
 
 
-class Successive(Varied):
+class Successive(Dependencies):
     """A plan's dependencies, and how they differ from those of the plan before it."""
 
     def __init__(self, plan: Plan, earlier: Successive | None = None) -> None:
-        super().__init__(plan, earlier._known if earlier else {})  # noqa: SLF001
+        super().__init__(plan)
         # The rules that differ, if nothing else does; and whether each still mentions what it did, in the same way.
         self.changed: list[str] | None = None
         self.wired_alike = False
@@ -30,15 +30,11 @@ class Successive(Varied):
         """The rules and terms whose values may differ from those under the plan before; `None` if any may."""
         if self.changed is None:
             return None
-        users = defaultdict(list)
-        for name, links in self.links.items():
-            for link in links:
-                users[link.target].append(name)
-        names = reach(self.changed, users.__getitem__)
-        if as_of and any(link.target in names for link in self.links_in([as_of])):
+        names = self.above(self.changed)
+        if as_of and any(link.target in names for link in links_in([as_of])):
             return None
         terms = (term for name in names for formula in self.formulas[name] for term in terms_of(formula))
-        stale = (term for term in terms if any(link.target in names for link in self.links_in([term])))
+        stale = (term for term in terms if any(link.target in names for link in links_in([term])))
         return {*stale, *(self.plan.rules[name] for name in names if name in self.plan.rules)}
 
 
@@ -51,8 +47,7 @@ def _frame(plan: Plan) -> Any:
 
 def _wiring(dependencies: Dependencies, name: str) -> Any:
     rule, formulas = dependencies.plan.rules[name], dependencies.formulas[name]
-    links = {
-        tuple(value for key, value in link._asdict().items() if key != "node") for link in dependencies.links[name]
-    }
-    assuming = [node.shape for each in formulas for node in each.walk() if isinstance(node, tree.Assuming)]
-    return rule_terms(rule), bool(rule.change_days), links, set().union(*map(mentions, formulas)), assuming
+    links = {(link.target, link.pinned, link.offsets, link.replaced) for link in dependencies.links[name]}
+    nodes = (node for each in formulas for node in lowered(each).walk())
+    assuming = [node.source.shape for node in nodes if isinstance(node, core.Assume) and node.names]
+    return rule_terms(rule), bool(rule.change_days), links, mentions(formulas), assuming

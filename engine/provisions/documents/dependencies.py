@@ -1,4 +1,4 @@
-"""What depends on what: cycles, which rules change with the day, and what a calculation needs."""
+"""The graph of what uses what in a plan, and what follows from it: what a calculation needs, and what it reaches."""
 
 from __future__ import annotations
 
@@ -7,37 +7,25 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Seq
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
-from graphlib import CycleError, TopologicalSorter
 from itertools import count
-from typing import NamedTuple, TypeVar
+from typing import TypeAlias
 
-from provisions.diagnostics import Diagnostic, Diagnostics, PlanError, listed, quoted
+from provisions.diagnostics import Diagnostic, PlanError
+from provisions.documents.links import AnyNode, Link, as_core, history_in, links_in, reach
 from provisions.documents.plan import Calculation, Plan, Rule, calculation_subject
 from provisions.extracts.columns import Column, RecordsLayout
-from provisions.language import tree
-from provisions.language.tree import Node
+from provisions.language import core, tree
+from provisions.language.lowering import lowered
 
-_MOST_CYCLES = 20
-_MOST_SETTINGS = 50_000
+__all__ = ["AS_OF", "Dependencies", "Link", "Needs", "Varied", "formulas_of", "history_in"]
+
 # Stands for a calculation's `as_of` among the names of rules.
 AS_OF = "(as_of)"
-
-_Name = TypeVar("_Name", bound=Hashable)
 # A rule or timeline, and the names that are replaced where it is used.
-_Setting = tuple[str, frozenset[str]]
-_NOTHING = frozenset[str]()
-
-
-class Link(NamedTuple):
-    """A mention of a rule or timeline, and what encloses it."""
-
-    target: str
-    node: Node
-    pinned: bool = False  # by at(...) or accrue(...)
-    stepped_back: frozenset[str] = frozenset()  # by previous(...), or on by next(...)
-    ways: frozenset[tuple[str, bool]] = frozenset()  # each of those histories, and whether the step is forwards
-    folded: frozenset[str] = frozenset()
-    replaced: frozenset[str] = frozenset()  # by assuming(...)
+Setting: TypeAlias = tuple[str, frozenset[str]]
+# Beyond so many, nothing is taken to be replaced.
+MOST_SETTINGS = 50_000
+_Test: TypeAlias = Callable[[Link], bool]
 
 
 @dataclass(frozen=True)
@@ -46,314 +34,198 @@ class Needs:
     records: Mapping[str, RecordsLayout]
 
 
-def formulas_of(rule: Rule) -> list[Node]:
+def formulas_of(rule: Rule) -> list[tree.Node]:
     """Those of its versions that are in force on some day."""
-    return [body for body in dict.fromkeys(each.version.body for each in rule.in_force) if isinstance(body, Node)]
+    bodies = dict.fromkeys(each.version.body for each in rule.in_force)
+    return [body for body in bodies if isinstance(body, tree.Node)]
 
 
-def history_in(node: Node) -> str | None:
-    return node.over if isinstance(node, tree.Fold | tree.Loop) else getattr(node, "history", None)
+def roots_of_rules(rules: Sequence[Rule]) -> list[tree.Node]:
+    """Their formulas. One with `per` needs the steps of its history too, even if it never mentions them."""
+    steps = [tree.Position(rule.type, formulas_of(rule)[0].written, rule.per) for rule in rules if rule.per]
+    return [*steps, *(formula for rule in rules for formula in formulas_of(rule))]
 
 
-def reach(starts: Iterable[_Name], following: Callable[[_Name], Iterable[_Name]]) -> dict[_Name, None]:
-    found = dict.fromkeys(starts)
-    waiting = list(found)
-    while waiting:
-        new = [each for each in dict.fromkeys(following(waiting.pop())) if each not in found]
-        found.update(dict.fromkeys(new))
-        waiting += new
-    return found
+def on_the_day(link: Link) -> bool:
+    return link.follows_the_day
 
 
 class Dependencies:
+    """Rules and timelines have formulas, and so links. Inputs and records are only linked to."""
+
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
         self.formulas = {name: formulas_of(rule) for name, rule in plan.rules.items()}
         self.formulas |= {name: [timeline.start, timeline.until] for name, timeline in plan.timelines.items()}
-        self.links = {name: list(self.links_in(nodes)) for name, nodes in self.formulas.items()}
+        self.links = {name: links_in(formulas) for name, formulas in self.formulas.items()}
         self._needs: dict[Calculation, Needs] = {}
-        self._reached: dict[Hashable, set[str | None]] = {}
-        self._change_days: dict[Node, list[int]] = {}
-        self._touched: dict[tuple[str, Node | None], frozenset[str]] = {}
+        self._subjects: dict[Hashable, set[str]] = {}
+        self._change_days: dict[AnyNode, list[int]] = {}
+        self._touched: dict[tuple[str, tree.Node | None], frozenset[str]] = {}
 
-    def links_in(self, roots: Iterable[Node]) -> Iterator[Link]:
-        for place in _places(roots):
-            node = place.node
-            if isinstance(node, tree.Use) and node.name in self.plan.rules:
-                folded = {node.variable.history or ""} if node.variable else ()
-                yield place._replace(target=node.name, folded=place.folded.union(folded))
-            if (history := history_in(node)) in self.plan.timelines:
-                # A timeline is laid out on the calculation's own day, whatever day surrounds the mention.
-                yield Link(str(history), node, pinned=True, replaced=place.replaced)
+    def roots_of(self, calculation: Calculation) -> list[tree.Node]:
+        """Its own formulas: its day, its requirements and its outputs."""
+        tests = roots_of_rules([each.test for each in calculation.requirements])
+        return [*filter(None, [calculation.as_of]), *tests, *(each.node for each in calculation.outputs)]
 
-    def reached_from(self, roots: Iterable[Node]) -> dict[str, None]:
-        starts = (link.target for link in self.links_in(roots))
-        return reach(starts, lambda name: (link.target for link in self.links[name]))
+    @cached_property
+    def roots(self) -> list[tree.Node]:
+        """Those of all the calculations."""
+        return [root for each in self.plan.calculations.values() for root in self.roots_of(each)]
 
-    def following_the_day(self, roots: Iterable[Node]) -> dict[str, None]:
-        starts = (link.target for link in self.links_in(roots) if not link.pinned)
-        return reach(starts, lambda name: (link.target for link in self.links[name] if not link.pinned))
+    @cached_property
+    def every_link(self) -> list[Link]:
+        return [*links_in(self.roots), *(link for links in self.links.values() for link in links)]
+
+    def bodies_of(self, node: core.Node) -> list[core.Node]:
+        """The formulas of the rule that it calls, if it is a call."""
+        return [lowered(each) for each in self.formulas[node.name]] if isinstance(node, core.Call) else []
+
+    def below(self, names: Iterable[str], through: _Test | None = None) -> dict[str, None]:
+        """The rules and timelines among `names`, and all that they use by links which pass `through`."""
+        found = reach(names, lambda name: [link.target for link in filter(through, self.links.get(name, ()))])
+        return {name: None for name in found if name in self.links}
+
+    def above(self, names: Iterable[str], through: _Test | None = None) -> dict[str, None]:
+        """The names, and every rule and timeline that uses one, directly or not, by links which pass `through`."""
+
+        def users(name: str) -> list[str]:
+            return [user for user, link in self._users.get(name, ()) if not through or through(link)]
+
+        return reach(names, users)
+
+    @cached_property
+    def _users(self) -> dict[str, list[tuple[str, Link]]]:
+        users = defaultdict(list)
+        for name, links in self.links.items():
+            for link in links:
+                users[link.target].append((name, link))
+        return users
+
+    def reached_from(self, roots: Iterable[AnyNode], through: _Test | None = None) -> dict[str, None]:
+        """The rules and timelines that the formulas use, directly or not."""
+        return self.below([link.target for link in filter(through, links_in(roots))], through)
+
+    def links_from(self, roots: Sequence[AnyNode], through: _Test | None = None) -> list[Link]:
+        """Of the formulas, and of all that they reach."""
+        return [*links_in(roots), *(link for name in self.reached_from(roots, through) for link in self.links[name])]
+
+    def nodes_from(self, roots: Sequence[AnyNode]) -> list[core.Node]:
+        """Of the formulas, and of all that they reach."""
+        formulas = [*roots, *(each for name in self.reached_from(roots) for each in self.formulas[name])]
+        return [node for formula in formulas for node in as_core(formula).walk()]
+
+    @cached_property
+    def _with_dates(self) -> list[str]:
+        return [name for name, rule in self.plan.rules.items() if rule.change_days]
 
     @cached_property
     def dated(self) -> frozenset[str]:
         """The rules whose value can change with the day."""
-        users = defaultdict(list)
-        for name, links in self.links.items():
-            for link in links:
-                if not link.pinned:
-                    users[link.target].append(name)
-        return frozenset(reach((name for name, rule in self.plan.rules.items() if rule.change_days), users.__getitem__))
+        return frozenset(self.above(self._with_dates, on_the_day))
 
-    def change_days(self, node: Node) -> list[int]:
+    def change_days(self, node: AnyNode) -> list[int]:
         if node not in self._change_days:
-            days = {day for name in self.following_the_day([node]) for day in self.plan.rules[name].change_days}
-            self._change_days[node] = sorted(days)
+            rules = (self.plan.rules[name] for name in self.reached_from([node], on_the_day))
+            self._change_days[node] = sorted({day for rule in rules for day in rule.change_days})
         return self._change_days[node]
 
-    @cached_property
-    def _users(self) -> dict[str, list[str]]:
-        """For each input, rule and timeline, the rules and timelines that mention it."""
-        users = defaultdict(list)
-        for name, formulas in self.formulas.items():
-            for used in self.mentioned(formulas):
-                users[used].append(name)
-        for name, rule in self.plan.rules.items():
-            if rule.per in self.plan.timelines:
-                users[str(rule.per)].append(name)
-        return dict(users)
-
-    def mentioned(self, roots: list[Node]) -> set[str]:
-        inputs = {node.name for root in roots for node in root.walk() if isinstance(node, tree.Input)}
-        return inputs | {link.target for link in self.links_in(roots)}
+    def first_dated(self, roots: list[tree.Node]) -> str | None:
+        """A rule with dates that would need the calculation's day."""
+        timelines = (name for name in self.reached_from(roots) if name in self.plan.timelines)
+        bounds = [node for name in timelines for node in self.formulas[name]]
+        names = self.reached_from(roots + bounds, on_the_day)
+        return next((name for name in names if self.plan.rules[name].change_days), None)
 
     def touched_by(self, name: str, calculation: Calculation) -> frozenset[str]:
         """What may change if `name` is replaced: itself, rules and timelines, and perhaps `AS_OF`."""
         if (key := (name, calculation.as_of)) not in self._touched:
-            found = reach([name], lambda each: self._users.get(each, ()))
-            if calculation.as_of and self.mentioned([calculation.as_of]) & found.keys():
-                dated = (key for key, rule in self.plan.rules.items() if rule.change_days)
-                found = reach([name, AS_OF, *dated], lambda each: self._users.get(each, ()))
+            found = reach([name], self._touching)
+            if calculation.as_of and any(link.target in found for link in self._replaceable([calculation.as_of])):
+                found = reach([name, AS_OF, *self._with_dates], self._touching)
             self._touched[key] = frozenset(found)
         return self._touched[key]
 
-    def first_dated(self, roots: list[Node]) -> str | None:
-        """A rule with dates that would need the calculation's day."""
-        timelines = (name for name in self.reached_from(roots) if name in self.plan.timelines)
-        bounds = [node for name in timelines for node in self.formulas[name]]
-        return next(
-            (name for name in self.following_the_day(roots + bounds) if self.plan.rules[name].change_days), None
-        )
+    def _replaceable(self, roots: Iterable[AnyNode]) -> list[Link]:
+        return [link for link in links_in(roots) if link.target not in self.plan.records]
 
-    def roots_of(self, calculation: Calculation) -> list[Node]:
-        tests = [each.test for each in calculation.requirements]
-        steps = [tree.Position(test.type, formulas_of(test)[0].written, test.per) for test in tests if test.per]
-        roots = [*(node for test in tests for node in formulas_of(test)), *(each.node for each in calculation.outputs)]
-        return [*filter(None, [calculation.as_of]), *steps, *roots]
+    def _touching(self, name: str) -> list[str]:
+        """Records are never replaced. A timeline's steps can be, and with them every rule that is `per` it."""
+        users = [] if name in self.plan.records else [user for user, _ in self._users.get(name, ())]
+        if name in self.plan.timelines:
+            users += [rule.name for rule in self.plan.rules.values() if rule.per == name]
+        return users
 
-    def nodes_of(self, calculation: Calculation) -> list[Node]:
-        """Of its own formulas, and of all that they reach."""
-        return self._nodes_from(self.roots_of(calculation))
-
-    def _nodes_from(self, roots: list[Node]) -> list[Node]:
-        formulas = [*roots, *(node for name in self.reached_from(roots) for node in self.formulas[name])]
-        return [node for root in formulas for node in root.walk()]
-
-    def doubts_about(self, calculation: Calculation | None, also: Sequence[Node] = ()) -> list[Diagnostic]:
+    def doubts_about(self, calculation: Calculation | None, also: Sequence[tree.Node] = ()) -> list[Diagnostic]:
         """Those that the calculation reaches, or the formulas that are worked out beside it."""
         if not self.plan.doubts:
             return []
-        if (key := (calculation, *also)) not in self._reached:
+        if (key := (calculation, *also)) not in self._subjects:
             roots = [*(self.roots_of(calculation) if calculation else ()), *also]
-            nodes = self._nodes_from(roots)
-            inputs = (node.name for node in nodes if isinstance(node, tree.Input))
-            own = calculation_subject(calculation.name) if calculation else None
-            self._reached[key] = {own, *self.reached_from(roots), *map(history_in, nodes), *inputs}
-        doubts = (each.diagnostic for each in self.plan.doubts if self._reached[key].intersection(each.subjects))
-        return list(dict.fromkeys(doubts))
+            own = [calculation_subject(calculation.name)] if calculation else []
+            self._subjects[key] = {*own, *(link.target for link in self.links_from(roots))}
+        return list(dict.fromkeys(each.diagnostic for each in self.plan.doubts_of(self._subjects[key])))
 
-    def refuse_doubts(self, calculation: Calculation | None, also: Sequence[Node] = ()) -> None:
+    def refuse_doubts(self, calculation: Calculation | None, also: Sequence[tree.Node] = ()) -> None:
         if not self.plan.doubts_waived and (doubts := self.doubts_about(calculation, also)):
             raise PlanError(doubts)
 
     def needs(self, calculation: Calculation) -> Needs:
         if calculation not in self._needs:
-            self._needs[calculation] = self._found_needs(calculation)
+            links = read = self.links_from(self.roots_of(calculation))
+            if any(link.replaced for link in links if link.within):
+                read = self._links_read(calculation)
+                # The calculation's own day may be asked for, even where no figure turns on it.
+                links = read + self.links_from([calculation.as_of] if calculation.as_of else [])
+            self._needs[calculation] = _columns_for(self.plan, links, {link.target for link in read})
         return self._needs[calculation]
 
-    def _found_needs(self, calculation: Calculation) -> Needs:
-        nodes = read = self.nodes_of(calculation)
-        if any(isinstance(node, tree.Assuming) for node in nodes):
-            read = self._nodes_read(calculation)
-            # The calculation's own day may be asked for, even where no figure turns on it.
-            nodes = read + self._nodes_from([calculation.as_of] if calculation.as_of else [])
-        inputs, used = ({node.name for node in each if isinstance(node, tree.Input)} for each in (nodes, read))
-        fields = {(node.history, node.name) for node in nodes if isinstance(node, tree.Field)}
-        histories = set(map(history_in, nodes))
-        # Only the end of a spell is read without being written, and there the last day of the calendar means no end.
-        written = {(node.history, node.name) for node in nodes if isinstance(node, tree.Field) and node.written.formula}
-
-        def field(history: str, column: Column) -> Column:
-            is_end = (history, column.name) in fields - written and column.highest is None
-            return replace(column, highest=date.max) if is_end else column
-
-        records = {
-            name: replace(
-                layout,
-                fields={
-                    k: field(name, c) for k, c in layout.fields.items() if (name, k) in fields or k in layout.order_by
-                },
-            )
-            for name, layout in self.plan.records.items()
-            if name in histories
-        }
-        columns = (column for name, column in self.plan.inputs.items() if name in inputs)
-        return Needs(tuple(each if each.name in used else replace(each, optional=True) for each in columns), records)
-
-    def _nodes_read(self, calculation: Calculation) -> list[Node]:
+    def _links_read(self, calculation: Calculation) -> list[Link]:
         """Without what is always assumed, which therefore need not be in the extract."""
-        roots, read = self.roots_of(calculation), dict[Node, None]()
+        roots, read = self.roots_of(calculation), list[Link]()
         day = [roots.pop(0)] if calculation.as_of else []
-        formulas = {**self.formulas, "": roots, AS_OF: day}
-        dated = {name for name, rule in self.plan.rules.items() if rule.change_days}
-        dated |= {"" for each in calculation.requirements if each.test.change_days}
+        links = {**self.links, "": links_in(roots), AS_OF: links_in(day)}
+        dated = {*self._with_dates, *("" for each in calculation.requirements if each.test.change_days)}
         settings = count()
 
-        def following(setting: _Setting) -> Iterator[_Setting]:
+        def following(setting: Setting) -> Iterator[Setting]:
             name, replaced = setting
-            replaced = replaced if next(settings) < _MOST_SETTINGS else _NOTHING
-            for place in _places(formulas[name]):
-                if not (isinstance(place.node, tree.Input) and place.node.name in replaced | place.replaced):
-                    read[place.node] = None
+            replaced = replaced if next(settings) < MOST_SETTINGS else frozenset()
             if name in dated:
                 yield AS_OF, replaced
-            for link in self.links_in(formulas[name]):
+            for link in links[name]:
                 if link.target not in (inside := replaced | link.replaced):
-                    yield link.target, inside
+                    read.append(link)
+                    if link.target in links:
+                        yield link.target, inside
 
-        reach([("", _NOTHING)], following)
-        return list(read)
-
-    def check(self, diagnostics: Diagnostics) -> None:
-        if not self._report_cycles(diagnostics):
-            self._report_folded_cycles(diagnostics)
-            self._report_two_way_cycles(diagnostics)
-        for calculation in self.plan.calculations.values():
-            self._check_day(calculation, diagnostics)
-
-    def _graph(self) -> dict[_Setting, dict[_Setting, Link]]:
-        """A provision that is replaced is not worked out, so no cycle runs through it there."""
-        graph: dict[_Setting, dict[_Setting, Link]] = {}
-
-        def following(setting: _Setting) -> Iterable[_Setting]:
-            graph[setting] = {}
-            for link in self.links[setting[0]]:
-                replaced = setting[1].union(link.replaced & self.plan.rules.keys())
-                if not link.stepped_back and link.target not in replaced:
-                    graph[setting][link.target, replaced if len(graph) < _MOST_SETTINGS else _NOTHING] = link
-            return graph[setting]
-
-        reach([(name, _NOTHING) for name in self.links], following)
-        return {(name, _NOTHING): {} for name in self.links} | graph
-
-    def _report_cycles(self, diagnostics: Diagnostics) -> bool:
-        graph = self._graph()
-        for found in range(_MOST_CYCLES):
-            try:
-                TopologicalSorter(graph).prepare()
-                return found > 0
-            except CycleError as error:
-                settings = error.args[1][::-1]
-            link, cycle = graph[settings[0]].pop(settings[1]), [name for name, _ in settings]
-            trail = " -> ".join(cycle if len(cycle) < 12 else [*cycle[:5], "...", *cycle[-5:]])
-            hint = (
-                "To use its value one step back, write previous(...)."
-                if link.node.histories or link.node.variables
-                else "One of these must be worked out without the others."
-            )
-            diagnostics.error(
-                "cycle", f"'{cycle[0]}' depends on itself, in a cycle: {trail}", link.node.written.span, hint
-            )
-        return True
-
-    def _report_folded_cycles(self, diagnostics: Diagnostics) -> None:
-        """Stepping back is no escape if a fold then goes over every step again."""
-        stepped = {history for links in self.links.values() for link in links for history in link.stepped_back}
-        for history in sorted(stepped):
-            graph = {n: [link for link in links if link.stepped_back <= {history}] for n, links in self.links.items()}
-            targets = {name: [link.target for link in links] for name, links in graph.items()}
-            for name, links in graph.items():
-                for link in links:
-                    if history in link.folded and name in reach([link.target], targets.__getitem__):
-                        message = f"'{name}' is in a cycle: it goes over every step of '{link.target}', which needs it"
-                        diagnostics.error(
-                            "cycle", message, link.node.written.span, "Keep a running total with previous(...)."
-                        )
-
-    def _report_two_way_cycles(self, diagnostics: Diagnostics) -> None:
-        """A step forwards and a step back return to where they began."""
-
-        def reached(start: str) -> dict[str, None]:
-            return reach([start], lambda name: (link.target for link in self.links[name]))
-
-        for name, links in self.links.items():
-            for link in (each for each in links if any(forwards for _, forwards in each.ways)):
-                backwards = {(history, False) for history, forwards in link.ways if forwards}
-                others = (each for other in reached(link.target) for each in self.links[other])
-                if any(each.ways & backwards and name in reached(each.target) for each in others):
-                    message = f"'{name}' is in a cycle: it needs both a later and an earlier step of itself"
-                    hint = "Work in one direction, with previous(...) or with next(...)."
-                    diagnostics.error("cycle", message, link.node.written.span, hint)
-
-    def _check_day(self, calculation: Calculation, diagnostics: Diagnostics) -> None:
-        if calculation.as_of:
-            if dated := self.first_dated([calculation.as_of]):
-                message = f"'as_of' picks the versions, so it cannot depend on '{dated}', which has versions itself"
-                diagnostics.error(
-                    "as-of", message, calculation.as_of.written.span, f"Use at({dated}, some other date)."
-                )
-            return
-        dated_tests = (each.reason for each in calculation.requirements if each.test.change_days)
-        if dated := self.first_dated(self.roots_of(calculation)) or next(dated_tests, None):
-            dates = listed(name for name, column in self.plan.inputs.items() if column.type.kind == "date")
-            message = f"{quoted(calculation.name)} has no 'as_of', but {quoted(dated)} changes over time"
-            diagnostics.error(
-                "as-of",
-                message,
-                calculation.span,
-                f"Add 'as_of:' with the date that picks the versions{f' ({dates})' if dates else ''}.",
-            )
+        reach([("", frozenset[str]())], following)
+        return read
 
 
-def _places(roots: Iterable[Node]) -> Iterator[Link]:
-    """Every node, with what encloses it."""
-    waiting = [Link("", root) for root in roots]
-    while waiting:
-        yield (place := waiting.pop())
-        waiting += (_inside(place, child) for child in reversed(place.node.children))
+def _columns_for(plan: Plan, links: Sequence[Link], read: set[str]) -> Needs:
+    """An input that is linked to but is not among those `read` may be left blank."""
+    names = {link.target for link in links}
+    inputs = (
+        each if name in read else replace(each, optional=True) for name, each in plan.inputs.items() if name in names
+    )
+    fields = [link.node for link in links if isinstance(link.node, core.Field)]
+    records = {name: _cut_down(layout, fields) for name, layout in plan.records.items() if name in names}
+    return Needs(tuple(inputs), records)
 
 
-def _inside(place: Link, child: Node) -> Link:
-    node, inner = place.node, place._replace(node=child)
-    if (isinstance(node, tree.At) and child is node.value) or (isinstance(node, tree.Accrue) and child is node.rate):
-        return inner._replace(pinned=True)
-    if isinstance(node, tree.Previous | tree.Next) and child is node.value and not node.variable:
-        ways = place.ways | {(node.history, isinstance(node, tree.Next))}
-        return inner._replace(stepped_back=place.stepped_back | {node.history}, ways=ways)
-    if isinstance(node, tree.Fold) and node.over and child in (node.value, node.where):
-        return inner._replace(folded=place.folded | {node.over})
-    if isinstance(node, tree.Assuming) and child is node.value:
-        return inner._replace(replaced=place.replaced.union(node.names))
-    return inner
+def _cut_down(layout: RecordsLayout, fields: Sequence[core.Field]) -> RecordsLayout:
+    used = {each.name for each in fields if each.history == layout.name}
+    # Only the end of a spell is read without being written, and there the last day of the calendar means no end.
+    ends = used - {each.name for each in fields if each.history == layout.name and each.written.formula}
+    columns = {
+        name: replace(column, highest=date.max) if name in ends and column.highest is None else column
+        for name, column in layout.fields.items()
+        if name in used or name in layout.order_by
+    }
+    return replace(layout, fields=columns)
 
 
 class Varied(Dependencies):
-    """Those of a plan that shares most of its formulas with others. `known` holds the links found in any of them."""
-
-    def __init__(self, plan: Plan, known: dict[tuple[Node, ...], list[Link]]) -> None:
-        self._known = known
+    def __init__(self, plan: Plan, _known: object) -> None:
         super().__init__(plan)
-
-    def links_in(self, roots: Iterable[Node]) -> Iterator[Link]:
-        if (key := tuple(roots)) not in self._known:
-            self._known[key] = list(super().links_in(key))
-        return iter(self._known[key])

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from provisions.documents.dependencies import reach
+from provisions.documents.dependencies import Dependencies
+from provisions.documents.formulas import builtin_name
+from provisions.documents.links import reach
 from provisions.documents.plan import Plan
-from provisions.language import tree
-from provisions.language.tree import Node
+from provisions.language import core
 from provisions.values.period_order import MOST_ODD_DAYS
 from provisions.values.periods import Period
 from provisions.values.tables import Grid
@@ -16,56 +17,62 @@ from provisions.values.types import Kind
 _PASSING_ON = ("min", "max", "[]", "unary -")
 
 
-def _parts(node: Node, plan: Plan) -> list[Node]:
-    if isinstance(node, tree.Use):
+def is_period(node: core.Node) -> bool:
+    return node.type.single.kind is Kind.PERIOD
+
+
+def made_from(node: core.Node, dependencies: Dependencies) -> list[core.Node]:
+    return dependencies.bodies_of(node) if isinstance(node, core.Call) else list(filter(is_period, node.children))
+
+
+def periods_stated(node: core.Node, plan: Plan) -> list[Period]:
+    """By a constant, or in the table that it looks up."""
+    values = []
+    if isinstance(node, core.Constant):
+        values = list(node.value) if isinstance(node.value, tuple) else [node.value]
+    elif isinstance(node, core.Call):
         bodies = (each.version.body for each in plan.rules[node.name].in_force)
-        return [body for body in bodies if isinstance(body, Node)]
-    if isinstance(node, tree.Call) and "unit" in node.convention:
-        return []
-    return [each for each in node.children if each.type.single.kind is Kind.PERIOD]
+        values = [cell.value for body in bodies if isinstance(body, Grid) for cell in body.cells.values()]
+    return [each for each in values if isinstance(each, Period)]
 
 
-def _sources(period: Node, plan: Plan) -> Iterator[Period | Node]:
-    """The periods that are written out, the parts that calculate one, and those whose value comes from outside."""
-    for node in reach([period], lambda each: _parts(each, plan)):
-        match node:
-            case tree.Literal(value=value):
-                yield from (
-                    each for each in (value if isinstance(value, tuple) else [value]) if isinstance(each, Period)
-                )
-            case tree.Use():
-                grids = (body for each in plan.rules[node.name].in_force if isinstance(body := each.version.body, Grid))
-                yield from (
-                    cell.value for grid in grids for cell in grid.cells.values() if isinstance(cell.value, Period)
-                )
-            case tree.Call() if node.builtin.name not in _PASSING_ON:
-                yield node
-            case tree.Fold() | tree.Loop() if node.folding.name == "sum":
-                yield node
-            case tree.Input() | tree.Field() | tree.Parameter() | tree.Item():
-                yield node
+def _is_source(node: core.Node) -> bool:
+    """Whether it calculates a period, or has one from outside the formulas."""
+    match node:
+        case core.Primitive():
+            return node.builtin.name not in _PASSING_ON
+        case core.Loop():
+            return node.folding.name == "sum"
+        case core.Variable():
+            return node.name != core.ITEM
+    return isinstance(node, core.Input | core.Field)
 
 
-def may_have_months(period: Node, plan: Plan) -> bool:
-    def brings(source: Period | Node) -> bool:
+def _sources(period: core.Node, dependencies: Dependencies) -> Iterator[Period | core.Node]:
+    def parts(node: core.Node) -> list[core.Node]:
+        is_carried = isinstance(node, core.Primitive) and "unit" in node.convention
+        return [] if is_carried else made_from(node, dependencies)
+
+    for node in reach([period], parts):
+        yield from [node] if _is_source(node) else periods_stated(node, dependencies.plan)
+
+
+def may_have_months(period: core.Node, dependencies: Dependencies) -> bool:
+    def brings(source: Period | core.Node) -> bool:
         if isinstance(source, Period):
             return bool(source.months)
-        return not (isinstance(source, tree.Call) and source.builtin.name in ("days", "+", "-", "*"))
+        return builtin_name(source) not in ("days", "+", "-", "*")
 
-    return any(map(brings, _sources(period, plan)))
+    return any(map(brings, _sources(period, dependencies)))
 
 
-def may_have_many_days(period: Node, plan: Plan) -> bool:
+def may_have_many_days(period: core.Node, dependencies: Dependencies) -> bool:
     """Whether its days may be worth a month, or have to be borrowed from one."""
 
-    def brings(source: Period | Node) -> bool:
+    def brings(source: Period | core.Node) -> bool:
         if isinstance(source, Period):
             return not 0 <= source.days <= MOST_ODD_DAYS
-        if not isinstance(source, tree.Call):
-            return True
-        return (
-            source.builtin.name not in ("years", "months", "period_between")
-            and source.convention.get("unit") != "month"
-        )
+        in_months = isinstance(source, core.Primitive) and source.convention.get("unit") == "month"
+        return not in_months and builtin_name(source) not in ("years", "months", "period_between")
 
-    return any(map(brings, _sources(period, plan)))
+    return any(map(brings, _sources(period, dependencies)))

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date
 from fractions import Fraction
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 from provisions.diagnostics import Diagnostic, ProvisionsError, Span, quoted, suggest
 from provisions.extracts.columns import Column, RecordsLayout
@@ -130,6 +130,14 @@ class Rule:
     def height(self) -> int:
         """A measure of the stack that working it out needs."""
         return 2 + max((each.body.height for each in self.versions if isinstance(each.body, Node)), default=0)
+
+    def with_bodies(self, change: Callable[[Any], Node | Grid], kind: type = Node) -> Rule:
+        """With each body of that kind put through `change`. It stays the same object if they all do."""
+        bodies = [change(each.body) if isinstance(each.body, kind) else each.body for each in self.versions]
+        pairs = list(zip(self.versions, bodies, strict=True))
+        if all(version.body is body for version, body in pairs):
+            return self
+        return replace(self, versions=tuple(replace(version, body=body) for version, body in pairs))
 
     def on(self, day: int) -> Stretch | None:
         index = bisect_right(self.in_force, day, key=lambda stretch: stretch.first) - 1
@@ -283,10 +291,14 @@ class Plan:
     doubts_waived: bool = False
 
     def doubts_of(self, names: Collection[str]) -> list[Doubt]:
-        return [each for each in self.doubts if any(name in each.subjects for name in names)]
+        return [each for each in self.doubts if any(name in names for name in each.subjects)]
 
     def acceptances_of(self, names: Collection[str]) -> list[Acceptance]:
         return [each for each in self.acceptances if any(name in each.subjects for name in names)]
+
+    def type_of(self, name: str) -> Type:
+        """Of a rule or an input."""
+        return (self.rules.get(name) or self.inputs[name]).type
 
     def owner_of(self, name: str) -> OtherPlan | None:
         """The other plan that a rule or timeline belongs to."""

@@ -7,9 +7,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from provisions.diagnostics import Diagnostic, Span, quoted
+from provisions.documents.formulas import branches_in
 from provisions.documents.plan import Plan, Requirement, Rule, Version, describe_days
 from provisions.evaluation.exact.working import Working
-from provisions.language import tree
 from provisions.language.tree import Node
 
 
@@ -45,9 +45,7 @@ def _rules_of(plan: Plan) -> Iterator[_Owned]:
 
 
 def _branches(version: Version) -> list[Node]:
-    nodes = version.body.walk() if isinstance(version.body, Node) else ()
-    choices = (node for node in nodes if isinstance(node, tree.Conditional))
-    return [each for node in choices for each in (*(result for _, result in node.cases), node.otherwise)]
+    return branches_in(version.body) if isinstance(version.body, Node) else []
 
 
 @lru_cache(maxsize=4)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from provisions.documents.dependencies import Dependencies
 from provisions.documents.plan import Calculation, Rule
-from provisions.language import tree
+from provisions.language import core
 from provisions.values.calendar import LAST_DAY
 from provisions.values.tables import Grid, has_position
 
@@ -14,7 +14,7 @@ from provisions.values.tables import Grid, has_position
 def without_extensions(old: Dependencies, new: Dependencies, calculation: Calculation) -> Dependencies:
     """The new plan, with the old table in place of each that it extends."""
     # `given` can tell that an entry is missing without failing.
-    asked = {node.subject.name for node in new.nodes_of(calculation) if isinstance(node, tree.Given)}
+    asked = {node.subject.name for node in new.nodes_from(new.roots_of(calculation)) if isinstance(node, core.Given)}
     kept = {
         name: rule
         for name, rule in old.plan.rules.items()

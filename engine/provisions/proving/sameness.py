@@ -2,90 +2,75 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import fields, is_dataclass
-from datetime import MAXYEAR, date
+from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from provisions.documents.dependencies import Dependencies, formulas_of, history_in
+from provisions.audit.meaning import rule_terms
+from provisions.documents.dependencies import Dependencies, roots_of_rules
 from provisions.documents.plan import Calculation, Rule
-from provisions.extracts.columns import Column, RecordsLayout
-from provisions.language import tree
-from provisions.language.tree import Node
-from provisions.values.builtins import Builtin
-from provisions.values.builtins.folds import Folding
-from provisions.values.tables import Grid
-from provisions.values.types import Kind
+from provisions.documents.sameness import Reader
+from provisions.extracts.columns import Column
+from provisions.language import core
+from provisions.language.lowering import lowered
 
-# Whatever is not named here is compared, so that a new kind of node or key can only make plans seem to differ.
-_NO_BEARING = frozenset(
-    {"written", "span", "title", "description", "citation", "interpretation", "also", "first_year", "message"}
-)
+# A proof is about figures and statuses, and not about the words of a refusal.
+_READER = Reader(messages=False)
 
 
-def _meaning(each: Any) -> Any:
-    if isinstance(each, Builtin | Folding):
-        return each.name, each.usage
-    if isinstance(each, Grid):
-        return _meaning(each.keys), {keys: cell.value for keys, cell in each.cells.items()}
-    if isinstance(each, Rule):
-        stretches = [(stretch.first, stretch.last, _meaning(stretch.version.body)) for stretch in each.in_force]
-        return each.kind, each.per, list(each.parameters), each.change_days, stretches
-    if is_dataclass(each):
-        return type(each), [_meaning(getattr(each, own.name)) for own in fields(each) if own.name not in _NO_BEARING]
-    if isinstance(each, Mapping):
-        return {key: _meaning(value) for key, value in each.items()}
-    return [_meaning(item) for item in each] if isinstance(each, tuple | list) else (isinstance(each, bool), each)
+def _of_rule(rule: Rule) -> Any:
+    """The days count even where the meaning stays, since a rule with dates fails for a member who has no day."""
+    return rule.kind, rule_terms(rule), rule.change_days, _READER.spans(rule)
 
 
-def _reading(column: Column) -> tuple[Any, ...]:
-    return column.default, column.fixed
+def _value_read(column: Column) -> Any:
+    return column.type, column.default, column.fixed
 
 
-def _ordering(layout: RecordsLayout) -> Any:
-    return [(name, layout.fields[name].type, _reading(layout.fields[name])) for name in layout.order_by]
+def _limits(column: Column) -> Column:
+    """Without what only finds the column, or spells its cells."""
+    return replace(column, title="", description="", also=(), first_year=None)
 
 
 class Meanings:
     """For one calculation of one plan."""
 
     def __init__(self, dependencies: Dependencies, calculation: Calculation) -> None:
-        self._dependencies, self._calculation = dependencies, calculation
+        self._dependencies, self._plan, self._calculation = dependencies, dependencies.plan, calculation
         self._named: dict[str, Any] = {}
 
     def of(self, rules: Sequence[Rule]) -> Any:
         """Equal for two plans only if the rules give the same to any member whom both can read."""
-        dependencies, plan = self._dependencies, self._dependencies.plan
-        roots = [node for rule in rules for node in formulas_of(rule)]
-        roots += [tree.Position(rule.type, roots[0].written, rule.per) for rule in rules if rule.per]
-        as_of = self._calculation.as_of
-        if as_of and (dependencies.first_dated(roots) or any(rule.change_days for rule in rules)):
-            roots.append(as_of)
-        reached = dependencies.reached_from(roots)
-        nodes = [
-            node
-            for root in (*roots, *(f for name in reached for f in dependencies.formulas[name]))
-            for node in root.walk()
-        ]
+        roots, as_of, day = roots_of_rules(rules), self._calculation.as_of, None
+        if as_of and (self._dependencies.first_dated(roots) or any(rule.change_days for rule in rules)):
+            roots, day = [*roots, as_of], _READER.formula(as_of)
+        links = self._dependencies.links_from(roots)
+        fields = (link.node for link in links if isinstance(link.node, core.Field))
         return (
-            _meaning(list(rules)),
-            _meaning(roots[-1]),
-            {name: self._of_name(name) for name in reached},
-            {node.name: _reading(plan.inputs[node.name]) for node in nodes if isinstance(node, tree.Input)},
-            {name: _ordering(plan.records[name]) for name in map(history_in, nodes) if name and name in plan.records},
-            {(node.history, node.name): self._field(node) for node in nodes if isinstance(node, tree.Field)},
+            list(map(_of_rule, rules)),
+            day,
+            {link.target: self._of_name(link.target) for link in links},
+            {(each.history, each.name): self._of_field(each) for each in fields},
         )
 
-    def _field(self, node: tree.Field) -> Any:
-        layout = self._dependencies.plan.records.get(node.history)
-        return layout and _reading(layout.fields[node.name])
+    def _of_field(self, field: core.Field) -> Any:
+        layout = self._plan.records.get(field.history)
+        return layout and _value_read(layout.fields[field.name])
 
     def _of_name(self, name: str) -> Any:
-        if name not in self._named:
-            plan = self._dependencies.plan
-            self._named[name] = _meaning(plan.rules.get(name) or plan.timelines[name])
-        return self._named[name]
+        if name in self._named:
+            return self._named[name]
+        if rule := self._plan.rules.get(name):
+            meaning = _of_rule(rule)
+        elif timeline := self._plan.timelines.get(name):
+            bounds = _READER.formula(timeline.start), _READER.formula(timeline.until)
+            meaning = timeline.step, timeline.type, timeline.every, timeline.missing_day, bounds
+        elif layout := self._plan.records.get(name):
+            meaning = [(key, _value_read(layout.fields[key])) for key in layout.order_by]
+        else:
+            meaning = _value_read(self._plan.inputs[name])
+        return self._named.setdefault(name, meaning)
 
     def _reached(self) -> list[str]:
         return list(self._dependencies.reached_from(self._dependencies.roots_of(self._calculation)))
@@ -97,45 +82,16 @@ class Meanings:
 
     def whole_figures_unlike(self, other: Meanings) -> set[int]:
         """In those, and in the calculation itself."""
-        roots = list(self._dependencies.roots_of(self._calculation))
+        roots = self._dependencies.roots_of(self._calculation)
         roots += (node for name in self.names_unlike(other) for node in self._dependencies.formulas[name])
-        values: list[Any] = [node.value for root in roots for node in root.walk() if isinstance(node, tree.Literal)]
+        values = (node.value for root in roots for node in lowered(root).walk() if isinstance(node, core.Constant))
         return {int(each) for each in values if isinstance(each, Fraction) and each.denominator == 1}
 
     def of_reading(self) -> Any:
         """Equal for two plans only if they refuse the same rows of an extract."""
-        return _meaning(self._dependencies.needs(self._calculation))
-
-
-def _nodes_in(dependencies: Dependencies, roots: Sequence[Node]) -> list[Node]:
-    reached = (node for name in dependencies.reached_from(roots) for node in dependencies.formulas[name])
-    return [node for root in (*roots, *reached) for node in root.walk()]
-
-
-def percentages_in(dependencies: Dependencies, roots: Sequence[Node]) -> list[Any]:
-    literals = (node for node in _nodes_in(dependencies, roots) if isinstance(node, tree.Literal))
-    return [each.value for each in literals if each.type.kind is Kind.PERCENT]
-
-
-def _years_in(node: Node) -> list[date]:
-    """In `year(born) < 1895`, the figure stands for a date."""
-    if not any(isinstance(each, tree.Call) and each.builtin.name == "year" for each in node.children):
-        return []
-    values = (each.value for each in node.children if isinstance(each, tree.Literal))
-    return [date(int(each), 1, 1) for each in values if isinstance(each, Fraction) and 1000 <= each <= MAXYEAR]
-
-
-def figures_in(dependencies: Dependencies, roots: Sequence[Node], rules: Sequence[Rule] = ()) -> list[Any]:
-    """Every figure, date, period and word that the formulas can reach, and the days on which their versions change."""
-    plan, reached = dependencies.plan, dependencies.reached_from(roots)
-    nodes = _nodes_in(dependencies, roots)
-    found: list[Any] = [node.value for node in nodes if isinstance(node, tree.Literal)]
-    found += (day for node in nodes for day in _years_in(node))
-    for rule in (*rules, *(plan.rules[name] for name in reached if name in plan.rules)):
-        found += map(date.fromordinal, sorted(rule.change_days))
-        for stretch in rule.in_force:
-            if isinstance(grid := stretch.version.body, Grid):
-                found += (point for keys in grid.cells for point in keys)
-                found += (key.highest for key in grid.keys)
-    items = (item for each in found for item in (each if isinstance(each, tuple) else (each,)))
-    return list(dict.fromkeys(each for each in items if each is not None and not isinstance(each, bool)))
+        needs = self._dependencies.needs(self._calculation)
+        records = {
+            name: replace(layout, title="", fields={key: _limits(each) for key, each in layout.fields.items()})
+            for name, layout in needs.records.items()
+        }
+        return list(map(_limits, needs.inputs)), records

@@ -6,10 +6,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields, replace
 from datetime import date
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from provisions.diagnostics import Span, quoted
+from provisions.documents.formulas import branches_in, builtin_name
+from provisions.language.lowering import lowered
 from provisions.documents.plan import Plan, Rule, Version, describe_days
 from provisions.language import tree
 from provisions.language.tree import Node
@@ -22,6 +25,7 @@ from provisions.values.types import BOOLEAN, NEVER, Kind, Type
 
 _OTHER_SIDE = {"<": "<=", "<=": "<", ">": ">=", ">=": ">"}
 _LIMITING = {*_OTHER_SIDE, "min", "max"}
+_ROUNDING = ("round", "floor", "ceiling")
 
 
 @dataclass(frozen=True)
@@ -65,78 +69,72 @@ def edits_of(plan: Plan) -> Iterator[Edit]:
                 yield from _moved_days(rule, version)
 
 
+class _Change(NamedTuple):
+    """`made` gives what is to stand for a node. The edit is reported at `span`."""
+
+    span: Span
+    supposing: str
+    made: Callable[[Any], Node]
+
+
 def _edits_in(rule: Rule, version: Version) -> Iterator[Edit]:
-    def edit(index: int, span: Span, supposing: str, change: Callable[[Any], Node]) -> Edit:
-        def changed(own: Rule, old: Version) -> tuple[Version, ...]:
-            body = old.body
-            target = list(body.walk())[index] if isinstance(body, Node) else None
-            new = replace(old, body=_replaced(body, target, change(target)) if target else change(None))
-            return tuple(new if each is old else each for each in own.versions)
-
-        return Edit(rule, version, span, supposing, changed)
-
-    body = version.body
-    if rule.kind == "requirement":
-        yield edit(0, version.span, "it were not required", lambda node: tree.Literal(BOOLEAN, node.written, True))
-    elif isinstance(body, Node):
-        days = f" {describe_days(*version.days)}" * (len(rule.versions) > 1)
-        yield edit(0, version.span, f"it were wrong{days}", _failure)
-    if not isinstance(body, Node):
+    if not isinstance(body := version.body, Node):
         return
+    if rule.kind == "requirement":
+        whole = _Change(version.span, "it were not required", lambda node: tree.Literal(BOOLEAN, node.written, True))
+    else:
+        days = f" {describe_days(*version.days)}" if len(rule.versions) > 1 else ""
+        whole = _Change(version.span, f"it were wrong{days}", _failure)
+    for index, change in ((0, whole), *_changes_in(body)):
+        yield Edit(rule, version, change.span, change.supposing, partial(_changed_at, index, change.made))
+
+
+def _changed_at(index: int, made: Callable[[Any], Node], rule: Rule, version: Version) -> tuple[Version, ...]:
+    """The node is known by its place in the formula, since each plan made from the files has a tree of its own."""
+    assert isinstance(version.body, Node)
+    target = list(version.body.walk())[index]
+    new = replace(version, body=version.body.rewritten(lambda node: made(node) if node is target else node))
+    return tuple(new if each is version else each for each in rule.versions)
+
+
+def _changes_in(body: Node) -> Iterator[tuple[int, _Change]]:
     limits = {inner for node in body.walk() if _name(node) in _LIMITING for inner in node.walk()} | {body}
-    places = {node.arguments[1] for node in body.walk() if isinstance(node, tree.Call) and _is_rounding(node)}
-    branches = {branch for node in body.walk() if isinstance(node, tree.Conditional) for branch in _branches(node)}
+    limits -= {place for node in body.walk() if _name(node) in _ROUNDING for place in node.children[1:]}
+    branches = set(branches_in(body))
     for index, node in enumerate(body.walk()):
-        if not node.written.formula:
-            continue
-        span, text = node.written.span, quoted(str(node.written))
-        if node in branches and not isinstance(node, tree.Failure):
-            yield edit(index, span, f"the branch {text} were wrong", _failure)
-        if (name := _name(node)) in _OTHER_SIDE:
-            yield edit(index, span, f"{name} were {_OTHER_SIDE[name]} in {text}", _on_the_other_side)
-        elif name in ("min", "max") or isinstance(node, tree.Logical):
-            for k, part in enumerate(node.children):
-                yield edit(
-                    index, part.written.span, f"{quoted(str(part.written))} were left out of {text}", _without(k)
-                )
-        elif isinstance(node, tree.Literal) and node in limits and node not in places:
-            for value in _neighbours(node.value, node.type):
-                supposing = f"{node.written} were {as_cell(value, node.type)}"
-                yield edit(index, span, supposing, _with_value(value))
+        if node.written.formula:
+            yield from ((index, change) for change in _changes_of(node, node in branches, node in limits))
+
+
+def _changes_of(node: Node, is_branch: bool, is_in_a_limit: bool) -> Iterator[_Change]:
+    span, text, name = node.written.span, quoted(str(node.written)), _name(node)
+    if is_branch and not isinstance(node, tree.Failure):
+        yield _Change(span, f"the branch {text} were wrong", _failure)
+    if name in _OTHER_SIDE:
+        other_side = partial(replace, builtin=BUILTINS[_OTHER_SIDE[name]][0])
+        yield _Change(span, f"{name} were {_OTHER_SIDE[name]} in {text}", other_side)
+    elif name in ("min", "max") or isinstance(node, tree.Logical):
+        for index, part in enumerate(node.children):
+            supposing = f"{quoted(str(part.written))} were left out of {text}"
+            yield _Change(part.written.span, supposing, partial(_without, index))
+    elif isinstance(node, tree.Literal) and is_in_a_limit:
+        for value in _neighbours(node.value, node.type):
+            yield _Change(span, f"{node.written} were {as_cell(value, node.type)}", partial(replace, value=value))
 
 
 def _name(node: Node) -> str:
-    return node.builtin.name if isinstance(node, tree.Call) else ""
-
-
-def _is_rounding(node: tree.Call) -> bool:
-    return node.builtin.name in ("round", "floor", "ceiling") and len(node.arguments) == 2
-
-
-def _branches(node: tree.Conditional) -> list[Node]:
-    return [*(result for _, result in node.cases), node.otherwise]
+    return builtin_name(lowered(node))
 
 
 def _failure(node: Node) -> Node:
     return tree.Failure(NEVER, node.written, "edited")
 
 
-def _on_the_other_side(node: tree.Call) -> Node:
-    return replace(node, builtin=BUILTINS[_OTHER_SIDE[node.builtin.name]][0])
-
-
-def _with_value(value: Any) -> Callable[[tree.Literal], Node]:
-    return lambda node: replace(node, value=value)
-
-
-def _without(index: int) -> Callable[[tree.Call | tree.Logical], Node]:
-    def change(node: tree.Call | tree.Logical) -> Node:
-        rest = (*node.children[:index], *node.children[index + 1 :])
-        if len(rest) == 1:
-            return rest[0]
-        return replace(node, arguments=rest) if isinstance(node, tree.Call) else replace(node, operands=rest)
-
-    return change
+def _without(index: int, node: tree.Call | tree.Logical) -> Node:
+    rest = (*node.children[:index], *node.children[index + 1 :])
+    if len(rest) == 1:
+        return rest[0]
+    return replace(node, arguments=rest) if isinstance(node, tree.Call) else replace(node, operands=rest)
 
 
 def _neighbours(value: Any, value_type: Type) -> list[Any]:
@@ -154,24 +152,13 @@ def _neighbours(value: Any, value_type: Type) -> list[Any]:
     return [value - unit, value + unit]
 
 
-def _replaced(part: Any, target: Node, new: Node) -> Any:
-    if part is target:
-        return new
-    if isinstance(part, tuple):
-        return tuple(_replaced(each, target, new) for each in part)
-    if not isinstance(part, Node) or target not in part.walk():
-        return part
-    own = {each.name: getattr(part, each.name) for each in fields(part)}
-    return replace(part, **{name: _replaced(each, target, new) for name, each in own.items()})
-
-
 def _moved_days(rule: Rule, version: Version) -> Iterator[Edit]:
     """Each day on which the version gives way to another, or to none, a day earlier and a day later."""
 
     def edit(edge: int, step: int) -> Edit:
         def changed(own: Rule, _: Version) -> tuple[Version, ...]:
             def day(number: int) -> int:
-                return number + step * (number == edge)
+                return number + step if number == edge else number
 
             stretches = ((day(each.first), day(each.last + 1) - 1, each.version) for each in own.in_force)
             return tuple(

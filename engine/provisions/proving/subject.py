@@ -3,18 +3,23 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from datetime import MAXYEAR, date
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 from provisions.audit.gains import better_of
 from provisions.documents.dependencies import Dependencies, Needs
+from provisions.documents.formulas import builtin_name
 from provisions.documents.plan import Calculation, Output, Plan, Rule
-from provisions.language import tree
+from provisions.language import core, tree
 from provisions.language.tree import Node
 from provisions.proving.ranges import Ranges, ranges_of
-from provisions.proving.sameness import Meanings, figures_in, percentages_in
+from provisions.proving.sameness import Meanings
 from provisions.values.builtins.folds import FOLDS
-from provisions.values.types import list_of
+from provisions.values.types import Kind, list_of
+from provisions.values.tables import Grid
 
 Asked = Literal["loses", "gains", "changes", "fails"]
 
@@ -59,6 +64,24 @@ class Side:
         return self.dependencies.needs(self.with_tests)
 
     @cached_property
+    def nodes(self) -> list[core.Node]:
+        """Of every formula that the calculation and the tests reach."""
+        return self.dependencies.nodes_from(self.dependencies.roots_of(self.with_tests))
+
+    def figures(self) -> Iterator[Any]:
+        """Every figure, date, period and word among them or in a table's keys, and the days when versions change."""
+        for value in (node.value for node in self.nodes if isinstance(node, core.Constant)):
+            yield from value if isinstance(value, tuple) else [value]
+        yield from (day for node in self.nodes for day in _years_in(node))
+        reached = self.dependencies.reached_from(self.dependencies.roots_of(self.with_tests))
+        tests = (each.test for each in self.calculation.requirements)
+        for rule in (*tests, *(self.plan.rules[name] for name in reached if name in self.plan.rules)):
+            yield from map(date.fromordinal, sorted(rule.change_days))
+            for grid in (each.version.body for each in rule.in_force if isinstance(each.version.body, Grid)):
+                yield from (point for keys in grid.cells for point in keys)
+                yield from (key.highest for key in grid.keys)
+
+    @cached_property
     def meanings(self) -> Meanings:
         return Meanings(self.dependencies, self.calculation)
 
@@ -73,6 +96,14 @@ class Side:
             timeline.title,
             tree.Fold(list_of(step.type), step.written, FOLDS["each"], timeline.name, step),
         )
+
+
+def _years_in(node: core.Node) -> list[date]:
+    """In `year(born) < 1895`, the figure stands for a date."""
+    if "year" not in map(builtin_name, node.children):
+        return []
+    values = (each.value for each in node.children if isinstance(each, core.Constant))
+    return [date(int(each), 1, 1) for each in values if isinstance(each, Fraction) and 1000 <= each <= MAXYEAR]
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,20 +126,14 @@ class Subject:
 
     @cached_property
     def figures(self) -> list[Any]:
-        found = []
-        for side in self.sides:
-            tests = [each.test for each in side.calculation.requirements]
-            found += figures_in(side.dependencies, side.dependencies.roots_of(side.with_tests), tests)
-        return list(dict.fromkeys(found))
+        found = (each for side in self.sides for each in side.figures())
+        return list(dict.fromkeys(each for each in found if each is not None and not isinstance(each, bool)))
 
     @cached_property
     def ranges(self) -> Ranges:
         """Raises `Incomparable`."""
-        percentages = [
-            each
-            for side in self.sides
-            for each in percentages_in(side.dependencies, side.dependencies.roots_of(side.with_tests))
-        ]
+        constants = (node for side in self.sides for node in side.nodes if isinstance(node, core.Constant))
+        percentages = [each.value for each in constants if each.type.kind is Kind.PERCENT]
         return ranges_of([side.all_needs for side in self.sides], self.figures, percentages, self.new.plan.currency)
 
     @cached_property

@@ -9,10 +9,10 @@ from itertools import islice
 
 from provisions.diagnostics import Diagnostic, Text
 from provisions.documents.dependencies import Dependencies
-from provisions.documents.doubts.passages import Formula, Found
-from provisions.documents.plan import Plan
-from provisions.language import tree
-from provisions.language.tree import Node, Written
+from provisions.documents.doubts.passages import Found, Search
+from provisions.documents.formulas import builtin_name, results_of
+from provisions.language import core
+from provisions.language.tree import Written
 from provisions.values.display import plain
 from provisions.values.literals import DECIMAL
 from provisions.values.types import Kind, Type
@@ -32,7 +32,7 @@ def in_figure(written: Text | list[Text] | None, value_type: Type, one_is_clear:
             yield from _among(Written.whole(text), one_is_clear)
 
 
-def _among(written: Written, one_is_clear: bool) -> Iterator[Diagnostic]:
+def _among(written: Written, one_is_clear: bool = True) -> Iterator[Diagnostic]:
     for match in _BARE.finditer(written.formula, written.start, written.end):
         value = Fraction(match[0])
         if value > 1 or (value == 1 and not one_is_clear):
@@ -42,69 +42,78 @@ def _among(written: Written, one_is_clear: bool) -> Iterator[Diagnostic]:
             yield figure.doubt("bare-percentage", f"{match[0]} as a percentage is {whole}", meanings)
 
 
-def doubts(dependencies: Dependencies, formulas: Sequence[Formula]) -> Iterator[Found]:
-    for rule, root, passage in formulas:
-        results = list(_results_of(root)) if rule.type.kind is Kind.PERCENT else []
-        figures = [(each, _one_is_clear(each, results)) for each in results if _is_bare(each)]
-        figures += ((figure, True) for each in results for figure in _in_terms(each))
-        figures += ((each, True) for node in root.walk() for each in _as_percentages(node, dependencies.plan))
-        for figure, one_is_clear in figures:
-            yield from ((passage, each) for each in _among(figure.written, one_is_clear))
+def doubts(search: Search) -> Iterator[Found]:
+    for rule, root, passage in search.formulas:
+        if rule.type.kind is Kind.PERCENT:
+            yield from ((passage, each) for each in _in_results(root))
+    yield from search.at_each(core.Call, _as_arguments)
+    yield from search.at_each(core.Assume, _as_assumed)
+    yield from search.at_each(core.Primitive, _beside_a_percentage)
 
 
-def _is_bare(node: Node) -> bool:
-    return isinstance(node, tree.Literal) and node.type.single.bare
+def _in_results(root: core.Node) -> Iterator[Diagnostic]:
+    results = list(_possible_values(root))
+    for figure in filter(_is_bare, results):
+        yield from _among(figure.written, _one_is_clear(figure, results))
+    for figure in (figure for each in results for figure in _in_terms(each)):
+        yield from _among(figure.written)
 
 
-def _one_is_clear(figure: Node, results: Sequence[Node]) -> bool:
-    """Beside 80%, or a factor that is looked up, 1 is the whole."""
-    others = (each for each in results if each.shape != figure.shape and not isinstance(each, tree.Failure))
-    return not all(
-        isinstance(each, tree.Literal) and isinstance(each.value, Fraction) and (each.value < _SMALL or each.value > 1)
-        for each in others
-    )
+def _as_arguments(dependencies: Dependencies, call: core.Call) -> Iterator[Diagnostic]:
+    rule = dependencies.plan.rules[call.name]
+    return _given_for(call.arguments, [key.type for key in rule.keys] or list(rule.parameters.values()))
 
 
-def _results_of(node: Node) -> Iterator[Node]:
-    """The parts that can be its value."""
-    if isinstance(node, tree.Conditional):
-        for each in (*(result for _, result in node.cases), node.otherwise):
-            yield from _results_of(each)
-    elif isinstance(node, tree.Call) and node.builtin.name in ("min", "max", "unary -", "[]", "item"):
-        for each in node.arguments[:1] if node.builtin.name == "item" else node.arguments:
-            yield from _results_of(each)
-    else:
-        yield node
+def _as_assumed(dependencies: Dependencies, node: core.Assume) -> Iterator[Diagnostic]:
+    return _given_for(node.values, [dependencies.plan.type_of(name) for name in node.names])
 
 
-def _in_terms(node: Node) -> Iterator[Node]:
-    """The 100 and the 4 of 100 - 4 * (70 - age): a figure that is added, or is counted a whole number of times."""
-    if not isinstance(node, tree.Call):
-        return
-    parts = [each for argument in node.arguments for each in _results_of(argument)]
-    if node.builtin.name in ("+", "-"):
-        yield from filter(_is_large, parts)
-        yield from (figure for each in parts for figure in _in_terms(each))
-    elif node.builtin.name == "*" and all(_is_bare(each) or each.type.kind is Kind.INTEGER for each in parts):
-        yield from islice(filter(_is_bare, node.arguments), 1)
+def _given_for(values: Sequence[core.Node], wanted: Sequence[Type]) -> Iterator[Diagnostic]:
+    for value, value_type in zip(values, wanted, strict=True):
+        if value_type.kind is Kind.PERCENT:
+            for figure in filter(_is_bare, _possible_values(value)):
+                yield from _among(figure.written)
 
 
-def _is_large(node: Node) -> bool:
+def _beside_a_percentage(_: Dependencies, node: core.Primitive) -> Iterator[Diagnostic]:
+    if node.builtin.name in _COMPARING and any(each.type.kind is Kind.PERCENT for each in node.arguments):
+        for operand in node.arguments:
+            for figure in filter(_is_large, _possible_values(operand)):
+                yield from _among(figure.written)
+
+
+def _is_bare(node: core.Node) -> bool:
+    return isinstance(node, core.Constant) and node.type.single.bare
+
+
+def _is_large(node: core.Node) -> bool:
     return _is_bare(node) and any(Fraction(each) >= _LEAST_BESIDE for each in _BARE.findall(str(node.written)))
 
 
-def _as_percentages(node: Node, plan: Plan) -> Iterator[Node]:
-    """The bare figures that it passes for a percentage, or sets beside one."""
-    given: list[tuple[Node, Type]] = []
-    if isinstance(node, tree.Use):
-        rule = plan.rules[node.name]
-        given += zip(node.arguments, [key.type for key in rule.keys] or rule.parameters.values(), strict=True)
-    elif isinstance(node, tree.Assuming):
-        given += zip(
-            node.values, ((plan.rules.get(each) or plan.inputs[each]).type for each in node.names), strict=True
-        )
-    for argument, wanted in given:
-        yield from filter(_is_bare, _results_of(argument)) if wanted.kind is Kind.PERCENT else ()
-    operands = node.arguments if isinstance(node, tree.Call) and node.builtin.name in _COMPARING else ()
-    if any(each.type.kind is Kind.PERCENT for each in operands):
-        yield from (figure for each in operands for figure in _results_of(each) if _is_large(figure))
+def _one_is_clear(figure: core.Node, results: Sequence[core.Node]) -> bool:
+    """Beside 80%, or a factor that is looked up, 1 is the whole."""
+    others = (each for each in results if each.source.shape != figure.source.shape)
+    values = (getattr(each, "value", None) for each in others if not isinstance(each, core.Failure))
+    return any(not isinstance(value, Fraction) or _SMALL <= value <= 1 for value in values)
+
+
+def _possible_values(node: core.Node) -> Iterator[core.Node]:
+    """The parts that can be its value."""
+    parts: Sequence[core.Node]
+    if isinstance(node, core.If):
+        parts = results_of(node)
+    elif (name := builtin_name(node)) in ("min", "max", "unary -", "[]", "item"):
+        parts = node.children[:1] if name == "item" else node.children
+    else:
+        return iter([node])
+    return (value for each in parts for value in _possible_values(each))
+
+
+def _in_terms(node: core.Node) -> Iterator[core.Node]:
+    """The 100 and the 4 of 100 - 4 * (70 - age): a figure that is added, or is counted a whole number of times."""
+    parts = [each for argument in node.children for each in _possible_values(argument)]
+    if builtin_name(node) in ("+", "-"):
+        yield from filter(_is_large, parts)
+        yield from (figure for each in parts for figure in _in_terms(each))
+    elif builtin_name(node) == "*" and all(_is_bare(each) or each.type.kind is Kind.INTEGER for each in parts):
+        yield from islice(filter(_is_bare, node.children), 1)

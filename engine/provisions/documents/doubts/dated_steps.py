@@ -5,16 +5,17 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cache
 from typing import NamedTuple
 
 from provisions.diagnostics import Diagnostic, Rewrite, doubt, quoted
-from provisions.documents.dependencies import AS_OF, Dependencies, reach
-from provisions.documents.doubts.passages import Formula, Found, Passage
+from provisions.documents.dependencies import AS_OF, Dependencies, on_the_day
+from provisions.documents.doubts.passages import Found, Passage, Search
 from provisions.documents.format import models
+from provisions.documents.formulas import step_name
+from provisions.documents.links import links_in, reach, sets_the_day
 from provisions.documents.plan import Plan, Rule, own_name
 from provisions.edits import scalar, with_key
-from provisions.language import tree
+from provisions.language import core
 from provisions.language.tree import Node
 from provisions.values.types import Kind
 
@@ -24,16 +25,20 @@ _YEAR = re.compile(r"(?i)(?:year|(?<![a-z])(?:yr|fy))(?![a-z])|\b(?:19|20)\d\d\b
 _ENDS = ("1, 1", "12, 31")
 
 
-def doubts(dependencies: Dependencies, formulas: Sequence[Formula]) -> Iterator[Found]:
-    plan = dependencies.plan
-    passages = {each.root: each.passage for each in formulas}
-    own_day = _with_no_day(dependencies, formulas)
+class _Place(NamedTuple):
+    """The history around a part of a formula, the name that a `for` gives its step, and whether the step has a day."""
 
-    @cache
-    def with_versions(name: str) -> list[Rule]:
-        """Itself, and those beneath it that are read on the same day."""
-        names = [name, *dependencies.following_the_day(dependencies.formulas[name])]
-        return [plan.rules[each] for each in names if _has_versions(plan.rules[each])]
+    history: str | None
+    step: str
+    has_day: bool
+
+
+def doubts(search: Search) -> Iterator[Found]:
+    dependencies, plan = search.dependencies, search.dependencies.plan
+    if not (versioned := [name for name, rule in plan.rules.items() if _has_versions(rule)]):
+        return
+    passages = {each.root.source: each.passage for each in search.formulas}
+    own_day, affected = _with_no_day(search), dependencies.above(versioned, on_the_day)
 
     def answering(passage: Passage, dated: Sequence[Rule]) -> Passage:
         """An amendment that gives a rule its second version brings the doubt, and so may accept it."""
@@ -42,8 +47,8 @@ def doubts(dependencies: Dependencies, formulas: Sequence[Formula]) -> Iterator[
         amendments = (each for each in documents if isinstance(each, models.AmendmentDocument))
         return replace(passage, models=(*passage.models, *amendments))
 
-    for rule, root, passage in formulas:
-        if (undated := own_day.get(root)) is None:
+    for rule, root, passage in search.formulas:
+        if (undated := own_day.get(root.source)) is None:
             continue
         declared = passages.get(dependencies.formulas[rule.name][0]) if rule.kind == "provision" else None
         whole = passage if declared is passage and undated and passage.models else None
@@ -51,69 +56,60 @@ def doubts(dependencies: Dependencies, formulas: Sequence[Formula]) -> Iterator[
             yield answering(passage, [rule]), _about_itself(rule, passage, days)
             continue
         # A letter's formula may stand within a [for].
-        around = next(((each.history, each.name) for each in root.variables if each.history), (rule.per, ""))
-        for use, history, step, is_given in _uses(dependencies, root, _Place(*around, not undated)):
-            days = _days_of(plan, history, step) if history and not is_given and not use.history else None
-            if history and days is not None and (dated := _dated_by(dependencies, use, with_versions(use.name))):
+        around = next(((each.history, each.name) for each in root.source.variables if each.history), (rule.per, ""))
+        for call, (history, step, has_day) in _calls(dependencies, root.source, _Place(*around, not undated)):
+            if not history or has_day or call.history or call.name not in affected:
+                continue
+            if (days := _days_of(plan, history, step)) is not None and (dated := _dated_by(dependencies, call)):
                 settable = whole if history == rule.per and not step else None
-                yield answering(passage, dated), _about_use(plan, use, dated, history, days, settable)
+                yield answering(passage, dated), _about_use(plan, call, dated, history, days, settable)
 
 
-class _Place(NamedTuple):
-    """The history around a part of a formula, the name that a `for` gives its step, and whether the step has a day."""
-
-    history: str | None
-    step: str
-    is_given: bool
-
-
-def _with_no_day(dependencies: Dependencies, formulas: Sequence[Formula]) -> dict[Node, bool]:
+def _with_no_day(search: Search) -> dict[Node, bool]:
     """The formulas that are not under one chosen day, and whether any use of each gives its step no day either."""
-    plan = dependencies.plan
+    dependencies = search.dependencies
     # A letter or a study may use what no rule does.
     used = {link.target for links in dependencies.links.values() for link in links}
-    starts = [each.root for each in formulas if each.rule.name not in used]
-    starts += (node for calculation in plan.calculations.values() for node in dependencies.roots_of(calculation))
+    starts = [*(each.root.source for each in search.formulas if each.rule.name not in used), *dependencies.roots]
 
     def following(setting: tuple[Node, bool]) -> Iterator[tuple[Node, bool]]:
-        for use, _, _, is_given in _uses(dependencies, setting[0], _Place(None, "", not setting[1])):
-            yield from ((root, not is_given) for root in dependencies.formulas[use.name])
+        for call, place in _calls(dependencies, setting[0], _Place(None, "", not setting[1])):
+            yield from ((root, not place.has_day) for root in dependencies.formulas[call.name])
 
     found = reach([(root, True) for root in starts], following)
     return {root: (root, True) in found for root, _ in found}
 
 
-def _uses(dependencies: Dependencies, node: Node, place: _Place) -> Iterator[tuple[tree.Use, str | None, str, bool]]:
+def _calls(dependencies: Dependencies, formula: Node, outer: _Place) -> Iterator[tuple[core.Call, _Place]]:
+    """Those that are not under one chosen day."""
+    for link in links_in([formula]):
+        if link.kind == "rule" and isinstance(link.node, core.Call):
+            place: _Place | None = outer
+            for form in link.within:
+                place = place and _inside(dependencies, form, place)
+            if place:
+                yield link.node, place
+
+
+def _inside(dependencies: Dependencies, form: core.Node, place: _Place) -> _Place | None:
     """A day that moves with a step is that step's alone. Any other holds for everything beneath it."""
-    if isinstance(node, tree.Use):
-        yield node, *place
-    for child in node.children:
-        inner = place
-        if isinstance(node, tree.Accrue) and child is node.rate:
-            continue
-        if isinstance(node, tree.At | tree.Assuming) and child is node.value:
-            if any(each.cursors for each in _days_given(dependencies, node)):
-                inner = place._replace(is_given=True)
-            elif isinstance(node, tree.At):
-                continue
-        elif isinstance(node, tree.Fold | tree.Loop) and child in (node.value, node.where):
-            name = node.variable.name if isinstance(node, tree.Loop) else ""
-            if node.over or _YEAR.search(name):
-                inner = _Place(node.over or name, name, False)
-        elif isinstance(node, tree.Previous | tree.Next) and child is node.value:
-            inner = place._replace(is_given=False)
-        yield from _uses(dependencies, child, inner)
+    if isinstance(form, core.Loop):
+        if form.offset:
+            return place._replace(has_day=False)
+        name = step_name(form)
+        return _Place(form.history or name, name, False) if form.history or _YEAR.search(name) else place
+    if isinstance(form, core.Assume) and _day_moves_with_a_step(dependencies, form):
+        return place._replace(has_day=True)
+    return None if sets_the_day(form) else place
 
 
-def _days_given(dependencies: Dependencies, node: tree.At | tree.Assuming) -> list[Node]:
-    if isinstance(node, tree.At):
-        return [node.day]
-    calculations = dependencies.plan.calculations.values()
-    return [
-        value
-        for name, value in zip(node.names, node.values, strict=True)
-        if all(AS_OF in dependencies.touched_by(name, each) for each in calculations if each.as_of)
-    ]
+def _day_moves_with_a_step(dependencies: Dependencies, form: core.Assume) -> bool:
+    """To assume what every calculation takes its day from is to give a day."""
+    if form.day:
+        return bool(form.day.source.cursors)
+    moving = (name for name, value in zip(form.names, form.values, strict=True) if value.source.cursors)
+    calculations = [each for each in dependencies.plan.calculations.values() if each.as_of]
+    return any(all(AS_OF in dependencies.touched_by(name, each) for each in calculations) for name in moving)
 
 
 def _has_versions(rule: Rule) -> bool:
@@ -122,17 +118,18 @@ def _has_versions(rule: Rule) -> bool:
     return sum(not (each.amendment and each.amendment.is_basis) for each in versions) > 1
 
 
-def _dated_by(dependencies: Dependencies, use: tree.Use, dated: Sequence[Rule]) -> Sequence[Rule]:
-    """A date, or a figure that is itself made from a history, is the member's own and no rate for a step."""
-    if not dated or dated[0].name == use.name:
-        return dated
+def _dated_by(dependencies: Dependencies, call: core.Call) -> list[Rule]:
+    """The rules with several versions that it reads on its own day.
 
-    def following(node: Node) -> list[Node]:
-        return [*node.children, *(dependencies.formulas[node.name] if isinstance(node, tree.Use) else [])]
-
-    nodes = reach(dependencies.formulas[use.name], following)
-    is_total = any(isinstance(each, tree.Fold | tree.Loop) and each.over for each in nodes)
-    return [] if is_total or use.type.kind is Kind.DATE else dated
+    A date, or a figure that is itself made from a history, is the member's own and no rate for a step.
+    """
+    rules = dependencies.plan.rules
+    names = [call.name, *dependencies.reached_from(dependencies.formulas[call.name], on_the_day)]
+    links = dependencies.links_from(dependencies.formulas[call.name], lambda link: link.kind == "rule")
+    is_total = any(isinstance(link.node, core.Loop) and not link.node.offset for link in links)
+    if (is_total or call.type.kind is Kind.DATE) and not _has_versions(rules[call.name]):
+        return []
+    return [rules[name] for name in names if _has_versions(rules[name])]
 
 
 def _days_of(plan: Plan, history: str, step: str = "") -> list[str] | None:
@@ -165,7 +162,7 @@ def _about_itself(rule: Rule, passage: Passage, days: Sequence[str]) -> Diagnost
 
 
 def _about_use(
-    plan: Plan, use: tree.Use, dated: Sequence[Rule], history: str, days: Sequence[str], whole: Passage | None
+    plan: Plan, use: core.Call, dated: Sequence[Rule], history: str, days: Sequence[str], whole: Passage | None
 ) -> Diagnostic:
     """`whole` is the provision, if it can be given an `as_of` for these steps."""
     through = "" if dated[0].name == use.name else f", which {quoted(use.name)} uses,"

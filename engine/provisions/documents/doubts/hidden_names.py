@@ -2,55 +2,51 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from provisions.diagnostics import Diagnostic, doubt, quoted
-from provisions.documents.dependencies import Dependencies, reach
-from provisions.documents.doubts.passages import Formula, Found
+from provisions.documents.dependencies import Dependencies
+from provisions.documents.doubts.passages import Found, Search
+from provisions.documents.formulas import step_name
+from provisions.documents.links import Link, history_in, links_in
 from provisions.documents.plan import own_name
-from provisions.language import tree
-from provisions.language.tree import Node, Written
+from provisions.language import core
+from provisions.language.tree import Written
 
 _MOST_OFFERED = 5
 
 
-def doubts(dependencies: Dependencies, formulas: Sequence[Formula]) -> Iterator[Found]:
-    for _, root, passage in formulas:
-        for node in root.walk():
-            # Where the name itself is written in the loop, the checker has doubted it already.
-            if isinstance(node, tree.Loop) and not any(each.code == "loop-name" for each in passage.doubts):
-                yield from ((passage, each) for each in _hidden(dependencies, node))
-            elif isinstance(node, tree.Assuming):
-                yield from ((passage, each) for each in _idle(dependencies, node))
+def doubts(search: Search) -> Iterator[Found]:
+    for passage, found in search.at_each(core.Loop, _hidden):
+        # Where the name itself is written in the loop, the checker has doubted it already.
+        if not any(each.code == "loop-name" for each in passage.doubts):
+            yield passage, found
+    yield from search.at_each(core.Assume, _idle)
 
 
-def _hidden(dependencies: Dependencies, loop: tree.Loop) -> Iterator[Diagnostic]:
-    name, subject = loop.variable.name, str(loop.value.written)
-    if loop.variable not in loop.value.variables and name in _settable(dependencies, loop.value, name):
+def _hidden(dependencies: Dependencies, loop: core.Loop) -> Iterator[Diagnostic]:
+    name = step_name(loop)
+    if name and loop.variable not in loop.value.free and name in _settable(dependencies, loop.value, name):
+        subject = str(loop.value.written)
         message = f"'for {name}' only names each step, so {quoted(subject)} still uses the plan's own '{name}'"
-        timeline = dependencies.plan.timelines.get(loop.over or "")
+        timeline = dependencies.plan.timelines.get(loop.history or "")
         step = f"{name}.{timeline.step}" if timeline else name
         meant = {f"If each step is to set '{name}'": f"assuming({subject}, {name} = {step})"}
         yield loop.value.written.doubt("hidden-name", message, meant)
 
 
-def _settable(dependencies: Dependencies, value: Node, unless_assumed: str = "") -> dict[str, Node]:
+def _settable(dependencies: Dependencies, value: core.Node, unless_assumed: str = "") -> dict[str, core.Node]:
     """The inputs and plain provisions that it depends on."""
 
-    def following(node: Node) -> Sequence[Node]:
-        if isinstance(node, tree.Assuming) and unless_assumed in node.names:
-            return node.values
-        return [*node.children, *(dependencies.formulas[node.name] if isinstance(node, tree.Use) else [])]
+    def counts(link: Link) -> bool:
+        return link.kind != "history" and unless_assumed not in link.replaced
 
-    return {
-        each.name: each
-        for each in reach([value], following)
-        if isinstance(each, tree.Input) or (isinstance(each, tree.Use) and not each.history and not each.arguments)
-    }
+    links = filter(counts, dependencies.links_from([value], counts))
+    return {link.target: link.node for link in links if not (link.node.children or history_in(link.node))}
 
 
-def _idle(dependencies: Dependencies, node: tree.Assuming) -> Iterator[Diagnostic]:
-    calculations, used = dependencies.plan.calculations.values(), dependencies.mentioned([node.value])
+def _idle(dependencies: Dependencies, node: core.Assume) -> Iterator[Diagnostic]:
+    calculations, used = dependencies.plan.calculations.values(), {link.target for link in links_in([node.value])}
     for name, value in zip(node.names, node.values, strict=True):
         if not calculations or any(used & dependencies.touched_by(name, each) for each in calculations):
             continue

@@ -1,13 +1,17 @@
-"""The parts of a plan's documents that can be in doubt, as they were read."""
+"""The parts of a plan's documents that can be in doubt, as they were read, and the search through them."""
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from provisions.diagnostics import Diagnostic, Diagnostics
+from provisions.documents.dependencies import Dependencies
 from provisions.documents.format.models import Accepting
 from provisions.documents.plan import Rule
+from provisions.language import core
 from provisions.language.tree import Node
 from provisions.values.tables import Grid
 
@@ -43,8 +47,28 @@ class Passages(list[Passage]):
 
 class Formula(NamedTuple):
     rule: Rule
-    root: Node
+    root: core.Node
     passage: Passage
 
 
 Found: TypeAlias = tuple[Passage, Diagnostic]
+_Kind = TypeVar("_Kind", bound=core.Node)
+
+
+class Search:
+    """The formulas in which doubts are sought. They are walked once, for all the kinds of doubt."""
+
+    def __init__(self, dependencies: Dependencies, formulas: Sequence[Formula]) -> None:
+        self.dependencies, self.formulas = dependencies, formulas
+        self._by_kind: dict[type, list[tuple[Any, Formula]]] = defaultdict(list)
+        for formula in formulas:
+            for node in formula.root.walk():
+                self._by_kind[type(node)].append((node, formula))
+
+    def each(self, kind: type[_Kind]) -> list[tuple[_Kind, Formula]]:
+        return self._by_kind[kind]
+
+    def at_each(
+        self, kind: type[_Kind], doubts: Callable[[Dependencies, _Kind], Iterable[Diagnostic]]
+    ) -> Iterator[Found]:
+        return ((each.passage, found) for node, each in self.each(kind) for found in doubts(self.dependencies, node))

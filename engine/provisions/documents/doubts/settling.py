@@ -20,10 +20,11 @@ from provisions.documents.doubts import (
     unpinned_days,
     unreachable_cases,
 )
-from provisions.documents.doubts.passages import Formula, Found, Passage, Passages
+from provisions.documents.doubts.passages import Formula, Found, Passage, Passages, Search
 from provisions.documents.format import models
 from provisions.documents.plan import Acceptance, Doubt, Plan, Rule, formula_rule
 from provisions.edits import scalar, with_item
+from provisions.language.lowering import lowered
 from provisions.language.tree import Node
 from provisions.values.tables import Grid
 
@@ -69,8 +70,8 @@ def with_doubts(plan: Plan, written: Dependencies, passages: Passages, warnings:
 
 def doubts_outside(dependencies: Dependencies, roots: Iterable[Node]) -> Iterator[Diagnostic]:
     """In the formulas of a letter or a study, which have nowhere to accept one."""
-    formulas = [Formula(formula_rule("", root), root, Passage((), ())) for root in roots]
-    return (found for kind in _KINDS for _, found in kind.doubts(dependencies, formulas))
+    search = Search(dependencies, [Formula(formula_rule("", root), lowered(root), Passage((), ())) for root in roots])
+    return (found for kind in _KINDS for _, found in kind.doubts(search))
 
 
 def _rules(plan: Plan) -> Iterator[Rule]:
@@ -84,10 +85,11 @@ def _rules(plan: Plan) -> Iterator[Rule]:
 
 def _searched(dependencies: Dependencies, passages: Passages) -> Iterator[Found]:
     plan, by_body = dependencies.plan, passages.by_body()
-    roots: Iterator[tuple[Rule, Node]] = ((rule, root) for rule in _rules(plan) for root in formulas_of(rule))
-    formulas = [Formula(rule, root, by_body[root]) for rule, root in roots if root in by_body]
+    roots = ((rule, root) for rule in _rules(plan) for root in formulas_of(rule))
+    formulas = [Formula(rule, lowered(root), by_body[root]) for rule, root in roots if root in by_body]
+    search = Search(dependencies, formulas)
     for kind in _KINDS:
-        yield from kind.doubts(dependencies, formulas)
+        yield from kind.doubts(search)
     for body, passage in by_body.items():
         if isinstance(body, Grid):
             yield from ((passage, each) for each in table_figures.doubts_in(body, plan.currency))

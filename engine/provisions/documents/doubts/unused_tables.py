@@ -10,10 +10,7 @@ from provisions.documents.dependencies import Dependencies
 
 def unused_tables(variants: Sequence[Dependencies], used_otherwise: Iterable[str] = ()) -> Iterator[Diagnostic]:
     """A module's tables, and another plan's, are there for those who want them."""
-    used = set(used_otherwise)
-    for each in variants:
-        roots = (node for calculation in each.plan.calculations.values() for node in each.roots_of(calculation))
-        used.update(link.target for links in (*each.links.values(), each.links_in(roots)) for link in links)
+    used = {*used_otherwise, *(link.target for each in variants for link in each.every_link)}
     for each in variants:
         for name, rule in each.plan.rules.items():
             if rule.kind == "table" and not rule.module and not rule.versions[0].amendment and name not in used:

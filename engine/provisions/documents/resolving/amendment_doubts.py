@@ -13,8 +13,8 @@ from provisions.documents.doubts.passages import Passage, Passages
 from provisions.documents.format import models
 from provisions.documents.plan import Plan, Rule, Version, calculation_subject, describe_days, own_name
 from provisions.documents.resolving.amendments import Filed, Register
+from provisions.documents.sameness import meaning_of
 from provisions.edits import replacing, scalar, with_item, with_key
-from provisions.values.tables import Grid
 
 
 def add_to_versions(plan: Plan, applied: Mapping[str, Filed], register: Register, passages: Passages) -> None:
@@ -27,12 +27,8 @@ def add_to_versions(plan: Plan, applied: Mapping[str, Filed], register: Register
                 by_body[version.body].doubts += _cancellations(rule, index, by_body[version.body])
 
 
-def _alike(ours: Version, theirs: Version) -> bool:
-    meanings = [
-        {keys: cell.value for keys, cell in body.cells.items()} if isinstance(body, Grid) else body.shape
-        for body in (ours.body, theirs.body)
-    ]
-    return meanings[0] == meanings[1]
+def _alike(rule: Rule, ours: Version, theirs: Version) -> bool:
+    return meaning_of(rule, ours) == meaning_of(rule, theirs)
 
 
 def _clashes(rule: Rule, filed: Mapping[str, Filed], register: Register) -> Iterator[tuple[Version, Diagnostic]]:
@@ -41,7 +37,7 @@ def _clashes(rule: Rule, filed: Mapping[str, Filed], register: Register) -> Iter
     adopted = [(version, each) for version, each in made if each and each.may_be_adopted and each.model]
     for (earlier, loser), (later, winner) in combinations(adopted, 2):
         first, last = max(earlier.days[0], later.days[0]), min(earlier.days[1], later.days[1])
-        if loser is winner or loser.recorded != winner.recorded or first > last or _alike(earlier, later):
+        if loser is winner or loser.recorded != winner.recorded or first > last or _alike(rule, earlier, later):
             continue
         if winner.name in register.filed and not register.puts_in_order(loser.name, winner.name):
             days = describe_days(first, last).replace("always", "at all times")
@@ -70,8 +66,8 @@ def _cancellations(rule: Rule, index: int, passage: Passage) -> Iterator[Diagnos
         return
     earlier = tuple(each for each in rule.versions[:index] if each.amendment is not version.amendment)
     for before, due in pairwise(replace(rule, versions=earlier).in_force):
-        is_change = not _alike(before.version, due.version) and not _alike(version, due.version)
-        if is_change and since.toordinal() < due.first <= version.days[1]:
+        is_overrun = since.toordinal() < due.first <= version.days[1]
+        if is_overrun and not _alike(rule, before.version, due.version) and not _alike(rule, version, due.version):
             day, eve = date.fromordinal(due.first), date.fromordinal(due.first - 1)
             maker = f"the amendment {quoted(due.version.amendment.name)}" if due.version.amendment else "the plan"
             message = f"this cancels the change to {quoted(rule.name)} that {maker} makes on {day}"

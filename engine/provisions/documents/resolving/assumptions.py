@@ -12,6 +12,7 @@ from provisions.documents.doubts.settling import doubts_outside
 from provisions.documents.folders.library import LARGEST_TABLE
 from provisions.documents.format import assumption_models as models
 from provisions.documents.format.models import AmendmentDocument
+from provisions.documents.links import links_in
 from provisions.documents.plan import Rule, formula_rule
 from provisions.documents.resolving.amendments import Filed
 from provisions.documents.resolving.calculations import for_each_step
@@ -44,7 +45,7 @@ class Basis:
     def rules_used(self) -> list[str]:
         """The provisions and tables that the projection and simulation name."""
         drawn = [str(self.document.simulation.returns.table)] if self.document.simulation else []
-        return [*drawn, *(link.target for link in self.resolved.dependencies.links_in(self._nodes))]
+        return [*drawn, *(link.target for link in links_in(self._nodes))]
 
     @property
     def _nodes(self) -> list[Node]:

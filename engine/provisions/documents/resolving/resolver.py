@@ -10,7 +10,9 @@ from itertools import count
 from pathlib import Path
 
 from provisions.diagnostics import Diagnostic, Diagnostics, PlanError, ProvisionsError, Span, Text, quoted, suggest
-from provisions.documents.dependencies import Dependencies, reach
+from provisions.documents.dependencies import Dependencies
+from provisions.documents.cycles import check_dependencies
+from provisions.documents.links import reach
 from provisions.documents.doubts import bare_percentages
 from provisions.documents.doubts.passages import Passage, Passages
 from provisions.documents.doubts.settling import with_doubts
@@ -92,7 +94,7 @@ class PlanFolder:
         if not diagnostics.failed and settings:
             plan = _with_settings(plan, settings, resolver.names.passages)
         dependencies = Dependencies(plan) if settings else written
-        dependencies.check(diagnostics)
+        check_dependencies(dependencies, diagnostics)
         if diagnostics.failed:
             diagnostics.add(*resolver.names.passages.surely_open())
             raise PlanError(diagnostics.in_order())

@@ -36,7 +36,7 @@ def caps_not_applied(subject: Subject) -> Iterator[Slip]:
     everywhere = {name: _lifted_everywhere(subject, name, places) for name, places in named.items() if len(places) > 1}
     yield from everywhere.values()
     for rule, site, limit in found:
-        variants = subject.changing_at(rule, site, limit.lifted)
+        variants = subject.changing_at({site: limit.lifted}, rule)
         if isinstance(limit.node, tree.Use):
             name = limit.node.name
             yield Slip("cap", name, f"{limit.noun} not applied in {rule.name}", variants, everywhere.get(name))
@@ -45,9 +45,9 @@ def caps_not_applied(subject: Subject) -> Iterator[Slip]:
 
 
 def _lifted_everywhere(subject: Subject, name: str, places: list[tuple[Rule, Node, _Limit]]) -> Slip:
-    lifts = {site.shape: limit.lifted for _, site, limit in places}
+    lifts = {site: limit.lifted for _, site, limit in places}
     rules = dict.fromkeys(rule for rule, _, _ in places)
-    variants = subject.changing(lambda node, made: lifts[node.shape](made) if node.shape in lifts else None, *rules)
+    variants = subject.changing_at(lifts, *rules)
     return Slip("cap", name, f"{places[0][2].noun} not applied", variants)
 
 

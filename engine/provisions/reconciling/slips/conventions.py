@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
+from provisions.diagnostics import counted
 from provisions.documents.plan import Rule
 from provisions.language import tree
 from provisions.language.tree import Node
@@ -47,9 +48,9 @@ def other_roundings(subject: Subject) -> Iterator[Slip]:
     yield from whole.values()
     places = Fraction(subject.plan.currency.places)
 
-    def unrounded(_: Node, node: Any) -> Node | None:
-        to_pennies = _rounds(node) and [getattr(each, "value", None) for each in node.arguments[1:]] == [places]
-        return node.arguments[0] if to_pennies and node.type.kind is Kind.MONEY else None
+    def unrounded(node: Node) -> Node:
+        to_pennies = _rounds(node) and [getattr(each, "value", None) for each in node.children[1:]] == [places]
+        return node.children[0] if to_pennies and node.type.kind is Kind.MONEY else node
 
     at_the_end = Slip("rounding", "rounding", "only the results rounded", subject.changing(unrounded, *subject.rules))
     yield at_the_end
@@ -61,11 +62,11 @@ def other_roundings(subject: Subject) -> Iterator[Slip]:
 def _rounded_throughout(subject: Subject, way: Any) -> list[Variant]:
     own = subject.plan.conventions.rounding
 
-    def change(_: Node, node: Node) -> Node | None:
-        return _rounding(node, way) if isinstance(node, tree.Call) and node.convention.get("rounding") == own else None
+    def change(node: Node) -> Node:
+        return _rounding(node, way) if isinstance(node, tree.Call) and node.convention.get("rounding") == own else node
 
     borrows = any(rule.module and getattr(site, "convention", {}).get("rounding") for rule, site in subject.sites())
-    variants = [subject.changing_everywhere(change, borrowed) for borrowed in (False, True)[: 1 + borrows]]
+    variants = [subject.changing_everywhere(change, borrowed) for borrowed in ((False, True) if borrows else (False,))]
     conventions = replace(subject.plan.conventions, rounding=way)
     return [replace(each, plan=replace(each.plan, conventions=conventions)) for each in variants]
 
@@ -76,10 +77,10 @@ def _at_one_place(
     own = _way_of(site)
     for way in ("half_up", "half_even", "half_down", "down", "up"):
         if way != _TWINS.get(own, own):
-            variants = subject.changing_at(rule, site, partial(_rounding, way=way))
+            variants = subject.changing_at({site: partial(_rounding, way=way)}, rule)
             yield Slip("rounding", rule.name, f"rounding {way} in place of {own}", variants, whole.get(way))
     if _rounds(site) and site.type.kind is not Kind.INTEGER:
-        variants = subject.changing_at(rule, site, lambda call: call.arguments[0])
+        variants = subject.changing_at({site: lambda call: call.arguments[0]}, rule)
         yield Slip("rounding", rule.name, "no rounding", variants, at_the_end)
 
 
@@ -94,7 +95,7 @@ def further_roundings(subject: Subject) -> Iterator[Slip]:
 
 
 def places_in_words(places: int) -> str:
-    return f"{places} decimal place{'s' * (places > 1)}" if places else "a whole number"
+    return counted(places, "decimal place") if places else "a whole number"
 
 
 def _to_places(node: Node, places: int, way: str) -> Node:
@@ -111,12 +112,14 @@ def other_month_ends(subject: Subject) -> Iterator[Slip]:
     own = subject.plan.conventions.missing_day
     for way in OVERRIDES["missing_day"]:
         change = partial(_month_end, way=way)
-        differing = [rule for rule, site in subject.sites() if change(site, site)]
+        differing = [rule for rule, site in subject.sites() if change(site) is not site]
         if way == own and not differing:
             continue
-        variants = [_month_end_throughout(subject, way, borrowed) for borrowed in (False, True)]
+        variants = [_month_end_throughout(subject, way, borrowed=False)]
+        if any(each.module for each in differing):
+            variants.append(_month_end_throughout(subject, way, borrowed=True))
         words = f"month-end convention {way}" + (" throughout" if way == own else f" in place of {own}")
-        yield (whole := Slip("month_end", "missing_day", words, variants[: 1 + any(each.module for each in differing)]))
+        yield (whole := Slip("month_end", "missing_day", words, variants))
         for rule in dict.fromkeys(differing):
             words = f"month-end convention (missing_day) {way}"
             yield Slip("month_end", rule.name, words, subject.changing(change, rule), whole)
@@ -128,7 +131,7 @@ def _month_end_throughout(subject: Subject, way: Any, borrowed: bool) -> Variant
     return replace(variant, plan=replace(variant.plan, timelines=timelines), changed=None)
 
 
-def _month_end(_: Node, node: Node, way: Any) -> Node | None:
+def _month_end(node: Node, way: Any) -> Node:
     if isinstance(node, tree.Accrue) and node.missing_day != way:
         return replace(node, missing_day=way)
     if isinstance(node, tree.Call) and node.convention.get("missing_day", way) != way:
@@ -136,4 +139,4 @@ def _month_end(_: Node, node: Node, way: Any) -> Node | None:
         if isinstance(builtin, SpellQuestion):
             builtin = spell_question(replace(builtin.terms, missing_day=way), builtin.usage)
         return replace(node, builtin=builtin, convention=node.convention | {"missing_day": way})
-    return None
+    return node

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from provisions.documents.links import mentions
 from provisions.extracts.cells.conversion import Values, absent
 from provisions.extracts.columns import MEMBER_ID, Column, RecordsLayout
 from provisions.extracts.members import Members
@@ -87,7 +88,7 @@ def _misreadings(column: Column, places: int) -> Iterator[tuple[SlipKind, str, l
         for words, scale in _SCALES.items():
             exact = partial(arithmetic.multiply, numbers.constant(scale))
             rounded = partial(_scaled_to_pennies, scale=scale, places=places)
-            yield "monthly", words, [_where_given(each) for each in (exact, rounded)[: 1 + (scale < 1)]]
+            yield "monthly", words, [_where_given(each) for each in ((exact, rounded) if scale < 1 else (exact,))]
 
 
 def _where_given(change: Callable[[Array], Array]) -> Misreading:
@@ -132,13 +133,10 @@ def _variant(subject: Subject, sources: Sequence[_Source], way: Misreading) -> V
 
 def _readers(subject: Subject, layout: RecordsLayout, fields: Sequence[str]) -> list[str] | None:
     """The records, and the rules and timelines that read these fields; `None` if the calculation's day does."""
-
-    def reads(formula: tree.Node) -> bool:
-        return any(isinstance(n, tree.Field) and n.history == layout.name and n.name in fields for n in formula.walk())
-
-    if subject.calculation.as_of and reads(subject.calculation.as_of):
+    wanted, as_of = {f"{layout.name}.{name}" for name in fields}, subject.calculation.as_of
+    if as_of and wanted & mentions([as_of]):
         return None
-    return [layout.name, *(name for name in subject.reached if any(map(reads, subject.dependencies.formulas[name])))]
+    return [layout.name, *(name for name in subject.reached if wanted & mentions(subject.dependencies.formulas[name]))]
 
 
 def _without_records(members: Members, layout: RecordsLayout) -> Members:
@@ -153,7 +151,7 @@ def misread_provisions(subject: Subject) -> Iterator[Slip]:
     for rule, site in subject.sites():
         if isinstance(site, tree.Literal) and site.type.kind is Kind.DATE and rule.type.kind is not Kind.DATE:
             for words, days in DAYS_OUT.items():
-                variants = subject.changing_at(rule, site, partial(_later, days=days))
+                variants = subject.changing_at({site: partial(_later, days=days)}, rule)
                 yield Slip("day", rule.name, f"the date {site.value} {words}", variants)
     for rule in (each for each in subject.rules if each.type.kind is Kind.MONEY and each.kind == "provision"):
         # A running total would be scaled again at every step.

@@ -2,38 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
 from provisions.documents.dependencies import Dependencies, Needs
 from provisions.documents.plan import Calculation, Plan, Rule
-from provisions.language import tree
+from provisions.language import core, tree
 from provisions.language.tree import Node
 from provisions.reconciling.slips.slip import Variant
 from provisions.values.builtins import BUILTINS
 from provisions.values.types import Type, Value
 
-# What is to stand for a node, if anything. It is given the node as written, and then with its parts rewritten.
-Change = Callable[[Node, Node], Node | None]
-
-
-def rewritten(node: Node, change: Change) -> Node:
-    """What does not change stays the same object."""
-
-    def part(value: Any) -> Any:
-        if isinstance(value, Node):
-            return rewritten(value, change)
-        if type(value) is not tuple:
-            return value
-        parts = tuple(map(part, value))
-        return value if all(new is old for new, old in zip(parts, value, strict=True)) else parts
-
-    own = {each.name: getattr(node, each.name) for each in fields(node)} if node.children else {}
-    changed = {name: new for name, old in own.items() if (new := part(old)) is not old}
-    made = replace(node, **changed) if changed else node
-    return change(node, made) or made
+# Gives what is to stand for a node whose parts have already been changed, or else the node itself.
+Change = Callable[[Any], Node]
 
 
 def figure(beside: Node, value: Value, value_type: Type | None = None) -> Node:
@@ -47,12 +30,8 @@ def applied(name: str, subject: Node, *more: Node, **convention: str) -> Node:
     return tree.Call(subject.type, subject.written, builtin, arguments, convention)
 
 
-def _changed_rule(rule: Rule, change: Change) -> Rule:
-    bodies = [rewritten(each.body, change) if isinstance(each.body, Node) else each.body for each in rule.versions]
-    pairs = list(zip(rule.versions, bodies, strict=True))
-    if all(version.body is body for version, body in pairs):
-        return rule
-    return replace(rule, versions=tuple(replace(version, body=body) for version, body in pairs))
+def _rewritten(rule: Rule, change: Change) -> Rule:
+    return rule.with_bodies(lambda body: body.rewritten(change))
 
 
 @dataclass(frozen=True)
@@ -87,50 +66,58 @@ class Subject:
 
     def is_fixed(self, node: Node) -> bool:
         """Whether it is the same for all members on any one day."""
-        formulas = [node, *(each for name in self.dependencies.reached_from([node]) for each in self._formulas(name))]
-        personal = tree.Input | tree.Field | tree.Fold | tree.Loop | tree.Item | tree.Position | tree.Parameter
-        return not any(isinstance(each, personal) for formula in formulas for each in formula.walk())
-
-    def _formulas(self, name: str) -> list[Node]:
-        return self.dependencies.formulas[name]
+        nodes = self.dependencies.nodes_from([node])
+        return not any(isinstance(each, core.Input | core.Field | core.Variable | core.Loop) for each in nodes)
 
     def with_rules(self, rules: Mapping[str, Rule], other_formulas: bool = False) -> Variant:
         plan = replace(self.plan, rules={**self.plan.rules, **rules})
         return Variant(plan, self.calculation, list(rules), other_formulas=other_formulas)
 
-    def changing(self, change: Change, *rules: Rule) -> list[Variant]:
-        """One variant, or none if nothing changes."""
-        changed = {rule.name: new for rule in rules if (new := _changed_rule(rule, change)) is not rule}
+    def _with_changed(self, rules: Iterable[Rule]) -> list[Variant]:
+        """One variant, or none if nothing has changed."""
+        changed = {rule.name: rule for rule in rules if rule is not self.plan.rules[rule.name]}
         return [self.with_rules(changed)] if changed else []
 
-    def changing_at(self, rule: Rule, site: Node, change: Callable[[Any], Node]) -> list[Variant]:
-        return self.changing(lambda node, made: change(made) if node.shape == site.shape else None, rule)
+    def changing(self, change: Change, *rules: Rule) -> list[Variant]:
+        return self._with_changed(_rewritten(rule, change) for rule in rules)
 
-    def changing_result(self, rule: Rule, change: Callable[[Node], Node]) -> list[Variant]:
-        formulas = self.dependencies.formulas[rule.name]
-        return self.changing(lambda node, made: change(made) if node in formulas else None, rule)
+    def changing_at(self, changes: Mapping[Node, Change], *rules: Rule) -> list[Variant]:
+        """Each site is changed wherever the rules have it written in the same way."""
+        by_shape = {site.shape: change for site, change in changes.items()}
+        bodies = (each.body for rule in rules for each in rule.versions if isinstance(each.body, Node))
+        # A node keeps its place and its label when something inside it is changed, but not its shape.
+        by_place = {
+            (node.written, node.label): by_shape[node.shape]
+            for body in bodies
+            for node in body.walk()
+            if node.shape in by_shape
+        }
+
+        def change(node: Node) -> Node:
+            own = by_place.get((node.written, node.label))
+            return own(node) if own else node
+
+        return self.changing(change, *rules)
+
+    def changing_result(self, rule: Rule, change: Change) -> list[Variant]:
+        in_force = self.dependencies.formulas[rule.name]
+        return self._with_changed([rule.with_bodies(lambda body: change(body) if body in in_force else body)])
 
     def changing_everywhere(self, change: Change, borrowed: bool = True) -> Variant:
         """In timelines, requirements and the calculation's day too. `borrowed` takes in modules and other plans."""
-        plan, calculation = self.plan, self.calculation
-        rules = {rule.name: _changed_rule(rule, change) for rule in self.rules if borrowed or not rule.module}
+        plan, own = self.plan, self.calculation
+        rules = {rule.name: _rewritten(rule, change) for rule in self.rules if borrowed or not rule.module}
         timelines = {
-            name: replace(each, start=rewritten(each.start, change), until=rewritten(each.until, change))
+            name: replace(each, start=each.start.rewritten(change), until=each.until.rewritten(change))
             for name, each in plan.timelines.items()
         }
         changed = [name for name, rule in rules.items() if rule is not plan.rules[name]]
-        changed += [
-            name
-            for name, each in timelines.items()
-            if each.start is not plan.timelines[name].start or each.until is not plan.timelines[name].until
-        ]
+        changed += [name for name, each in timelines.items() if [each.start, each.until] != self.dependencies.formulas[name]]
         calculation = replace(
-            calculation,
-            as_of=calculation.as_of and rewritten(calculation.as_of, change),
-            requirements=tuple(
-                replace(each, test=_changed_rule(each.test, change)) for each in calculation.requirements
-            ),
-            outputs=tuple(replace(each, node=rewritten(each.node, change)) for each in calculation.outputs),
+            own,
+            as_of=own.as_of and own.as_of.rewritten(change),
+            requirements=tuple(replace(each, test=_rewritten(each.test, change)) for each in own.requirements),
+            outputs=tuple(replace(each, node=each.node.rewritten(change)) for each in own.outputs),
         )
         plan = replace(plan, rules={**plan.rules, **rules}, timelines=timelines)
-        return Variant(plan, calculation, changed if calculation.as_of is self.calculation.as_of else None)
+        return Variant(plan, calculation, changed if calculation.as_of is own.as_of else None)

@@ -32,10 +32,7 @@ def neighbouring_rows(subject: Subject) -> Iterator[Slip]:
 
 
 def _variant(subject: Subject, rule: Rule, change: Callable[[Grid], Grid]) -> Variant:
-    versions = (
-        replace(each, body=change(each.body)) if isinstance(each.body, Grid) else each for each in rule.versions
-    )
-    return subject.with_rules({rule.name: replace(rule, versions=tuple(versions))})
+    return subject.with_rules({rule.name: rule.with_bodies(change, Grid)})
 
 
 def _shifted(grid: Grid, index: int, by: int) -> Grid:

@@ -9,7 +9,7 @@ from datetime import date
 from provisions.diagnostics import PlanError, ProvisionsError
 from provisions.documents.plan import Amendment, Plan, Rule, Version, describe_days
 from provisions.documents.resolving.resolver import PlanFolder
-from provisions.language.tree import Node
+from provisions.documents.sameness import meaning_of
 from provisions.messages import Message
 from provisions.reconciling.slips.rewriting import Subject
 from provisions.reconciling.slips.slip import Slip, Variant
@@ -104,11 +104,8 @@ def _neighbouring_versions(subject: Subject, rule: Rule) -> Iterator[Slip]:
 
 
 def _each_throughout(subject: Subject, rule: Rule) -> Iterator[Slip]:
-    def meaning(version: Version) -> object:
-        return version.body.shape if isinstance(version.body, Node) else version.body
-
     in_force = [each.version for each in rule.in_force]
-    distinct = {meaning(each): each for each in (*rule.versions, *reversed(in_force))}
+    distinct = {meaning_of(rule, each): each for each in (*rule.versions, *reversed(in_force))}
     for version in distinct.values() if len(distinct) > 1 else ():
         days = [(each.first, each.last) for each in rule.in_force if each.version is version] or [version.days]
         way = "later" if version is in_force[-1] else "earlier" if version not in in_force[1:] else "other"
