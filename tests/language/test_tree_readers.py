@@ -62,7 +62,8 @@ def test_every_reader_takes_it(tmp_path, kind):
     formula, value = SAMPLES[kind]
     plan = provisions.load(write_plan(tmp_path, PLAN + provision("x", "number", formula)))
     loaded = plan._loaded
-    nodes = [node for node in loaded.dependencies.nodes_of(loaded.plan.calculation("c")) if type(node) is kind]
+    reached = loaded.dependencies.nodes_from(loaded.dependencies.roots)
+    nodes = [node.source for node in reached if type(node.source) is kind]
     assert nodes
 
     run = run_both(plan, "c", [MEMBER])

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from provisions.audit.changes import Change, Detail, Differences, Shown, Side, action_of
 from provisions.audit.amendment_changes import Path, flattened
+from provisions.audit.changes import Change, Detail, Differences, Shown, Side, action_of
 from provisions.audit.rule_changes import differing
 from provisions.diagnostics import Diagnostics, ProvisionsError, Text
 from provisions.documents.format.assumption_models import AssumptionsDocument

@@ -42,7 +42,11 @@ def _key_terms(key: Key) -> str:
 
 def rule_terms(rule: Rule) -> dict[str, str | None]:
     taken = map(_key_terms, rule.keys) if rule.keys else map(type_name, rule.parameters.values())
-    return {"type": type_name(rule.type), "per": rule.per, "keys" if rule.keys else "parameters": "; ".join(taken) or None}
+    return {
+        "type": type_name(rule.type),
+        "per": rule.per,
+        "keys" if rule.keys else "parameters": "; ".join(taken) or None,
+    }
 
 
 def plan_terms(plan: Plan) -> dict[str, str | None]:

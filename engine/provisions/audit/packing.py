@@ -9,8 +9,8 @@ from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 from provisions.diagnostics import ProvisionsError, quoted
-from provisions.documents.links import reach
 from provisions.documents.folders.folder import Folder
+from provisions.documents.links import reach
 from provisions.files.scratch import Scratch
 
 if TYPE_CHECKING:

@@ -104,7 +104,7 @@ def _fits(plan: Plan, node: core.Node) -> bool:
             return _alike(plan.inputs[node.name].type, node.type)
         case core.Field():
             layout = plan.records.get(node.history)
-            column = plan.timelines.get(node.history) or (layout and layout.fields.get(node.name))
+            column = plan.timelines.get(node.history) or (layout.fields.get(node.name) if layout else None)
             return column is not None and _alike(column.type, node.type)
         case core.Assume():
             pairs = zip(node.names, node.values, strict=True)

@@ -80,7 +80,9 @@ def _report_two_way_cycles(dependencies: Dependencies, diagnostics: Diagnostics)
         for link in (each for each in links if each.within):
             backwards = {(history, -1) for history, offset in link.offsets if offset == 1}
             others = dependencies.below([link.target]) if backwards else ()
-            returning = (each.target for other in others for each in dependencies.links[other] if each.offsets & backwards)
+            returning = (
+                each.target for other in others for each in dependencies.links[other] if each.offsets & backwards
+            )
             if name in dependencies.below(returning):
                 message = f"'{name}' is in a cycle: it needs both a later and an earlier step of itself"
                 hint = "Work in one direction, with previous(...) or with next(...)."

@@ -172,8 +172,9 @@ class Dependencies:
 
     def needs(self, calculation: Calculation) -> Needs:
         if calculation not in self._needs:
-            links = read = self.links_from(self.roots_of(calculation))
-            if any(link.replaced for link in links if link.within):
+            roots = self.roots_of(calculation)
+            links = read = self.links_from(roots)
+            if any(isinstance(node, core.Assume) and node.names for node in self.nodes_from(roots)):
                 read = self._links_read(calculation)
                 # The calculation's own day may be asked for, even where no figure turns on it.
                 links = read + self.links_from([calculation.as_of] if calculation.as_of else [])

@@ -131,8 +131,8 @@ class Rule:
         """A measure of the stack that working it out needs."""
         return 2 + max((each.body.height for each in self.versions if isinstance(each.body, Node)), default=0)
 
-    def with_bodies(self, change: Callable[[Any], Node | Grid], kind: type = Node) -> Rule:
-        """With each body of that kind put through `change`. It stays the same object if they all do."""
+    def with_bodies(self, kind: Any, change: Callable[[Any], Node | Grid]) -> Rule:
+        """With each `Node`, or each `Grid`, put through `change`. It stays the same object if they all do."""
         bodies = [change(each.body) if isinstance(each.body, kind) else each.body for each in self.versions]
         pairs = list(zip(self.versions, bodies, strict=True))
         if all(version.body is body for version, body in pairs):

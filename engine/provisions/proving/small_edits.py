@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from datetime import date
 from fractions import Fraction
 from functools import partial
@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 
 from provisions.diagnostics import Span, quoted
 from provisions.documents.formulas import branches_in, builtin_name
-from provisions.language.lowering import lowered
 from provisions.documents.plan import Plan, Rule, Version, describe_days
 from provisions.language import tree
+from provisions.language.lowering import lowered
 from provisions.language.tree import Node
 from provisions.proving.ranges import as_cell
 from provisions.proving.search import moved

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
 from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from datetime import MAXYEAR, date
 from fractions import Fraction
 from functools import cached_property
@@ -18,8 +18,8 @@ from provisions.language.tree import Node
 from provisions.proving.ranges import Ranges, ranges_of
 from provisions.proving.sameness import Meanings
 from provisions.values.builtins.folds import FOLDS
-from provisions.values.types import Kind, list_of
 from provisions.values.tables import Grid
+from provisions.values.types import Kind, list_of
 
 Asked = Literal["loses", "gains", "changes", "fails"]
 

@@ -127,7 +127,9 @@ def _timelines_laid_out(dependencies: Dependencies, form: core.Node) -> list[str
 
 def _dated_timelines(dependencies: Dependencies, form: core.Node) -> Iterator[Diagnostic]:
     for name in _timelines_laid_out(dependencies, form) if sets_the_day(form) else ():
-        bound = next((each for each in filter(on_the_day, dependencies.links[name]) if each.target in dependencies.dated), None)
+        bound = next(
+            (each for each in filter(on_the_day, dependencies.links[name]) if each.target in dependencies.dated), None
+        )
         if bound and not _is_assumed(dependencies, form, bound.target):
             written = bound.node.written
             message = (

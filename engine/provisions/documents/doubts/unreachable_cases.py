@@ -160,7 +160,9 @@ class _Trials:
             if builtin_name(other) == "+" and (mark := self._mark(other.children[1])) is not None:
                 return self._asking(f"{one.source.shape} after {other.children[0].source.shape}", None, test, mark)
         if left.source.shape > right.source.shape:
-            return self._asking(f"{right.source.shape} - {left.source.shape}", None, lambda a, b: compare(b, a), Fraction(0))
+            return self._asking(
+                f"{right.source.shape} - {left.source.shape}", None, lambda a, b: compare(b, a), Fraction(0)
+            )
         return self._asking(f"{left.source.shape} - {right.source.shape}", None, compare, Fraction(0))
 
     def _mark(self, node: core.Node) -> Any:

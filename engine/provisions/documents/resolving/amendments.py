@@ -8,9 +8,9 @@ from datetime import date
 from pathlib import Path
 
 from provisions.diagnostics import Diagnostics, ProvisionsError, Text, listed, quoted, suggest
-from provisions.documents.links import reach
 from provisions.documents.folders.library import Folder, Library
 from provisions.documents.format.models import AmendmentDocument
+from provisions.documents.links import reach
 from provisions.documents.resolving.declarations import day_of
 from provisions.messages import Message
 

@@ -10,15 +10,15 @@ from itertools import count
 from pathlib import Path
 
 from provisions.diagnostics import Diagnostic, Diagnostics, PlanError, ProvisionsError, Span, Text, quoted, suggest
-from provisions.documents.dependencies import Dependencies
 from provisions.documents.cycles import check_dependencies
-from provisions.documents.links import reach
+from provisions.documents.dependencies import Dependencies
 from provisions.documents.doubts import bare_percentages
 from provisions.documents.doubts.passages import Passage, Passages
 from provisions.documents.doubts.settling import with_doubts
 from provisions.documents.folders.library import Folder, Library, Module
 from provisions.documents.folders.other_plans import find_plan
 from provisions.documents.format import models
+from provisions.documents.links import reach
 from provisions.documents.plan import (
     Amendment,
     Calculation,

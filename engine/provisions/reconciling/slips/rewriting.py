@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -31,7 +31,7 @@ def applied(name: str, subject: Node, *more: Node, **convention: str) -> Node:
 
 
 def _rewritten(rule: Rule, change: Change) -> Rule:
-    return rule.with_bodies(lambda body: body.rewritten(change))
+    return rule.with_bodies(Node, lambda body: body.rewritten(change))
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,7 @@ class Subject:
 
     def changing_result(self, rule: Rule, change: Change) -> list[Variant]:
         in_force = self.dependencies.formulas[rule.name]
-        return self._with_changed([rule.with_bodies(lambda body: change(body) if body in in_force else body)])
+        return self._with_changed([rule.with_bodies(Node, lambda body: change(body) if body in in_force else body)])
 
     def changing_everywhere(self, change: Change, borrowed: bool = True) -> Variant:
         """In timelines, requirements and the calculation's day too. `borrowed` takes in modules and other plans."""
@@ -112,7 +112,9 @@ class Subject:
             for name, each in plan.timelines.items()
         }
         changed = [name for name, rule in rules.items() if rule is not plan.rules[name]]
-        changed += [name for name, each in timelines.items() if [each.start, each.until] != self.dependencies.formulas[name]]
+        changed += [
+            name for name, each in timelines.items() if [each.start, each.until] != self.dependencies.formulas[name]
+        ]
         calculation = replace(
             own,
             as_of=own.as_of and own.as_of.rewritten(change),

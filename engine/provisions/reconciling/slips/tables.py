@@ -32,7 +32,7 @@ def neighbouring_rows(subject: Subject) -> Iterator[Slip]:
 
 
 def _variant(subject: Subject, rule: Rule, change: Callable[[Grid], Grid]) -> Variant:
-    return subject.with_rules({rule.name: rule.with_bodies(change, Grid)})
+    return subject.with_rules({rule.name: rule.with_bodies(Grid, change)})
 
 
 def _shifted(grid: Grid, index: int, by: int) -> Grid:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from datetime import date
 
 from provisions.diagnostics import PlanError, ProvisionsError
-from provisions.documents.plan import Amendment, Plan, Rule, Version, describe_days
+from provisions.documents.plan import Amendment, Plan, Rule, describe_days
 from provisions.documents.resolving.resolver import PlanFolder
 from provisions.documents.sameness import meaning_of
 from provisions.messages import Message
