@@ -278,7 +278,7 @@ def test_a_resaved_extract_that_gives_the_same_results(scheme, output):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("output", "packing"), [("r.xlsx", "workbook_archive._QUICKEST"), ("r.parquet", "parquet_file._GROUP_ROWS")]
+    ("output", "packing"), [("r.xlsx", "workbook_archive._QUICKEST"), ("r.parquet", "frame_files._GROUP_ROWS")]
 )
 def test_results_packed_by_other_software_replay_by_their_rows_even_once_gone(scheme, monkeypatch, output, packing):
     write(Path("m.csv"), members(count=10))
@@ -348,7 +348,7 @@ def test_what_only_a_later_version_knows_is_named(change, words):
 
 def test_another_operation_is_recorded_and_replayed_with_its_arguments_and_files(monkeypatch):
     def count_both(request, output, _past=None):
-        with recording(request, output, []) as made:
+        with recording(request, output) as made:
             tally = running.run(request).results.tally
             with request.hashes.reading():
                 theirs = run_records.read_bytes(Path(request.files["theirs"])).count(b"\n") - 1

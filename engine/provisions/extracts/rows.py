@@ -14,9 +14,13 @@ from provisions.extracts.cells.conversion import BLANK, Conversion, Values, abse
 from provisions.extracts.cells.spelling_evidence import Evidence, Habits
 from provisions.extracts.columns import MEMBER_ID, Column, Reading
 from provisions.extracts.doubtful_rows import refuse_other_table
+from provisions.extracts.formats.marked_cells import check_marks
+from provisions.extracts.formats.swapped_dates import check_stored_dates
+from provisions.extracts.page_furniture import leave_out
 from provisions.extracts.row_faults import Particular, RowCause, RowFaults
-from provisions.extracts.sheets import Sheet
+from provisions.extracts.sheets import Recognise, Sheet
 from provisions.messages import Message
+from provisions.values.types import Kind
 
 _SPOILT = r"^(\d[.,]\d+E\+\d+|#N/A|#[A-Z/0]+[!?]|#ERROR|#NOT CALCULATED)$"
 _STAND_IN = r"^(?i:n[/.]a\.?|tb[acd]|null|none|unknown|missing|[-–—?.]+)$"
@@ -30,14 +34,23 @@ class Rows:
     evidence: Evidence = field(default_factory=Evidence)
     # The position of the members' identifiers.
     identified_by: int | None = None
-    # They are known to have no small letters.
-    in_capitals: bool = False
 
     def report(self, causes: Mapping[int, RowCause], heading: str = "", name: str = "") -> None:
         """The `causes` are by row. `name` is that of the input or field under the `heading`."""
         if causes:
             members = None if self.identified_by is None else self.sheet.cells[self.identified_by].gather(list(causes))
             self.problems += RowFaults.of(self.sheet, causes, members, heading and quoted(heading), name)
+
+
+def tidy(
+    sheet: Sheet, columns: Sequence[Column], positions: Mapping[str, int], reading: Reading, recognise: Recognise
+) -> int:
+    """Leaves out the lines that are no rows, and heeds a workbook's marks. Gives the number of totals lines."""
+    totals_lines = leave_out(sheet, columns, positions, reading.layout, recognise)
+    check_marks(sheet, columns, positions, reading)
+    dates = {positions[each.name] for each in columns if each.type.kind is Kind.DATE and each.name in positions}
+    check_stored_dates(sheet, sorted(dates), reading.layout.stored_dates)
+    return totals_lines
 
 
 def convert(
@@ -88,9 +101,8 @@ def identifiers_in(rows: Rows, position: int) -> pl.Series:
     sheet = rows.sheet
     identifiers = sheet.cells[position]
     damaged = identifiers.is_null().to_numpy()
-    together = identifiers.str.join("\n")
-    rows.in_capitals = not together.str.contains(r"\p{Ll}").any()
-    if together.str.contains(rf"(?m)[=+#]|{_STAND_IN}").any():
+    # One search of them all is quicker than one of each.
+    if identifiers.str.join("\n").str.contains(rf"(?m)[=+#]|{_STAND_IN}").any():
         identifiers = identifiers.str.replace('^="(.*)"$', "$1")
         damaged = damaged | identifiers.str.contains(f"{_SPOILT}|{_STAND_IN}").fill_null(False).to_numpy()
     if sheet.top and np.any(stored := sheet.numeric.get(position, np.False_)):
