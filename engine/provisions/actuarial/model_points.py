@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from fractions import Fraction
@@ -15,25 +15,21 @@ from provisions.diagnostics import Diagnostic, ExtractError, PlanError, Span, Te
 from provisions.documents.dependencies import Dependencies
 from provisions.documents.plan import Calculation, Rule
 from provisions.documents.resolving.assumptions import Basis
-from provisions.evaluation.batch.block import Block
+from provisions.evaluation.batch.block import MemberBlock
 from provisions.evaluation.batch.block_sizing import BlockSize
-from provisions.evaluation.batch.marked_rows import REFER
+from provisions.evaluation.batch.marked_rows import REFER, Marked, failed
 from provisions.evaluation.batch.outcomes import BLOCK_SIZE
 from provisions.evaluation.exact.outcome import value_of
 from provisions.evaluation.exact.working import Working
-from provisions.evaluation.work_limit import too_much_work
+from provisions.evaluation.member_columns import members_of
 from provisions.extracts.cells.conversion import Values, absent
 from provisions.extracts.columns import MEMBER_ID, Column, Reading
-from provisions.extracts.members import Members, read_members, refuse_repeats
+from provisions.extracts.members import read_members, refuse_repeats
 from provisions.extracts.records import no_records
-from provisions.extracts.rows import Rows
-from provisions.extracts.sheets import Sheet
 from provisions.language import tree
 from provisions.messages import Message, Place, together
 from provisions.values import arrays, numbers
 from provisions.values.faults import Array, Fault
-from provisions.values.numbers import Estimate
-from provisions.values.ratios import Ratios
 from provisions.values.types import DATE, Kind, Type, Value
 
 # The line of the extract that a point came from. No input can have this name.
@@ -42,39 +38,34 @@ _MOST_BAD_ROWS_SHOWN = 10
 
 
 def refuse(written: Text | Span, message: str, suggestion: str = "") -> PlanError:
-    return PlanError(
-        [
-            Diagnostic(
-                "assumption",
-                message,
-                written if isinstance(written, Span) else written.locate(0, len(written)),
-                suggestion,
-            )
-        ]
-    )
+    span = written if isinstance(written, Span) else written.locate(0, len(written))
+    return PlanError([Diagnostic("assumption", message, span, suggestion)])
 
 
-def within(values: Any, low: float, high: float, written: Text, what: str) -> Any:
-    if (outside := np.extract(~((np.asarray(values) >= low) & (np.asarray(values) <= high)), values)).size:
+def within(values: Array, low: float, high: float, written: Text, what: str) -> Array:
+    if (outside := values[~((values >= low) & (values <= high))]).size:
         raise refuse(written, f"{what} must be from {low:,.10g} to {high:,.10g}, but it is {outside[0]:,.10g}")
     return values
 
 
-def from_floats(values: Array) -> Estimate:
-    return Estimate.made(values, 0.0, lambda floats: Ratios.of(map(Fraction, floats)), (values,), roundings=0)
+def as_plain(data: Any) -> Any:
+    """What either evaluator gives, as floats or a plain array, or as a list of those."""
+    match data:
+        case numbers.Scaled() | numbers.Estimate():
+            return data.estimate.value
+        case arrays.Lists(items=items) | tuple(items):
+            return list(map(as_plain, items))
+        case Fraction():
+            return np.float64(data)
+        case np.ndarray() | np.generic():
+            return data
+    return arrays.constant(data)
 
 
-def as_plain(data: Any) -> Array:
-    return data.estimate.value if isinstance(data, numbers.Numbers) else data
-
-
-def _data_type(value_type: Type) -> Any:
+def _series(name: str, values: Array, value_type: Type) -> pl.Series:
     others = {Kind.DATE: pl.Int32, Kind.PERIOD: pl.Int64, Kind.BOOLEAN: pl.Boolean}
-    return pl.Float64 if value_type.numeric else others.get(value_type.kind, pl.String)
-
-
-def series_of(name: str, values: Array, value_type: Type) -> pl.Series:
-    return pl.Series(name, values.tolist() if values.dtype == object else values, _data_type(value_type))
+    dtype = pl.Float64 if value_type.numeric else others.get(value_type.kind, pl.String)
+    return pl.Series(name, values.tolist() if values.dtype == object else values, dtype)
 
 
 def read_points(basis: Basis, source: Any, reading: Reading) -> tuple[pl.DataFrame, list[Message]]:
@@ -96,7 +87,7 @@ def read_points(basis: Basis, source: Any, reading: Reading) -> tuple[pl.DataFra
     for column in columns:
         values = members.rows.values[column.name]
         if values.given.any():
-            series = series_of(column.name, np.broadcast_to(as_plain(values.data), len(members)), column.type)
+            series = _series(column.name, np.broadcast_to(as_plain(values.data), len(members)), column.type)
             frame.append(series.scatter(np.flatnonzero(~np.broadcast_to(values.given, len(members))), None))
     return pl.DataFrame(frame), members.notices
 
@@ -135,32 +126,32 @@ class Points:
         fixed: Mapping[str, Value] | None = None,
         day: tree.Node | date | None = None,
         when: str = "",
-        dependencies: Dependencies | None = None,
+        rules_for: Callable[[slice], Dependencies] | None = None,
     ) -> None:
+        """`rules_for` gives the plan for some of the points, if that is not the same for all."""
         self._basis, self._fixed, self._when = basis, fixed or {}, when
+        self._rules_for = rules_for or (lambda _: basis.resolved.dependencies)
         self.frame = pl.DataFrame({LINE: [0]}) if frame is None else frame
-        self._dependencies = dependencies or basis.resolved.dependencies
-        written = basis.document.assumptions
+        plan, written = basis.resolved.plan, basis.document.assumptions
         if not isinstance(day, tree.Node):
             # With no day of its own, a figure is taken under the latest rules.
             day = tree.Literal(DATE, tree.Written.whole(written), day or date.max)
         self._calculation = Calculation("", "", written.span, day)
-        plan, size = self._dependencies.plan, self.frame.height
         self._inputs = _Inputs(plan.inputs, self.frame, self._fixed)
-        self._members = Members(Rows(Sheet("", [], [], np.arange(size)), self._inputs), pl.Series(np.arange(size)))
+        self._members = members_of(self._inputs, self.frame.height)
         self._members.records = {name: no_records(self._members, layout) for name, layout in plan.records.items()}
-        self._size, self._blocks = BlockSize(BLOCK_SIZE), dict[tuple[int, int], Block]()
+        self._size = BlockSize(BLOCK_SIZE)
+        # The latest is kept, since the next formula may use the same rules.
+        self._block: MemberBlock | None = None
 
     def where(self, rows: Array) -> Points:
         if rows.all():
             return self
-        return Points(
-            self._basis, self.frame.filter(rows), self._fixed, self._calculation.as_of, self._when, self._dependencies
-        )
+        return Points(self._basis, self.frame.filter(rows), self._fixed, self._calculation.as_of, self._when)
 
     def exactly(self, rule: Rule, row: int = 0, arguments: tuple[Value, ...] = ()) -> Any:
         self._inputs.complete()
-        working = Working(self._dependencies, self._calculation, self._members.member(row))
+        working = Working(self._rules_for(slice(row, row + 1)), self._calculation, self._members.member(row))
         try:
             return value_of(working, working.work(rule, arguments=arguments))
         except Fault as fault:
@@ -171,38 +162,38 @@ class Points:
 
     def figure(self, written: Text | None, low: float = -np.inf, high: float = np.inf, what: str = "") -> float:
         """Of a formula that is the same for every point; 0 if there is none."""
-        return (
-            float(within(float(self.exactly(self._basis.rule(written))), low, high, written, what)) if written else 0.0
-        )
+        if not written:
+            return 0.0
+        return float(within(np.array(float(self.exactly(self._basis.rule(written)))), low, high, written, what))
 
-    def work(self, rule: Rule, rows: slice) -> tuple[Any, Array]:
-        """The data, and the rows of it that cannot be trusted."""
-        if (key := (rows.start, rows.stop)) not in self._blocks:
-            self._blocks = {key: Block(self._dependencies, self._calculation, self._members, rows)}
-        with np.errstate(all="ignore"):
-            data, marks = self._blocks[key].work(rule)
-        return data, np.flatnonzero(np.broadcast_to(marks.get(REFER, False), rows.stop - rows.start))
+    def unrounded(self, formulas: Sequence[Text]) -> Iterator[tuple[int, slice | int, Any]]:
+        """A formula's index, some rows, and its plain values there. A row's exact value follows that of its block."""
+        rules = [self._basis.rule(each) for each in formulas]
+
+        def in_arrays(rows: slice) -> tuple[slice, list[Marked]]:
+            if not self._block or self._block.rows != rows:
+                self._block = MemberBlock(self._rules_for(rows), self._calculation, self._members, rows)
+            return rows, list(map(self._block.work, rules))
+
+        def give_up(rows: slice) -> tuple[slice, list[Marked]]:
+            return rows, [failed(rule.type) for rule in rules]
+
+        for rows, results in self._size.each(slice(0, self.frame.height), in_arrays, give_up):
+            for index, (data, marks) in enumerate(results):
+                referred = np.broadcast_to(marks.get(REFER, False), rows.stop - rows.start)
+                if not referred.all():
+                    yield index, rows, as_plain(data)
+                for row in (np.flatnonzero(referred) + rows.start).tolist():
+                    yield index, row, as_plain(self.exactly(rules[index], row))
 
     def values(self, written: Text) -> Array:
-        rule = self._basis.rule(written)
-
-        def block_values(rows: slice) -> Array:
-            data, referred = self.work(rule, rows)
-            values = np.array(np.broadcast_to(as_plain(data), rows.stop - rows.start))
-            for row in referred.tolist():
-                values[row] = as_plain(arrays.constant(self.exactly(rule, rows.start + row)))[()]
-            return values
-
-        def give_up(_: slice) -> Array:
-            raise too_much_work(rule)
-
-        parts = list(self._size.each(slice(0, self.frame.height), block_values, give_up))
-        return np.concatenate(parts) if parts else np.zeros(0)
+        values = np.empty(self.frame.height, as_plain(arrays.placeholder(self._basis.rule(written).type)).dtype)
+        for _, rows, found in self.unrounded([written]):
+            values[rows] = found[()]
+        return values
 
     def changed(self, changes: Mapping[Text, Text]) -> pl.DataFrame:
         """Every formula sees the inputs as they were before any change."""
-        inputs = self._dependencies.plan.inputs
-        made: Iterable[pl.Series] = (
-            series_of(str(name), self.values(text), inputs[name].type) for name, text in changes.items()
-        )
-        return self.frame.with_columns(*made)
+        inputs = self._basis.resolved.plan.inputs
+        made = [_series(str(name), self.values(text), inputs[name].type) for name, text in changes.items()]
+        return self.frame.with_columns(made)

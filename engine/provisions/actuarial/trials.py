@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
@@ -10,19 +10,20 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from provisions.actuarial.model_points import Points, as_plain, from_floats, refuse
+from provisions.actuarial.model_points import Points, as_plain, refuse
 from provisions.actuarial.population import MOST_YEARS
 from provisions.actuarial.returns import CHUNK, MOST_TRIALS, Lognormal, check_draws
 from provisions.diagnostics import ProvisionsError, Text
 from provisions.documents.dependencies import Dependencies
 from provisions.documents.plan import Version
 from provisions.documents.resolving.assumptions import Basis
-from provisions.evaluation.batch.block_sizing import BlockSize
 from provisions.messages import Setting
 from provisions.values import arrays, numbers
 from provisions.values.faults import Array
+from provisions.values.numbers import Estimate
+from provisions.values.ratios import Ratios
 from provisions.values.tables import Cell, Grid
-from provisions.values.types import Value
+from provisions.values.types import BOOLEAN, Value
 
 # Trials times years in one block.
 BLOCK_CELLS = 700_000
@@ -50,7 +51,8 @@ class _Drawn(Grid):
     def look_up_array(self, wanted: Sequence[arrays.Data]) -> tuple[arrays.Data, Array]:
         if not numbers.is_constant(wanted[0]):
             return wanted[0], np.False_
-        return from_floats(self._row(numbers.item(wanted[0], 0))), np.True_
+        row = self._row(numbers.item(wanted[0], 0))
+        return Estimate.made(row, 0.0, lambda floats: Ratios.of(map(Fraction, floats)), (row,), roundings=0), np.True_
 
 
 class Trials:
@@ -60,12 +62,11 @@ class Trials:
         assert basis.document.simulation
         self.basis, self.model, self.seed = basis, basis.document.simulation, seed
         model, plan, constants = self.model, basis.resolved.plan, Points(basis)
-        self.count = (
-            int(constants.figure(model.trials, 1, MOST_TRIALS, "the number of trials")) if count is None else count
-        )
-        self.years = (
-            int(constants.figure(model.years, 1, MOST_YEARS, "the number of years")) if years is None else years
-        )
+        if count is None:
+            count = int(constants.figure(model.trials, 1, MOST_TRIALS, "the number of trials"))
+        if years is None:
+            years = int(constants.figure(model.years, 1, MOST_YEARS, "the number of years"))
+        self.count, self.years = count, years
         check_draws(self.count, seed)
         if not 1 <= self.years <= MOST_YEARS:
             raise ProvisionsError.of(
@@ -100,49 +101,30 @@ class Trials:
         return np.array([[float(self.member.exactly(self._table, arguments=(Fraction(year),)))] for year in years])
 
     def yearly(self, returns: Array, formulas: Sequence[Text]) -> list[Array]:
-        def block(trials: slice) -> list[Array]:
-            return self._yearly(returns[:, trials], formulas)
-
-        # A lone trial goes to the exact evaluator, so it is never too large.
-        blocks = list(BlockSize(returns.shape[1]).each(slice(0, returns.shape[1]), block, block))
-        return blocks[0] if len(blocks) == 1 else [np.hstack(each) for each in zip(*blocks, strict=True)]
-
-    def _yearly(self, returns: Array, formulas: Sequence[Text]) -> list[Array]:
-        size, rules = returns.shape[1], [self.basis.rule(each) for each in formulas]
-        points = self._points(returns)
-        worked = [points.work(rule, slice(0, size)) for rule in rules] if size > 1 else []
-        results = []
-        for number, rule in enumerate(rules):
-            values = np.empty(
-                returns.shape, dtype=bool if rule.type.item and rule.type.item.kind == "boolean" else float
-            )
-            data, referred = worked[number] if worked else (None, np.arange(size))
-            if data is not None and len(referred) < size:
-                self._fill(values, list(map(as_plain, data.items)), formulas[number])
-            for trial in referred.tolist():
-                self._fill(
-                    values[:, trial], self._points(returns[:, trial : trial + 1]).exactly(rule), formulas[number]
-                )
-            results.append(values)
+        rules, trials = [self.basis.rule(each) for each in formulas], self._points(returns)
+        results = [np.empty(returns.shape, bool if rule.type.item == BOOLEAN else float) for rule in rules]
+        found: Iterable[tuple[int, slice | int, Any]]
+        if returns.shape[1] == 1:
+            found = ((index, 0, as_plain(trials.exactly(rule))) for index, rule in enumerate(rules))
+        else:
+            found = trials.unrounded(formulas)
+        for index, some, items in found:
+            if len(items) != self.years:
+                raise refuse(formulas[index], f"this has {len(items)} steps, but the simulation has {self.years} years")
+            for year, item in enumerate(items):
+                results[index][year, some] = item
         return results
 
-    def _fill(self, values: Array, items: Sequence[Any], written: Text) -> None:
-        if len(items) != self.years:
-            raise refuse(written, f"this has {len(items)} steps, but the simulation has {self.years} years")
-        for year, item in enumerate(items):
-            values[year] = item
-
     def _points(self, returns: Array) -> Points:
+        """A point for each trial. They differ only in the table of returns."""
+        table, plan = self._table, self.basis.resolved.plan
+
+        def rules_for(trials: slice) -> Dependencies:
+            drawn = _Drawn(table.keys, table.type, {}, "", returns[:, trials], self.first_year, float(self.source.mean))
+            rules = {**plan.rules, table.name: replace(table, versions=(Version(drawn, table.span),))}
+            return Dependencies(replace(plan, rules=rules))
+
         if self.historical:
             return self.member
-        table, plan = self._table, self.basis.resolved.plan
-        drawn = _Drawn(table.keys, table.type, {}, "", returns, self.first_year, float(self.source.mean))
-        rules = {**plan.rules, table.name: replace(table, versions=(Version(drawn, table.span),))}
         frame = pl.DataFrame(height=returns.shape[1])
-        return Points(
-            self.basis,
-            frame,
-            self._fixed,
-            self._calculation.as_of,
-            dependencies=Dependencies(replace(plan, rules=rules)),
-        )
+        return Points(self.basis, frame, self._fixed, self._calculation.as_of, rules_for=rules_for)

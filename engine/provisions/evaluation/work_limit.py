@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from provisions.diagnostics import ProvisionsError
-from provisions.documents.plan import Rule
 from provisions.language import tree
 from provisions.values.faults import Fault
 from provisions.values.types import Kind
@@ -18,11 +16,6 @@ POWER_WORK = 20
 SLOW_STEP_WORK = 5
 MOST_WORK = 1_000_000
 
-_CAUSE = (
-    f"needs more than the limit of {MOST_WORK:,} steps of work. Look for folds within folds over long histories, "
-    "or provisions with parameters that each call the next several times"
-)
-
 
 def work_of(call: tree.Call) -> int:
     """Most operations are too quick to be counted apart from the step or rule that they are in."""
@@ -35,9 +28,8 @@ def step_work(fold: tree.Fold | tree.Loop) -> int:
 
 class Overworked(Fault):
     def __init__(self) -> None:
-        super().__init__("too-much-work", f"this member {_CAUSE}")
-
-
-def too_much_work(rule: Rule) -> ProvisionsError:
-    """For a study, which cannot leave a member out."""
-    return ProvisionsError.of("too-much-work", f"{rule.span}: one member {_CAUSE}.")
+        super().__init__(
+            "too-much-work",
+            f"this member needs more than the limit of {MOST_WORK:,} steps of work. Look for folds within folds over "
+            "long histories, or provisions with parameters that each call the next several times",
+        )

@@ -2,25 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from itertools import compress
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-import numpy as np
 import polars as pl
 
 from provisions.diagnostics import ProvisionsError
-from provisions.evaluation.batch.block import Block
-from provisions.evaluation.batch.block_sizing import TooLarge
 from provisions.evaluation.batch.outcomes import evaluate
-from provisions.evaluation.results import results_of
-from provisions.evaluation.timelines import length_array
-from provisions.extracts.columns import MEMBER_ID, Reading
-from provisions.extracts.members import Members, read_members
-from provisions.extracts.records import RecordsFile, no_records, read_records
-from provisions.proving.ranges import Candidate, Range, Row, as_cell
+from provisions.evaluation.exact.working import Working
+from provisions.evaluation.member_columns import in_columns
+from provisions.evaluation.results import outputs_of
+from provisions.extracts.columns import MEMBER_ID
+from provisions.extracts.members import Member
+from provisions.proving.ranges import Candidate, Range, Row, as_cell, as_read
 from provisions.proving.subject import Side, Subject
-from provisions.values.faults import Array
+from provisions.values.faults import Fault
 
 _OF_EACH_KIND = 2
 # A block cannot be stopped part-way, and over thousands of steps it would outlast any time limit.
@@ -39,49 +35,42 @@ def frame_of(rows: Iterable[tuple[str, Row]], columns: Mapping[str, Range]) -> p
 def sift(subject: Subject, crowd: Sequence[Candidate], check_time: Callable[[], None]) -> list[Candidate]:
     """A few for each combination of statuses, and of outputs that rise or fall. No verdict rests on this."""
     try:
-        crowd = list(compress(crowd, np.all([_is_short(*each) for each in _read(subject, crowd)], axis=0)))
-        if not crowd:
-            return []
-        results = []
-        for side, members in _read(subject, crowd):
-            check_time()
-            outcomes = evaluate(side.dependencies, side.calculation, members)
-            results.append(results_of(side.plan, side.calculation, members, outcomes).by_member.to_dicts())
-    except (ProvisionsError, TooLarge):
+        results = [_results(side, crowd, check_time) for side in subject.sides]
+    except ProvisionsError:
         return []
     kinds: dict[object, list[Candidate]] = {}
-    for candidate, old, new in zip(crowd, results[0], results[-1], strict=True):
-        moves = (_move(old[name], new[name]) for name in subject.shared)
-        kinds.setdefault((old["status"], new["status"], *moves), []).append(candidate)
+    for index, candidate in enumerate(crowd):
+        if (old := results[0].get(index)) and (new := results[-1].get(index)):
+            moves = (_move(old.get(name), new.get(name)) for name in subject.shared)
+            kinds.setdefault((old["status"], new["status"], *moves), []).append(candidate)
     return [each for alike in kinds.values() for each in alike[:_OF_EACH_KIND]]
 
 
-def _read(subject: Subject, crowd: Sequence[Candidate]) -> Iterator[tuple[Side, Members]]:
-    ranges, named = subject.ranges, [(f"M{k}", each) for k, each in enumerate(crowd)]
-    members = frame_of(((name, each.inputs) for name, each in named), ranges.inputs)
-    records = {
-        history: frame_of(((name, row) for name, each in named for row in each.records[history]), fields)
-        for history, fields in ranges.fields.items()
-    }
-    for side in subject.sides:
-        plan, reading = side.plan, Reading(side.plan.currency, decimal_mark="point")
-        read = read_members(members, plan.identifier, side.needs.inputs, reading)
-        for name, layout in side.needs.records.items():
-            file = RecordsFile(records[name], layout, plan.identifier, reading)
-            read.records[name] = read_records(file, read) if len(records[name]) else no_records(read, layout)
-        yield side, read
-
-
-def _is_short(side: Side, members: Members) -> Array:
-    """Whether each member has few steps in every timeline."""
-    block = Block(side.dependencies, side.calculation, members, slice(0, len(members)))
+def _results(side: Side, crowd: Sequence[Candidate], check_time: Callable[[], None]) -> dict[int, Row]:
+    """By index in the crowd. Those with long timelines are left out."""
     reached = side.dependencies.reached_from(side.dependencies.roots_of(side.calculation))
-    short = np.ones(len(members), dtype=bool)
-    for timeline in (each for name, each in side.plan.timelines.items() if name in reached):
-        with np.errstate(all="ignore"):
-            steps = length_array(timeline, *(block.work(bound).data for bound in timeline.bounds))
-        short &= ~steps.rows & (steps.data <= _MOST_STEPS)
-    return short
+    timelines = [name for name in side.plan.timelines if name in reached]
+    results, members = dict[int, Row](), dict[int, Member]()
+    for index, candidate in enumerate(crowd):
+        check_time()
+        if isinstance(member := as_read(candidate, side.needs, side.needs, side.plan.currency), str):
+            results[index] = {"status": "error"}
+        elif not any(_is_long(side, member, name) for name in timelines):
+            members[index] = member
+    if members:
+        outcomes = evaluate(side.dependencies, side.calculation, in_columns(list(members.values()), side.needs))
+        results |= zip(members, outputs_of(side.plan, side.calculation, outcomes).to_dicts(), strict=True)
+    return results
+
+
+def _is_long(side: Side, member: Member, timeline: str) -> bool:
+    working = Working(side.dependencies, side.calculation, member, traced=False)
+    if any(each.fault for each in working.bounds(timeline)):
+        return False
+    try:
+        return working.length(timeline) > _MOST_STEPS
+    except Fault:
+        return True
 
 
 def _move(before: Any, after: Any) -> object:

@@ -6,6 +6,8 @@ import traceback
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
+import numpy as np
+
 _T = TypeVar("_T")
 
 
@@ -25,7 +27,9 @@ class BlockSize:
         while start < rows.stop:
             block = slice(start, min(start + self._size, rows.stop))
             try:
-                done = work(block)
+                # A row that fails is marked, so whatever NumPy makes of it does not matter.
+                with np.errstate(all="ignore"):
+                    done = work(block)
             except TooLarge as overflow:
                 # Or else the working that was given up stays in memory beside the next.
                 traceback.clear_frames(overflow.__traceback__)
