@@ -1,6 +1,7 @@
 import json
 import shutil
 
+import openpyxl
 import pytest
 
 import provisions
@@ -86,10 +87,31 @@ def test_a_changed_extract_is_named_with_the_lines_that_differ(office, output):
 
 def test_altered_results_are_noticed(office):
     record = run()
-    write(office / "r.csv", "altered")
-    assert provisions.replay(record) == provisions.Replay(
-        True, ("r.csv has been altered since the run. 'output' writes it as it was.",)
+    lines = (office / "r.csv").read_text().splitlines()
+    write(office / "r.csv", "\n".join([lines[0], "SYN-X,ok,1", *lines[2:], ""]))
+    replayed = provisions.replay(record)
+    assert not replayed.reproduced
+    assert replayed.differences[:2] == (
+        "Altered: r.csv has been altered since the run, and does not hold its results.",
+        f"Line 2 was '{lines[1]}', and is 'SYN-X,ok,1'.",
     )
+    assert cli("replay", record).out.startswith("Altered: r.csv")
+
+
+@pytest.mark.parametrize(("harm", "headline"), [(None, "Saved again"), ("cell", "Altered"), ("bytes", "Altered")])
+def test_a_workbook_that_was_only_saved_again_is_told_from_one_that_was_altered(scheme, tmp_path, harm, headline):
+    members = write(
+        tmp_path / "m.csv", "member_id,DOB,date_joined,date_of_leaving,salary\nA,1961-02-01,1990-01-01,2023-03-01,48000"
+    )
+    scheme.run("retirement", members, output=(results := tmp_path / "r.xlsx"), record=True)
+    book = openpyxl.load_workbook(results)
+    if harm == "cell":
+        book["Results"]["D2"] = 1
+    book.save(results)
+    if harm == "bytes":
+        results.write_bytes(b"\xff not a workbook")
+    finished = cli("replay", f"{results}.run.json")
+    assert (finished.out.partition(":")[0], finished.status) == (headline, 1)
 
 
 @pytest.mark.parametrize(

@@ -213,7 +213,7 @@ def test_a_replay_reads_only_what_was_uploaded(client, plan, tmp_path):
     assert "compared with the record alone" in text
     altered = [("others", ("results.csv", "member_id\n"))]
     text = words(outcome(client, post(client, "replay", files=record + altered)))
-    assert "Reproduced" in text
+    assert "Reproduced" not in text
     assert "results.csv has been altered" in text
     renamed = [("others", ("results (1).csv", "member_id\n"))]
     assert (

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any, Unpack
@@ -48,10 +48,12 @@ def compare(
     members: Any = None,
     records: Mapping[str, Any] | None = None,
     scheduler: Any = None,
+    without: Sequence[str] = (),
     **options: Unpack[ReadOptions],
 ) -> Comparison:
     """Compare two plans by meaning; with `old_on` and `new_on`, only what is in force on those days.
 
+    `without` names adopted amendments to leave out of the old plan.
     With `calculation` and `members`, also run both. The other arguments are as for `Plan.run`.
     """
     plans = [loaded_from(old), loaded_from(new)]
@@ -65,5 +67,6 @@ def compare(
             records=records,
             scheduler=scheduler,
             options=options,
+            without=without,
         )
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
 
@@ -67,6 +68,7 @@ def prove(
     time_limit: float = proving.TIME_LIMIT,
     most_records: int = proving.MOST_RECORDS,
     most_steps: int = proving.MOST_STEPS,
+    without: Sequence[str] = (),
 ) -> Proof:
     """With two plans: can any possible member lose, or gain? With one: can any hit an error, or break `that`?
 
@@ -75,4 +77,4 @@ def prove(
     """
     limits = proving.limits_from(time_limit, most_records, most_steps)
     plans = [loaded_from(each) for each in (old, new) if each is not None]
-    return Proof(proving.prove(plans, calculation, where=where, that=that, limits=limits))
+    return Proof(proving.prove(plans, calculation, where=where, that=that, limits=limits, without=without))

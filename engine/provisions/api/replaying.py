@@ -12,7 +12,7 @@ from provisions.operations.selection import PathLike
 
 @dataclass(frozen=True)
 class Replay:
-    """`reproduced` is whether the same inputs gave the same results. `differences` is what is not as recorded."""
+    """`reproduced` is whether the same inputs gave the results in hand. `differences` is what is not as recorded."""
 
     reproduced: bool
     differences: tuple[str, ...]
@@ -29,6 +29,6 @@ def replay(
 ) -> Replay:
     """Run again from the rules in a run record. `members` and `records` say where files that have moved now are."""
     replayed = replaying.replay(record, members, records, output)
-    return Replay(
-        replayed.reproduced, tuple(map(str, (*replayed.differences, *replayed.reworded))), tuple(replayed.doubts)
-    )
+    headline = [replayed.verdict] if replayed.altered else []
+    differences = tuple(map(str, (*headline, *replayed.differences, *replayed.reworded)))
+    return Replay(replayed.reproduced, differences, tuple(replayed.doubts))

@@ -53,6 +53,7 @@ def diff(
     settings: Annotated[
         list[str] | None, Option("--set", metavar="NAME=VALUE", help="A what-if, for NEW alone.")
     ] = None,
+    without: options.Without = None,
     scheduler: options.Scheduler = None,
     records: options.Records = None,
     reading: ReadOptions = READING,
@@ -80,6 +81,7 @@ def diff(
             records=pairs(records, "--records"),
             options=reading,
             progress=progress,
+            without=without or (),
         )
     if by_member:
         comparison.write_by_member(by_member, bom)

@@ -34,6 +34,9 @@ Extract = Annotated[
         help="The members: CSV, a workbook, Parquet, JSON Lines, or a folder of them.",
     ),
 ]
+Without = Annotated[
+    list[str] | None, Option("--without", metavar="AMENDMENT", help="Leave this adopted amendment out of OLD.")
+]
 KnownAt = Annotated[str | None, Option("--known-at", metavar="DATE", help="The plan as it was known on this day.")]
 Settings = Annotated[
     list[str] | None, Option("--set", metavar="NAME=VALUE", help="A what-if for a provision or input.")

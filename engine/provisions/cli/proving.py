@@ -42,6 +42,7 @@ def prove(
         int, Option("--most-steps", metavar="N", help="How many steps of a long timeline a proof covers.")
     ] = proving.MOST_STEPS,
     known_at: options.KnownAt = None,
+    without: options.Without = None,
     settings: Annotated[
         list[str] | None, Option("--set", metavar="NAME=VALUE", help="A what-if, for the last plan named.")
     ] = None,
@@ -58,7 +59,7 @@ def prove(
     plans.append(options.load(new or old, known_at, settings))
     for target in filter(None, (output, witnesses)):
         check_target(target, [path for plan in plans for path in plan.files_read()])
-    proved = proving.prove(plans, calculation, where=where, that=that, limits=limits)
+    proved = proving.prove(plans, calculation, where=where, that=that, limits=limits, without=without or ())
     deliver(proved.rendition, output, file_format)
     if witnesses:
         records = proved.write_witnesses(witnesses)

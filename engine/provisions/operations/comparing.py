@@ -30,7 +30,7 @@ from provisions.messages import Setting, Wording
 from provisions.operations.cluster import Mapper, mapper
 from provisions.operations.destinations import Destination, plain_workbook
 from provisions.operations.extract_parts import Extract
-from provisions.operations.loaded_plan import LoadedPlan, Portable
+from provisions.operations.loaded_plan import LoadedPlan, Portable, sides
 from provisions.operations.reading_options import ReadOptions, reading_for
 from provisions.operations.rendering import Rendition
 from provisions.operations.run_job import Job
@@ -90,6 +90,7 @@ def compare(
     scheduler: Any = None,
     options: ReadOptions | None = None,
     progress: Progress | None = None,
+    without: Sequence[str] = (),
 ) -> Compared:
     """`plans` are the old and the new. `progress` counts each member once for each run."""
     if (calculation is None) != (members is None):
@@ -104,6 +105,7 @@ def compare(
             ".",
         )
 
+    plans = sides(plans, without)
     found = _differences(plans[0], plans[1], old_on, new_on)
     compare_letters(found)
     members, records = plans[-1].located(members), plans[-1].all_located(records or {})
@@ -168,7 +170,7 @@ def _advance(progress: Progress, runs_done: int, runs: int, rows_done: int, rows
 
 
 def _differences(old: LoadedPlan, new: LoadedPlan, *days: date | str | None) -> Differences:
-    sides = (
+    both = (
         Side(
             plan.label,
             plan.plan,
@@ -181,7 +183,7 @@ def _differences(old: LoadedPlan, new: LoadedPlan, *days: date | str | None) -> 
         )
         for plan, day in zip((old, new), days, strict=True)
     )
-    return differences.compare(*sides)
+    return differences.compare(*both)
 
 
 def _with_both(plan: resolved.Plan, found: Differences) -> resolved.Plan:

@@ -11,9 +11,10 @@ from operator import attrgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
-from provisions.diagnostics import Diagnostics
+from provisions.diagnostics import Diagnostics, ProvisionsError
 from provisions.documents.dependencies import Dependencies, Needs
 from provisions.extracts.members import Members
+from provisions.messages import Remedy, Setting
 from provisions.operations.extract_files import paths_among
 from provisions.operations.extract_parts import Extract
 from provisions.operations.reading_options import ReadOptions, reading_for
@@ -43,7 +44,8 @@ class LoadedPlan:
 
     @cached_property
     def resolved(self) -> Resolved:
-        return self.folder.resolve(self.selection.amendments, self.selection.known_at, self.selection.settings)
+        own = self.selection
+        return self.folder.resolve(own.amendments, own.known_at, own.settings, without=own.without)
 
     @cached_property
     def packed(self) -> Packed:
@@ -70,6 +72,11 @@ class LoadedPlan:
         return {name: calculation.title for name, calculation in self.plan.calculations.items()}
 
     @property
+    def asked(self) -> list[str]:
+        """The amendments that were named with a +."""
+        return [self.folder.register.find(each).name for each in self.selection.amendments]
+
+    @property
     def applied(self) -> list[str]:
         return [amendment.name for amendment in self.plan.amendments]
 
@@ -94,10 +101,11 @@ class LoadedPlan:
     def label(self) -> str:
         own = self.selection
         folder, _, revision = own.folder.shown.partition("@") if own.revision else (own.folder.shown, "", "")
-        asked = (self.folder.register.find(each).name for each in own.amendments)
         what_ifs = "".join(f", with {name} set to {value}" for name, value in own.settings.items())
         commit = f"@{revision} ({own.revision.commit[:10]})" if own.revision else ""
-        return "+".join((folder, *asked)) + commit + what_ifs
+        return (
+            "+".join((folder, *self.asked)) + commit + "".join(f", without {each}" for each in own.without) + what_ifs
+        )
 
     def overlaid(
         self, amendments: Sequence[str] = (), known_at: date | None = None, settings: Mapping[str, str] | None = None
@@ -158,6 +166,29 @@ class LoadedPlan:
         return Portable(self.dependencies, attrgetter("dependencies"), [self])
 
 
+def sides(plans: Sequence[LoadedPlan], without: Sequence[str] = ()) -> list[LoadedPlan]:
+    """The old and the new plan of a comparison, of which the old is taken `without` those adopted amendments."""
+    old, *others = plans
+    names = [old.folder.register.find(each).name for each in ([without] if isinstance(without, str) else without)]
+    if names:
+        if unused := next((each for each in names if each not in old.applied), None):
+            raise ProvisionsError.of(
+                "bad-setting", Setting("without"), f" names {unused}, which the old plan does not apply."
+            )
+        others = others or [old]
+        old = LoadedPlan(replace(old.selection, without=tuple(names)), old.folder)
+        if needed := next((each for each in names if each in old.applied), None):
+            words = f" cannot leave out {needed}: the old plan names it, or has an amendment that builds on it."
+            raise ProvisionsError.of("bad-setting", Setting("without"), words)
+    adopted = {each.name for each in old.plan.amendments if each.status == "adopted"}
+    for name in adopted & {each for new in others for each in new.asked} - set(old.asked):
+        remedy = Remedy(" To compare the plan with and without it, add ", Setting("without", (name,)), ".")
+        raise ProvisionsError.of(
+            "already-adopted", f"The amendment {name} has been adopted, so both plans have it.", remedy
+        )
+    return [old, *others]
+
+
 _T = TypeVar("_T")
 
 
@@ -176,7 +207,7 @@ class Portable(Generic[_T]):
 
         selections = [plan.selection for plan in self._plans]
         packed = [
-            (pack(plan.folder, each.amendments, all_drafts=True), each.known_at, each.settings)
+            (pack(plan.folder, each.amendments, all_drafts=True), each.known_at, each.settings, each.without)
             for plan, each in zip(self._plans, selections, strict=True)
         ]
         return pickle.dumps((self._make, packed, self._arguments))
@@ -202,8 +233,10 @@ def _made(recipe: bytes) -> Any:
 
     make, packed, arguments = pickle.loads(recipe)
     plans = [
-        LoadedPlan.despite_doubts(Selection(*unpack(documents, amendments, links, "plan"), known_at, settings))
-        for (documents, amendments, links), known_at, settings in packed
+        LoadedPlan.despite_doubts(
+            Selection(*unpack(documents, amendments, links, "plan"), known_at, settings, None, without)
+        )
+        for (documents, amendments, links), known_at, settings, without in packed
     ]
     value = make(*plans, *arguments)
     # A worker is often killed, and then cannot tidy up.

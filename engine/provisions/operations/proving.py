@@ -17,6 +17,7 @@ from provisions.extracts.sheet_names import MEMBERS, titles_for
 from provisions.files.saving import check_target, replacing_together
 from provisions.language.checker import Checker
 from provisions.messages import Setting
+from provisions.operations import loaded_plan
 from provisions.operations.destinations import plain_workbook
 from provisions.operations.loaded_plan import LoadedPlan
 from provisions.operations.rendering import Rendition
@@ -98,8 +99,10 @@ def prove(
     where: str | None = None,
     that: str | None = None,
     limits: Limits | None = None,
+    without: Sequence[str] = (),
 ) -> Proved:
     """`plans` are the old and the new, or only one. `limits` come from `limits_from`."""
+    plans = loaded_plan.sides(plans, without)
     sides = [Side(_label(each), each.dependencies, each.plan.calculation(calculation)) for each in plans]
     if len({each.plan.currency.code for each in plans}) > 1:
         raise ProvisionsError.of("different-currencies", "The two plans are in different currencies.")

@@ -24,6 +24,7 @@ from provisions.operations.samples import sample_or_same
 from provisions.operations.selection import PathLike, Selection, day_from
 from provisions.reports.result_files import frame_files
 
+_OUTPUT = Setting("output", placeholder="FILE")
 _SAME_BYTES = "the results are identical, byte for byte"
 _SAME_ROWS = "every row of the results is identical, and only the file's packaging or other sheets differ"
 _SAME_FIGURES = "every member's status and figures are identical, and only the likely causes, wording or layout differ"
@@ -35,13 +36,15 @@ class Replayed:
 
     reproduced: bool
     verdict: str
-    differences: list[str]
+    differences: Sequence[str | Message]
     # The name of the file of results, if it is no longer there to be checked.
     absent: str = ""
     # The lines of a reconciliation that have changed though its figures have not, which is no fault.
     reworded: Sequence[str] = ()
     # Those in the recorded rules, for which the same run would be refused today.
     doubts: Sequence[Diagnostic] = ()
+    # The rows came out as recorded, but the file of results has changed since.
+    altered: bool = False
 
 
 def _run(request: Request, output: Path, past: Output) -> RunRecord | None:
@@ -77,7 +80,7 @@ def repeat(past: RunRecord, record: Path, found: Mapping[str, Path], original: P
     present = _OPERATIONS[past.operation](request, result, past.output)
     assert present
     replayed = _judged(past, present, found, original, result)
-    if doubts and not replayed.reproduced and (output or _hashes(present) != _hashes(past)):
+    if doubts and (_hashes(present) != _hashes(past) or (output and not (replayed.reproduced or replayed.altered))):
         # These would be new figures, and not those of the past.
         raise PlanError(doubts)
     if output:
@@ -201,19 +204,31 @@ def _judged(past: RunRecord, present: RunRecord, found: Mapping[str, Path], orig
     sameness = _SAME_BYTES if same_bytes else _SAME_FIGURES if reworded else _SAME_ROWS
     if same_rows and not same_inputs:
         differences.append(f"Even so, {sameness}.")
-    if same_rows and original.exists() and not intact:
-        words = " writes it as it was." if same_bytes else " writes it again."
-        remedy = Remedy(" ", Setting("output", placeholder="FILE"), words)
-        differences.append(
-            Message("output-altered", printable(f"{original.name} has been altered since the run."), remedy)
-        )
     if same_rows:
         verdict = f"Reproduced: {sameness}." if same_inputs else "Same results, from different input."
     else:
         verdict = "Not reproduced."
         differences += _changes_of_software(past, present)
-    shown = [each if isinstance(each, Message) else printable(each) for each in differences]
-    return Replayed(same_inputs and same_rows, verdict, shown, "" if original.exists() else original.name, remarks)
+    replayed = Replayed(same_inputs and same_rows, verdict, [*map(printable, differences)], reworded=remarks)
+    if not original.exists():
+        return replace(replayed, absent=original.name)
+    return _altered(replayed, original, result) if same_rows and not intact else replayed
+
+
+def _altered(replayed: Replayed, original: Path, result: Path) -> Replayed:
+    """The run gives its recorded results again, but the file that a reader has in hand is not the one that it wrote."""
+    name, rows = printable(original.name), list(map(printable, changed_lines(result, original)))
+    if rows:
+        verdict = f"Altered: {name} has been altered since the run, and does not hold its results."
+    else:
+        verdict = f"Saved again: {name} has the run's rows of results, but anything else in it may have been altered."
+    remedy = Message(
+        "output-altered", "The run itself can be repeated.", Remedy(" ", _OUTPUT, " writes its results again.")
+    )
+    differences = [*rows, *replayed.differences, remedy]
+    return replace(
+        replayed, reproduced=replayed.reproduced and not rows, verdict=verdict, differences=differences, altered=True
+    )
 
 
 def _changes_of_rows(past: RunRecord, present: RunRecord, original: Path, result: Path, intact: bool) -> list[str]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import polars as pl
+from python_calamine import CalamineError, CalamineWorkbook
 
 from provisions.diagnostics import listed, quoted
 from provisions.extracts.sheets import cell_text
@@ -19,6 +20,13 @@ _MOST_LINES_SHOWN = 5
 
 def changed_lines(original: Path, result: Path) -> list[str]:
     """Nothing if every row is the same."""
+    try:
+        return _changed_lines(original, result)
+    except (pl.exceptions.PolarsError, CalamineError, OSError):
+        return ["The file can no longer be opened."]
+
+
+def _changed_lines(original: Path, result: Path) -> list[str]:
     shown: list[str] = []
     others = []
     for number, (then, now) in enumerate(zip_longest(_rows(original), _rows(result)), 1):
@@ -42,8 +50,6 @@ def _rows(path: Path) -> Iterator[Sequence[Any]]:
             yield frame.columns
             yield from frame.iter_rows()
         case "xlsx":
-            from python_calamine import CalamineWorkbook
-
             with path.open("rb") as stream:
                 book = CalamineWorkbook.from_filelike(stream)
             for title in (each for each in book.sheet_names if re.fullmatch(r"Results( \d+)?", each)):
@@ -51,5 +57,5 @@ def _rows(path: Path) -> Iterator[Sequence[Any]]:
                     # Made on Windows, a workbook had that system's line ends even within its cells.
                     yield [cell.replace("\r\n", "\n") if isinstance(cell, str) else cell for cell in row]
         case _:
-            with path.open(encoding="utf-8", newline="\n") as lines:
+            with path.open(encoding="utf-8", errors="replace", newline="\n") as lines:
                 yield from ([line.removesuffix("\n")] for line in lines)

@@ -31,6 +31,8 @@ class Selection:
     known_at: date | None
     settings: Mapping[str, str]
     revision: Revision | None = None
+    # Adopted amendments that are left out, which only the old side of a comparison may have.
+    without: tuple[str, ...] = ()
 
     @property
     def committed(self) -> date | None:
