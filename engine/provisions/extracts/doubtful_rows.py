@@ -22,7 +22,7 @@ from provisions.extracts.misshapen_files import with_a_layout
 from provisions.extracts.row_faults import RowFaults
 from provisions.extracts.sheets import FILE_SHIFT, HEADING_SEARCH, Sheet
 from provisions.extracts.titles import check_titles
-from provisions.messages import Message, Place
+from provisions.messages import Message
 from provisions.values.types import Kind
 
 _CURRENCY_HEADING = re.compile(r"(?i)currency|(?<![a-z])(?:ccy|curr?)\W*(?:code)?$")
@@ -42,7 +42,7 @@ def check_rows(sheet: Sheet, columns: Sequence[Column], positions: Mapping[str, 
     read = {at: each for each in columns if (at := positions.get(each.name, sheet.width)) < sheet.width}
     amounts = {at: each for at, each in read.items() if each.type.kind is Kind.MONEY}
     figures = {at: each for at, each in read.items() if each.holds_figures and each.type.kind is not Kind.PERCENT}
-    heeded = [k for k in range(sheet.width) if not reading.layout.ignores(_called(sheet, k))]
+    heeded = [k for k in range(sheet.width) if not reading.layout.ignores(sheet.called(k))]
     if sheet.spans_lines and sheet.delimiter:
         _fault_swallowed_rows(sheet, heeded, sheet.cells[positions[MEMBER_ID.name]])
     for at in (k for k in heeded if k not in positions.values()):
@@ -65,14 +65,10 @@ def _fault_subtotals(sheet: Sheet, at: int) -> None:
     cells = sheet.cells[at]
     for row in cells.str.contains(_SUBTOTAL).arg_true():
         words = (
-            f"its {quoted(_called(sheet, at))} is {quoted(cells[row])}, so it may add up other records; remove it, "
-            f"or if it is a record itself, list {quoted(_called(sheet, at))} under 'ignore' in a layout"
+            f"its {quoted(sheet.called(at))} is {quoted(cells[row])}, so it may add up other records; remove it, "
+            f"or if it is a record itself, list {quoted(sheet.called(at))} under 'ignore' in a layout"
         )
         sheet.faults.setdefault(row, Message("subtotal", words))
-
-
-def _called(sheet: Sheet, at: int) -> str:
-    return sheet.headings[at] or f"column {at + 1}"
 
 
 def _fault_other_unit(sheet: Sheet, at: int, figure: int, column: Column) -> None:
@@ -96,7 +92,7 @@ def _fault_other_unit(sheet: Sheet, at: int, figure: int, column: Column) -> Non
     else:
         return
     for row in rows.arg_true():
-        words = f"its {quoted(_called(sheet, at))} is {quoted(cells[row])}, {advice} list {quoted(_called(sheet, at))}"
+        words = f"its {quoted(sheet.called(at))} is {quoted(cells[row])}, {advice} list {quoted(sheet.called(at))}"
         sheet.faults.setdefault(row, Message("other-unit", f"{words} under 'ignore' in a layout"))
 
 
@@ -134,7 +130,7 @@ def _fault_other_currency(sheet: Sheet, at: int, beside_amount: bool, reading: R
     others = [e for e in shown if not may_be_own(with_signs(e), currency) and e.lower() not in reading.layout.blank]
     for row in cells.is_in(others).arg_true() if others else ():
         words = (
-            f"its {quoted(_called(sheet, at))} is {quoted(cells[row])}, and the plan's currency is "
+            f"its {quoted(sheet.called(at))} is {quoted(cells[row])}, and the plan's currency is "
             f"{currency.code}; if its amounts are in {currency.code}, list that heading under 'ignore' in a layout"
         )
         sheet.faults.setdefault(row, Message("other-currency", words))
@@ -199,9 +195,8 @@ def another_table(sheet: Sheet, row: int, evidence: str) -> ExtractError:
     remedy = (
         f"start below it, with 'first_line: {line + 1}'" if at_top else f"stop before it, with 'last_line: {line - 1}'"
     )
-    return ExtractError.of(
+    return sheet.error(
         "headings-differ",
-        Place(sheet.name),
         f": {sheet.place(row)} starts another table, {evidence}. Give each part of the file the same columns.",
         with_a_layout(remedy),
     )

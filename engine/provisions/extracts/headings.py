@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import polars as pl
 
-from provisions.diagnostics import ExtractError, counted, quoted, suggest
+from provisions.diagnostics import counted, quoted, suggest
 from provisions.extracts import heading_words, misshapen_files
 from provisions.extracts.absent_columns import check_absent
 from provisions.extracts.columns import MEMBER_ID, Column, Reading
@@ -19,14 +19,10 @@ from provisions.extracts.heading_words import squeezed as squeezed
 from provisions.extracts.layout_cells import join_columns, line_numbers
 from provisions.extracts.layouts import NO_COLUMN, Whereabouts, years_in
 from provisions.extracts.sheets import Sheet
-from provisions.messages import Place, Remedy, Setting
+from provisions.messages import Remedy, Setting
 from provisions.values.types import Kind
 
 _LETTER = re.compile(r"[^\W\d_]")
-
-
-def _place(sheet: Sheet) -> Place:
-    return Place(sheet.name, part=sheet.part)
 
 
 class Headings:
@@ -80,9 +76,8 @@ class Headings:
         if not where.number:
             return self.position(sheet, where.heading, "the layout")
         if where.number > sheet.width:
-            raise ExtractError.of(
+            raise sheet.error(
                 "unknown-column",
-                _place(sheet),
                 f" has {counted(sheet.width, 'column')}, but the layout puts '{name}' in column {where.number}.",
             )
         sheet.headings[where.number - 1] = sheet.headings[where.number - 1] or name
@@ -97,21 +92,14 @@ class Headings:
         if not found:
             misshapen_files.refuse_shape(sheet, self.recognise)
             hint = suggest(wanted, filter(None, sheet.headings))
-            raise ExtractError.of(
-                "unknown-column",
-                _place(sheet),
-                f" has no column {quoted(wanted)}, which ",
-                purpose,
-                f" names. {hint}",
-            )
+            raise sheet.error("unknown-column", f" has no column {quoted(wanted)}, which ", purpose, f" names. {hint}")
         return self._only(sheet, found, wanted)
 
     def _only(self, sheet: Sheet, found: list[int], name: str) -> int:
         if len(found) > 1:
             rivals = " and ".join(f"{quoted(sheet.headings[k])} (column {k + 1})" for k in found)
-            raise ExtractError.of(
+            raise sheet.error(
                 "repeated-column",
-                _place(sheet),
                 f" has more than one column for '{name}': {rivals}. Rename or remove one",
                 Remedy(", or choose between different headings with ", Setting("columns")),
                 ".",
@@ -194,9 +182,8 @@ class Headings:
     def check_currency(self, sheet: Sheet, positions: Iterable[int], column: Column) -> None:
         for heading in (sheet.headings[position] for position in positions):
             if sign := self._foreign(heading, column):
-                raise ExtractError.of(
+                raise sheet.error(
                     "other-currency",
-                    _place(sheet),
                     f": column {quoted(heading)} is in {sign}, and not in the plan's currency, {self._currency.code}.",
                 )
 

@@ -8,13 +8,13 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from provisions.diagnostics import ExtractError, listed, quoted
+from provisions.diagnostics import listed, quoted
 from provisions.extracts.columns import MEMBER_ID, Column
 from provisions.extracts.heading_words import DATE_HINT, HOURS_AND_MINUTES, YEARS_AND_MONTHS, has_hint, hints_suit
 from provisions.extracts.layouts import DECIMAL, ColumnLayout, FileLayout
 from provisions.extracts.misshapen_files import with_a_layout
 from provisions.extracts.sheets import FILE_SHIFT, Sheet
-from provisions.messages import Message, Place
+from provisions.messages import Message
 from provisions.values.faults import Array
 from provisions.values.types import Kind
 
@@ -54,6 +54,11 @@ def join_columns(sheet: Sheet, parts: Sequence[int], column: Column, layout: Fil
 def _without_blanks(cells: pl.Series, own: ColumnLayout, layout: FileLayout) -> pl.Series:
     """A word that is one of the column's codes is not a blank."""
     words = [word for word in (layout.blank if own.blank is None else own.blank) if word not in own.codes]
+    return without(cells, words)
+
+
+def without(cells: pl.Series, words: Sequence[str]) -> pl.Series:
+    """Cells that are one of the `words`, in any case, become blank."""
     return cells.set(cells.str.to_lowercase().is_in(words).fill_null(False), None) if words else cells
 
 
@@ -62,7 +67,7 @@ def rewritten(sheet: Sheet, position: int, column: Column, layout: FileLayout) -
     own, numeric = layout.of(column.name), sheet.numeric.get(position, np.False_)
     cells = _without_blanks(sheet.cells[position], own, layout)
     # A code stands for a figure, and is not spelt as one.
-    plain = cells.set(cells.str.to_lowercase().is_in(list(own.codes)).fill_null(False), None) if own.codes else cells
+    plain = without(cells, list(own.codes))
     if own.implied_decimals:
         figures = _with_decimals(sheet, position, plain, own.implied_decimals)
         cells, numeric = figures.fill_null(cells), numeric | figures.is_not_null().to_numpy()
@@ -88,9 +93,8 @@ def _with_decimals(sheet: Sheet, position: int, cells: pl.Series, places: int) -
     for row in (figures.is_null() & cells.str.contains(r"\d")).arg_true():
         # A spreadsheet shows 30000.00 but keeps 30000, so the figures with no mark are in doubt too.
         if row not in sheet.faults and re.search(r"\d[.,]\d\d?\D*$", cells[row]):
-            raise ExtractError.of(
+            raise sheet.error(
                 "decimals-not-implied",
-                Place(sheet.name),
                 f": {sheet.place(row)} has {quoted(cells[row])} under {heading}, so the decimals of that column may "
                 "not be implied. Take 'implied_decimals' out of the layout, or write every figure in bare digits.",
             )
@@ -118,11 +122,11 @@ def _written_as(sheet: Sheet, position: int, column: Column, layout: FileLayout)
     if not hint and kind is Kind.PERIOD and not has_hint(column.all_names, _LESS_THAN_YEARS):
         hint = has_hint(heading, _LESS_THAN_YEARS) if sheet.cells[position].str.contains(r"^\d+$").any() else None
     if hint:
-        raise ExtractError.of(
+        raise sheet.error(
             "hint-unclear",
-            Place(sheet.name, field=column.name),
             f": {quoted(hint[0])} in the heading {quoted(heading)} does not say enough to read its figures by.",
             with_a_layout("say how it is 'written_as': YY.MM, HH:MM or decimal"),
+            field=column.name,
         )
     return ""
 
@@ -173,17 +177,16 @@ def _refuse_unnamed_members(
     """Where a name stands beside the identifiers, one that stands alone may be that of a member who would lose it."""
     named = identifiers.is_not_null().to_numpy()
     for k in range(sheet.width):
-        if k in positions.values() or layout.ignores(sheet.headings[k] or f"column {k + 1}"):
+        if k in positions.values() or layout.ignores(sheet.called(k)):
             continue
-        cells = sheet.cells[k].set(sheet.cells[k].str.to_lowercase().is_in(DITTO).fill_null(False), None)
+        cells = without(sheet.cells[k], DITTO)
         filled = cells.is_not_null().to_numpy()
         alone = np.flatnonzero(~named & (cells != cells.forward_fill().shift()).fill_null(False).to_numpy())
         of_each_line = filled.all() and 2 * len(alone) > max(2, (~named).sum())
         if len(alone) and 2 * filled[named].sum() > named.sum() and not of_each_line:
-            heading, row = quoted(sheet.headings[k] or f"column {k + 1}"), int(alone[0])
-            raise ExtractError.of(
+            heading, row = quoted(sheet.called(k)), int(alone[0])
+            raise sheet.error(
                 "member-unclear",
-                Place(sheet.name),
                 f": {sheet.place(row)} has no identifier, but has its own {heading}, {quoted(cells[row])}, so it may "
                 "not belong to the member above. Give it an identifier, "
                 f"or list {heading} under 'ignore' in the layout.",
@@ -199,8 +202,7 @@ def _fill_down(sheet: Sheet, positions: dict[str, int], layout: FileLayout) -> N
     group = (sheet.lines >> FILE_SHIFT) + np.cumsum(broken | np.roll(broken, 1))
     heads_group = np.zeros(len(sheet), dtype=bool)
     for name in sorted(filled, key=lambda name: name != MEMBER_ID.name):
-        cells = _without_blanks(sheet.cells[positions[name]], layout.of(name), layout)
-        cells = cells.set(cells.str.to_lowercase().is_in(DITTO).fill_null(False), None)
+        cells = without(_without_blanks(sheet.cells[positions[name]], layout.of(name), layout), DITTO)
         frame = pl.DataFrame(
             {"row": np.arange(len(sheet)), "group": group, "id": sheet.cells[positions[MEMBER_ID.name]]}
         )

@@ -21,9 +21,8 @@ def with_a_layout(what: str) -> Remedy:
 
 
 def _no_headings(sheet: Sheet, cell: str) -> ExtractError:
-    return ExtractError.of(
+    return sheet.error(
         "no-headings",
-        Place(sheet.name, part=sheet.part),
         f" seems to have no headings: {sheet.unit} {sheet.heading_line} has values, such as {quoted(cell)}.",
         with_a_layout("give each column's number"),
     )
@@ -38,7 +37,7 @@ def refuse_shape(sheet: Sheet, recognise: Recognise) -> None:
     for heading, cells in zip(sheet.headings, sheet.cells, strict=True) if len(sheet) == 1 and not sheet.top else ():
         if (cells[0] or "").startswith(('["{', "{")):
             words = f" seems to have its rows inside {quoted(heading)}. Save their list alone, as the whole file."
-            raise ExtractError.of("bad-json", Place(sheet.name), words)
+            raise sheet.error("bad-json", words)
     if not sheet.top or not sheet.top.line:
         return
     place, headings = Place(sheet.name, part=sheet.part), [each for each in sheet.top.headings if each]

@@ -11,7 +11,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import polars as pl
 
-from provisions.diagnostics import ExtractError, quoted
+from provisions.diagnostics import quoted
 from provisions.extracts.columns import MEMBER_ID, Column
 from provisions.extracts.doubtful_rows import another_table
 from provisions.extracts.heading_rows import DATE_LIKE, FIGURE_LIKE, Recognise, Top, is_value, tidy_heading
@@ -245,9 +245,8 @@ def _refuse_other_order(sheet: Sheet, cells: pl.DataFrame, suspects: pl.Series) 
     for index in (alike >= max(2, len(named) / 2)).arg_true():
         row = [cell or "" for cell in cells.row(index)]
         if any(cell in named and cell != heading for cell, heading in zip(row, headings, strict=False)):
-            raise ExtractError.of(
+            raise sheet.error(
                 "headings-differ",
-                Place(sheet.name),
                 f": {sheet.place(suspects[index])} has the headings again, in other columns. "
                 "Give each part of the file the same columns.",
             )

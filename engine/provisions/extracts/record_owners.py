@@ -11,7 +11,7 @@ import polars as pl
 
 from provisions.diagnostics import quoted
 from provisions.extracts.columns import MEMBER_ID
-from provisions.extracts.layout_cells import DITTO
+from provisions.extracts.layout_cells import DITTO, without
 from provisions.extracts.row_faults import Particular
 from provisions.extracts.rows import Rows
 from provisions.extracts.sheets import FILE_SHIFT
@@ -149,7 +149,7 @@ def _named_owners(piece: Named, roll: Roll) -> Array:
     if (owners >= 0).all():
         return owners
     owners = np.asarray(np.where(owners < 0, roll.despite_zeros(piece), owners))
-    unnamed = (identifiers.is_null() | identifiers.str.to_lowercase().is_in(DITTO)).to_numpy()
+    unnamed = without(identifiers, DITTO).is_null().to_numpy()
     if len(unknown := np.flatnonzero((owners < 0) & ~unnamed)):
         # A member must not be paid without a record that is likely to be theirs.
         owners[unknown] = roll.like(identifiers.gather(unknown))

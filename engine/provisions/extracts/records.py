@@ -38,14 +38,8 @@ _MOST_CAUSES = 5
 
 def no_records(members: Members, layout: RecordsLayout) -> Records:
     none = np.zeros(len(members), dtype=np.int64)
-    return Records(
-        {name: absent(column) for name, column in layout.fields.items()},
-        none[:0],
-        none,
-        none,
-        none[:0],
-        lambda _: Place(),
-    )
+    values = {name: absent(column) for name, column in layout.fields.items()}
+    return Records(values, none[:0], none, none, none[:0], lambda _: Place())
 
 
 @dataclass(frozen=True)

@@ -14,12 +14,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
+from provisions.diagnostics import ExtractError
 from provisions.extracts.heading_rows import HEADING_SEARCH as HEADING_SEARCH
 from provisions.extracts.heading_rows import PADDING as PADDING
 from provisions.extracts.heading_rows import Recognise as Recognise
 from provisions.extracts.heading_rows import Top, tidy_heading
 from provisions.extracts.sightings import MOST_PLACES, Sightings
-from provisions.messages import Message, Place
+from provisions.messages import Message, Part, Place
 from provisions.values.faults import Array
 
 LONGEST_FIELD = 32_767
@@ -104,6 +105,13 @@ class Sheet:
         """A row that has a fault already keeps it."""
         for row in rows:
             self.faults.setdefault(row, cause)
+
+    def error(self, code: str, *parts: Part, field: str = "") -> ExtractError:
+        """The `parts` continue a sentence that starts with the file's name."""
+        return ExtractError.of(code, Place(self.name, part=self.part, field=field), *parts)
+
+    def called(self, position: int) -> str:
+        return self.headings[position] or f"column {position + 1}"
 
     def place(self, row: int) -> Place:
         return self.place_of_line(int(self.lines[row]))

@@ -44,9 +44,8 @@ def _refuse_values_above(sheet: Sheet, top: Top, columns: Sequence[Column], read
         and not cells[0].startswith(reading.layout.skip_lines_starting)
     ]
     if lines:
-        raise ExtractError.of(
+        raise sheet.error(
             "above-headings",
-            Place(sheet.name, part=sheet.part),
             f" has values above its headings, on {sheet.unit} {listed(lines, 5)}. Move any members below them.",
             with_a_layout(f"pass over those lines, with 'headings: {top.line}'"),
         )
@@ -61,9 +60,8 @@ def _refuse_label_below(sheet: Sheet, top: Top, read: Mapping[int, Column], iden
         return
     for at, column in read.items():
         if cells[at] and (column.holds_figures or column.holds_dates) and cells[at].lower() not in reading.layout.blank:
-            raise ExtractError.of(
+            raise sheet.error(
                 "label-unclear",
-                Place(sheet.name, part=sheet.part),
                 f": {quoted(cells[at])} stands below the heading {quoted(sheet.headings[at])}, and is not understood.",
                 with_a_layout(f"pass over it if it changes nothing, with 'first_line: {line + 1}'"),
             )
@@ -99,9 +97,9 @@ def _refuse_other_spelling(sheet: Sheet, read: Mapping[int, Column], reading: Re
     found = {squeezed(sheet.headings[at]): each.name for at, each in read.items() if not each.of_year}
     for each in (each for each in reading.layout.unknown if each.says_how_written):
         if (name := found.get(squeezed(each.heading))) and name not in reading.layout.columns:
-            raise ExtractError.of(
+            raise sheet.error(
                 "column-unclear",
-                Place(sheet.name, field=name),
                 f": the layout says how {quoted(each.heading)} is written for {quoted(each.name)}, which the plan "
                 f"lacks, but it is read for '{name}'. List '{name}' under the layout's 'columns'.",
+                field=name,
             )

@@ -10,14 +10,13 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from provisions.diagnostics import ExtractError, listed, quoted
+from provisions.diagnostics import listed, quoted
 from provisions.extracts.columns import Column
 from provisions.extracts.heading_rows import FIGURE_LIKE
 from provisions.extracts.headings import Headings, squeezed
 from provisions.extracts.layout_cells import rewritten
 from provisions.extracts.layouts import END_YEAR, NO_COLUMN, YEAR, FileLayout
 from provisions.extracts.sheets import Sheet
-from provisions.messages import Place
 
 _NOW = r"\b(?:current|this|last|latest|previous|prior|next|ytd|to date)\b"
 # The first and last calendar year.
@@ -34,9 +33,7 @@ def _columns_of(sheet: Sheet, column: Column, layout: FileLayout, headings: Head
         if not year or year[0] in own.years or not headings.suits(heading, column):
             continue
         if found.setdefault(year, position) != position:
-            raise ExtractError.of(
-                "repeated-column", Place(sheet.name), f" has more than one column for '{name}' in {year[0]}."
-            )
+            raise sheet.error("repeated-column", f" has more than one column for '{name}' in {year[0]}.")
     # Where the other years run into the next, as 2021/22 does, so does one that is listed.
     length = max((last - first for first, last in found), default=0)
     for first, where in own.years.items():
@@ -44,11 +41,11 @@ def _columns_of(sheet: Sheet, column: Column, layout: FileLayout, headings: Head
             found[first, first + length] = headings.located(sheet, where, f"{name} {first}")
     if not found:
         present = listed(quoted(each) for each in sheet.headings[: sheet.width] if each) or "none"
-        raise ExtractError.of(
+        raise sheet.error(
             "missing-column",
-            Place(sheet.name, field=name),
             f" has no heading like {quoted(own.each_year)}, which the layout gives for '{name}'. Its headings are: "
             f"{present}. If a label beside them changes nothing, list it under the layout's 'ignore'.",
+            field=name,
         )
     return found
 
@@ -76,11 +73,11 @@ def _refuse_unread_years(sheet: Sheet, name: str, found: dict[Year, int], used: 
         alike = stem and stem in re.sub(r"\d", "", squeezed(heading)) and re.search(rf"(?i)\d|{_NOW}|year", heading)
         if (unread or alike or re.fullmatch(rf"(?i)(?:{_NOW}) y(?:ea)?r", heading)) and not years & own.years.keys():
             entry = f"{min(years, default='YEAR')}: {json.dumps(heading, ensure_ascii=False)}"
-            raise ExtractError.of(
+            raise sheet.error(
                 "year-not-read",
-                Place(sheet.name, field=name),
                 f": column {quoted(heading)} may be a year of '{name}', but does not fit the layout. To read it, give "
                 f"'{name}' the key 'years: {{{entry}}}'. To leave it out, list its heading under 'ignore'.",
+                field=name,
             )
 
 
@@ -90,11 +87,11 @@ def _refuse_gaps(sheet: Sheet, name: str, found: dict[Year, int], layout: FileLa
     missing = [year for year in range(min(firsts), max(firsts)) if year not in firsts and year not in own.years]
     if missing and own.each_year:
         entries = ", ".join(f"{year}: {NO_COLUMN}" for year in missing)
-        raise ExtractError.of(
+        raise sheet.error(
             "year-missing",
-            Place(sheet.name, field=name),
             f" has no column for '{name}' in {listed(map(str, missing), 5)}, though it has earlier and later years. "
             f"If that is right, give '{name}' the key 'years: {{{entries}}}' in the layout.",
+            field=name,
         )
 
 

@@ -15,7 +15,7 @@ from provisions.extracts.cells.date_patterns import pattern_in
 from provisions.extracts.cells.dates import parse_date, possible_orders
 from provisions.extracts.columns import MEMBER_ID, Column, Reading
 from provisions.extracts.doubtful_rows import UNCHECKED
-from provisions.extracts.layout_cells import DITTO, follow_layout
+from provisions.extracts.layout_cells import DITTO, follow_layout, without
 from provisions.extracts.members import asked_for, headings_for
 from provisions.extracts.rows import Rows, convert, identifiers_in, tidy
 from provisions.extracts.sheet_names import MEMBERS, titles_for
@@ -53,9 +53,8 @@ class _AsItCame:
         self.frame, self.neighbours = pl.DataFrame(dict(zip(names, sheet.cells, strict=False))), sheet.neighbours
         self.identifiers = identifiers_in(Rows(sheet), positions[MEMBER_ID.name])
         for name in (each for each in own if reading.layout.of(each).fill_down):
-            cells = self.frame[own[name]]
-            written = (~cells.str.to_lowercase().is_in(DITTO)).fill_null(False)
-            self.frame = self.frame.with_columns(cells.zip_with(written, sheet.cells[positions[name]]))
+            filled = without(self.frame[own[name]], DITTO).fill_null(sheet.cells[positions[name]])
+            self.frame = self.frame.with_columns(filled)
         evidence = convert(sheet, columns, positions, reading).evidence
         order = reading.date_order or evidence.date_order(reading)[0]
         self.dates_respelt = bool(order and order != reading.usual_date_order)

@@ -72,14 +72,8 @@ class Conversion:
     """Converts one column. `problems` then gives the cause for each bad row."""
 
     def __init__(self, sheet: Sheet, position: int, column: Column, habits: Habits, reading: Reading) -> None:
-        self._sheet, self._position, self._column, self._habits, self._reading = (
-            sheet,
-            position,
-            column,
-            habits,
-            reading,
-        )
-        self._cells = sheet.cells[position]
+        self._sheet, self._position, self._cells = sheet, position, sheet.cells[position]
+        self._column, self._habits, self._reading = column, habits, reading
         self._assumed: set[str] = set()
         # The distinct texts that took no short cut, and were not refused.
         self._read_apart: list[str] = []
@@ -96,7 +90,7 @@ class Conversion:
             self.problems |= dict.fromkeys(np.flatnonzero(~given).tolist(), BLANK)
         if column.type.kind is Kind.DATE:
             self._decide_on_serials()
-        if column.type.kind is Kind.PERCENT:
+        elif column.type.kind is Kind.PERCENT:
             self._decide_on_points()
         self._check_range(data, given)
         if column.type.kind is Kind.DATE:
@@ -119,16 +113,10 @@ class Conversion:
             waiting = waiting & ~later
         stored = both(waiting, self._sheet.numeric.get(self._position, np.False_))
         if stored.any():
-            yield (
-                stored,
-                self._each_distinct(
-                    stored,
-                    replace(self._spelling(), mark="point", stored=True) if column.type.numeric else Spelling(currency),
-                ),
-            )
+            yield stored, self._each_distinct(stored, replace(self._spelling(), mark="point", stored=True))
         if not (waiting := both(waiting, ~stored)).any():
             return
-        spelling = self._spelling() if column.type.numeric else Spelling(currency)
+        spelling = self._spelling()
         # With no thousandths in the currency, 30,000 is in no doubt unless the file puts it so.
         if column.type.kind is Kind.MONEY and (spelling.mark or (currency.places < 3 and not spelling.disputed)):
             rows, data = self._marked_amounts(replace(spelling, mark=spelling.mark or "point"))
@@ -138,7 +126,7 @@ class Conversion:
             yield waiting, self._each_distinct(waiting, spelling)
 
     def _spelling(self) -> Spelling:
-        return self._habits.spelling(self._position)
+        return self._habits.spelling(self._position) if self._column.type.numeric else Spelling(self._reading.currency)
 
     def _regular_dates(self, shape: str) -> tuple[Array, Array]:
         if is_year_then_day(self._habits.hint(self._position)):
@@ -242,8 +230,7 @@ class Conversion:
         if self._reading.percentages or self._reading.layout.of(column.name).percentages:
             return
         refused = [row for row in sorted(self.problems) if self.problems[row].code == "percent-sign-missing"]
-        first = self._first_of(refused, self._fits_as_points)
-        own = None if first is None else f"{quoted(cells[first])} ({self._sheet.place(first)})"
+        own = self._first_of(refused, self._fits_as_points)
         bare = [each for each in self._read_apart if re.search("[1-9]", each) and not re.search("[%％/]", each)]
         if example := self._habits.telling_cell(column.name, own, bool(bare)):
             remedy = Remedy(", or use ", Setting("percentages", ("points", "fractions")))
@@ -257,17 +244,17 @@ class Conversion:
             return
         if pattern_in(self._habits.hint(self._position)):
             return
-        first = self._first_of(sorted(self.problems), _SIX_DIGIT_DATE.fullmatch)
-        own = None if first is None else f"{quoted(cells[first])} ({self._sheet.place(first)})"
+        own = self._first_of(sorted(self.problems), _SIX_DIGIT_DATE.fullmatch)
         serials = cells.str.contains(r"^\d{5}$")
         if example := self._habits.telling_cell(self._column.name, own, serials.any()):
             self._assumed -= {"serial", "serial-1904"}
             cause = Message("serial-or-digits", f" could be a serial, or a date in bare digits like {example}")
             self._refuse(serials.arg_true().to_list(), cause)
 
-    def _first_of(self, rows: list[int], test: Callable[[str], object]) -> int | None:
-        texts = self._cells.gather(rows) if rows else ()
-        return next((row for row, text in zip(rows, texts, strict=True) if text and test(text)), None)
+    def _first_of(self, rows: list[int], test: Callable[[str], object]) -> str | None:
+        """The first of those cells that passes the test, with its place."""
+        cells = zip(rows, self._cells.gather(rows) if rows else (), strict=True)
+        return next((f"{quoted(text)} ({self._sheet.place(row)})" for row, text in cells if text and test(text)), None)
 
     def _refuse(self, rows: list[int], cause: Message) -> None:
         """The `cause` follows each cell's text. A cell that is refused already keeps its own."""

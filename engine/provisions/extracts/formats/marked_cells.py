@@ -8,9 +8,9 @@ from itertools import product
 
 import numpy as np
 
-from provisions.diagnostics import ExtractError, listed, quoted
+from provisions.diagnostics import listed, quoted
 from provisions.extracts.columns import MEMBER_ID, Column, Reading
-from provisions.extracts.layout_cells import DITTO
+from provisions.extracts.layout_cells import DITTO, without
 from provisions.extracts.layouts import ColumnLayout, Marked
 from provisions.extracts.sheets import Mark, Sheet
 from provisions.messages import Message, Place, Remedy, Setting
@@ -72,7 +72,7 @@ def _check_cells(sheet: Sheet, mark: Mark, column: Column, at: int, reading: Rea
         if (rows & sheet.cells[at].is_not_null().to_numpy()).any():
             setting = Setting("columns", key=reading.key_of(name), value=sheet.headings[at])
             remedy = Remedy(" If it is meant, add ", setting, ".")
-            raise ExtractError.of(mark.kind, Place(sheet.name), f": column {heading} is hidden.", remedy)
+            raise sheet.error(mark.kind, f": column {heading} is hidden.", remedy)
     elif mark.kind == "merged-across":
         headed = list(filter(None, sheet.headings[mark.columns.start : min(mark.columns.stop, sheet.width)]))
         if len(headed) > 1:
@@ -105,7 +105,7 @@ def _leave_out(sheet: Sheet, unwanted: Array, filled_down: Sequence[int]) -> Non
     """A row that others take a value from must stay, or they would take it from the one above."""
     needed = np.zeros_like(unwanted)
     for at in filled_down:
-        written = (~sheet.cells[at].str.to_lowercase().is_in(DITTO)).fill_null(False).to_numpy()
+        written = without(sheet.cells[at], DITTO).is_not_null().to_numpy()
         sources = np.maximum.accumulate(np.where(written, np.arange(len(sheet)), 0))
         needed[sources[~unwanted]] = True
     fault(sheet, unwanted & needed, "left-out", "the row cannot be left out, since blank cells below it may repeat it")
