@@ -45,6 +45,9 @@ def check_rows(sheet: Sheet, columns: Sequence[Column], positions: Mapping[str, 
     heeded = [k for k in range(sheet.width) if not reading.layout.ignores(sheet.called(k))]
     if sheet.spans_lines and sheet.delimiter:
         _fault_swallowed_rows(sheet, heeded, sheet.cells[positions[MEMBER_ID.name]])
+    for at, column in amounts.items() if sheet.delimiter == "," and sheet.top else ():
+        if at + 1 < sheet.width and not reading.layout.of(column.name).written_as:
+            _fault_split_amounts(sheet, at, at + 1 in amounts, reading.layout.by_place)
     for at in (k for k in heeded if k not in positions.values()):
         if sheet.headings[at] == UNCHECKED:
             words = f"it was in doubt; once you have checked it, empty its cell under {quoted(UNCHECKED)}"
@@ -55,9 +58,6 @@ def check_rows(sheet: Sheet, columns: Sequence[Column], positions: Mapping[str, 
             _fault_subtotals(sheet, at)
         for figure, column in figures.items():
             _fault_other_unit(sheet, at, figure, column)
-    for at, column in amounts.items() if sheet.delimiter == "," and sheet.top else ():
-        if at + 1 < sheet.width and not reading.layout.of(column.name).written_as:
-            _fault_split_amounts(sheet, at, at + 1 in amounts, reading.layout.by_place)
 
 
 def _fault_subtotals(sheet: Sheet, at: int) -> None:
