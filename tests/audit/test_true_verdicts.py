@@ -8,9 +8,10 @@ import polars as pl
 import pytest
 
 import provisions
-from provisions.audit import gains, member_verdicts
+from provisions.audit import gains, impact
 from provisions.operations import comparing
 from provisions.operations.loaded_plan import LoadedPlan
+from provisions.reports.pages import comparison
 from random_edits import SAMPLE
 from support import ROOT, cli, one_formula, provision, write, write_plan
 
@@ -235,7 +236,7 @@ def test_each_type_of_output(tmp_path, declared, before, after, loses, gains_too
     (output,) = LoadedPlan.named(write_plan(tmp_path, text)).plan.calculations["c"].outputs
     dtype = pl.Series([after]).dtype
     columns = (pl.Series([each, None], dtype=dtype) for each in (before, after))
-    found = member_verdicts.by_output(output, output, *columns, pl.Series([True, False]))
+    found = gains.column_verdict(output, output, *columns, pl.Series([True, False]))
     assert (found.loses.to_list(), found.gains.to_list()) == ([loses, False], [gains_too, False])
     if not declared.startswith("period"):
         assert gains.output_verdict(output, output, before, after) == (loses, gains_too)
@@ -302,3 +303,19 @@ def test_assumptions_that_cannot_be_read_are_not_taken_as_removed(tmp_path):
     changes, _, found = told(SAMPLE / "plans/ours", new / "plans/ours")
     assert changes == {"basis": [("can be read", "yes", "no")]}
     assert [each["code"] for each in found["notices"]] == ["not-compared"]
+
+
+@pytest.mark.parametrize("calculation", ["c", "options"])
+def test_the_impacts_on_parts_add_up_to_that_on_the_whole(tmp_path, calculation):
+    new = edited(SAMPLE, tmp_path / "new", "plans/ours/provisions/pension.yaml", "2%}", "3%}", "300", "900")
+    members, pays = (pl.read_csv(SAMPLE / f"{name}.csv", infer_schema=False) for name in ("members", "pays"))
+
+    def measured(some):
+        records = {"pays": pays.join(some, on="member_id", how="semi")}
+        plans = SAMPLE / "plans/ours", new / "plans/ours"
+        return provisions.compare(*plans, calculation=calculation, members=some, records=records)._compared
+
+    whole = measured(members)
+    added = impact.added_up(measured(part).impact for part in members.iter_slices(len(members) // 2))
+    assert whole.impact.counts["changed"] > 1
+    assert comparison.data(whole.found, added) == comparison.data(whole.found, whole.impact)

@@ -7,10 +7,10 @@ from dataclasses import replace
 from datetime import date
 
 from provisions.audit.changes import Flag
-from provisions.audit.meaning import Reader
 from provisions.audit.rule_changes import RuleComparer, overlaps
 from provisions.diagnostics import listed
 from provisions.documents.plan import Amendment, Plan, Rule, Version, describe_days
+from provisions.documents.sameness import Reader
 from provisions.values.types import Kind
 
 
@@ -73,11 +73,8 @@ def about_amendments(comparer: RuleComparer) -> Iterator[Flag]:
             rule for rule in (*plan.rules.values(), *tests) if any(v.amendment is amendment for v in rule.versions)
         ]
         first = min((day for rule in amended for day in days_changed(rule, amendment)), default=None)
-        if (
-            first is None
-            and not amendment.adds
-            and not any(rule.versions[0].amendment is amendment for rule in amended)
-        ):
+        adds = amendment.adds or any(rule.versions[0].amendment is amendment for rule in amended)
+        if first is None and not adds:
             yield Flag("no-effect", amendment.name, f"The amendment {amendment.name} changes nothing.")
         elif first and amendment.recorded and first < amendment.recorded.toordinal():
             start = f"from {date.fromordinal(first)}" if first > 1 else "for all earlier days"

@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
 import polars as pl
 
-from provisions.audit import member_verdicts
 from provisions.audit.changes import Change, Differences
-from provisions.audit.gains import better_of
-from provisions.audit.paired_rows import Paired, paired
+from provisions.audit.gains import Verdict, better_of, column_verdict, status_verdict
+from provisions.audit.paired_rows import OutputColumn, Paired
 from provisions.audit.steps import steps
 from provisions.diagnostics import ProvisionsError
 from provisions.documents.plan import Output, Plan
-from provisions.evaluation.results import Results
+from provisions.evaluation.results import Results, Tally
 from provisions.values.types import Better, Kind, Type
 
 # Takes a plan and its step: 0 is the old plan, and -1 the new.
@@ -79,78 +79,54 @@ def measure(found: Differences, calculation: str, run: Runner) -> Impact:
             "different-members", "The two plans read different members from the extract, so they cannot be compared."
         )
     renamed = {each.renamed_from: each.name for each in found.changes if each.renamed_from}
-    pair = paired(old, new)
-    before, after = _outputs(pair, old, renamed), _outputs(pair, new, renamed)
-    sides = ((pair.old, "before"), (pair.new, "after"))
-    columns = [pair.new["member_id"], _differs(pair, old, new, renamed).alias("changed")]
-    columns += [side["status"].alias(f"status_{word}") for side, word in sides]
-    types: dict[str, Type] = {}
-    outputs = []
-    verdicts = member_verdicts.by_status(pair.old["status"], pair.new["status"])
-    both_ok = (pair.old["status"] == "ok") & (pair.new["status"] == "ok")
-    for name, output in ({**after, **before} | after).items():
-        ours, theirs = (
-            side[own[name].name] if name in own else None for side, own in ((pair.old, before), (pair.new, after))
-        )
-        comparable = name in before and name in after and before[name].node.type.numeric and output.node.type.numeric
-        move = theirs - ours if comparable and ours is not None and theirs is not None else None
-        for word, values, own in (("before", ours, before), ("after", theirs, after), ("change", move, after)):
-            if values is not None:
-                columns.append(values.alias(f"{name}_{word}"))
-                types[f"{name}_{word}"] = own[name].node.type
-        was, now = (_totals(side, renamed).get(name) for side in (old, new))
-        changed = pair.count(_unequal(ours, theirs))
-        move = None if move is None else pair.each_once(move.to_frame(), move.name).to_series()
-        measured = OutputImpact(output, changed, None if move is None else move.filter(move != 0).sort(), was, now)
-        if ours is not None and theirs is not None:
-            moved_by = member_verdicts.by_output(before[name], output, ours, theirs, both_ok)
-            verdicts = member_verdicts.either(verdicts, moved_by)
-            gain, lose = pair.count(moved_by.gains), pair.count(moved_by.loses)
-            measured = replace(measured, better=better_of(before[name], output), gain=gain, lose=lose)
-        outputs.append(measured)
-    columns += [side["message"].alias(f"message_{word}") for side, word in sides]
-    frame = pl.DataFrame(columns)
-    frame = frame.with_columns(_effects(pair, frame, verdicts))
-    figures = [each.output for each in outputs if each.moves is not None]
-    money = [each.name for each in figures if each.node.type.kind is Kind.MONEY] or [each.name for each in figures]
-    moved = pair.each_once(frame).filter(pl.col("status_before") != pl.col("status_after"))
-    statuses = moved.group_by("status_before", "status_after").len().sort("status_before", "status_after").rows()
-    shares = _shares(found, calculation, run, old, new, renamed)
-    counts, movers = _counts(pair, frame), _movers(pair, frame, money)
-    return Impact(old, new, counts, statuses, outputs, movers, shares, frame, types, pair.members)
-
-
-def _outputs(pair: Paired, results: Results, renamed: dict[str, str]) -> dict[str, Output]:
-    return {renamed.get(each.name, each.name): pair.as_set(results, each) for each in results.calculation.outputs}
+    pair = Paired(old, new, renamed)
+    columns = {"member_id": pair.new["member_id"], "changed": pair.differs()}
+    columns |= {"status_before": pair.old["status"], "status_after": pair.new["status"]}
+    loses, gains = status_verdict(pair.old["status"], pair.new["status"])
+    totals_before, totals_after = _totals(old, renamed), _totals(new, renamed)
+    types, outputs = dict[str, Type](), list[OutputImpact]()
+    for name in pair.after | pair.before:
+        figures = _figures(pair, name)
+        columns |= {f"{name}_{word}": each.values for word, each in figures.items()}
+        types |= {f"{name}_{word}": each.output.node.type for word, each in figures.items()}
+        measured, verdict = _measured(pair, name, figures)
+        outputs.append(replace(measured, before=totals_before.get(name), after=totals_after.get(name)))
+        loses, gains = loses | verdict.loses, gains | verdict.gains
+    frame = pl.DataFrame(columns | {"message_before": pair.old["message"], "message_after": pair.new["message"]})
+    frame = frame.with_columns(_effects(pair, frame, Verdict(loses, gains)))
+    members = pair.each_once(frame)
+    moved = members.filter(pl.col("status_before") != pl.col("status_after"))
+    statuses = sorted(moved.group_by("status_before", "status_after").len().rows())
+    movers, shares = _movers(pair, frame, outputs), _shares(found, calculation, run, old, new, renamed)
+    return Impact(old, new, _counts(members), statuses, outputs, movers, shares, frame, types, pair.members)
 
 
 def _totals(results: Results, renamed: dict[str, str]) -> dict[str, Decimal]:
     return {renamed.get(name, name): total for name, total in results.tally.totals.items()}
 
 
-def _unequal(ours: pl.Series | None, theirs: pl.Series | None) -> pl.Series:
-    present = [each for each in (ours, theirs) if each is not None]
-    if (
-        ours is None
-        or theirs is None
-        or not (ours.dtype == theirs.dtype or all(each.dtype.is_numeric() for each in present))
-    ):
-        return present[0].is_not_null() | present[-1].is_not_null()
-    return ours.ne_missing(theirs)
+def _figures(pair: Paired, name: str) -> dict[str, OutputColumn]:
+    """Whichever it has of `before`, `after` and `change`."""
+    figures = {word: side[name] for word, side in (("before", pair.before), ("after", pair.after)) if name in side}
+    if len(figures) == 2 and all(each.output.node.type.numeric for each in figures.values()):
+        figures["change"] = figures["after"]._replace(values=figures["after"].values - figures["before"].values)
+    return figures
 
 
-def _differs(pair: Paired, old: Results, new: Results, renamed: dict[str, str]) -> pl.Series:
-    ours, theirs = (
-        {key: frame[each.name] for key, each in _outputs(pair, side, renamed).items()}
-        for side, frame in ((old, pair.old), (new, pair.new))
-    )
-    differs = pair.old["status"] != pair.new["status"]
-    for name in {**ours, **theirs}:
-        differs |= _unequal(ours.get(name), theirs.get(name))
-    return differs
+def _measured(pair: Paired, name: str, figures: dict[str, OutputColumn]) -> tuple[OutputImpact, Verdict]:
+    changed, moves = pair.count(pair.unequal(name)), None
+    if not (name in pair.before and name in pair.after):
+        return OutputImpact((pair.after | pair.before)[name].output, changed), Verdict()
+    if change := figures.get("change"):
+        largest = pair.each_once(change.values.to_frame("change"), "change").to_series()
+        moves = largest.filter(largest != 0).sort()
+    (old, before), (new, after) = figures["before"], figures["after"]
+    verdict = column_verdict(old, new, before, after, (pair.old["status"] == "ok") & (pair.new["status"] == "ok"))
+    gain, lose = pair.count(verdict.gains), pair.count(verdict.loses)
+    return OutputImpact(new, changed, moves, better=better_of(old, new), gain=gain, lose=lose), verdict
 
 
-def _effects(pair: Paired, frame: pl.DataFrame, verdicts: member_verdicts.Verdicts) -> pl.Series:
+def _effects(pair: Paired, frame: pl.DataFrame, verdicts: Verdict) -> pl.Series:
     """One word for each member, on each of their rows."""
     marks = frame.select("changed", loses=verdicts.loses, gains=verdicts.gains, member=pair.members)
     changed, loses, gains = (
@@ -162,7 +138,7 @@ def _effects(pair: Paired, frame: pl.DataFrame, verdicts: member_verdicts.Verdic
     return marks.select(effect=word).to_series()
 
 
-def _counts(pair: Paired, frame: pl.DataFrame) -> dict[str, int]:
+def _counts(members: pl.DataFrame) -> dict[str, int]:
     effect, moved = pl.col("effect"), pl.col("status_before") != pl.col("status_after")
     tests = {
         "changed": effect != "none",
@@ -170,19 +146,18 @@ def _counts(pair: Paired, frame: pl.DataFrame) -> dict[str, int]:
         "status_changed": moved,
         "other": (effect == "other") & ~moved,
     }
-    members = pair.each_once(frame)
-    return {"members": members.height} | members.select(**{key: test.sum() for key, test in tests.items()}).row(
-        0, named=True
-    )
+    return members.select(members=pl.len(), **{key: test.sum() for key, test in tests.items()}).row(0, named=True)
 
 
-def _movers(pair: Paired, frame: pl.DataFrame, money: list[str]) -> list[dict[str, Any]]:
+def _movers(pair: Paired, frame: pl.DataFrame, outputs: list[OutputImpact]) -> list[dict[str, Any]]:
     """Each member once, by the output that moves most."""
+    figures = [each.output for each in outputs if each.moves is not None]
+    money = [each for each in figures if each.node.type.kind is Kind.MONEY]
     found: list[dict[str, Any]] = []
     numbered = frame.with_columns(row=pair.members)
-    for name in money:
-        figures = {word: pl.col(f"{name}_{word}") for word in ("before", "after", "change")}
-        moves = numbered.select("row", "member_id", output=pl.lit(name), **figures)
+    for name in (each.name for each in money or figures):
+        columns = {word: pl.col(f"{name}_{word}") for word in ("before", "after", "change")}
+        moves = numbered.select("row", "member_id", output=pl.lit(name), **columns)
         moves = pair.each_once(moves, "change").filter(pl.col("change") != 0)
         found += moves.top_k(_MOVERS, by=[pl.col("change").abs(), "row"], reverse=[False, True]).to_dicts()
     largest: dict[int, dict[str, Any]] = {}
@@ -192,19 +167,51 @@ def _movers(pair: Paired, frame: pl.DataFrame, money: list[str]) -> list[dict[st
 
 
 def _shares(
-    found: Differences,
-    calculation: str,
-    run: Runner,
-    old: Results,
-    new: Results,
-    renamed: dict[str, str],
+    found: Differences, calculation: str, run: Runner, old: Results, new: Results, renamed: dict[str, str]
 ) -> list[Share]:
     shares, earlier = [], old
     for number, (changes, plan) in enumerate(steps(found, calculation), 1):
         later = new if plan is found.new.as_run else run(plan, number)
         ours, theirs = _totals(earlier, renamed), _totals(later, renamed)
         totals = {name: theirs.get(name, Decimal(0)) - ours.get(name, Decimal(0)) for name in {**theirs, **ours}}
-        pair = paired(earlier, later)
-        shares.append(Share(changes, pair.count(_differs(pair, earlier, later, renamed)), totals))
+        pair = Paired(earlier, later, renamed)
+        shares.append(Share(changes, pair.count(pair.differs()), totals))
         earlier = later
     return shares
+
+
+def added_up(parts: Iterable[Impact]) -> Impact:
+    """The impact on a whole extract, from that on each of its parts. No rows are kept, but each member's move is."""
+    old, new, kept = Tally(), Tally(), list[Impact]()
+    for part in parts:
+        old.add(part.old.tally)
+        new.add(part.new.tally)
+        before, after = (
+            Results(side.plan, side.calculation, tally, None) for side, tally in ((part.old, old), (part.new, new))
+        )
+        kept.append(
+            replace(part, old=before, new=after, by_member=part.by_member.clear(), members=part.members.clear())
+        )
+    statuses = Counter[tuple[str, str]]()
+    for part in kept:
+        statuses.update({(was, now): count for was, now, count in part.status_changes})
+    return replace(
+        kept[0],
+        counts={key: sum(part.counts[key] for part in kept) for key in kept[0].counts},
+        status_changes=sorted((*move, count) for move, count in statuses.items()),
+        outputs=list(map(_one_output, zip(*(part.outputs for part in kept), strict=True))),
+        movers=sorted((each for part in kept for each in part.movers), key=lambda each: -abs(each["change"]))[:_MOVERS],
+        shares=list(map(_one_share, zip(*(part.shares for part in kept), strict=True))),
+    )
+
+
+def _one_output(parts: tuple[OutputImpact, ...]) -> OutputImpact:
+    names = [name for name in ("changed", "before", "after", "gain", "lose") if getattr(parts[0], name) is not None]
+    sums: dict[str, Any] = {name: sum(getattr(each, name) for each in parts) for name in names}
+    moves = [each.moves for each in parts if each.moves is not None]
+    return replace(parts[0], moves=pl.concat(moves).sort() if moves else None, **sums)
+
+
+def _one_share(parts: tuple[Share, ...]) -> Share:
+    totals = {name: sum((each.totals[name] for each in parts), Decimal(0)) for name in parts[0].totals}
+    return Share(parts[0].changes, sum(each.members for each in parts), totals)

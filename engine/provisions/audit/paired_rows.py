@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
 
 import polars as pl
 
@@ -13,14 +15,48 @@ from provisions.values.builtins.folds import FOLDS
 from provisions.values.types import list_of
 
 
-@dataclass(frozen=True)
-class Paired:
-    """Two frames of one height. `members` numbers the member of each row. A step that one side lacks is blank there."""
+class OutputColumn(NamedTuple):
+    """The output has the type of its values here, which under `rows` is that of one step."""
 
-    old: pl.DataFrame
-    new: pl.DataFrame
-    members: pl.Series
-    by_step: bool = False
+    output: Output
+    values: pl.Series
+
+
+class Paired:
+    """Two frames of one height. `members` numbers the member of each row. A step that one side lacks is blank there.
+
+    `before` and `after` have each side's outputs, under their names in the new plan.
+    """
+
+    def __init__(self, old: Results, new: Results, renamed: Mapping[str, str]) -> None:
+        self.by_step = bool(old.calculation.spread and new.calculation.spread)
+        if self.by_step:
+            self.old, self.new, self.members = _step_by_step(old, new)
+        else:
+            self.old, self.new = old.by_member, new.by_member
+            self.members = pl.int_range(self.new.height, eager=True)
+        self.before, self.after = (
+            {renamed.get(each.name, each.name): self._column(side, frame, each) for each in side.calculation.outputs}
+            for side, frame in ((old, self.old), (new, self.new))
+        )
+
+    def _column(self, results: Results, frame: pl.DataFrame, output: Output) -> OutputColumn:
+        spread = self.by_step and output in results.calculation.spread and isinstance(output.node, tree.Fold)
+        return OutputColumn(replace(output, node=output.node.children[0]) if spread else output, frame[output.name])
+
+    def unequal(self, name: str) -> pl.Series:
+        """Figures that cannot be compared differ wherever there is one."""
+        sides = [each[name].values for each in (self.before, self.after) if name in each]
+        was, now = sides[0], sides[-1]
+        if len(sides) == 2 and (was.dtype == now.dtype or (was.dtype.is_numeric() and now.dtype.is_numeric())):
+            return was.ne_missing(now)
+        return was.is_not_null() | now.is_not_null()
+
+    def differs(self) -> pl.Series:
+        differs = self.old["status"] != self.new["status"]
+        for name in self.before | self.after:
+            differs |= self.unequal(name)
+        return differs
 
     def count(self, marked: pl.Series) -> int:
         """The members with a row that is marked."""
@@ -35,15 +71,8 @@ class Paired:
         rows = rows.sort("member", "size", descending=[False, True], maintain_order=True)
         return frame[rows.filter(pl.col("member").is_first_distinct())["row"]]
 
-    def as_set(self, results: Results, output: Output) -> Output:
-        """An output, with the type that its column has here."""
-        spread = self.by_step and output in results.calculation.spread and isinstance(output.node, tree.Fold)
-        return replace(output, node=output.node.children[0]) if spread else output
 
-
-def paired(old: Results, new: Results) -> Paired:
-    if not (old.calculation.spread and new.calculation.spread):
-        return Paired(old.by_member, new.by_member, pl.int_range(new.by_member.height, eager=True))
+def _step_by_step(old: Results, new: Results) -> tuple[pl.DataFrame, pl.DataFrame, pl.Series]:
     keys = [_step_output(side.plan, side.calculation) for side in (old, new)]
     by_value = len({key and key.node.type for key in keys}) == 1
     ours, theirs = (_steps(side, key if by_value else None) for side, key in zip((old, new), keys, strict=True))
@@ -55,7 +84,7 @@ def paired(old: Results, new: Results) -> Paired:
         spread = [side.frame[each.name].gather(rows) for each in side.calculation.spread]
         return side.by_member[steps["member"]].with_columns(spread)
 
-    return Paired(laid_out(old, steps["row"]), laid_out(new, steps["row_right"]), steps["member"], by_step=True)
+    return laid_out(old, steps["row"]), laid_out(new, steps["row_right"]), steps["member"]
 
 
 def _steps(side: Results, key: Output | None) -> pl.DataFrame:

@@ -16,17 +16,16 @@ from provisions.documents.plan import Calculation, Output, Plan, Timeline
 from provisions.evaluation import timelines
 from provisions.evaluation.batch.outcomes import evaluate
 from provisions.evaluation.exact.outcome import NO_MESSAGE
+from provisions.evaluation.member_columns import plain_series
 from provisions.extracts.cells.conversion import Values
 from provisions.extracts.columns import MEMBER_ID, Column
 from provisions.extracts.members import Members, Records
 from provisions.extracts.row_faults import RowFaults
 from provisions.values import arrays
-from provisions.values.calendar import UNIX_EPOCH
 from provisions.values.display import plain
 from provisions.values.faults import Array
 from provisions.values.numbers import Estimate, Scaled
-from provisions.values.periods import Period, unpack
-from provisions.values.types import Kind, Type
+from provisions.values.types import TEXT, Kind, Type
 
 
 @dataclass(frozen=True)
@@ -49,18 +48,10 @@ class _Cells:
 
     def series(self, value_type: Type, length: int) -> pl.Series:
         data = np.broadcast_to(self.data, length)
-        if value_type.item or value_type.textual:
-            series = pl.Series(data.tolist(), dtype=pl.String)
-        elif value_type.numeric:
+        if value_type.numeric:
             series = pl.Series(data / self.scale)
-        elif value_type.kind is Kind.DATE:
-            series = pl.Series(data.astype(np.int32) - np.int32(UNIX_EPOCH)).cast(pl.Date)
-        elif value_type.kind is Kind.PERIOD:
-            distinct, places = np.unique(data, return_inverse=True)
-            texts = [str(Period(*unpack(each))) for each in distinct.tolist()]
-            series = pl.Series(texts, dtype=pl.String).gather(places)
         else:
-            series = pl.Series(np.array(data))
+            series = plain_series(data, TEXT if value_type.item else value_type)
         return pl.select(pl.when(pl.Series(np.array(np.broadcast_to(self.shown, length)))).then(series)).to_series()
 
 

@@ -33,7 +33,7 @@ class Cause:
 
     @property
     def message(self) -> Message:
-        return Message(self.example.code, "such as " * self.varies, self.example)
+        return Message(self.example.code, "such as " if self.varies else "", self.example)
 
     @property
     def who(self) -> str:
@@ -152,6 +152,6 @@ def _root_of(message: Message) -> tuple[Place, Message]:
 
 def _kind_of(place: Place, cause: Message) -> tuple[str, ...]:
     if place.field:
-        return cause.code, place.file * place.names_file, place.field
+        return cause.code, place.file if place.names_file else "", place.field
     # The plan's own words have no particulars, and two reasons may differ only in a figure.
     return cause.code, str(cause) if cause.code in ("requirement", "rule-error") else _PARTICULARS.sub("", cause)

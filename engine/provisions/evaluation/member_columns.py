@@ -1,4 +1,4 @@
-"""Members who come from no file: typed columns that the evaluators can take as they take an extract."""
+"""Members as plain typed columns, with no file behind them."""
 
 from __future__ import annotations
 
@@ -16,7 +16,10 @@ from provisions.extracts.rows import Rows
 from provisions.extracts.sheets import Sheet
 from provisions.messages import Place
 from provisions.values import arrays
+from provisions.values.calendar import UNIX_EPOCH
 from provisions.values.faults import Array
+from provisions.values.periods import Period, unpack
+from provisions.values.types import Kind, Type
 
 
 def members_of(inputs: dict[str, Values], size: int) -> Members:
@@ -75,3 +78,14 @@ def _starts(counts: Array) -> Array:
 def _steps(counts: Array) -> Array:
     """For each record, its place among its member's."""
     return np.arange(counts.sum()) - np.repeat(_starts(counts), counts)
+
+
+def plain_series(values: Array, value_type: Type) -> pl.Series:
+    """Values that are not figures, from the form in which the batch evaluator holds them."""
+    if value_type.kind is Kind.DATE:
+        return pl.Series(values - np.int32(UNIX_EPOCH)).cast(pl.Date)
+    if value_type.kind is Kind.PERIOD:
+        distinct = pl.Series(values).unique().sort()
+        texts = pl.Series([str(Period(*unpack(each))) for each in distinct], dtype=pl.String)
+        return texts.gather(distinct.search_sorted(pl.Series(values)))
+    return pl.Series(values.tolist(), dtype=pl.String) if value_type.textual else pl.Series(values, dtype=pl.Boolean)

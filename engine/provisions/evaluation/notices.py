@@ -23,4 +23,4 @@ def estimate_notice(rule: Rule, version: Version) -> Message:
 
 def refusal(requirement: Requirement) -> Message:
     citation = requirement.version.citation
-    return Message("requirement", requirement.reason, *[f" ({citation})"] * bool(citation))
+    return Message("requirement", requirement.reason, *([f" ({citation})"] if citation else []))

@@ -1,4 +1,4 @@
-"""Finds amounts that stand far from all the others of a run, as a slipped decimal point does.
+"""Finds amounts that stand far from all the others of a run, as a misplaced decimal point does.
 
 Each column is kept as counts by size, with its few extremes, so the answer is the same however an extract is cut.
 """
@@ -44,7 +44,7 @@ class _Test(NamedTuple):
 _HIGH, _LOW = _Test(median=20, nearest=4), _Test(median=50, nearest=15)
 # It must also be this many interquartile ranges past the quartile, on a scale of logarithms.
 _RANGES = 3
-# So far past the 99th percentile, it needs no gap: many slips of different sizes would fill one.
+# So far past the 99th percentile, it needs no gap: many mistakes of different sizes would fill one.
 _PAST_NEARLY_ALL = 25
 
 
@@ -127,7 +127,7 @@ class Amounts:
         others = [Message(CODE, f"{title} is {distance}.") for title, distance in by_member.pop(None, [])]
         notices = []
         for member, ((amount, distance), *rest) in by_member.items():
-            also = f" Also far out of line: {'; '.join(each for each, _ in rest)}." * bool(rest)
+            also = f" Also far out of line: {'; '.join(each for each, _ in rest)}." if rest else ""
             notices.append(Message(CODE, f"Check member {quoted(str(member))}: {amount}, is {distance}.{also}"))
         return notices + others
 
@@ -160,11 +160,13 @@ def _sources(plan: Plan, calculation: Calculation, members: Members, frame: pl.D
                 owners[records.rows] = np.repeat(np.arange(len(members)), records.counts)
                 title = f"{column.title or titled(name)} in {history}"
                 yield _Source(f"{history}.{name}", title, _sizes(values, ok[owners]), values.item, owners)
-    for output in calculation.outputs:
-        if output.node.type.kind is Kind.MONEY and output.name not in members.rows.values:
-            paid = frame[output.name]
-            units = paid.to_physical().cast(pl.Float64).fill_null(0).to_numpy()
-            yield _Source(output.name, output.title, units / 10**plan.currency.places, paid.item)
+    money = (each for each in calculation.outputs if each.node.type.kind is Kind.MONEY)
+    outputs = [each for each in money if each.name not in members.rows.values]
+    units = frame.select_seq(pl.col(each.name).to_physical().cast(pl.Float64).fill_null(0) for each in outputs)
+    for each in outputs:
+        yield _Source(
+            each.name, each.title, units[each.name].to_numpy() / 10**plan.currency.places, frame[each.name].item
+        )
 
 
 def _summed_up(source: _Source, identifiers: pl.Series, currency: Currency) -> _Column:

@@ -21,6 +21,7 @@ from provisions.evaluation.batch.outcomes import Outcomes, Packed
 from provisions.evaluation.batch.verdicts import OK
 from provisions.evaluation.causes import Causes, stand_ins
 from provisions.evaluation.exact.outcome import NO_MESSAGE
+from provisions.evaluation.member_columns import plain_series
 from provisions.evaluation.notices import refusal
 from provisions.evaluation.out_of_line import Amounts
 from provisions.evaluation.output_rounding import precision
@@ -28,11 +29,10 @@ from provisions.evaluation.row_messages import Lines, RowMessages
 from provisions.extracts.members import Members
 from provisions.extracts.row_faults import Strays
 from provisions.messages import AS_FLAGS, Message, Wording
-from provisions.values.calendar import UNIX_EPOCH
 from provisions.values.currencies import Currency
 from provisions.values.display import for_people, to_decimal
 from provisions.values.faults import Array
-from provisions.values.periods import Period, unpack
+from provisions.values.periods import Period
 from provisions.values.types import Kind, Type, Value
 
 STATUSES = ("ok", "ineligible", "error")
@@ -72,17 +72,6 @@ def data_type(value_type: Type, plan: Plan) -> pl.DataType:
     return {Kind.INTEGER: pl.Int64(), Kind.DATE: pl.Date(), Kind.BOOLEAN: pl.Boolean()}.get(
         value_type.kind, pl.String()
     )
-
-
-def plain_series(values: Array, value_type: Type) -> pl.Series:
-    """Values that are not figures, from the form in which the batch evaluator holds them."""
-    if value_type.kind is Kind.DATE:
-        return pl.Series(values - np.int32(UNIX_EPOCH)).cast(pl.Date)
-    if value_type.kind is Kind.PERIOD:
-        distinct = pl.Series(values).unique().sort()
-        texts = pl.Series([str(Period(*unpack(each))) for each in distinct], dtype=pl.String)
-        return texts.gather(distinct.search_sorted(pl.Series(values)))
-    return pl.Series(values.tolist(), dtype=pl.String) if value_type.textual else pl.Series(values, dtype=pl.Boolean)
 
 
 def outputs_of(plan: Plan, calculation: Calculation, outcomes: Outcomes) -> pl.DataFrame:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from provisions.language import tree
+from provisions.language import core, tree
 from provisions.values.faults import Fault
 from provisions.values.types import Kind
 
@@ -17,12 +17,12 @@ SLOW_STEP_WORK = 5
 MOST_WORK = 1_000_000
 
 
-def work_of(call: tree.Call) -> int:
+def work_of(call: tree.Call | core.Primitive) -> int:
     """Most operations are too quick to be counted apart from the step or rule that they are in."""
     return POWER_WORK if call.builtin.name == "^" and call.arguments[1].type.kind is not Kind.INTEGER else 0
 
 
-def step_work(fold: tree.Fold | tree.Loop) -> int:
+def step_work(fold: tree.Node) -> int:
     return SLOW_STEP_WORK if isinstance(fold, tree.Loop) and fold.has_slow_steps else 1
 
 

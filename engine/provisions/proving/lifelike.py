@@ -3,28 +3,26 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from fractions import Fraction
+from functools import partial
 from itertools import takewhile
 from typing import Any
 
-from provisions.proving.ranges import Candidate, Range, Ranges, Row
+from provisions.proving.ranges import Candidate, Range, Row
+from provisions.proving.subject import Question
+from provisions.proving.trials import Trial
 from provisions.values.periods import Period
 from provisions.values.types import Kind
 
 # With no example to go by, a word in a name is the best guess. It only decides which figures are tried first.
 _YEARS_BY_WORD = {"birth": 1960, "born": 1960, "dob": 1960, "join": 1995, "hire": 1995, "start": 1995, "from": 1995}
 _FIGURES_BY_WORD = {"years": 20, "service": 20, "year": 2020, "age": 65}
-_USUAL: dict[Kind, int | Fraction] = {
-    Kind.MONEY: 30_000,
-    Kind.PERCENT: Fraction(1, 10),
-    Kind.NUMBER: 10,
-    Kind.INTEGER: 10,
-}
-_PASSES = 5
+_PASSES, _MOST_WORK = 5, 50_000
 
 
 def usual_value(allowed: Range, blank: bool = True) -> Any:
@@ -38,76 +36,87 @@ def usual_value(allowed: Range, blank: bool = True) -> Any:
         value = date(next((year for key, year in _YEARS_BY_WORD.items() if key in allowed.name.lower()), 2025), 1, 1)
     elif single.kind is Kind.PERIOD:
         value = Period(12 * (20 if "service" in words else 65))
+    elif single.kind in (Kind.NUMBER, Kind.INTEGER):
+        value = Fraction(next((figure for key, figure in _FIGURES_BY_WORD.items() if key in words), 10))
     else:
-        named = (
-            figure
-            for key, figure in _FIGURES_BY_WORD.items()
-            if key in words and single.kind in (Kind.NUMBER, Kind.INTEGER)
-        )
-        value = Fraction(next(named, _USUAL[single.kind]))
+        value = Fraction(30_000) if single.kind is Kind.MONEY else Fraction(1, 10)
     if allowed.lowest is not None:
         value = min(max(value, allowed.lowest), allowed.highest)
     return (value,) if allowed.type.item else value
 
 
-def plainer(
-    found: Candidate, ranges: Ranges, usual: Candidate | None, will_do: Callable[[Candidate], bool]
-) -> Candidate:
-    """`usual` is a member to be like."""
-    member = found
+def plainest(found: Trial, question: Question, usual: Candidate | None, deadline: float) -> Trial:
+    """One who still answers the question, with the same statuses. `usual` is a member to be like."""
+    simplifier = _Simplifier(found, question, deadline)
+    for _ in range(_PASSES):
+        start = simplifier.member
+        simplifier.simplify(usual)
+        if simplifier.member == start:
+            break
+    return simplifier.best
 
-    def take(candidate: Candidate) -> bool:
-        nonlocal member
-        if taken := ranges.allows(candidate) and will_do(candidate):
-            member = candidate
+
+class _Simplifier:
+    def __init__(self, found: Trial, question: Question, deadline: float) -> None:
+        self.best, self._question, self._deadline = found, question, deadline
+        self._ranges, self._work_left = found.subject.ranges, _MOST_WORK
+
+    @property
+    def member(self) -> Candidate:
+        return self.best.candidate
+
+    def simplify(self, usual: Candidate | None) -> None:
+        """Moves the dates together, leaves out records, and then rounds each cell."""
+        targets = _targets(self._ranges.inputs, usual.inputs if usual else {})
+        any(map(self._take, _moved_together(self.member, targets)))
+        for history in self._ranges.fields:
+            if self.member.records[history] and not self._take(self.member.with_records(history, [])):
+                for index in reversed(range(len(self.member.records[history]))):
+                    rows = self.member.records[history]
+                    self._take(self.member.with_records(history, [*rows[:index], *rows[index + 1 :]]))
+        self._simplify_row("", 0, self._ranges.inputs, targets)
+        for history, fields in self._ranges.fields.items():
+            targets = _targets(fields, next(iter(usual.records[history]), {}) if usual else {})
+            for index in range(len(self.member.records[history])):
+                self._simplify_row(history, index, fields, targets)
+
+    def _simplify_row(self, history: str, index: int, columns: Mapping[str, Range], targets: Row) -> None:
+        for name, allowed in columns.items():
+            current = (self.member.records[history][index] if history else self.member.inputs)[name]
+            for value in _plainest_first(current, targets[name], allowed):
+                if value == current or any(map(self._take, _with(self.member, history, index, name, value))):
+                    break
+
+    def _take(self, candidate: Candidate) -> bool:
+        if self._work_left <= 0 or time.monotonic() > self._deadline or not self._ranges.allows(candidate):
+            return False
+        trial = Trial(self.best.subject, candidate)
+        self._work_left -= trial.work
+        if taken := self._question in trial.answers and trial.statuses == self.best.statuses:
+            self.best = trial
         return taken
 
-    for _ in range(_PASSES):
-        start = member
-        aims = {name: _aim(each, usual.inputs if usual else None) for name, each in ranges.inputs.items()}
-        any(map(take, _moved_together(member, aims)))
-        for history in ranges.fields:
-            if member.records[history] and not take(Candidate(member.inputs, {**member.records, history: []})):
-                for index in reversed(range(len(member.records[history]))):
-                    rows = member.records[history]
-                    take(Candidate(member.inputs, {**member.records, history: [*rows[:index], *rows[index + 1 :]]}))
-        places: list[tuple[str, int, Range]] = [("", 0, each) for each in ranges.inputs.values()]
-        places += [
-            (h, k, each)
-            for h, own in ranges.fields.items()
-            for k in range(len(member.records[h]))
-            for each in own.values()
-        ]
-        for history, index, allowed in places:
-            current = (member.records[history][index] if history else member.inputs)[allowed.name]
-            like = next(iter(usual.records[history]), {}) if usual and history else usual.inputs if usual else {}
-            for value in _plainest_first(current, _aim(allowed, like), allowed):
-                if value == current or any(map(take, _with(member, history, index, allowed.name, value))):
-                    break
-        if member == start:
-            break
-    return member
+
+def _targets(columns: Mapping[str, Range], like: Row) -> Row:
+    return {
+        name: usual_value(each, blank=False) if like.get(name) is None else like[name] for name, each in columns.items()
+    }
 
 
-def _aim(allowed: Range, like: Row | None) -> Any:
-    return like[allowed.name] if like and like.get(allowed.name) is not None else usual_value(allowed, blank=False)
-
-
-def _moved_together(member: Candidate, aims: Row) -> Iterator[Candidate]:
-    """With every date moved by the same years, the nearest to the aims first. Leap years stay leap years."""
-    gaps = [aims[name].year - each.year for name, each in member.inputs.items() if isinstance(each, date)]
+def _moved_together(member: Candidate, targets: Row) -> Iterator[Candidate]:
+    """With every date moved by the same years, the nearest to the targets first. Leap years stay leap years."""
+    gaps = [targets[name].year - each.year for name, each in member.inputs.items() if isinstance(each, date)]
 
     def distance(years: int) -> int:
         return sum((gap - years) ** 2 for gap in gaps)
 
-    def moved(row: Row, years: int) -> Row:
+    def moved(years: int, row: Row) -> Row:
         return {key: each.replace(each.year + years) if isinstance(each, date) else each for key, each in row.items()}
 
     shifts = {round(gap / part / 4) * 4 for gap in (*gaps, sum(gaps) / max(len(gaps), 1)) for part in (1, 2)}
     for years in sorted((each for each in shifts if abs(each) > 8 and distance(each) < distance(0)), key=distance):
         with suppress(ValueError):
-            records = {name: [moved(row, years) for row in rows] for name, rows in member.records.items()}
-            yield Candidate(moved(member.inputs, years), records)
+            yield member.with_each_row(partial(moved, years))
 
 
 def _with(member: Candidate, history: str, index: int, name: str, value: Any) -> Iterator[Candidate]:
@@ -115,7 +124,7 @@ def _with(member: Candidate, history: str, index: int, name: str, value: Any) ->
     row = member.records[history][index] if history else member.inputs
     if history:
         rows = [{**each, name: value} if each is row else each for each in member.records[history]]
-        alone = Candidate(member.inputs, {**member.records, history: rows})
+        alone = member.with_records(history, rows)
     else:
         alone = Candidate({**row, name: value}, member.records)
     yield alone
@@ -126,42 +135,41 @@ def _with(member: Candidate, history: str, index: int, name: str, value: Any) ->
                 key: value if type(each) is type(value) and each == row[name] else each for key, each in cells.items()
             }
 
-        together = Candidate(
-            changed(member.inputs), {key: list(map(changed, rows)) for key, rows in member.records.items()}
-        )
-        if together != alone:
+        if (together := member.with_each_row(changed)) != alone:
             yield together
 
 
-def _plainest_first(current: Any, aim: Any, allowed: Range) -> Iterator[Any]:
+def _plainest_first(current: Any, target: Any, allowed: Range) -> Iterator[Any]:
     if allowed.may_be_blank:
         yield None
     if isinstance(current, date):
-        yield from _dates(current, aim)
+        yield from _dates(current, target)
     elif isinstance(current, Fraction):
-        yield from _figures(current, aim, allowed.type.kind)
+        yield from _figures(current, target, allowed.type.kind)
     elif isinstance(current, Period):
-        yield from (aim, Period(current.months // 12 * 12), Period(current.months))
+        yield from (target, Period(current.months // 12 * 12), Period(current.months))
     elif isinstance(current, tuple):
-        yield aim
+        yield target
         yield from (current[:k] + current[k + 1 :] for k in range(len(current)) if len(current) > 1)
         one = replace(allowed, type=allowed.type.single, may_be_blank=False)
         for k, item in enumerate(current):
-            plainer_items = takewhile(item.__ne__, _plainest_first(item, aim[0], one)) if aim else ()
+            plainer_items = takewhile(item.__ne__, _plainest_first(item, target[0], one)) if target else ()
             yield from ((*current[:k], each, *current[k + 1 :]) for each in plainer_items)
     else:
-        yield aim
+        yield target
 
 
-def _towards(aim: int, current: int) -> list[int]:
-    """From the aim to where it is now, in steps that grow."""
-    gap = abs(current - aim)
+def _towards(target: int, current: int) -> list[int]:
+    """From the target to where it is now, in steps that grow."""
+    gap = abs(current - target)
     steps = [step for step in (0, 1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 100) if step < gap]
-    return [aim + (step if current > aim else -step) for step in (*steps, *range(max(gap - 4, 0), gap + 1, 4), gap)]
+    return [
+        target + (step if current > target else -step) for step in (*steps, *range(max(gap - 4, 0), gap + 1, 4), gap)
+    ]
 
 
-def _dates(current: date, aim: date) -> Iterator[date]:
-    years = dict.fromkeys(_towards(aim.year, current.year))
+def _dates(current: date, target: date) -> Iterator[date]:
+    years = dict.fromkeys(_towards(target.year, current.year))
     if (current.month, current.day) == (2, 29):
         years = dict.fromkeys(leap for year in years for leap in (year, year // 4 * 4))
     for year in years:
@@ -172,23 +180,23 @@ def _dates(current: date, aim: date) -> Iterator[date]:
                 continue
 
 
-def _figures(current: Fraction, aim: Fraction, kind: Kind) -> Iterator[Fraction]:
+def _figures(current: Fraction, target: Fraction, kind: Kind) -> Iterator[Fraction]:
     def roundings(figure: Fraction, digits: range) -> Iterator[Fraction]:
         size = math.floor(math.log10(abs(figure.numerator)) - math.log10(figure.denominator)) if figure else 0
         for kept in digits:
             unit = Fraction(10) ** (size + 1 - kept)
             yield from dict.fromkeys(way(figure / unit) * unit for way in (round, math.floor, math.ceil))
 
-    if kind is Kind.INTEGER and abs(current - aim) < 200:
-        yield from map(Fraction, _towards(int(aim), int(current)))
+    if kind is Kind.INTEGER and abs(current - target) < 200:
+        yield from map(Fraction, _towards(int(target), int(current)))
         return
-    start = next(roundings(aim, range(1, 2)))
+    start = next(roundings(target, range(1, 2)))
     factors = (1, 2, Fraction(1, 2), 3, 5, Fraction(1, 5), 10, Fraction(1, 10), 100)
     nearer = (next(roundings(start * factor, range(1, 2))) for factor in factors)
     yield from (
-        each for each in nearer if abs(each - aim) <= abs(current - aim) or each == start or current < 0 <= each
+        each for each in nearer if abs(each - target) <= abs(current - target) or each == start or current < 0 <= each
     )
-    if current and aim and not Fraction(1, 10) < current / aim < 10:
+    if current and target and not Fraction(1, 10) < current / target < 10:
         # The odd pence may be what matters.
         yield from (start + current % unit for unit in (1, 10, 100, 1000) if unit < start)
     yield from roundings(current, range(1, 13))

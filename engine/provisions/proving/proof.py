@@ -61,17 +61,7 @@ def prove(subject: Subject, examples: Iterable[Member], limits: Limits) -> Proof
         prover = Prover(subject, seeds_from(examples, ranges), limits, solver, started)
         findings = prover.settle(subject.questions)
     notices = list(caveats.about_extracts(subject))
-    doubt = caveats.hidden_by_bounds(subject, findings, limits)
-    if prover.anyone_escapes:
-        doubt = Message(
-            "untestable",
-            Setting("where"),
-            " cannot be worked out for a member who",
-            " loses." if subject.compares else " fails.",
-            " Write it so that it is true or false of everyone.",
-        )
-    elif prover.selects_nobody:
-        doubt = Message("selects-nobody", "No member within the bounds passes ", Setting("where"), ".")
+    doubt = _doubt(prover, subject) or caveats.hidden_by_bounds(subject, findings, limits)
     if doubt:
         findings = {
             question: Finding("unknown", doubt) if each.verdict == "never" and not each.for_anyone else each
@@ -79,34 +69,36 @@ def prove(subject: Subject, examples: Iterable[Member], limits: Limits) -> Proof
         }
     elif prover.tried and not prover.met_anyone and not any(each.trial for each in findings.values()):
         narrowed = " passes the test that narrows them and" if any(side.where for side in subject.sides) else ""
-        notices.append(
-            Message(
-                "nobody-ok",
-                f"None of the {prover.tried:,} members tried{narrowed} is ok, so the verdicts may be about nobody.",
-            )
-        )
+        words = f"None of the {prover.tried:,} members tried{narrowed} is ok, so the verdicts may be about nobody."
+        notices.append(Message("nobody-ok", words))
     return Proof(subject, limits, findings | dict(_unmatched(subject)), ranges, notices)
+
+
+def _doubt(prover: Prover, subject: Subject) -> Message | None:
+    """Why the test that narrows the members leaves a proof worth nothing."""
+    if prover.anyone_escapes:
+        cause = f" cannot be worked out for a member who {'loses' if subject.compares else 'fails'}."
+        return Message("untestable", Setting("where"), cause, " Write it so that it is true or false of everyone.")
+    if prover.selects_nobody:
+        return Message("selects-nobody", "No member within the bounds passes ", Setting("where"), ".")
+    return None
 
 
 def _unmatched(subject: Subject) -> Iterator[tuple[Question, Finding]]:
     """An output that cannot be compared is no proof that nobody loses by it."""
     for side, other, word in ((subject.old, subject.new, "old"), (subject.new, subject.old, "new")):
-        for name, output in side.outputs.items() if subject.compares else ():
-            asked: Asked = "loses" if (output.better == "higher") == (side is subject.old) else "gains"
+        for name, output in side.outputs.items():
+            directed = output.better != "neither"
+            questions: list[Asked] = []
             if name not in other.outputs:
-                reason = Message(
-                    "unmatched-output", f"Only the {word} plan has {name}, so there is nothing to compare."
-                )
-                yield Question("output", name, "changes"), Finding("unknown", reason)
-                if output.better != "neither":
-                    yield Question("output", name, asked), Finding("unknown", reason)
-            elif (
-                output.better != "neither"
-                and output.node.type != other.outputs[name].node.type
-                and not subject.has_direction(name)
-            ):
-                reason = Message("unmatched-output", f"The type of {name} changes, so its figures cannot be compared.")
-                yield from ((Question("output", name, each), Finding("unknown", reason)) for each in ("loses", "gains"))
+                reason = f"Only the {word} plan has {name}, so there is nothing to compare."
+                direction: Asked = "loses" if (output.better == "higher") == (side is subject.old) else "gains"
+                questions = ["changes", direction] if directed else ["changes"]
+            elif directed and output.node.type != other.outputs[name].node.type and not subject.has_direction(name):
+                reason = f"The type of {name} changes, so its figures cannot be compared."
+                questions = ["loses", "gains"]
+            for asked in questions:
+                yield Question("output", name, asked), Finding("unknown", Message("unmatched-output", reason))
 
 
 def seeds_from(examples: Iterable[Member], ranges: Ranges) -> list[Candidate]:

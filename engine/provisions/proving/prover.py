@@ -3,23 +3,23 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Container, Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from provisions.diagnostics import counted
 from provisions.messages import Message, Remedy, Setting
+from provisions.proving.attempts import ATTEMPTS, GRACE, IN_FULL, LAST_RESORT, WITH_REQUIREMENTS, Asker, Attempt, Stop
 from provisions.proving.claims import Claim, Claims, Detail
-from provisions.proving.lifelike import plainer
+from provisions.proving.lifelike import plainest
 from provisions.proving.ranges import Candidate
 from provisions.proving.search import Search
 from provisions.proving.sifting import sift
-from provisions.proving.solving.nearest_terms import past_the_nearest
-from provisions.proving.solving.smt_text import EXACT, LINEAR, LOOSEST, UNROUNDED, Precision, Script
+from provisions.proving.solving.smt_text import EXACT, LOOSEST
 from provisions.proving.solving.solver import Answer, Solver
 from provisions.proving.subject import Question, Subject
 from provisions.proving.symbolic import terms as t
-from provisions.proving.symbolic.terms import Term, Test
 from provisions.proving.symbolic.values import Untranslated
 from provisions.proving.trials import Trial
 
@@ -27,8 +27,6 @@ Verdict = Literal["never", "found", "unknown"]
 
 # The share of the time that is kept for making the members who are found plainer.
 _FOR_TIDYING = 0.12
-_TIDYING_WORK = 50_000
-_GRACE, _LEAST_SECONDS = 0.25, 3
 # A batch cannot be stopped, and takes some seconds where there are long histories.
 _ROUNDS_WITH_A_CROWD, _SECONDS_FOR_A_CROWD = 2, 15
 
@@ -59,61 +57,43 @@ class Finding:
     for_anyone: bool = False
 
 
-class _Attempt(NamedTuple):
-    detail: Detail
-    precision: Precision
-    # It asks for a member who can be shown, so to have no answer proves nothing.
-    only_finds: bool = False
-    frees_shared: bool = False
-    without_records: bool = False
-    # If not 0, how many of the terms nearest to an output are examined.
-    nearest: int = 0
-
-
-_BARE, _IN_FULL = _Attempt(Detail.NONE, LOOSEST), _Attempt(Detail.ALL, EXACT)
-_ATTEMPTS = (
-    *(_Attempt(Detail.NONE, LOOSEST, nearest=count) for count in (30, 70, 160)),
-    _Attempt(Detail.NONE, LOOSEST, frees_shared=True),
-    _Attempt(Detail.ALL, EXACT, only_finds=True, without_records=True),
-    _BARE,
-    _Attempt(Detail.REQUIREMENTS, LOOSEST),
-    _Attempt(Detail.ALL, LINEAR),
-    _Attempt(Detail.REQUIREMENTS, UNROUNDED),
-    _IN_FULL,
-    _Attempt(Detail.ALL, EXACT, only_finds=True),
-)
-
-
-class _Stop(Exception):
-    """Time is up, or enough has been found."""
-
-
 @dataclass
 class _Open:
-    attempts: list[_Attempt] = field(default_factory=list)
+    """A question that is not yet settled, with the attempts that more effort might help."""
+
+    attempts: list[Attempt]
     # Why no more effort will help.
     obstacle: Message | None = None
     # The functions that stood as unknown in a question whose answer proved false.
     unknowns: set[str] = field(default_factory=set)
 
-    @property
-    def can_go_on(self) -> bool:
-        return bool(self.attempts) and not self.obstacle
+    def reason(self, tried: int, seconds: float) -> Message:
+        searched = f" None of the {tried:,} members tried is one."
+        if self.obstacle:
+            return Message(self.obstacle.code, self.obstacle, searched)
+        if self.unknowns and IN_FULL not in self.attempts:
+            names = ("a fractional or large power" if "^" in each else each.split("(")[0] for each in self.unknowns)
+            cause = f"It turns on {' and '.join(sorted(names))}, which the solver cannot follow."
+            return Message("untranslated", cause, searched)
+        if not self.attempts:
+            cause = "The solver's members did not stand up to the exact evaluator, and nor could it rule out others."
+            return Message("unconfirmed", cause, searched)
+        cause = f"The solver did not decide it within {seconds:g} seconds."
+        return Message("undecided", cause, searched, Remedy(" Allow more with ", Setting("time_limit"), "."))
 
 
 class Prover:
     def __init__(
         self, subject: Subject, seeds: Sequence[Candidate], limits: Limits, solver: Solver, started: float | None = None
     ) -> None:
-        self._subject, self._limits, self._solver, self._seeds = subject, limits, solver, seeds
+        self._subject, self._limits, self._seeds = subject, limits, seeds
         self._end = (started or time.monotonic()) + limits.seconds
-        self._deadline = self._end - limits.seconds * _FOR_TIDYING
-        self._claims = Claims(subject, limits.most_records, limits.most_steps, self._check_time)
-        self._short_claims = Claims(subject, 0, limits.most_steps, self._check_time)
+        self._asker = Asker(solver, self._end - limits.seconds * _FOR_TIDYING, max(limits.efforts, default=0))
+        self._claims = Claims(subject, limits.most_records, limits.most_steps, self._asker.check_time)
+        self._short_claims = Claims(subject, 0, limits.most_steps, self._asker.check_time)
         self._search = Search(subject, seeds)
         self._findings: dict[Question, Finding] = {}
         self._open: dict[Question, _Open] = {}
-        self._answers: dict[tuple[str, bool], tuple[int, Answer]] = {}
         self._usual: Candidate | None = None
         self._one_will_do = False
         self.tried = 0
@@ -125,56 +105,54 @@ class Prover:
     def settle(self, questions: Sequence[Question], one_will_do: bool = False) -> dict[Question, Finding]:
         """With `one_will_do`, it stops at the first member who answers any of them."""
         self._one_will_do = one_will_do
-        # Where records may be left out, a member who has none is much the easiest to find.
-        layouts = self._subject.ranges.layouts.values()
-        may_have_none = bool(layouts) and all(each.optional for each in layouts)
-        attempts = [each for each in _ATTEMPTS if may_have_none or not each.without_records]
         for question in questions:
-            if self._claims.by_construction(question):
-                same = "Both plans use the same rules."
-                reason = Message("same-rules", same if self._subject.compares else "There are no requirements.")
-                self._findings[question] = Finding("never", reason, for_anyone=True)
-            elif self._claims.by_extension(question):
-                reason = Message("same-rules", "Both plans use the same rules, but for entries added to tables.")
-                self._findings[question] = Finding("never", reason, for_anyone=True)
-            else:
-                self._open[question] = _Open(list(attempts))
-        try:
+            self._take_up(question)
+        with suppress(Stop):
             self._look(self._limits.search)
             self._meet_someone()
             for number, effort in enumerate(self._limits.efforts):
-                for question in list(self._open):
-                    self._attempt(question, effort, number)
-                    if question in self._open and self._open[question].can_go_on:
-                        # Where the solver is stuck, the search gets a like share of the work.
-                        self._look(self._limits.search * (number + 1))
-                if number == 0:
-                    self._look(self._limits.search * 3)
-                if number < _ROUNDS_WITH_A_CROWD:
-                    self._sift()
-        except _Stop:
-            pass
-        findings = self._findings | {question: self._undecided(state) for question, state in self._open.items()}
-        return self._tidied({question: findings[question] for question in questions})
+                self._round(number, effort)
+        for question, state in self._open.items():
+            self._findings[question] = Finding("unknown", state.reason(self.tried, self._limits.seconds))
+        return self._tidied({question: self._findings[question] for question in questions})
 
-    def _check_time(self) -> None:
-        if time.monotonic() > self._deadline:
-            raise _Stop
+    def _take_up(self, question: Question) -> None:
+        if self._claims.by_construction(question):
+            reason = "Both plans use the same rules." if self._subject.compares else "There are no requirements."
+        elif self._claims.by_extension(question):
+            reason = "Both plans use the same rules, but for entries added to tables."
+        else:
+            # Where records may be left out, a member who has none is much the easiest to find.
+            layouts = self._subject.ranges.layouts.values()
+            may_have_none = bool(layouts) and all(each.optional for each in layouts)
+            self._open[question] = _Open([each for each in ATTEMPTS if may_have_none or not each.without_records])
+            return
+        self._findings[question] = Finding("never", Message("same-rules", reason), for_anyone=True)
+
+    def _round(self, number: int, effort: int) -> None:
+        limits = self._limits
+        for question, state in list(self._open.items()):
+            if question in self._open and not self._follows_from_others(question):
+                self._ask_solver(question, state, effort, number)
+            if question in self._open and state.attempts and not state.obstacle:
+                # Where the solver is stuck, the search gets a like share of the work.
+                self._look(limits.search * (number + 1))
+        if number == 0:
+            self._look(limits.search * 3)
+        has_time = self._asker.seconds_left > _SECONDS_FOR_A_CROWD
+        if self._open and limits.crowd and number < _ROUNDS_WITH_A_CROWD and has_time:
+            for candidate in sift(self._subject, self._search.crowd(limits.crowd), self._asker.check_time):
+                self._search.add(candidate)
+            self._look(limits.search)
 
     def _look(self, work: int) -> None:
         """A proof for short histories says nothing of long ones, which the search also tries."""
         trials = self._search.trials(work)
         while self._open or any(each.bounds for each in self._findings.values()):
-            self._check_time()
+            self._asker.check_time()
             if (trial := next(trials, None)) is None:
                 break
             self._note(trial)
-
-    def _sift(self) -> None:
-        if self._open and self._limits.crowd and self._deadline - time.monotonic() > _SECONDS_FOR_A_CROWD:
-            for candidate in sift(self._subject, self._search.crowd(self._limits.crowd), self._check_time):
-                self._search.add(candidate)
-            self._look(self._limits.search)
 
     def _meet_someone(self) -> None:
         """The search can miss everyone whom a narrow test selects. The solver gives it one to start from."""
@@ -183,10 +161,10 @@ class Prover:
         effort, claims = self._limits.efforts[0], self._claims
         try:
             anyone = claims.claim(Question("status", "", "changes" if self._subject.compares else "fails"), Detail.NONE)
-            if not anyone.bounds_steps and self._ask([anyone.possible], LOOSEST, effort).verdict == "unsat":
+            if not anyone.bounds_steps and self._asker.ask([anyone.possible], LOOSEST, effort).verdict == "unsat":
                 self.selects_nobody = True
                 return
-            answer = self._ask([anyone.possible, claims.is_ok(), claims.member.has_few_places], EXACT, effort)
+            answer = self._asker.ask([anyone.possible, claims.is_ok(), claims.member.has_few_places], EXACT, effort)
         except Untranslated:
             return
         if answer.verdict == "sat":
@@ -196,97 +174,62 @@ class Prover:
     def _note(self, trial: Trial) -> None:
         self.tried += 1
         self.anyone_escapes = self.anyone_escapes or trial.escapes
-        if trial.selected and any(run.outcome.status == "ok" for run in trial.runs):
+        if trial.is_ok:
             self.met_anyone = True
-            lists = (
-                *trial.candidate.records.values(),
-                *(x for x in trial.candidate.inputs.values() if type(x) is tuple),
-            )
-            if all(run.outcome.status == "ok" for run in trial.runs):
-                self._met_within_bounds |= all(len(each) <= self._limits.most_records for each in lists)
+            if set(trial.statuses) == {"ok"}:
+                self._met_within_bounds |= trial.candidate.longest_list <= self._limits.most_records
             self._usual = self._usual or (trial.candidate if trial.candidate in self._seeds else None)
         for question in trial.answers:
             if self._open.pop(question, None) or (question in self._findings and not self._findings[question].trial):
                 self._findings[question] = Finding("found", Message("found", "A member was found."), trial)
         if self._one_will_do and any(each.trial for each in self._findings.values()):
-            raise _Stop
+            raise Stop
 
-    def _attempt(self, question: Question, effort: int, seed: int) -> None:
-        if question in self._open and self._follows_from_others(question):
-            return
-        state = self._open.get(question, _Open([]))
+    def _ask_solver(self, question: Question, state: _Open, effort: int, round_number: int) -> None:
+        """Makes each attempt that is left, until the question is settled or something stands in the way."""
         for attempt in list(state.attempts):
             if question not in self._open or state.obstacle:
                 return
-            if attempt is _ATTEMPTS[-1] and _IN_FULL in state.attempts:
+            if attempt is LAST_RESORT and IN_FULL in state.attempts:
                 continue
-            claims = self._short_claims if attempt.without_records else self._claims
-            try:
-                claim = claims.claim(question, attempt.detail)
-            except Untranslated as cause:
-                state.obstacle = Message("untranslated", f"It could not be put to the solver: {cause}.")
-                return
-            shown = [claim.laid_out, claims.member.has_few_places] if attempt.only_finds else []
-            tests = [claim.possible, claim.answers, *shown]
-            if attempt.nearest:
-                answer = self._near_the_top(claim, attempt.nearest, effort, seed)
-            elif attempt is _BARE and len(claim.pieces) > 1:
-                answer = self._piece_by_piece(claim, effort, seed)
-            else:
-                answer = self._ask(tests, attempt.precision, effort, seed, claim.shared if attempt.frees_shared else ())
-            if answer.verdict == "unsat" and not attempt.only_finds:
-                self._proved(question, claim)
-                return
-            if answer.verdict == "failed":
-                state.obstacle = Message("solver-failed", f"The solver failed: {answer.cause}")
-            if answer.verdict != "unknown":
+            if self._attempt(question, state, attempt, effort, round_number).verdict != "unknown":
                 state.attempts.remove(attempt)
-            elif attempt.precision is LOOSEST and attempt.detail is Detail.REQUIREMENTS and seed == 0:
+            elif attempt is WITH_REQUIREMENTS and round_number == 0:
                 # More effort on the loose question is likelier to pay than any on the harder ones.
                 return
-            if answer.verdict == "sat" and not attempt.nearest:
-                self._confirm(claims.member.candidate(answer.values))
-                state.unknowns |= {each.detail.split(":")[0] for each in t.below(tests) if each.operator == "unknown"}
 
-    def _near_the_top(self, claim: Claim, count: int, effort: int, seed: int) -> Answer:
-        """That a cap raises nothing, say, does not turn on how the cap is worked out."""
-        answers = (self._ask([each], LOOSEST, effort, seed, past_the_nearest(each, count)) for each in claim.pieces)
-        return next((each for each in answers if each.verdict != "unsat"), Answer("unsat" if claim.pieces else "sat"))
-
-    def _piece_by_piece(self, claim: Claim, effort: int, seed: int) -> Answer:
-        answers = (self._ask([*self._claims.member.facts, each], LOOSEST, effort, seed) for each in claim.pieces)
-        return next((each for each in answers if each.verdict != "unsat"), Answer("unsat"))
+    def _attempt(self, question: Question, state: _Open, attempt: Attempt, effort: int, seed: int) -> Answer:
+        claims = self._short_claims if attempt.without_records else self._claims
+        try:
+            claim = claims.claim(question, attempt.detail)
+        except Untranslated as cause:
+            state.obstacle = Message("untranslated", f"It could not be put to the solver: {cause}.")
+            return Answer("unknown")
+        answer = self._asker.attempt(attempt, claims, claim, effort, seed)
+        if answer.verdict == "unsat" and not attempt.only_finds:
+            self._proved(question, claim)
+        elif answer.verdict == "failed":
+            state.obstacle = Message("solver-failed", f"The solver failed: {answer.cause}")
+        elif answer.verdict == "sat" and not attempt.nearest:
+            self._confirm(claims.member.candidate(answer.values))
+            terms = t.below(attempt.tests(claims, claim))
+            state.unknowns |= {each.detail.split(":")[0] for each in terms if each.operator == "unknown"}
+        return answer
 
     def _follows_from_others(self, question: Question) -> bool:
         """A single figure that can neither fall nor rise cannot change."""
-        parts = [self._findings.get(question._replace(asked=asked)) for asked in ("loses", "gains")]
-        if (
-            question.asked != "changes"
-            or question.about != "output"
-            or self._subject.new.outputs[question.name].node.type.item
-        ):
+        about, name, asked = question
+        if (about, asked) != ("output", "changes") or self._subject.new.outputs[name].node.type.item:
             return False
+        parts = [self._findings.get(Question(about, name, each)) for each in ("loses", "gains")]
         if not all(each and each.verdict == "never" for each in parts):
             return False
-        bounds = dict.fromkeys(bound for each in parts if each for bound in each.bounds)
-        self._findings[question] = Finding("never", Message("proved", "It is proved."), bounds=tuple(bounds))
-        del self._open[question]
+        self._never(question, dict.fromkeys(bound for each in parts if each for bound in each.bounds))
         return True
 
-    def _ask(
-        self, tests: list[Test], precision: Precision, effort: int, seed: int = 0, free: Container[Term] = ()
-    ) -> Answer:
-        if t.both(*tests) is False:
-            return Answer("unsat")
-        self._check_time()
-        script = Script(tests, precision, free, self._check_time)
-        key = script.text, script.is_linear
-        if key not in self._answers or (self._answers[key][1].verdict == "unknown" and self._answers[key][0] < effort):
-            # Z3 leaves some of its work uncounted, so no one attempt may take all the time that is left.
-            left = self._deadline - time.monotonic()
-            seconds = min(left, max(left / 4, _LEAST_SECONDS)) if effort < self._limits.efforts[-1] else left
-            self._answers[key] = effort, self._solver.ask(script, effort, seconds - _GRACE, _GRACE, seed)
-        return self._answers[key][1]
+    def _never(self, question: Question, bounds: Iterable[str]) -> None:
+        self._findings[question] = Finding("never", Message("proved", "It is proved."), bounds=tuple(bounds))
+        del self._open[question]
 
     def _confirm(self, candidate: Candidate) -> None:
         if self._subject.ranges.allows(candidate):
@@ -309,8 +252,7 @@ class Prover:
             return
         if self._claims.member.terms.limits_divisors:
             bounds.append("no divisor within 10^-12 of 0, other than 0 itself")
-        self._findings[question] = Finding("never", Message("proved", "It is proved."), bounds=tuple(bounds))
-        del self._open[question]
+        self._never(question, bounds)
 
     def _is_empty(self, question: Question, claim: Claim) -> bool:
         """A proof about nobody would be true, and mislead."""
@@ -320,26 +262,7 @@ class Prover:
             possible = self._claims.claim(question, Detail.REQUIREMENTS).possible
         except Untranslated:
             possible = claim.possible
-        return self._ask([possible], LOOSEST, self._limits.efforts[0]).verdict == "unsat"
-
-    def _undecided(self, state: _Open) -> Finding:
-        searched = f" None of the {self.tried:,} members tried is one."
-        if state.obstacle:
-            return Finding("unknown", Message(state.obstacle.code, state.obstacle, searched))
-        if state.unknowns and _IN_FULL not in state.attempts:
-            names = " and ".join(
-                sorted("a fractional or large power" if "^" in each else each.split("(")[0] for each in state.unknowns)
-            )
-            return Finding(
-                "unknown", Message("untranslated", f"It turns on {names}, which the solver cannot follow.", searched)
-            )
-        if not state.attempts:
-            cause = "The solver's members did not stand up to the exact evaluator, and nor could it rule out others."
-            return Finding("unknown", Message("unconfirmed", cause, searched))
-        cause = f"The solver did not decide it within {self._limits.seconds:g} seconds."
-        return Finding(
-            "unknown", Message("undecided", cause, searched, Remedy(" Allow more with ", Setting("time_limit"), "."))
-        )
+        return self._asker.ask([possible], LOOSEST, self._limits.efforts[0]).verdict == "unsat"
 
     def _tidied(self, findings: dict[Question, Finding]) -> dict[Question, Finding]:
         """A plain member who answers one question is also shown for any other that they answer."""
@@ -347,23 +270,6 @@ class Prover:
         for question, finding in findings.items():
             if finding.trial:
                 if (trial := next((each for each in shown if question in each.answers), None)) is None:
-                    shown.append(trial := self._plainer(finding.trial, question))
+                    shown.append(trial := plainest(finding.trial, question, self._usual, self._end - GRACE))
                 findings[question] = replace(finding, trial=trial)
         return findings
-
-    def _plainer(self, found: Trial, question: Question) -> Trial:
-        best, work = found, _TIDYING_WORK
-        statuses = [run.outcome.status for run in found.runs]
-
-        def will_do(candidate: Candidate) -> bool:
-            nonlocal best, work
-            if work <= 0 or time.monotonic() > self._end - _GRACE:
-                return False
-            trial = Trial(self._subject, candidate)
-            work -= trial.work
-            if taken := question in trial.answers and [run.outcome.status for run in trial.runs] == statuses:
-                best = trial
-            return taken
-
-        plainer(found.candidate, self._subject.ranges, self._usual, will_do)
-        return best

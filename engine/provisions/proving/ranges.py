@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from fractions import Fraction
@@ -34,6 +34,18 @@ class Candidate:
 
     inputs: Row
     records: Mapping[str, Sequence[Row]] = field(default_factory=dict)
+
+    @property
+    def longest_list(self) -> int:
+        """Of records, or of items in a cell."""
+        lists = [*self.records.values(), *(each for each in self.inputs.values() if type(each) is tuple)]
+        return max(map(len, lists), default=0)
+
+    def with_records(self, history: str, rows: Sequence[Row]) -> Candidate:
+        return Candidate(self.inputs, {**self.records, history: rows})
+
+    def with_each_row(self, change: Callable[[Row], Row]) -> Candidate:
+        return Candidate(change(self.inputs), {name: list(map(change, rows)) for name, rows in self.records.items()})
 
 
 @dataclass(frozen=True)
@@ -88,7 +100,8 @@ class Range:
             words = " to ".join(for_people(each, single, currency) for each in (self.lowest, self.highest))
         if single.kind is Kind.PERIOD:
             words += f", with up to {self.odd_days[1]} odd days"
-        return "a list, each " * bool(self.type.item) + words + ", or blank" * self.may_be_blank
+        words = f"a list, each {words}" if self.type.item else words
+        return f"{words}, or blank" if self.may_be_blank else words
 
 
 @dataclass(frozen=True)
@@ -182,10 +195,8 @@ def _widest(single: Type, figures: Sequence[Any]) -> tuple[Any, Any]:
     if single.kind is Kind.PERIOD:
         months = [each.length // Period(1).length for each in figures if isinstance(each, Period)]
         return Period(2 * min([0, *months])), Period(max([_LONGEST_YEARS * 12, *(each + 12 for each in months)]))
-    furthest, usual = (
-        max((abs(each) for each in figures if isinstance(each, Fraction)), default=0),
-        _WIDEST[single.kind],
-    )
+    furthest = max((abs(each) for each in figures if isinstance(each, Fraction)), default=0)
+    usual = _WIDEST[single.kind]
     while usual < 2 * furthest:
         usual *= 10
     return Fraction(-usual), Fraction(usual)
@@ -240,4 +251,4 @@ def as_cell(value: Any, value_type: Type) -> str | None:
     percent = value_type.kind is Kind.PERCENT
     figure = value * 100 if percent else value
     places = next((each for each in range(_MOST_PLACES) if figure * 10**each % 1 == 0), None)
-    return str(value) if places is None else format(to_decimal(figure, places), "f") + "%" * percent
+    return str(value) if places is None else format(to_decimal(figure, places), "f") + ("%" if percent else "")

@@ -36,10 +36,7 @@ def _differing(trial: Trial) -> set[str]:
     if not trial.selected or not trial.subject.compares:
         return set()
     old, new = (
-        {(key.rule.name, key.step, key.arguments): each.value for key, each in run.working.done.items()}
-        if run.working
-        else {}
-        for run in trial.runs
+        {(key.rule.name, key.step, key.arguments): each.value for key, each in run.done.items()} for run in trial.runs
     )
     return {key[0] for key, value in new.items() if old.get(key, value) != value}
 
@@ -88,7 +85,7 @@ class Search:
             features.add((run.outcome.status, run.outcome.failed))
             if run.working and run.outcome.status == "ok":
                 features |= run.working.branches
-                features |= {worked.stretch for worked in run.working.done.values()}
+                features |= {worked.stretch for worked in run.done.values()}
                 features |= {(name, len(rows).bit_length()) for name, rows in trial.candidate.records.items()}
         if differing := _differing(trial):
             features |= differing
@@ -96,9 +93,9 @@ class Search:
         if not features <= self._seen:
             self._seen |= features
             self._novel.append(trial.candidate)
-        if trial.selected and any(run.outcome.status == "ok" for run in trial.runs):
+        if trial.is_ok:
             self._keep(self._ok, trial)
-            if any(key.rule.name in self._edited for run in trial.runs if run.working for key in run.working.done):
+            if any(key.rule.name in self._edited for run in trial.runs for key in run.done):
                 self._keep(self._near, trial)
 
     def _keep(self, kept: list[Candidate], trial: Trial) -> None:
@@ -113,10 +110,7 @@ class Search:
         parents = random.choice((self._ok, near, best, best, self._novel)) or self._novel
         if not parents or random.random() < (0.05 if self._ok else 0.5):
             return self.anyone()
-        parent = random.choice(parents)
-        child = Candidate(
-            dict(parent.inputs), {name: [dict(row) for row in rows] for name, rows in parent.records.items()}
-        )
+        child = random.choice(parents).with_each_row(dict)
         for _ in range(random.choice((1, 1, 2, 2, 3, 5))):
             self._change(child)
         return self._tidied(child)
@@ -147,10 +141,8 @@ class Search:
         random, cells, kind = self._random, self._cells(member), self._random.random()
         if kind < 0.2:
             # Moved or scaled together, a member's figures still agree with each other.
-            months, factor = (
-                12 * random.choice((-20, -5, -2, -1, 1, 2, 5, 10, 20)),
-                Fraction(random.choice((1, 2, 5, 15, 20, 50)), 10),
-            )
+            months = 12 * random.choice((-20, -5, -2, -1, 1, 2, 5, 10, 20))
+            factor = Fraction(random.choice((1, 2, 5, 15, 20, 50)), 10)
             for row, allowed in cells:
                 value = row[allowed.name]
                 if kind < 0.12 and isinstance(value, date):

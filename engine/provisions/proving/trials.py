@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from provisions.audit.gains import output_verdict, status_verdict
+from provisions.audit.gains import Verdict, output_verdict, status_verdict
 from provisions.diagnostics import ProvisionsError
 from provisions.documents.plan import Output, Rule
 from provisions.evaluation.exact.outcome import Outcome, calculate, value_of
+from provisions.evaluation.exact.trace import Request, Worked
 from provisions.evaluation.exact.working import Working
 from provisions.evaluation.output_rounding import as_output
 from provisions.messages import Message
@@ -39,6 +40,10 @@ class Ran:
         except ProvisionsError as error:
             return Ran(side, Outcome("error", error.message), None)
 
+    @property
+    def done(self) -> Mapping[Request, Worked]:
+        return self.working.done if self.working else {}
+
     def value(self, rule: Rule) -> Value | Fault:
         try:
             return value_of(self.working, self.working.work(rule)) if self.working else Fault("bad-input")
@@ -62,6 +67,8 @@ class Trial:
         self.runs = [old or Ran.of(subject.old, candidate), *(Ran.of(side, candidate) for side in subject.sides[1:])]
         self._tests = [run.value(run.side.where) for run in self.runs if run.side.where]
         self.selected = all(each is True for each in self._tests)
+        self.statuses = [run.outcome.status for run in self.runs]
+        self.is_ok = self.selected and "ok" in self.statuses
 
     @property
     def escapes(self) -> bool:
@@ -71,17 +78,19 @@ class Trial:
         """
         if not any(isinstance(each, Fault) and each.message.code != "blank" for each in self._tests):
             return False
-        questions = self._moves() if self.subject.compares else self._failures()
-        return any(each.asked in ("loses", "fails") for each in questions)
+        return any(each.asked in ("loses", "fails") for each in self._answered())
 
     @property
     def work(self) -> int:
         records = sum(map(len, self.candidate.records.values()))
-        return sum(len(run.working.done if run.working else ()) + 10 + 2 * records for run in self.runs)
+        return sum(len(run.done) + 10 + 2 * records for run in self.runs)
 
     @cached_property
     def answers(self) -> frozenset[Question]:
-        return frozenset((self._moves() if self.subject.compares else self._failures()) if self.selected else ())
+        return frozenset(self._answered() if self.selected else ())
+
+    def _answered(self) -> Iterator[Question]:
+        return self._moves() if self.subject.compares else self._failures()
 
     def _moves(self) -> Iterator[Question]:
         old, new = (run.outcome for run in self.runs)
@@ -110,11 +119,8 @@ class Trial:
         old, new = rows
         money = self.subject.new.outputs[name].node.type.single.kind is Kind.MONEY
         wanted = sorted(old.keys() | new.keys() if money else old.keys() & new.keys())
-        return (
-            tuple(old.get(each, 0) for each in wanted),
-            tuple(new.get(each, 0) for each in wanted),
-            old.keys() != new.keys(),
-        )
+        before, after = (tuple(side.get(each, 0) for each in wanted) for side in rows)
+        return before, after, old.keys() != new.keys()
 
     def _failures(self) -> Iterator[Question]:
         run = self.runs[0]
@@ -123,9 +129,7 @@ class Trial:
         if run.outcome.status == "ok":
             if run.side.that and run.value(run.side.that) is not True:
                 yield Question("that", "", "fails")
-        elif not any(
-            worked.request.rule is run.side.calculation.outputs[0].rule for worked in run.working.done.values()
-        ):
+        elif Request(run.side.calculation.outputs[0].rule) not in run.done:
             yield Question("status", "", "fails")
         else:
             yield from (
@@ -133,8 +137,8 @@ class Trial:
             )
 
 
-def _directions(about: Any, name: str, verdict: tuple[bool, bool]) -> Iterator[Question]:
-    if verdict[0]:
+def _directions(about: Any, name: str, verdict: Verdict) -> Iterator[Question]:
+    if verdict.loses:
         yield Question(about, name, "loses")
-    if verdict[1]:
+    if verdict.gains:
         yield Question(about, name, "gains")

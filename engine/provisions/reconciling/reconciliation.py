@@ -11,8 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from provisions.diagnostics import ProvisionsError, quoted
-from provisions.evaluation.results import Results
+from provisions.evaluation.results import Results, refuse_clash
 from provisions.messages import AS_FLAGS, Message, Wording
 from provisions.reconciling import agreement
 from provisions.reconciling.causes import Cause, ranked, worth_naming
@@ -139,10 +138,7 @@ class Reconciliation:
                 columns.append(gap.alias(name))
         columns += [*self._cause_columns(), verdicts.messages(AS_FLAGS)]
         kept = verdicts.ours.get_columns()[verdicts.ours.get_column_index("message") + 1 :]
-        if clash := next((each.name for each in kept if each.name in {own.name for own in columns}), None):
-            raise ProvisionsError.of(
-                "kept-column-clash", f"Cannot keep the column {quoted(clash)}: the results have one of that name."
-            )
+        refuse_clash(kept, {each.name for each in columns})
         return pl.DataFrame([*columns, *kept])
 
     def worded(self, wording: Wording) -> pl.DataFrame:

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
 from provisions.diagnostics import ProvisionsError
-from provisions.documents.dependencies import AS_OF, Dependencies, Link, Needs, Varied, history_in
+from provisions.documents.dependencies import AS_OF, Dependencies, Needs
+from provisions.documents.links import mentions
 from provisions.documents.plan import Plan
 from provisions.evaluation.batch.outcomes import Progress
 from provisions.evaluation.member_columns import members_at
 from provisions.extracts.members import Members
-from provisions.language.tree import Named, Node
 from provisions.messages import Message
 from provisions.reconciling import agreement
 from provisions.reconciling.compared import Compared
@@ -44,15 +45,14 @@ class Suspects:
     unpaid: Array
     ineligible: Array
 
-    def at(self, some: Array) -> Suspects:
+    def at(self, some: Array | slice) -> Suspects:
         differs = {name: each[some] for name, each in self.differs.items()}
         return Suspects(
             self.rows[some], self.ours[some], self.theirs[some], differs, self.unpaid[some], self.ineligible[some]
         )
 
 
-@dataclass
-class _Ready:
+class _Ready(NamedTuple):
     slip: Slip
     variant: Variant
     dependencies: Dependencies
@@ -70,10 +70,7 @@ class Search:
     progress: Progress | None = None
     tried: set[str] = field(default_factory=set)
     notices: list[Message] = field(default_factory=list)
-
-    def __post_init__(self) -> None:
-        self._links: dict[tuple[Node, ...], list[Link]] = {}
-        self._extracts: list[tuple[Needs, Members | None]] = []
+    _read_again: list[tuple[Needs, Members]] = field(default_factory=list)
 
     def fits(self, suspects: Suspects) -> dict[Slip, Array]:
         """In the order in which slips are preferred, if they explain as many."""
@@ -117,15 +114,14 @@ class Search:
         same, refused = ({each.slip: np.zeros(size, dtype=bool) for each in ready} for _ in range(2))
         self.tried |= set(map(str, same))
         for start in range(0, size, _AT_ONCE) if ready else ():
-            part = slice(start, min(start + _AT_ONCE, size))
-            trials = Trials(self.subject, members_at(self.members, suspects.rows[part]))
-            for done, each in enumerate(ready, 1):
-                members = None if each.extract is None else members_at(each.extract, suspects.rows[part])
-                tried = trials.under(each.variant, each.dependencies, members)
-                same[each.slip][part] |= self._reproduced(tried, suspects, part)
-                refused[each.slip][part] |= (tried["status"] == "ineligible").to_numpy() & suspects.unpaid[part]
+            some = suspects.at(part := slice(start, start + _AT_ONCE))
+            trials = Trials(self.subject, members_at(self.members, some.rows))
+            for done, (slip, variant, dependencies, extract) in enumerate(ready, 1):
+                tried = trials.under(variant, dependencies, None if extract is None else members_at(extract, some.rows))
+                same[slip][part] |= self._reproduced(tried, some)
+                refused[slip][part] |= (tried["status"] == "ineligible").to_numpy() & some.unpaid
                 if self.progress:
-                    self.progress(part.start + (part.stop - part.start) * done // len(ready), size)
+                    self.progress(start + len(some.rows) * done // len(ready), size)
         # Almost any slip makes somebody ineligible, so that counts only for a change of rule or beside real figures.
         return {
             slip: rows | refused[slip] if rows.any() or slip.kind in ("amendment", "version") else rows
@@ -136,23 +132,15 @@ class Search:
         if variant.changed is None or variant.calculation is not self.subject.calculation:
             return True
         dependencies, calculation = self.subject.dependencies, self.subject.calculation
-        nodes = [node for each in calculation.outputs for node in each.node.walk()]
-        names = {AS_OF, *map(history_in, nodes), *(node.name for node in nodes if isinstance(node, Named))}
+        names = {AS_OF, *mentions(each.node for each in calculation.outputs)}
         return any(not names.isdisjoint(dependencies.touched_by(name, calculation)) for name in variant.changed)
 
     def _made_ready(self, slip: Slip, variant: Variant) -> _Ready | None:
         same_plan = variant.plan is self.subject.plan
-        dependencies = self.subject.dependencies if same_plan else Varied(variant.plan, self._links)
+        dependencies = self.subject.dependencies if same_plan else Dependencies(variant.plan)
         if not variant.other_formulas or _covers(self.needs, needs := dependencies.needs(variant.calculation)):
             return _Ready(slip, variant, dependencies, None)
-        if not any(_covers(read, needs) for read, _ in self._extracts):
-            try:
-                extract = self.read(variant.plan, needs)
-            except ProvisionsError:
-                extract = None
-            alike = extract is not None and extract.identifiers.equals(self.members.identifiers)
-            self._extracts += [(needs, extract)] if alike else []
-        if (extract := next((each for read, each in self._extracts if _covers(read, needs)), None)) is not None:
+        if (extract := self._extract_for(variant.plan, needs)) is not None:
             return _Ready(slip, variant, dependencies, extract)
         lacking = [each.name for each in needs.inputs if each not in self.needs.inputs]
         lacking += [name for name in needs.records if name not in self.needs.records]
@@ -160,21 +148,32 @@ class Search:
         self.notices.append(Message("slip-untried", f"Not tried, as {cause}: {slip}."))
         return None
 
-    def _reproduced(self, tried: pl.DataFrame, suspects: Suspects, part: slice) -> Array:
+    def _extract_for(self, plan: Plan, needs: Needs) -> Members | None:
+        for read, extract in self._read_again:
+            if _covers(read, needs):
+                return extract
+        try:
+            extract = self.read(plan, needs)
+        except ProvisionsError:
+            return None
+        if not extract.identifiers.equals(self.members.identifiers):
+            return None
+        self._read_again.append((needs, extract))
+        return extract
+
+    def _reproduced(self, tried: pl.DataFrame, suspects: Suspects) -> Array:
         """Every figure that they give, and at least one. A blank is no figure."""
         fits, given = (tried["status"] == "ok").to_numpy(), np.False_
         for each in self.compared:
-            made, theirs = tried[each.name], suspects.theirs[each.name][part]
+            made, theirs = tried[each.name], suspects.theirs[each.name]
             blank = agreement.is_blank(theirs)
             fits, given = fits & (blank | agreement.agree(made, theirs, each.tolerance)), given | ~blank
             if not fits.any():
                 break
             if each.tolerance and not each.type.item:
                 # A penny that merely tips a difference inside the tolerance explains nothing.
-                before, after = (
-                    agreement.difference(own, theirs).abs() for own in (suspects.ours[each.name][part], made)
-                )
-                fits &= ~suspects.differs[each.name][part] | (after + after <= before).fill_null(True).to_numpy()
+                before, after = (agreement.difference(own, theirs).abs() for own in (suspects.ours[each.name], made))
+                fits &= ~suspects.differs[each.name] | (after + after <= before).fill_null(True).to_numpy()
         return fits & given
 
 

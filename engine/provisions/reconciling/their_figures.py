@@ -12,6 +12,7 @@ import polars as pl
 
 from provisions.diagnostics import ExtractError
 from provisions.documents.plan import Plan
+from provisions.evaluation.member_columns import plain_series
 from provisions.evaluation.results import data_type, to_python
 from provisions.extracts.cells.conversion import Values
 from provisions.extracts.columns import MEMBER_ID, Column, Reading
@@ -22,7 +23,6 @@ from provisions.extracts.rows import convert
 from provisions.messages import Message, Part, Place, Remedy, Setting
 from provisions.reconciling.compared import Compared
 from provisions.values import arrays
-from provisions.values.calendar import UNIX_EPOCH
 from provisions.values.display import to_decimal
 from provisions.values.numbers import Scaled
 from provisions.values.rounding import OUTPUT_PLACES
@@ -148,11 +148,11 @@ def _series(values: Values, value_type: Type, size: int, plan: Plan) -> pl.Serie
     data, given = values.data, pl.Series(np.broadcast_to(values.given, size))
     if value_type.single.numeric:
         column = _figures(data, value_type, size, plan)
-    elif value_type.kind is Kind.DATE:
-        column = pl.Series(np.broadcast_to(data, size) - np.int32(UNIX_EPOCH)).cast(pl.Date)
-    else:
+    elif value_type.item:
         items = [to_python(arrays.item(data, row), value_type, plan) for row in range(size)]
         column = pl.Series(items, dtype=data_type(value_type, plan))
+    else:
+        column = plain_series(np.broadcast_to(data, size), value_type)
     return pl.select(pl.when(given).then(column)).to_series()
 
 
@@ -163,9 +163,8 @@ def _figures(data: Any, value_type: Type, size: int, plan: Plan) -> pl.Series:
     if isinstance(data, Scaled) and 10 ** choices[-1] % data.scale == 0:
         places = next(each for each in choices if 10**each % data.scale == 0)
         units = pl.Series(np.broadcast_to(data.units, size)).cast(pl.Int128)
-        return (units * pl.Series([10**places // data.scale], dtype=pl.Int128)).reinterpret(
-            dtype=pl.Decimal(38, places)
-        )
+        units *= pl.Series([10**places // data.scale], dtype=pl.Int128)
+        return units.reinterpret(dtype=pl.Decimal(38, places))
     items: list[Any] = [arrays.item(data, row) for row in range(size)]
     lists = items if value_type.item else [(each,) for each in items]
     rounded = [

@@ -8,13 +8,14 @@ from dataclasses import replace
 
 import polars as pl
 
-from provisions.documents.dependencies import Dependencies, history_in
+from provisions.documents.dependencies import Dependencies
+from provisions.documents.links import mentions
 from provisions.documents.plan import Calculation, Rule
 from provisions.evaluation.batch.carried import Carried, terms_of
 from provisions.evaluation.batch.outcomes import evaluate
 from provisions.evaluation.results import outputs_of
 from provisions.extracts.members import Members
-from provisions.language.tree import Named, Node
+from provisions.language.tree import Node
 from provisions.reconciling.slips.rewriting import Subject
 from provisions.reconciling.slips.slip import Variant
 
@@ -40,15 +41,9 @@ class Trials:
         stale: set[Rule | Node] = set()
         for name in names & dependencies.plan.rules.keys():
             terms = (term for formula in dependencies.formulas[name] for term in terms_of(formula))
-            stale.update(term for term in terms if name in changed or not names.isdisjoint(names_in(term)))
+            stale.update(term for term in terms if name in changed or not names.isdisjoint(mentions([term])))
             stale.add(dependencies.plan.rules[name])
         return stale
-
-
-def names_in(formula: Node) -> set[str | None]:
-    """The inputs, rules and histories that it mentions."""
-    nodes = list(formula.walk())
-    return {*map(history_in, nodes), *(node.name for node in nodes if isinstance(node, Named))}
 
 
 def _without_checks(calculation: Calculation) -> Calculation:

@@ -6,7 +6,7 @@ A form is a generator that yields the rules it needs, so that a chain of rules d
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Generator, Hashable, Mapping, Sequence
+from collections.abc import Generator, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
@@ -19,11 +19,10 @@ from provisions.evaluation.batch.marked_rows import Marked
 from provisions.evaluation.cases import Case, as_seen_by
 from provisions.extracts.cells.conversion import Values
 from provisions.extracts.members import Members
-from provisions.language.tree import Input, Node
+from provisions.language.tree import Input
 from provisions.values import arrays
 from provisions.values.arrays import Data, Lists
 from provisions.values.faults import Array
-from provisions.values.types import Type
 
 _T = TypeVar("_T")
 # So few members are worked out more quickly one by one, and a block gives them only so much of its work.
@@ -94,14 +93,6 @@ class Evaluating(ABC):
         self.kept: dict[Hashable, Any] = {}
 
     @abstractmethod
-    def evaluate(self, node: Node, context: Context, wanted: Type | None = None) -> Work:
-        """error(...) fits anywhere, so `wanted` says what harmless value should stand for it."""
-
-    def evaluate_for(self, rows: Array, node: Node, context: Context, wanted: Type | None = None) -> Work:
-        """The value and the marks mean something only at the `rows`."""
-        return self.evaluate(node, context, wanted)
-
-    @abstractmethod
     def steps(self, history: str, case: Case) -> Finding[tuple[Marked, list[Array]]]:
         """How many steps each member has, and for each step, who has it."""
 
@@ -161,6 +152,3 @@ class Evaluating(ABC):
         finally:
             spent = allowed - max(budget.left, 0)
             budget.left, budget.for_few, budget.serving_few = left - spent, budget.for_few - spent, False
-
-
-Forms: TypeAlias = dict[type[Node], Callable[[Evaluating, Any, Context], Work]]
