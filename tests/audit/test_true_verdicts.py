@@ -123,6 +123,10 @@ def test_a_draft_that_differs_is_not_passed_over_in_silence(tmp_path):
         ('pay if k > n else error("no")', "2", "3", True),
         ("pay * k / n", "2", "3", False),
         ("pay * k", "2 / n", "2 / n + 1", False),
+        ("pay if pay / n > 1 and k > 1 else 0", "2", "0", False),
+        ("pay if k > 1 and pay / n > 1 else 0", "2", "0", True),
+        ("sum(pay / j for j in [1, k])", "2", "0", True),
+        ("sum(pay * k / j for j in [1, n])", "2", "3", False),
     ],
 )
 def test_a_change_reaches_the_status_if_it_can_decide_who_fails(tmp_path, formula, before, after, status):
@@ -158,6 +162,11 @@ calculations:
         ("yes", "assuming(limit, day = day - 5y) if applies else pay", "70", False),
         ("no", "assuming(limit if applies else pay, applies = true)", "80", False),
         ("no", "limit if applies or pay > 5 else pay", "80", False),
+        ("no", "limit if applies or pay > 5 or applies else pay", "80", False),
+        ("no", "limit if pay > 5 and applies else pay", "80", True),
+        ("no", "pay if pay > 5 or not applies or pay > limit else 0", "80", True),
+        ("yes", "sum(limit * k for k in [1, 2]) if applies else pay", "70", True),
+        ("yes", "sum(at(limit, day - years(k)) for k in [1, 5]) if applies else pay", "70", False),
     ],
 )
 def test_a_change_behind_a_switch_that_is_off_lies_dormant(tmp_path, switch, formula, figure, dormant):
@@ -167,6 +176,22 @@ def test_a_change_behind_a_switch_that_is_off_lies_dormant(tmp_path, switch, for
 
 
 @pytest.mark.slow
+def test_a_period_that_the_calendar_may_put_out_of_order_reaches_the_status(tmp_path):
+    text = """
+    timelines: {steps: {title: Steps, step: k, from: 1, until: 2, every: 1}}
+    calculations: {c: {title: C, outputs: [x]}}
+    provisions:
+      notice: {title: Notice, source: deed, type: period, value: 90d}
+      x: {title: X, source: deed, type: period, formula: highest(notice if k == 1 else 2m)}
+    """
+    old = write_plan(tmp_path / "old", text)
+    new = edited(old, tmp_path / "new", "plan.yaml", "90d", "60d")
+    # Two months are shorter than 90 days, but may be longer or shorter than 60.
+    runs = [provisions.load(each).run("c", [{"member_id": "1"}]) for each in (old, new)]
+    assert [each.to_polars()["status"][0] for each in runs] == ["ok", "error"]
+    assert told(old, new)[2]["changes"][0]["reaches"] == {"c": ["status", "x"]}
+
+
 def test_the_anguilla_limit_is_dormant_without_the_offset():
     assert "lies dormant: no calculation comes to use it, because offset_applies is false." in " ".join(
         cli("diff", "anguilla-pspf", "--set", "combined_limit=70%").out.split()

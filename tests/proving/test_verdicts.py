@@ -32,6 +32,23 @@ def test_the_same_rules_are_the_same_for_anyone_with_no_bounds(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("sum(paid) * 1.1 ^ (n / 7) + pay", "pay + (1 + 10%) ^ (n / 7) * sum(paid)"),
+        ('sum(paid) if n > 1 else error("too few")', 'sum(paid) if n > 1 else error("not enough")'),
+    ],
+)
+def test_the_order_of_a_sum_and_the_words_of_an_error_are_no_difference(tmp_path, old, new):
+    data = compared(tmp_path, old, new, more=RECORDS).to_dict()
+    assert (data["loses"], data["gains"], data["bounds"]) == ("never", "never", [])
+
+
+@pytest.mark.slow
+def test_a_product_in_another_order_differs_if_it_divides_by_something_else(tmp_path):
+    assert compared(tmp_path, "pay * n / 2", "pay / (2 / n)").loses == "found"
+
+
+@pytest.mark.parametrize(
     ("match", "rows", "formula", "verdict"),
     [
         ("interpolate", "30,2\n", "pay * t(n)", "never"),

@@ -58,13 +58,11 @@ class Consequences:
         if not (rules := self._rules(change)) or not change.details:
             return None
         changed = [each for _, each in self._comparer.changed(*rules)]
-        days = ALWAYS
-        if (
-            changed
-            and len(changed) == len(self._comparer.split(*rules)[0])
-            and rule_terms(rules[0]) == rule_terms(rules[1])
-        ):
-            days = changed[0].first, changed[-1].last
+        # A change to its type, or to a version that has been replaced, is not confined to any days.
+        is_confined = len(changed) == len(self._comparer.split(*rules)[0]) and rule_terms(rules[0]) == rule_terms(
+            rules[1]
+        )
+        days = (changed[0].first, changed[-1].last) if changed and is_confined else ALWAYS
         causes: list[str] = []
         for side, dormancy, rule in zip(self._sides, self._dormancy, rules, strict=True):
             own = ALWAYS if rule.name in side.read_on_any_day else days

@@ -145,9 +145,9 @@ class _Comparer:
 
     def _compare_rules(self) -> None:
         old = {self._rules.renamed.get(name, name): rule for name, rule in self._old.plan.rules.items()}
-        found = [(name, before, after, after or before) for name, before, after in _pairs(old, self._new.plan.rules)]
-        for name, before, after, rule in sorted(found, key=lambda each: bool(each[3] and each[3].kind != "table")):
-            assert rule
+        rules = old | dict(self._new.plan.rules)
+        for name in sorted(rules, key=lambda name: (rules[name].kind != "table", name)):
+            rule, before, after = rules[name], old.get(name), self._new.plan.rules.get(name)
             was = before.name if before and before.name != name else None
             words = self._rules.wording(before, after) if before and after else []
             kind: Kind = "table" if rule.kind == "table" else "provision"

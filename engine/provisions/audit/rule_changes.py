@@ -38,14 +38,12 @@ def needs_a_day(rule: Rule) -> bool:
 
 
 def _days(overlap: Overlap) -> str:
-    return describe_days(overlap.first, overlap.last).replace("always", "at all times")
+    return describe_days(overlap.first, overlap.last, "at all times")
 
 
-def differing(
-    before: Mapping[str, Any], after: Mapping[str, Any], citation: str = "", prefix: str = ""
-) -> list[Detail]:
+def differing(before: Mapping[str, Any], after: Mapping[str, Any], citation: str = "") -> list[Detail]:
     return [
-        Detail(f"{prefix}{key}", str(before.get(key) or "") or None, str(after.get(key) or "") or None, citation)
+        Detail(key, str(before.get(key) or "") or None, str(after.get(key) or "") or None, citation)
         for key in {**before, **after}
         if (before.get(key) or None) != (after.get(key) or None)
     ]
@@ -97,14 +95,13 @@ class RuleComparer:
         """Each difference of meaning, after the words for when it applies."""
         if not self.new.on:
             found = self.split(old, new)[0]
-            return [
-                *((_days(each), each) for each in found),
-                *(self._overridden(old, new, found) if old and new else ()),
-            ]
+            overridden = self._overridden(old, new, found) if old and new else ()
+            return [*((_days(each), each) for each in found), *overridden]
         in_force = [("in force", each) for each in self.split(old, new)[0]]
         if not (old and new and self.read_on_other_days(old, new)):
             return in_force
-        return in_force * (self.old.on != self.new.on) + [(_days(each), each) for each in self._split(old, new)[0]]
+        on_any_day = [(_days(each), each) for each in self._split(old, new)[0]]
+        return on_any_day if self.old.on == self.new.on else in_force + on_any_day
 
     def _overridden(self, old: Rule, new: Rule, told: list[Overlap]) -> Iterator[tuple[str, Overlap]]:
         """Versions that an amendment has since replaced. They still apply to the plan as it was known before it."""
@@ -118,7 +115,8 @@ class RuleComparer:
             early = (v for v in rule.versions if not v.amendment or shared.get(v.amendment.name, day) < day)
             return replace(rule, versions=tuple(v for v in early if not v.what_if))
 
-        for day in sorted({*shared.values(), *[date.max] * (ours != theirs)}, reverse=True):
+        days = set(shared.values()) if ours == theirs else {*shared.values(), date.max}
+        for day in sorted(days, reverse=True):
             when = "beneath the amendments that differ" if day == date.max else f"as known before {day}"
             for each in self._split(known(old, day), known(new, day))[0]:
                 if (each.before, each.after) not in pairs and (day < date.max or (each.before and each.after)):
@@ -157,7 +155,7 @@ class RuleComparer:
     def wording(self, old: Rule, new: Rule) -> list[Detail]:
         def words(rule: Rule) -> dict[str, str]:
             own = {"title": rule.title, "description": rule.description, "advice if missing": rule.if_missing}
-            return own | {"better": rule.better or "", "mere working": "yes" * rule.working}
+            return own | {"better": rule.better or "", "mere working": "yes" if rule.working else ""}
 
         def notes(rule: Rule, version: Version | None) -> dict[str, Any]:
             assert version

@@ -62,13 +62,15 @@ def _report_cycles(dependencies: Dependencies, diagnostics: Diagnostics) -> bool
 
 def _report_folded_cycles(dependencies: Dependencies, diagnostics: Diagnostics) -> None:
     """Stepping back is no escape if a fold then goes over every step again."""
-    every = [(name, link) for name, links in dependencies.links.items() for link in links]
-    for history in sorted({history for _, link in every for history in _stepped(link)}):
+    stepping = {link: _stepped(link) for links in dependencies.links.values() for link in links if link.within}
+    for history in sorted(set[str]().union(*stepping.values())):
 
         def stays(link: Link, history: str = history) -> bool:
-            return _stepped(link) <= {history}
+            return not link.within or stepping[link] <= {history}
 
-        for name, link in every:
+        # Any other cycle has been reported, so this one runs through a step back.
+        suspects = dependencies.below(link.target for link, histories in stepping.items() if history in histories)
+        for name, link in ((each, own) for each in suspects for own in dependencies.links[each]):
             if (history, 0) in link.offsets and stays(link) and name in dependencies.below([link.target], stays):
                 message = f"'{name}' is in a cycle: it goes over every step of '{link.target}', which needs it"
                 diagnostics.error("cycle", message, link.node.written.span, "Keep a running total with previous(...).")

@@ -71,10 +71,10 @@ class Stretch:
     version: Version
 
 
-def describe_days(first: int, last: int) -> str:
+def describe_days(first: int, last: int, always: str = "always") -> str:
     start = f"from {date.fromordinal(first)}" if first > 1 else ""
     end = f"until {date.fromordinal(last)}" if last < LAST_DAY else ""
-    return f"{start} {end}".strip() or "always"
+    return f"{start} {end}".strip() or always
 
 
 @dataclass(frozen=True, eq=False)

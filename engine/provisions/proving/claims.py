@@ -12,7 +12,7 @@ from typing import NamedTuple
 from provisions.audit.gains import better_of
 from provisions.documents.plan import Output, Requirement, Rule
 from provisions.evaluation.output_rounding import precision
-from provisions.proving.extended_tables import without_extensions
+from provisions.proving.sameness import without_extensions
 from provisions.proving.subject import Question, Side, Subject
 from provisions.proving.symbolic import terms as t
 from provisions.proving.symbolic import values
@@ -114,32 +114,27 @@ class Claims:
 
     def by_construction(self, question: Question) -> bool:
         """Whether the rules that bear on it are the same in both plans."""
-        old, new = self._subject.old, self._subject.new
         if not self._subject.compares:
-            return question.about == "status" and not old.calculation.requirements
-        if question.about == "output":
-            return self._part(old, question.name).meaning == self._part(new, question.name).meaning
-        meanings = [[part.meaning for part in self._parts[side]] for side in (old, new)]
-        return meanings[0] == meanings[1] and old.meanings.of_reading() == new.meanings.of_reading()
+            return question.about == "status" and not self._subject.old.calculation.requirements
+        return self._same_as_old(question, self._parts[self._subject.new])
 
     def by_extension(self, question: Question) -> bool:
         """Whether they are the same but for entries added to tables, which can only turn an error into a result."""
+        applies = self._subject.compares and question != Question("status", "", "changes")
+        return applies and self._same_as_old(question, self._unextended)
+
+    def _same_as_old(self, question: Question, parts: list[_Part]) -> bool:
         old, new = self._subject.old, self._subject.new
-        if not self._subject.compares or question == Question("status", "", "changes"):
-            return False
         if question.about == "output":
-            return self._part(old, question.name).meaning == self._unextended[question.name].meaning
-        meanings = [[part.meaning for part in parts] for parts in (self._parts[old], self._unextended.values())]
+            return _output_among(self._parts[old], question.name).meaning == _output_among(parts, question.name).meaning
+        meanings = [[part.meaning for part in each] for each in (self._parts[old], parts)]
         return meanings[0] == meanings[1] and old.meanings.of_reading() == new.meanings.of_reading()
 
     @cached_property
-    def _unextended(self) -> dict[str | int, _Part]:
+    def _unextended(self) -> list[_Part]:
         old, new = self._subject.old, self._subject.new
         side = Side("", without_extensions(old.dependencies, new.dependencies, new.calculation), new.calculation)
-        return {part.output.name if part.output else k: part for k, part in enumerate(_parts_of(side))}
-
-    def _part(self, side: Side, name: str) -> _Part:
-        return next(part for part in self._parts[side] if part.output and part.output.name == name)
+        return list(_parts_of(side))
 
     def claim(self, question: Question, detail: Detail) -> Claim:
         """Raises `Untranslated`."""
@@ -182,7 +177,7 @@ class Claims:
     def _parts_about(self, question: Question) -> set[_Part]:
         sides = self._subject.sides
         if question.about != "status":
-            return {self._part(side, question.name) for side in sides} if question.about == "output" else set()
+            return {_output_among(self._parts[side], question.name) for side in sides if question.about == "output"}
         if not self._subject.compares:
             return {part for part in self._parts[sides[0]] if part.requirements}
         return {part for side in sides for part in self._parts[side]} - {*self._twins, *self._twins.values()}
@@ -321,6 +316,10 @@ def _parts_of(side: Side) -> Iterator[_Part]:
         group = tuple(neighbours)
         yield from [_Part(side, group)] if per else (_Part(side, (each,)) for each in group)
     yield from (_Part(side, output=each) for each in side.calculation.outputs)
+
+
+def _output_among(parts: Sequence[_Part], name: str) -> _Part:
+    return next(part for part in parts if part.output and part.output.name == name)
 
 
 def _is_true(result: Result) -> Test:

@@ -1,1 +1,1 @@
-"""Doubts: where a plan loads, but its author could have meant another figure. Each kind has a module."""
+"""Doubts: where a plan loads, but its author could have meant another figure. `settling` lists the kinds."""

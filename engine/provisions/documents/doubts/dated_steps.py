@@ -55,6 +55,8 @@ def doubts(search: Search) -> Iterator[Found]:
         if whole and rule.per and _has_versions(rule) and (days := _days_of(plan, rule.per)) is not None:
             yield answering(passage, [rule]), _about_itself(rule, passage, days)
             continue
+        if not any(link.target in affected for link in links_in([root])):
+            continue
         # A letter's formula may stand within a [for].
         around = next(((each.history, each.name) for each in root.source.variables if each.history), (rule.per, ""))
         for call, (history, step, has_day) in _calls(dependencies, root.source, _Place(*around, not undated)):

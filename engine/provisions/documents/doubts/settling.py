@@ -12,11 +12,9 @@ from provisions.documents.doubts import (
     bare_percentages,
     dated_steps,
     hidden_names,
-    odd_days,
     own_history,
-    spread_months,
+    periods,
     table_figures,
-    uncarried_periods,
     unpinned_days,
     unreachable_cases,
 )
@@ -29,15 +27,15 @@ from provisions.language.tree import Node
 from provisions.values.tables import Grid
 
 _KINDS = (
-    bare_percentages,
-    dated_steps,
-    hidden_names,
-    odd_days,
-    own_history,
-    spread_months,
-    uncarried_periods,
-    unpinned_days,
-    unreachable_cases,
+    bare_percentages.doubts,
+    dated_steps.doubts,
+    hidden_names.doubts,
+    periods.counted_twice,
+    own_history.doubts,
+    periods.spread_months,
+    periods.uncarried,
+    unpinned_days.doubts,
+    unreachable_cases.doubts,
 )
 # A file may be revised under the same name, so these are accepted only cell by cell.
 _OF_CELLS = ("table-outlier", "table-hole")
@@ -53,13 +51,11 @@ def with_doubts(plan: Plan, written: Dependencies, passages: Passages, warnings:
     warnings.add(*(each for _, each in found if each.severity == "warning"))
     found = [pair for pair in found if pair[1].severity == "doubt"]
     acceptances, settled = [], set[Found]()
-    for model, passage in {id(model): (model, each) for each in reversed(standing) for model in each.models}.values():
-        for accepted in model.accepts:
-            own = _settled_by(accepted, [pair for pair in found if any(each is model for each in pair[0].models)])
-            subjects = own[0][0].subjects if own else passage.subjects
-            words = (" ".join((each or "").split()) for each in (accepted.doubt, accepted.at, accepted.because))
-            acceptances.append(Acceptance(subjects, accepted.span, bool(own), *words))
-            settled.update(own)
+    for passage, accepted, own in _acceptances(standing, found):
+        subjects = own[0][0].subjects if own else passage.subjects
+        words = (" ".join((each or "").split()) for each in (accepted.doubt, accepted.at, accepted.because))
+        acceptances.append(Acceptance(subjects, accepted.span, bool(own), *words))
+        settled.update(own)
     doubts = (Doubt(pair[0].subjects, _acceptable(*pair)) for pair in dict.fromkeys(found) if pair not in settled)
     return replace(
         plan,
@@ -71,7 +67,7 @@ def with_doubts(plan: Plan, written: Dependencies, passages: Passages, warnings:
 def doubts_outside(dependencies: Dependencies, roots: Iterable[Node]) -> Iterator[Diagnostic]:
     """In the formulas of a letter or a study, which have nowhere to accept one."""
     search = Search(dependencies, [Formula(formula_rule("", root), lowered(root), Passage((), ())) for root in roots])
-    return (found for kind in _KINDS for _, found in kind.doubts(search))
+    return (found for kind in _KINDS for _, found in kind(search))
 
 
 def _rules(plan: Plan) -> Iterator[Rule]:
@@ -89,10 +85,20 @@ def _searched(dependencies: Dependencies, passages: Passages) -> Iterator[Found]
     formulas = [Formula(rule, lowered(root), by_body[root]) for rule, root in roots if root in by_body]
     search = Search(dependencies, formulas)
     for kind in _KINDS:
-        yield from kind.doubts(search)
+        yield from kind(search)
     for body, passage in by_body.items():
         if isinstance(body, Grid):
             yield from ((passage, each) for each in table_figures.doubts_in(body, plan.currency))
+
+
+def _acceptances(
+    passages: Sequence[Passage], found: Sequence[Found]
+) -> Iterator[tuple[Passage, models.Acceptance, list[Found]]]:
+    """Each once, with the first passage that it covers and the doubts that it settles."""
+    for model, passage in {id(model): (model, each) for each in reversed(passages) for model in each.models}.values():
+        for accepted in model.accepts:
+            covered = [pair for pair in found if any(each is model for each in pair[0].models)]
+            yield passage, accepted, _settled_by(accepted, covered)
 
 
 def _settled_by(accepted: models.Acceptance, found: Sequence[Found]) -> list[Found]:

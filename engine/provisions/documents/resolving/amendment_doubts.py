@@ -40,16 +40,14 @@ def _clashes(rule: Rule, filed: Mapping[str, Filed], register: Register) -> Iter
         if loser is winner or loser.recorded != winner.recorded or first > last or _alike(rule, earlier, later):
             continue
         if winner.name in register.filed and not register.puts_in_order(loser.name, winner.name):
-            days = describe_days(first, last).replace("always", "at all times")
+            days = describe_days(first, last, "at all times")
             message = (
                 f"the amendments {quoted(loser.name)} and {quoted(winner.name)} were both recorded on "
                 f"{winner.recorded}, and both change {quoted(rule.name)} {days}"
             )
             rewrites = _prevailing(winner, loser), _prevailing(loser, winner)
-            yield (
-                later,
-                doubt("amendments-clash", message, later.span, *rewrites, at=f"{own_name(rule.name)}, {loser.name}"),
-            )
+            at = f"{own_name(rule.name)}, {loser.name}"
+            yield later, doubt("amendments-clash", message, later.span, *rewrites, at=at)
 
 
 def _prevailing(winner: Filed, loser: Filed) -> Rewrite:

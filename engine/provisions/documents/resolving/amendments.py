@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
@@ -11,7 +11,8 @@ from provisions.diagnostics import Diagnostics, ProvisionsError, Text, listed, q
 from provisions.documents.folders.library import Folder, Library
 from provisions.documents.format.models import AmendmentDocument
 from provisions.documents.links import reach
-from provisions.documents.resolving.declarations import day_of
+from provisions.documents.plan import Amendment
+from provisions.documents.resolving.declarations import citation_of, day_of, words
 from provisions.messages import Message
 
 
@@ -33,6 +34,26 @@ class Filed:
     def may_be_adopted(self) -> bool:
         """One that cannot be read may be in force, so it cannot be passed over."""
         return self.model is None or self.model.status == "adopted" or "status" in self.broken
+
+    def as_applied(self, sources: Mapping[str, str], prefix: str, diagnostics: Diagnostics) -> Amendment:
+        """`prefix` is that of its plan, where another plan uses it."""
+        model = self.model
+        assert model is not None
+        outputs = () if prefix else (name for each in model.calculations.values() for name in each.outputs)
+        timelines = (prefix + name for name in model.timelines)
+        return Amendment(
+            prefix + self.name,
+            words(model.title),
+            model.status,
+            self.recorded,
+            citation=citation_of(model.source, sources, diagnostics),
+            description=words(model.description),
+            interpretation=words(model.interpretation),
+            adds=tuple(map(str, (*model.inputs, *model.records, *timelines, *outputs))),
+            drafted_by=words(model.drafted_by),
+            approved_by=words(model.approved_by),
+            is_basis=self.is_basis,
+        )
 
 
 def _file(library: Library, folder: Folder, relative: str, folders: tuple[Folder, ...]) -> Filed:

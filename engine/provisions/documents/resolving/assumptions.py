@@ -16,7 +16,7 @@ from provisions.documents.links import links_in
 from provisions.documents.plan import Rule, formula_rule
 from provisions.documents.resolving.amendments import Filed
 from provisions.documents.resolving.calculations import for_each_step
-from provisions.documents.resolving.declarations import day_of
+from provisions.documents.resolving.declarations import day_of, settings_of
 from provisions.documents.resolving.resolver import PlanFolder, Resolved
 from provisions.language.checker import Checker
 from provisions.language.tree import Node
@@ -45,16 +45,16 @@ class Basis:
     def rules_used(self) -> list[str]:
         """The provisions and tables that the projection and simulation name."""
         drawn = [str(self.document.simulation.returns.table)] if self.document.simulation else []
-        return [*drawn, *(link.target for link in links_in(self._nodes))]
+        return [*drawn, *(link.target for link in links_in(self.nodes))]
 
     @property
-    def _nodes(self) -> list[Node]:
+    def nodes(self) -> list[Node]:
         return [node for rule in self.formulas.values() for node in formulas_of(rule)]
 
     def refuse_doubts(self) -> None:
         simulation = self.document.simulation
         calculation = self.resolved.plan.calculations.get(simulation.calculation or "") if simulation else None
-        self.resolved.dependencies.refuse_doubts(calculation, self._nodes)
+        self.resolved.dependencies.refuse_doubts(calculation, self.nodes)
 
 
 class Assumptions:
@@ -72,19 +72,10 @@ class Assumptions:
         document, diagnostics, title = self.document, Diagnostics(), str(self.document.title)
         if scenario is not None:
             if (chosen := document.scenarios.get(scenario)) is None:  # type: ignore[call-overload]
-                raise ProvisionsError.of(
-                    "unknown-scenario",
-                    f"There is no scenario {quoted(scenario)}. {suggest(scenario, document.scenarios)}",
-                )
-            own = {
-                str(name): " ".join(value) if isinstance(value, list) else str(value)
-                for name, value in chosen.settings.items()
-            }
-            amendments, settings, title = (
-                (*amendments, *map(str, chosen.amendments)),
-                {**settings, **own},
-                str(chosen.title),
-            )
+                hint = suggest(scenario, document.scenarios)
+                raise ProvisionsError.of("unknown-scenario", f"There is no scenario {quoted(scenario)}. {hint}")
+            amendments = (*amendments, *map(str, chosen.amendments))
+            settings, title = {**settings, **settings_of(chosen.settings)}, str(chosen.title)
         resolved = self._folder.resolve(amendments, known_at, settings, self._filed)
         reader = _Reader(resolved, self._folder, diagnostics)
         if document.projection:
@@ -92,10 +83,10 @@ class Assumptions:
         if document.simulation:
             reader.simulation(document.simulation, document.scenarios)
         diagnostics.raise_if_failed()
-        nodes = (node for rule in reader.formulas.values() for node in formulas_of(rule))
-        diagnostics.add(*doubts_outside(resolved.dependencies, nodes))
+        basis = Basis(scenario or str(document.assumptions), title, document, resolved, reader.formulas, reader.files)
+        diagnostics.add(*doubts_outside(resolved.dependencies, basis.nodes))
         diagnostics.raise_if_failed()
-        return Basis(scenario or str(document.assumptions), title, document, resolved, reader.formulas, reader.files)
+        return basis
 
     def check(self, known_at: date | None, diagnostics: Diagnostics) -> list[Basis]:
         """Reports every mistake, and gives the scenarios that have none."""
@@ -176,10 +167,9 @@ class _Reader:
         self._among(name, fit, f"an input that holds {wanted}")
 
     def _changes(self, changes: Mapping[Text, Text]) -> None:
+        single = [key for key, column in self._plan.inputs.items() if not column.type.item]
         for name, text in changes.items():
-            if self._among(
-                name, (key for key, column in self._plan.inputs.items() if not column.type.item), "an input"
-            ):
+            if self._among(name, single, "an input"):
                 self._formulas(self._plan.inputs[name].type, text)
 
     def _file(self, name: Text | None) -> None:
@@ -187,7 +177,6 @@ class _Reader:
             self.files[name] = found
 
     def projection(self, model: models.Projection) -> None:
-        counts = [name for name, role in model.columns.items() if role.endswith("count")]
         for name in model.columns:
             if name in ("year", "scenario", *FUND_COLUMNS):
                 self._diagnostics.error("duplicate", f"the results already have a column {quoted(name)}", name.span)
@@ -196,19 +185,7 @@ class _Reader:
         self._file(model.members)
         self._changes(model.each_year)
         for state in model.states.values():
-            self._among(state.count, counts, "a column that counts")
-            self._formulas(DATE, state.as_of)
-            self._changes(state.each_year)
-            for name in state.keeps:
-                self._among(name, self._plan.inputs, "an input")
-            for flows in (state.flows, *(each.flows for each in state.exits.values())):
-                for name, text in flows.items():
-                    self._among(name, (key for key in model.columns if key not in counts), "a column of money")
-                    self._formulas(MONEY, text)
-            for each in state.exits.values():
-                self._among(each.to, model.states, "a state")
-                self._formulas(NUMBER, each.rate, each.share)
-                self._changes(each.changes)
+            self._state(state, model)
         if entrants := model.entrants:
             self._file(entrants.file)
             self._among(entrants.state, model.states, "a state")
@@ -216,9 +193,8 @@ class _Reader:
             self._changes(entrants.changes)
         fund = model.fund
         self._formulas(MONEY, fund.assets, fund.admin)
-        self._formulas(
-            NUMBER, fund.expected_return, fund.volatility, fund.discount_rate, *(each.cover for each in model.targets)
-        )
+        self._formulas(NUMBER, fund.expected_return, fund.volatility, fund.discount_rate)
+        self._formulas(NUMBER, *(each.cover for each in model.targets))
         self._formulas(INTEGER, model.first_year, model.years, *(each.until for each in model.targets))
         self._formulas(INTEGER, *(year for each in model.averages for year in (each.start, each.until)))
         if solver := model.solver:
@@ -227,32 +203,37 @@ class _Reader:
             for name in solver.shares:
                 self._rate(name)
 
+    def _state(self, state: models.State, model: models.Projection) -> None:
+        counts = [name for name, role in model.columns.items() if role.endswith("count")]
+        self._among(state.count, counts, "a column that counts")
+        self._formulas(DATE, state.as_of)
+        self._changes(state.each_year)
+        for name in state.keeps:
+            self._among(name, self._plan.inputs, "an input")
+        for flows in (state.flows, *(each.flows for each in state.exits.values())):
+            for name, text in flows.items():
+                self._among(name, (key for key in model.columns if key not in counts), "a column of money")
+                self._formulas(MONEY, text)
+        for each in state.exits.values():
+            self._among(each.to, model.states, "a state")
+            self._formulas(NUMBER, each.rate, each.share)
+            self._changes(each.changes)
+
     def _rate(self, name: Text) -> None:
         rates = (key for key, rule in self._plan.rules.items() if rule.type.plain and not (rule.parameters or rule.per))
         if self._among(name, rates, "a provision that is a rate"):
             self._formulas(NUMBER, name)
 
     def simulation(self, model: models.Simulation, scenarios: Iterable[str]) -> None:
-        returns = model.returns
-        by_year = (
-            name
-            for name, rule in self._plan.rules.items()
-            if rule.type.plain and [key.type for key in rule.keys] == [INTEGER]
-        )
+        returns, rates = model.returns, (rule for rule in self._plan.rules.values() if rule.type.plain)
+        by_year = (rule.name for rule in rates if [key.type for key in rule.keys] == [INTEGER])
         self._among(returns.table, by_year, "a table of returns by year")
         self._among(model.calculation, self._plan.calculations, "a calculation")
         self._input(model.horizon, INTEGER)
         self._changes(model.given)
         self._formulas(INTEGER, model.trials, model.years, model.first_year)
-        self._formulas(
-            NUMBER,
-            returns.mean,
-            returns.volatility,
-            returns.duration,
-            returns.blend,
-            model.neutral_rate,
-            model.liability_interest,
-        )
+        self._formulas(NUMBER, returns.mean, returns.volatility, returns.duration, returns.blend)
+        self._formulas(NUMBER, model.neutral_rate, model.liability_interest)
         self._formulas(BOOLEAN, returns.historical)
         self._formulas(MONEY, model.opening)
         self._yearly(MONEY, model.benefit)

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any, cast
 
-from provisions.diagnostics import Diagnostics, Span, Text, quoted, suggest
+from provisions.diagnostics import Diagnostics, Text, quoted, suggest
 from provisions.documents.doubts import bare_percentages
 from provisions.documents.format import models
 from provisions.extracts.columns import Column, RecordsLayout
@@ -19,6 +19,11 @@ from provisions.values.types import DATE, NEVER, Kind, Type, Value, list_of
 
 def words(text: str | None) -> str:
     return " ".join((text or "").split())
+
+
+def settings_of(written: Mapping[Text, Any]) -> dict[str, str]:
+    """The what-ifs of an example or a scenario, as they would be typed."""
+    return {str(name): " ".join(value) if isinstance(value, list) else str(value) for name, value in written.items()}
 
 
 def conventions_of(model: models.Conventions | None) -> Conventions:
@@ -106,7 +111,7 @@ def citation_of(written: Text | None, sources: Mapping[str, str], diagnostics: D
         return ""
     parts = [part.partition(",") for part in re.split(r";\s*", words(written))]
     if (key := parts[0][0].strip()) not in sources:
-        span: Span = written.locate(0, len(key))
+        span = written.locate(0, len(key))
         hint = suggest(key, sources, "List the publication under 'sources', and cite it as: key, passage.")
         diagnostics.warn("source", f"{quoted(key)} is not listed under 'sources'", span, hint)
     return "; ".join(sources.get(key.strip(), key) + comma + passage for key, comma, passage in parts)

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import pairwise
 from typing import Any
 
 from provisions.diagnostics import Diagnostics, PlanError, ProvisionsError, Span, Text, quoted, suggest
 from provisions.documents.format import models
-from provisions.documents.plan import Calculation
+from provisions.documents.plan import Calculation, Plan
 from provisions.documents.resolving.calculations import for_each_step
-from provisions.documents.resolving.declarations import day_of, figure_of, words
+from provisions.documents.resolving.declarations import day_of, figure_of, settings_of, words
 from provisions.documents.resolving.resolver import PlanFolder, Resolved
 from provisions.documents.resolving.versions import literal
 from provisions.extracts.columns import MEMBER_ID, Column, RecordsLayout
@@ -20,10 +20,9 @@ from provisions.extracts.members import Member, Record
 from provisions.language.checker import Checker
 from provisions.language.tree import Node
 from provisions.messages import Place
-from provisions.values.types import DATE, Kind, Type, Value
+from provisions.values.types import DATE, TEXT, Kind, Type, Value
 
 _STATUS = Type(Kind.CHOICE, choices=("ok", "ineligible", "error"))
-_TEXT = Type(Kind.TEXT)
 
 
 @dataclass(frozen=True)
@@ -48,20 +47,16 @@ class Example:
     source: str
 
 
+@dataclass
 class ExampleReader:
-    """`amendments`, `known_at` and `settings` apply to every example, before its own."""
+    """The amendments, the day and the settings apply to every example, before its own."""
 
-    def __init__(
-        self,
-        folder: PlanFolder,
-        amendments: tuple[str, ...],
-        known_at: date | None,
-        settings: Mapping[str, str],
-        diagnostics: Diagnostics,
-    ) -> None:
-        self._folder, self._amendments, self._known_at, self._settings = folder, amendments, known_at, settings
-        self._diagnostics = diagnostics
-        self._resolved: dict[Any, Resolved] = {}
+    _folder: PlanFolder
+    _amendments: tuple[str, ...]
+    _known_at: date | None
+    _settings: Mapping[str, str]
+    _diagnostics: Diagnostics
+    _resolved: dict[Any, Resolved] = field(default_factory=dict, init=False)
 
     def documents(self) -> Iterator[models.ExamplesDocument]:
         library = replace(self._folder.library, diagnostics=self._diagnostics, broken=set())
@@ -72,7 +67,7 @@ class ExampleReader:
     def examples(self) -> Iterator[Example]:
         for document in self.documents():
             for model in document.examples:
-                merged = with_defaults(model, document.defaults)
+                merged = _with_defaults(model, document.defaults)
                 try:
                     yield self._example(merged, self._resolve(merged))
                 except PlanError as error:
@@ -87,11 +82,7 @@ class ExampleReader:
                     "unknown-amendment", f"the plan has no amendment {quoted(name)}. {suggest(name, filed)}".strip()
                 )
         amendments = (*self._amendments, *map(str, model.amendments or ()))
-        own = {
-            str(name): " ".join(value) if isinstance(value, list) else str(value)
-            for name, value in model.settings.items()
-        }
-        settings = {**self._settings, **own}
+        settings = {**self._settings, **settings_of(model.settings)}
         known_at = day_of(model.known_at, self._diagnostics) or self._known_at
         key = (amendments, known_at, tuple(settings.items()))
         if key not in self._resolved:
@@ -100,16 +91,15 @@ class ExampleReader:
 
     def _example(self, model: models.Example, resolved: Resolved) -> Example:
         diagnostics, expect = self._diagnostics, dict(model.expect)
-        calculation = (
-            resolved.plan.calculation(model.calculation) if model.calculation else Calculation("", "", model.span)
-        )
+        plan = resolved.plan
+        calculation = plan.calculation(model.calculation) if model.calculation else Calculation("", "", model.span)
         if model.as_of:
             if model.calculation:
                 diagnostics.error("example", "an example with a calculation takes its day from that", model.as_of.span)
             calculation = replace(calculation, as_of=literal(model.as_of, DATE, diagnostics))
         status, message, notice = (
             str(figure_of(expect.pop(key, None), value_type, diagnostics) or "")  # type: ignore[call-overload]
-            for key, value_type in (("status", _STATUS), ("message", _TEXT), ("notice", _TEXT))
+            for key, value_type in (("status", _STATUS), ("message", TEXT), ("notice", TEXT))
         )
         expectations = [self._expectation(key, written, resolved, calculation.rows) for key, written in expect.items()]
         formulas = [each.formula for each in expectations]
@@ -117,7 +107,7 @@ class ExampleReader:
             diagnostics.error(
                 "example", f"'{dated}' changes over time", model.name.span, "Give 'calculation' or 'as_of'."
             )
-        member = self._member(model.given, resolved)
+        member = self._member(model.given, plan)
         return Example(
             words(model.name),
             model.name.span,
@@ -139,13 +129,12 @@ class ExampleReader:
         node = for_each_step(key, scope, histories) or Checker(key, scope, self._diagnostics).check()
         return Expectation(node, figure_of(written, node.type, self._diagnostics), key.span)
 
-    def _member(self, given: Mapping[Text, Any], resolved: Resolved) -> Member:
-        plan = resolved.plan
+    def _member(self, given: Mapping[Text, Any], plan: Plan) -> Member:
         inputs = {name: written for name, written in given.items() if name not in plan.records}
-        records = {name: self._records(layout, given.get(name), resolved) for name, layout in plan.records.items()}  # type: ignore[call-overload]
-        return Member(self._record(inputs, plan.inputs, resolved, "the example", list(plan.records)), records)
+        records = {name: self._records(layout, given.get(name), plan) for name, layout in plan.records.items()}  # type: ignore[call-overload]
+        return Member(self._record(inputs, plan.inputs, plan, "the example"), records)
 
-    def _records(self, layout: RecordsLayout, written: Any, resolved: Resolved) -> list[Record]:
+    def _records(self, layout: RecordsLayout, written: Any, plan: Plan) -> list[Record]:
         if written is None:
             return []
         span, keys = written.span, " and ".join(layout.order_by)
@@ -155,8 +144,7 @@ class ExampleReader:
             )
             return []
         records = [
-            self._record(each, layout.fields, resolved, f"{layout.name}, record {k}", [])
-            for k, each in enumerate(written, 1)
+            self._record(each, layout.fields, plan, f"{layout.name}, record {k}") for k, each in enumerate(written, 1)
         ]
         if any(record.values[name] is None for record in records for name in layout.order_by):
             self._diagnostics.error("example", f"each record needs {keys}", span)
@@ -170,30 +158,24 @@ class ExampleReader:
             self._diagnostics.error("example", f"two records have the same {keys}", span)
         return records
 
-    def _record(
-        self,
-        given: Mapping[Text, Any],
-        columns: Mapping[str, Column],
-        resolved: Resolved,
-        place: str,
-        others: list[str],
-    ) -> Record:
+    def _record(self, given: Mapping[Text, Any], columns: Mapping[str, Column], plan: Plan, place: str) -> Record:
+        known = [*columns, *plan.records] if columns is plan.inputs else list(columns)
         values = {name: column.default for name, column in columns.items()} | {MEMBER_ID.name: "example"}
         for name, written in given.items():
             if name not in columns:
                 self._diagnostics.error(
-                    "name", f"there is no input or field {quoted(name)}", name.span, suggest(name, [*columns, *others])
+                    "name", f"there is no input or field {quoted(name)}", name.span, suggest(name, known)
                 )
             elif (value := figure_of(written, columns[name].type, self._diagnostics)) is not None:
                 values[name] = value
-                if cause := columns[name].out_of_range(value, resolved.plan.currency):
+                if cause := columns[name].out_of_range(value, plan.currency):
                     self._diagnostics.error("value", f"{quoted(written)} {cause}", written.span)
         fixed = {name: column.fixed for name, column in columns.items() if column.fixed is not None}
         stated = {str(name) for name, written in given.items() if written is not None}
-        return Record(values | fixed, frozenset({MEMBER_ID.name, *stated, *fixed}), Place(place) if place else None)
+        return Record(values | fixed, frozenset({MEMBER_ID.name, *stated, *fixed}), Place(place))
 
 
-def with_defaults(model: models.Example, defaults: models.Circumstances | None) -> models.Example:
+def _with_defaults(model: models.Example, defaults: models.Circumstances | None) -> models.Example:
     if defaults is None:
         return model
     stated = model.model_fields_set | ({"calculation", "as_of"} if model.calculation or model.as_of else set())

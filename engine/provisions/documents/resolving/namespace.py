@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
-from typing import TypeVar
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from typing import Literal, TypeVar
 
 from provisions.diagnostics import Diagnostics, Span, Text, quoted, suggest
 from provisions.documents.doubts import bare_percentages
@@ -25,13 +25,7 @@ from provisions.values.types import DATE, INTEGER, NEVER, NUMBER, Kind, Type
 
 Entry = models.ProvisionChange | models.TableChange
 _F = TypeVar("_F", Column, RecordsLayout)
-
-
-@dataclass(frozen=True)
-class Definition:
-    name: Text
-    model: Entry
-    origin: Origin
+_INTERPOLATED = (Kind.MONEY, Kind.PERCENT, Kind.NUMBER, Kind.NEVER)
 
 
 class Namespace:
@@ -49,7 +43,7 @@ class Namespace:
         # Rules have no versions yet. Each definition will add some.
         self.rules: dict[str, Rule] = {}
         self._days: dict[str, Text] = {}
-        self.definitions: list[Definition] = []
+        self.definitions: list[tuple[Text, Entry, Origin]] = []
         # Those of other plans, which are already whole.
         self.borrowed_rules: dict[str, Rule] = {}
         self.borrowed_timelines: dict[str, Timeline] = {}
@@ -109,7 +103,7 @@ class Namespace:
                     self.rules[day_rule_of(name)] = replace(day, **inherited)
             self.passages.close(self.prefix + name, ())
             if sound:
-                self.definitions.append(Definition(name, model, origin))
+                self.definitions.append((name, model, origin))
 
     def add_plan(self, use: models.UsedPlan, other: Plan) -> None:
         """Comes after all of this plan's own names."""
@@ -148,9 +142,9 @@ class Namespace:
     def _what(self, name: str) -> str:
         if name in self.rules:
             return f"is a {self.rules[name].kind}"
-        return (
-            "is an input" if name in self.inputs else "is a kind of record" if name in self.records else "is a timeline"
-        )
+        if name in self.inputs:
+            return "is an input"
+        return "is a kind of record" if name in self.records else "is a timeline"
 
     @property
     def _histories(self) -> dict[str, str]:
@@ -223,12 +217,7 @@ class Namespace:
         key_type = type_of(model.type, model, name, self._diagnostics)
         if model.match != "exact" and not key_type.ordered and key_type is not NEVER:
             self._diagnostics.error("type", f"{key_type} can only be matched exactly", name.span)
-        elif model.match == "interpolate" and value_type.kind not in (
-            Kind.MONEY,
-            Kind.PERCENT,
-            Kind.NUMBER,
-            Kind.NEVER,
-        ):
+        elif model.match == "interpolate" and value_type.kind not in _INTERPOLATED:
             self._diagnostics.error("type", f"a table that gives {value_type} cannot be interpolated", name.span)
         elif model.max and model.match != "band":
             self._diagnostics.error("shape", "'max' is only for a key with 'match: band'", model.max.span)
@@ -271,31 +260,25 @@ class Namespace:
         days = {name: rules.pop(day_rule_of(name)).name for name in list(rules) if day_rule_of(name) in rules}
         for name, rule in rules.items():
             if visible is None or rule.module in visible:
-                symbols[name] = Symbol(
-                    rule.name,
-                    "table" if rule.keys else "provision",
-                    rule.type,
-                    rule.parameters,
-                    rule.per,
-                    days.get(name),
-                )
+                kind: Literal["table", "provision"] = "table" if rule.keys else "provision"
+                symbols[name] = Symbol(rule.name, kind, rule.type, rule.parameters, rule.per, days.get(name))
         fields: dict[str, list[Symbol]] = defaultdict(list)
         if visible is None:
             symbols |= {name: Symbol(name, "input", column.type) for name, column in self.inputs.items()}
             symbols |= {name: Symbol(whole, "history") for name, whole in self._histories.items()}
-            for history, layout in self.records.items():
-                for name, column in layout.fields.items():
-                    fields[name].append(Symbol(name, "field", column.type, history=history))
-            for history, (_, timeline, _) in self.timelines.items():
-                fields[timeline.step].append(
-                    Symbol(timeline.step, "field", step_type(timeline), history=self.prefix + history)
-                )
-            for history, each in self.borrowed_timelines.items():
-                written = f"{history.rpartition('.')[0]}.{each.step}"
-                fields[written].append(Symbol(each.step, "field", each.type, history=each.name))
-        return Scope(
-            {k: s for k, s in symbols.items() if s.kind != "broken" or k not in fields}, dict(fields), conventions
-        )
+            for written, name, value_type, history in self._fields():
+                fields[written].append(Symbol(name, "field", value_type, history=history))
+        symbols = {name: each for name, each in symbols.items() if each.kind != "broken" or name not in fields}
+        return Scope(symbols, dict(fields), conventions)
+
+    def _fields(self) -> Iterator[tuple[str, str, Type, str]]:
+        """Each as a formula writes it, with its own name, its type and its history."""
+        for history, layout in self.records.items():
+            yield from ((name, name, column.type, history) for name, column in layout.fields.items())
+        for history, (_, timeline, _) in self.timelines.items():
+            yield timeline.step, timeline.step, step_type(timeline), self.prefix + history
+        for history, each in self.borrowed_timelines.items():
+            yield f"{history.rpartition('.')[0]}.{each.step}", each.step, each.type, each.name
 
 
 def step_type(timeline: models.Timeline) -> Type:

@@ -19,20 +19,11 @@ from provisions.documents.folders.library import Folder, Library, Module
 from provisions.documents.folders.other_plans import find_plan
 from provisions.documents.format import models
 from provisions.documents.links import reach
-from provisions.documents.plan import (
-    Amendment,
-    Calculation,
-    OtherPlan,
-    Plan,
-    Rule,
-    Version,
-    calculation_subject,
-    day_rule_of,
-)
+from provisions.documents.plan import Calculation, OtherPlan, Plan, Rule, Version, calculation_subject, day_rule_of
 from provisions.documents.resolving import amendment_doubts
 from provisions.documents.resolving.amendments import Filed, Register
 from provisions.documents.resolving.calculations import CalculationReader
-from provisions.documents.resolving.declarations import citation_of, conventions_of, words
+from provisions.documents.resolving.declarations import conventions_of, words
 from provisions.documents.resolving.namespace import Namespace
 from provisions.documents.resolving.stray_documents import stray_documents
 from provisions.documents.resolving.unused_additions import unused_additions
@@ -122,19 +113,6 @@ class PlanFolder:
     def files_read(self) -> list[Path]:
         return [path for each in (self, *self.others.values()) for path in each.library.contents]
 
-    def amendment(self, filed: Filed, diagnostics: Diagnostics, sources: Mapping[str, str], prefix: str) -> Amendment:
-        model = filed.model
-        assert model is not None
-        citation = citation_of(model.source, sources, diagnostics)
-        notes = words(model.description), words(model.interpretation)
-        outputs = (name for calculation in model.calculations.values() for name in calculation.outputs)
-        timelines = (prefix + name for name in model.timelines)
-        adds = tuple(map(str, (*model.inputs, *model.records, *timelines, *(() if prefix else outputs))))
-        name, people = prefix + filed.name, (words(model.drafted_by), words(model.approved_by))
-        return Amendment(
-            name, words(model.title), model.status, filed.recorded, citation, *notes, adds, *people, filed.is_basis
-        )
-
 
 @dataclass(frozen=True)
 class _Nesting:
@@ -166,30 +144,34 @@ class _Resolver:
         self._modules = self._used_modules([name for heading in headings for name in heading.used_modules])
         everyone = (*(module.heading for module in self._modules.values()), *headings)
         self._sources = {str(key): words(title) for heading in everyone for key, title in heading.sources.items()}
-        for name, module in self._modules.items():
-            own = self._sources | {str(key): words(title) for key, title in module.heading.sources.items()}
-            for document in module.documents:
-                self.names.add_rules(
-                    document.model, Origin(document.folders, conventions_of(module.heading.conventions), own, name)
-                )
-        origin = Origin((library.folder,), self._conventions, self._sources)
-        self._layers: list[tuple[models.PlanDocument | models.AmendmentDocument, Origin]] = [(front, origin)]
-        self.names.add_facts(front, origin)
-        for document in folder.documents:
-            self.names.add_rules(document.model, origin)
-        for filed in applied:
-            if filed.model:
-                amending = replace(
-                    origin,
-                    folders=filed.folders,
-                    amendment=folder.amendment(filed, self._diagnostics, self._sources, nesting.prefix),
-                    document=None if filed.is_basis else filed.model,
-                )
-                self._layers.append((filed.model, amending))
-                self.names.add_facts(filed.model, amending)
-                self.names.add_rules(filed.model, amending)
+        self._layers: list[tuple[models.PlanDocument | models.AmendmentDocument, Origin]] = []
+        self._declare_modules()
+        self._declare_own()
         self._others = self._used_plans([use for heading in headings for use in heading.used_plans])
         self.names.close()
+
+    def _declare_modules(self) -> None:
+        for name, module in self._modules.items():
+            sources = self._sources | {str(key): words(title) for key, title in module.heading.sources.items()}
+            conventions = conventions_of(module.heading.conventions)
+            for document in module.documents:
+                self.names.add_rules(document.model, Origin(document.folders, conventions, sources, name))
+
+    def _declare_own(self) -> None:
+        """What the plan's documents declare, and then what each amendment does."""
+        origin = Origin((self._library.folder,), self._conventions, self._sources)
+        self._layers.append((self._front, origin))
+        self.names.add_facts(self._front, origin)
+        for document in self._folder.documents:
+            self.names.add_rules(document.model, origin)
+        for filed in self._applied:
+            if model := filed.model:
+                amendment = filed.as_applied(self._sources, self._nesting.prefix, self._diagnostics)
+                accepting = None if filed.is_basis else model
+                amending = replace(origin, folders=filed.folders, amendment=amendment, document=accepting)
+                self._layers.append((model, amending))
+                self.names.add_facts(model, amending)
+                self.names.add_rules(model, amending)
 
     def _used_plans(self, uses: Sequence[models.UsedPlan]) -> dict[str, Plan]:
         """Raises `PlanError` if one cannot be had, since each use of its names would then seem a further mistake."""
@@ -259,19 +241,15 @@ class _Resolver:
 
     def _rules(self) -> dict[str, Rule]:
         rules = dict(self.names.rules)
-        for definition in self.names.definitions:
-            if rule := rules.get(definition.name):
-                origin = definition.origin
+        for name, model, origin in self.names.definitions:
+            if rule := rules.get(name):
                 reading = Reading(self._currency, origin.conventions.date_order)
-                reader = VersionReader(
-                    rule, origin, self._scope(origin.module), self._library, reading, self.names.passages
-                )
-                rules[definition.name] = replace(
-                    rule, versions=(*rule.versions, *reader.versions(definition.name, definition.model))
-                )
-                day, model = rules.get(day_rule_of(definition.name)), definition.model
+                scope, passages = self._scope(origin.module), self.names.passages
+                reader = VersionReader(rule, origin, scope, self._library, reading, passages)
+                rules[name] = replace(rule, versions=(*rule.versions, *reader.versions(name, model)))
+                day = rules.get(day_rule_of(name))
                 if day and not day.versions and isinstance(model, models.ProvisionChange) and model.as_of:
-                    rules[day_rule_of(definition.name)] = replace(day, versions=(reader.day(model.as_of, model),))
+                    rules[day_rule_of(name)] = replace(day, versions=(reader.day(model.as_of, model),))
         prefix = self._nesting.prefix
         own = (replace(rule, module=prefix) if prefix else rule for rule in rules.values())
         return {rule.name: rule for rule in (*own, *self.names.borrowed_rules.values())}
@@ -326,8 +304,7 @@ class _Resolver:
         amendments = [each.model for each in applied.values() if each.model]
         documents = [each.model for each in folder.documents]
         if amendments and any(document.calculations for document, _ in self._layers):
-            others = [each.model for each in folder.register.filed.values() if each.model]
-            for meant, parts, doubt in unused_additions(amendments, documents, others, self._library.folder):
+            for meant, parts, doubt in unused_additions(amendments, documents, folder.register, self._library.folder):
                 subjects = (prefix + meant if prefix + meant in plan.rules else meant,) if meant else everything
                 passages.append(Passage(subjects, parts, doubts=[doubt]))
 

@@ -8,11 +8,12 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from provisions.diagnostics import Diagnostic, Rewrite, closest, doubt, quoted
 from provisions.documents.folders.folder import Folder
 from provisions.documents.format import models
+from provisions.documents.resolving.amendments import Register
 from provisions.edits import replacing
 from provisions.extracts.columns import MEMBER_ID
 
@@ -20,33 +21,28 @@ _SECTIONS = ("provisions", "tables", "inputs", "records", "timelines")
 _WORDING = ("title", "description", "source", "interpretation", "accepts", "else", "amendment", "also", "type")
 
 
-class Unused(NamedTuple):
-    # The name that was there before, and is most like it.
-    meant: str | None
-    accepting: tuple[models.Accepting, ...]
-    doubt: Diagnostic
-
-
 def unused_additions(
-    applied: Sequence[models.AmendmentDocument],
-    own: Sequence[models.Document],
-    filed: Sequence[models.AmendmentDocument],
-    folder: Folder,
-) -> Iterator[Unused]:
-    """`own` are the plan's documents, and `filed` all the amendments in its folder."""
+    applied: Sequence[models.AmendmentDocument], own: Sequence[models.Document], register: Register, folder: Folder
+) -> Iterator[tuple[str | None, tuple[models.Accepting, ...], Diagnostic]]:
+    """Each doubt comes after the earlier name that is most like the new one, and the parts that can accept it."""
+    filed = (each.model for each in register.filed.values() if each.model)
     used = _words_used(list({id(each): each.block for each in (*own, *applied, *filed)}.values()))
     earlier = {name: section for each in own for section in _SECTIONS for name in getattr(each, section, ())}
     for amendment in applied:
-        for section in _SECTIONS:
-            for name, entry in getattr(amendment, section).items():
-                names = {name, *getattr(entry, "fields", ()), getattr(entry, "step", name)}
-                own_words = _words_used(entry.block)
-                is_used = name == MEMBER_ID.name or any(used[each] > own_words[each] for each in names)
-                if not (name in earlier or is_used or names & _words_in_letters_and_assumptions(folder)):
-                    meant = closest(name, (other for other, kind in earlier.items() if kind == section and used[other]))
-                    accepting = (entry, amendment) if isinstance(entry, models.Accepting) else (amendment,)
-                    yield Unused(meant, accepting, _about(name, meant if section in ("provisions", "tables") else None))
-                earlier.setdefault(name, section)
+        entries = ((key, name, entry) for key in _SECTIONS for name, entry in getattr(amendment, key).items())
+        for section, name, entry in entries:
+            if name in earlier:
+                continue
+            names, own_words = (
+                {name, *getattr(entry, "fields", ()), getattr(entry, "step", name)},
+                _words_used(entry.block),
+            )
+            is_used = name == MEMBER_ID.name or any(used[each] > own_words[each] for each in names)
+            if not (is_used or names & _words_in_letters_and_assumptions(folder)):
+                meant = closest(name, (other for other, kind in earlier.items() if kind == section and used[other]))
+                accepting = (entry, amendment) if isinstance(entry, models.Accepting) else (amendment,)
+                yield meant, accepting, _about(name, meant if section in ("provisions", "tables") else None)
+            earlier[name] = section
 
 
 def _about(name: Any, meant: str | None) -> Diagnostic:

@@ -144,7 +144,7 @@ def _without_records(members: Members, layout: RecordsLayout) -> Members:
 
 
 def misread_provisions(subject: Subject) -> Iterator[Slip]:
-    """The same slips, in a date or an amount that the plan states or works out."""
+    """The same mistakes, in a date or an amount that the plan states or works out."""
     for rule in (each for each in subject.rules if each.type.kind is Kind.DATE and each.kind == "provision"):
         for words, days in DAYS_OUT.items():
             yield Slip("day", rule.name, words, subject.changing_result(rule, partial(_later, days=days)))

@@ -1,4 +1,4 @@
-"""Slips in how a result is stated, which need nothing to be worked out again."""
+"""Mistakes in how a result is stated, which need nothing to be worked out again."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ _WAYS: tuple[Rounding, ...] = ("half_up", "down", "up")
 def restated(
     compared: Sequence[Compared], ours: pl.DataFrame, theirs: pl.DataFrame, differs: Mapping[str, Array]
 ) -> Iterator[tuple[Slip, Array]]:
-    """With the members whom each fits. Some figures may be monthly and others not, so each mixture seen is a slip."""
+    """With the members whom each fits. Some figures may be monthly and others not, so each mixture seen counts."""
     holding: dict[tuple[SlipKind, str], dict[str, Array]] = {}
     for each in (each for each in compared if differs[each.name].any()):
         own, other = ours[each.name], theirs[each.name]

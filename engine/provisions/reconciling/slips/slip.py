@@ -1,4 +1,4 @@
-"""What a slip is: a name, and the plan or extract as the other system would then have it."""
+"""A known mistake: its name, and the variants of the plan or extract that a system which made it would have."""
 
 from __future__ import annotations
 

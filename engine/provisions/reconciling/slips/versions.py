@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 
@@ -38,10 +39,8 @@ class Amendments:
                 try:
                     plan = self._folder.resolve((*self._asked, name), known_at, self._settings, without=later).plan
                 except ProvisionsError as error:
-                    cause = (
-                        "it has mistakes, or clashes with the plan" if isinstance(error, PlanError) else "it is faulty"
-                    )
-                    self.untried.append(Message("slip-untried", f"The amendment {name} was not tried: {cause}."))
+                    cause = "has mistakes, or clashes with the plan" if isinstance(error, PlanError) else "is faulty"
+                    self.untried.append(Message("slip-untried", f"The amendment {name} was not tried: it {cause}."))
                 else:
                     yield Slip("amendment", name, "amendment applied", _under(plan, subject))
 
@@ -50,12 +49,10 @@ class Amendments:
         register = self._folder.register
         asked = [each for each in self._asked if register.find(each).name not in names]
         if amendment.name in register.filed or len(asked) < len(self._asked):
-            try:
+            with suppress(ProvisionsError):
                 plan = self._folder.resolve(asked, self._known_at, self._settings, without=names).plan
                 if variants := _under(plan, subject):
                     return variants
-            except ProvisionsError:
-                pass
         rules = {rule.name: before for rule in subject.rules if (before := _before(rule, amendment))}
         return [subject.with_rules(rules, other_formulas=True)] if rules else []
 
@@ -109,7 +106,7 @@ def _each_throughout(subject: Subject, rule: Rule) -> Iterator[Slip]:
     for version in distinct.values() if len(distinct) > 1 else ():
         days = [(each.first, each.last) for each in rule.in_force if each.version is version] or [version.days]
         way = "later" if version is in_force[-1] else "earlier" if version not in in_force[1:] else "other"
-        when = describe_days(*days[0]).replace("always", "as first written" if not version.amendment else "")
+        when = describe_days(*days[0], always="" if version.amendment else "as first written")
         source = f"from the amendment {version.amendment.name}" if version.amendment else ""
         words = f"the {way} version ({', '.join(filter(None, (when, source)))}) used throughout"
         only = replace(rule, versions=(replace(version, start=None, end=None, confirmed_until=None),))
