@@ -123,7 +123,7 @@ def test_a_draft_that_differs_is_not_passed_over_in_silence(tmp_path):
         ('pay if k > n else error("no")', "2", "3", True),
         ("pay * k / n", "2", "3", False),
         ("pay * k", "2 / n", "2 / n + 1", False),
-        ("pay if pay / n > 1 and k > 1 else 0", "2", "0", False),
+        ("pay / n if pay > 1 else pay * k", "2", "0", False),
         ("pay if k > 1 and pay / n > 1 else 0", "2", "0", True),
         ("sum(pay / j for j in [1, k])", "2", "0", True),
         ("sum(pay * k / j for j in [1, n])", "2", "3", False),
