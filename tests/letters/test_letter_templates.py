@@ -104,6 +104,12 @@ def test_a_letter_saved_by_notepad_with_a_list_of_columns(tmp_path):
     assert "Dear Zoë, café" in text_of(letters.content)
 
 
+def test_a_table_of_steps_cites_no_source_for_a_what_if(tmp_path):
+    plan = provisions.load(plan_with(tmp_path, "[steps to pension with sources]"), settings={"rate": "10%"})
+    text = text_of(provisions.write_letters(plan, "note", {"pay": 100}, format="html").content)
+    assert "Rate 10% Pension £10.00 Deed" in text
+
+
 @pytest.mark.parametrize("file_format", ["html", pytest.param("pdf", marks=pytest.mark.slow)])
 def test_a_stored_letter_goes_on_working(tmp_path, file_format):
     plan = shutil.copytree(SCHEME, tmp_path / "scheme")

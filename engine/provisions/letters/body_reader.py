@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
+from typing import cast
 
 from provisions.diagnostics import Diagnostics, Span, Text, closest, counted, quoted
 from provisions.documents.plan import Rule, formula_rule
@@ -24,9 +25,11 @@ _START = re.compile(r"(?:(#+|>)|([-*•]|\d{1,2}[.)]))(?:\s+|$)")
 _PLACES = re.compile(r"\s+to\s+(\d+)\s+(?:decimal\s+)?places?\s*$")
 _AS_PERCENTAGE = re.compile(r"\s+as\s+a\s+percentage\s*$")
 _JOINED = re.compile(r"\s+joined\s+by\s+(\w+)\s*$")
+_INSTRUCTION = re.compile(r"\[\s*(otherwise\s+if|steps\s+to|\w*)", re.IGNORECASE)
 _INSTRUCTIONS = ("if", "otherwise", "for", "end", "address", "steps to", "signature", "new page", "note")
-_HABITS = {"else": "otherwise", "elif": "otherwise if", "endif": "end", "endfor": "end", "each": "for"}
-_HABITS |= {"steps": "steps to", "comment": "note", "page": "new page", "pagebreak": "new page"}
+_OTHER_SPELLINGS = {"else": "otherwise", "elif": "otherwise if", "endif": "end", "endfor": "end", "each": "for"}
+_OTHER_SPELLINGS |= {"steps": "steps to", "comment": "note", "page": "new page", "pagebreak": "new page"}
+_WHOLE_LINE = "An instruction has a whole line to itself. To print a [ at the start of a line, put \\ before it."
 _LITERALLY = "To print it, put \\ before it."
 
 
@@ -58,19 +61,21 @@ class BodyReader:
         for number in range(first, len(self._lines)):
             self._number, line = number, self._lines[number].rstrip()
             start = len(line) - len(line.lstrip())
-            if line.startswith("[", start):
+            if not line.startswith("[", start):
+                self._parts.append(self._line(start, len(line)))
+            elif line.endswith("]") and (line.startswith("[note", start) or "[end]" not in line[start + 1 :]):
                 self._end_bold()
                 self._instruction(start, len(line))
             else:
-                self._parts.append(self._line(start, len(line)))
+                self._end_bold()
+                self._mistake("this line starts with [, but is not one instruction", start, len(line), _WHOLE_LINE)
             if len(self._open) > _DEEPEST:
                 self._mistake(f"instructions are nested deeper than the limit of {_DEEPEST}", start, len(line))
                 return []
         self._end_bold()
         for each in self._open:
-            self._diagnostics.error(
-                "letter", f"this [{each.word}] has no [end]", each.span, "Put [end] on a line below."
-            )
+            message = f"this [{each.word}] has no [end]"
+            self._diagnostics.error("letter", message, each.span, "Put [end] on a line below.")
         self._check_tables(body)
         return body
 
@@ -98,37 +103,38 @@ class BodyReader:
 
     def _instruction(self, start: int, end: int) -> None:
         line = self._lines[self._number]
-        if line[end - 1] != "]" or (not line.startswith("[note", start) and re.search(r"\[end\]", line[start + 1 :])):
-            hint = "An instruction has a whole line to itself. To print a [ at the start of a line, put \\ before it."
-            return self._mistake("this line starts with [, but is not one instruction", start, end, hint)
-        inside = " ".join(line[start + 1 : end - 1].lower().split())
-        found = re.compile(r"\[\s*(otherwise\s+if|steps\s+to|\w*)", re.IGNORECASE).match(line, start)
+        found = _INSTRUCTION.match(line, start)
         assert found
         word, rest, span = " ".join(found[1].lower().split()), (found.end(), end - 1), self._span(start, end)
-        if inside in ("signature", "new page"):
-            self._parts.append(Line("signature" if inside == "signature" else "new page", span))
-        elif inside == "end":
-            self._end(span)
-        elif inside == "address":
-            self._enter("address", span, self._parts)
-        elif word == "if":
-            self._parts.append(choice := Choice([(self._formula(*rest, BOOLEAN, "what follows 'if'"), [])]))
-            self.choices.append(choice)
-            self._enter("if", span, choice.branches[0][1], choice)
-        elif word == "otherwise if" or inside == "otherwise":
-            self._otherwise(self._formula(*rest, BOOLEAN, "what follows 'if'") if "if" in word else None, span)
-        elif word == "for":
-            self._for(*rest, span)
-        elif word == "steps to":
-            self._steps(*rest)
-        elif word != "note":
-            meant = _HABITS.get(word) or closest(word, _INSTRUCTIONS)
-            known = f"The instructions are: {', '.join(_INSTRUCTIONS)}."
-            hint = f"Did you mean [{meant}]?" if meant else f"{known} {_LITERALLY}"
-            self._mistake(f"{quoted(line[start:end])} is not an instruction", start, end, hint)
-            if meant == "end" and self._open:
+        match " ".join(line[start + 1 : end - 1].lower().split()), word:
+            case ("signature" | "new page") as kind, _:
+                self._parts.append(Line(cast(LineKind, kind), span))
+            case "end", _:
                 self._end(span)
-        return None
+            case "address", _:
+                self._enter("address", span, self._parts)
+            case "otherwise", _:
+                self._otherwise(None, span)
+            case _, "if":
+                self._parts.append(choice := Choice([(self._formula(*rest, BOOLEAN, "what follows 'if'"), [])]))
+                self.choices.append(choice)
+                self._enter("if", span, choice.branches[0][1], choice)
+            case _, "otherwise if":
+                self._otherwise(self._formula(*rest, BOOLEAN, "what follows 'if'"), span)
+            case _, "for":
+                self._for(*rest, span)
+            case _, "steps to":
+                self._steps(*rest)
+            case _ if word != "note":
+                self._unknown(word, start, end)
+
+    def _unknown(self, word: str, start: int, end: int) -> None:
+        meant = _OTHER_SPELLINGS.get(word) or closest(word, _INSTRUCTIONS)
+        known = f"The instructions are: {', '.join(_INSTRUCTIONS)}."
+        hint = f"Did you mean [{meant}]?" if meant else f"{known} {_LITERALLY}"
+        self._mistake(f"{quoted(self._lines[self._number][start:end])} is not an instruction", start, end, hint)
+        if meant == "end" and self._open:
+            self._end(self._span(start, end))
 
     def _enter(self, word: str, span: Span, parts: list[Part], choice: Choice | None = None) -> None:
         self._open.append(_Open(word, span, self._parts, self._scope, choice))

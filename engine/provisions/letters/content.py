@@ -120,9 +120,8 @@ def _table(lines: list[FilledLine]) -> LetterPart | None:
         dashes = "".join(run.text for run in cell).strip()
         sides[column] = {":-": "left", "-:": "right", "::": "center"}.get(dashes[0] + dashes[-1], sides[column])
     cells = [[*map(_tidied, row.cells), *[[]] * (width - len(row.cells))] for row in rows]
-    return LetterPart(
-        "row", cells, divider or 0, sides, [_width(column, divider or 0) for column in zip(*cells, strict=True)]
-    )
+    widths = [_width(column, divider or 0) for column in zip(*cells, strict=True)]
+    return LetterPart("row", cells, divider or 0, sides, widths)
 
 
 def _width(column: Sequence[Words], heading_rows: int) -> int:

@@ -22,7 +22,7 @@ _UNSEEN = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud8
 
 def clean(text: str) -> str:
     """Line breaks stay."""
-    return _UNSEEN.sub(" ", "\n".join(text.splitlines()) + "\n" * text.endswith("\n"))
+    return _UNSEEN.sub(" ", "\n".join(text.splitlines()) + ("\n" if text.endswith("\n") else ""))
 
 
 def day_in_words(day: date, plan: Plan) -> str:
@@ -59,7 +59,7 @@ def _period(period: Period) -> str:
 def _figure(value: Fraction, kind: Kind, plan: Plan, places: int | None) -> str:
     if kind is Kind.MONEY:
         amount = to_decimal(value, plan.currency.places if places is None else places, plan.conventions.rounding)
-        return f"{'-' * (amount < 0)}{plan.currency.prefix}{amount.copy_abs():,f}"
+        return f"{'-' if amount < 0 else ''}{plan.currency.prefix}{amount.copy_abs():,f}"
     value *= 100 if kind is Kind.PERCENT else 1
     if places is None:
         exact = (each for each in range(_EXACT_PLACES + 1) if (value * 10**each).denominator == 1)
@@ -67,4 +67,4 @@ def _figure(value: Fraction, kind: Kind, plan: Plan, places: int | None) -> str:
     figure = to_decimal(value, places)
     # A whole number may be a year.
     grouping = "," if abs(value) >= 10_000 else ""
-    return f"{'-' * (figure < 0)}{figure.copy_abs():{grouping}f}{'%' * (kind is Kind.PERCENT)}"
+    return f"{figure:{grouping}f}{'%' if kind is Kind.PERCENT else ''}"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
@@ -21,7 +22,7 @@ from provisions.extracts.formats.encodings import NotText, decode
 from provisions.language.scope import Symbol
 from provisions.language.tokens import KEYWORDS
 from provisions.letters.body_reader import BodyReader
-from provisions.letters.template import Template, lines_in
+from provisions.letters.template import Choice, Template, lines_in
 from provisions.values.types import DATE
 
 SECTION, ENDINGS = "letters", (".md", ".txt")
@@ -43,10 +44,8 @@ class LetterFolder:
             if file.suffix.lower() in ENDINGS and file.stem.lower() != "readme":
                 name = str(file.relative_to(SECTION).with_suffix(""))
                 if (first := self.letters.setdefault(name, str(file))) != str(file):
-                    message = f"the letter {quoted(name)} is already in {first}"
-                    diagnostics.error(
-                        "duplicate", message, Span(plan_folder.name_of(str(file))), "Keep one of the two."
-                    )
+                    message, whole = f"the letter {quoted(name)} is already in {first}", plan_folder.name_of(str(file))
+                    diagnostics.error("duplicate", message, Span(whole), "Keep one of the two.")
 
     @property
     def files_read(self) -> list[Path]:
@@ -96,28 +95,33 @@ class LetterFolder:
         reader = BodyReader(document.span.file, lines, replace(resolved.scope, symbols=symbols), diagnostics)
         body = reader.read(first)
         if not any(each.strip() for each in lines[first:]):
-            diagnostics.error(
-                "letter", "the letter has no text", Span(document.span.file, first, 1, 3, lines[first - 1])
-            )
+            fence = Span(document.span.file, first, 1, 3, lines[first - 1])
+            diagnostics.error("letter", "the letter has no text", fence)
         if (calculation := plan.calculations.get(document.calculation)) is None:
             if wanted := document.calculation:
                 message = f"the plan has no calculation {quoted(wanted)}"
                 diagnostics.error("name", message, wanted.span, suggest(wanted, plan.calculations))
             return None
-        for node in () if calculation.as_of else reader.formulas:
+        template = Template(name, words(document.title), calculation, columns, body, reader.formulas)
+        self._check_meaning(template, reader.choices, resolved, document.span.file)
+        return template
+
+    def _check_meaning(self, template: Template, choices: Sequence[Choice], resolved: Resolved, file: str) -> None:
+        """Doubts are looked for only in a letter that has no mistakes."""
+        plan, calculation, diagnostics = resolved.plan, template.calculation, self._diagnostics
+        for node in () if calculation.as_of else template.formulas:
             if dated := resolved.dependencies.first_dated([node]):
                 message = f"'{dated}' changes over time, but the calculation {calculation.name} has no 'as_of'"
                 diagnostics.error("letter", message, node.written.span, "Give it one, or say the day with at(...).")
-        if all(each.span.file != document.span.file or each.severity != "error" for each in diagnostics.in_order()):
-            known = Dependencies(replace(plan, inputs={**plan.inputs, **columns}))
-            diagnostics.add(*doubts_outside(known, reader.formulas))
-            for choice in reader.choices:
+        if all(each.span.file != file or each.severity != "error" for each in diagnostics.in_order()):
+            known = Dependencies(replace(plan, inputs={**plan.inputs, **template.columns}))
+            diagnostics.add(*doubts_outside(known, template.formulas))
+            for choice in choices:
                 tests = [node for test, _ in choice.branches if test for node in formulas_of(test)]
                 diagnostics.add(*unreachable_cases.among(plan, tests))
-        for line in lines_in(body):
+        for line in lines_in(template.body):
             if line.kind == "address" and line.span.line_text.strip().lower().startswith(("dear ", "#")):
                 diagnostics.warn("letter", "this line is still in the [address]", line.span, "Is its [end] too late?")
-        return Template(name, words(document.title), calculation, columns, body, reader.formulas)
 
     def _columns(self, document: LetterDocument, resolved: Resolved) -> dict[str, Column]:
         """A name of the plan's own keeps its meaning."""

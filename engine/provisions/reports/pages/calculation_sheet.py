@@ -119,7 +119,7 @@ class Sheet:
         figures, rest = self._body()
         page = Page(self.calculation.title, self.plan.title, compact=not self.full)
         page.add(Facts([("Member", self.member_id), *self._facts(), fingerprinted(fingerprint(self.plan))]))
-        page.add(*(Paragraph(notice, "warning") for notice in self.notices))
+        page.add_each(self.notices, "warning")
         page.add_if(self.status == "ok", Heading("Results"))
         stressed = Facts([(title, Styled(figure, "strong")) for title, figure in figures])
         page.add_if(figures, Table(["Item", "Figure"], figures, 1) if self.full else stressed)

@@ -18,22 +18,14 @@ from provisions.values.currencies import Currency
 _MOST_DETAILS, _MOST_CELLS_LISTED = 300, 12
 
 
-def _side(side: Side) -> str:
+def _side(side: Side) -> Inline:
     days = [f"{words} {day}" for words, day in (("as known on", side.known_at), ("in force on", side.on)) if day]
-    return ", ".join((side.label, *days))
+    return [", ".join((side.label, *days)), " (fingerprint ", code(fingerprint(side.plan)[:12]), ")"]
 
 
 def page(found: Differences, impact: Impact | None) -> Page:
-    sides = {"Before": found.old, "After": found.new}
     result = Page("Comparison of plans", found.new.plan.title)
-    result.add(
-        Facts(
-            [
-                (word, [f"{_side(side)} (fingerprint ", code(fingerprint(side.plan)[:12]), ")"])
-                for word, side in sides.items()
-            ]
-        )
-    )
+    result.add(Facts([("Before", _side(found.old)), ("After", _side(found.new))]))
     amendments: list[list[Inline]] = [
         [code(each.name), each.title, "\n".join((each.status, *each.people)), str(each.recorded or ""), word]
         for word, side, other in (("before", found.old, found.new), ("after", found.new, found.old))
@@ -41,16 +33,10 @@ def page(found: Differences, impact: Impact | None) -> Page:
         if each.name not in {known.name for known in other.plan.amendments}
     ]
     result.add_if(amendments, Table(["Amendment", "Title", "Status", "Recorded", "Applies only"], amendments))
-    summary = (
-        f"{counted(len(found.changes), 'change')} of effect, and {len(found.wording):,} of wording or citation alone."
-    )
-    partial = any(each.code == "not-compared" for each in found.notices)
-    nothing = "The rules that apply are the same." if partial else "No differences."
-    result.add(Paragraph(summary if found.changes or found.wording else nothing))
-    result.add(*(Paragraph(flag.message, "warning") for flag in found.flags))
-    result.add(*(Paragraph(notice, "aside") for notice in found.notices))
-    if found.changes:
-        result.add(Heading("Changes of effect"))
+    result.add(Paragraph(_summary(found)))
+    result.add_each((flag.message for flag in found.flags), "warning")
+    result.add_each(found.notices, "aside")
+    result.add_if(found.changes, Heading("Changes of effect"))
     for change in found.changes:
         _add_change(result, change, found.new.plan.currency)
     if found.wording:
@@ -65,6 +51,14 @@ def page(found: Differences, impact: Impact | None) -> Page:
     return result
 
 
+def _summary(found: Differences) -> str:
+    if found.changes or found.wording:
+        effect = counted(len(found.changes), "change")
+        return f"{effect} of effect, and {len(found.wording):,} of wording or citation alone."
+    in_part = any(each.code == "not-compared" for each in found.notices)
+    return "The rules that apply are the same." if in_part else "No differences."
+
+
 def _figure(text: str | None) -> Inline:
     return code(str(text)) if text else "none"
 
@@ -76,12 +70,11 @@ def _add_change(result: Page, change: Change, currency: Currency) -> None:
     cells = [each for each in change.details if isinstance(each, CellDetail)]
     listed = [each for each in change.details if len(cells) <= _MOST_CELLS_LISTED or not isinstance(each, CellDetail)]
     details, citations = listed[:_MOST_DETAILS], list(dict.fromkeys(each.citation for each in change.details))
-    if details:
-        rows: list[list[Inline]] = [
-            [each.what, _figure(each.before), _figure(each.after), *[each.citation] * (len(citations) > 1)]
-            for each in details
-        ]
-        result.add(Table(["What", "Before", "After"] + ["Source"] * (len(citations) > 1), rows))
+    rows: list[list[Inline]] = [
+        [each.what, _figure(each.before), _figure(each.after), each.citation if len(citations) > 1 else ""]
+        for each in details
+    ]
+    result.add_if(rows, Table(["What", "Before", "After", "Source"], rows).without_empty("Source"))
     if more := len(listed) - len(details):
         result.add(Paragraph(f"And {more:,} more, which the JSON form lists.", "aside"))
     for revision, citation in {each.revision: each.citation for each in cells}.items():

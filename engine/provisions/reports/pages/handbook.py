@@ -14,6 +14,7 @@ from provisions.documents.dependencies import Dependencies, formulas_of
 from provisions.documents.plan import Calculation, Rule, Stretch, day_rule_of, describe_days
 from provisions.evaluation.examples import Tried
 from provisions.extracts.columns import Column
+from provisions.extracts.members import Record
 from provisions.language import tree
 from provisions.language.tree import Node
 from provisions.reports.pages import doubts
@@ -57,19 +58,15 @@ class Handbook:
             title = f"Shared: {rule.module}" if rule.module else "Provisions" if stem == "plan" else stem.capitalize()
             other = plan.owner_of(rule.name)
             chapters[f"Another plan: {other.title} ({other.prefix})" if other else title].append(rule)
-        contents = {"calculations": "Calculations", "inputs": "Inputs"} | {
-            f"chapter-{k}": title for k, title in enumerate(chapters)
-        }
+        contents = {"calculations": "Calculations", "inputs": "Inputs"}
+        contents |= {f"chapter-{k}": title for k, title in enumerate(chapters)}
         contents |= {"amendments": "Amendments"} if plan.amendments else {}
         contents |= {"examples": "Examples"} if self._examples else {}
         facts: list[tuple[str, Inline]] = [
             ("Contents", joined([Link(title, anchor) for anchor, title in contents.items()], " · ")),
             ("Currency", plan.currency.code),
             ("Conventions", _in_words(plan.conventions)),
-            *(
-                (f"Uses as {each.prefix}", f"{each.title} ({each.name}); {_in_words(each.conventions)}")
-                for each in plan.others
-            ),
+            *((f"Uses as {k.prefix}", f"{k.title} ({k.name}); {_in_words(k.conventions)}") for k in plan.others),
             ("Sources", "\n".join(plan.sources.values())),
             ("Fingerprint", code(fingerprint(plan)[:12])),
         ]
@@ -88,13 +85,11 @@ class Handbook:
 
     def _links(self, names: Iterable[str]) -> list[Inline]:
         rules, timelines = self._plan.rules, self._plan.timelines
-        return joined(
-            [
-                Link(rules[n].title, f"rule-{n}") if n in rules else Link(timelines[n].title, f"history-{n}")
-                for n in names
-            ],
-            "; ",
-        )
+        links = [
+            Link(rules[name].title, f"rule-{name}") if name in rules else Link(timelines[name].title, f"history-{name}")
+            for name in names
+        ]
+        return joined(links, "; ")
 
     def _calculation(self, calculation: Calculation) -> None:
         outputs = [
@@ -115,8 +110,9 @@ class Handbook:
         for each in calculation.requirements:
             version, days = each.version, describe_days(*each.version.days)
             if isinstance(version.body, Node) and self._in_force(*version.days):
-                scope = [f" (for each of {each.test.per})"] * bool(each.test.per) + [f" ({days})"] * (days != "always")
-                rows.append([[linked_formula(version.body), *scope], f"{each.status}: {each.reason}", version.citation])
+                scope = f" (for each of {each.test.per})" if each.test.per else ""
+                scope += "" if days == "always" else f" ({days})"
+                rows.append([[linked_formula(version.body), scope], f"{each.status}: {each.reason}", version.citation])
         self._page.add_if(rows, Table(["Requires", "Otherwise", "Source"], rows))
 
     def _in_force(self, first: int, last: int) -> bool:
@@ -134,9 +130,11 @@ class Handbook:
             facts: list[tuple[str, Inline]] = [
                 ("From", linked_formula(each.start)),
                 ("Until", linked_formula(each.until)),
+                ("Step", f"{each.step}, every {each.every}"),
+                ("About", each.description),
+                ("Source", each.citation),
+                ("Interpretation", each.interpretation),
             ]
-            facts += [("Step", f"{each.step}, every {each.every}"), ("About", each.description)]
-            facts += [("Source", each.citation), ("Interpretation", each.interpretation)]
             self._page.add(Heading(each.title, 3, f"history-{name}", f"timeline {name}"), Facts(facts))
 
     def _rule(self, rule: Rule) -> None:
@@ -173,32 +171,30 @@ class Handbook:
 
     def _version(self, stretch: Stretch) -> list[tuple[str, Inline]]:
         version, body, days = stretch.version, stretch.version.body, describe_days(stretch.first, stretch.last)
-        notes = [days] * (days != "always") + [f"by {made_by(version)}"] * bool(version.amendment or version.what_if)
-        notes += ["an estimate"] * version.estimate + [f"confirmed until {version.confirmed_until}"] * bool(
-            version.confirmed_until
-        )
-        facts: list[tuple[str, Inline]] = [("In force", ", ".join(notes))]
+        notes = {
+            days: days != "always",
+            f"by {made_by(version)}": version.amendment or version.what_if,
+            "an estimate": version.estimate,
+            f"confirmed until {version.confirmed_until}": version.confirmed_until,
+        }
+        facts: list[tuple[str, Inline]] = [("In force", ", ".join(note for note, applies in notes.items() if applies))]
         if isinstance(body, Grid):
             keys = ", ".join(f"{key.name} ({key.match})" for key in body.keys)
             return [*facts, ("Looked up by", keys), ("Read from", read_from(body))]
         if isinstance(body, tree.Literal):
-            fraction = "/" in str(body.written)
-            return [
-                *facts,
-                ("Value", str(body.written) if fraction else for_people(body.value, body.type, self._plan.currency)),
-            ]
-        lines = [[f"{label} " * bool(label), *linked_formula(node).parts] for label, node in clauses(body)]
+            value = for_people(body.value, body.type, self._plan.currency)
+            return [*facts, ("Value", str(body.written) if "/" in str(body.written) else value)]
+        lines = [[label and f"{label} ", *linked_formula(node).parts] for label, node in clauses(body)]
         formula = Code([part for line in lines for part in ("\n", *line)][1:])
         return [*facts, ("In words", self._words.sentences(body)), ("Formula", formula)]
 
     def _amendments(self) -> None:
         self._page.add_if(self._plan.amendments, Heading("Amendments", anchor="amendments"))
         for each in self._plan.amendments:
-            amended = (
-                name for name, rule in self._plan.rules.items() if any(v.amendment is each for v in rule.versions)
-            )
-            facts: list[tuple[str, Inline]] = [("About", each.description), ("Recorded", str(each.recorded or ""))]
-            facts += [
+            amended = (k for k, rule in self._plan.rules.items() if any(v.amendment is each for v in rule.versions))
+            facts: list[tuple[str, Inline]] = [
+                ("About", each.description),
+                ("Recorded", str(each.recorded or "")),
                 ("Source", each.citation),
                 ("Interpretation", each.interpretation),
                 ("Changes", self._links(amended)),
@@ -210,27 +206,21 @@ class Handbook:
         for number, tried in enumerate(self._examples, 1):
             example, currency = tried.example, self._plan.currency
             records = {"Given": [example.member.inputs], **example.member.records}
-            facts: list[tuple[str, Inline]] = [
-                ("With", ", ".join(each.name for each in example.resolved.plan.amendments))
-            ]
-            for label, rows in records.items():
-                given = (
-                    [
-                        f"{k} {plain(v)}"
-                        for k, v in row.values.items()
-                        if v is not None and k in row.given and k != "member_id"
-                    ]
-                    for row in rows
-                )
-                facts.append((label.capitalize(), "\n".join(map(", ".join, given))))
             expected = [
                 f"{each.formula.written}: {for_people(each.value, each.formula.type, currency)}"
                 for each in example.expectations
                 if each.value is not None
             ]
-            facts += [
+            facts = [
+                ("With", ", ".join(each.name for each in example.resolved.plan.amendments)),
+                *((label.capitalize(), "\n".join(map(_given_in, rows))) for label, rows in records.items()),
                 ("Result", "; ".join(expected) or f"{example.status}: {example.message}"),
                 ("Source", example.source),
             ]
             note = ", ".join(filter(None, (example.calculation.name, tried.verdict)))
             self._page.add(Heading(example.name, 3, f"example-{number}", note), Facts(facts))
+
+
+def _given_in(record: Record) -> str:
+    given = ((name, value) for name, value in record.values.items() if name in record.given and name != "member_id")
+    return ", ".join(f"{name} {plain(value)}" for name, value in given if value is not None)

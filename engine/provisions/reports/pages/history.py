@@ -20,9 +20,7 @@ def page(plan: Plan, rules: Sequence[Rule]) -> Page:
     result.add(*doubts.elements(*_doubts_of(plan, rules)))
     for rule in rules:
         rows = [_row(rule, each) for each in beliefs(rule)]
-        result.add(
-            Heading(rule.title, note=rule.name), Table(["In force", "Known", "Value", "Made by", "Source"], rows)
-        )
+        result.add_table(Heading(rule.title, note=rule.name), ["In force", "Known", "Value", "Made by", "Source"], rows)
     result.add_if(not rules, Paragraph("No provision has more than one version."))
     named: list[list[Inline]] = [
         [code(each.name), each.title, each.status, str(each.recorded or ""), each.drafted_by, each.approved_by]
@@ -73,13 +71,8 @@ def stated_people(amendments: Sequence[Amendment]) -> dict[str, Any]:
 def _row(rule: Rule, belief: Belief) -> list[Inline]:
     stretch, version = belief.stretch, belief.stretch.version
     known = describe_days((belief.known_from or date.min).toordinal(), (belief.known_until or date.max).toordinal())
-    return [
-        describe_days(stretch.first, stretch.last),
-        known,
-        code(as_written(version)),
-        made_by(version),
-        version.citation or rule.citation,
-    ]
+    days = describe_days(stretch.first, stretch.last)
+    return [days, known, code(as_written(version)), made_by(version), version.citation or rule.citation]
 
 
 def made_by(version: Version) -> str:
@@ -101,13 +94,10 @@ def data(plan: Plan, rules: Sequence[Rule]) -> dict[str, Any]:
             "source": version.citation or rule.citation,
         }
 
+    unsettled = [doubts.as_data(each.diagnostic) for each in _doubts_of(plan, rules)[0]]
     return {
         "plan": plan.name,
         "provisions": {rule.name: [entry(rule, each) for each in beliefs(rule)] for rule in rules},
         **stated_people(_amendments_to(plan, rules)),
-        **(
-            {"doubts": found}
-            if (found := [doubts.as_data(each.diagnostic) for each in _doubts_of(plan, rules)[0]])
-            else {}
-        ),
+        **({"doubts": unsettled} if unsettled else {}),
     }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -10,7 +11,7 @@ import polars as pl
 
 from provisions.audit.impact import Impact, OutputImpact, Share
 from provisions.evaluation.results import shown
-from provisions.reports.setting.page import Chart, Charts, Figures, Heading, Inline, Page, Paragraph, Table
+from provisions.reports.setting.page import Chart, Charts, Figures, Heading, Page, Paragraph, Table
 from provisions.values.types import MONEY, Kind, Type
 
 _COUNTS = {
@@ -22,108 +23,74 @@ _COUNTS = {
 }
 _RARER_COUNTS = {"mixed": "Gain and lose", "other": "Change otherwise"}
 _BINS = 24
+_IN_ORDER = "The changes are made one by one, in this order. Another could share the same total differently."
 _BETTER = {"higher": "Higher is better for", "lower": "Lower is better for", "neither": "Neither way is better for"}
 
 
 def add_to(page: Page, impact: Impact) -> None:
-    counts, currency = impact.counts, impact.new.plan.currency
-
-    def figure(value: Any, value_type: Type = MONEY, signed: bool = False) -> str:
-        return "+" * (signed and value is not None and value > 0) + shown(value, value_type, currency)
-
+    counts, old, new = impact.counts, impact.old.tally, impact.new.tally
     labels = _COUNTS | {key: label for key, label in _RARER_COUNTS.items() if counts[key]}
     page.add(
-        Heading("Effect on members", note=f"{impact.new.calculation.name}, on {impact.new.tally.extract}"),
+        Heading("Effect on members", note=f"{impact.new.calculation.name}, on {new.extract}"),
         Figures([(label, f"{counts[key]:,}") for key, label in labels.items()]),
         Paragraph(_meaning(impact), "aside"),
     )
-    if impact.old.tally.counts["error"] or impact.new.tally.counts["error"]:
-        errors = f"{impact.old.tally.counts['error']:,} before and {impact.new.tally.counts['error']:,} after"
+    if old.counts["error"] or new.counts["error"]:
+        errors = f"{old.counts['error']:,} before and {new.counts['error']:,} after"
         page.add(Paragraph(f"Rows with errors are in no total: {errors}.", "warning"))
-    page.add(
-        *(
-            Paragraph(notice, "aside")
-            for notice in dict.fromkeys((*impact.old.tally.notices, *impact.new.tally.notices))
-        )
-    )
-    if impact.status_changes:
-        page.add(
-            Table(
-                ["Status before", "Status after", "Members"], [(a, b, f"{n:,}") for a, b, n in impact.status_changes], 2
-            )
-        )
-    rows: list[list[Inline]] = [
-        [
-            each.output.name,
-            f"{each.changed:,}",
-            figure(each.before),
-            figure(each.after),
-            figure(_total_change(each), signed=True),
-        ]
-        for each in impact.outputs
-    ]
-    page.add(
-        Heading("Totals", 3),
-        Table(["Output", "Members changed", "Total before", "Total after", "Change"], rows, 1),
-    )
+    page.add_each(dict.fromkeys((*old.notices, *new.notices)), "aside")
+    rows = [[before, after, f"{members:,}"] for before, after, members in impact.status_changes]
+    page.add_if(rows, Table(["Status before", "Status after", "Members"], rows, 2))
+    rows = []
+    for each in impact.outputs:
+        totals = (shown(total, MONEY, impact.new.plan.currency) for total in (each.before, each.after))
+        rows.append([each.output.name, f"{each.changed:,}", *totals, _signed(impact, _total_change(each))])
+    headings = ["Output", "Members changed", "Total before", "Total after", "Change"]
+    page.add(Heading("Totals", 3), Table(headings, rows, 1))
     if moved := [each for each in impact.outputs if each.spread]:
-        rows = [
-            [
-                each.output.name,
-                *(f"{n:,}" for n in _directions(each)),
-                *(figure(v, each.output.node.type, True) for v in each.spread.values()),
-            ]
-            for each in moved
-        ]
-        page.add(
-            Heading("Spread of changes", 3, note="among those whose figure changes"),
-            Table(["Output", "Up", "Down", *map(str.capitalize, moved[0].spread)], rows, 1),
-            Charts([_histogram(each, currency.code) for each in moved if each.output.node.type.kind is Kind.MONEY]),
-        )
-        rows = [
-            [
-                each["member_id"] or "",
-                each["output"],
-                *(
-                    figure(each[key], impact.types[f"{each['output']}_after"], key == "change")
-                    for key in ("before", "after", "change")
-                ),
-            ]
-            for each in impact.movers
-        ]
-        page.add_if(
-            rows, Heading("Largest movers", 3), Table(["Member", "Output", "Before", "After", "Change"], rows, 2)
-        )
+        _add_spread(page, impact, moved)
     if impact.shares and counts["changed"]:
-        names = [
-            each.output.name
-            for each in impact.outputs
-            if any(share.totals.get(each.output.name) for share in impact.shares)
-        ]
-        steps = [f"{number}. {_label(share)}" for number, share in enumerate(impact.shares, 1)]
-        amounts = {name: [share.totals.get(name, Decimal(0)) for share in impact.shares] for name in names}
-        rows = [
-            [steps[k], f"{share.members:,}", *(figure(amounts[name][k], signed=True) for name in names)]
-            for k, share in enumerate(impact.shares)
-        ]
-        rows.append(
-            ["All together", f"{counts['changed']:,}", *(figure(sum(amounts[name]), signed=True) for name in names)]
-        )
-        charts = [
-            Chart(
-                "bars", f"Share of the change in {name}", steps, {name: list(map(float, amounts[name]))}, currency.code
-            )
-            for name in names
-        ]
-        page.add(
-            Heading("Each change's share", 3),
-            Paragraph(
-                "The changes are made one by one, in this order. Another could share the same total differently.",
-                "aside",
-            ),
-            Table(["Change", "Members", *names], rows, 1),
-            Charts(charts if len(steps) > 1 else []),
-        )
+        _add_shares(page, impact)
+
+
+def _signed(impact: Impact, change: Any, value_type: Type = MONEY) -> str:
+    figure = shown(change, value_type, impact.new.plan.currency)
+    return f"+{figure}" if change is not None and change > 0 else figure
+
+
+def _add_spread(page: Page, impact: Impact, moved: Sequence[OutputImpact]) -> None:
+    currency, rows = impact.new.plan.currency, []
+    for each in moved:
+        changes = (_signed(impact, change, each.output.node.type) for change in each.spread.values())
+        rows.append([each.output.name, *(f"{members:,}" for members in _directions(each)), *changes])
+    heading = Heading("Spread of changes", 3, note="among those whose figure changes")
+    page.add_table(heading, ["Output", "Up", "Down", *map(str.capitalize, moved[0].spread)], rows, 1)
+    page.add(Charts([_histogram(each, currency.code) for each in moved if each.output.node.type.kind is Kind.MONEY]))
+    rows = []
+    for mover in impact.movers:
+        kind = impact.types[f"{mover['output']}_after"]
+        figures = (shown(mover[side], kind, currency) for side in ("before", "after"))
+        rows.append([mover["member_id"] or "", mover["output"], *figures, _signed(impact, mover["change"], kind)])
+    page.add_table(Heading("Largest movers", 3), ["Member", "Output", "Before", "After", "Change"], rows, 2)
+
+
+def _add_shares(page: Page, impact: Impact) -> None:
+    shares, names = impact.shares, (each.output.name for each in impact.outputs)
+    amounts = {name: own for name in names if any(own := [each.totals.get(name, Decimal(0)) for each in shares])}
+    steps = [f"{number}. {_label(share)}" for number, share in enumerate(shares, 1)]
+    rows = [
+        [steps[k], f"{share.members:,}", *(_signed(impact, each[k]) for each in amounts.values())]
+        for k, share in enumerate(shares)
+    ]
+    totals = (_signed(impact, sum(each)) for each in amounts.values())
+    rows.append(["All together", f"{impact.counts['changed']:,}", *totals])
+    unit = impact.new.plan.currency.code
+    charts = [
+        Chart("bars", f"Share of the change in {name}", steps, {name: list(map(float, each))}, unit)
+        for name, each in amounts.items()
+    ]
+    page.add(Heading("Each change's share", 3), Paragraph(_IN_ORDER, "aside"))
+    page.add(Table(["Change", "Members", *amounts], rows, 1), Charts(charts if len(steps) > 1 else []))
 
 
 def _meaning(impact: Impact) -> str:
@@ -139,9 +106,9 @@ def _label(share: Share) -> str:
 
 
 def _total_change(impact: OutputImpact) -> Decimal | None:
-    return (
-        None if impact.before is None and impact.after is None else (impact.after or Decimal(0)) - (impact.before or 0)
-    )
+    if impact.before is None and impact.after is None:
+        return None
+    return (impact.after or Decimal(0)) - (impact.before or 0)
 
 
 def _directions(impact: OutputImpact) -> tuple[int, int]:

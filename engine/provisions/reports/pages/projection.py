@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from provisions.actuarial.fund import Fund
 from provisions.actuarial.solvers import SolvedRates
 from provisions.diagnostics import titled
 from provisions.reports.pages.study_parts import add_assumptions, changes_in, percent, provenance, scenario_key
-from provisions.reports.setting.page import Chart, Charts, Facts, Figures, Heading, Inline, Page, Paragraph, Table
+from provisions.reports.setting.page import Chart, Charts, Facts, Figures, Heading, Page, Paragraph, Table
 from provisions.values.faults import Array
 
 _MOST_LINES = 8
@@ -29,9 +30,12 @@ class ProjectionReport:
     notices: Sequence[str]
     fingerprint: str = ""
 
-    def _roles(self, *wanted: str) -> list[str]:
+    @property
+    def _counts(self) -> list[str]:
+        """The columns that count members."""
         model = self.funds[0].basis.document.projection
-        return [str(name) for name, role in model.columns.items() if role in wanted] if model else []
+        roles = model.columns if model else {}
+        return [str(name) for name, role in roles.items() if role in ("opening_count", "closing_count")]
 
     def frame(self) -> pl.DataFrame:
         frames = [
@@ -68,12 +72,11 @@ class ProjectionReport:
 
     def data(self) -> dict[str, Any]:
         years = self.funds[0].years.tolist()
+        chances = None if self.chances is None else dict(zip(years, self.chances.tolist(), strict=True))
         return {
             "fingerprint": self.fingerprint,
             "scenarios": {fund.basis.name: self.summary(fund) for fund in self.funds},
-            "chance_of_depletion": None
-            if self.chances is None
-            else dict(zip(years, self.chances.tolist(), strict=True)),
+            "chance_of_depletion": chances,
             "solved": self.solved and {"from": self.solved.start, "rates": self.solved.rates},
             "notices": self.notices,
             "years": self.frame().to_dicts(),
@@ -81,146 +84,89 @@ class ProjectionReport:
 
     def page(self, brief: bool = False) -> Page:
         fund = self.funds[0]
-        plan, summary = fund.basis.resolved.plan, self.summary(fund)
+        plan = fund.basis.resolved.plan
         page = Page(f"Projection, {fund.years[0]} to {fund.years[-1]}", f"{plan.title}: {fund.basis.title}")
         page.add(Facts(provenance(fund.basis, self.fingerprint)))
-        page.add(*(Paragraph(notice, "aside") for notice in self.notices))
+        page.add_each(self.notices, "aside")
         figures = [
             ("Assets run out", str(fund.depletion_year or "Not in this time")),
             ("Funded ratio", percent(fund.funded_ratio, 0)),
+            ("Single rate", percent(fund.single_rate, 1)),
+            *((f"Pay-as-you-go, {period}", percent(rate, 1)) for period, rate in fund.averages.items()),
         ]
-        figures += [("Single rate", percent(fund.single_rate, 1))]
-        page.add(
-            Figures(
-                figures + [(f"Pay-as-you-go, {period}", percent(rate, 1)) for period, rate in fund.averages.items()]
-            )
-        )
-        page.add(Charts(self._charts(fund)))
+        page.add(Figures(figures), Charts(self._charts(fund)))
         if self.solved:
             rates = ", ".join(f"{name} {percent(rate)}" for name, rate in self.solved.rates.items())
-            total = percent(sum(self.solved.rates.values()))
-            page.add(
-                Heading("Lowest rates that meet the targets"),
-                Paragraph(f"From {self.solved.start}: {rates}; {total} in all."),
-            )
+            words = f"From {self.solved.start}: {rates}; {percent(sum(self.solved.rates.values()))} in all."
+            page.add(Heading("Lowest rates that meet the targets"), Paragraph(words))
         if len(self.funds) > 1:
-            self._add_scenarios(page)
-        rows: list[list[Inline]] = [
-            [t.title, f"{t.ratio:.1f} in {t.year}", "yes" if t.met else "no"] for t in fund.targets
-        ]
-        page.add_if(rows, Heading("Funding targets"), Table(["Target", "Assets over expenditure", "Met"], rows, 1))
-        assets, owed = summary["assets"], summary["liabilities"]
-        lines = {titled(name): value for name, value in assets.items()} | {"Total assets": sum(assets.values())}
-        lines |= {f"Benefits: {name.replace('_', ' ')}": value for name, value in owed.items()} | {
-            "Total liabilities": sum(owed.values())
-        }
-        lines["Surplus"] = sum(assets.values()) - sum(owed.values())
-        page.add(
-            Heading("Open-group balance sheet", note="over the years projected, without expenses"),
-            Table(["Present value", plan.currency.code], [[name, f"{value:,.0f}"] for name, value in lines.items()], 1),
-        )
-        if self.chances is not None and (shown := (self.chances > 0) & (np.diff(self.chances, prepend=0) > 0)).any():
-            rows = [
-                [str(year), percent(chance, 1)]
-                for year, chance in zip(fund.years[shown], self.chances[shown], strict=True)
-            ]
-            page.add(
-                Heading("Chance of depletion", note="with random returns"), Table(["By the end of", "Chance"], rows, 1)
-            )
+            page.add(Heading("Scenarios"), scenario_key([each.basis for each in self.funds]), self._scenarios())
+            page.add(Paragraph("Cover is assets over a year's expenditure.", "aside"), Charts(self._scenario_charts()))
+        rows = [[each.title, f"{each.ratio:.1f} in {each.year}", "yes" if each.met else "no"] for each in fund.targets]
+        page.add_table(Heading("Funding targets"), ["Target", "Assets over expenditure", "Met"], rows, 1)
+        self._add_balance_sheet(page, fund)
+        if self.chances is not None:
+            rising = np.flatnonzero(np.diff(self.chances, prepend=0) > 0)
+            rows = [[str(fund.years[k]), percent(self.chances[k], 1)] for k in rising]
+            heading = Heading("Chance of depletion", note="with random returns")
+            page.add_table(heading, ["By the end of", "Chance"], rows, 1)
         if not brief:
             self._add_years(page, fund)
             add_assumptions(page, fund.basis)
         return page
 
-    def _add_years(self, page: Page, fund: Fund) -> None:
-        counts = self._roles("opening_count", "closing_count")
-        unit, name = (1e6, "millions") if fund.outgo.max() >= 1e7 else (1e3, "thousands")
-        rows = [
-            [
-                str(year),
-                *(f"{v[k]:,.0f}" if key in counts else f"{v[k] / unit:,.1f}" for key, v in fund.columns.items()),
-                percent(fund.pay_as_you_go[k], 1),
-            ]
-            for k, year in enumerate(fund.years)
-        ]
-        heading = Heading("Year by year", note=f"money in {name} of {fund.basis.resolved.plan.currency.code}")
-        page.add(heading, Table(["Year", *map(titled, fund.columns), "Pay as you go"], rows, 1))
+    def _add_balance_sheet(self, page: Page, fund: Fund) -> None:
+        summary = self.summary(fund)
+        assets = {titled(name): value for name, value in summary["assets"].items()}
+        owed = {f"Benefits: {name.replace('_', ' ')}": value for name, value in summary["liabilities"].items()}
+        lines = {**assets, "Total assets": sum(assets.values()), **owed, "Total liabilities": sum(owed.values())}
+        lines["Surplus"] = lines["Total assets"] - lines["Total liabilities"]
+        heading = Heading("Open-group balance sheet", note="over the years projected, without expenses")
+        rows = [[name, f"{value:,.0f}"] for name, value in lines.items()]
+        page.add_table(heading, ["Present value", fund.basis.resolved.plan.currency.code], rows, 1)
 
-    def _add_scenarios(self, page: Page) -> None:
+    def _add_years(self, page: Page, fund: Fund) -> None:
+        unit, name = (1e6, "millions") if fund.outgo.max() >= 1e7 else (1e3, "thousands")
+        columns = [list(map(str, fund.years))]
+        for key, values in fund.columns.items():
+            columns.append([f"{each:,.0f}" if key in self._counts else f"{each / unit:,.1f}" for each in values])
+        columns.append([percent(each, 1) for each in fund.pay_as_you_go])
+        heading = Heading("Year by year", note=f"money in {name} of {fund.basis.resolved.plan.currency.code}")
+        rows = list(zip(*columns, strict=True))
+        page.add_table(heading, ["Year", *map(titled, fund.columns), "Pay as you go"], rows, 1)
+
+    def _scenarios(self) -> Table:
         base, rows = self.funds[0], []
         for fund in self.funds:
-            summary = self.summary(fund)
-            first = summary["first_saving"]
-            row = [fund.basis.title, *(percent(rate, 1) for rate in (*fund.averages.values(), fund.single_rate))]
-            row += [
-                str(fund.depletion_year or "-"),
-                *(f"{each.ratio:.1f}, {'met' if each.met else 'missed'}" for each in fund.targets),
-            ]
-            rows.append(
-                [
-                    *row,
-                    *(
-                        [f"{first['amount']:,.0f} ({first['year']})", f"{summary['value_of_saving']:,.0f}"]
-                        if first
-                        else ["", ""]
-                    ),
-                ]
-            )
-        headings = [
-            "Scenario",
-            *(f"Pay as you go {period}" for period in base.averages),
-            "Single rate",
-            "Assets run out",
-        ]
-        headings += [
-            *(f"Cover in {each.year}" for each in base.targets),
-            "First saving in benefits",
-            "Value of all savings",
-        ]
-        alike = [fund for fund in self.funds[:_MOST_LINES] if np.array_equal(fund.years, base.years)]
-        charts = [
-            Chart(
-                "lines", "Net assets", base.years.tolist(), {each.basis.title: each.assets.tolist() for each in alike}
-            ),
-            Chart(
-                "lines",
-                "Pay-as-you-go rate",
-                base.years.tolist(),
-                {each.basis.title: each.pay_as_you_go.tolist() for each in alike},
-                percent=True,
-            ),
-        ]
+            summary, savings = self.summary(fund), ["", ""]
+            if first := summary["first_saving"]:
+                savings = [f"{first['amount']:,.0f} ({first['year']})", f"{summary['value_of_saving']:,.0f}"]
+            rates = (percent(rate, 1) for rate in (*fund.averages.values(), fund.single_rate))
+            cover = (f"{each.ratio:.1f}, {'met' if each.met else 'missed'}" for each in fund.targets)
+            rows.append([fund.basis.title, *rates, str(fund.depletion_year or "-"), *cover, *savings])
+        headings = ["Scenario", *(f"Pay as you go {period}" for period in base.averages), "Single rate"]
+        headings += ["Assets run out", *(f"Cover in {each.year}" for each in base.targets)]
+        return Table([*headings, "First saving in benefits", "Value of all savings"], rows, 1)
+
+    def _scenario_charts(self) -> list[Chart]:
         if len(self.funds) > _MOST_LINES:
             rates = {"rate": [fund.single_rate for fund in self.funds]}
-            charts = [Chart("bars", "Single rate", [fund.basis.title for fund in self.funds], rates, percent=True)]
-        page.add(
-            Heading("Scenarios"),
-            scenario_key([each.basis for each in self.funds]),
-            Table(headings, rows, 1),
-            Paragraph("Cover is assets over a year's expenditure.", "aside"),
-            Charts(charts),
-        )
+            return [Chart("bars", "Single rate", [fund.basis.title for fund in self.funds], rates, percent=True)]
+        years = self.funds[0].years.tolist()
+        alike = {fund.basis.title: fund for fund in self.funds if fund.years.tolist() == years}
+        assets = {title: fund.assets.tolist() for title, fund in alike.items()}
+        rates = {title: fund.pay_as_you_go.tolist() for title, fund in alike.items()}
+        lines = partial(Chart, "lines")
+        return [lines("Net assets", years, assets), lines("Pay-as-you-go rate", years, rates, percent=True)]
 
     def _charts(self, fund: Fund) -> list[Chart]:
         years, code = fund.years.tolist(), fund.basis.resolved.plan.currency.code
-        counts = {titled(name): fund.columns[name].tolist() for name in self._roles("opening_count", "closing_count")}
+        flows = {"Contributions": fund.income.tolist(), "Benefits and expenses": fund.outgo.tolist()}
+        rate = {"rate": fund.pay_as_you_go.tolist()}
         charts = [
-            Chart("lines", "Members", years, counts),
-            Chart(
-                "lines",
-                "Income and outgo",
-                years,
-                {"Contributions": fund.income.tolist(), "Benefits and expenses": fund.outgo.tolist()},
-                y_label=code,
-            ),
-            Chart(
-                "lines",
-                "Pay-as-you-go rate",
-                years,
-                {"rate": fund.pay_as_you_go.tolist()},
-                y_label="Share of pay",
-                percent=True,
-            ),
+            Chart("lines", "Members", years, {titled(name): fund.columns[name].tolist() for name in self._counts}),
+            Chart("lines", "Income and outgo", years, flows, y_label=code),
+            Chart("lines", "Pay-as-you-go rate", years, rate, y_label="Share of pay", percent=True),
             Chart("lines", "Net assets", years, {"assets": fund.assets.tolist()}, y_label=code),
         ]
         return [chart for chart in charts if chart.series]

@@ -34,8 +34,17 @@ def _rows(proof: Proof) -> Iterator[tuple[str, dict[str, Finding]]]:
     """What each question is about, with its findings."""
     names = dict.fromkeys(name for side in reversed(proof.subject.sides) for name in side.outputs)
     for about, name in (("that", ""), ("status", ""), *(("output", each) for each in names)):
-        if own := {key.asked: each for key, each in proof.findings.items() if key[:2] == (about, name)}:
-            yield _label(proof, about, name), dict(own.items())
+        if own := _findings(proof, about, name):
+            yield _label(proof, about, name), own
+
+
+def _findings(proof: Proof, about: str, name: str) -> dict[str, Finding]:
+    return {question.asked: each for question, each in proof.findings.items() if question[:2] == (about, name)}
+
+
+def _has_no_direction(question: Question, trial: Trial) -> bool:
+    """The member shows a change that is neither a loss nor a gain."""
+    return not any(question._replace(asked=each) in trial.answers for each in ("loses", "gains"))
 
 
 def _label(proof: Proof, about: str, name: str) -> str:
@@ -52,14 +61,12 @@ def page(proof: Proof) -> Page:
     subject, asked = proof.subject, _asked(proof)
     result = Page(f"Proof: {subject.new.calculation.title}", subject.new.plan.title)
     plans = zip(("Old", "New") if subject.compares else ("Plan",), (side.label for side in subject.sides), strict=True)
-    tests = [
-        (word, test and code(test))
-        for word, test in (("Members", _test(proof, "where")), ("Test", _test(proof, "that")))
-    ]
+    words = {"where": "Members", "that": "Test"}
+    tests = [(word, code(test)) for which, word in words.items() if (test := _test(proof, which))]
     result.add(Facts([*plans, ("Calculation", subject.new.calculation.name), *tests]))
     fails = "Someone hits an error, or breaks the test" if subject.old.that else "Someone hits an error"
     result.add(Facts([(_OVERALL.get(each, fails), _headline(proof, each)) for each in asked]))
-    result.add(*(Paragraph(notice, "warning") for notice in (*proof.notices, *_undirected(proof))))
+    result.add_each((*proof.notices, *_undirected(proof)), "warning")
     rows = [[label, *(_cell(proof, own.get(each)) for each in asked)] for label, own in _rows(proof)]
     result.add(Heading("Verdicts"), Table(["Result", *map(titled, asked)], rows))
     aside = "Outputs are compared for members who are ok under both plans. To be ok no longer is a loss of status."
@@ -71,7 +78,7 @@ def page(proof: Proof) -> Page:
         if finding.verdict == "unknown":
             reasons.setdefault(finding.reason, []).append(f"{_label(proof, *question[:2])} {question.asked}")
     result.add_if(reasons, Heading("Why some are unknown"))
-    result.add(*(Paragraph([", ".join(names), ": ", reason]) for reason, names in reasons.items()))
+    result.add_each([", ".join(names), ": ", reason] for reason, names in reasons.items())
     result.add(*_meaning_of_never(proof))
     return result
 
@@ -88,10 +95,8 @@ def _undirected(proof: Proof) -> list[Message]:
     names = [
         question.name
         for question, finding in proof.findings.items()
-        if question.about == "output"
-        and question.asked == "changes"
-        and finding.trial
-        and not any(question._replace(asked=each) in finding.trial.answers for each in ("loses", "gains"))
+        if question.about == "output" and question.asked == "changes"
+        if finding.trial and _has_no_direction(question, finding.trial)
     ]
     if not names or proof.verdict("loses") != "never":
         return []
@@ -141,12 +146,7 @@ def _summary(proof: Proof, trial: Trial) -> str:
     parts = []
     for asked in _asked(proof):
         own = [each for each in _answered(proof, trial) if each.asked == asked]
-        own = [
-            each
-            for each in own
-            if asked != "changes" or not any(each._replace(asked=k) in trial.answers for k in ("loses", "gains"))
-        ]
-        if own:
+        if own := [each for each in own if asked != "changes" or _has_no_direction(each, trial)]:
             names = ", ".join(_label(proof, *each[:2]).strip("()") for each in own)
             parts.append(f"{asked} {'in' if asked in ('changes', 'fails') else 'on'} {names}")
     return "; ".join(parts)
@@ -165,10 +165,8 @@ def _witness(proof: Proof, trial: Trial, name: str) -> Iterator[Element]:
     yield Facts(list(_shown(trial.candidate.inputs, ranges.inputs, currency).items()))
     for history, rows in trial.candidate.records.items():
         own = ranges.fields[history]
-        if rows:
-            yield Table(
-                [history, *own], [[str(k), *_shown(row, own, currency).values()] for k, row in enumerate(rows, 1)]
-            )
+        if cells := [[str(number), *_shown(row, own, currency).values()] for number, row in enumerate(rows, 1)]:
+            yield Table([history, *own], cells)
     results = [["status", *(run.outcome.status for run in trial.runs)]]
     for output in dict.fromkeys(key for run in trial.runs for key in run.outcome.outputs):
         results.append([output, *(_output(run, output) for run in trial.runs)])
@@ -194,7 +192,7 @@ def _broken(run: Ran) -> str:
     named = dict.fromkeys(
         f"{node.written} is {for_people(value, node.type, run.side.plan.currency)}" for node, value in figures.items()
     )
-    return f"The test does not hold{': ' * bool(named)}{', '.join(named)}."
+    return f"The test does not hold: {', '.join(named)}." if named else "The test does not hold."
 
 
 def _output(run: Ran, name: str) -> str:
@@ -232,7 +230,7 @@ def data(proof: Proof) -> dict[str, Any]:
     subject, asked = proof.subject, _asked(proof)
 
     def verdicts(about: str, name: str = "") -> dict[str, Any]:
-        own = {key.asked: each for key, each in proof.findings.items() if key[:2] == (about, name)}
+        own = _findings(proof, about, name)
         details = {
             key: {
                 "code": each.reason.code,

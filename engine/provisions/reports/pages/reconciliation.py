@@ -12,21 +12,25 @@ from provisions.diagnostics import counted, listed, printable
 from provisions.evaluation.results import shown
 from provisions.reconciling.causes import Cause
 from provisions.reconciling.compared import Compared
-from provisions.reconciling.reconciliation import Reconciliation
+from provisions.reconciling.reconciliation import Reconciliation, Stake
 from provisions.reports.setting.page import Facts, Figures, Heading, Inline, Page, Paragraph, Table
 from provisions.values.faults import Array
 from provisions.values.types import MONEY
 
-MOST_LARGEST = 10
+_MOST_LARGEST = 10
 _MOST_LISTED, _MOST_CAUSES, _EXAMPLES = 25, 30, 3
 _SIDES = ("ours", "theirs", "difference")
+_DIRECTION = (
+    "Overpaid is where their figure is above ours, and underpaid where it is below. For a figure that the member "
+    "pays, read overcharged and undercharged. All that they pay to an ineligible member is overpaid."
+)
 
 
 def verdict(found: Reconciliation) -> str:
     counts, verdicts = found.counts, found.verdicts
     if found.all_agree:
-        unpaid = f" Neither system pays the other {counts['ineligible']:,}." * bool(counts["ineligible"])
-        within = " within the tolerance" * any(each.tolerance for each in found.compared)
+        unpaid = f" Neither system pays the other {counts['ineligible']:,}." if counts["ineligible"] else ""
+        within = " within the tolerance" if any(each.tolerance for each in found.compared) else ""
         return f"Reconciled: every figure agrees{within}, for {counted(counts['agrees'], 'member')}.{unpaid}"
     missing = verdicts.only_ours | verdicts.only_theirs
     faults = {
@@ -75,14 +79,15 @@ def page(found: Reconciliation, fingerprint: str) -> Page:
     return made
 
 
-_DIRECTION = (
-    "Overpaid is where their figure is above ours, and underpaid where it is below. For a figure that the member "
-    "pays, read overcharged and undercharged. All that they pay to an ineligible member is overpaid."
-)
-
-
 def _money(found: Reconciliation, amount: Decimal) -> str:
     return shown(amount, MONEY, found.results.plan.currency)
+
+
+def _at_stake(found: Reconciliation, members: Array | None = None) -> Iterator[tuple[str, Stake, str, str]]:
+    """For each amount: its title, what is at stake, and in words what is overpaid and what underpaid."""
+    titles = {each.name: each.output.title for each in found.compared}
+    for name, each in found.stakes(members).items():
+        yield titles[name], each, _money(found, each.overpaid), _money(found, each.underpaid)
 
 
 def _agreement(found: Reconciliation) -> Table:
@@ -100,16 +105,9 @@ def _agreement(found: Reconciliation) -> Table:
 
 
 def _stakes(found: Reconciliation) -> Table:
-    titles = {each.name: each.output.title for each in found.compared}
     rows = [
-        [
-            titles[name],
-            f"{each.overpaid_members:,}",
-            _money(found, each.overpaid),
-            f"{each.underpaid_members:,}",
-            _money(found, each.underpaid),
-        ]
-        for name, each in found.stakes().items()
+        [title, f"{each.overpaid_members:,}", overpaid, f"{each.underpaid_members:,}", underpaid]
+        for title, each, overpaid, underpaid in _at_stake(found)
     ]
     return Table(["Figure", "Members overpaid", "Overpaid", "Members underpaid", "Underpaid"], rows, 1)
 
@@ -120,20 +118,15 @@ def _examples(found: Reconciliation, rows: Array, most: int) -> str:
 
 
 def _causes(found: Reconciliation) -> Table:
-    titles = {each.name: each.output.title for each in found.compared}
     listed_causes = [each for k, each in enumerate(found.causes) if k < _MOST_CAUSES or not each.slips]
-    has_money, rows = bool(found.stakes()), list[list[Inline]]()
+    money_headings, rows = ["Figure", "Overpaid", "Underpaid"] if found.stakes() else [], []
     for cause in listed_causes:
         words = str(cause).replace("; or ", "\nor ")
         first = [f"{words}\n{_examples(found, cause.members, _EXAMPLES)}", f"{len(cause.members):,}"]
-        money = [
-            [titles[name], _money(found, each.overpaid), _money(found, each.underpaid)]
-            for name, each in found.stakes(cause.members).items()
-            if any(each)
-        ]
-        for number, amounts in enumerate(money or [["", "", ""] * has_money]):
+        money = [[title, over, under] for title, each, over, under in _at_stake(found, cause.members) if any(each)]
+        for number, amounts in enumerate(money or [["" for _ in money_headings]]):
             rows.append([*(["", ""] if number else first), *amounts])
-    return Table(["Cause, and who", "Members", *["Figure", "Overpaid", "Underpaid"] * has_money], rows, 1)
+    return Table(["Cause, and who", "Members", *money_headings], rows, 1)
 
 
 def _about_causes(found: Reconciliation) -> Iterator[Paragraph]:
@@ -152,8 +145,8 @@ def _several(items: list[str], most: int = 5) -> str:
     return "; ".join(items[:most]) + (f"; and {len(items) - most:,} more" if len(items) > most else "")
 
 
-def largest_rows(found: Reconciliation, compared: Compared, most: int = MOST_LARGEST) -> list[dict[str, Any]]:
-    rows = found.frame[found.largest(compared, most)] if found.frame.height else found.frame
+def _largest_rows(found: Reconciliation, compared: Compared) -> list[dict[str, Any]]:
+    rows = found.frame[found.largest(compared, _MOST_LARGEST)] if found.frame.height else found.frame
     return [
         {"member_id": row["member_id"]}
         | {side: row.get(f"{compared.name}_{side}") for side in _SIDES}
@@ -172,10 +165,10 @@ def _largest(found: Reconciliation) -> Iterator[Heading | Table]:
                 (row["likely_cause"] or "").partition("; or ")[0],
                 *(_cell(shown(row[side], found.types[f"{each.name}_{side}"], currency), row) for side in sides),
             ]
-            for row in largest_rows(found, each)
+            for row in _largest_rows(found, each)
         ]
         if rows:
-            in_days = " in days" * (each.type.single.kind == "date")
+            in_days = " in days" if each.type.single.kind == "date" else ""
             headings = ["Member", "Likely cause", "Ours", "Theirs", f"Theirs less ours{in_days}"][: 2 + len(sides)]
             yield from (Heading(each.output.title, 3), Table(headings, rows, len(headings) if each.type.item else 2))
 
@@ -209,11 +202,7 @@ def _set_apart(found: Reconciliation) -> Iterator[Heading | Table | Paragraph]:
         if names and len(rows) > 1:
             table.append(["Total", "", *(_money(found, Decimal(frame[name].gather(rows).sum())) for name in names)])
         headings = ["Member", "Why", *(f"{each.output.title}, {side}" for each in amounts)]
-        yield Heading(title, note=counted(len(rows), "member"))
-        if any(row[1] for row in table):
-            yield Table(headings, table, 2)
-        else:
-            yield Table([headings[0], *headings[2:]], [[row[0], *row[2:]] for row in table], 1)
+        yield from (Heading(title, note=counted(len(rows), "member")), Table(headings, table, 2).without_empty("Why"))
 
 
 def _cause_data(found: Reconciliation, cause: Cause) -> dict[str, Any]:
@@ -242,7 +231,7 @@ def data(found: Reconciliation, fingerprint: str) -> dict[str, Any]:
                 "differ": int(verdicts.differs[each.name].sum()),
                 "blank": int(verdicts.lacking[each.name].sum()),
                 **(stakes[each.name]._asdict() if each.name in stakes else {}),
-                "largest": largest_rows(found, each),
+                "largest": _largest_rows(found, each),
             }
             for each in found.compared
         },
@@ -256,16 +245,13 @@ def data(found: Reconciliation, fingerprint: str) -> dict[str, Any]:
 
 def summary(found: Reconciliation) -> list[str]:
     """A few lines, for beside a file of rows."""
-    lines = [
-        f"{counted(found.frame.height, 'member')}: " + ", ".join(f"{n:,} {s}" for s, n in found.counts.items()) + "."
-    ]
-    titles = {each.name: each.output.title for each in found.compared}
-    for name, each in found.stakes().items():
+    counts = ", ".join(f"{number:,} {status}" for status, number in found.counts.items())
+    lines = [f"{counted(found.frame.height, 'member')}: {counts}."]
+    for title, each, overpaid, underpaid in _at_stake(found):
         if any(each):
-            over = f"{_money(found, each.overpaid)} overpaid ({counted(each.overpaid_members, 'member')})"
-            under = f"{_money(found, each.underpaid)} underpaid ({counted(each.underpaid_members, 'member')})"
-            lines.append(f"  {titles[name]}: {over}, {under}")
-    causes = [each for k, each in enumerate(found.causes) if k < MOST_LARGEST or not each.slips]
+            over, under = (counted(members, "member") for members in (each.overpaid_members, each.underpaid_members))
+            lines.append(f"  {title}: {overpaid} overpaid ({over}), {underpaid} underpaid ({under})")
+    causes = [each for k, each in enumerate(found.causes) if k < _MOST_LARGEST or not each.slips]
     if causes:
         width = max(len(f"{len(each.members):,}") for each in causes)
         lines += ["Likely causes:", *(f"  {len(each.members):>{width},}  {printable(str(each))}" for each in causes)]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -42,6 +43,7 @@ _RATES = {
     "load_on_fixed": "Load on a fixed benefit",
     "load_on_neutral": "Load on a benefit that passes on every return",
 }
+_HEADLINE = list(product(("benefit", "present_value"), ("median", "mean")))
 _FAN = (5, 25, 50, 75, 95)
 _WARNING = (
     "Do not project benefits on one basis and discount on the other. A median benefit at the mean return understates "
@@ -88,88 +90,64 @@ class SimulationReport:
 
     def page(self, brief: bool = False) -> Page:
         outcome = self.outcomes[0]
-        trials, found, rates = outcome.trials, outcome.statistics, outcome.rates
+        trials, found = outcome.trials, outcome.statistics
         basis, plan = trials.basis, trials.basis.resolved.plan
         page = Page("Simulation", f"{plan.title}: {basis.title}")
-        draws = "one historical series" if trials.historical else f"{trials.count:,}, from seed {trials.seed}"
-        facts = [
-            ("Trials", draws),
-            ("Years", str(trials.years)),
-            ("Opening benefit", f"{trials.opening:,.2f} {plan.currency.code}"),
-        ]
-        page.add(Facts([*facts, *provenance(basis, self.fingerprint)]))
-        page.add(*(Paragraph(notice, "aside") for notice in self.notices))
-        headline = [
-            (f"{titled(kind)} {name.replace('_', ' ')}", f"{found[name][kind]:,.2f}")
-            for name in ("benefit", "present_value")
-            for kind in ("median", "mean")
-        ]
+        facts = {
+            "Trials": "one historical series" if trials.historical else f"{trials.count:,}, from seed {trials.seed}",
+            "Years": str(trials.years),
+            "Opening benefit": f"{trials.opening:,.2f} {plan.currency.code}",
+        }
+        page.add(Facts([*facts.items(), *provenance(basis, self.fingerprint)]))
+        page.add_each(self.notices, "aside")
+        headline = [(titled(f"{kind}_{name}"), f"{found[name][kind]:,.2f}") for name, kind in _HEADLINE]
         if self.solved:
             headline.append((f"{titled(self.solved[0])} for the same cost", percent(self.solved[1])))
         page.add(Figures(headline), Charts(_charts(outcome)))
         rows = [[_MEASURES[name], *(_figure(name, figures[key]) for key in _SHOWN)] for name, figures in found.items()]
-        page.add(Heading("Measures"), Table(["Measure", *_SHOWN.values()], rows, 1))
+        page.add_table(Heading("Measures"), ["Measure", *_SHOWN.values()], rows, 1)
         if len(self.outcomes) > 1:
             changes = scenario_key([each.trials.basis for each in self.outcomes])
             page.add(Heading("Scenarios"), changes, self._scenarios())
-        rows = [
-            [title, *(percent(rates[f"{kind}_{key}"], 3) for kind in ("median", "mean"))]
-            for key, title in _RATES.items()
-        ]
-        means = [
-            (f"{titled(kind)} mean return", percent(rates[f"{kind}_return"], 3))
-            for kind in ("arithmetic", "geometric", "harmonic")
-        ]
-        page.add(Heading("Implied rates and loads"), Table(["Rate", "On medians", "On means"], rows, 1), Facts(means))
-        page.add(
-            Heading("Chances"),
-            Table(["Event", "Chance"], [[title, percent(each, 1)] for title, each in outcome.chances.items()], 1),
-        )
-        rows = [
-            [titled(kind), *(f"{value:,.2f}" for value in figures.values())]
-            for kind, figures in outcome.mismatches.items()
-        ]
-        headings = [
-            "Basis",
-            "Benefit",
-            "Present value",
-            "Value at the other basis's return",
-            "Present value grown at its own return",
-            "Grown at the other's",
-        ]
-        page.add_if(
-            not trials.historical,
-            Heading("Mismatched assumptions"),
-            Paragraph(_WARNING, "warning"),
-            Table(headings, rows, 1),
-        )
+        _add_rates(page, outcome)
         if not brief or trials.historical:
-            fans = [_fan(outcome, name) for name in outcome.paths]
-            columns = [
-                (name, label, fan[label])
-                for name, fan in zip(outcome.paths, fans, strict=True)
-                for label in (("median",) if trials.historical else ("5th", "median", "95th"))
-            ]
-            rows = [
-                [str(trials.first_year + k), *(_figure(name, path[k]) for name, _, path in columns)]
-                for k in range(trials.years)
-            ]
-            page.add(
-                Heading("Year by year"),
-                Table(["Year", *(f"{titled(name)}, {label}" for name, label, _ in columns)], rows, 1),
-            )
+            _add_years(page, outcome)
         if not brief:
             add_assumptions(page, basis)
         return page
 
     def _scenarios(self) -> Table:
-        shown = [(name, kind) for name in ("benefit", "present_value") for kind in ("median", "mean")]
-        shown += [(name, kind) for name in ("participant_credit", "plan_return") for kind in ("mean", "sd")]
+        shown = [*_HEADLINE, *product(("participant_credit", "plan_return"), ("mean", "sd"))]
         rows = [
             [each.trials.basis.title, *(_figure(name, each.statistics[name][kind]) for name, kind in shown)]
             for each in self.outcomes
         ]
         return Table(["Scenario", *(f"{titled(name)}, {_SHOWN[kind].lower()}" for name, kind in shown)], rows, 1)
+
+
+def _add_rates(page: Page, outcome: Outcome) -> None:
+    rates = {name: percent(each, 3) for name, each in outcome.rates.items()}
+    rows = [[title, rates[f"median_{key}"], rates[f"mean_{key}"]] for key, title in _RATES.items()]
+    page.add_table(Heading("Implied rates and loads"), ["Rate", "On medians", "On means"], rows, 1)
+    kinds = ("arithmetic", "geometric", "harmonic")
+    page.add(Facts([(f"{titled(kind)} mean return", rates[f"{kind}_return"]) for kind in kinds]))
+    rows = [[title, percent(each, 1)] for title, each in outcome.chances.items()]
+    page.add_table(Heading("Chances"), ["Event", "Chance"], rows, 1)
+    if not outcome.trials.historical:
+        rows = [[titled(kind), *(f"{v:,.2f}" for v in each.values())] for kind, each in outcome.mismatches.items()]
+        headings = ["Basis", "Benefit", "Present value", "Value at the other basis's return"]
+        headings += ["Present value grown at its own return", "Grown at the other's"]
+        page.add(Heading("Mismatched assumptions"), Paragraph(_WARNING, "warning"), Table(headings, rows, 1))
+
+
+def _add_years(page: Page, outcome: Outcome) -> None:
+    trials = outcome.trials
+    columns = {"Year": [str(trials.first_year + k) for k in range(trials.years)]}
+    for name in outcome.paths:
+        fan = _fan(outcome, name)
+        for label in ("median",) if trials.historical else ("5th", "median", "95th"):
+            columns[f"{titled(name)}, {label}"] = [_figure(name, each) for each in fan[label]]
+    page.add_table(Heading("Year by year"), list(columns), list(zip(*columns.values(), strict=True)), 1)
 
 
 def _fan(outcome: Outcome, name: str) -> dict[str, Any]:
@@ -182,11 +160,8 @@ def _charts(outcome: Outcome) -> list[Chart]:
     years = list(range(trials.first_year - 1, trials.first_year + trials.years))
     charts = []
     for name, start in (("benefit", trials.opening), ("funded_ratio", 1.0)):
-        fan = {
-            label: [start, *path]
-            for label, path in _fan(outcome, name).items()
-            if trials.count > 1 or label == "median"
-        }
+        paths = _fan(outcome, name)
+        fan = {label: [start, *paths[label]] for label in (paths if trials.count > 1 else ["median"])}
         charts.append(Chart("fan", titled(name), years, fan, "End of year", percent=name != "benefit"))
     for name in ("benefit", "present_value", "lifetime_value"):
         figures = outcome.statistics.get(name)

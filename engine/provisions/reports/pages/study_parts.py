@@ -8,7 +8,7 @@ from provisions.audit.changes import as_written
 from provisions.documents.format.assumption_models import Scenario
 from provisions.documents.plan import Rule, describe_days
 from provisions.documents.resolving.assumptions import Basis
-from provisions.reports.setting.page import Heading, Inline, Page, Styled, Table, code
+from provisions.reports.setting.page import Heading, Inline, Page, Styled, Table, code, fingerprinted
 
 
 def percent(value: float, places: int = 2) -> str:
@@ -42,11 +42,8 @@ def scenario_key(bases: Sequence[Basis]) -> Table:
 
 def provenance(basis: Basis, fingerprint: str) -> list[tuple[str, Inline | None]]:
     """The fingerprint is the plan's without the assumptions or the study's own what-ifs, and so is a run's."""
-    plan = basis.resolved.plan
-    return [
-        *(("With", each.title) for each in plan.amendments if each.name != basis.document.assumptions),
-        ("Plan's fingerprint", fingerprint and code(fingerprint[:12])),
-    ]
+    amendments = (each for each in basis.resolved.plan.amendments if each.name != basis.document.assumptions)
+    return [*(("With", each.title) for each in amendments), fingerprinted(fingerprint)]
 
 
 def add_assumptions(page: Page, basis: Basis) -> None:
@@ -55,10 +52,7 @@ def add_assumptions(page: Page, basis: Basis) -> None:
         rule = basis.resolved.plan.rules[name]
         stretch = rule.in_force[-1]
         days = describe_days(stretch.first, stretch.last)
-        value: Inline = [
-            code(as_written(stretch.version)),
-            f" {days}" * (days != "always"),
-            " (what-if)" * stretch.version.what_if,
-        ]
+        notes = ("" if days == "always" else f" {days}") + (" (what-if)" if stretch.version.what_if else "")
+        value: Inline = [code(as_written(stretch.version)), notes]
         rows.append([[rule.title, "\n", code(rule.name)], value, stretch.version.interpretation])
     page.add(Heading("Assumptions"), Table(["Assumption", "Value", "Note"], rows))

@@ -1,4 +1,4 @@
-"""A table as the grid that was read, and a revision of it with each change marked. Any page can add these elements."""
+"""A table as the grid that was read, and a revision of it with each change marked."""
 
 from __future__ import annotations
 
@@ -36,7 +36,7 @@ def grid_elements(grid: Grid, currency: Currency, earlier: Grid | None = None) -
         text = figures.of(pairs[keys].after)
         return [Marked(f"{text}{between}({figures.change(pairs[keys])})") if keys in moved else text]
 
-    key = [Paragraph("Brackets give the difference from the version before.", "aside")] * bool(moved)
+    key = [Paragraph("Brackets give the difference from the version before.", "aside")] if moved else []
     return [*layout.elements(["Value"], shown), *key]
 
 
@@ -59,9 +59,9 @@ def revision_elements(before: Grid, after: Grid, currency: Currency, when: str =
         note = "new" if pair.before is None else was if pair.size is None else figures.change(pair)
         return [Marked(f"{figures.of(pair.after) or 'none'}\n({note})")]
 
-    summary = f"{when[:1].upper()}{when[1:]}: " * bool(when) + _summary(changed, layout, figures)
+    summary = (when and f"{when[:1].upper()}{when[1:]}: ") + _summary(changed, layout, figures)
     tables = layout.elements(["Before", "After", "Change"], in_list if layout.across is None else in_grid, changed)
-    key = " Brackets give the difference from before." * (layout.across is not None and bool(changed))
+    key = " Brackets give the difference from before." if layout.across is not None and changed else ""
     return [Paragraph(summary), *tables, Paragraph(f"Read from {read_from(after)}.{key}", "aside")]
 
 
@@ -71,9 +71,7 @@ class _Pair(NamedTuple):
 
     @property
     def size(self) -> Fraction | None:
-        return (
-            self.after - self.before if isinstance(self.before, Fraction) and isinstance(self.after, Fraction) else None
-        )
+        return self.after - self.before if all(isinstance(each, Fraction) for each in self) else None
 
 
 def _looked_up(grid: Grid, keys: Keys) -> Value | None:
@@ -126,8 +124,8 @@ class _Figures:
         if (size := pair.size) is None:
             return "new" if pair.before is None else "gone" if pair.after is None else "changed"
         # An interpolated figure may go on for ever. One more place than the table has is enough.
-        size = round(size, self._places + 1 + 2 * (self._type.kind is Kind.PERCENT)) or size
-        text = "+" * (size > 0) + self.of(size)
+        size = round(size, self._places + (3 if self._type.kind is Kind.PERCENT else 1)) or size
+        text = f"+{self.of(size)}" if size > 0 else self.of(size)
         if not (relative and pair.before):
             return text
         points = text.replace("%", " points")
@@ -171,11 +169,8 @@ class _Layout:
         """An earlier version's band may lie across several of today's, so it goes by where it starts."""
         cell, written = self.places[keys].cells[keys], self.places[keys].written(keys)
         for k, key in enumerate(self._grid.keys):
-            if (
-                key.match == "band"
-                and keys[k] not in self._starts[k]
-                and (cell.ends_band or any(cell.labels[k : k + 1]))
-            ):
+            is_other_band = key.match == "band" and keys[k] not in self._starts[k]
+            if is_other_band and (cell.ends_band or any(cell.labels[k : k + 1])):
                 written[k] = _start(keys[k], key.type)
         return written
 
@@ -204,7 +199,7 @@ class _Layout:
 
     def elements(
         self, headings: list[str], texts: Callable[[Keys], list[Inline]], wanted: Collection[Keys] = ()
-    ) -> list[Element]:
+    ) -> Iterator[Element]:
         """`headings` are for the `texts` of an entry in a list. If rows must be left out, those `wanted` stay."""
         down = [k for k in range(len(self._grid.keys)) if k != self.across]
         across = [] if self.across is None else [self.across]
@@ -222,19 +217,15 @@ class _Layout:
         if wanted and len(lines) > _MOST_ROWS:
             shown = [(page, row) for page, row in lines if any(rows[row].get(c) in wanted for c in pages[page])]
         shown = shown[:_MOST_ROWS]
-
-        def tables() -> Iterator[Element]:
-            for page in dict.fromkeys(page for page, _ in shown):
-                body = [
-                    [*row, *(text for c in pages[page] for text in (texts(rows[row][c]) if c in rows[row] else [""]))]
-                    for each, row in shown
-                    if each == page
-                ]
-                yield Table([*names, *(pages[page] if across else headings)], body, len(names))
-            if left := len(lines) - len(shown):
-                yield Paragraph(f"The other {counted(left, 'row')} are in {self._grid.file}.", "aside")
-
-        return list(tables())
+        for page in dict.fromkeys(page for page, _ in shown):
+            body = [
+                [*row, *(text for c in pages[page] for text in (texts(rows[row][c]) if c in rows[row] else [""]))]
+                for each, row in shown
+                if each == page
+            ]
+            yield Table([*names, *(pages[page] if across else headings)], body, len(names))
+        if left := len(lines) - len(shown):
+            yield Paragraph(f"The other {counted(left, 'row')} are in {self._grid.file}.", "aside")
 
 
 def _start(key: Value, key_type: Type) -> str:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from provisions.diagnostics import Diagnostic, counted, listed
 from provisions.evaluation.examples import Tried
-from provisions.reports.setting.page import Facts, Heading, Inline, Page, Paragraph, Table
+from provisions.reports.setting.page import Facts, Heading, Page, Paragraph, Table
 
 if TYPE_CHECKING:
     from provisions.audit.changes import Differences, Side
@@ -38,41 +38,33 @@ class ExamplesTried:
             "failing without it too": len(self.failed_before),
         }
         parts = ", ".join(f"{count:,} {words}" for words, count in counts.items() if count)
-        unread = f" {counted(len(self.mistakes), 'mistake')} kept others from being run." * bool(self.mistakes)
+        unread = f" {counted(len(self.mistakes), 'mistake')} kept others from being run." if self.mistakes else ""
         return (f"{counted(self.count, 'example')}: {parts}." if self.count else "No example was run.") + unread
 
 
 class Verdict(NamedTuple):
     label: str
     text: str
-    tone: Literal["good", "doubtful", "plain"]
+    tone: Literal["good", "doubtful", "plain"] = "plain"
 
 
 def examples_page(tried: ExamplesTried) -> Page:
     result = Page("Examples")
     result.add(Paragraph(tried.summary))
     if_meant = "If it should not reach these members, look again at its first day and its formulas."
-    for group, advice in (
-        (
-            [each for each in tried.changed if each.example.source],
-            f"The amendment departs from these sources. Their figures are a record, and stay as they are. {if_meant}",
-        ),
-        (
-            [each for each in tried.changed if not each.example.source],
-            f"The amendment changes these results, which cite no source. {if_meant}",
-        ),
-        (tried.own_failed, "The amendment does not give what its own examples expect."),
-        (tried.failed_before, "These fail in the same way without the amendment."),
-    ):
-        cited = any(each.example.source for each in group)
-        rows: list[list[Inline]] = [
-            [each.example.name, "\n".join(fault.message for fault in each.failures), *[each.example.source] * cited]
-            for each in group
-        ]
-        result.add_if(
-            rows, Paragraph(advice, "warning"), Table(["Example", "With the amendment"] + ["Source"] * cited, rows)
-        )
-    result.add(*(Paragraph(f"{each.span}: {each.message}.", "warning") for each in tried.mistakes))
+    departs = "The amendment departs from these sources. Their figures are a record, and stay as they are."
+    changes = "The amendment changes these results, which cite no source."
+    groups = {
+        f"{departs} {if_meant}": [each for each in tried.changed if each.example.source],
+        f"{changes} {if_meant}": [each for each in tried.changed if not each.example.source],
+        "The amendment does not give what its own examples expect.": tried.own_failed,
+        "These fail in the same way without the amendment.": tried.failed_before,
+    }
+    for advice, group in groups.items():
+        rows = [[k.example.name, "\n".join(fault.message for fault in k.failures), k.example.source] for k in group]
+        table = Table(["Example", "With the amendment", "Source"], rows).without_empty("Source")
+        result.add_if(rows, Paragraph(advice, "warning"), table)
+    result.add_each((f"{each.span}: {each.message}." for each in tried.mistakes), "warning")
     return result
 
 
@@ -81,7 +73,7 @@ def verdicts(
 ) -> list[Verdict]:
     """The few lines to read first."""
     result = [Verdict("Examples", examples.summary, "doubtful" if examples.upset else "plain")]
-    result.append(Verdict("Changes", f"{counted(len(found.changes), 'change')} of effect.", "plain"))
+    result.append(Verdict("Changes", f"{counted(len(found.changes), 'change')} of effect."))
     labels = {"dormant": "Dormant", "backdated": "Backdated", "no-effect": "No effect"}
     result += (Verdict(labels[each.code], each.message, "doubtful") for each in found.flags if each.code in labels)
     result += (
@@ -93,9 +85,7 @@ def verdicts(
         result.append(Verdict("New columns", f"Extracts will have to give: {columns}.", "doubtful"))
     if impact:
         changed, members = impact.counts["changed"], impact.members.n_unique()
-        result.append(
-            Verdict("Your extract", f"Results change for {changed:,} of {counted(members, 'member')}.", "plain")
-        )
+        result.append(Verdict("Your extract", f"Results change for {changed:,} of {counted(members, 'member')}."))
     return [*result, Verdict("Could anyone lose?", *_losers(proofs))]
 
 
@@ -126,7 +116,7 @@ def _losers(proofs: Sequence[Proof]) -> tuple[str, Literal["good", "doubtful"]]:
 
     if not proofs:
         return "No. The amendment reaches none of the plan's present calculations.", "good"
-    unsettled = f"It could not be settled for: {titles('unknown')}." * bool(titles("unknown"))
+    unsettled = f"It could not be settled for: {titles('unknown')}." if titles("unknown") else ""
     if titles("found"):
         return f"Yes. A member who loses was found for: {titles('found')}. {unsettled}".strip(), "doubtful"
     if unsettled:
@@ -135,10 +125,8 @@ def _losers(proofs: Sequence[Proof]) -> tuple[str, Literal["good", "doubtful"]]:
         return f"Unknown. {doubts[0]}", "doubtful"
     proved = "It is proved for every member within the ranges given below."
     if names := listed(dict.fromkeys(name for each in proofs for name in _undirected(each))):
-        return (
-            f"Not in money or status. {proved} But {names} may change, and the plan does not say which way is better.",
-            "doubtful",
-        )
+        caveat = f"But {names} may change, and the plan does not say which way is better."
+        return f"Not in money or status. {proved} {caveat}", "doubtful"
     return f"No. {proved}", "good"
 
 
@@ -147,8 +135,6 @@ def report(plan: Plan, summary: Sequence[Verdict], parts: Sequence[Page]) -> Pag
     result = Page(f"Trial of the amendment: {plan.amendments[-1].title}", plan.title)
     result.add(Facts([(each.label, each.text) for each in summary]))
     for part in parts:
-        result.add(Heading(part.title))
-        result.add(
-            *(replace(each, level=each.level + 1) if isinstance(each, Heading) else each for each in part.elements)
-        )
+        lower = (replace(each, level=each.level + 1) if isinstance(each, Heading) else each for each in part.elements)
+        result.add(Heading(part.title), *lower)
     return result

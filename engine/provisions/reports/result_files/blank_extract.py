@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from datetime import date
-from fractions import Fraction
 from typing import IO, Any
 
 from provisions.extracts.columns import Column
@@ -15,7 +14,7 @@ from provisions.values.display import for_people
 from provisions.values.literals import EXAMPLES
 from provisions.values.types import Kind
 
-_LONGEST_CHOICE_LIST = 255
+_LONGEST_CHOICE_LIST, _LARGEST = 255, 10**15
 COLUMN_HEADINGS = ("Column", "Meaning", "Type", "If blank", "Allowed", "Other headings accepted")
 
 
@@ -26,21 +25,12 @@ def describe(column: Column, currency: Currency, example: bool = True) -> tuple[
         return for_people(value, column.type, currency)
 
     blank = "required" if column.required else "optional" if column.default is None else shown(column.default)
-    limits = [
-        f"{word} {shown(limit)}"
-        for word, limit in (("at least", column.lowest), ("at most", column.highest))
-        if limit is not None
-    ]
+    bounds = {"at least": column.lowest, "at most": column.highest}
+    limits = [f"{words} {shown(limit)}" for words, limit in bounds.items() if limit is not None]
     such_as = f", such as {EXAMPLES[column.type.kind]}" if example and column.type.kind in EXAMPLES else ""
     meaning = ". ".join(filter(None, (column.title, column.description)))
-    return (
-        column.name,
-        meaning,
-        f"{column.type}{such_as}",
-        blank,
-        ", ".join(column.type.choices or limits),
-        ", ".join(column.also),
-    )
+    allowed = ", ".join(column.type.choices or limits)
+    return column.name, meaning, f"{column.type}{such_as}", blank, allowed, ", ".join(column.also)
 
 
 def write_template(sheets: Mapping[str, Sequence[Column]], currency: Currency, stream: IO[bytes]) -> None:
@@ -48,9 +38,8 @@ def write_template(sheets: Mapping[str, Sequence[Column]], currency: Currency, s
         for name, columns in sheets.items():
             _add_empty_sheet(book, name, columns, currency)
         guide = book.sheet(GUIDE, ["Sheet", *COLUMN_HEADINGS], [14, 26, 60, 36, 12, 34, 34])
-        book.fill(
-            guide, ((name, *describe(column, currency)) for name, columns in sheets.items() for column in columns)
-        )
+        rows = ((name, *describe(column, currency)) for name, columns in sheets.items() for column in columns)
+        book.fill(guide, rows, book.wrapped)
 
 
 def _add_empty_sheet(book: Book, name: str, columns: Sequence[Column], currency: Currency) -> None:
@@ -65,24 +54,15 @@ def _add_empty_sheet(book: Book, name: str, columns: Sequence[Column], currency:
 
 def _validation(column: Column) -> dict[str, Any]:
     kind, choices = column.type.kind, list(column.type.choices) or ["yes", "no"]
-    if (
-        kind in (Kind.CHOICE, Kind.BOOLEAN)
-        and len(",".join(choices)) <= _LONGEST_CHOICE_LIST
-        and "," not in "".join(choices)
-    ):
+    fits_a_list = len(",".join(choices)) <= _LONGEST_CHOICE_LIST and "," not in "".join(choices)
+    if kind in (Kind.CHOICE, Kind.BOOLEAN) and fits_a_list:
         return {"validate": "list", "source": choices}
     if kind is Kind.DATE:
         earliest = max(column.lowest or date.min, date(1900, 3, 1))
         return {"validate": "date", "criteria": "between", "minimum": earliest, "maximum": column.highest or date.max}
     if not column.type.numeric:
         return {"validate": "any"}
-    low, high = (
-        float(Fraction(far if limit is None else limit))
-        for limit, far in ((column.lowest, -(10**15)), (column.highest, 10**15))
-    )
-    return {
-        "validate": "integer" if kind is Kind.INTEGER else "decimal",
-        "criteria": "between",
-        "minimum": low,
-        "maximum": high,
-    }
+    low = float(-_LARGEST if column.lowest is None else column.lowest)
+    high = float(_LARGEST if column.highest is None else column.highest)
+    figure = "integer" if kind is Kind.INTEGER else "decimal"
+    return {"validate": figure, "criteria": "between", "minimum": low, "maximum": high}

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import IO, Any
+from collections.abc import Iterator, Sequence
+from typing import IO
 
 import polars as pl
 
 from provisions.messages import AS_FLAGS, worded
 from provisions.reconciling.reconciliation import Reconciliation
-from provisions.reports.result_files.results_workbook import add_frame
+from provisions.reports.result_files.results_sheets import Item, Items
+from provisions.reports.result_files.results_workbook import add_frame, add_items
 from provisions.reports.result_files.workbook import Book, new_book
-from provisions.values.types import INTEGER, MONEY, TEXT, Type
+from provisions.values.types import INTEGER, MONEY, TEXT
 
 _MOST_LARGEST = 100
 
@@ -26,40 +27,33 @@ def write_reconciliation(found: Reconciliation, facts: Sequence[tuple[str, str]]
         _add_causes(book, found)
         add_frame(book, "Largest differences", frame[pl.Series(list(largest), dtype=pl.UInt32)], found.types)
         add_frame(book, "Missing", frame.filter(missing), found.types)
-        _add_summary(book, found, facts)
+        add_items(book, Items("Summary", list(_summary(found, facts))), label_width=60)
 
 
 def _add_causes(book: Book, found: Reconciliation) -> None:
     money = [f"{name}_{way}" for name in found.stakes() for way in ("overpaid", "underpaid")]
     types = [TEXT, INTEGER, *[MONEY] * len(money)]
-    sheet = book.sheet(
-        "Causes", ["likely_cause", "members", *money], [90, 10, *(max(20, len(n) + 3) for n in money)], types
-    )
+    widths = [90, 10, *(max(20, len(name) + 3) for name in money)]
+    sheet = book.sheet("Causes", ["likely_cause", "members", *money], widths, types)
     for row, cause in enumerate(found.causes, 1):
-        amounts = [
-            amount for each in found.stakes(cause.members).values() for amount in (each.overpaid, each.underpaid)
-        ]
+        stakes = found.stakes(cause.members).values()
+        amounts = [amount for each in stakes for amount in (each.overpaid, each.underpaid)]
         sheet.write_string(row, 0, str(cause), book.wrapped)
         for column, value in enumerate([len(cause.members), *amounts], 1):
             book.write(sheet, row, column, value, book.format_for(types[column]))
 
 
-def _add_summary(book: Book, found: Reconciliation, facts: Sequence[tuple[str, str]]) -> None:
-    lines: list[tuple[str, Any, Type]] = [
-        *((label, text, TEXT) for label, text in facts if text),
-        *((status, count, INTEGER) for status, count in found.counts.items()),
-    ]
+def _summary(found: Reconciliation, facts: Sequence[tuple[str, str]]) -> Iterator[Item]:
+    yield from (Item(label, text) for label, text in facts if text)
+    yield from (Item(status, count, INTEGER) for status, count in found.counts.items())
     stakes = found.stakes()
     for each in found.compared:
         title = each.output.title
-        lines.append((f"{title}: their column", each.heading, TEXT))
-        lines += [(f"{title}: tolerance", each.tolerance, each.type.single)] * bool(each.tolerance)
-        lines.append((f"{title}: members who differ", int(found.verdicts.differs[each.name].sum()), INTEGER))
+        yield Item(f"{title}: their column", each.heading)
+        if each.tolerance:
+            yield Item(f"{title}: tolerance", each.tolerance, each.type.single)
+        yield Item(f"{title}: members who differ", int(found.verdicts.differs[each.name].sum()), INTEGER)
         if stake := stakes.get(each.name):
-            labels = ("members overpaid", "overpaid", "members underpaid", "underpaid")
-            lines += zip((f"{title}: {label}" for label in labels), stake, (INTEGER, MONEY) * 2, strict=True)
-    lines += [("Notice", notice, TEXT) for notice in worded(list(found.notices), AS_FLAGS)]
-    sheet = book.sheet("Summary", ["Item", "Value"], [60, 100])
-    for row, (label, value, value_type) in enumerate(lines, 1):
-        sheet.write_string(row, 0, label, book.bold)
-        book.write(sheet, row, 1, value, book.wrapped if value_type is TEXT else book.left(value_type))
+            labels = {"members overpaid": INTEGER, "overpaid": MONEY, "members underpaid": INTEGER, "underpaid": MONEY}
+            yield from map(Item, (f"{title}: {label}" for label in labels), stake, labels.values())
+    yield from (Item("Notice", worded(notice, AS_FLAGS)) for notice in found.notices)

@@ -88,7 +88,7 @@ def _summary(results: Results) -> Items:
         Item("Extract", tally.extract),
         Item("Rows read", tally.rows, INTEGER),
         *(Item(status, count, INTEGER) for status, count in tally.counts.items()),
-        *[Item("Rows of results", tally.result_rows, INTEGER)] * bool(results.calculation.rows),
+        *([Item("Rows of results", tally.result_rows, INTEGER)] if results.calculation.rows else []),
         *(Item(f"Total: {titles[name]}", total, MONEY) for name, total in tally.totals.items()),
         *causes,
         *(Item("Notice", notice) for notice in worded(tally.notices, AS_FLAGS)),
@@ -109,8 +109,10 @@ def _described(results: Results, columns: Sequence[Column]) -> tuple[Types, dict
 
     def heading(column: Column) -> str:
         title = column.title or titled(column.name)
-        if column.fixed is not None or column.default is None:
-            return title + " (what-if)" * (column.fixed is not None)
+        if column.fixed is not None:
+            return f"{title} (what-if)"
+        if column.default is None:
+            return title
         return f"{title} (if blank: {for_people(column.default, column.type, results.plan.currency)})"
 
     types = {each.name: TEXT if each.type.item else each.type for each in columns}

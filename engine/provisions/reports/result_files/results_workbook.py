@@ -25,7 +25,7 @@ def write_results(results: Results, stream: IO[bytes]) -> None:
             if isinstance(sheet, Rows):
                 _add_rows(book, sheet)
             else:
-                _add_items(book, sheet)
+                add_items(book, sheet)
 
 
 def add_frame(book: Book, name: str, frame: pl.DataFrame, types: Types) -> None:
@@ -65,7 +65,8 @@ def _dress_headings(book: Book, sheet: Any, rows: Rows, headings: Sequence[str],
 
 def _fill(book: Book, sheet: Any, rows: Rows, part: pl.DataFrame, start: int, kinds: Sequence[Type]) -> None:
     marked = None if rows.marked is None else rows.marked.slice(start, part.height)
-    for row, style in enumerate([book.format_for, *[book.tinted] * (marked is not None and marked.any())], 1):
+    styles = [book.format_for, book.tinted] if marked is not None and marked.any() else [book.format_for]
+    for row, style in enumerate(styles, 1):
         for column, kind in enumerate(kinds):
             sheet.write_blank(row, column, None, style(kind))
     texts: dict[str, dict[int, str]] = {}
@@ -81,8 +82,8 @@ def _width(values: pl.Series, value_type: Type, title: str | None) -> int:
     return min(100, max(heading + 3, longest + (8 if value_type == MONEY else 2)))
 
 
-def _add_items(book: Book, items: Items) -> None:
-    sheet = book.sheet(items.name, ["Item", "Value"], [50, 100])
+def add_items(book: Book, items: Items, label_width: int = 50) -> None:
+    sheet = book.sheet(items.name, ["Item", "Value"], [label_width, 100])
     for row, (label, value, value_type) in enumerate(items.items, 1):
         sheet.write_string(row, 0, label, book.bold)
         book.write(sheet, row, 1, value, book.wrapped if value_type is TEXT else book.left(value_type))

@@ -17,26 +17,23 @@ _FIGURE = re.compile(r"-?(\d{1,3}(?P<grouped>(,\d{3})+)|\d+)(?P<decimals>\.\d+)?
 
 def write(page: Page, frames: dict[str, pl.DataFrame], currency: Currency, stream: IO[bytes]) -> None:
     with new_book(stream, currency) as book:
-        sheet, formats, row = book.workbook.add_worksheet("Summary"), dict[str, Any](), 0
+        sheet, row = book.workbook.add_worksheet("Summary"), 0
         sheet.set_column(0, 0, 48)
         sheet.set_column(1, 15, 18)
         for element in (Heading(page.title), Paragraph(page.subtitle), *page.elements):
             row += isinstance(element, Heading) and row > 0
             for cells, style in _rows(book, element):
                 for column, text in enumerate(cells):
-                    _write(book, sheet, row, column, text, style, formats)
+                    _write(book, sheet, row, column, text, style)
                 row += 1
         for name, frame in frames.items():
             data = book.sheet(name, frame.columns, [max(len(each) + 3, 16) for each in frame.columns])
             for column, values in enumerate(frame):
                 large = values.dtype == pl.Float64 and (values.abs() >= 1e5).any()
                 style = book.workbook.add_format({"num_format": "#,##0" if large else "General"})
-                data.set_column(
-                    column, column, max(len(values.name) + 3, 22 if values.dtype == pl.String else 15), style
-                )
-            for number, cells in enumerate(frame.iter_rows(), 1):
-                for column, value in enumerate(cells):
-                    book.write(data, number, column, value, None)
+                width = max(len(values.name) + 3, 22 if values.dtype == pl.String else 15)
+                data.set_column(column, column, width, style)
+            book.fill(data, frame.iter_rows())
 
 
 def _rows(book: Book, element: Element) -> Iterator[tuple[Sequence[str], Any]]:
@@ -52,18 +49,12 @@ def _rows(book: Book, element: Element) -> Iterator[tuple[Sequence[str], Any]]:
             yield from (([plain_text(cell).replace("\n", " ") for cell in row], None) for row in element.rows)
 
 
-def _write(book: Book, sheet: Any, row: int, column: int, text: str, style: Any, formats: dict[str, Any]) -> None:
+def _write(book: Book, sheet: Any, row: int, column: int, text: str, style: Any) -> None:
     """A figure goes in as a number, shown as the page shows it."""
     if style or not (figure := _FIGURE.fullmatch(text)):
         sheet.write_string(row, column, text, style)
         return
-    pattern = (
-        ("#,##0" if figure["grouped"] else "0")
-        + re.sub(r"\d", "0", figure["decimals"] or "")
-        + (figure["percent"] or "")
-    )
-    if pattern not in formats:
-        formats[pattern] = book.workbook.add_format({"num_format": pattern})
-    sheet.write_number(
-        row, column, float(text.replace(",", "").rstrip("%")) / (100 if figure["percent"] else 1), formats[pattern]
-    )
+    digits = ("#,##0" if figure["grouped"] else "0") + re.sub(r"\d", "0", figure["decimals"] or "")
+    number = float(text.replace(",", "").rstrip("%")) / (100 if figure["percent"] else 1)
+    pattern = digits + (figure["percent"] or "")
+    sheet.write_number(row, column, number, book.workbook.add_format({"num_format": pattern}))

@@ -35,8 +35,9 @@ class Book:
             Kind.PERCENT: "0.00##%",
             Kind.INTEGER: "0",
             Kind.DATE: "yyyy-mm-dd",
+            Kind.NUMBER: "General",
+            Kind.BOOLEAN: "General",
         }
-        patterns |= {Kind.NUMBER: "General", Kind.BOOLEAN: "General"}
         self._formats = {
             kind: workbook.add_format({"num_format": patterns.get(kind, "@"), "valign": "top"}) for kind in Kind
         }
@@ -75,22 +76,20 @@ class Book:
 
     def write(self, sheet: Any, row: int, column: int, value: Any, cell_format: Any) -> None:
         """What a cell could not hold exactly goes in as text."""
+        is_short = isinstance(value, Decimal) and len(value.normalize().as_tuple().digits) <= EXCEL_DIGITS
         if isinstance(value, bool):
             sheet.write_boolean(row, column, value, cell_format)
-        elif isinstance(value, int | float) or (
-            isinstance(value, Decimal) and len(value.normalize().as_tuple().digits) <= EXCEL_DIGITS
-        ):
+        elif isinstance(value, int | float) or is_short:
             sheet.write_number(row, column, float(value), cell_format)
         elif isinstance(value, date) and value >= FIRST_EXCEL_DAY:
             sheet.write_datetime(row, column, value, cell_format)
         elif value is not None:
             sheet.write_string(row, column, str(value), cell_format)
 
-    def fill(self, sheet: Any, rows: Iterable[Sequence[Any]], types: Sequence[Type] = ()) -> None:
-        formats = [self.format_for(each) for each in types]
+    def fill(self, sheet: Any, rows: Iterable[Sequence[Any]], cell_format: Any = None) -> None:
         for row, values in enumerate(rows, 1):
             for column, value in enumerate(values):
-                self.write(sheet, row, column, value, formats[column] if formats else self.wrapped)
+                self.write(sheet, row, column, value, cell_format)
 
 
 @contextmanager

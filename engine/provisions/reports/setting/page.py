@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
 
 DEEPEST_NESTED = 16
+Tone = Literal["plain", "warning", "aside"]
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,7 @@ class Heading:
 @dataclass(frozen=True)
 class Paragraph:
     text: Inline
-    tone: Literal["plain", "warning", "aside"] = "plain"
+    tone: Tone = "plain"
 
 
 @dataclass(frozen=True)
@@ -99,6 +100,12 @@ class Table:
     headings: Sequence[str]
     rows: Sequence[Sequence[Inline]]
     figures_from: int = 1_000
+
+    def without_empty(self, *headings: str) -> Table:
+        """Without those of the named columns that have nothing in them."""
+        kept = [k for k, each in enumerate(self.headings) if each not in headings or any(row[k] for row in self.rows)]
+        rows = [[row[k] for k in kept] for row in self.rows]
+        return Table([self.headings[k] for k in kept], rows, sum(k < self.figures_from for k in kept))
 
 
 @dataclass(frozen=True)
@@ -196,3 +203,12 @@ class Page:
 
     def add_if(self, wanted: object, *elements: Element) -> None:
         self.elements += elements if wanted else ()
+
+    def add_each(self, texts: Iterable[Inline], tone: Tone = "plain") -> None:
+        self.elements += (Paragraph(each, tone) for each in texts)
+
+    def add_table(
+        self, title: Heading, headings: Sequence[str], rows: Sequence[Sequence[Inline]], figures_from: int = 1_000
+    ) -> None:
+        """Nothing is added if there are no rows."""
+        self.add_if(rows, title, Table(headings, rows, figures_from))

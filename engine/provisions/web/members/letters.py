@@ -91,7 +91,7 @@ def _write(
     counts = {"Rows read": made.tally.rows, "Letters": count, "With none": left_out}
     summary.add(Figures([(label, f"{each:,}") for label, each in counts.items()]))
     summary.add_if(left_out, Paragraph(f"No letter for {counted(left_out, 'member')}. The table says why.", "warning"))
-    summary.add(*(Paragraph(notice, "warning") for notice in made.tally.notices))
+    summary.add_each(made.tally.notices, "warning")
     titles = {each: each for each in listing.columns} | {"member_id": "Member", "status": "Status", "message": "Why"}
     listing = listing.sort(listing["status"] == "ok", maintain_order=True)
     table = MemberTable(listing, titles, {}, plan.plan.currency, by_value(listing["status"], _STATUSES))
