@@ -104,6 +104,16 @@ def test_a_letter_saved_by_notepad_with_a_list_of_columns(tmp_path):
     assert "Dear Zoë, café" in text_of(letters.content)
 
 
+def test_a_table_of_steps_cites_each_rate_of_accrual_to_its_own_version(tmp_path):
+    plan = shutil.copytree(SCHEME, tmp_path / "scheme")
+    opening = "---\nformat: 1\ntitle: Note\ncalculation: retirement\n---\n"
+    write(plan / "letters" / "note.md", opening + "[steps to whole_pension with sources]")
+    member = {"date_of_birth": "1961-01-01", "date_joined": "2010-01-01", "date_of_leaving": "2023-01-01", "salary": 1}
+    text = text_of(provisions.write_letters(f"{plan}+better-accrual", "note", member, format="html").content)
+    assert "from 1 January 2010 1.25% Lighthouse Deed, rule 3" in text
+    assert "from 1 January 2020 1.67% Lighthouse Deed, first amendment" in text
+
+
 def test_a_table_of_steps_cites_no_source_for_a_what_if(tmp_path):
     plan = provisions.load(plan_with(tmp_path, "[steps to pension with sources]"), settings={"rate": "10%"})
     text = text_of(provisions.write_letters(plan, "note", {"pay": 100}, format="html").content)

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from provisions.reports.pages.table_grids import grid_elements, revision_elements
-from provisions.reports.setting.page import Marked, Paragraph, Table
+from provisions.reports.setting.page import Highlighted, Paragraph, Table
 from provisions.values.currencies import Currency
 from published_tables import AGE, AGE_BANDS, AGE_SERVICE, grid_of, plan_with
 from support import cli, write
@@ -44,9 +44,9 @@ def test_a_revision_marks_each_change_with_its_size(tmp_path):
         "The largest change is for age 61, service 5: 0.80 to 0.70, -0.10 (-12.5%)."
     )
     assert tables(elements)[0][1:] == [
-        ["60", "0.60", Marked("0.75\n(+0.05)")],
-        ["61", Marked("0.70\n(-0.10)"), Marked("none\n(was 0.90)")],
-        ["62", Marked("1.00\n(new)"), ""],
+        ["60", "0.60", Highlighted("0.75\n(+0.05)")],
+        ["61", Highlighted("0.70\n(-0.10)"), Highlighted("none\n(was 0.90)")],
+        ["62", Highlighted("1.00\n(new)"), ""],
     ]
 
 
@@ -54,14 +54,19 @@ def test_a_new_entry_is_compared_with_what_was_interpolated_there(tmp_path):
     keys = "{age: {type: integer, match: interpolate}}"
     before = grid_of(plan_with(tmp_path, keys, "age,f\n60,0.8\n62,1\n"))
     after = grid_of(plan_with(tmp_path, keys, "age,f\n60,0.8\n61,0.81\n62,1\n"))
-    assert tables(revision_elements(before, after, POUNDS))[0][2] == ["61", "0.90", "0.81", Marked("-0.09 (-10.0%)")]
+    assert tables(revision_elements(before, after, POUNDS))[0][2] == [
+        "61",
+        "0.90",
+        "0.81",
+        Highlighted("-0.09 (-10.0%)"),
+    ]
 
 
 def test_a_long_table_keeps_its_changed_rows(tmp_path):
     content = "age,f\n" + "".join(f"{age},1\n" for age in range(400))
     before = grid_of(plan_with(tmp_path, AGE, content))
     elements = revision_elements(before, grid_of(plan_with(tmp_path, AGE, content.replace("399,1", "399,2"))), POUNDS)
-    assert tables(elements)[0][1:] == [["399", "1", "2", Marked("+1 (+100.0%)")]]
+    assert tables(elements)[0][1:] == [["399", "1", "2", Highlighted("+1 (+100.0%)")]]
 
 
 @pytest.mark.slow
@@ -88,8 +93,8 @@ def test_diff_and_the_handbook_show_the_grid(tmp_path):
 def test_a_revision_shows_where_the_bands_now_end(tmp_path):
     closed = grid_of(plan_with(tmp_path, AGE_BANDS, "age,f\n55-59,1\n60-64,2\n"))
     endless = grid_of(plan_with(tmp_path, AGE_BANDS, "age,f\n55-59,1\n60+,2\n"))
-    assert tables(revision_elements(closed, endless, POUNDS))[0][-1] == ["from 65", "", "2", Marked("new")]
-    assert tables(revision_elements(endless, closed, POUNDS))[0][-1] == ["from 65", "2", "", Marked("gone")]
+    assert tables(revision_elements(closed, endless, POUNDS))[0][-1] == ["from 65", "", "2", Highlighted("new")]
+    assert tables(revision_elements(endless, closed, POUNDS))[0][-1] == ["from 65", "2", "", Highlighted("gone")]
 
 
 def test_a_band_that_has_moved_is_listed_by_its_old_start(tmp_path):

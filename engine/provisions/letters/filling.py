@@ -4,22 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from provisions.documents.dependencies import Dependencies
-from provisions.documents.plan import Rule
+from provisions.documents.plan import Rule, Stretch
 from provisions.evaluation.exact.outcome import Outcome, calculate, notices_of, value_of
-from provisions.evaluation.exact.trace import Worked
+from provisions.evaluation.exact.trace import Accrued, Read, Used, Worked
 from provisions.evaluation.exact.working import Working
 from provisions.extracts.members import Member
 from provisions.language import tree
 from provisions.letters.content import FilledLine, Letter, Run, arranged
 from provisions.letters.figures import clean, written
-from provisions.letters.step_tables import step_table
 from provisions.letters.template import Choice, Field, Line, Part, Piece, Repeat, Template
 from provisions.messages import Message, Place
+from provisions.reports.pages.explanation.account import Account, Authority, in_working_order
 from provisions.values.faults import Fault
-from provisions.values.types import NEVER
+from provisions.values.periods import Period
+from provisions.values.types import DATE, NEVER, PERIOD
 
 _MOST_LINES = 20_000
 # For each `[for]` round a line, outermost first: the index of its step, or its item.
@@ -106,3 +108,46 @@ def _is_figure(cell: Sequence[Piece]) -> bool:
     """It starts with a number, which a unit may follow."""
     first = next((each.content for each in cell if isinstance(each.content, Field) or each.content.strip()), None)
     return isinstance(first, Field) and first.shown_as.numeric
+
+
+def step_table(field: Worked, working: Working, with_sources: bool) -> Iterator[FilledLine]:
+    """For `[steps to ...]`: the facts and then the provisions behind a figure, in the order that they are used."""
+    account = Account(working, partial(written, plan=working.plan))
+    result: Used = [each for each in field.uses if isinstance(each, Worked)][-1]
+    facts: dict[str, list[str]] = {}
+    steps: dict[str, list[str]] = {}
+    for used in in_working_order([result], lambda each: each.uses if isinstance(each, Worked) else ()):
+        if isinstance(used, Read) and (value := used.record.values[name := used.node.name]) is not None:
+            facts[name] = [account.title(name), account.figure(name, value), ""]
+        elif isinstance(used, Accrued):
+            steps |= {row[0]: row for row in _accrual_rows(used, account)}
+        elif isinstance(used, Worked) and used.value is not None and (used is result or _is_main(used)):
+            rule = used.request.rule
+            steps[rule.name] = [rule.title, account.result(used), _citation(rule, used.stretch)]
+    width, rows = 3 if with_sources else 2, [*facts.values(), *steps.values()]
+    yield FilledLine("blank")
+    for row in rows:
+        cells = [[Run(text, row is rows[-1] and column < 2)] for column, text in enumerate(row[:width])]
+        yield FilledLine("row", cells, figures=(False, True))
+    yield FilledLine("blank")
+
+
+def _accrual_rows(accrued: Accrued, account: Account) -> Iterator[list[str]]:
+    rate, show = accrued.node.rate, account.show
+    rule = account.plan.rules.get(rate.name) if isinstance(rate, tree.Use) else None
+    for part in (each for each in accrued.parts if each.months):
+        service = f"{show(Period(part.months), PERIOD)} from {show(part.start, DATE)}"
+        title = f"{rule.title if rule else 'Yearly rate'}, for {service}"
+        cited = _citation(rule, rule.on(part.start.toordinal())) if rule else ""
+        yield [title, show(part.rate, rate.type), cited]
+
+
+def _citation(rule: Rule, stretch: Stretch | None) -> str:
+    return Authority.of(rule, stretch).citation if stretch else rule.citation
+
+
+def _is_main(worked: Worked) -> bool:
+    """Not mere working, a test, or what is worked out for a step, day or case apart."""
+    rule, day, step, arguments, case = worked.request
+    apart = day is not None or step is not None or arguments or case
+    return rule.kind == "provision" and not (rule.working or apart or isinstance(worked.value, bool))

@@ -29,7 +29,7 @@ from provisions.web.server import jobs
 from provisions.web.server.guard import Guard
 from provisions.web.server.pages import environment, html, page
 from provisions.web.server.refusals import BadFields, Refusal
-from provisions.web.server.served_plans import Shelf
+from provisions.web.server.served_plans import ServedPlans
 from provisions.web.server.wording import AS_FIELDS, for_a_program
 
 HOST = "127.0.0.1"
@@ -75,7 +75,7 @@ def create_app(plans: Sequence[Selection], edit: bool = False) -> FastAPI:
 
     # FastAPI's own pages of documentation fetch scripts from elsewhere.
     app = FastAPI(title="Provisions", version=version("provisions"), docs_url=None, redoc_url=None, lifespan=lifespan)
-    app.state.shelf, app.state.jobs = Shelf(plans, edit), jobs.Jobs()
+    app.state.served, app.state.jobs = ServedPlans(plans, edit), jobs.Jobs()
     app.add_middleware(Guard)
     for kind in (ProvisionsError, HTTPException, RequestValidationError):
         app.add_exception_handler(kind, _refuse)

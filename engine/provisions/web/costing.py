@@ -18,7 +18,7 @@ from provisions.reports.pages.study_parts import scenario_in_words
 from provisions.web.members.member_table import reported
 from provisions.web.server import limits
 from provisions.web.server.forms import TheForm, plain_figures
-from provisions.web.server.jobs import Download, Product, Progress, TheJobs
+from provisions.web.server.jobs import Download, JobResult, Progress, TheJobs
 from provisions.web.server.pages import page
 from provisions.web.server.refusals import Refusal
 from provisions.web.server.served_plans import ThePlan
@@ -89,7 +89,7 @@ def cost(opened: ThePlan, form: TheForm, jobs: TheJobs, study: str) -> Response:
     return jobs.start(form, _cost, opened.loaded.selection, purpose, arguments)
 
 
-def _cost(selection: Selection, purpose: str, arguments: dict[str, Any], progress: Progress) -> Product:
+def _cost(selection: Selection, purpose: str, arguments: dict[str, Any], progress: Progress) -> JobResult:
     work: Any = costing.project if purpose == "projection" else costing.simulate
     study = work(LoadedPlan(selection), progress=partial(progress, f"Running the {purpose}"), **arguments)
     progress("Drawing the charts")

@@ -19,9 +19,9 @@ from provisions.reports.setting import as_json
 from provisions.web.members.reconciling import Theirs, reconciled_with
 from provisions.web.members.uploads import Extract, compared_on
 from provisions.web.server import limits
-from provisions.web.server.jobs import Product, Progress, TheJobs
+from provisions.web.server.jobs import JobResult, Progress, TheJobs
 from provisions.web.server.refusals import Refusal
-from provisions.web.server.served_plans import Shelf, TheShelf
+from provisions.web.server.served_plans import ServedPlans, ThePlans
 from provisions.web.server.wording import AS_KEYS
 
 Scalar = str | bool | int | float
@@ -38,8 +38,8 @@ class PlanChoice(_Request):
     known_at: date | None = Field(None, description="Leaves out the amendments recorded after this day.")
     settings: dict[str, Scalar | list[Scalar]] = Field({}, description="What-ifs for provisions or inputs.")
 
-    def opened(self, shelf: Shelf) -> LoadedPlan:
-        return shelf.open(self.plan, self.amendments, self.known_at, settings_from(self.settings)).loaded
+    def opened(self, served: ServedPlans) -> LoadedPlan:
+        return served.open(self.plan, self.amendments, self.known_at, settings_from(self.settings)).loaded
 
 
 class _WithMembers(_Request):
@@ -203,15 +203,15 @@ def _input(column: Column) -> Input:
 
 
 @router.get("/plans", operation_id="list_plans")
-def list_plans(shelf: TheShelf) -> list[str]:
+def list_plans(served: ThePlans) -> list[str]:
     """The names of the plans that the workbench was started with."""
-    return shelf.names
+    return served.names
 
 
 @router.get("/plans/{name}", operation_id="describe_plan")
-def describe_plan(name: str, shelf: TheShelf) -> PlanDescription:
+def describe_plan(name: str, served: ThePlans) -> PlanDescription:
     """A plan's amendments, and what each calculation needs and gives."""
-    plan, calculations = shelf.open(name).loaded, []
+    plan, calculations = served.open(name).loaded, []
     for each in plan.plan.calculations.values():
         needs = plan.dependencies.needs(each)
         calculations.append(
@@ -234,65 +234,65 @@ def describe_plan(name: str, shelf: TheShelf) -> PlanDescription:
 
 
 @router.post("/calculate", operation_id="calculate", response_model=Result)
-def calculate(request: MemberRequest, shelf: TheShelf) -> Response:
+def calculate(request: MemberRequest, served: ThePlans) -> Response:
     """One member's result. A bad value gives the status `error`."""
-    plan = request.opened(shelf)
+    plan = request.opened(served)
     sheet = calculating.calculate_member(plan, request.calculation, request.facts(plan), request.options)
     data = worded(sheet.data(), AS_KEYS)
     return _exactly(as_json.dumps({name: data[name] for name in Result.model_fields if name in data}))
 
 
 @router.post("/explain", operation_id="explain", response_model=Explanation)
-def explain(request: MemberRequest, shelf: TheShelf) -> Response:
+def explain(request: MemberRequest, served: ThePlans) -> Response:
     """One member's result, with each step of the working."""
-    plan = request.opened(shelf)
+    plan = request.opened(served)
     _, rendition = calculating.explain(plan, request.calculation, request.facts(plan), None, {}, request.options)
     return _exactly(rendition.render("json", AS_KEYS))
 
 
 @router.post("/compare", operation_id="compare", response_model=Comparison)
-def compare_plans(request: ComparisonRequest, shelf: TheShelf, jobs: TheJobs) -> Response:
+def compare_plans(request: ComparisonRequest, served: ThePlans, jobs: TheJobs) -> Response:
     """What differs between two plans, and with members, whom it affects."""
     if (request.calculation is None) != (request.members is None):
         raise Refusal(422, "To measure the effect on members, give both 'members' and 'calculation'.")
     if (request.old.on is None) != (request.new.on is None):
         raise Refusal(422, "To compare what is in force on two days, give 'on' for both sides.")
-    sides = [each.opened(shelf).selection for each in (request.old, request.new)]
+    sides = [each.opened(served).selection for each in (request.old, request.new)]
     return _exactly(jobs.wait_for(_compare, sides, request).text)
 
 
-def _compare(sides: list[Selection], request: ComparisonRequest, _: Progress) -> Product:
+def _compare(sides: list[Selection], request: ComparisonRequest, _: Progress) -> JobResult:
     extract = None
     if request.calculation is not None:
         extract = Extract(request.calculation, request.members, request.records, request.options)
     compared = compared_on(extract, list(map(LoadedPlan, sides)), old_on=request.old.on, new_on=request.new.on)
-    return Product(compared.rendition.render("json", AS_KEYS))
+    return JobResult(compared.rendition.render("json", AS_KEYS))
 
 
 @router.post("/prove", operation_id="prove", response_model=Proof)
-def prove(request: ProofRequest, shelf: TheShelf, jobs: TheJobs) -> Response:
+def prove(request: ProofRequest, served: ThePlans, jobs: TheJobs) -> Response:
     """Whether any possible member loses or gains; or with one plan, hits an error or fails a test."""
-    sides = [each.opened(shelf).selection for each in (request.old, request.new) if each]
+    sides = [each.opened(served).selection for each in (request.old, request.new) if each]
     return _exactly(jobs.wait_for(_prove, sides, request).text)
 
 
-def _prove(sides: list[Selection], request: ProofRequest, _: Progress) -> Product:
+def _prove(sides: list[Selection], request: ProofRequest, _: Progress) -> JobResult:
     bounds = proving.limits_from(request.time_limit, request.most_records, request.most_steps)
     plans = list(map(LoadedPlan, sides))
     proved = proving.prove(plans, request.calculation, where=request.where, that=request.that, limits=bounds)
-    return Product(proved.rendition.render("json", AS_KEYS))
+    return JobResult(proved.rendition.render("json", AS_KEYS))
 
 
 @router.post("/reconcile", operation_id="reconcile", response_model=Reconciliation)
-def reconcile(request: ReconciliationRequest, shelf: TheShelf, jobs: TheJobs) -> Response:
+def reconcile(request: ReconciliationRequest, served: ThePlans, jobs: TheJobs) -> Response:
     """Members' results beside another system's figures, with the likely cause of each difference."""
-    return _exactly(jobs.wait_for(_reconcile, request.opened(shelf).selection, request).text)
+    return _exactly(jobs.wait_for(_reconcile, request.opened(served).selection, request).text)
 
 
-def _reconcile(selection: Selection, request: ReconciliationRequest, progress: Progress) -> Product:
+def _reconcile(selection: Selection, request: ReconciliationRequest, progress: Progress) -> JobResult:
     extract = Extract(request.calculation, request.members, request.records, request.options, request.keep)
     theirs = Theirs(request.theirs, request.against, request.tolerance)
     reconciled = reconciled_with(theirs, LoadedPlan(selection), extract, progress)
     assert reconciled.rendition.data
     summary, rows = worded(reconciled.rendition.data(), AS_KEYS), reconciled.reconciliation.worded(AS_KEYS).to_dicts()
-    return Product(as_json.dumps({"format": as_json.FORMAT, **summary, "rows": rows}))
+    return JobResult(as_json.dumps({"format": as_json.FORMAT, **summary, "rows": rows}))

@@ -19,7 +19,7 @@ from provisions.operations.recording import Request, record_path
 from provisions.operations.sample_members import Sample, cells_of, sample_for, their_sample
 from provisions.web.audit.comparing import proposals
 from provisions.web.server.pages import file_for_script
-from provisions.web.server.served_plans import ThePlan, TheShelf
+from provisions.web.server.served_plans import ThePlan, ThePlans
 
 router = APIRouter(prefix="/plans/{key}")
 
@@ -53,7 +53,7 @@ def _past_run(plan: LoadedPlan, calculation: str, sample: Sample) -> dict[str, l
 @router.get("/sample")
 def sample(
     opened: ThePlan,
-    shelf: TheShelf,
+    served: ThePlans,
     form: Literal["calculate", "run", "reconcile", "letters", "compare", "prove", "replay"],
     calculation: str = "",
 ) -> dict[str, Any]:
@@ -62,7 +62,7 @@ def sample(
         reader, calculation = reader_for(plan, calculation)
     calculation = plan.plan.calculation(calculation or next(iter(plan.calculations), "")).name
     if form in ("compare", "prove"):
-        first = list(proposals(shelf.open(opened.key).loaded))[:1]
+        first = list(proposals(served.open(opened.key).loaded))[:1]
         answer["fields"] = {"old.with": [], "new.with": first, "question": "loses" if first else "fails"}
     if form == "prove":
         return answer

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import pairwise
 
-from provisions.reports.setting.page import Element, Facts, Heading, Inline, Marked, Page, Table, plain_text
+from provisions.reports.setting.page import Element, Facts, Heading, Highlighted, Inline, Page, Table, plain_text
 
 _FIGURE = re.compile(r"(?<![\w.])(\d{1,30}(?:,\d{3})*(?:\.\d{1,30})?)(?:\s?/\s?(\d{1,30}))?(\s?%|\s?per\s?cent)?")
 _DAY = re.compile(r"\d{4}-\d\d(-\d\d)?")
@@ -77,14 +77,14 @@ def entries_of(handbook: Page) -> list[HandbookEntry]:
 
 
 @dataclass(frozen=True)
-class Found:
+class SearchHit:
     entry: HandbookEntry
     # Where the words stand in it, each with its label.
     excerpts: list[tuple[str, Inline]]
     score: int
 
 
-def search(entries: Sequence[HandbookEntry], query: str) -> list[Found]:
+def search(entries: Sequence[HandbookEntry], query: str) -> list[SearchHit]:
     """Those that have every word, best first. A figure is found by its value, so 80% finds 0.8 and not 180%."""
     words = re.sub(r"(?<=\d)\s*(%|per\s?cent)", "%", query.casefold()).split()[:_MOST_TERMS]
     terms = [term for word in words if (term := re.sub(r"^(\W+|[a-z]{1,3}\$)|[^\w%]+$", "", word))]
@@ -92,7 +92,7 @@ def search(entries: Sequence[HandbookEntry], query: str) -> list[Found]:
     return sorted(filter(None, found), key=lambda each: -each.score)
 
 
-def _found(entry: HandbookEntry, terms: Sequence[str]) -> Found | None:
+def _found(entry: HandbookEntry, terms: Sequence[str]) -> SearchHit | None:
     texts = list(entry.texts())
     marks: dict[tuple[str, str], list[tuple[int, int]]] = {}
     score = int(entry.is_rule)
@@ -104,7 +104,7 @@ def _found(entry: HandbookEntry, terms: Sequence[str]) -> Found | None:
         marks.setdefault(best, []).append(place)
         score += 2 * _WEIGHTS.get(best[0], 3)
     excerpts = [(label, _excerpt(text, places)) for (label, text), places in marks.items() if label != "Title"]
-    return Found(entry, excerpts, score)
+    return SearchHit(entry, excerpts, score)
 
 
 def _value(figure: re.Match[str]) -> Fraction:
@@ -127,7 +127,7 @@ def _excerpt(text: str, places: Sequence[tuple[int, int]]) -> Inline:
     parts: list[Inline] = ["… "] if done else []
     for start, end in sorted(places):
         if start >= done:
-            parts += [text[done:start], Marked(text[start:end])]
+            parts += [text[done:start], Highlighted(text[start:end])]
             done = end
     cut = text.find(" ", done + _CONTEXT)
     return [*parts, text[done:] if cut < 0 else f"{text[done:cut]} …"]

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from provisions.diagnostics import counted
-from provisions.reports.setting.page import Element, Inline, Marked, Paragraph, Table
+from provisions.reports.setting.page import Element, Highlighted, Inline, Paragraph, Table
 from provisions.values.currencies import Currency
 from provisions.values.display import for_people, plain, to_decimal
 from provisions.values.faults import Fault
@@ -34,7 +34,7 @@ def grid_elements(grid: Grid, currency: Currency, earlier: Grid | None = None) -
 
     def shown(keys: Keys) -> list[Inline]:
         text = figures.of(pairs[keys].after)
-        return [Marked(f"{text}{between}({figures.change(pairs[keys])})") if keys in moved else text]
+        return [Highlighted(f"{text}{between}({figures.change(pairs[keys])})") if keys in moved else text]
 
     key = [Paragraph("Brackets give the difference from the version before.", "aside")] if moved else []
     return [*layout.elements(["Value"], shown), *key]
@@ -48,7 +48,7 @@ def revision_elements(before: Grid, after: Grid, currency: Currency, when: str =
 
     def in_list(keys: Keys) -> list[Inline]:
         pair = pairs[keys]
-        change: Inline = Marked(figures.change(pair, relative=True)) if keys in changed else ""
+        change: Inline = Highlighted(figures.change(pair, relative=True)) if keys in changed else ""
         return [figures.of(pair.before), figures.of(pair.after), change]
 
     def in_grid(keys: Keys) -> list[Inline]:
@@ -57,7 +57,7 @@ def revision_elements(before: Grid, after: Grid, currency: Currency, when: str =
             return [figures.of(pair.after)]
         was = f"was {figures.of(pair.before)}"
         note = "new" if pair.before is None else was if pair.size is None else figures.change(pair)
-        return [Marked(f"{figures.of(pair.after) or 'none'}\n({note})")]
+        return [Highlighted(f"{figures.of(pair.after) or 'none'}\n({note})")]
 
     summary = (when and f"{when[:1].upper()}{when[1:]}: ") + _summary(changed, layout, figures)
     tables = layout.elements(["Before", "After", "Change"], in_list if layout.across is None else in_grid, changed)

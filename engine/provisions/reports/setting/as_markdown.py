@@ -13,9 +13,9 @@ from provisions.reports.setting.page import (
     Facts,
     Figures,
     Heading,
+    Highlighted,
     Inline,
     Link,
-    Marked,
     Page,
     Paragraph,
     Steps,
@@ -48,7 +48,7 @@ def _inline(inline: Inline) -> str:
         return _escaped(inline)
     if isinstance(inline, Link):
         return f"[{_escaped(inline.text)}](#{inline.anchor})"
-    if isinstance(inline, Marked):
+    if isinstance(inline, Highlighted):
         return f"**{_escaped(inline.text)}**"
     if isinstance(inline, Styled):
         mark = "**" if inline.style == "strong" else "*"

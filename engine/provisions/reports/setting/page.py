@@ -24,7 +24,7 @@ class Code:
 
 
 @dataclass(frozen=True)
-class Marked:
+class Highlighted:
     """Stands out, as a changed figure should. Its words must say so too, since plain text cannot."""
 
     text: str
@@ -36,7 +36,7 @@ class Styled:
     style: Literal["strong", "aside"]
 
 
-Inline: TypeAlias = "str | Link | Code | Styled | Marked | list[Inline]"
+Inline: TypeAlias = "str | Link | Code | Styled | Highlighted | list[Inline]"
 
 
 def code(text: str) -> Code:
@@ -53,7 +53,7 @@ def joined(items: Sequence[Inline], between: str = ", ") -> list[Inline]:
 
 
 def plain_text(inline: Inline) -> str:
-    if isinstance(inline, str | Link | Marked | Styled):
+    if isinstance(inline, str | Link | Highlighted | Styled):
         return inline if isinstance(inline, str) else inline.text
     return "".join(map(plain_text, inline.parts if isinstance(inline, Code) else inline))
 

@@ -7,6 +7,7 @@ import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
+from typing import Any
 
 import rich.table
 import rich.tree
@@ -88,20 +89,30 @@ def _text(inline: Inline) -> Text:
 def _columns(
     headings: Sequence[str], rows: Sequence[Sequence[Inline]], figures_from: int, width: int
 ) -> rich.table.Table:
-    """A table runs past the margin rather than break a word or figure, or have columns too narrow to read."""
     texts = [list(map(_text, row)) for row in ([headings, *rows] if headings else rows)]
-    table, needed = rich.table.Table(box=None, show_header=False, padding=(0, _GAP, 0, 0), pad_edge=False), -_GAP
-    for number, cells in enumerate(zip(*texts, strict=True)):
-        lines = [line for cell in cells for line in cell.plain.split("\n")]
-        words = (word for line in lines for word in line.split())
-        least = max([min(max(map(cell_len, lines)), _NARROWEST_COLUMN), *map(cell_len, words), 1])
-        table.add_column(justify="right" if number >= figures_from else "left", min_width=least, overflow="fold")
-        needed += least + _GAP
-    table.width = needed if needed > width else None
+    columns = [[line for cell in cells for line in cell.plain.split("\n")] for cells in zip(*texts, strict=True)]
+    table = _table(_widths(columns, width), figures_from, padding=(0, _GAP, 0, 0), show_header=False)
     for number, row in enumerate(texts):
         table.add_row(*row)
         if headings and not number:
             table.add_row(*(Rule(characters="-") for _ in headings))
+    return table
+
+
+def _widths(columns: Sequence[Sequence[str]], room: int) -> list[int]:
+    """The widest are narrowed. A table runs past the margin rather than break a word, or be too narrow to read."""
+    whole, widest = [max(map(cell_len, lines)) for lines in columns], room
+    while widest > _NARROWEST_COLUMN and sum(min(each, widest) + _GAP for each in whole) > room + _GAP:
+        widest -= 1
+    wrap = textwrap.TextWrapper(widest, break_long_words=False, break_on_hyphens=False).wrap
+    return [max((cell_len(part) for line in lines for part in wrap(line)), default=1) for lines in columns]
+
+
+def _table(widths: Sequence[int], figures_from: int, **options: Any) -> rich.table.Table:
+    """rich is given the widths, since it would cut a figure short to make a table fit."""
+    table = rich.table.Table(box=None, width=sum(widths) + _GAP * len(widths), **options)
+    for number, width in enumerate(widths):
+        table.add_column(justify="right" if number >= figures_from else "left", width=width, overflow="fold")
     return table
 
 
@@ -177,11 +188,11 @@ def _figure_tables(table: Table, width: int) -> Iterator[rich.table.Table]:
         # Headings take as few lines as they can.
         for lines in range(1, max(len(each.heading.split()) for each in group) + 2):
             widths = [each.width_for(lines) for each in group]
-            if (needed := sum(widths) + _GAP * len(widths)) <= width:
+            if sum(widths) + _GAP * len(widths) <= width:
                 break
-        part = rich.table.Table(box=None, width=needed, padding=(0, 0, 0, _GAP), header_style=_ROLES["label"])
-        for column, size in zip(group, widths, strict=True):
-            part.add_column(Text(column.heading), justify="right", width=size, style=_ROLES["value"], overflow="fold")
+        part = _table(widths, 0, padding=(0, 0, 0, _GAP), header_style=_ROLES["label"], row_styles=[_ROLES["value"]])
+        for drawn, column in zip(part.columns, group, strict=True):
+            drawn.header = Text(column.heading)
         for cells in zip(*(each.cells for each in group), strict=True):
             part.add_row(*map(Text, cells))
         yield part

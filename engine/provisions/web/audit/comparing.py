@@ -23,10 +23,10 @@ from provisions.web.members.member_table import MemberTable, by_value, reported
 from provisions.web.members.uploads import Extract, compared_on, extract_from, records_by_calculation
 from provisions.web.server import limits
 from provisions.web.server.forms import Form, TheForm, plain_figures
-from provisions.web.server.jobs import Download, Product, Progress, TheJobs
+from provisions.web.server.jobs import Download, JobResult, Progress, TheJobs
 from provisions.web.server.pages import page
 from provisions.web.server.refusals import BadFields, beside
-from provisions.web.server.served_plans import ThePlan, TheShelf, check_amendments
+from provisions.web.server.served_plans import ThePlan, ThePlans, check_amendments
 from provisions.web.server.wording import AS_FIELDS
 
 router = APIRouter(prefix="/plans/{key}")
@@ -84,14 +84,14 @@ def _choices_for_sides(plan: LoadedPlan) -> dict[str, Any]:
 
 
 @router.get("/compare")
-def comparison_form(opened: ThePlan, shelf: TheShelf) -> Response:
-    choices = _choices_for_sides(shelf.open(opened.key).loaded)
+def comparison_form(opened: ThePlan, served: ThePlans) -> Response:
+    choices = _choices_for_sides(served.open(opened.key).loaded)
     return page("compare", opened=opened, needs=records_by_calculation(opened.loaded), **choices)
 
 
 @router.post("/compare")
-def compare(opened: ThePlan, shelf: TheShelf, form: TheForm, jobs: TheJobs) -> Response:
-    plan = shelf.open(opened.key).loaded
+def compare(opened: ThePlan, served: ThePlans, form: TheForm, jobs: TheJobs) -> Response:
+    plan = served.open(opened.key).loaded
     old, new = (_side_from(form, plan, name) for name in ("old", "new"))
     for name, other in (("old.on", "new.on"), ("new.on", "old.on")):
         if form.text(other) and not form.text(name):
@@ -99,7 +99,7 @@ def compare(opened: ThePlan, shelf: TheShelf, form: TheForm, jobs: TheJobs) -> R
     return jobs.start(form, _compare, old, new, extract_from(form, opened.loaded))
 
 
-def _compare(old: _Side, new: _Side, extract: Extract | None, progress: Progress) -> Product:
+def _compare(old: _Side, new: _Side, extract: Extract | None, progress: Progress) -> JobResult:
     progress("Comparing the rules")
     plans, calculating = [old.loaded(), new.loaded()], partial(progress, "Calculating")
     compared = compared_on(extract, plans, old_on=old.on, new_on=new.on, progress=calculating)
@@ -125,14 +125,14 @@ def _table(compared: Compared) -> MemberTable | None:
 
 
 @router.get("/prove")
-def proof_form(opened: ThePlan, shelf: TheShelf, calculation: str = "") -> Response:
-    choices = _choices_for_sides(shelf.open(opened.key).loaded)
+def proof_form(opened: ThePlan, served: ThePlans, calculation: str = "") -> Response:
+    choices = _choices_for_sides(served.open(opened.key).loaded)
     return page("prove", opened=opened, chosen=calculation, usual=proving, **choices)
 
 
 @router.post("/prove")
-def prove(opened: ThePlan, shelf: TheShelf, form: TheForm, jobs: TheJobs) -> Response:
-    plan, alone = shelf.open(opened.key).loaded, form.text("question") == "fails"
+def prove(opened: ThePlan, served: ThePlans, form: TheForm, jobs: TheJobs) -> Response:
+    plan, alone = served.open(opened.key).loaded, form.text("question") == "fails"
     sides = [_side_from(form, plan, name) for name in (["new"] if alone else ["old", "new"])]
     bounds = proving.limits_from(
         form.whole_number("time_limit", 1, limits.PROOF_SECONDS) or proving.TIME_LIMIT,
@@ -143,7 +143,7 @@ def prove(opened: ThePlan, shelf: TheShelf, form: TheForm, jobs: TheJobs) -> Res
     return jobs.start(form, _prove, sides, form.text("calculation"), arguments)
 
 
-def _prove(sides: Sequence[_Side], calculation: str, arguments: dict[str, Any], progress: Progress) -> Product:
+def _prove(sides: Sequence[_Side], calculation: str, arguments: dict[str, Any], progress: Progress) -> JobResult:
     progress("Proving")
     plans = [each.loaded() for each in sides]
     with beside(where="where", that="that"):

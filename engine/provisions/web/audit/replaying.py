@@ -10,7 +10,7 @@ from fastapi import APIRouter, Response
 from provisions.diagnostics import PlanError
 from provisions.operations.foreign_records import replay_among
 from provisions.web.server.forms import TheForm
-from provisions.web.server.jobs import Download, Product, Progress, TheJobs
+from provisions.web.server.jobs import Download, JobResult, Progress, TheJobs
 from provisions.web.server.pages import html, page
 from provisions.web.server.refusals import BadFields, beside
 from provisions.web.server.served_plans import ThePlan
@@ -32,7 +32,7 @@ def replay(opened: ThePlan, form: TheForm, jobs: TheJobs) -> Response:
     return jobs.start(form, _replay, record, members, form.all_saved("others"), opened.loaded.fingerprint)
 
 
-def _replay(record: Path, members: Path, others: Sequence[Path], fingerprint: str, progress: Progress) -> Product:
+def _replay(record: Path, members: Path, others: Sequence[Path], fingerprint: str, progress: Progress) -> JobResult:
     progress("Repeating the run")
     try:
         with beside(by_code=_FIELDS):
@@ -43,4 +43,4 @@ def _replay(record: Path, members: Path, others: Sequence[Path], fingerprint: st
         cause = f"The rules in this record cannot be read: {error.diagnostics[0].message}."
         raise BadFields({"record": cause}) from None
     download = Download("Results of the replay", past.output.path.rpartition("/")[2], results)
-    return Product(html("replayed", past=past, replayed=replayed, fingerprint=fingerprint), [download])
+    return JobResult(html("replayed", past=past, replayed=replayed, fingerprint=fingerprint), [download])

@@ -18,7 +18,7 @@ from provisions.reports.setting.page import Figures, Page, Paragraph
 from provisions.web.members.member_table import MemberTable, by_value, reported
 from provisions.web.members.uploads import Extract, records_by_calculation, required_extract
 from provisions.web.server.forms import Form, TheForm
-from provisions.web.server.jobs import Download, Product, Progress, TheJobs
+from provisions.web.server.jobs import Download, JobResult, Progress, TheJobs
 from provisions.web.server.pages import page
 from provisions.web.server.refusals import beside
 from provisions.web.server.served_plans import ThePlan
@@ -73,7 +73,7 @@ def letters_for(plan: LoadedPlan, letter: str, extract: Extract, **arguments: An
 
 def _write(
     selection: Selection, letter: str, extract: Extract, arguments: dict[str, Any], progress: Progress
-) -> Product:
+) -> JobResult:
     progress("Reading")
     plan = LoadedPlan(selection)
     with beside(by_code={"unknown-member": "member_id"}):

@@ -16,7 +16,7 @@ from provisions.reports.pages.calculation_sheet import shown_in_brief
 from provisions.reports.setting.page import Page
 from provisions.values.currencies import Currency
 from provisions.values.types import Kind, Type
-from provisions.web.server.jobs import Download, Product, TheJobs
+from provisions.web.server.jobs import Download, JobResult, TheJobs
 from provisions.web.server.pages import html
 from provisions.web.server.refusals import Refusal
 
@@ -129,9 +129,9 @@ def first_titles(frame: pl.DataFrame) -> dict[str, str]:
     return {"member_id": "Member", **{name: name for name in kept}, "status": "Status"}
 
 
-def reported(report: Page, downloads: list[Download], table: MemberTable | None = None) -> Product:
+def reported(report: Page, downloads: list[Download], table: MemberTable | None = None) -> JobResult:
     """The usual end of a task: its report, above the table of its members."""
-    return Product(html("outcome", reports=[report], **(table.view() if table else {})), downloads, table)
+    return JobResult(html("outcome", reports=[report], **(table.view() if table else {})), downloads, table)
 
 
 @router.get("/table/rows")
@@ -144,6 +144,6 @@ def rows(
     descending: bool = False,
     page: int = 1,
 ) -> dict[str, str]:
-    if not isinstance(outcome := jobs.find(token).outcome, Product) or not isinstance(outcome.kept, MemberTable):
+    if not isinstance(outcome := jobs.find(token).outcome, JobResult) or not isinstance(outcome.kept, MemberTable):
         raise Refusal(404, "There is no such table.")
     return {"html": html("member_rows", **outcome.kept.view(search, group, sort, descending, page))}

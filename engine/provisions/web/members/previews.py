@@ -30,7 +30,7 @@ from provisions.values.types import TEXT
 from provisions.web.members import layouts
 from provisions.web.members.uploads import Extract, required_extract
 from provisions.web.server.forms import TheForm
-from provisions.web.server.jobs import Product, Progress, TheJobs
+from provisions.web.server.jobs import JobResult, Progress, TheJobs
 from provisions.web.server.pages import html
 from provisions.web.server.served_plans import ThePlan
 
@@ -142,7 +142,7 @@ def _their_columns(plan: LoadedPlan, calculation: Calculation, extract: Extract,
     return found if theirs else replace(found, matches=found.matches[1:])
 
 
-def _preview(selection: Selection, extract: Extract, asked: _Asked, progress: Progress) -> Product:
+def _preview(selection: Selection, extract: Extract, asked: _Asked, progress: Progress) -> JobResult:
     progress("Reading")
     plan = LoadedPlan(selection)
     plan = reader_for(plan, asked.letter)[0] if asked.letter else plan
@@ -180,4 +180,4 @@ def _preview(selection: Selection, extract: Extract, asked: _Asked, progress: Pr
         fitting=layouts.fitting(unchosen, plan, extract.members, columns),
         **asked.shown,
     )
-    return Product(text)
+    return JobResult(text)

@@ -19,7 +19,7 @@ from provisions.reconciling.reconciliation import Reconciliation
 from provisions.web.members.member_table import Group, MemberTable, by_value, first_titles, reported
 from provisions.web.members.uploads import Extract, records_by_calculation, required_extract
 from provisions.web.server.forms import TheForm
-from provisions.web.server.jobs import Download, Product, Progress, TheJobs
+from provisions.web.server.jobs import Download, JobResult, Progress, TheJobs
 from provisions.web.server.pages import page
 from provisions.web.server.refusals import BadFields, beside
 from provisions.web.server.served_plans import ThePlan
@@ -73,7 +73,7 @@ def reconciled_with(theirs: Theirs, plan: LoadedPlan, extract: Extract, progress
     return reconcile(request, partial(progress, "Looking for causes"))
 
 
-def _reconcile(selection: Selection, extract: Extract, theirs: Theirs, progress: Progress) -> Product:
+def _reconcile(selection: Selection, extract: Extract, theirs: Theirs, progress: Progress) -> JobResult:
     progress("Reading")
     reconciled = reconciled_with(theirs, plan := LoadedPlan(selection), extract, progress)
     progress("Writing the workbook")

@@ -23,7 +23,7 @@ from provisions.web.members.letters import letters_for
 from provisions.web.members.member_table import Group, MemberTable, by_value, first_titles
 from provisions.web.members.uploads import Extract, records_by_calculation, required_extract
 from provisions.web.server.forms import TheForm
-from provisions.web.server.jobs import Download, Product, Progress, TheJobs
+from provisions.web.server.jobs import Download, JobResult, Progress, TheJobs
 from provisions.web.server.pages import html, page
 from provisions.web.server.refusals import Refusal
 from provisions.web.server.served_plans import ThePlan
@@ -50,7 +50,7 @@ def run(opened: ThePlan, form: TheForm, jobs: TheJobs) -> Response:
     return jobs.start(form, _run, opened.loaded.selection, required_extract(form, opened.loaded))
 
 
-def _run(selection: Selection, extract: Extract, progress: Progress) -> Product:
+def _run(selection: Selection, extract: Extract, progress: Progress) -> JobResult:
     progress("Reading")
     plan = LoadedPlan(selection)
     request = Request(plan, extract.calculation, extract.members, extract.records, extract.keep, extract.options)
@@ -71,7 +71,7 @@ def _run(selection: Selection, extract: Extract, progress: Progress) -> Product:
         more_causes=len(causes[_CAUSES_SHOWN:]),
         **table.view(),
     )
-    return Product(text, downloads, table)
+    return JobResult(text, downloads, table)
 
 
 def _table(results: Results, fingerprint: str) -> MemberTable:
@@ -117,7 +117,7 @@ def member(opened: ThePlan, form: TheForm, jobs: TheJobs, row: int, fingerprint:
     return jobs.start(form, _member, opened.loaded.selection, required_extract(form, opened.loaded), row)
 
 
-def _member(selection: Selection, extract: Extract, row: int, progress: Progress) -> Product:
+def _member(selection: Selection, extract: Extract, row: int, progress: Progress) -> JobResult:
     progress("Working out")
     plan = LoadedPlan(selection)
     members = plan.read(extract.calculation, extract.members, extract.records, extract.options)
@@ -134,4 +134,4 @@ def _member(selection: Selection, extract: Extract, row: int, progress: Progress
             downloads.append(Download(f"{label} to print", "letter.html", made.content(), opens=True))
         except ProvisionsError as error:
             notes.append(f"No letter “{plan.letters[name]}”: {error.message.worded(AS_FIELDS)}")
-    return Product(html("opened_member", working=sheet.page(), notes=notes), downloads)
+    return JobResult(html("opened_member", working=sheet.page(), notes=notes), downloads)

@@ -20,20 +20,20 @@ from provisions.reports.pages.handbook_entries import entries_of, key_of, search
 from provisions.reports.setting.page import Heading, Page
 from provisions.web.server.pages import html, page
 from provisions.web.server.refusals import Refusal
-from provisions.web.server.served_plans import Opened, ThePlan, TheShelf
+from provisions.web.server.served_plans import OpenPlan, ThePlan, ThePlans
 
 router = APIRouter()
 
 
 @router.get("/")
-def plans(shelf: TheShelf) -> Response:
-    def opened(key: str) -> Opened | None:
+def plans(served: ThePlans) -> Response:
+    def opened(key: str) -> OpenPlan | None:
         try:
-            return shelf.open(key)
+            return served.open(key)
         except ProvisionsError:
             return None
 
-    return page("plans", plans={key: opened(key) for key in shelf.names}, edit=shelf.edit)
+    return page("plans", plans={key: opened(key) for key in served.names}, edit=served.edit)
 
 
 @router.get("/plans/{key}/")
@@ -49,7 +49,7 @@ def _day(on: str) -> tuple[date | None, str]:
         return None, str(cause)
 
 
-def _addresses(opened: Opened, on: str) -> Callable[[str], str]:
+def _addresses(opened: OpenPlan, on: str) -> Callable[[str], str]:
     return lambda key: opened.url(f"rules/{quote(key, safe='')}", **({"on": on} if on else {}))
 
 
@@ -69,7 +69,7 @@ def rules(opened: ThePlan, on: str = "", find: str = "") -> Response:
     )
 
 
-def _history_of(opened: Opened, name: str) -> Page:
+def _history_of(opened: OpenPlan, name: str) -> Page:
     """Under a heading of its own, and not the rule's title again."""
     elements = describing.history(opened.loaded, name).page().elements
     others = (each for each in elements if not (isinstance(each, Heading) and each.note == name))
@@ -115,7 +115,7 @@ def history(opened: ThePlan) -> Response:
 
 
 @router.get("/plans/{key}/amendment")
-def amendment(opened: ThePlan, shelf: TheShelf, name: str = "") -> Response:
+def amendment(opened: ThePlan, served: ThePlans, name: str = "") -> Response:
     others = [each for each in opened.amendments if each != name]
-    plans = [shelf.open(opened.key, each, opened.known_at).loaded for each in (others, [*others, name])]
+    plans = [served.open(opened.key, each, opened.known_at).loaded for each in (others, [*others, name])]
     return page("document", opened=opened, here="", document=compare(plans).rendition.page())

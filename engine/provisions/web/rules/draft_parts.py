@@ -16,7 +16,7 @@ from provisions.documents.plan import Plan, Rule
 from provisions.language.tokens import NAME
 from provisions.values.literals import BadValue, parse_literal
 from provisions.values.types import DATE, Kind, Type
-from provisions.web.rules.draft_yaml import Typed, all_typed, typed
+from provisions.web.rules.draft_yaml import FieldText, all_typed, typed
 from provisions.web.server import limits
 from provisions.web.server.forms import Form
 
@@ -44,7 +44,7 @@ def _is_value(text: str, value_type: Type) -> bool:
     return value_type.single.kind != "text"
 
 
-class Parts:
+class DraftParts:
     """`saved` has the files of the proposal that the draft is to replace, and `home` is the plan's folder."""
 
     def __init__(self, form: Form, plan: Plan, name: str, saved: Mapping[str, bytes], home: Path) -> None:
@@ -66,7 +66,7 @@ class Parts:
     def _each(self, kind: str) -> Iterator[str]:
         return (f"{kind}.{number}" for number in dict.fromkeys(self._form.texts(kind)))
 
-    def required(self, field: str, advice: str) -> Typed:
+    def required(self, field: str, advice: str) -> FieldText:
         """A blank has a stand-in, so that the rest of the draft can still be checked."""
         if not self._form.text(field):
             self._form.errors[field] = advice
@@ -82,7 +82,7 @@ class Parts:
             self._form.errors[f"{prefix}.until"], days["until"] = "The last day is before the first.", None
         return {key: typed(str(day), f"{prefix}.{key}") for key, day in days.items() if day}
 
-    def _declared(self, prefix: str) -> tuple[Typed, Document, Type] | None:
+    def _declared(self, prefix: str) -> tuple[FieldText, Document, Type] | None:
         """A new name, with its title and type."""
         form, plan = self._form, self._plan
         entry: Document = {"title": self.required(f"{prefix}.title", "Say what people call it.")}

@@ -69,7 +69,7 @@ def _is_simple_type(entry: Mapping[str, Any]) -> bool:
     return entry.get("type") in TYPES and "title" in entry and not any("," in each for each in entry.get("choices", ()))
 
 
-class Reopened:
+class ReopenedDraft:
     """`fields` and `files` are by the names that they have in the form."""
 
     def __init__(self, files: Mapping[str, bytes], plan: Plan) -> None:

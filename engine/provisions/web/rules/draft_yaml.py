@@ -13,14 +13,14 @@ from provisions.documents.format.yaml_reader import read_yaml
 from provisions.reports.setting import as_yaml
 
 
-class Typed(str):
+class FieldText(str):
     """Text that remembers its field."""
 
     field: str
 
 
-def typed(text: str, field: str) -> Typed:
-    result: Typed = all_typed(" ".join(text.splitlines()), field)
+def typed(text: str, field: str) -> FieldText:
+    result: FieldText = all_typed(" ".join(text.splitlines()), field)
     return result
 
 
@@ -30,7 +30,7 @@ def all_typed(content: Any, field: str) -> Any:
         return {all_typed(key, field): all_typed(each, field) for key, each in content.items()}
     if isinstance(content, list):
         return [all_typed(each, field) for each in content]
-    result = Typed(content or "")
+    result = FieldText(content or "")
     result.field = field
     return result
 
@@ -49,7 +49,7 @@ def comments_in(text: str) -> list[str]:
 
 def _origins(content: Any, read: Any) -> Iterator[tuple[Text, str]]:
     """Each text of a document as it is read back, with the field that it came from."""
-    if isinstance(content, Typed):
+    if isinstance(content, FieldText):
         yield read, content.field
     elif isinstance(content, dict):
         yield from _origins(list(content.items()), list(read.items()))
@@ -58,7 +58,7 @@ def _origins(content: Any, read: Any) -> Iterator[tuple[Text, str]]:
             yield from _origins(ours, theirs)
 
 
-class Traced:
+class TracedYaml:
     def __init__(self, document: dict[str, Any], comments: list[str]) -> None:
         self.text = "".join(f"{each}\n" for each in comments) + as_yaml.dumps(document)
         # If it cannot be read, the plan's own reading of it says why.

@@ -25,14 +25,14 @@ from provisions.values.types import INTEGER, TEXT, Kind, Type, Value
 from provisions.web.members.uploads import Extract, compared_on, extract_from, records_by_calculation
 from provisions.web.rules.draft_hints import at_present, example_fields, names_in
 from provisions.web.rules.draft_parts import TYPES
-from provisions.web.rules.draft_reopening import Reopened, unpacked
-from provisions.web.rules.drafts import Draft, Finished
+from provisions.web.rules.draft_reopening import ReopenedDraft, unpacked
+from provisions.web.rules.drafts import Draft, SoundDraft
 from provisions.web.server import limits
 from provisions.web.server.forms import TheForm
-from provisions.web.server.jobs import Download, Product, Progress, TheJobs
+from provisions.web.server.jobs import Download, JobResult, Progress, TheJobs
 from provisions.web.server.pages import file_for_script, html, page
 from provisions.web.server.refusals import BadFields, Refusal, sentence
-from provisions.web.server.served_plans import Opened, ThePlan
+from provisions.web.server.served_plans import OpenPlan, ThePlan
 
 router = APIRouter(prefix="/plans/{key}/draft")
 _PROOF_SECONDS, _MOST_PROOF_SECONDS = 30, limits.JOB_SECONDS * 2 // 3
@@ -55,7 +55,7 @@ def form(opened: ThePlan, name: str = "", rule: str = "") -> Response:
     except ProvisionsError as error:
         files, gone = {}, str(error)
     if files:
-        reopened = Reopened(files, (loaded := _beneath(loaded, name)).plan)
+        reopened = ReopenedDraft(files, (loaded := _beneath(loaded, name)).plan)
         fields = [("saved", name), ("seen", amending.stamp_of(files)), *reopened.fields]
         saved = {"fields": fields, "files": reopened.files}
     plan = loaded.plan
@@ -109,7 +109,7 @@ def open_download(opened: ThePlan, form: TheForm) -> dict[str, Any]:
     if not (upload := form.upload("download")):
         raise BadFields({"download": "Choose a draft that was downloaded."})
     try:
-        reopened = Reopened(unpacked(upload.file.read()), opened.loaded.plan)
+        reopened = ReopenedDraft(unpacked(upload.file.read()), opened.loaded.plan)
     except PlanError as error:
         first = error.diagnostics[0]
         cause = f"That cannot be opened as a draft. Line {first.span.line}: {sentence(first.message)}"
@@ -132,7 +132,7 @@ def check(opened: ThePlan, form: TheForm) -> dict[str, Any]:
     }
 
 
-def _finished(opened: Opened, form: TheForm) -> Finished:
+def _finished(opened: OpenPlan, form: TheForm) -> SoundDraft:
     if not (finished := Draft(form, opened.loaded).checked()):
         raise BadFields(form.errors)
     return finished
@@ -166,7 +166,7 @@ def try_out(opened: ThePlan, form: TheForm, jobs: TheJobs) -> Response:
     return jobs.start(form, _try_out, finished, extract_from(form, opened.loaded), seconds)
 
 
-def _try_out(draft: Finished, extract: Extract | None, seconds: int, progress: Progress) -> Product:
+def _try_out(draft: SoundDraft, extract: Extract | None, seconds: int, progress: Progress) -> JobResult:
     progress("Running the examples")
     after = LoadedPlan(draft.selection)
     before = LoadedPlan(replace(draft.selection, amendments=draft.selection.amendments[:-1]), after.folder)
@@ -186,4 +186,4 @@ def _try_out(draft: Finished, extract: Extract | None, seconds: int, progress: P
         downloads.append(by_member)
     losers = [each.verdict("loses") for each in proofs]
     text = html("draft_tried", verdicts=verdicts, reports=pages[:2], proofs=pages[2:], losers=losers)
-    return Product(text, downloads)
+    return JobResult(text, downloads)

@@ -21,15 +21,15 @@ from provisions.operations.selection import Selection
 from provisions.reports.pages.table_grids import grid_elements, read_from, revision_elements
 from provisions.reports.setting.page import Page, Paragraph
 from provisions.values.tables import Grid
-from provisions.web.rules.draft_parts import Document, Parts
-from provisions.web.rules.draft_yaml import Traced, all_typed, comments_in, typed
+from provisions.web.rules.draft_parts import Document, DraftParts
+from provisions.web.rules.draft_yaml import TracedYaml, all_typed, comments_in, typed
 from provisions.web.server.forms import Form
 from provisions.web.server.jobs import Download
 from provisions.web.server.refusals import sentence
 
 
 @dataclass(frozen=True)
-class Finished:
+class SoundDraft:
     """`selection` is the plan as if the draft were saved and asked for. The first of `files` is the amendment's own."""
 
     name: str
@@ -67,9 +67,9 @@ class Draft:
         asked = (*own.amendments, *(each for each in self._bases() if each in register.filed))
         bases = tuple(dict.fromkeys(each for each in asked if register.find(each).name != self._name))
         self._base = plan if bases == own.amendments else LoadedPlan(replace(own, amendments=bases), plan.folder)
-        self._parts = Parts(form, self._base.plan, self._name, self._saved, own.folder.path)
+        self._parts = DraftParts(form, self._base.plan, self._name, self._saved, own.folder.path)
         self._path = next(iter(self._saved), f"amendments/{self._name}.yaml")
-        self._traced: dict[str, Traced] = {}
+        self._traced: dict[str, TracedYaml] = {}
         self._already_wrong: set[str] = set()
         self.amended: LoadedPlan | None = None
         self.warnings: list[Diagnostic] = []
@@ -130,14 +130,14 @@ class Draft:
         rest, comments = self._rest
         of_examples = {key: rest[key] for key in ("defaults", "examples") if key in rest}
         amendment = self._merged(self._amendment(recorded), {k: v for k, v in rest.items() if k not in of_examples})
-        self._traced = {self._path: Traced(amendment, [*self._schema("amendment"), *comments])}
+        self._traced = {self._path: TracedYaml(amendment, [*self._schema("amendment"), *comments])}
         examples = {"format": str(FORMAT), "defaults": {"with": [self._name]}, "examples": self._parts.examples}
         if (examples := self._merged(examples, of_examples))["examples"]:
-            self._traced[amending.examples_file(self._name)] = Traced(examples, self._schema("examples"))
+            self._traced[amending.examples_file(self._name)] = TracedYaml(examples, self._schema("examples"))
         texts = {name: each.text.encode() for name, each in self._traced.items()}
         return {self._path: b""} | self._parts.tables | texts
 
-    def checked(self) -> Finished | None:
+    def checked(self) -> SoundDraft | None:
         form, own, today = self._form, self._base.selection, date.today()
         self._rest = self._read_rest()
         files = self._files(today)
@@ -161,7 +161,7 @@ class Draft:
                 self._report(each)
         if not form.errors and not any((*self._parts.sections.values(), self._rest[0])):
             form.errors["parts"] = "The draft has nothing in it yet. Change a rule, or add something."
-        return None if form.errors or not self.amended else Finished(self._name, selection, files)
+        return None if form.errors or not self.amended else SoundDraft(self._name, selection, files)
 
     def _file_of(self, found: Diagnostic) -> str:
         return found.span.file.removeprefix(self._base.selection.folder.name_of(""))

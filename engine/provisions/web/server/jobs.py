@@ -65,7 +65,7 @@ class Download:
 
 
 @dataclass(frozen=True)
-class Product:
+class JobResult:
     text: str
     downloads: list[Download] = field(default_factory=list)
     # For later requests, as a table of members is.
@@ -83,7 +83,7 @@ class Progress:
 
 
 # It is sent to another process, so it must be a module's own function, with arguments that can be pickled.
-Work = Callable[[Progress], Product]
+Work = Callable[[Progress], JobResult]
 
 
 def _in_worker(work: Work, pipe: Connection, folder: str) -> None:
@@ -108,7 +108,7 @@ class Job:
     def __init__(self, work: Work, scratch: Scratch) -> None:
         self.token = secrets.token_urlsafe(24)
         self.progress: tuple[str, int, int] = ("Starting", 0, 0)
-        self.outcome: Product | ProvisionsError | None = None
+        self.outcome: JobResult | ProvisionsError | None = None
         self._stopped = threading.Event()
         self._watcher = threading.Thread(target=self._watch, args=(work, scratch), daemon=True)
         self._watcher.start()
@@ -132,11 +132,11 @@ class Job:
         scratch.remove()
         self.outcome = outcome
 
-    def _follow(self, pipe: Any) -> Product | ProvisionsError:
+    def _follow(self, pipe: Any) -> JobResult | ProvisionsError:
         deadline = time.monotonic() + limits.JOB_SECONDS
         while not self._stopped.is_set() and time.monotonic() < deadline:
             if pipe.poll(_LOOK_SECONDS):
-                if isinstance(message := pipe.recv(), Product | ProvisionsError):
+                if isinstance(message := pipe.recv(), JobResult | ProvisionsError):
                     return message
                 self.progress = message
         return Refusal(
@@ -147,10 +147,10 @@ class Job:
         self._stopped.set()
         self._watcher.join()
 
-    def product(self) -> Product:
+    def result(self) -> JobResult:
         """Waits for it, and raises what it raised."""
         self._watcher.join()
-        if not isinstance(self.outcome, Product):
+        if not isinstance(self.outcome, JobResult):
             raise self.outcome or Refusal(500, "The work could not be started.")
         return self.outcome
 
@@ -160,20 +160,22 @@ class Jobs:
         self._jobs: dict[str, tuple[Job, threading.Timer]] = {}
         self._lock = threading.RLock()
 
-    def start(self, form: Form, work: Callable[[*_Arguments, Progress], Product], *arguments: *_Arguments) -> Response:
+    def start(
+        self, form: Form, work: Callable[[*_Arguments, Progress], JobResult], *arguments: *_Arguments
+    ) -> Response:
         """Answers a form with the address to watch, unless the form has mistakes. The job takes over its uploads."""
         form.check()
         job = self._started(form.hand_over(), work, *arguments)
         return JSONResponse({"job": f"/jobs/{job.token}"}, 202)
 
-    def wait_for(self, work: Callable[[*_Arguments, Progress], Product], *arguments: *_Arguments) -> Product:
+    def wait_for(self, work: Callable[[*_Arguments, Progress], JobResult], *arguments: *_Arguments) -> JobResult:
         job = self._started(Scratch(), work, *arguments)
         try:
-            return job.product()
+            return job.result()
         finally:
             self.forget(job.token)
 
-    def _started(self, scratch: Scratch, work: Callable[..., Product], *arguments: object) -> Job:
+    def _started(self, scratch: Scratch, work: Callable[..., JobResult], *arguments: object) -> Job:
         with self._lock:
             finished = [token for token, (job, _) in self._jobs.items() if job.outcome is not None]
             if len(self._jobs) - len(finished) >= limits.JOBS_AT_ONCE:
@@ -218,15 +220,15 @@ router = APIRouter(prefix="/jobs/{token}")
 def state(token: str, jobs: TheJobs) -> Mapping[str, Any]:
     if (job := jobs.find(token)).outcome is None:
         return {"progress": job.progress}
-    downloads = job.product().downloads
+    downloads = job.result().downloads
     opens = [number for number, each in enumerate(downloads) if each.opens]
-    return {"html": job.product().text, "downloads": [each.label for each in downloads], "opens": opens}
+    return {"html": job.result().text, "downloads": [each.label for each in downloads], "opens": opens}
 
 
 @router.get("/{number}")
 def download(token: str, number: int, jobs: TheJobs) -> Response:
     outcome = jobs.find(token).outcome
-    if not isinstance(outcome, Product) or number not in range(len(outcome.downloads)):
+    if not isinstance(outcome, JobResult) or number not in range(len(outcome.downloads)):
         raise Refusal(404, "There is no such file.")
     return outcome.downloads[number].response()
 

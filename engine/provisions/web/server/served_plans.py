@@ -19,7 +19,7 @@ from provisions.web.server.refusals import Refusal
 
 
 @dataclass(frozen=True)
-class Opened:
+class OpenPlan:
     key: str
     loaded: LoadedPlan
     # What the request chose, beyond what the workbench was started with.
@@ -49,7 +49,7 @@ class Opened:
         return f"/plans/{quote(self.key, safe='')}/{page}" + (f"?{query}" if query else "")
 
 
-class Shelf:
+class ServedPlans:
     def __init__(self, selections: Sequence[Selection], edit: bool = False) -> None:
         self.edit = edit
         self._selections: dict[str, Selection] = {}
@@ -68,14 +68,14 @@ class Shelf:
         amendments: Sequence[str] = (),
         known_at: date | None = None,
         settings: Mapping[str, str] | None = None,
-    ) -> Opened:
+    ) -> OpenPlan:
         """Read afresh, so that edits on disk show."""
         if key not in self._selections:
             raise Refusal(404, f"The workbench has no plan {quoted(key)}. {suggest(key, self._selections)}")
         plan = LoadedPlan(self._selections[key])
         check_amendments(amendments, plan.amendments)
         chosen = tuple(dict.fromkeys(amendments))
-        return Opened(key, plan.overlaid(chosen, known_at, settings), chosen, known_at, self.edit)
+        return OpenPlan(key, plan.overlaid(chosen, known_at, settings), chosen, known_at, self.edit)
 
 
 def check_amendments(asked: Sequence[str], own: Collection[str]) -> None:
@@ -85,15 +85,15 @@ def check_amendments(asked: Sequence[str], own: Collection[str]) -> None:
             raise Refusal(404, f"The plan has no amendment {quoted(name)}. {suggest(name, own)}".strip())
 
 
-def _shelf(request: Request) -> Shelf:
-    shelf: Shelf = request.app.state.shelf
-    return shelf
+def _served(request: Request) -> ServedPlans:
+    served: ServedPlans = request.app.state.served
+    return served
 
 
-def _opened(request: Request, key: str) -> Opened:
+def _opened(request: Request, key: str) -> OpenPlan:
     query = request.query_params
-    return _shelf(request).open(key, query.getlist("with"), day_from(query.get("known_at") or None, "known-at"))
+    return _served(request).open(key, query.getlist("with"), day_from(query.get("known_at") or None, "known-at"))
 
 
-TheShelf = Annotated[Shelf, Depends(_shelf)]
-ThePlan = Annotated[Opened, Depends(_opened)]
+ThePlans = Annotated[ServedPlans, Depends(_served)]
+ThePlan = Annotated[OpenPlan, Depends(_opened)]
