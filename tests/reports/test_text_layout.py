@@ -36,11 +36,11 @@ def test_no_figure_is_broken_or_lost_in_a_table_that_is_too_wide(setter, width):
 def test_a_table_has_a_rule_and_wraps_its_widest_column():
     table = Table(["Rule", "Pay"], [["one two three four five six seven", "£5"], ["eight", "£1,000"]], 1)
     assert as_text.render(Page("T", elements=[table]), 30).splitlines()[2:] == [
-        "Rule                       Pay",
-        "----------------------  ------",
-        "one two three four          £5",
+        "Rule                   Pay",
+        "------------------  ------",
+        "one two three four      £5",
         "five six seven",
-        "eight                   £1,000",
+        "eight               £1,000",
     ]
 
 
