@@ -1,129 +1,119 @@
-"""A table as a list of entries, each with its keys and value still as written."""
+"""A table as lists of its keys and values, each still as it is written."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass
 
-from provisions.diagnostics import ExtractError
-from provisions.documents.resolving.table_files.areas import Spot
-from provisions.documents.resolving.table_files.blocks import Block, Wanted
-from provisions.documents.resolving.table_files.bodies import Body
-from provisions.documents.resolving.table_files.names import is_open_end, limit_in, says_across
-from provisions.documents.resolving.table_files.spellings import Label
-from provisions.messages import Place
+from provisions.diagnostics import quoted
+from provisions.documents.resolving.table_files.cells import Findings, Spot, Unreadable
+from provisions.documents.resolving.table_files.heading_rows import Block
+from provisions.documents.resolving.table_files.labels import Label
+from provisions.documents.resolving.table_files.layouts import Layout
+from provisions.documents.resolving.table_files.surroundings import band_end
+from provisions.documents.resolving.table_files.wanted import MONTHS, Column
+from provisions.documents.resolving.table_files.words import is_open_end, split_limit
+from provisions.values.types import Kind
 
 _MOST_SELECT_ENTRIES = 1_000_000
 
 
-class Entry(NamedTuple):
-    keys: tuple[Spot, ...]
-    value: Spot
-    # The heading over the value.
-    heading: str = ""
-
-
 @dataclass
 class Entries:
-    rows: list[Entry]
-    # For each key, the heading of its column. One that runs across has none.
-    headings: dict[int, str]
-    across: int | None = None
+    # For each key, and then the values, a cell for each entry.
+    spots: dict[Column, list[Spot]]
+    # A key that runs across has none.
+    headings: dict[Column, str]
+    across: Column | None = None
     part: str = ""
     delimiter: str = ""
-    titles: Sequence[str] = ()
-    faults: list[tuple[Spot, str]] = field(default_factory=list)
 
 
-def entries_of(name: str, body: Body, wanted: Wanted) -> Entries:
-    area, first = body.area, body.blocks[0]
-    parts = [list(_of_block(body, block, wanted)) for block in body.blocks]
-    rows = [entry for part in parts for entry in part]
-    if body.is_select_and_ultimate:
-        rows = with_ultimate(name, parts[0], [(entry.keys[0], entry.value) for entry in parts[1]], age=0)
-    lines = {spot.line for block in body.blocks for r in block.rows for spot in area.rows[r]} if area.faults else ()
-    cells = f"cells {body.range_of(*body.blocks)}"
-    return Entries(
-        rows,
-        {k: first.headings[c] or wanted.keys[k].name for k, c in first.down.items()},
-        first.across[-1] if first.across else None,
-        f"sheet {area.sheet}, {cells}" if area.sheet else cells,
-        area.delimiter,
-        body.titles,
-        [*((Spot("", False, line), fault) for line, fault in area.faults.items() if line in lines), *body.faults],
-    )
+def entries_of(layout: Layout, findings: Findings) -> Entries:
+    area, wanted, first = layout.area, layout.wanted, layout.blocks[0]
+    columns = [*wanted.keys, wanted.values]
+    parts = [[_spots(layout, block, column) for column in columns] for block in layout.blocks]
+    if layout.is_select_and_ultimate:
+        (ages, durations, *_), (attained, *_, rates) = parts
+        parts[1] = ultimate_entries(ages, durations, attained, rates)
+    spots = {column: [spot for part in parts for spot in part[k]] for k, column in enumerate(columns)}
+    headings = {each.whole: layout.heading_of(each) or each.name for each in columns if each not in first.across}
+    across = first.across[-1] if first.across else None
+    if whole := wanted.keys[-1].part_of:
+        pairs = zip(*map(spots.pop, wanted.keys[-2:]), strict=True)
+        spots[whole] = [_in_one(wanted.keys[-2:], pair, findings) for pair in pairs]
+        across = whole if wanted.keys[-1].key is MONTHS else None
+    cells = f"cells {layout.range_of(*layout.blocks)}"
+    part = f"sheet {area.sheet.sheet}, {cells}" if area.sheet.sheet else cells
+    return Entries(spots, headings, across, part, area.delimiter)
 
 
-def _of_block(body: Body, block: Block, wanted: Wanted) -> Iterator[Entry]:
-    limits = limits_of(body, block, wanted)
-    order = range(len(block.down) + len(block.across))
-    for r in block.rows:
-        row = body.area.rows[r]
-        down = {k: row[c] for k, c in block.down.items()}
-        for k, c in block.upper_ends.items():
-            down[k] = _as_band(down[k], row[c].text, block.headings[block.down[k]], block.headings[c])
-        for c, across in block.values.items():
-            keys = down | across
-            for k, limit in limits.items():
-                if (label := wanted.labels[k].read(keys[k].text)) and not label.is_band:
-                    keys[k] = keys[k]._replace(text=f"{limit} {keys[k].text}")
-            yield Entry(tuple([keys[k] for k in order]), row[c], block.headings[c])
+def _in_one(parts: list[Column], spots: tuple[Spot, ...], findings: Findings) -> Spot:
+    """A date from its year and month, or else a length from its years and months."""
+    figures = []
+    for part, spot in zip(parts, spots, strict=True):
+        label = part.read(spot.text)
+        if not label or label.is_band or not (number := re.fullmatch(r"(-?[0-9]+)(?:[.,]0+)?", label.low)):
+            findings.error(spot, f"{quoted(spot.text)} is not a whole number of {part.name}", spoils_line=True)
+            return spot
+        figures.append(int(number[1]))
+    (years, months), kind = figures, parts[0].whole.type.kind
+    if kind is Kind.DATE:
+        return spots[0]._replace(text=f"{years}-{months:02}-01")
+    if not 0 <= months < 12:
+        findings.error(spots[1], f"months run from 0 to 11, but this is {months}")
+    return spots[0]._replace(text=f"{years}y{months}m" if kind is Kind.PERIOD else str(years * 12 + months))
 
 
-def limits_of(body: Body, block: Block, wanted: Wanted) -> dict[int, str]:
-    """The keys whose figures are not where their bands start, as under 'Pay up to', with the words that say so."""
-    limits: dict[int, str] = {}
-    above = [body.area.rows[block.row - 1][c].text for c in block.columns] if block.row > 0 else []
-    corner = re.split(r"[\\/|]", block.headings[min(block.down.values())])
-    for k, key in enumerate(wanted.keys):
-        if key.match != "band" or k in block.upper_ends:
-            continue
-        if said := wanted.said[k].bands:
-            limits |= {} if said == "from" else {k: said.replace("_", " ").capitalize()}
-            continue
-        if k in block.down and not (block.across and (len(corner) == 2 or says_across(corner[0]))):
-            headings = [block.headings[block.down[k]]]
-        else:
-            headings = [
-                text for text in (*corner, *above) if (named := wanted.names.of(text.strip())) and named.key == k
-            ]
-        if limit := next((each for text in headings if (each := limit_in(text, key)) not in ("", "From")), ""):
-            limits[k] = limit
-    return limits
+def _spots(layout: Layout, block: Block, column: Column) -> list[Spot]:
+    """With the ends of bands written into each cell, where the headings give them."""
+    area = layout.area
+    if column is layout.wanted.values:
+        return [area.spot(r, c) for r in block.rows for c in block.values]
+    if column in block.down:
+        spots = [area.spot(r, block.down[column]) for r in block.rows]
+    else:
+        spots = [across[column] for across in block.values.values()]
+    if c := block.upper_ends.get(column):
+        lower, upper = (split_limit(heading)[0] for heading in block.headings[c - 1 : c + 1])
+        ends = Label("", over=lower == "Over", under=upper in ("Under", "Below"))
+        tops = zip(spots, (area.rows[r][c] for r in block.rows), strict=True)
+        spots = [spot._replace(text=_as_band(spot.text, top, ends)) for spot, top in tops]
+    elif limit := band_end(layout, block, column):
+        is_lone = {spot.text: (label := column.read(spot.text)) and not label.is_band for spot in spots}
+        spots = [spot._replace(text=f"{limit} {spot.text}") if is_lone[spot.text] else spot for spot in spots]
+    return [spot for spot in spots for _ in block.values] if column in block.down else spots * len(block.rows)
 
 
-def _as_band(low: Spot, high: str, low_heading: str, high_heading: str) -> Spot:
-    """From the two columns of its ends."""
-    over, under = limit_in(low_heading) == "Over", limit_in(high_heading) in ("Under", "Below")
-    start, end = (text if re.search("[0-9]", text) else "" for text in (low.text, high))
-    if end and not start and limit_in(low.text) == "Over":
-        return low._replace(text=f"Over {end}")
-    is_band_already = start and not high and limit_in(re.sub(r"\S*[0-9].*", "", start))
-    if is_band_already or not (start or is_open_end(low.text)):
-        return low
-    under = under or (not start and limit_in(low.text) in ("Under", "Below"))
-    return low._replace(text=str(Label(start or ("" if end else low.text), end, True, over, under)))
+def _as_band(low: str, high: str, ends: Label) -> str:
+    """From the two columns of its ends. The first may have words alone, such as 'Up to', or the whole band."""
+    start, end = (text if re.search("[0-9]", text) else "" for text in (low, high))
+    limit = split_limit(re.sub(r"\S*[0-9].*", "", low))[0]
+    if start:
+        return low if limit and not high else str(ends._replace(low=start, high=end))
+    if end and limit == "Over":
+        return f"Over {end}"
+    is_under = ends.under or limit in ("Under", "Below")
+    return str(Label("", end, under=is_under)) if end and is_open_end(low) else low
 
 
-def with_ultimate(name: str, select: list[Entry], ultimate: Sequence[tuple[Spot, Spot]], age: int) -> list[Entry]:
-    """After the select years, each age at entry goes on with the ultimate rates of the ages that it attains.
-
-    `age` says which of the two keys is the age at entry. The other is the duration.
-    """
+def ultimate_entries(
+    ages: Sequence[Spot], durations: Sequence[Spot], attained: Sequence[Spot], rates: Sequence[Spot]
+) -> list[list[Spot]]:
+    """Further ages, durations and rates. After its select years, an age goes on with the rates of those it attains."""
     try:
-        ages = {int(entry.keys[age].text): entry.keys[age] for entry in select}
-        durations = {int(entry.keys[1 - age].text) for entry in select}
-        rates = {int(attained.text): rate for attained, rate in ultimate}
+        at_entry, years = {int(age.text): age for age in ages}, {int(duration.text) for duration in durations}
+        by_age = {int(age.text): rate for age, rate in zip(attained, rates, strict=True)}
     except ValueError:
-        raise ExtractError.of("bad-table", Place(name), " has an age or duration that is not a whole number") from None
-    if len(ages) * len(rates) > _MOST_SELECT_ENTRIES:
-        raise ExtractError.of("limit", Place(name), f" would have more than {_MOST_SELECT_ENTRIES:,} entries")
-    first, last, later = min(durations), max(durations), []
-    for at_entry, spot in ages.items():
-        for attained, rate in rates.items():
-            if (duration := attained - at_entry + first) > last:
-                keys = (spot, rate._replace(text=str(duration)))
-                later.append(Entry(keys[::-1] if age else keys, rate))
-    return select + later
+        raise Unreadable("has an age or duration that is not a whole number") from None
+    if len(at_entry) * len(by_age) > _MOST_SELECT_ENTRIES:
+        raise Unreadable(f"would have more than {_MOST_SELECT_ENTRIES:,} entries")
+    first, last = min(years), max(years)
+    later = [
+        (spot, rate._replace(text=str(age - start + first)), rate)
+        for start, spot in at_entry.items()
+        for age, rate in by_age.items()
+        if age - start + first > last
+    ]
+    return [[entry[k] for entry in later] for k in range(3)]

@@ -1,0 +1,195 @@
+"""The cells of a table's file, and the reports that point at them."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+from xml.etree import ElementTree
+
+import numpy as np
+
+from provisions.diagnostics import Diagnostic, Rewrite, Span, doubt
+from provisions.documents.cell_edits import edits_of
+from provisions.extracts.columns import Reading
+from provisions.extracts.formats import grids, parquet
+from provisions.extracts.formats.encodings import NotText, decode
+from provisions.extracts.formats.registry import parse_sheet
+from provisions.values.tables import Shape
+
+_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+_MOST_BYTES = 50_000_000
+
+
+class Unreadable(Exception):
+    """Why no table can be read from a file, in words that follow the file's name."""
+
+
+class Spot(NamedTuple):
+    """One cell. `unit` has the words that its number format shows, and `row` and `column` count from 0 at A1."""
+
+    text: str
+    stored_as_number: bool = False
+    unit: str = ""
+    line: int = 0
+    row: int = 0
+    column: int = 0
+
+
+@dataclass(frozen=True)
+class Area:
+    """The part of a sheet that lies `down` and `along`. It is `chosen` if the plan gave its range."""
+
+    sheet: grids.Grid
+    down: Sequence[int]
+    along: Sequence[int]
+    # Its rows are the columns of the sheet.
+    turned: bool = False
+    chosen: bool = False
+
+    @cached_property
+    def rows(self) -> list[list[str]]:
+        cells = self.sheet.rows
+        if self.turned:
+            return [[cells[r][c].text for r in self.along] for c in self.down]
+        return [[cells[r][c].text for c in self.along] for r in self.down]
+
+    @property
+    def delimiter(self) -> str:
+        return "" if self.turned else self.sheet.delimiter
+
+    def spot(self, r: int, c: int) -> Spot:
+        row, column = (self.along[c], self.down[r]) if self.turned else (self.down[r], self.along[c])
+        return Spot(*self.sheet.rows[row][column], self.sheet.lines[row], row, column)
+
+    def on_its_side(self, rows: Iterable[int]) -> Area:
+        return replace(self, down=self.along, along=[self.down[r] for r in rows], turned=True)
+
+    @cached_property
+    def whole(self) -> Area:
+        return Area(self.sheet, range(len(self.sheet.rows)), range(len(self.sheet.rows[0])))
+
+
+def letters_of(column: int) -> str:
+    return (letters_of(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def range_of(spots: Sequence[Spot]) -> str:
+    rows, columns = [spot.row for spot in spots], [spot.column for spot in spots]
+    return ":".join(f"{letters_of(end(columns))}{end(rows) + 1}" for end in (min, max))
+
+
+def slices_of(cells: str) -> tuple[slice, slice] | None:
+    """The rows and the columns of a range such as A5:M18."""
+    corner = r"\$?([A-Z]{1,3})\$?([1-9][0-9]{0,6})"
+    if not (match := re.fullmatch(f"{corner} ?: ?{corner}", cells.strip().upper())):
+        return None
+    top, bottom = sorted(map(int, match.group(2, 4)))
+    left, right = sorted(
+        sum(26**place * (ord(letter) - ord("A") + 1) for place, letter in enumerate(reversed(letters)))
+        for letters in match.group(1, 3)
+    )
+    return slice(top - 1, bottom), slice(left - 1, right)
+
+
+def read_areas(name: str, content: bytes, reading: Reading, cells: str | None) -> list[Area]:
+    """One for each sheet that may hold the table."""
+    is_json = b"".join(content[:1000].removeprefix(b"\xef\xbb\xbf").split()).startswith((b'{"', b'[{"'))
+    if is_json or content.startswith(parquet.MARK) or name.lower().endswith((".parquet", ".json", ".jsonl", ".ndjson")):
+        sheets = [_of_records(name, content, reading)]
+    else:
+        sheets, raised = grids.read_grids(name, content, reading.sheet), _raised_texts(content)
+        for sheet in sheets:
+            _show_as_seen(sheet, raised)
+    down, along = slices_of(cells or "") or (slice(None), slice(None))
+    areas = [
+        Area(sheet, range(len(sheet.rows))[down], range(len(sheet.rows[0]))[along], chosen=bool(cells))
+        for sheet in sheets
+        if sheet.rows
+    ]
+    if not (areas := [area for area in areas if any(map(any, area.rows))]):
+        raise Unreadable(f"has nothing in the range {cells}" if cells else "is empty")
+    return areas
+
+
+def _of_records(name: str, content: bytes, reading: Reading) -> grids.Grid:
+    """Parquet and JSON name their own columns."""
+    sheet, columns = parse_sheet(name, content, reading, lambda row: 0), []
+    for c, (heading, texts) in enumerate(zip(sheet.headings, sheet.cells, strict=True)):
+        stored = np.broadcast_to(sheet.numeric.get(c, np.False_), len(sheet)).tolist()
+        columns.append([grids.Cell(heading), *map(grids.Cell, texts.fill_null(""), stored)])
+    faults = {row + 1: str(fault) for row, fault in sheet.faults.items()}
+    return grids.Grid(list(map(list, zip(*columns, strict=True))), [1, *sheet.lines.tolist()], faults=faults)
+
+
+def _show_as_seen(sheet: grids.Grid, raised: dict[str, str]) -> None:
+    for row in sheet.rows if raised else ():
+        row[:] = [cell if cell.stored_as_number else grids.Cell(raised.get(cell.text, cell.text)) for cell in row]
+    for down, along in sheet.merged:
+        rows = sheet.rows[down.start : down.stop]
+        if rows and along.start < len(rows[0]):
+            first = rows[0][along.start]
+            # Words merged across columns are a title or a label, and stand once.
+            stop = along.start + 1 if re.search(r"[^\W\d]{2}", first.text) else min(along.stop, len(rows[0]))
+            for row in rows:
+                row[along.start : stop] = [first] * (stop - along.start)
+
+
+def _raised_texts(content: bytes) -> dict[str, str]:
+    """Texts of an xlsx file as stored and as shown, where a footnote's mark would otherwise be a further digit."""
+    found = {}
+    # The reader of workbooks reports any damage that matters.
+    damage = (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, ElementTree.ParseError)
+    with contextlib.suppress(*damage), zipfile.ZipFile(io.BytesIO(content)) as archive:
+        parts = (name for name in archive.namelist() if re.fullmatch(r"xl/(sharedStrings|worksheets/).*\.xml", name))
+        for xml in (archive.open(name).read(_MOST_BYTES) for name in parts):
+            for item in ElementTree.fromstring(xml).findall(".//{*}r/..") if b"superscript" in xml else ():
+                runs = [(run.findtext("{*}t", ""), run.find("*/*[@val='superscript']")) for run in item.findall("{*}r")]
+                shown = (text if raised is None else text.translate(_SUPERSCRIPTS) for text, raised in runs)
+                found["".join(text for text, _ in runs).strip()] = "".join(shown).strip()
+    return found
+
+
+class Findings:
+    """The mistakes, doubts and warnings in a file."""
+
+    def __init__(self, file: str, content: bytes, delimiter: str) -> None:
+        try:
+            lines = decode(content)[0].replace("\r\n", "\n").split("\n")
+        except NotText:
+            lines = []
+        self.name, self.shape = Path(file).name, Shape(file, delimiter=delimiter, lines=tuple(lines))
+        self.mistakes: dict[tuple[int, str], Diagnostic] = {}
+        self.others: dict[object, Diagnostic] = {}
+        self._spoilt_lines: set[int] = set()
+
+    def _span(self, spot: Spot) -> Span:
+        text = self.shape.lines[spot.line - 1] if 0 < spot.line <= len(self.shape.lines) else ""
+        start = max(0, text.rfind(spot.text)) if spot.text else 0
+        return Span(self.shape.path, spot.line, start + 1, len(spot.text or text), text)
+
+    def error(self, spot: Spot, message: str, spoils_line: bool = False) -> None:
+        """Whatever else is wrong with a spoilt line follows from that, and is not reported."""
+        if spot.line not in self._spoilt_lines:
+            self.mistakes.setdefault((spot.line, message), Diagnostic("table", message, self._span(spot)))
+        if spoils_line:
+            self._spoilt_lines.add(spot.line)
+
+    def warn(self, code: str, spot: Spot, message: str, advice: str) -> None:
+        self.others.setdefault(message, Diagnostic(code, message, self._span(spot), advice, "warning"))
+
+    def doubt(self, code: str, spot: Spot, message: str, *rewrites: Rewrite, at: str = "", advice: str = "") -> None:
+        """`advice` is for a meaning that no edit could give."""
+        found = doubt(code, message, self._span(spot), *rewrites, at=at or " ".join(spot.text.split()))
+        self.others[found] = replace(found, suggestion=advice)
+
+    def rewrite(self, meaning: str, changes: Iterable[tuple[Spot, str]]) -> Rewrite:
+        """Gives cells new texts."""
+        return Rewrite(meaning, edits_of(self.shape, ((old.line, old.column, old.text, new) for old, new in changes)))

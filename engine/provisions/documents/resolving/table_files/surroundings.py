@@ -1,0 +1,138 @@
+"""The words of a table's sheet: those that head its keys and values, and the titles and notes around it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from enum import IntEnum
+from typing import NamedTuple
+
+from provisions.documents.resolving.table_files import names
+from provisions.documents.resolving.table_files.cells import Area, Spot
+from provisions.documents.resolving.table_files.heading_rows import Block
+from provisions.documents.resolving.table_files.labels import is_amount
+from provisions.documents.resolving.table_files.layouts import Layout
+from provisions.documents.resolving.table_files.wanted import Column
+from provisions.documents.resolving.table_files.words import split_limit, times_in
+
+
+class Role(IntEnum):
+    """How closely words are tied to one column. From `LABEL` on, they may speak of any."""
+
+    HEADING = 1
+    # Over or under a heading, or in the format of the cells.
+    PART = 2
+    # Over a grid, and naming no key.
+    LABEL = 3
+    # Alone over a key's heading, and so perhaps only a title.
+    TOP = 4
+    # A line above or below the table.
+    LINE = 5
+    # Beside the table, or the sheet's name.
+    ASIDE = 6
+
+
+class Wording(NamedTuple):
+    spot: Spot
+    role: Role
+    of: Column | None = None
+    block: Block | None = None
+
+
+def band_end(layout: Layout, block: Block, key: Column) -> str:
+    """Where figures are not the starts of their bands, as under 'Pay up to', the words that say so of each."""
+    if not key.is_banded or key in block.upper_ends or key.bands == "from":
+        return ""
+    if key.bands:
+        return key.bands.replace("_", " ").capitalize()
+    corner = re.split(r"[\\/|]", block.headings[block.stub])
+    if key in block.down and not (block.across and (len(corner) == 2 or names.says_across(corner[0]))):
+        headings = [block.headings[block.down[key]]]
+    else:
+        above = [layout.area.rows[block.top.start - 1][c] for c in block.columns if block.top.start]
+        headings = [text for text in (*corner, *above) if layout.names.key_of(text.strip()) is key]
+    return next((limit for text in headings if (limit := split_limit(text, key.key)[0]) not in ("", "From")), "")
+
+
+def wordings_of(layout: Layout) -> list[Wording]:
+    headings = [each for block in layout.blocks for each in _headings(layout, block) if each.spot.text]
+    taken = {(each.spot.row, each.spot.column) for each in headings}
+    found = {(each.spot.text, each.of): each for each in reversed((*headings, *_remarks(layout, taken)))}
+    idle = rf"(?i)\(?[0-9]{{1,2}}\)?|table \w*[0-9][\w.]*|{re.escape(names.ROW_BY_COLUMN)}|"
+    return [each for each in reversed(found.values()) if not re.fullmatch(idle, each.spot.text)]
+
+
+def _headings(layout: Layout, block: Block) -> Iterator[Wording]:
+    area, key_of, above = layout.area, layout.names.key_of, _row_above(layout.area, block)
+    for key, c in (*block.down.items(), *block.upper_ends.items()):
+        own = [(area.spot(r, c), Role.PART if r > block.top.start else Role.HEADING) for r in block.top]
+        if c in above:
+            is_alone = c + 1 not in above and (key_of(block.headings[c]) or not key_of(above[c].text))
+            own.append((above[c], Role.TOP if is_alone else Role.PART))
+        for spot, role in own:
+            yield from _of_corner(layout, Wording(spot, role, key, block))
+    beside = (area.spot(r, block.stub - 1) for r in block.rows[:3] if block.stub and not block.headings[block.stub - 1])
+    yield from (Wording(spot, Role.PART, key_of(spot.text), block) for spot in beside if key_of(spot.text))
+    for c, across in block.values.items():
+        own = [(area.spot(r, c), Role.PART if r > block.top.start else Role.HEADING) for r in block.top]
+        yield from (
+            Wording(spot, role, layout.wanted.values, block) for spot, role in own if spot not in across.values()
+        )
+        if c in above and not any(key.read(above[c].text) for key in across if not key.type.ordered or len(across) > 1):
+            is_firm = not across or key_of(above[c].text) or times_in(above[c].text)
+            of = key_of(above[c].text) or block.across[-1] if across else layout.wanted.values
+            yield Wording(above[c], Role.PART if is_firm else Role.LABEL, of, block)
+
+
+def _of_corner(layout: Layout, heading: Wording) -> Iterator[Wording]:
+    """The corner of a grid may head the key that runs across too."""
+    spot, role, down, block = heading
+    if not (block and block.across) or spot.text.casefold() == names.ROW_BY_COLUMN:
+        yield heading
+        return
+    parts = re.split(r"[\\/|]", spot.text) if layout.names.in_corner(spot.text) else [spot.text]
+    keys = {text: layout.names.key_of(text) for text in map(names.without_arrows, parts)}
+    spare = next((each for each in (down, *block.across) if each not in keys.values()), down)
+    for text, key in keys.items():
+        least = role if key is down and text == spot.text else Role.PART if key or times_in(text) else Role.LABEL
+        yield Wording(spot._replace(text=text), max(role, least), key or spare, block)
+
+
+def _row_above(area: Area, block: Block) -> dict[int, Spot]:
+    """By column, even if the range leaves it out. A line such as 'Interest rate: 2%' heads nothing."""
+    r = area.down[block.top.start] - 1
+    spots = {c: area.whole.spot(r, area.along[c]) for c in block.columns if r >= 0 and not area.turned}
+    filled = {c: spot for c, spot in spots.items() if spot.text}
+    texts = [spot.text for spot in filled.values()]
+    is_fact = len(texts) > 1 and texts[0].endswith((":", "#"))
+    return {} if is_fact or (not block.across and any(map(_is_figure, texts))) else filled
+
+
+def _is_figure(text: str) -> bool:
+    return is_amount(text) and not re.fullmatch(r"\D*000", text)
+
+
+def _remarks(layout: Layout, taken: set[tuple[int, int]]) -> Iterator[Wording]:
+    """Titles and notes, each line as one text. The headings of other columns and tables are not among them."""
+    area, whole, cells = layout.area, layout.area.whole, layout.area.sheet.rows
+    yield Wording(Spot(area.sheet.sheet), Role.ASIDE)
+    down = {area.down[r] for block in layout.blocks for r in (*block.top, *block.rows)}
+    along = {area.along[c] for block in layout.blocks for c in block.used}
+    rows, columns = (along, down) if area.turned else (down, along)
+    outside, top = [r for r in whole.down if r not in rows], min(rows)
+    # The Society of Actuaries states the scale, among paragraphs about the table's history.
+    stated = [r for r in outside if cells[r][0].text.casefold().startswith("scaling factor")]
+    if stated and names.ROW_BY_COLUMN in map(str.casefold, layout.blocks[0].headings):
+        outside = [r for r in stated if cells[r][1].text.strip("0.")]
+    if others := [r for r in outside if area.chosen and sum(_is_figure(cell.text) for cell in cells[r]) > 1]:
+        first, last = max((r for r in others if r < top - 1), default=-1), max(rows)
+        outside = [r for r in outside if first < r < (last if others[-1] > last else len(cells))]
+    spare = [c for c in whole.along if c not in columns and not any(_is_figure(cells[r][c].text) for r in rows)]
+    yield from (Wording(whole.spot(r, c), Role.ASIDE) for c in spare for r in sorted(rows) if cells[r][c].text)
+    for r in outside:
+        filled = [whole.spot(r, c) for c in whole.along if cells[r][c].text]
+        is_headings = r == top - 1 and len(filled) > 1 and not filled[0].text.endswith(":")
+        if is_headings and not any(_is_figure(spot.text) for spot in filled):
+            yield from (Wording(spot, Role.ASIDE) for spot in filled if spot.column in spare)
+        elif filled and (r, filled[0].column) not in taken:
+            yield Wording(filled[0]._replace(text=" ".join(spot.text for spot in filled)[:2_000]), Role.LINE)
