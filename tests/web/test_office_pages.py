@@ -20,7 +20,7 @@ from provisions.operations.selection import select
 from provisions.values.currencies import Currency
 from provisions.values.types import MONEY
 from provisions.web.app import create_app
-from provisions.web.member_table import MemberTable
+from provisions.web.members.member_table import MemberTable
 from support import write
 
 pytestmark = pytest.mark.slow
@@ -174,6 +174,14 @@ def test_ages_side_by_side(client):
     assert "At 50," in text
 
 
+def test_ages_side_by_side_keep_the_order_of_dates_that_the_replaced_day_showed(client):
+    typed = {"date_of_birth": "06/01/1960", "date_joined": "12/01/2015", "date_of_retirement": "06/30/2027"}
+    fields = {f"input.{name}": value for name, value in (typed | {"final_pay": "20000"}).items()}
+    ages = {"ages": "65", "born": "date_of_birth", "varied": "date_of_retirement"}
+    # From 1 December 2015 to 1 June 2025 is nine and a half years, at 1.5% of 20,000.
+    assert "£2,850.00" in words(post(client, "calculate?calculation=retirement", "", **fields, **ages).json())
+
+
 def test_comparing_revisions_and_days(client, plan):
     git = ["git", "-C", plan, "-c", "user.name=Test", "-c", "user.email=test@example.org"]
     for command in (["init", "-q"], ["add", "."], ["commit", "-qm", "First rules"]):
@@ -205,7 +213,7 @@ def test_a_replay_reads_only_what_was_uploaded(client, plan, tmp_path):
     assert "compared with the record alone" in text
     altered = [("others", ("results.csv", "member_id\n"))]
     text = words(outcome(client, post(client, "replay", files=record + altered)))
-    assert "Reproduced" in text
+    assert "Reproduced" not in text
     assert "results.csv has been altered" in text
     renamed = [("others", ("results (1).csv", "member_id\n"))]
     assert (
@@ -291,6 +299,27 @@ def test_rows_to_correct_mean_the_same_without_the_rows_that_showed_how_they_are
     started = post(client, "run", "", [("members", (mended.name, mended.read_bytes()))])
     # Ten years at 1.5% of 20,000, at 65.
     assert "B ok 65 £3,000.00" in words(outcome(client, started))
+
+
+def test_a_row_in_doubt_is_not_paid_just_by_being_copied_to_the_rows_to_correct(client, tmp_path):
+    text = MEMBERS.partition(",Office")[0] + ",Paid\nA,1960-01-01,2015-01-01,2025-01-01,2000,monthly\n"
+    hidden = openpyxl.Workbook()
+    for row in [*text.splitlines(), "B,1960-01-01,2015-01-01,2025-01-01,20000,"]:
+        hidden.active.append(row.split(","))
+    hidden.active.row_dimensions[3].hidden = True
+    hidden.save(content := io.BytesIO())
+    book = rows_to_correct(client, "", files=[("members", ("m.xlsx", content.getvalue()))])
+    # The first row's doubt is in its own text, and so needs no mark.
+    assert [row[-1] for row in book.active.values] == ["Not yet checked", None, "x"]
+
+    def run_again():
+        book.save(again := io.BytesIO())
+        return words(outcome(client, post(client, "run", "", [("members", ("again.xlsx", again.getvalue()))])))
+
+    assert "B error" in run_again()
+    book.active["H3"] = None
+    # Ten years at 1.5% of 20,000, at 65.
+    assert "B ok 65 £3,000.00" in run_again()
 
 
 def test_a_row_to_correct_has_what_was_filled_down_into_it(client):

@@ -15,8 +15,8 @@ from provisions.diagnostics import ProvisionsError, printable
 from provisions.files.saving import check_target
 from provisions.messages import AS_FLAGS, worded
 from provisions.operations import comparing, describing, replaying
+from provisions.operations.destinations import format_named_by
 from provisions.operations.reading_options import ReadOptions
-from provisions.operations.rendering import format_named_by
 from provisions.reports.result_files import frame_files
 
 
@@ -53,6 +53,7 @@ def diff(
     settings: Annotated[
         list[str] | None, Option("--set", metavar="NAME=VALUE", help="A what-if, for NEW alone.")
     ] = None,
+    without: options.Without = None,
     scheduler: options.Scheduler = None,
     records: options.Records = None,
     reading: ReadOptions = READING,
@@ -80,6 +81,7 @@ def diff(
             records=pairs(records, "--records"),
             options=reading,
             progress=progress,
+            without=without or (),
         )
     if by_member:
         comparison.write_by_member(by_member, bom)

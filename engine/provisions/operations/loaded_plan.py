@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import pickle
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
-from functools import cached_property
+from functools import cached_property, lru_cache
+from operator import attrgetter
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
-from provisions.diagnostics import Diagnostics
-from provisions.documents.dependencies import Needs
+from provisions.diagnostics import Diagnostics, ProvisionsError
+from provisions.documents.dependencies import Dependencies, Needs
 from provisions.extracts.members import Members
-from provisions.operations.extract_files import paths_among, read_extract
+from provisions.messages import Remedy, Setting
+from provisions.operations.extract_files import paths_among
+from provisions.operations.extract_parts import Extract
 from provisions.operations.reading_options import ReadOptions, reading_for
 from provisions.operations.samples import sample_or_same
 from provisions.operations.selection import PathLike, Selection, select
@@ -40,7 +44,8 @@ class LoadedPlan:
 
     @cached_property
     def resolved(self) -> Resolved:
-        return self.folder.resolve(self.selection.amendments, self.selection.known_at, self.selection.settings)
+        own = self.selection
+        return self.folder.resolve(own.amendments, own.known_at, own.settings, without=own.without)
 
     @cached_property
     def packed(self) -> Packed:
@@ -67,6 +72,11 @@ class LoadedPlan:
         return {name: calculation.title for name, calculation in self.plan.calculations.items()}
 
     @property
+    def asked(self) -> list[str]:
+        """The amendments that were named with a +."""
+        return [self.folder.register.find(each).name for each in self.selection.amendments]
+
+    @property
     def applied(self) -> list[str]:
         return [amendment.name for amendment in self.plan.amendments]
 
@@ -91,10 +101,11 @@ class LoadedPlan:
     def label(self) -> str:
         own = self.selection
         folder, _, revision = own.folder.shown.partition("@") if own.revision else (own.folder.shown, "", "")
-        asked = (self.folder.register.find(each).name for each in own.amendments)
         what_ifs = "".join(f", with {name} set to {value}" for name, value in own.settings.items())
         commit = f"@{revision} ({own.revision.commit[:10]})" if own.revision else ""
-        return "+".join((folder, *asked)) + commit + what_ifs
+        return (
+            "+".join((folder, *self.asked)) + commit + "".join(f", without {each}" for each in own.without) + what_ifs
+        )
 
     def overlaid(
         self, amendments: Sequence[str] = (), known_at: date | None = None, settings: Mapping[str, str] | None = None
@@ -128,9 +139,108 @@ class LoadedPlan:
         """The files that no output may overwrite: the plan's own, and those among `sources`."""
         return [*paths_among(*map(self.located, sources)), *self.folder.files_read]
 
-    def read(
-        self, calculation: str, source: Any, records: Mapping[str, Any], options: ReadOptions, keep: Sequence[str] = ()
-    ) -> Members:
+    def extract(
+        self,
+        calculation: str,
+        source: Any,
+        records: Mapping[str, Any],
+        options: ReadOptions,
+        keep: Sequence[str] = (),
+        uncut: Literal["", "all"] = "",
+    ) -> Extract:
         self.refuse_doubts(calculation)
-        source, records = self.located(source), self.all_located(records)
-        return read_extract(self.plan, self.needs(calculation), source, records, reading_for(self.plan, options, keep))
+        source, records, reading = (
+            self.located(source),
+            self.all_located(records),
+            reading_for(self.plan, options, keep),
+        )
+        return Extract(self.plan, self.needs(calculation), source, records, reading, uncut)
+
+    def read(self, calculation: str, source: Any, records: Mapping[str, Any], options: ReadOptions) -> Members:
+        """All the members at once, for an extract that is known to be small."""
+        with self.extract(calculation, source, records, options, uncut="all").read() as extract:
+            return next(iter(extract))
+
+    @property
+    def portable(self) -> Portable[Dependencies]:
+        return Portable(self.dependencies, attrgetter("dependencies"), [self])
+
+
+def sides(plans: Sequence[LoadedPlan], without: Sequence[str] = ()) -> list[LoadedPlan]:
+    """The old and the new plan of a comparison, of which the old is taken `without` those adopted amendments."""
+    old, *others = plans
+    names = [old.folder.register.find(each).name for each in ([without] if isinstance(without, str) else without)]
+    if names:
+        if unused := next((each for each in names if each not in old.applied), None):
+            raise ProvisionsError.of(
+                "bad-setting", Setting("without"), f" names {unused}, which the old plan does not apply."
+            )
+        others = others or [old]
+        old = LoadedPlan(replace(old.selection, without=tuple(names)), old.folder)
+        if needed := next((each for each in names if each in old.applied), None):
+            words = f" cannot leave out {needed}: the old plan names it, or has an amendment that builds on it."
+            raise ProvisionsError.of("bad-setting", Setting("without"), words)
+    adopted = {each.name for each in old.plan.amendments if each.status == "adopted"}
+    for name in adopted & {each for new in others for each in new.asked} - set(old.asked):
+        remedy = Remedy(" To compare the plan with and without it, add ", Setting("without", (name,)), ".")
+        raise ProvisionsError.of(
+            "already-adopted", f"The amendment {name} has been adopted, so both plans have it.", remedy
+        )
+    return [old, *others]
+
+
+_T = TypeVar("_T")
+
+
+class Portable(Generic[_T]):
+    """What was made from plans. It goes to another process as their documents, from which it is made again.
+
+    `make(*plans, *arguments)` must give `value`, and be a function that can be pickled.
+    """
+
+    def __init__(self, value: _T, make: Callable[..., _T], plans: list[LoadedPlan], *arguments: Any) -> None:
+        self.value, self._make, self._plans, self._arguments = value, make, plans, arguments
+
+    @cached_property
+    def _recipe(self) -> bytes:
+        from provisions.audit.packing import pack
+
+        selections = [plan.selection for plan in self._plans]
+        packed = [
+            (pack(plan.folder, each.amendments, all_drafts=True), each.known_at, each.settings, each.without)
+            for plan, each in zip(self._plans, selections, strict=True)
+        ]
+        return pickle.dumps((self._make, packed, self._arguments))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Arrived, (self._recipe,)
+
+
+class _Arrived:
+    """The work is put off until a worker needs it, so that a scheduler only passes it on."""
+
+    def __init__(self, recipe: bytes) -> None:
+        self._recipe = recipe
+
+    @property
+    def value(self) -> Any:
+        return _made(self._recipe)
+
+
+@lru_cache(maxsize=4)
+def _made(recipe: bytes) -> Any:
+    from provisions.audit.packing import unpack
+
+    make, packed, arguments = pickle.loads(recipe)
+    plans = [
+        LoadedPlan.despite_doubts(
+            Selection(*unpack(documents, amendments, links, "plan"), known_at, settings, None, without)
+        )
+        for (documents, amendments, links), known_at, settings, without in packed
+    ]
+    value = make(*plans, *arguments)
+    # A worker is often killed, and then cannot tidy up.
+    for plan in plans:
+        if home := plan.selection.folder.scratch:
+            home.remove()
+    return value

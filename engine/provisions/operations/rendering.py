@@ -5,27 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
-from provisions.diagnostics import ProvisionsError, printable
+from provisions.diagnostics import ProvisionsError
 from provisions.files.saving import check_target, save_text
 from provisions.messages import Wording, worded
+from provisions.operations.destinations import Format as Format
+from provisions.operations.destinations import format_named_by
 from provisions.reports.setting import as_json, as_markdown, as_text
 from provisions.reports.setting.page import Page
 from provisions.reports.setting.text_lines import Line
-
-Format = Literal["text", "markdown", "json", "html"]
-FORMATS: dict[str, Format] = {".txt": "text", ".md": "markdown", ".json": "json", ".html": "html", ".htm": "html"}
-
-
-def format_named_by(path: Path, others: Sequence[str] = ()) -> Format:
-    if path.suffix.lower() not in FORMATS:
-        endings = ", ".join((*others, *FORMATS))
-        raise ProvisionsError.of(
-            "output-format",
-            f"Cannot tell which format to write from the name {printable(path.name)}. End it with one of: {endings}.",
-        )
-    return FORMATS[path.suffix.lower()]
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,137 @@
+"""Running an uploaded extract, and opening one of its members."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+
+import polars as pl
+from fastapi import APIRouter, Response
+
+from provisions.diagnostics import ProvisionsError, counted
+from provisions.evaluation.results import Results, shown
+from provisions.operations import describing, mailing, running
+from provisions.operations.calculating import sheet_for
+from provisions.operations.corrections import rows_to_correct
+from provisions.operations.loaded_plan import LoadedPlan
+from provisions.operations.recording import Request, record_path
+from provisions.operations.rendering import Rendition
+from provisions.operations.selection import Selection
+from provisions.reports.setting.page import Facts, Figures, Heading, Page, Paragraph, Table, fingerprinted
+from provisions.values.types import MONEY
+from provisions.web.members.letters import letters_for
+from provisions.web.members.member_table import Group, MemberTable, by_value, first_titles
+from provisions.web.members.uploads import Extract, records_by_calculation, required_extract
+from provisions.web.server.forms import TheForm
+from provisions.web.server.jobs import Download, Product, Progress, TheJobs
+from provisions.web.server.pages import html, page
+from provisions.web.server.refusals import Refusal
+from provisions.web.server.served_plans import ThePlan
+from provisions.web.server.wording import AS_FIELDS
+
+router = APIRouter(prefix="/plans/{key}")
+_CAUSES_SHOWN = 30
+_STATUSES = {"ok": "Members with results", "ineligible": "Ineligible", "error": "Errors"}
+
+
+@router.get("/run")
+def form(opened: ThePlan, calculation: str = "") -> Response:
+    return page("run", opened=opened, chosen=calculation, needs=records_by_calculation(opened.loaded))
+
+
+@router.get("/template")
+def template(opened: ThePlan, calculation: str = "") -> Response:
+    name = opened.loaded.plan.calculation(calculation).name
+    return Download.written("", f"{name}.xlsx", partial(describing.write_template, opened.loaded, name)).response()
+
+
+@router.post("/run")
+def run(opened: ThePlan, form: TheForm, jobs: TheJobs) -> Response:
+    return jobs.start(form, _run, opened.loaded.selection, required_extract(form, opened.loaded))
+
+
+def _run(selection: Selection, extract: Extract, progress: Progress) -> Product:
+    progress("Reading")
+    plan = LoadedPlan(selection)
+    request = Request(plan, extract.calculation, extract.members, extract.records, extract.keep, extract.options)
+    run = running.run(request, progress=partial(progress, "Calculating"))
+    progress("Writing the workbook")
+    run.write(output := extract.named("results.xlsx"), record=True)
+    downloads = [Download.of("Workbook", output), Download.of("Run record", record_path(output))]
+    results = run.results
+    if results.tally.counts["error"]:
+        content = rows_to_correct(request, results.worded(AS_FIELDS))
+        downloads.append(Download("Rows to correct", extract.named("to-correct.xlsx").name, content))
+    table, causes = _table(results, plan.fingerprint), list(results.tally.causes)
+    text = html(
+        "results",
+        summary=_summary(results, plan.fingerprint),
+        totals=_totals(results),
+        causes=causes[:_CAUSES_SHOWN],
+        more_causes=len(causes[_CAUSES_SHOWN:]),
+        **table.view(),
+    )
+    return Product(text, downloads, table)
+
+
+def _table(results: Results, fingerprint: str) -> MemberTable:
+    """The first groups are the causes, in order."""
+    by_member, causes = results.worded(AS_FIELDS), results.tally.causes
+    frame, members = results.spread(by_member), pl.int_range(by_member.height, eager=True)
+    for each in results.calculation.spread[:1]:
+        members = members.repeat_by(by_member[each.name].list.len().fill_null(1).clip(1)).explode(empty_as_null=True)
+    groups = []
+    if causes and results.messages:
+        numbers = causes.numbers(by_member, results.messages).gather(members)
+        groups = [
+            Group(cause.message.worded(AS_FIELDS), (numbers == number).arg_true())
+            for number, cause in zip(range(_CAUSES_SHOWN), causes, strict=False)
+        ]
+    titles = first_titles(frame) | {each.name: each.title for each in results.calculation.outputs}
+    titles |= {"message": "Why"} if causes else {}
+    groups += by_value(frame["status"], _STATUSES)
+    return MemberTable(frame, titles, results.types, results.plan.currency, groups, members, fingerprint, brief=True)
+
+
+def _summary(results: Results, fingerprint: str) -> Page:
+    tally = results.tally
+    counts = [(status.capitalize(), f"{count:,}") for status, count in tally.counts.items()]
+    facts = Facts([("Calculation", results.calculation.title), ("Extract", tally.extract), fingerprinted(fingerprint)])
+    notices = (Paragraph(notice, "warning") for notice in tally.notices)
+    return Page("Results", elements=[Figures([("Rows read", f"{tally.rows:,}"), *counts]), facts, *notices])
+
+
+def _totals(results: Results) -> Page:
+    titles, totals = {each.name: each.title for each in results.calculation.outputs}, Page("")
+    rows = [[titles[name], shown(total, MONEY, results.plan.currency)] for name, total in results.tally.totals.items()]
+    note = f"of {counted(results.tally.counts['ok'], 'member')} with results"
+    totals.add_if(rows, Heading("Totals", 3, note=note), Table(["Item", "Total"], rows, 1))
+    return totals
+
+
+@router.post("/member")
+def member(opened: ThePlan, form: TheForm, jobs: TheJobs, row: int, fingerprint: str) -> Response:
+    """The browser sends the extract again, as no upload is kept."""
+    if fingerprint != opened.loaded.fingerprint:
+        raise Refusal(409, "The plan has changed since this run, so the working would not match. Run it again.")
+    return jobs.start(form, _member, opened.loaded.selection, required_extract(form, opened.loaded), row)
+
+
+def _member(selection: Selection, extract: Extract, row: int, progress: Progress) -> Product:
+    progress("Working out")
+    plan = LoadedPlan(selection)
+    members = plan.read(extract.calculation, extract.members, extract.records, extract.options)
+    if row not in range(len(members)):
+        raise Refusal(404, "The extract has no such row.")
+    sheet = sheet_for(plan, extract.calculation, members, row, explained=True)
+    downloads = [Download.report("working.html", Rendition(sheet.page, None, ()), "Working to print", opens=True)]
+    notes = []
+    letters = mailing.letters_by_calculation(plan).get(extract.calculation, []) if sheet.status == "ok" else []
+    for name in letters:
+        label = "Letter" if len(letters) == 1 else plan.letters[name]
+        try:
+            made = letters_for(plan, name, replace(extract, keep=()), file_format="html", member_id=sheet.member_id)
+            downloads.append(Download(f"{label} to print", "letter.html", made.content(), opens=True))
+        except ProvisionsError as error:
+            notes.append(f"No letter “{plan.letters[name]}”: {error.message.worded(AS_FIELDS)}")
+    return Product(html("opened_member", working=sheet.page(), notes=notes), downloads)

@@ -1,0 +1,189 @@
+"""Drafting an amendment, trying it out, and saving it."""
+
+from __future__ import annotations
+
+import io
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+import polars as pl
+from fastapi import APIRouter, Response
+
+from provisions.diagnostics import PlanError, ProvisionsError, quoted
+from provisions.operations import amending
+from provisions.operations.loaded_plan import LoadedPlan
+from provisions.operations.plan_writing import stamp
+from provisions.operations.rendering import Rendition
+from provisions.operations.trying import prove_each, try_examples
+from provisions.reports.pages import proof, trial
+from provisions.reports.result_files import frame_files
+from provisions.values.display import plain
+from provisions.values.tables import Grid
+from provisions.values.types import INTEGER, TEXT, Kind, Type, Value
+from provisions.web.members.uploads import Extract, compared_on, extract_from, records_by_calculation
+from provisions.web.rules.draft_hints import at_present, example_fields, names_in
+from provisions.web.rules.draft_parts import TYPES
+from provisions.web.rules.draft_reopening import Reopened, unpacked
+from provisions.web.rules.drafts import Draft, Finished
+from provisions.web.server import limits
+from provisions.web.server.forms import TheForm
+from provisions.web.server.jobs import Download, Product, Progress, TheJobs
+from provisions.web.server.pages import file_for_script, html, page
+from provisions.web.server.refusals import BadFields, Refusal, sentence
+from provisions.web.server.served_plans import Opened, ThePlan
+
+router = APIRouter(prefix="/plans/{key}/draft")
+_PROOF_SECONDS, _MOST_PROOF_SECONDS = 30, limits.JOB_SECONDS * 2 // 3
+
+
+def _beneath(loaded: LoadedPlan, name: str) -> LoadedPlan:
+    """The plan that a saved proposal amends."""
+    own, model = loaded.selection, amending.proposal(loaded.folder, name).model
+    bases = (each for each in (model.builds_on if model else ()) if each in loaded.amendments)
+    asked = tuple(each for each in (*own.amendments, *bases) if each != name)
+    return LoadedPlan(replace(own, amendments=asked), loaded.folder)
+
+
+@router.get("")
+def form(opened: ThePlan, name: str = "", rule: str = "") -> Response:
+    """With `name`, a saved proposal is reopened. With `rule`, the draft gains a change to that."""
+    loaded, saved, gone = opened.loaded, None, ""
+    try:
+        files = amending.files_of(loaded.folder, name) if name else {}
+    except ProvisionsError as error:
+        files, gone = {}, str(error)
+    if files:
+        reopened = Reopened(files, (loaded := _beneath(loaded, name)).plan)
+        fields = [("saved", name), ("seen", amending.stamp_of(files)), *reopened.fields]
+        saved = {"fields": fields, "files": reopened.files}
+    plan = loaded.plan
+    # Another plan's rules are amended in that plan.
+    own = [each for each in plan.rules.values() if not plan.owner_of(each.name)]
+    return page(
+        "draft",
+        opened=opened,
+        rules=[(each, at_present(each)) for each in sorted(own, key=lambda rule: rule.title.casefold())],
+        needs=records_by_calculation(opened.loaded),
+        types=TYPES,
+        proposals=[each.model for each in loaded.folder.register.filed.values() if not each.may_be_adopted],
+        seconds=(_PROOF_SECONDS, _MOST_PROOF_SECONDS),
+        start={
+            # Another plan of the same name may be served at this address another day.
+            "plan": stamp(bytes(loaded.selection.folder.path))[:16],
+            "name": name,
+            "saved": saved,
+            "gone": gone,
+            "rule": rule,
+            "tableBytes": limits.TABLE_BYTES,
+            "names": list(names_in(loaded).items()),
+            "examples": example_fields(loaded),
+        },
+    )
+
+
+def _written(value: Value | None, value_type: Type) -> str | None:
+    """In a form that reads back exactly."""
+    if not isinstance(value, Fraction):
+        return None if value is None else plain(value)
+    figure, sign = (value * 100, "%") if value_type.kind is Kind.PERCENT else (value, "")
+    return plain(figure) + sign if Fraction(plain(figure)) == figure else str(value)
+
+
+@router.get("/table")
+def table(opened: ThePlan, name: str = "") -> Response:
+    rule = opened.loaded.plan.rules.get(name)
+    if not rule or not isinstance(grid := rule.in_force[-1].version.body, Grid):
+        raise Refusal(404, f"The plan has no table {quoted(name)}.")
+    types = {key.name: key.type for key in grid.keys} | {"factor" if "value" in rule.parameters else "value": grid.type}
+    rows = [list(map(_written, (*cell.keys, cell.value), types.values())) for cell in grid.cells.values()]
+    frame = pl.DataFrame(rows, dict.fromkeys(types, pl.String), orient="row")
+    spelt = {key: TEXT if each.textual else INTEGER for key, each in types.items()}
+    frame_files.write_frame(frame, spelt, buffer := io.BytesIO(), "csv")
+    return Download("", f"{name}.csv", buffer.getvalue()).response()
+
+
+@router.post("/open")
+def open_download(opened: ThePlan, form: TheForm) -> dict[str, Any]:
+    if not (upload := form.upload("download")):
+        raise BadFields({"download": "Choose a draft that was downloaded."})
+    try:
+        reopened = Reopened(unpacked(upload.file.read()), opened.loaded.plan)
+    except PlanError as error:
+        first = error.diagnostics[0]
+        cause = f"That cannot be opened as a draft. Line {first.span.line}: {sentence(first.message)}"
+        raise BadFields({"download": cause}) from None
+    except ProvisionsError as error:
+        raise BadFields({"download": str(error)}) from None
+    return {"draft": {"fields": reopened.fields, "files": reopened.files}}
+
+
+@router.post("/check")
+def check(opened: ThePlan, form: TheForm) -> dict[str, Any]:
+    draft = Draft(form, opened.loaded)
+    finished = draft.checked()
+    return {
+        "errors": form.errors,
+        "html": html("amendment", finished=finished, warnings=draft.general_warnings, found=draft.warnings),
+        "marks": draft.marks,
+        "grids": {prefix: html("draft_grid", grid=grid) for prefix, grid in draft.grids().items()},
+        "examples": draft.amended and example_fields(draft.amended),
+    }
+
+
+def _finished(opened: Opened, form: TheForm) -> Finished:
+    if not (finished := Draft(form, opened.loaded).checked()):
+        raise BadFields(form.errors)
+    return finished
+
+
+@router.post("/download")
+def download(opened: ThePlan, form: TheForm) -> dict[str, Any]:
+    file = _finished(opened, form).download
+    return {"file": file_for_script(file.name, file.content)}
+
+
+@router.post("/save")
+def save(opened: ThePlan, form: TheForm) -> dict[str, Any]:
+    selection = opened.writable()
+    finished = _finished(opened, form)
+    earlier = form.text("seen") if form.text("saved") else ""
+    try:
+        seen = amending.save_proposal(selection, finished.name, finished.files, earlier)
+    except ProvisionsError as error:
+        if error.message.code != "changed-on-disk":
+            raise
+        ways = "To keep both, press “Make it a separate draft”. To see what is on disk, discard what is unsaved."
+        raise Refusal(409, f"{error} {ways}") from None
+    return {"html": html("draft_saved", opened=opened, finished=finished), "saved": finished.name, "seen": seen}
+
+
+@router.post("")
+def try_out(opened: ThePlan, form: TheForm, jobs: TheJobs) -> Response:
+    seconds = form.whole_number("seconds", 1, _MOST_PROOF_SECONDS) or _PROOF_SECONDS
+    finished = _finished(opened, form)
+    return jobs.start(form, _try_out, finished, extract_from(form, opened.loaded), seconds)
+
+
+def _try_out(draft: Finished, extract: Extract | None, seconds: int, progress: Progress) -> Product:
+    progress("Running the examples")
+    after = LoadedPlan(draft.selection)
+    before = LoadedPlan(replace(draft.selection, amendments=draft.selection.amendments[:-1]), after.folder)
+    examples = try_examples(before, after)
+    progress("Comparing")
+    comparison = compared_on(extract, [before, after])
+    proofs = prove_each(
+        before, after, comparison.found, seconds, lambda title, *done: progress(f"Could anyone lose? {title}", *done)
+    )
+    progress("Writing the report")
+    verdicts = trial.verdicts(examples, comparison.found, comparison.impact, proofs)
+    pages = [trial.examples_page(examples), comparison.rendition.page(), *map(proof.page, proofs)]
+    whole = Rendition(partial(trial.report, after.plan, verdicts, pages), None, ())
+    downloads = [draft.download, Download.report(f"{draft.name}-report.html", whole)]
+    if extract:
+        by_member = Download.written("Effect by member", f"{draft.name}-by-member.xlsx", comparison.write_by_member)
+        downloads.append(by_member)
+    losers = [each.verdict("loses") for each in proofs]
+    text = html("draft_tried", verdicts=verdicts, reports=pages[:2], proofs=pages[2:], losers=losers)
+    return Product(text, downloads)
