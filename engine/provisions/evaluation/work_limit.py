@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from provisions.diagnostics import ProvisionsError
-from provisions.documents.plan import Rule
-from provisions.language import tree
+from provisions.language import core, tree
 from provisions.values.faults import Fault
 from provisions.values.types import Kind
 
@@ -18,26 +16,20 @@ POWER_WORK = 20
 SLOW_STEP_WORK = 5
 MOST_WORK = 1_000_000
 
-_CAUSE = (
-    f"needs more than the limit of {MOST_WORK:,} steps of work. Look for folds within folds over long histories, "
-    "or provisions with parameters that each call the next several times"
-)
 
-
-def work_of(call: tree.Call) -> int:
+def work_of(call: tree.Call | core.Primitive) -> int:
     """Most operations are too quick to be counted apart from the step or rule that they are in."""
     return POWER_WORK if call.builtin.name == "^" and call.arguments[1].type.kind is not Kind.INTEGER else 0
 
 
-def step_work(fold: tree.Fold | tree.Loop) -> int:
+def step_work(fold: tree.Node) -> int:
     return SLOW_STEP_WORK if isinstance(fold, tree.Loop) and fold.has_slow_steps else 1
 
 
 class Overworked(Fault):
     def __init__(self) -> None:
-        super().__init__("too-much-work", f"this member {_CAUSE}")
-
-
-def too_much_work(rule: Rule) -> ProvisionsError:
-    """For a study, which cannot leave a member out."""
-    return ProvisionsError.of("too-much-work", f"{rule.span}: one member {_CAUSE}.")
+        super().__init__(
+            "too-much-work",
+            f"this member needs more than the limit of {MOST_WORK:,} steps of work. Look for folds within folds over "
+            "long histories, or provisions with parameters that each call the next several times",
+        )
