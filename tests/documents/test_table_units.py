@@ -2,7 +2,7 @@
 
 import pytest
 
-from published_tables import AGE, AGE_BANDS, looked_up, plan_with, told, workbook
+from published_tables import AGE, AGE_BANDS, cells_of, looked_up, plan_with, told, workbook
 from support import doubts, follow
 
 PAY = "{pay: {type: money, match: band}}"
@@ -200,6 +200,49 @@ def test_a_column_with_no_heading_beside_a_key(tmp_path, keys, content, members,
     assert looked_up(answer(plan_with(tmp_path, keys, content), "one cell"), *members) == figures
 
 
+@pytest.mark.parametrize(
+    ("keys", "content", "members", "figures"),
+    [
+        (PAY, "Pay,Basis,f\n20000,or less,5\n40000,or less,6\n", [100, 30000], [5, 6]),
+        (PAY, "Band,Pay,f\nUp to,20000,5\nUp to,40000,6\n", [100, 30000], [5, 6]),
+        (PAY, "Pay,bis,f\n0,20000,5\n20001,40000,6\n", [30000, 90000], [6, None]),
+        (PERIOD, "Service,Measure,f\n6,months,1\n2,years,2\n", ["9m", "7y"], [1, 2]),
+    ],
+)
+def test_a_headed_column_that_is_the_rest_of_a_key(tmp_path, keys, content, members, figures):
+    assert looked_up(answer(plan_with(tmp_path, keys, content, "column: f"), "one cell"), *members) == figures
+
+
+@pytest.mark.parametrize(
+    ("keys", "content"),
+    [
+        (PAY, "Pay,Basis,f\n0,Weekly,5\n500,Weekly,6\n"),
+        ("{age: {type: number, match: band}}", "Age,Months,f\n55,0,1\n56,6,2\n"),
+    ],
+)
+def test_a_headed_column_that_changes_the_unit_of_a_key(tmp_path, keys, content):
+    assert "stands beside" in told(tmp_path, keys, content, "column: f")
+
+
+@pytest.mark.parametrize(
+    "content",
+    ["Pay,Name,f\n0,Basic,5\n500,Higher,6\n", "Pay,Members,f\n0,700,5\n500,40,6\n", "Tier,Pay,f\nA,0,5\nB,500,6\n"],
+)
+def test_a_headed_column_that_leaves_a_key_as_it_is(tmp_path, content):
+    assert told(tmp_path, PAY, content, "column: f") == ""
+
+
+def test_a_sentence_in_another_language_may_give_the_end_of_a_band(tmp_path):
+    title = "Der Satz gilt jeweils bis zu dem Gehalt der betreffenden Zeile"
+    plan = plan_with(tmp_path, PAY, f"{title}\n\nPay,f\n20000,5%\n40000,6%\n", value_type="percent")
+    assert looked_up(answer(plan, "up_to", "of pay is right"), 30000) == [0.06]
+
+
+def test_a_heading_in_doubt_opens_with_its_figures_as_starts_so_that_runs_replay(tmp_path):
+    plan = plan_with(tmp_path, PAY, "Pay not in excess of,f\n100,1\n200,2\n")
+    assert (codes(plan), cells_of(plan)) == (["band-limit"], {"100": 1, "200": 2})
+
+
 def test_units_beside_a_key_that_is_a_number(tmp_path):
     assert "in the same unit" in told(tmp_path, SERVICE, "Service,,f\n6,months,1\n2,years,2\n")
 
@@ -210,6 +253,8 @@ def test_units_beside_a_key_that_is_a_number(tmp_path):
         *("Amounts (£/week)", "Amounts pcm", "Amounts p.w.", "Amounts payable each week", "Lump sums (p)"),
         *("Lump sums (EUR)", "Amounts in euros", "Factors for a pension of £100 a year", "Cost of £250 of pension"),
         *("Angaben in Prozent", "Montants en milliers", "Beträge in Tsd.", "Beträge in TEUR", "単位：千円"),
+        *("Lakhs", "Crore", "Les montants de la table de pension sont tous donnés en dizaines de livres"),
+        "Alle Werte dieser Tabelle sind vor der Anwendung durch Zehntausend zu teilen",
     ],
 )
 def test_a_unit_in_a_title(tmp_path, title):
@@ -278,6 +323,10 @@ def test_ends_that_are_understood(tmp_path, heading, figures):
                     "Regulation 12(3)(c)",
                     "See www.example.org.uk",
                     "Ill health",
+                    "Normal health",
+                    "Commutation",
+                    "Acme Widgets Group Staff Superannuation Arrangement",
+                    "Unisex terms which apply when a member retires after the normal date",
                     "Issued by GAD",
                     "The factors are below",
                 ),

@@ -5,14 +5,11 @@ from __future__ import annotations
 import contextlib
 import io
 import re
-import zipfile
-import zlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
-from xml.etree import ElementTree
 
 import numpy as np
 
@@ -105,10 +102,11 @@ def read_areas(name: str, content: bytes, reading: Reading, cells: str | None) -
     if is_json or content.startswith(parquet.MARK) or name.lower().endswith((".parquet", ".json", ".jsonl", ".ndjson")):
         sheets = [_of_records(name, content, reading)]
     else:
-        sheets, raised = grids.read_grids(name, content, reading.sheet), _raised_texts(content)
+        sheets = grids.read_grids(name, content, reading.sheet)
+        raised = _raised_texts(content) if content.startswith(b"PK") else {}
         for sheet in sheets:
             _show_as_seen(sheet, raised)
-    down, along = slices_of(cells or "") or (slice(None), slice(None))
+    down, along = (cells and slices_of(cells)) or (slice(None), slice(None))
     areas = [
         Area(sheet, range(len(sheet.rows))[down], range(len(sheet.rows[0]))[along], chosen=bool(cells))
         for sheet in sheets
@@ -144,6 +142,10 @@ def _show_as_seen(sheet: grids.Grid, raised: dict[str, str]) -> None:
 
 def _raised_texts(content: bytes) -> dict[str, str]:
     """Texts of an xlsx file as stored and as shown, where a footnote's mark would otherwise be a further digit."""
+    import zipfile
+    import zlib
+    from xml.etree import ElementTree
+
     found = {}
     # The reader of workbooks reports any damage that matters.
     damage = (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, ElementTree.ParseError)

@@ -37,6 +37,7 @@ _PLAIN = {
     Kind.DATE: "(?:19|20)[0-9]{2}-[0-9]{2}-[0-9]{2}",
     Kind.PERIOD: "[0-9]{1,3}y(?:[0-9]{1,2}m)?",
 }
+_ADVICE = {"decimal-mark-unclear": "; write it with no separator, or with another number of decimals"}
 
 
 class Position(NamedTuple):
@@ -49,11 +50,11 @@ class Position(NamedTuple):
 
 
 class _Series(NamedTuple):
-    """The values, a key, or the upper ends of its bands: each figure's text, with a cell that has it."""
+    """The values, a key, or the upper ends of its bands. `texts` has the figure's text for each text of a cell."""
 
     column: Column
     name: str
-    cells: dict[str, Spot]
+    texts: dict[str, str]
 
 
 class Figures:
@@ -63,7 +64,7 @@ class Figures:
         self._cells = {column: {spot.text: spot for spot in spots} for column, spots in entries.spots.items()}
         self.labels = {column: self._labels(column) for column in entries.spots}
         self._figures: dict[Column, dict[str, Any]] = {column: {} for column in entries.spots}
-        series = [each for column in entries.spots for each in self._series(column) if each.cells]
+        series = [each for column in entries.spots for each in self._series(column) if each.texts]
         if entries.delimiter == ";" or not all(map(self._read_if_plain, series)):
             self._convert(series)
         for column in entries.spots:
@@ -130,13 +131,12 @@ class Figures:
                 findings.doubt("table-unit", spot, message, *rewrites, at=at)
 
     def _series(self, column: Column) -> Iterator[_Series]:
-        cells, labels = self._cells[column], self.labels[column]
-        name = "(value)" if column is self._wanted.values else column.name
-        yield _Series(column, name, {label.low: cells[text] for text, label in labels.items() if label.low})
-        yield _Series(column, f"{name} to", {label.high: cells[text] for text, label in labels.items() if label.high})
+        labels, name = self.labels[column], "(value)" if column is self._wanted.values else column.name
+        yield _Series(column, name, {text: label.low for text, label in labels.items() if label.low})
+        yield _Series(column, f"{name} to", {text: label.high for text, label in labels.items() if label.high})
 
     def _read_if_plain(self, series: _Series) -> bool:
-        value_type, texts = series.column.type, series.cells
+        value_type, texts = series.column.type, series.texts.values()
         pattern = _PLAIN.get(value_type.kind)
         if not all(map(re.compile(pattern).fullmatch if pattern else value_type.choices.__contains__, texts)):
             return False
@@ -151,24 +151,28 @@ class Figures:
 
     def _convert(self, series: list[_Series]) -> None:
         """All the columns together, since any of them may show how the file writes its decimals and its dates."""
-        entries, usual, length = self._entries, self._wanted.reading, max((len(e.cells) for e in series), default=0)
-        sheet = Sheet(self._findings.name, [], [], np.zeros(length, dtype=int), delimiter=entries.delimiter)
-        described = {}
-        for column, name, cells in series:
-            spare = length - len(cells)
-            texts = [_as_stored(text, spot, column.type) for text, spot in cells.items()] + [None] * spare
-            stored = np.array([spot.stored_as_number for spot in cells.values()] + [False] * spare)
-            c = sheet.add_column(entries.headings.get(column, name), pl.Series(name, texts, pl.String), stored)
+        entries, usual = self._entries, self._wanted.reading
+        lines = np.array([spot.line for spot in entries.spots[self._wanted.values]])
+        sheet = Sheet(self._findings.name, [], [], lines, "line" if entries.delimiter else "row")
+        sheet.delimiter, described = entries.delimiter, {}
+        for column, name, texts in series:
+            spots = entries.spots[column]
+            cells = pl.Series(name, [_as_stored(texts.get(spot.text), spot, column.type) for spot in spots], pl.String)
+            stored = np.array([spot.stored_as_number for spot in spots])
+            c = sheet.add_column(entries.headings.get(column, name), cells, stored)
             # A year of two digits is read so that the plan opens, and is then in doubt.
             described[c] = Input(name, column.type, optional=True, first_year=FIRST_YEAR, has_placeholders=False)
-        shared, has_commas = Habits(sheet, described, usual), any("," in "".join(each.cells) for each in series)
-        for c, (column, _, cells) in enumerate(series):
-            reading = replace(usual, percentages="points") if column.in_points else usual
+        written = ["".join(each.texts.values()) for each in series]
+        shared = Habits(sheet, described, usual)
+        for c, (column, *_) in enumerate(series):
+            in_points = column.in_points and "%" not in written[c] and "/" not in written[c]
+            reading = replace(usual, percentages="points") if in_points else usual
             # Semicolons hint at decimal commas, so that 12.500 may be thousands.
-            if not has_commas and not (entries.delimiter == ";" and column.type.kind in (Kind.MONEY, Kind.INTEGER)):
+            may_be_thousands = entries.delimiter == ";" and column.type.kind in (Kind.MONEY, Kind.INTEGER)
+            if not may_be_thousands and "," not in "".join(written):
                 reading = replace(reading, decimal_mark="point")
             habits = Habits(sheet, described, reading) if column.type.numeric else shared
-            self._take(column, list(cells), Conversion(sheet, c, described[c], habits, reading))
+            self._take(series[c], Conversion(sheet, c, described[c], habits, reading))
         for notice in (*sheet.notices, *shared.evidence().notices(usual)):
             words = notice.worded(WITHOUT_REMEDIES).rstrip(".")
             if notice.code in ("century-assumed", "serial-dates", "date-order-shown"):
@@ -176,22 +180,24 @@ class Figures:
             elif notice.code == "date-order-assumed":
                 self._findings.warn("table", Spot(""), words, "Write dates like 2004-01-31.")
 
-    def _take(self, column: Column, texts: list[str], conversion: Conversion) -> None:
-        values, across, is_key = conversion.values(), self._entries.across, column is not self._wanted.values
-        self._figures[column] |= {text: values.item(row) for row, text in enumerate(texts)}
-        causes = {texts[row]: problem.cause + _advice(problem.code) for row, problem in conversion.problems.items()}
-        raised = (text for text in texts if column.type.numeric and set(text) & set(RAISED))
-        causes |= {text: f"{quoted(text)} has raised digits; write the figure out" for text in raised}
-        for row, spot, text, _ in (each for each in self._each(column) if each[2] in causes) if causes else ():
-            heading = self._entries.headings.get(column)
+    def _take(self, series: _Series, conversion: Conversion) -> None:
+        (column, _, texts), values = series, conversion.values()
+        spots, across, is_key = self._entries.spots[column], self._entries.across, column is not self._wanted.values
+        rows = {texts[spot.text]: row for row, spot in enumerate(spots) if spot.text in texts}
+        self._figures[column] |= {text: values.item(row) for text, row in rows.items()}
+        causes = {row: problem.cause + _ADVICE.get(problem.code, "") for row, problem in conversion.problems.items()}
+        raised = (text for text in rows if column.type.numeric and set(text) & set(RAISED))
+        causes |= {rows[text]: f"{quoted(text)} has raised digits; write the figure out" for text in raised}
+        for row, cause in causes.items():
+            text, heading = spots[row].text, self._entries.headings.get(column)
             heading = self._entries.spots[across][row].text if across and not is_key else heading
             place = f"there is no column '{column.name}', so the headings are its values, but"
-            message = f"in column {quoted(heading)}, {causes[text]}" if heading else f"{place} {causes[text]}"
+            message = f"in column {quoted(heading)}, {cause}" if heading else f"{place} {cause}"
             if is_key and column.type.ordered and not re.search("[0-9]", text):
                 message += ". If it is no part of the table, leave it out with 'range:'"
             elif is_key and column.type.kind is Kind.PERIOD and re.search("[0-9][./][0-9]", text):
                 message += ". If it is years and months, give the key 'written_as: years_and_months' in 'key_columns'"
-            self._findings.error(spot, message)
+            self._findings.error(spots[row], message)
 
     def _doubt_dates(self, words: str) -> None:
         texts: dict[Spot, str] = {}
@@ -210,10 +216,7 @@ def _decimal(text: str) -> Fraction:
     return Fraction(int(whole + decimals), 10 ** len(decimals) * (100 if text.endswith("%") else 1))
 
 
-def _as_stored(text: str, spot: Spot, value_type: Type) -> str | None:
+def _as_stored(text: str | None, spot: Spot, value_type: Type) -> str | None:
     """A plain number is not spoilt by the currency sign that its cell's format shows."""
-    return re.sub(rf"^(-?){CURRENCY_SIGN} ?", r"\1", text) if spot.stored_as_number and value_type.plain else text
-
-
-def _advice(code: str) -> str:
-    return "; write it with no separator, or with another number of decimals" if code == "decimal-mark-unclear" else ""
+    is_signed = text and spot.stored_as_number and value_type.plain
+    return re.sub(rf"^(-?){CURRENCY_SIGN} ?", r"\1", str(text)) if is_signed else text

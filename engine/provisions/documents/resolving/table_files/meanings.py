@@ -34,13 +34,13 @@ def settle(layout: Layout, findings: Findings) -> None:
 
 def _is_in_points(layout: Layout, column: Column) -> bool:
     """Percentages have no signs, but a heading or a title has one, and some are too large to be fractions."""
-    texts = layout.texts(column)
-    if column.type.kind is not Kind.PERCENT or any("%" in text or "/" in text for text in texts):
+    texts = layout.texts(column) if column.type.kind is Kind.PERCENT else []
+    if not (bare := [words.unmarked(text) for text in texts if "%" not in text]):
         return False
     of_values = [*layout.titles, *(block.headings[c] for block in layout.blocks for c in block.values)]
     headings = of_values if column is layout.wanted.values else [layout.heading_of(column)]
     has_sign = any(re.search(words.A_PERCENT_SIGN, text.casefold()) for text in headings)
-    return has_sign and any(re.search(r"(?<![0-9.,])([2-9]|1[0-9]|1[.,]0*[1-9])", words.unmarked(e)) for e in texts)
+    return has_sign and any(re.search(r"(?<![0-9.,])([2-9]|1[0-9]|1[.,]0*[1-9])", text) for text in bare)
 
 
 class _Questions:

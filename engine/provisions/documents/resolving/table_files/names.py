@@ -42,8 +42,9 @@ class Names:
 
     def is_one_of(self, heading: str, name: str, *also: str) -> bool:
         """Whatever its case and spacing, and any hint of how its column is spelt."""
-        if (heading := unmarked(heading)).replace("_", "").isalpha():
-            return squeezed(heading) in map(squeezed, (name, *also))
+        whole, choices = squeezed(heading := unmarked(heading)), [squeezed(each) for each in (name, *also)]
+        if whole in choices or not any(each in whole for each in choices):
+            return bool(whole) and whole in choices
         column = columns.Column(name, self._wanted.values.type, also=also)
         return bool(Headings([column], self._wanted.reading).recognise([heading]))
 

@@ -124,5 +124,5 @@ def _changes_key(layout: Layout, block: Block, key: Column) -> bool:
     is_odd_time = vocabulary(block.headings[c + 1]) - vocabulary(key.name) in ({"month"}, {"day"})
     if is_odd_time and (key.is_age or "year" in times_in(block.headings[c])):
         return True
-    bands = list(zip(pairwise(key.starts(own)), key.starts(beside), strict=False)) if key.is_banded else []
-    return bool(bands) and all(start < top <= later for (start, later), top in bands)
+    bands = list(zip(pairwise(key.starts(own)), key.starts(beside), strict=False)) if key.type.numeric else []
+    return key.is_banded and bool(bands) and all(start < top <= later for (start, later), top in bands)

@@ -117,6 +117,7 @@ LIMITS = {
     "Below": "under|below|less than|before",
     "Over": "over|above|(?:more|greater|higher|older) than|exceeding|(?<!not )in excess of|after",
 }
+_OF_LIMITS = ENDS | vocabulary(*LIMITS.values())
 # Angle brackets round a word say nothing.
 _LIMIT_SIGNS = {"<([^<>]*)>": r"\1", "≤|<=|=<": "up to", "≥|>=|=>": "at least", "<": "below", "(?<!-)>": "over"}
 # These hint at an end, without saying which.
@@ -129,11 +130,11 @@ AN_END = (
 @lru_cache(maxsize=1_000)
 def split_limit(heading: str, key: Key | None = None) -> tuple[str, str]:
     """'Up to' for 'Pay up to', and the other words. A key's own name says nothing, and nor does 'Years before 60'."""
-    if key and words_of(heading) == words_of(key.name) and not set(heading) & set("<>≤≥"):
-        return "", heading
-    for sign, meaning in _LIMIT_SIGNS.items():
+    for sign, meaning in _LIMIT_SIGNS.items() if set(heading) & set("<>≤≥") else ():
         heading = re.sub(sign, f" {meaning} ", heading)
     words = " ".join(re.findall(r"[^\W_]+", heading.casefold()))
+    if not vocabulary(words) & _OF_LIMITS:
+        return "", words
     is_relative = re.fullmatch("(?:year|month)s? (?:over|above|under|below|to|until)|.*(?:before|after).*", words)
     if key and is_relative and key.type.kind is not Kind.DATE and not re.match("(?:year of birth|born) ", words):
         return "", words
@@ -172,7 +173,7 @@ def may_give_an_end(remark: str, key_words: set[str], known: set[str]) -> bool:
 
 
 class Unit(NamedTuple):
-    """Its `sort` is 'scale', 'frequency', 'time', 'strange' or 'foreign'. The figures may need one of its `multipliers`."""
+    """Its `sort` is scale, frequency, time, strange or foreign. The figures may need one of its `multipliers`."""
 
     words: str
     sort: str = "strange"
