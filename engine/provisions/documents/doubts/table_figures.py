@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
@@ -12,14 +12,17 @@ from fractions import Fraction
 from itertools import chain, islice, pairwise
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from provisions.diagnostics import Diagnostic, Edit, Rewrite, Span, doubt
 from provisions.documents.cell_edits import cells_on, replacing, text_of
 from provisions.documents.plan import Plan
 from provisions.values.currencies import Currency
 from provisions.values.display import for_people
+from provisions.values.faults import Array
 from provisions.values.periods import Period
 from provisions.values.tables import Cell, Grid
-from provisions.values.types import Kind
+from provisions.values.types import Kind, Type
 
 _MOST_WARNINGS = 10
 # Neighbours are in line if each is within this ratio of the next.
@@ -55,26 +58,45 @@ def holes_in(plans: Iterable[Plan]) -> Iterator[Diagnostic]:
         yield from islice(chain(_blanks(grid, runs), missing), _MOST_WARNINGS)
 
 
-def _runs(grid: Grid) -> Iterator[_Run]:
+def _runs(grid: Grid, even_too: bool = False) -> Iterator[_Run]:
     cells = [cell for cell in grid.cells.values() if not cell.ends_band]
-    # Fractions are slow to hash and to sort.
-    axes: list[list[Any]] = [
-        [_place(cell.keys[k]) if key.type.ordered else cell.keys[k] for cell in cells]
-        for k, key in enumerate(grid.keys)
-    ]
-    for k, key in enumerate(grid.keys):
-        runs = defaultdict(list)
-        for index, places in enumerate(zip(*axes, strict=True) if key.type.ordered else ()):
-            runs[places[:k], places[k + 1 :]].append(index)
-        for run in runs.values():
-            ordered = sorted(run, key=axes[k].__getitem__)
-            yield _Run(k, [cells[i] for i in run], [cells[i] for i in ordered], [axes[k][i] for i in ordered])
+    axes = np.array([_places([cell.keys[k] for cell in cells], key.type) for k, key in enumerate(grid.keys)])
+    figures = _places([cell.value for cell in cells], grid.type)
+    for k in (k for k, key in enumerate(grid.keys) if key.type.ordered and cells):
+        others = np.delete(axes, k, axis=0)
+        order = np.lexsort((axes[k], *others))
+        # The number of the run that each cell is in.
+        runs = np.append(0, np.diff(others[:, order]).any(axis=0).cumsum())
+        numbers = np.unique(runs if even_too else runs[1:-1][_breaks(runs, order, axes[k][order], figures[order])])
+        found = (order[start:stop] for start, stop in np.searchsorted(runs, np.add.outer(numbers, (0, 1))))
+        for run in sorted(found, key=np.min):
+            yield _Run(k, [cells[i] for i in np.sort(run)], [cells[i] for i in run], axes[k][run].tolist())
+
+
+def _breaks(runs: Array, order: Array, places: Array, figures: Array) -> Array:
+    """Of each cell with two neighbours, whether it needs a closer look. Few do.
+
+    The three are even if they come in order, by equal steps, and their figures move gently one way.
+    """
+    low, high = np.minimum(figures[:-2], figures[2:]), np.maximum(figures[:-2], figures[2:])
+    is_gentle = (low > 0) & (low <= figures[1:-1]) & (figures[1:-1] <= high) & (high < low * 3)
+    is_in_order = (order[:-2] < order[1:-1]) & (order[1:-1] < order[2:])
+    breaks: Array = (runs[:-2] == runs[2:]) & ~(is_gentle & is_in_order & (np.diff(places, 2) == 0))
+    return breaks
+
+
+def _places(values: Sequence[Any], value_type: Type) -> Array:
+    """As floats, since fractions are slow to compare. What has no order is numbered."""
+    if value_type.ordered:
+        return np.array([np.nan if each is None else _place(each) for each in values], dtype=float)
+    numbers = {each: number for number, each in enumerate(dict.fromkeys(values), 1)}
+    return np.array([np.nan if each is None else numbers[each] for each in values], dtype=float)
 
 
 def _place(key: Any) -> float:
-    if isinstance(key, Period):
-        return key.months + key.days / 31
-    return key.toordinal() if isinstance(key, date) else float(key.numerator / key.denominator)
+    if type(key) is Fraction:
+        return key.numerator / key.denominator
+    return key.months + key.days / 31 if isinstance(key, Period) else float(key.toordinal())
 
 
 def _line_of(grid: Grid, cell: Cell) -> Span:
@@ -191,24 +213,29 @@ def _leaps(grid: Grid, cells: Sequence[Cell], index: int, beside: Sequence[int],
     return all(move and 0.75 < (values[index + 1] - values[index]) / move / steps < 1.33 for move in moves)
 
 
+def _out_of_line(run: _Run) -> tuple[list[Cell], list[int]]:
+    """The cells that have figures, and which of them are odd."""
+    cells = [cell for cell in run.cells if cell.value is not None]
+    points = [
+        (at, _place(cell.value)) for at, cell in zip(run.places, run.cells, strict=True) if cell.value is not None
+    ]
+    return cells, [
+        index for index in sorted(_uneven(points)) if _is_out_of_line(points, index) or _has_slipped(points, index)
+    ]
+
+
 def _outliers(grid: Grid, runs: Iterable[_Run], currency: Currency) -> Iterator[Diagnostic]:
     suspects: dict[int, tuple[Cell, list[Cell]]] = {}
-    judged = []
-    for run in runs if grid.type.numeric else ():
-        cells = [cell for cell in run.cells if cell.value is not None]
-        pairs = zip(run.places, run.cells, strict=True)
-        points = [(place, _place(cell.value)) for place, cell in pairs if cell.value is not None]
-        odd = {index for index in _uneven(points) if _is_out_of_line(points, index) or _has_slipped(points, index)}
-        for index in sorted(odd):
+    for cells, odd in map(_out_of_line, runs if grid.type.numeric else ()):
+        for index in odd:
             beside = [*cells[max(0, index - 1) : index], *cells[index + 1 : index + 2]]
             suspects.setdefault(id(cells[index]), (cells[index], beside))
-        judged.append((cells, points, odd))
     # A figure that is in line along another key is no slip.
-    for cells, points, odd in judged if suspects else ():
+    for run in _runs(grid, even_too=True) if suspects else ():
+        cells, odd = _out_of_line(run) if any(id(cell) in suspects for cell in run.cells) else ([], [])
         for index, cell in enumerate(cells if len(cells) > 2 else ()):
-            is_disputed = id(cell) in suspects and index not in odd
-            if is_disputed and _is_smooth([value for _, value in points[max(0, index - 1) : index + 2]]):
-                del suspects[id(cell)]
+            if index not in odd and _is_smooth([_place(each.value) for each in cells[max(0, index - 1) : index + 2]]):
+                suspects.pop(id(cell), None)
     for cell, beside in suspects.values():
         own, *others = (
             for_people(each.value, grid.type, currency) for each in (cell, *beside) if each.value is not None
