@@ -6,13 +6,13 @@ from fractions import Fraction
 
 from provisions.proving.ranges import Candidate
 from provisions.proving.subject import Side, Subject
-from provisions.proving.symbolic.dates import Day, Length
 from provisions.proving.symbolic.member import AnyMember
-from provisions.proving.symbolic.terms import Term, below
 from provisions.proving.symbolic.translation import Budget, Translation
-from provisions.proving.symbolic.values import Items, flattened, is_test
 from provisions.values.periods import Period
 from provisions.values.rounding import round_fraction
+from provisions.values.symbolic.dates import Day, Length
+from provisions.values.symbolic.terms import Term, below
+from provisions.values.symbolic.values import Items, flattened, is_test
 
 
 def subject_of(plan, calculation):

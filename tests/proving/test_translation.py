@@ -11,26 +11,14 @@ import provisions
 from provisions.proving.search import Search
 from provisions.proving.solving import worker
 from provisions.proving.solving.smt_text import EXACT, LOOSEST, UNROUNDED, Script
-from provisions.proving.symbolic import dates, values
-from provisions.proving.symbolic import terms as t
-from provisions.proving.symbolic.folds import FOLDS
-from provisions.proving.symbolic.translation import SEQUENCE, TRANSLATED
 from provisions.proving.trials import Ran
-from provisions.values.builtins import BUILTINS, folds
-from provisions.values.builtins.service_periods import SERVICE_PERIODS
 from provisions.values.faults import Fault
+from provisions.values.symbolic import dates, values
+from provisions.values.symbolic import terms as t
 from solver_support import as_value, roots_of, subject_of, translate, variables_for, worked_out
 from support import despite_doubts, one_formula
 
-# These stand as unknown functions, which is sound but proves little. So does the best stretch of spells.
-KNOWINGLY_UNTRANSLATED = set()
 MOST_RECORDS = 4
-
-
-def test_every_function_and_fold_is_translated_or_knowingly_not():
-    functions = [*(each for meanings in BUILTINS.values() for each in meanings), *SERVICE_PERIODS.values()]
-    assert {each.usage for each in functions} - KNOWINGLY_UNTRANSLATED == {*TRANSLATED, SEQUENCE}
-    assert {each.usage for each in (*folds.FOLDS.values(), folds.PERIOD_SUM)} == set(FOLDS)
 
 
 def members_for(subject, seed, count):

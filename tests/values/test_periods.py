@@ -89,7 +89,7 @@ def _either(a, *options):
 
 @pytest.mark.parametrize("formula", FORMULAS)
 def test_both_evaluators_and_the_prover_agree_with_the_calendar(tmp_path, monkeypatch, formula):
-    monkeypatch.setattr("provisions.proving.symbolic.periods._MOST_MONTHS_LISTED", 300)
+    monkeypatch.setattr("provisions.values.symbolic.periods._MOST_MONTHS_LISTED", 300)
     kind, meaning = FORMULAS[formula]
     cases = list(pairs(150))
     expected = [meaning(a, b) for a, b in cases]

@@ -33,6 +33,10 @@ class Lists:
     items: Sequence[Data]
     present: Sequence[Array]
 
+    @staticmethod
+    def of(*items: Data) -> Lists:
+        return Lists(items, [np.True_] * len(items))
+
     @property
     def pairs(self) -> Iterator[tuple[Data, Array]]:
         return zip(self.items, self.present, strict=True)
@@ -67,7 +71,7 @@ def constant(value: Value) -> Data:
         case Period():
             return np.int64(pack(value))
         case tuple():
-            return Lists([constant(each) for each in value], [np.True_] * len(value))
+            return Lists.of(*map(constant, value))
     return np.array(str(value), dtype=object)
 
 

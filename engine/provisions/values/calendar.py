@@ -133,8 +133,7 @@ def complete_months_array(start: Array, end: Array, missing_day: MissingDay) -> 
 
 def period_between(start: date, end: date, missing_day: MissingDay) -> Period:
     if end < start:
-        forwards = period_between(end, start, missing_day)
-        return Period(-forwards.months, -forwards.days)
+        return -period_between(end, start, missing_day)
     months = complete_months(start, end, missing_day)
     return Period(months, (end - add(start, Period(months), missing_day)).days)
 

@@ -8,6 +8,8 @@ from provisions.values.faults import Array
 
 # Arrays hold a period as months * MONTH + days, which adds and subtracts as periods do.
 MONTH = 1 << 32
+# More months, or days, than the calendar holds.
+LONGEST_PERIOD = 4_000_000
 # The calendar repeats every 400 years.
 CYCLE_MONTHS, CYCLE_DAYS = 4_800, 146_097
 
@@ -30,9 +32,12 @@ class Period:
     def __le__(self, other: Period) -> bool:
         return self.length <= other.length
 
+    def __neg__(self) -> Period:
+        return Period(-self.months, -self.days)
+
     def __str__(self) -> str:
         if self.months < 0 or (self.months == 0 and self.days < 0):
-            return f"-{Period(-self.months, -self.days)}"
+            return f"-{-self}"
         years, months = divmod(self.months, 12)
         parts = zip((years, months, self.days), "ymd", strict=True)
         return "".join(f"{number}{unit}" for number, unit in parts if number) or "0y"

@@ -14,29 +14,10 @@ from provisions.language.forms.histories import has_mistake, history_named, hist
 from provisions.language.parser import Syntax
 from provisions.language.tree import Node, Written
 from provisions.values.builtins.folds import FOLDS
-from provisions.values.builtins.spells import spell_question
+from provisions.values.builtins.spells import MONTHS, QUESTIONS, spell_question
 from provisions.values.spells.terms import Terms
-from provisions.values.types import BOOLEAN, DATE, INTEGER, NEVER, NUMBER, PERIOD, Kind, Type, list_of
+from provisions.values.types import BOOLEAN, DATE, INTEGER, NEVER, NUMBER, Kind, Type, list_of
 
-
-class _Question(NamedTuple):
-    # What follows the spells.
-    arguments: Mapping[str, Type]
-    # The choices for `counting`, with the default first.
-    countings: tuple[str, ...] = ("days",)
-
-
-_PERIOD = {"first day": DATE, "last day": DATE}
-_DAYS, _MONTHS = ("days", "days_except_29_february"), ("months", "months_back")
-_QUESTIONS = {
-    "days_in": _Question(_PERIOD, _DAYS),
-    "months_in": _Question(_PERIOD, _MONTHS),
-    "value_on": _Question({"day": DATE}),
-    "total_over": _Question(_PERIOD),
-    "average_over": _Question(_PERIOD, _DAYS + _MONTHS),
-    "best_total_over": _Question({"length": PERIOD} | _PERIOD),
-    "best_average_over": _Question({"length": PERIOD} | _PERIOD),
-}
 _OPTIONS = {
     "spells": ("from", "until", "before", "overlaps", "otherwise", "at_most"),
     "spread": ("from", "until", "before", "overlaps", "otherwise", "counting"),
@@ -186,7 +167,7 @@ def _result(checker: Checking, call: Syntax, spells: _Spells) -> Type:
 
 
 def _asked(checker: Checking, call: Syntax) -> Node:
-    question = _QUESTIONS[call.word]
+    question = QUESTIONS[call.word]
     usage = f"{call.word}(spells(...), {', '.join(question.arguments)})"
     given = [each for each in call.children if each.kind != "option"]
     if len(given) != 1 + len(question.arguments) or given[0].kind != "call" or given[0].word not in _OPTIONS:
@@ -199,7 +180,7 @@ def _asked(checker: Checking, call: Syntax) -> Node:
     counting = _choice(checker, options, "counting", question.countings)
     overrides = tuple(each for each in call.children if each.kind == "option" and each.word != "counting")
     calendar = checker.convention(
-        Syntax("call", call.word, call.start, call.end, overrides), "missing_day" if counting in _MONTHS else None
+        Syntax("call", call.word, call.start, call.end, overrides), "missing_day" if counting in MONTHS else None
     )
     flags = {name: name for name in ("otherwise", "at_most") if name in spells.options}
     said: dict[str, Any] = {"ending": spells.ending, "overlaps": spells.overlaps, "counting": counting}
@@ -227,8 +208,8 @@ def _question(checker: Checking, call: Syntax) -> Node:
 
 
 def _unasked(checker: Checking, call: Syntax) -> Node:
-    hint = f"Put it first in one of {listed([f'{name}(...)' for name in _QUESTIONS], len(_QUESTIONS))}."
+    hint = f"Put it first in one of {listed([f'{name}(...)' for name in QUESTIONS], len(QUESTIONS))}."
     return checker.mistake("type", f"{call.word}(...) is not a value on its own", call, hint)
 
 
-FORMS: dict[str, Form] = dict.fromkeys(_QUESTIONS, _question) | dict.fromkeys(_OPTIONS, _unasked)
+FORMS: dict[str, Form] = dict.fromkeys(QUESTIONS, _question) | dict.fromkeys(_OPTIONS, _unasked)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from heapq import heappop, heappush
 from typing import Any
 
-from provisions.proving.symbolic.terms import Term, Test
+from provisions.values.symbolic.terms import Term, Test
 
 # Which branch is taken matters less often than what the branches hold.
 _TO_A_CONDITION = 8

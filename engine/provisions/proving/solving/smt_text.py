@@ -13,8 +13,8 @@ from fractions import Fraction
 from itertools import combinations, islice
 from typing import Any
 
-from provisions.proving.symbolic import terms as t
-from provisions.proving.symbolic.terms import Known, Term, Test
+from provisions.values.symbolic import terms as t
+from provisions.values.symbolic.terms import Known, Term, Test
 
 # Facts about pairs only help a proof, so leaving some out is safe.
 _MOST_PAIRS = 1_500

@@ -14,7 +14,7 @@ from typing import Any, Literal
 
 from provisions.proving.solving import worker
 from provisions.proving.solving.smt_text import Script
-from provisions.proving.symbolic.terms import Term
+from provisions.values.symbolic.terms import Term
 
 _MOST_EFFORT = 2**32 - 1
 _LONGEST = 86_400.0

@@ -14,12 +14,12 @@ from typing import Any
 from provisions.documents.dependencies import Needs
 from provisions.extracts.columns import Column, RecordsLayout
 from provisions.proving.ranges import Candidate, Range, Ranges, Row
-from provisions.proving.symbolic import dates, values
-from provisions.proving.symbolic import terms as t
-from provisions.proving.symbolic.dates import Day, Length
-from provisions.proving.symbolic.terms import Figure, Term, Terms, Test
-from provisions.proving.symbolic.values import Items, Result, Symbolic, Untranslated
 from provisions.values.periods import Period
+from provisions.values.symbolic import dates, values
+from provisions.values.symbolic import terms as t
+from provisions.values.symbolic.dates import Day, Length
+from provisions.values.symbolic.terms import Figure, Term, Terms, Test
+from provisions.values.symbolic.values import Items, Result, Symbolic, Untranslated
 from provisions.values.types import Kind, Type
 
 _MOST_CODES = 1_000 * t.MOST_WORDS

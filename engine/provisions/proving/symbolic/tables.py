@@ -6,11 +6,11 @@ from collections.abc import Callable, Sequence
 from itertools import groupby
 from typing import Any
 
-from provisions.proving.symbolic import dates, functions, values
-from provisions.proving.symbolic import terms as t
-from provisions.proving.symbolic.dates import Day, Length
-from provisions.proving.symbolic.terms import Figure, Terms, Test
-from provisions.proving.symbolic.values import FAILS, Result, Symbolic
+from provisions.values.symbolic import dates, values
+from provisions.values.symbolic import terms as t
+from provisions.values.symbolic.dates import Day, Length
+from provisions.values.symbolic.terms import Figure, Terms, Test
+from provisions.values.symbolic.values import FAILS, Result, Symbolic
 from provisions.values.tables import Cell, Grid, has_position, look_up_order, matched
 from provisions.values.types import Kind
 
@@ -20,9 +20,9 @@ def unsettled(grid: Grid, wanted: Sequence[Symbolic], terms: Terms) -> Test:
     tests = []
     for key, points, each in zip(grid.keys, grid.axes, wanted, strict=True):
         if isinstance(each, Length):
-            compared = functions.less if key.match == "band" else functions.equal
+            compared = values.checked_less if key.match == "band" else values.checked_equal
             tests += [compared(each, values.lifted(point, terms)) for point in points]
-            tests += [functions.less(values.lifted(key.highest, terms), each)] if key.highest else []
+            tests += [values.checked_less(values.lifted(key.highest, terms), each)] if key.highest else []
     return t.either(*(each.fails for each in tests))
 
 

@@ -16,83 +16,25 @@ from provisions.values.builtins.spells import SpellQuestion
 from provisions.values.display import in_brief
 from provisions.values.types import Kind, Type
 
-_PHRASES = {
-    "+": "{0} plus {1}",
-    "-": "{0} less {1}",
-    "*": "{0} times {1}",
-    "/": "{0} divided by {1}",
-    "^": "{0} to the power of {1}",
-    "unary -": "minus {0}",
-    "==": "{0} is {1}",
-    "!=": "{0} is not {1}",
-    "<": "{0} is less than {1}",
-    "<=": "{0} is at most {1}",
-    ">": "{0} is more than {1}",
-    ">=": "{0} is at least {1}",
-    "not": "it is not so that {0}",
-    "in": "{0} is one of {1}",
-    "[]": "{all}",
-    "min": "the least of {all}",
-    "max": "the greatest of {all}",
-    "abs": "{0} without its sign",
-    "round": "{0}, rounded",
-    "floor": "{0}, rounded down",
-    "ceiling": "{0}, rounded up",
-    "years": "{0} years",
-    "months": "{0} months",
-    "days": "{0} days",
-    "date": "day {2} of month {1} in the year {0}",
-    "add_period": "{0} plus {1}",
-    "sequence": "the whole numbers from {0} to {1}",
-    "days_between": "the days from {0} to {1}",
-    "period_between": "the time from {0} to {1}",
-    "remainder": "the remainder when {0} is divided by {1}",
-    "weekday": "the day of the week of {0}, where Monday is 1",
-    "start_of_month": "the first day of the month of {0}",
-    "end_of_month": "the last day of the month of {0}",
-    "start_of_year": "the first day of the year that holds {0}, where years start on the anniversary of {1}",
-    "end_of_year": "the last day of the year that holds {0}, where years start on the anniversary of {1}",
-    "days_360": "the days from {0} to {1}, on the 30/360 bond basis",
-    "days_360_european": "the days from {0} to {1}, on the European 30/360 basis",
-    "days_360_us": "the days from {0} to {1}, on the US 30/360 basis",
-    "item": "item {1} of {0}",
-    "carry": "{0}, carried at {1} days to a <unit>",
-    "scale": "{0} times {1}, at {2} days to a <unit>",
-    "as_period": "{0} days as a period, at {1} days to a <unit>",
-    "in_years": "{0} in years, at {1} days to a <unit>",
+_PHRASES: dict[type[Node], str] = {
+    tree.Given: "{0} is given",
+    tree.At: "{0} under the rules of {1}",
+    tree.Accrue: "{0}, built up over the complete months from {1} to {2}",
+    tree.Previous: "{0} at the step before, or at first {1}",
+    tree.Next: "{0} at the step after, or at last {1}",
 }
-_FOR_DATES = {
-    "<": "{0} is before {1}",
-    "<=": "{0} is on or before {1}",
-    ">": "{0} is after {1}",
-    ">=": "{0} is on or after {1}",
-}
-_FOR_DATES |= {"min": "the earliest of {all}", "max": "the latest of {all}"}
-_FOLDS = {
-    "count": "number",
-    "each": "list",
-    "best_sum": "sum of the best",
-    "best_average": "average of the best",
-    "best_consecutive_average": "average of the best consecutive",
-}
-_OF_TWO = {"least": "lesser", "greatest": "greater", "earliest": "earlier", "latest": "later"}
 _MOST_VERSIONS_SHOWN = 3
-_TIGHTEST = 9
+# How tightly words hold together, which decides where brackets go.
+_CASES, _PHRASE, _COMPARES, _TIGHTEST = 0, 1, 2, 9
+_BINDING = {"+": 3, "-": 3, "*": 4, "/": 4, "^": 5} | dict.fromkeys(("==", "!=", "<", "<=", ">", ">=", "in"), _COMPARES)
 # Titles that would not read after "the": "Pay, before tax", "Paid on", "Joined" and "n".
 _NOT_A_NOUN = re.compile(r"(?i),| (on|to|for|from|at|in|until|by)$|^(\w+ed|paid|began|left|born|\w\w?)$")
-_BINDING = dict.fromkeys(("==", "!=", "<", "<=", ">", ">=", "in"), 2) | {"+": 3, "-": 3, "*": 4, "/": 4, "^": 5}
 
 
-def link_to(node: Node, text: str) -> str | Link:
+def _link_to(node: tree.Use | tree.Input | tree.Field, text: str) -> Link:
     if isinstance(node, tree.Field):
         return Link(text, f"history-{node.history}")
-    return (
-        Link(text, f"rule-{node.name}")
-        if isinstance(node, tree.Use)
-        else Link(text, "inputs")
-        if isinstance(node, tree.Input)
-        else text
-    )
+    return Link(text, f"rule-{node.name}" if isinstance(node, tree.Use) else "inputs")
 
 
 def linked_formula(root: Node) -> Code:
@@ -105,7 +47,7 @@ def linked_formula(root: Node) -> Code:
         # Another plan's formulas have its names without their prefix.
         name = re.split(r"[^\w.]", text[start : node.written.end], maxsplit=1)[0]
         if start >= position and (f".{node.name}".endswith(f".{name}") or name.endswith(f".{node.name}")):
-            parts += [re.sub(r"\s+", " ", text[position:start]), link_to(node, name)]
+            parts += [re.sub(r"\s+", " ", text[position:start]), _link_to(node, name)]
             position = start + len(name)
     return Code([*parts, re.sub(r"\s+", " ", text[position : root.written.end])])
 
@@ -118,7 +60,7 @@ class Words:
 
     def sentences(self, body: Node) -> Inline:
         if not isinstance(body, tree.Conditional):
-            return sentence(["yes, if " * (body.type.kind is Kind.BOOLEAN), self.of(body)])
+            return sentence(["yes, if " if body.type.kind is Kind.BOOLEAN else "", self.of(body)])
         cases, otherwise = self._branches(body)
         said: list[Inline] = [["if ", self.of(test), ", then ", self.of(result)] for test, result in cases]
         if otherwise and otherwise.written.formula:
@@ -132,8 +74,10 @@ class Words:
         """What to show beside a name."""
         if isinstance(node, tree.Input):
             column = self._plan.inputs[node.name]
-            if (value := column.default if column.fixed is None else column.fixed) is not None:
-                return in_brief(value, column.type, self._plan.currency) + " unless given" * (column.fixed is None)
+            if column.fixed is not None:
+                return in_brief(column.fixed, column.type, self._plan.currency)
+            if column.default is not None:
+                return f"{in_brief(column.default, column.type, self._plan.currency)} unless given"
         if not isinstance(node, tree.Use) or node.arguments:
             return ""
         rule = self._plan.rules[node.name]
@@ -150,10 +94,10 @@ class Words:
             title = records.fields[node.name].title if records else ""
         else:
             title = (self._plan.rules if isinstance(node, tree.Use) else self._plan.inputs)[node.name].title
-        before, title, after = _in_a_sentence(title or node.name.replace("_", " "), node.type.kind is Kind.BOOLEAN)
-        words: list[Inline] = [before, link_to(node, title), after]
+        before, title, after = _in_a_sentence(title or _spaced(node.name), node.type.kind is Kind.BOOLEAN)
+        words: list[Inline] = [before, _link_to(node, title), after]
         if isinstance(node, tree.Stepped) and node.variable:
-            words.append(f" of {node.variable.name.replace('_', ' ')}")
+            words.append(f" of {_spaced(node.variable.name)}")
         if isinstance(node, tree.Use) and node.arguments:
             words += [" for ", *joined([self._argument(each) for each in node.arguments], " and ")]
         figure = self._figure(node)
@@ -167,45 +111,26 @@ class Words:
             case tree.Use() | tree.Input() | tree.Field():
                 return self._name(node)
             case tree.Parameter():
-                return f"“{node.name.replace('_', ' ')}”" + (f" ({figure})" if (figure := self._figure(node)) else "")
-            case tree.Item():
-                return node.variable.name.replace("_", " ")
+                return f"“{_spaced(node.name)}”" + (f" ({figure})" if (figure := self._figure(node)) else "")
+            case tree.Fold():
+                return self._fold(node)
             case tree.Loop():
                 return self._loop(node)
             case tree.At(tree.Use() as use, tree.Use() as day) if day.name == day_rule_of(use.name):
                 return self.of(use)
             case tree.Assuming():
                 return self._assuming(node)
-            case tree.Call() if not _is_figure(node):
-                return self._call(node)
-            case tree.Literal() if isinstance(node.value, bool):
-                return "yes" if node.value else "no"
-            case tree.Call() | tree.Literal():
-                return str(node.written)
+            case tree.Call():
+                return str(node.written) if _is_figure(node) else self._call(node)
             case tree.Logical():
-                return joined(self._parts(node.operands, 2), f" {node.operator} ")
+                return joined(self._parts(node.operands, _COMPARES), f" {node.operator} ")
             case tree.Conditional():
                 cases, otherwise = self._branches(node)
-                said = [self._say("{1} if {0}", case, 1) for case in cases]
+                said = [_said("{1} if {0}", self._parts(case, _PHRASE)) for case in cases]
                 return joined([*said, *([["otherwise ", self.of(otherwise)]] if otherwise else [])], ", or ")
-            case tree.Fold():
-                return self._fold(node)
-            case tree.Failure():
-                return f"an error: {node.message}"
-            case tree.Position():
-                return f"the number of {node.variable.name if node.variable else 'the step'} in {node.history}"
-        phrases = {
-            tree.Given: "{0} is given",
-            tree.At: "{0} under the rules of {1}",
-            tree.Accrue: "{0}, built up over the complete months from {1} to {2}",
-            tree.Previous: "{0} at the step before, or at first {1}",
-            tree.Next: "{0} at the step after, or at last {1}",
-        }
-        if type(node) not in phrases:
-            raise tree.UnreadNode(node)
-        return self._say(phrases[type(node)], node.children)
+        return _said(_PHRASES[type(node)], self._parts(node.children)) if node.children else _leaf_words(node)
 
-    def _parts(self, nodes: Sequence[Node], loosest: int = 9) -> list[Inline]:
+    def _parts(self, nodes: Sequence[Node], loosest: int = _TIGHTEST) -> list[Inline]:
         """Brackets go round whatever binds more loosely than `loosest`."""
         return [self.of(node) if self._tightness(node) >= loosest else self._bracketed(node) for node in nodes]
 
@@ -215,64 +140,44 @@ class Words:
     def _bracketed(self, node: Node) -> Inline:
         return ["(", self.of(node), ")"]
 
-    def _say(self, phrase: str, nodes: Sequence[Node], loosest: int = 9, parts: list[Inline] | None = None) -> Inline:
-        parts = parts or self._parts(nodes, loosest)
-        everything = [*joined(parts[:-1]), " and " * (len(parts) > 1), *parts[-1:]]
-        pieces = re.split(r"\{(\w+)\}", phrase)
-        return [
-            piece if k % 2 == 0 else everything if piece == "all" else parts[int(piece)]
-            for k, piece in enumerate(pieces)
-        ]
-
     def _call(self, node: tree.Call) -> Inline:
         name, arguments = node.builtin.name, node.arguments
-        if counted := _whether_any(node):
-            return [counted[0], history_words(counted[1].over)]
+        if words := _whether_any(node):
+            return words
         if isinstance(node.builtin, SpellQuestion):
-            return self._say(*phrase_for(node, node.builtin.terms))
-        phrase = (arguments[0].type.kind == "date" and _FOR_DATES.get(name)) or _PHRASES.get(name)
-        phrase = phrase or f"the {name.replace('_', ' ')} " + ("of {0}" if len(arguments) == 1 else "from {0} to {1}")
-        if name in _BINDING:
-            sides = [
-                *self._parts(arguments[:1], _BINDING[name] + (name == "^")),
-                *self._parts(arguments[1:], _BINDING[name] + 1),
-            ]
-            return self._say(phrase, (), parts=sides)
-        if name in ("round", "floor", "ceiling"):
-            places = " to {1} places" if len(arguments) > 1 else " to a whole number"
-            return self._say(phrase + places, arguments, 1)
-        if name in ("min", "max") and len(arguments) == 2:
-            phrase = re.sub("least|greatest|earliest|latest", lambda word: _OF_TWO[word[0]], phrase)
-        return self._say(phrase.replace("<unit>", node.convention.get("unit", "")), arguments)
+            phrase, nodes = phrase_for(node, node.builtin.terms)
+            return _said(phrase, self._parts(nodes))
+        if binding := _BINDING.get(name):
+            on_the_left = binding + 1 if name == "^" else binding
+            parts = [*self._parts(arguments[:1], on_the_left), *self._parts(arguments[1:], binding + 1)]
+        else:
+            parts = self._parts(arguments, _PHRASE if name in ("round", "floor", "ceiling") else _TIGHTEST)
+        phrase = node.builtin.phrase([each.type for each in arguments])
+        return _said(phrase.replace("{unit}", node.convention.get("unit", "")), parts)
+
+    def _after(self, words: str, node: Node | None) -> Inline:
+        return [words, self.of(node)] if node else ""
+
+    def _folded(self, node: tree.Fold | tree.Loop, subject: Inline) -> Inline:
+        words = [f"the {node.folding.words}", self._after(" ", node.size), " of ", subject]
+        return [*words, self._after(", or if there is none, ", node.fallback)]
 
     def _fold(self, node: tree.Fold) -> Inline:
-        name = _FOLDS.get(node.folding.name, node.folding.name)
-        if isinstance(node.value, tree.Literal) and node.where and node.value.value is True:
-            return [f"there are {history_words(node.over)} where ", self.of(node.where)]
-        subject: Inline = (
-            history_words(node.over)
-            if isinstance(node.value, tree.Position) and name == "number"
-            else self._parts([node.value])
-        )
-        words: list[Inline] = [f"the {name} ", *([self.of(node.size), " "] if node.size else []), "of ", subject]
-        words += [f" over the {history_words(node.over)}"] if node.over and name != "number" else []
-        words += [" where ", self.of(node.where)] if node.where else []
-        return [*words, *([", or if there is none, ", self.of(node.fallback)] if node.fallback else [])]
+        value, steps, counts = node.value, history_words(node.over), node.folding.name == "count"
+        if isinstance(value, tree.Literal) and value.value is True and node.where:
+            return [f"there are {steps} where ", self.of(node.where)]
+        subject = steps if counts and isinstance(value, tree.Position) else self._parts([value])
+        over = f" over the {steps}" if node.over and not counts else ""
+        return self._folded(node, [subject, over, self._after(" where ", node.where)])
 
     def _loop(self, node: tree.Loop) -> Inline:
-        name, variable = _FOLDS.get(node.folding.name, node.folding.name), node.variable.name.replace("_", " ")
-        steps: list[Inline] = [
-            f"{variable} in ",
-            self._parts([node.items], 1) if node.items else history_words(node.over),
-        ]
-        steps += [" where ", self.of(node.where)] if node.where else []
-        if name == "number":
-            return ["the number of ", *steps]
-        if name == "first" and isinstance(node.value, tree.Literal) and node.value.written is node.written:
-            return ["there is ", "some " if node.value.value else "no ", *steps]
-        size = [self.of(node.size), " "] if node.size else []
-        words: list[Inline] = [f"the {name} ", *size, "of ", self._parts([node.value]), " for each ", *steps]
-        return [*words, *([", or if there is none, ", self.of(node.fallback)] if node.fallback else [])]
+        value, source = node.value, self._parts([node.items], _PHRASE) if node.items else history_words(node.over)
+        steps: Inline = [f"{_spaced(node.variable.name)} in ", source, self._after(" where ", node.where)]
+        if node.folding.name == "count":
+            return ["the number of ", steps]
+        if node.folding.name == "first" and isinstance(value, tree.Literal) and value.written is node.written:
+            return ["there is some " if value.value else "there is no ", steps]
+        return self._folded(node, [self._parts([value]), " for each ", steps])
 
     def _assumed(self, node: Node) -> Inline:
         """What is assumed may replace a figure that is otherwise fixed."""
@@ -285,9 +190,9 @@ class Words:
             kind = tree.Input if name in self._plan.inputs else tree.Use
             name_words = _Unfigured(self._plan).of(kind(value.type, value.written, name))
             if isinstance(value, tree.Literal) and isinstance(value.value, bool):
-                changes.append(["it were not so that " * (not value.value), name_words])
+                changes.append(["" if value.value else "it were not so that ", name_words])
             else:
-                changes.append([name_words, " were ", self._parts([value], 2)])
+                changes.append([name_words, " were ", self._parts([value], _COMPARES)])
         return [self._assumed(node.value), " as it would be if ", *joined(changes, " and ")]
 
 
@@ -296,8 +201,32 @@ class _Unfigured(Words):
         return ""
 
 
+def _leaf_words(node: Node) -> str:
+    match node:
+        case tree.Item():
+            return _spaced(node.variable.name)
+        case tree.Failure():
+            return f"an error: {node.message}"
+        case tree.Position():
+            return f"the number of {node.variable.name if node.variable else 'the step'} in {node.history}"
+        case tree.Literal(value=bool(holds)):
+            return "yes" if holds else "no"
+    return str(node.written)
+
+
+def _said(phrase: str, parts: Sequence[Inline]) -> Inline:
+    """{0} in the phrase stands for the first part, and {all} for a list of them."""
+    places: dict[str, Inline] = {str(number): part for number, part in enumerate(parts)}
+    places["all"] = [*joined(parts[:-1]), " and ", parts[-1]] if len(parts) > 1 else list(parts)
+    return [places[piece] if k % 2 else piece for k, piece in enumerate(re.split(r"\{(\w+)\}", phrase))]
+
+
+def _spaced(name: str) -> str:
+    return name.replace("_", " ")
+
+
 def history_words(name: str | None) -> str:
-    return str(name).rpartition(".")[2].replace("_", " ")
+    return _spaced(str(name).rpartition(".")[2])
 
 
 def sentence(words: Inline) -> Inline:
@@ -335,12 +264,12 @@ def fixed_figure(body: object, value_type: Type, plan: Plan) -> str:
     return str(body.written) if isinstance(body, Node) and (isinstance(body, tree.Literal) or _is_figure(body)) else ""
 
 
-def _whether_any(node: tree.Call) -> tuple[str, tree.Fold] | None:
+def _whether_any(node: tree.Call) -> str | None:
     """For count(posts) > 0 and the like."""
     match node.builtin.name, node.arguments:
         case ">" | "!=" | "<=" | "==", (tree.Fold(value=tree.Position(), where=None) as fold, tree.Literal(value=0)):
             words = "there are " if node.builtin.name in (">", "!=") else "there are no "
-            return (words, fold) if fold.folding.name == "count" else None
+            return words + history_words(fold.over) if fold.folding.name == "count" else None
     return None
 
 
@@ -354,8 +283,9 @@ def _is_figure(node: Node) -> bool:
 
 
 def _binding(node: Node) -> int:
-    if isinstance(node, tree.Literal | tree.Input | tree.Field | tree.Parameter | tree.Item) or _is_figure(node):
-        return 9
+    is_name = isinstance(node, tree.Named | tree.Item) and not node.children
+    if is_name or isinstance(node, tree.Literal) or _is_figure(node):
+        return _TIGHTEST
     if isinstance(node, tree.Call):
-        return _BINDING.get(node.builtin.name, 2 if node.type.kind == "boolean" else 1)
-    return 9 if isinstance(node, tree.Use) and not node.arguments else 0 if isinstance(node, tree.Conditional) else 1
+        return _BINDING.get(node.builtin.name, _COMPARES if node.type.kind is Kind.BOOLEAN else _PHRASE)
+    return _CASES if isinstance(node, tree.Conditional) else _PHRASE

@@ -12,16 +12,6 @@ from provisions.values.spells.exact import Spell, answer
 from provisions.values.spells.terms import Terms
 from provisions.values.types import NUMBER, Kind, Type, Value
 
-_PERIOD = "from {first} to {last}, counting both"
-_QUESTIONS = {
-    "days_in": f"the days {_PERIOD}, in",
-    "months_in": f"the complete months {_PERIOD}, in",
-    "value_on": "the value on {first} of",
-    "total_over": f"the total {_PERIOD}, of",
-    "average_over": f"the average {_PERIOD}, of",
-    "best_total_over": f"the best total for a consecutive {{length}} {_PERIOD}, of",
-    "best_average_over": f"the best average for a consecutive {{length}} {_PERIOD}, of",
-}
 _ENDINGS = {"until": "until {ends}", "before": "until the day before {ends}", "next": "until the next record"}
 _OVERLAPS = {
     "add": "spells that overlap are added",
@@ -41,9 +31,9 @@ def phrase_for(node: tree.Call, terms: Terms) -> tuple[str, list[Node]]:
     given = terms.named(node.arguments)
     values = given.values
     assert isinstance(values, tree.Fold | tree.Loop)
-    parts = {name: _as_written(each) for name, each in vars(given).items() if each} | (
-        {"where": values.where} if values.where else {}
-    )
+    parts = {name: _as_written(each) for name, each in vars(given).items() if each}
+    if values.where:
+        parts["where"] = values.where
     subject = f"spells of {values.over}" if values.over else "spells"
     if terms.spread:
         subject = "{values}, spread evenly over the " + ("calendar months" if terms.monthly else "days")
@@ -54,12 +44,12 @@ def phrase_for(node: tree.Call, terms: Terms) -> tuple[str, list[Node]]:
     notes = [
         "only where {where}" if values.where else "",
         _OVERLAPS.get(terms.overlaps, ""),
-        "no day counts for more than {at_most}" * terms.has_at_most,
-        "on other days, {otherwise}" * terms.has_otherwise,
+        "no day counts for more than {at_most}" if terms.has_at_most else "",
+        "on other days, {otherwise}" if terms.has_otherwise else "",
         _COUNTINGS.get(terms.counting, ""),
     ]
     phrase = "; ".join(
-        [f"{_QUESTIONS[terms.question]} {subject} from {{starts}} {_ENDINGS[terms.ending]}", *filter(None, notes)]
+        [f"{node.builtin.words} {subject} from {{starts}} {_ENDINGS[terms.ending]}", *filter(None, notes)]
     )
     return phrase.format(**{name: f"{{{k}}}" for k, name in enumerate(parts)}), list(parts.values())
 
@@ -88,11 +78,12 @@ def spell_details(
     def line(spell: Spell, length: int | Fraction) -> str:
         unit = "month" if terms.in_months or isinstance(length, Fraction) else "day"
         time = counted(int(length), unit) if length.denominator == 1 else f"{shown(Fraction(length), NUMBER)} {unit}s"
-        each, gap = " a month" if terms.monthly else " a day" * terms.spread, ", with no record" * spell.fills_gap
+        gap = ", with no record" if spell.fills_gap else ""
         if terms.question == "value_on":
             return shown(spell.value, terms.value_type) + gap
         if terms.value_type.kind is Kind.BOOLEAN:
             return time + gap
+        each = " a month" if terms.monthly else " a day" if terms.spread else ""
         rate = f"{time} at {shown(spell.value, terms.value_type)}{each}{gap}"
         return rate if terms.averages else f"{rate} = {shown(spell.value * length, _product_type(terms))}"
 

@@ -13,18 +13,28 @@ Signature = Callable[[Sequence[Type]], Type | None]
 
 @dataclass(frozen=True, eq=False)
 class Builtin:
-    """One meaning of a name. `exact` raises `Fault` for the values that `array` returns as `Referred`."""
+    """One meaning of a name, in three forms that must agree.
+
+    `exact` is for one member, and raises `Fault`. `array` is for a block, and returns `Referred` if some rows may
+    fail. `symbolic` is for the prover: it returns a `Result` if it may fail, or `None` to stand as an unknown function.
+    """
 
     name: str
     usage: str
+    # {0} is the first argument, and {all} lists them. It may depend on the name and the arguments' types.
+    words: str | Callable[[str, Sequence[Type]], str]
     signature: Signature
     exact: Callable[..., Value]
     array: Callable[..., Any]
-    # Passed to both forms after the arguments, from the plan unless the call overrides it.
+    symbolic: Callable[..., Any]
+    # Passed to each form after the arguments, from the plan unless the call overrides it.
     convention: str | None = None
     # Whether it fails for some arguments. A figure that grows too large is left aside, and so is a period with so
     # many odd days that its order or its complete months depend on the calendar.
     can_fail: bool = True
+
+    def phrase(self, arguments: Sequence[Type]) -> str:
+        return self.words if isinstance(self.words, str) else self.words(self.name, arguments)
 
 
 def takes(*parameters: Type, gives: Type) -> Signature:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from datetime import date
 from fractions import Fraction
 from typing import Any
@@ -15,6 +14,11 @@ from provisions.values.conventions import MissingDay
 from provisions.values.faults import Array, Referred
 from provisions.values.numbers import Numbers, scaled
 from provisions.values.periods import MONTH, Period
+from provisions.values.symbolic import dates, values
+from provisions.values.symbolic import terms as t
+from provisions.values.symbolic.dates import Day, Length
+from provisions.values.symbolic.terms import Figure, Test
+from provisions.values.symbolic.values import Result
 from provisions.values.types import DATE, INTEGER
 
 
@@ -35,29 +39,30 @@ def _year_edge(name: str, closing: bool) -> Builtin:
         years = years - (calendar.add_array(start, years * 12 * MONTH, missing_day).data > days)
         return calendar.add_array(start, (years + closing) * 12 * MONTH - closing, missing_day)
 
+    def symbolic(day: Day, start: Day, missing_day: MissingDay) -> Result:
+        years = t.subtract(day.year, start.year)
+        years = t.subtract(years, t.one_if(values.less(day, dates.add_months(start, t.scale(years, 12), missing_day))))
+        return Result(*dates.add(start, Length(t.weighted(((years, 12),), 12 * closing), -closing), missing_day))
+
     usage = f"{name}(date, a day on which such a year starts)"
-    return Builtin(name, usage, takes(DATE, DATE, gives=DATE), exact, array, "missing_day")
+    which = "last" if closing else "first"
+    words = f"the {which} day of the year that holds {{0}}, where years start on the anniversary of {{1}}"
+    return Builtin(name, usage, words, takes(DATE, DATE, gives=DATE), exact, array, symbolic, "missing_day")
 
 
-# From the two days of the month, and whether each is the last of February, to the days between them.
-# Each serves for single values and for arrays.
-_OddDays = Callable[[Any, Any, Any, Any], Any]
+def _days_360(name: str, basis: str, european: bool = False, us: bool = False) -> Builtin:
+    """The 31st counts as the 30th: at the start always, and at the end if the start is a 30th or the basis is European.
 
+    On the US basis so does the last of February: at the start, and at the end if the start is one too.
+    """
 
-def _bond(start: Any, end: Any, start_closes_february: Any, end_closes_february: Any) -> Any:
-    return end - ((end == 31) & (start >= 30)) - (start - (start == 31))
+    def odd_days(start: Any, end: Any, start_closes_february: Any, end_closes_february: Any) -> Any:
+        """From the two days of the month, for single values and for arrays."""
+        if us:
+            end = end + (30 - end) * (start_closes_february & end_closes_february)
+            start = start + (30 - start) * start_closes_february
+        return end - ((end == 31) & ((start >= 30) | european)) - (start - (start == 31))
 
-
-def _european(start: Any, end: Any, start_closes_february: Any, end_closes_february: Any) -> Any:
-    return end - (end == 31) - (start - (start == 31))
-
-
-def _us(start: Any, end: Any, start_closes_february: Any, end_closes_february: Any) -> Any:
-    end = end + (30 - end) * (start_closes_february & end_closes_february)
-    return _bond(start + (30 - start) * start_closes_february, end, False, False)
-
-
-def _days_360(name: str, odd_days: _OddDays) -> Builtin:
     def exact(start: date, end: date) -> Fraction:
         if end < start:
             return -exact(end, start)
@@ -73,39 +78,56 @@ def _days_360(name: str, odd_days: _OddDays) -> Builtin:
         )
         return scaled((30 * (months[1] - months[0]) + odd_days(*days, *closing)) * (1 - 2 * (end < start)))
 
-    return Builtin(
-        name, f"{name}(start date, end date)", takes(DATE, DATE, gives=INTEGER), exact, array, can_fail=False
-    )
+    def closes_february(day: Day) -> Test:
+        return t.both(us, t.equal(day.month, 2), t.equal(day.day, dates.days_in(day.months)))
+
+    def forwards(first: Day, last: Day) -> Figure:
+        opening = t.choose(closes_february(first), 30, t.smaller(first.day, 30))
+        closing = t.choose(t.both(closes_february(first), closes_february(last)), 30, last.day)
+        closing = t.choose(t.either(european, t.equal(opening, 30)), t.smaller(closing, 30), closing)
+        return t.weighted(((last.months, 30), (first.months, -30), (closing, 1), (opening, -1)))
+
+    def symbolic(start: Day, end: Day) -> Figure:
+        return t.choose(values.at_most(start, end), forwards(start, end), t.negate(forwards(end, start)))
+
+    usage, words = f"{name}(start date, end date)", f"the days from {{0}} to {{1}}, on the {basis} basis"
+    return Builtin(name, usage, words, takes(DATE, DATE, gives=INTEGER), exact, array, symbolic, can_fail=False)
 
 
 BUILTINS = (
     Builtin(
         "weekday",
         "weekday(date)",
+        "the day of the week of {0}, where Monday is 1",
         takes(DATE, gives=INTEGER),
         lambda day: Fraction(day.isoweekday()),
         lambda days: scaled((days - 1) % 7 + 1),
+        lambda day: t.add(t.remainder(t.add(dates.ordinal(day), -1), 7), 1),
         can_fail=False,
     ),
     Builtin(
         "start_of_month",
         "start_of_month(date)",
+        "the first day of the month of {0}",
         takes(DATE, gives=DATE),
         lambda day: day.replace(day=1),
         lambda days: calendar.month_start_array(calendar.split_array(days)[0]),
+        lambda day: Day(day.months, 1),
         can_fail=False,
     ),
     Builtin(
         "end_of_month",
         "end_of_month(date)",
+        "the last day of the month of {0}",
         takes(DATE, gives=DATE),
         calendar.end_of_month,
         _end_of_month_array,
+        lambda day: Day(day.months, dates.days_in(day.months)),
         can_fail=False,
     ),
     _year_edge("start_of_year", closing=False),
     _year_edge("end_of_year", closing=True),
-    _days_360("days_360", _bond),
-    _days_360("days_360_european", _european),
-    _days_360("days_360_us", _us),
+    _days_360("days_360", "30/360 bond"),
+    _days_360("days_360_european", "European 30/360", european=True),
+    _days_360("days_360_us", "US 30/360", us=True),
 )

@@ -10,157 +10,42 @@ from typing import Any, Literal
 
 import numpy as np
 
-from provisions.values import arithmetic, arrays, numbers, period_order
+from provisions.values import arithmetic, arrays, fractions, numbers, period_order
 from provisions.values.arithmetic import ONE, ZERO, in_range
 from provisions.values.arrays import Data, Lists
-from provisions.values.builtins.dates import checked_period, checked_periods
+from provisions.values.builtins import best_items
+from provisions.values.builtins.periods import checked_period, checked_period_array, checked_period_symbolic
 from provisions.values.faults import Array, Fault, Referred
-from provisions.values.fractions import bounded
 from provisions.values.numbers import Numbers
 from provisions.values.periods import Period, unpack
+from provisions.values.symbolic import periods, values
+from provisions.values.symbolic import terms as t
+from provisions.values.symbolic.dates import Length
+from provisions.values.symbolic.terms import Figure, Test
+from provisions.values.symbolic.values import Items, Result, Symbolic, bounded
 from provisions.values.types import INTEGER, NUMBER, Kind, Type, Value, list_of
 
-_MOST_AVERAGED = 2_000
+_MOST_USED = 2_000
 
 
 @dataclass(frozen=True, eq=False)
 class Folding:
+    """Its three forms are as a `Builtin`'s. In the last two, each item may be absent."""
+
     name: str
     usage: str
+    # As in "the sum of".
+    words: str
     gives: Callable[[Type], Type | None]
     exact: Callable[..., Value]
     array: Callable[..., Any]
+    symbolic: Callable[..., Result]
     # With no items there is no answer, so the call may end with a fallback.
     needs_an_item: bool = False
     # The call says how many items to use, after the items themselves.
     sized: bool = False
     # Only the item at this end is worked out.
     picks: Literal["first", "last"] | None = None
-
-
-def _pairs(values: Lists) -> zip[tuple[Data, Array]]:
-    return zip(values.items, values.present, strict=True)
-
-
-def _count(values: Lists) -> Numbers:
-    return numbers.scaled(sum(values.present, np.int64(0)))
-
-
-def _sum(values: Lists) -> Numbers:
-    return reduce(arithmetic.add, (arrays.choose(present, item, ZERO) for item, present in _pairs(values)), ZERO)
-
-
-def _product(values: Lists) -> Referred:
-    result = Referred(ONE, np.False_)
-    for item, present in _pairs(values):
-        step = in_range(arithmetic.multiply(result.data, arrays.choose(present, item, ONE)))
-        result = Referred(step.data, step.rows | result.rows)
-    return result
-
-
-def _mean(total: Numbers, count: Numbers) -> Referred:
-    return arithmetic.divide(total, arithmetic.maximum(count, ONE))
-
-
-def _running(better: Callable[[Data, Data], Data]) -> Callable[[Lists], Data]:
-    def array(values: Lists) -> Data:
-        best, seen = values.items[0], np.False_
-        for item, present in _pairs(values):
-            best = arrays.choose(present, arrays.choose(seen, better(best, item), item) if seen.any() else item, best)
-            seen = arrays.either(seen, present)
-        return best
-
-    return array
-
-
-def extreme_array(highest: bool, values: Lists) -> Referred:
-    best, unsettled = _running(arrays.maximum if highest else arrays.minimum)(values), np.False_
-    if arrays.are_periods(best) and not period_order.are_usual(*values.items):
-        for item, present in _pairs(values):
-            unsettled = unsettled | (
-                present & period_order.may_be_shorter_array(*((best, item) if highest else (item, best)))
-            )
-    return Referred(best, unsettled)
-
-
-def _extreme(name: str, highest: bool) -> Folding:
-    exact, array = partial(period_order.extreme, highest), partial(extreme_array, highest)
-    return Folding(name, f"{name}(value, fallback)", _ordered, exact, array, needs_an_item=True)
-
-
-def _size(wanted: Fraction, available: int) -> int:
-    if not 1 <= wanted <= _MOST_AVERAGED:
-        raise Fault(
-            "bad-argument", f"the number of values to average must be from 1 to {_MOST_AVERAGED:,}, not {wanted}"
-        )
-    return min(int(wanted), available)
-
-
-def _best(items: Sequence[Fraction], wanted: Fraction) -> Fraction:
-    size = _size(wanted, len(items))
-    return sum(sorted(items)[-size:], Fraction(0)) / size
-
-
-def _best_run(items: Sequence[Fraction], wanted: Fraction) -> Fraction:
-    size = _size(wanted, len(items))
-    totals = [Fraction(0)]
-    for item in items:
-        totals.append(totals[-1] + item)
-    return max(later - earlier for earlier, later in zip(totals, totals[size:], strict=False)) / size
-
-
-def _best_total(values: Lists, size: int) -> Numbers:
-    """Keeps the highest so far in order, passing each newcomer down the ranks."""
-    ranks: list[Numbers] = [ZERO] * size
-    seen: Array = np.int64(0)
-    for step, (item, present) in enumerate(_pairs(values)):
-        for rank in range(min(size, step + 1)):
-            held = ranks[rank]
-            winner = arrays.choose(seen > rank, arithmetic.maximum(held, item), item)
-            ranks[rank], item = arrays.choose(present & (seen >= rank), winner, held), arithmetic.minimum(held, item)
-        seen = seen + present
-    return reduce(arithmetic.add, ranks)
-
-
-def _best_run_total(values: Lists, size: int) -> Numbers:
-    """`tails[k]` is the total of the latest k + 1 items."""
-    tails: list[Numbers] = [ZERO] * size
-    best: Numbers = ZERO
-    seen: Array = np.int64(0)
-    for item, present in _pairs(values):
-        longer = [arithmetic.add(tail, item) for tail in (ZERO, *tails[:-1])]
-        tails = [arrays.choose(present, new, old) for new, old in zip(longer, tails, strict=True)]
-        seen = seen + present
-        best = arrays.choose(seen > size, arithmetic.maximum(best, tails[-1]), tails[-1])
-    return best
-
-
-def _sized_total(total_of: Callable[[Lists, int], Numbers], values: Lists, sizes: Array) -> Numbers:
-    total: Numbers = ZERO
-    for size in np.unique(np.maximum(sizes, 1)) if values.items else ():
-        total = arrays.choose(sizes == size, total_of(values, min(int(size), len(values.items))), total)
-    return total
-
-
-def _best_sum(items: Sequence[Fraction], wanted: Fraction) -> Fraction:
-    if not 0 <= wanted <= _MOST_AVERAGED:
-        raise Fault("bad-argument", f"the number of values to add must be from 0 to {_MOST_AVERAGED:,}, not {wanted}")
-    return _total(sorted(items, reverse=True)[: int(wanted)])
-
-
-def _best_sum_array(values: Lists, wanted: Numbers) -> Referred:
-    sizes = arithmetic.integers(wanted, _MOST_AVERAGED)
-    total = in_range(arrays.choose(sizes.data > 0, _sized_total(_best_total, values, sizes.data), ZERO))
-    return Referred(total.data, total.rows | sizes.rows | (sizes.data < 0))
-
-
-def _sized_average(total_of: Callable[[Lists, int], Numbers]) -> Callable[[Lists, Numbers], Referred]:
-    def array(values: Lists, wanted: Numbers) -> Referred:
-        sizes = arithmetic.integers(wanted, _MOST_AVERAGED).data
-        mean = _mean(_sized_total(total_of, values, sizes), arithmetic.minimum(_count(values), numbers.scaled(sizes)))
-        return Referred(mean.data, mean.rows | (sizes < 1))
-
-    return array
 
 
 def _summed(item: Type) -> Type | None:
@@ -175,85 +60,212 @@ def _single(item: Type) -> Type | None:
     return None if item.item else item
 
 
-def _ordered(item: Type) -> Type | None:
-    return item if item.ordered else None
+def _count_array(items: Lists) -> Numbers:
+    return numbers.scaled(sum(items.present, np.int64(0)))
 
 
-def _total(items: Sequence[Fraction]) -> Fraction:
-    return reduce(lambda a, b: bounded(a + b), items, Fraction(0))
+def _sum(items: Sequence[Fraction]) -> Fraction:
+    return reduce(fractions.add, items, Fraction(0))
+
+
+def _sum_array(items: Lists) -> Numbers:
+    return reduce(arithmetic.add, (arrays.choose(present, item, ZERO) for item, present in items.pairs), ZERO)
+
+
+def _product_array(items: Lists) -> Referred:
+    result = Referred(ONE, np.False_)
+    for item, present in items.pairs:
+        step = in_range(arithmetic.multiply(result.data, arrays.choose(present, item, ONE)))
+        result = Referred(step.data, step.rows | result.rows)
+    return result
+
+
+def _combined_symbolic(combine: Callable[[Figure, Figure], Figure], neutral: int, items: Items) -> Result:
+    result = Result(neutral)
+    for value, present in items.pairs:
+        result = bounded(combine(result.value, t.choose(present, value, neutral))).after(result)
+    return result
+
+
+_sum_symbolic = partial(_combined_symbolic, t.add, 0)
+
+
+def _mean_array(total: Numbers, count: Numbers) -> Referred:
+    return arithmetic.divide(total, arithmetic.maximum(count, ONE))
+
+
+def _mean_symbolic(total: Result, count: Figure) -> Result:
+    """The count has few values, so the quotient stays linear."""
+    mean = total.value
+    for each in range(2, int(t.high(count)) + 1):
+        mean = t.choose(t.at_most(each, count), t.scale(total.value, Fraction(1, each)), mean)
+    return Result(mean).after(total)
+
+
+def _kept_array(better: Callable[[Data, Data], Data], items: Lists) -> Data:
+    best, seen = items.items[0], np.False_
+    for item, present in items.pairs:
+        best = arrays.choose(present, arrays.choose(seen, better(best, item), item) if seen.any() else item, best)
+        seen = arrays.either(seen, present)
+    return best
+
+
+def _kept_symbolic(better: Callable[[Symbolic, Symbolic], Symbolic], items: Items) -> Result:
+    best: Symbolic = None
+    seen: Test = False
+    for value, present in items.pairs:
+        best = values.choose(present, value if best is None else values.choose(seen, better(best, value), value), best)
+        seen = t.either(seen, present)
+    return Result(best)
+
+
+def _picking(end: Literal["first", "last"], keep: Callable[[Any, Any], Any]) -> Folding:
+    exact, array, symbolic = partial(reduce, keep), partial(_kept_array, keep), partial(_kept_symbolic, keep)
+    return Folding(end, f"{end}(value, fallback)", end, _single, exact, array, symbolic, needs_an_item=True, picks=end)
+
+
+def extreme_array(highest: bool, items: Lists) -> Referred:
+    best, unsettled = _kept_array(arrays.maximum if highest else arrays.minimum, items), np.False_
+    if arrays.are_periods(best) and not period_order.are_usual(*items.items):
+        for item, present in items.pairs:
+            longer, shorter = (best, item) if highest else (item, best)
+            unsettled = unsettled | (present & period_order.may_be_shorter_array(longer, shorter))
+    return Referred(best, unsettled)
+
+
+def extreme_symbolic(highest: bool, items: Items) -> Result:
+    """It fails if the calendar could put another period beyond the best."""
+    best, doubts = _kept_symbolic(partial(values.extreme, highest), items).value, []
+    for item, present in items.pairs if isinstance(best, Length) else ():
+        longer, shorter = (best, item) if highest else (item, best)
+        doubts.append(t.both(present, periods.unsettled(longer, shorter)))
+    return Result(best, t.either(*doubts))
+
+
+def _extreme(name: str, highest: bool) -> Folding:
+    return Folding(
+        name,
+        f"{name}(value, fallback)",
+        name,
+        lambda item: item if item.ordered else None,
+        partial(period_order.extreme, highest),
+        partial(extreme_array, highest),
+        partial(extreme_symbolic, highest),
+        needs_an_item=True,
+    )
+
+
+def _size(wanted: Fraction, least: int, verb: str) -> int:
+    if not least <= wanted <= _MOST_USED:
+        message = f"the number of values to {verb} must be from {least} to {_MOST_USED:,}, not {wanted}"
+        raise Fault("bad-argument", message)
+    return int(wanted)
+
+
+def _sized_total(total_of: Callable[[Lists, int], Numbers], items: Lists, sizes: Array) -> Numbers:
+    total: Numbers = ZERO
+    for size in np.unique(np.maximum(sizes, 1)) if items.items else ():
+        total = arrays.choose(sizes == size, total_of(items, min(int(size), len(items.items))), total)
+    return total
+
+
+def _best_sum_array(items: Lists, wanted: Numbers) -> Referred:
+    sizes = arithmetic.integers(wanted, _MOST_USED)
+    total = in_range(arrays.choose(sizes.data > 0, _sized_total(best_items.ANYWHERE.array, items, sizes.data), ZERO))
+    return Referred(total.data, total.rows | sizes.rows | (sizes.data < 0))
+
+
+def _best_sum_symbolic(items: Items, wanted: Figure) -> Result:
+    total = bounded(best_items.ANYWHERE.symbolic(items, wanted))
+    return total.after(Result(None, t.negation(t.between(wanted, 0, _MOST_USED))))
+
+
+def _best_average(name: str, words: str, best: best_items.BestTotal) -> Folding:
+    def exact(items: Sequence[Fraction], wanted: Fraction) -> Fraction:
+        size = min(_size(wanted, 1, "average"), len(items))
+        return best.exact(items, size) / size
+
+    def array(items: Lists, wanted: Numbers) -> Referred:
+        sizes = arithmetic.integers(wanted, _MOST_USED).data
+        count = arithmetic.minimum(_count_array(items), numbers.scaled(sizes))
+        mean = _mean_array(_sized_total(best.array, items, sizes), count)
+        return Referred(mean.data, mean.rows | (sizes < 1))
+
+    def symbolic(items: Items, wanted: Figure) -> Result:
+        total = Result(best.symbolic(items, wanted), t.negation(t.between(wanted, 1, _MOST_USED)))
+        return _mean_symbolic(total, t.smaller(wanted, items.count))
+
+    usage = f"{name}(number, how many, fallback)"
+    return Folding(name, usage, words, _averaged, exact, array, symbolic, needs_an_item=True, sized=True)
 
 
 _ALL = (
-    Folding("sum", "sum(number)", _summed, _total, lambda values: in_range(_sum(values))),
+    Folding("sum", "sum(number)", "sum", _summed, _sum, lambda items: in_range(_sum_array(items)), _sum_symbolic),
     Folding(
         "product",
         "product(number)",
+        "product",
         lambda item: NUMBER if item.plain else None,
-        lambda items: reduce(lambda a, b: bounded(a * b), items, Fraction(1)),
-        _product,
+        lambda items: reduce(fractions.multiply, items, Fraction(1)),
+        _product_array,
+        partial(_combined_symbolic, t.multiply, 1),
     ),
-    Folding("count", "count(history) or count(test)", lambda item: INTEGER, lambda items: Fraction(len(items)), _count),
-    Folding("each", "each(value)", lambda item: _single(item) and list_of(item), tuple, lambda values: values),
+    Folding(
+        "count",
+        "count(history) or count(test)",
+        "number",
+        lambda item: INTEGER,
+        lambda items: Fraction(len(items)),
+        _count_array,
+        lambda items: Result(items.count),
+    ),
+    Folding(
+        "each", "each(value)", "list", lambda item: _single(item) and list_of(item), tuple, lambda items: items, Result
+    ),
     _extreme("highest", True),
     _extreme("lowest", False),
-    Folding(
-        "first",
-        "first(value, fallback)",
-        _single,
-        lambda items: items[0],
-        _running(lambda earlier, later: earlier),
-        needs_an_item=True,
-        picks="first",
-    ),
-    Folding(
-        "last",
-        "last(value, fallback)",
-        _single,
-        lambda items: items[-1],
-        _running(lambda earlier, later: later),
-        needs_an_item=True,
-        picks="last",
-    ),
+    _picking("first", lambda earlier, later: earlier),
+    _picking("last", lambda earlier, later: later),
     Folding(
         "average",
         "average(number, fallback)",
+        "average",
         _averaged,
-        lambda items: _total(items) / len(items),
-        lambda values: _mean(_sum(values), _count(values)),
+        lambda items: _sum(items) / len(items),
+        lambda items: _mean_array(_sum_array(items), _count_array(items)),
+        lambda items: _mean_symbolic(_sum_symbolic(items), items.count),
         needs_an_item=True,
-    ),
-    Folding("best_sum", "best_sum(number, how many)", _summed, _best_sum, _best_sum_array, sized=True),
-    Folding(
-        "best_average",
-        "best_average(number, how many, fallback)",
-        _averaged,
-        _best,
-        _sized_average(_best_total),
-        needs_an_item=True,
-        sized=True,
     ),
     Folding(
-        "best_consecutive_average",
-        "best_consecutive_average(number, how many, fallback)",
-        _averaged,
-        _best_run,
-        _sized_average(_best_run_total),
-        needs_an_item=True,
+        "best_sum",
+        "best_sum(number, how many)",
+        "sum of the best",
+        _summed,
+        lambda items, wanted: _sum(sorted(items, reverse=True)[: _size(wanted, 0, "add")]),
+        _best_sum_array,
+        _best_sum_symbolic,
         sized=True,
     ),
+    _best_average("best_average", "average of the best", best_items.ANYWHERE),
+    _best_average("best_consecutive_average", "average of the best consecutive", best_items.CONSECUTIVE),
 )
 FOLDS = {each.name: each for each in _ALL}
 
 
-def _period_total(items: Sequence[Period]) -> Period:
+def _period_sum(items: Sequence[Period]) -> Period:
     return checked_period(sum(each.months for each in items), sum(each.days for each in items))
 
 
-def _period_total_array(values: Lists) -> Referred:
-    parts = [unpack(item * present) for item, present in _pairs(values)]
+def _period_sum_array(items: Lists) -> Referred:
+    parts = [unpack(item * present) for item, present in items.pairs]
     months, days = (sum((each[k] for each in parts), np.int64(0)) for k in (0, 1))
-    return checked_periods(months, days)
+    return checked_period_array(months, days)
+
+
+def _period_sum_symbolic(items: Items) -> Result:
+    months, days = (t.add(*(t.choose(present, each[k], 0) for each, present in items.pairs)) for k in (0, 1))
+    return checked_period_symbolic(months, days)
 
 
 # What `sum` means for periods. As with +, days are not carried into months.
-PERIOD_SUM = Folding("sum", "sum(period)", _single, _period_total, _period_total_array)
+PERIOD_SUM = Folding("sum", "sum(period)", "sum", _single, _period_sum, _period_sum_array, _period_sum_symbolic)

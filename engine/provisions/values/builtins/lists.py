@@ -1,4 +1,4 @@
-"""Reading a list by position, and multiplying along it."""
+"""Making a list, reading it by position, and multiplying along it."""
 
 from __future__ import annotations
 
@@ -8,13 +8,35 @@ from itertools import accumulate
 
 import numpy as np
 
-from provisions.values import arithmetic, arrays
+from provisions.values import arithmetic, arrays, fractions
 from provisions.values.arrays import Lists
-from provisions.values.builtins.builtin import Builtin
+from provisions.values.builtins.builtin import Builtin, takes
 from provisions.values.faults import Fault, Referred
-from provisions.values.fractions import bounded
 from provisions.values.numbers import Numbers
-from provisions.values.types import INTEGER, NUMBER, Kind, Type, Value, list_of
+from provisions.values.symbolic import terms as t
+from provisions.values.symbolic.terms import Figure
+from provisions.values.symbolic.values import FAILS, Counting, Items, Result, bounded, choose_result
+from provisions.values.types import INTEGER, NUMBER, Kind, Type, Value, common_type, list_of
+
+_LONGEST_SEQUENCE = 2_000
+
+
+def _listable(arguments: Sequence[Type]) -> Type | None:
+    common = common_type(arguments)
+    return list_of(common) if common and common.kind is not Kind.LIST else None
+
+
+def _sequence(first: Fraction, last: Fraction) -> tuple[Fraction, ...]:
+    if last - first >= _LONGEST_SEQUENCE:
+        raise Fault("too-large", f"a sequence may not have more than {_LONGEST_SEQUENCE:,} items")
+    return tuple(map(Fraction, range(int(first), int(last) + 1)))
+
+
+def _sequence_array(first: Numbers, last: Numbers) -> Referred:
+    span = arithmetic.integers(arithmetic.subtract(last, first), _LONGEST_SEQUENCE - 1)
+    places = range(int(span.data.max()) + 1)
+    items = [arithmetic.add(first, arrays.constant(Fraction(place))) for place in places]
+    return Referred(Lists(items, [span.data >= place for place in places]), span.rows)
 
 
 def _item_type(arguments: Sequence[Type]) -> Type | None:
@@ -39,6 +61,13 @@ def _item_array(values: Lists, position: Numbers) -> Referred:
     return Referred(result, ~found)
 
 
+def _item_symbolic(items: Items, position: Figure) -> Result:
+    result = FAILS
+    for number, (value, present) in enumerate(items.without_gaps().pairs, 1):
+        result = choose_result(t.both(present, t.equal(position, number)), Result(value), result)
+    return result
+
+
 def _factors(arguments: Sequence[Type]) -> Type | None:
     item = arguments[0].item if len(arguments) == 1 else None
     return list_of(INTEGER if item.kind is Kind.INTEGER else NUMBER) if item and item.plain else None
@@ -46,20 +75,56 @@ def _factors(arguments: Sequence[Type]) -> Type | None:
 
 def _running_product_array(values: Lists) -> Referred:
     products, product, referred = [], arithmetic.ONE, np.False_
-    for item, present in zip(values.items, values.present, strict=True):
+    for item, present in values.pairs:
         step = arithmetic.in_range(arithmetic.multiply(product, arrays.choose(present, item, arithmetic.ONE)))
         product, referred = step.data, referred | step.rows
         products.append(product)
     return Referred(Lists(products, values.present), referred)
 
 
+def _running_product_symbolic(items: Items) -> Result:
+    steps = [Result(1)]
+    for value, present in items.pairs:
+        steps.append(bounded(t.multiply(steps[-1].value, t.choose(present, value or 0, 1))))
+    return Result(Items(tuple(each.value for each in steps[1:]), items.present, items.packed)).after(*steps)
+
+
 BUILTINS = (
-    Builtin("item", "item(list of figures, position from 1)", _item_type, _item, _item_array),
+    Builtin(
+        "[]",
+        "[a, b, ...], all of one type",
+        "{all}",
+        _listable,
+        lambda *items: items,
+        Lists.of,
+        Items.of,
+        can_fail=False,
+    ),
+    Builtin(
+        "sequence",
+        "sequence(first whole number, last whole number)",
+        "the whole numbers from {0} to {1}",
+        takes(INTEGER, INTEGER, gives=list_of(INTEGER)),
+        _sequence,
+        _sequence_array,
+        lambda first, last: Counting(first, t.larger(t.add(t.subtract(last, first), 1), 0), _LONGEST_SEQUENCE),
+    ),
+    Builtin(
+        "item",
+        "item(list of figures, position from 1)",
+        "item {1} of {0}",
+        _item_type,
+        _item,
+        _item_array,
+        _item_symbolic,
+    ),
     Builtin(
         "running_product",
         "running_product(list of numbers)",
+        "the running product of {0}",
         _factors,
-        lambda items: tuple(accumulate(items, lambda a, b: bounded(a * b))),
+        lambda items: tuple(accumulate(items, fractions.multiply)),
         _running_product_array,
+        _running_product_symbolic,
     ),
 )

@@ -12,12 +12,16 @@ import numpy as np
 
 from provisions.values import arithmetic, arrays, numbers
 from provisions.values.builtins.builtin import Builtin, takes
-from provisions.values.builtins.dates import LONGEST_PERIOD, checked_period, checked_periods
+from provisions.values.builtins.periods import checked_period, checked_period_array, checked_period_symbolic
 from provisions.values.conventions import Rounding
 from provisions.values.faults import Array, Fault, Referred
 from provisions.values.numbers import Numbers
-from provisions.values.periods import Period, unpack
+from provisions.values.periods import LONGEST_PERIOD, Period, unpack
 from provisions.values.rounding import round_fraction
+from provisions.values.symbolic import terms as t
+from provisions.values.symbolic.dates import Length
+from provisions.values.symbolic.terms import Figure
+from provisions.values.symbolic.values import Result
 from provisions.values.types import INTEGER, NUMBER, PERIOD
 
 Unit = Literal["month", "year"]
@@ -34,6 +38,10 @@ def _days_array(periods: Array, length: Numbers, unit: Unit) -> Numbers:
     return arithmetic.add(arithmetic.multiply(numbers.scaled(months, _MONTHS[unit]), length), numbers.scaled(days))
 
 
+def _days_symbolic(period: Length, length: int, unit: Unit) -> Figure:
+    return t.weighted(((period.months, Fraction(length, _MONTHS[unit])), (period.days, 1)))
+
+
 def _carried(days: Fraction, length: Fraction, unit: Unit, rounding: Rounding) -> Period:
     whole = int(round_fraction(days, 0, rounding))
     if abs(whole) > LONGEST_PERIOD:
@@ -47,15 +55,15 @@ def _carried_array(days: Numbers, length: Numbers, unit: Unit, rounding: Roundin
     whole = arithmetic.integers(arithmetic.whole(days, rounding), LONGEST_PERIOD)
     units, odd = np.divmod(abs(whole.data), int(numbers.item(length, 0)))
     sign = np.sign(whole.data)
-    return checked_periods(sign * units * _MONTHS[unit], sign * odd, whole.rows)
+    return checked_period_array(sign * units * _MONTHS[unit], sign * odd, whole.rows)
 
 
-def _carry(period: Period, length: Fraction, unit: Unit, rounding: Rounding) -> Period:
-    return _carried(_days(period, length, unit), length, unit, rounding)
-
-
-def _carry_array(periods: Array, length: Numbers, unit: Unit, rounding: Rounding) -> Referred:
-    return _carried_array(_days_array(periods, length, unit), length, unit, rounding)
+def _carried_symbolic(days: Figure, length: int, unit: Unit, rounding: Rounding) -> Result:
+    whole = t.to_whole(days, rounding)
+    units = t.to_whole(t.scale(whole, Fraction(1, length)), "down")
+    odd = t.within(t.weighted(((whole, 1), (units, -length))), 1 - length, length - 1)
+    too_long = t.negation(t.between(whole, -LONGEST_PERIOD, LONGEST_PERIOD))
+    return checked_period_symbolic(t.scale(units, _MONTHS[unit]), odd).after(Result(None, too_long))
 
 
 def _scale(period: Period, share: Fraction, length: Fraction, unit: Unit, rounding: Rounding) -> Period:
@@ -66,8 +74,8 @@ def _scale_array(periods: Array, share: Numbers, length: Numbers, unit: Unit, ro
     return _carried_array(arithmetic.multiply(_days_array(periods, length, unit), share), length, unit, rounding)
 
 
-def _in_years(period: Period, length: Fraction, unit: Unit) -> Fraction:
-    return _days(period, length, unit) * _MONTHS[unit] / (12 * length)
+def _scale_symbolic(period: Length, share: Figure, length: int, unit: Unit, rounding: Rounding) -> Result:
+    return _carried_symbolic(t.multiply(_days_symbolic(period, length, unit), share), length, unit, rounding)
 
 
 def _in_years_array(periods: Array, length: Numbers, unit: Unit) -> Numbers:
@@ -75,24 +83,49 @@ def _in_years_array(periods: Array, length: Numbers, unit: Unit) -> Numbers:
     return arithmetic.multiply(_days_array(periods, length, unit), per_day)
 
 
+def _in_years_symbolic(period: Length, length: int, unit: Unit) -> Figure:
+    return t.scale(_days_symbolic(period, length, unit), Fraction(_MONTHS[unit], 12 * length))
+
+
 _ALL = (
-    Builtin("carry", "carry(period, {})", takes(PERIOD, INTEGER, gives=PERIOD), _carry, _carry_array, "rounding"),
+    Builtin(
+        "carry",
+        "carry(period, {})",
+        "{0}, carried at {1} days to a {unit}",
+        takes(PERIOD, INTEGER, gives=PERIOD),
+        lambda period, length, **convention: _scale(period, Fraction(1), length, **convention),
+        lambda periods, length, **convention: _scale_array(periods, arithmetic.ONE, length, **convention),
+        lambda period, length, **convention: _scale_symbolic(period, 1, length, **convention),
+        "rounding",
+    ),
     Builtin(
         "scale",
         "scale(period, share, {})",
+        "{0} times {1}, at {2} days to a {unit}",
         takes(PERIOD, NUMBER, INTEGER, gives=PERIOD),
         _scale,
         _scale_array,
+        _scale_symbolic,
         "rounding",
     ),
     Builtin(
         "as_period",
         "as_period(number of days, {})",
+        "{0} days as a period, at {1} days to a {unit}",
         takes(NUMBER, INTEGER, gives=PERIOD),
         _carried,
         _carried_array,
+        _carried_symbolic,
         "rounding",
     ),
-    Builtin("in_years", "in_years(period, {})", takes(PERIOD, INTEGER, gives=NUMBER), _in_years, _in_years_array),
+    Builtin(
+        "in_years",
+        "in_years(period, {})",
+        "{0} in years, at {1} days to a {unit}",
+        takes(PERIOD, INTEGER, gives=NUMBER),
+        lambda period, length, unit: _days(period, length, unit) * _MONTHS[unit] / (12 * length),
+        _in_years_array,
+        _in_years_symbolic,
+    ),
 )
 SERVICE_PERIODS = {each.name: each for each in _ALL}

@@ -9,13 +9,12 @@ from functools import partial
 from itertools import pairwise, permutations
 from typing import NamedTuple
 
-from provisions.proving.symbolic import dates, values
-from provisions.proving.symbolic import terms as t
-from provisions.proving.symbolic.dates import Day
-from provisions.proving.symbolic.functions import divide
-from provisions.proving.symbolic.terms import Figure, Test
-from provisions.proving.symbolic.values import FAILS, Result, Symbolic, bounded
 from provisions.values.spells.terms import Arguments, Terms
+from provisions.values.symbolic import dates, values
+from provisions.values.symbolic import terms as t
+from provisions.values.symbolic.dates import Day
+from provisions.values.symbolic.terms import Figure, Test
+from provisions.values.symbolic.values import FAILS, Result, Symbolic, bounded, divide
 
 _NEVER_STOPS = Day((MAXYEAR + 1) * 12, 1)
 _later, _earlier = partial(values.extreme, True), partial(values.extreme, False)

@@ -8,9 +8,9 @@ from __future__ import annotations
 from datetime import MAXYEAR, MINYEAR, date
 from typing import NamedTuple
 
-from provisions.proving.symbolic import terms as t
-from provisions.proving.symbolic.terms import Figure, Term, Test
 from provisions.values.conventions import MissingDay
+from provisions.values.symbolic import terms as t
+from provisions.values.symbolic.terms import Figure, Term, Test
 
 _SHORTEST_MONTH = 28
 
@@ -49,9 +49,8 @@ class Length(NamedTuple):
     months: Figure
     days: Figure
 
-    @property
-    def reversed(self) -> Length:
-        return Length(t.scale(self.months, -1), t.scale(self.days, -1))
+    def __neg__(self) -> Length:
+        return Length(t.negate(self.months), t.negate(self.days))
 
 
 def choose_day(test: Test, yes: Day, no: Day) -> Day:
@@ -93,6 +92,10 @@ def ordinal(day: Day) -> Figure:
     for each in range(10, -1, -1):
         before = t.choose(t.at_most(month, each), (153 * each + 2) // 5, before)
     return t.weighted([(year, 365), (leap_days_before(day), 1), (before, 1), (day.day, 1)], -306)
+
+
+def days_between(start: Day, end: Day) -> Figure:
+    return t.subtract(ordinal(end), ordinal(start))
 
 
 def from_ordinal(number: Figure) -> Day:
@@ -154,7 +157,7 @@ def months_forward(start: Day, end: Day, missing_day: MissingDay) -> Figure:
 
 
 def complete_months(start: Day, end: Day, missing_day: MissingDay) -> Figure:
-    backwards = t.scale(months_forward(end, start, missing_day), -1)
+    backwards = t.negate(months_forward(end, start, missing_day))
     return t.choose(t.at_most(start.stamp, end.stamp), months_forward(start, end, missing_day), backwards)
 
 
@@ -165,4 +168,4 @@ def period_between(start: Day, end: Day, missing_day: MissingDay) -> Length:
     reached = add_months(first, months, missing_day)
     crossed = t.choose(t.equal(reached.months, last.months), 0, days_in(reached.months))
     days = t.within(t.weighted(((last.day, 1), (reached.day, -1), (crossed, 1))), 0, 30)
-    return Length(t.choose(forwards, months, t.scale(months, -1)), t.choose(forwards, days, t.scale(days, -1)))
+    return Length(t.choose(forwards, months, t.negate(months)), t.choose(forwards, days, t.negate(days)))

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from provisions.proving.symbolic import terms as t
-from provisions.proving.symbolic.dates import Length
-from provisions.proving.symbolic.terms import Figure, Term, Test
-from provisions.values.builtins.dates import MOST_DAYS_OF_A_YEAR
 from provisions.values.period_order import LEEWAY, MOST_ODD_DAYS, fewest_days, most_days
 from provisions.values.periods import CYCLE_DAYS, CYCLE_MONTHS
+from provisions.values.symbolic import terms as t
+from provisions.values.symbolic.dates import Length
+from provisions.values.symbolic.terms import Figure, Term, Test
 
 _MOST_MONTHS_LISTED = 130
 
 
 def order_by_months(a: Length, b: Length) -> bool:
     """Whether their days can never differ by a month."""
-    return _are_few(t.subtract(a.days, b.days)) is True
+    return are_few(t.subtract(a.days, b.days)) is True
 
 
 def at_most(a: Length, b: Length) -> Test:
@@ -27,7 +26,7 @@ def at_most(a: Length, b: Length) -> Test:
 def unsettled(a: Length, b: Length) -> Test:
     """Whether it depends on the calendar that `a` is shorter than `b`."""
     days, months = t.subtract(a.days, b.days), t.subtract(b.months, a.months)
-    if (few := _are_few(a.days, b.days, days)) is True:
+    if (few := are_few(a.days, b.days, days)) is True:
         return False
     fewest, most = _months_in(days)
     return t.both(t.negation(few), t.less(fewest, months), t.at_most(months, most))
@@ -37,23 +36,15 @@ def complete_months(length: Length) -> tuple[Figure, Figure]:
     """The fewest and the most that it can hold, counted towards nought."""
 
     def floors(months: Figure, days: Figure) -> list[Figure]:
-        few, usual = _are_few(days), t.choose(t.less(days, 0), -1, 0)
+        few, usual = are_few(days), t.choose(t.less(days, 0), -1, 0)
         spans = (usual, usual) if few is True else _months_in(days)
         return [t.larger(t.add(months, t.choose(few, usual, each)), 0) for each in spans]
 
-    forwards, backwards = floors(*length), floors(*length.reversed)
+    forwards, backwards = floors(*length), floors(*-length)
     return t.subtract(forwards[0], backwards[1]), t.subtract(forwards[1], backwards[0])
 
 
-def uncarried(length: Length) -> Test:
-    """Whether its days are not what is left over from complete months, nor from complete years."""
-    months, days = length
-    of_years = t.both(t.equal(t.remainder(months, 12), 0), t.between(days, -MOST_DAYS_OF_A_YEAR, MOST_DAYS_OF_A_YEAR))
-    opposed = (t.both(t.less(one, 0), t.less(0, other)) for one, other in ((months, days), (days, months)))
-    return t.either(t.negation(t.either(_are_few(days), of_years)), *opposed)
-
-
-def _are_few(*days: Figure) -> Test:
+def are_few(*days: Figure) -> Test:
     return t.both(*(t.between(each, -MOST_ODD_DAYS, MOST_ODD_DAYS) for each in days))
 
 
