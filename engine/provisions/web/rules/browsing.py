@@ -1,0 +1,121 @@
+"""The pages for reading a plan."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from datetime import date
+from html import escape
+from itertools import groupby
+from urllib.parse import quote
+
+from fastapi import APIRouter, Response
+
+from provisions.diagnostics import ProvisionsError, quoted, suggest
+from provisions.operations import describing
+from provisions.operations.comparing import compare
+from provisions.operations.selection import day_from
+from provisions.reports.pages.handbook import Handbook
+from provisions.reports.pages.handbook_entries import entries_of, key_of, search
+from provisions.reports.setting.page import Heading, Page
+from provisions.web.server.pages import html, page
+from provisions.web.server.refusals import Refusal
+from provisions.web.server.served_plans import Opened, ThePlan, TheShelf
+
+router = APIRouter()
+
+
+@router.get("/")
+def plans(shelf: TheShelf) -> Response:
+    def opened(key: str) -> Opened | None:
+        try:
+            return shelf.open(key)
+        except ProvisionsError:
+            return None
+
+    return page("plans", plans={key: opened(key) for key in shelf.names}, edit=shelf.edit)
+
+
+@router.get("/plans/{key}/")
+def overview(opened: ThePlan) -> Response:
+    amendments = [each.model for each in opened.loaded.folder.register.filed.values() if each.model]
+    return page("overview", opened=opened, plan=opened.loaded.plan, amendments=amendments)
+
+
+def _day(on: str) -> tuple[date | None, str]:
+    try:
+        return day_from(on or None, "chosen"), ""
+    except ProvisionsError as cause:
+        return None, str(cause)
+
+
+def _addresses(opened: Opened, on: str) -> Callable[[str], str]:
+    return lambda key: opened.url(f"rules/{quote(key, safe='')}", **({"on": on} if on else {}))
+
+
+@router.get("/plans/{key}/rules")
+def rules(opened: ThePlan, on: str = "", find: str = "") -> Response:
+    day, error = _day(on)
+    entries = entries_of(Handbook(opened.loaded.dependencies, (), day).page())
+    return page(
+        "rules",
+        opened=opened,
+        chapters=[(title, list(group)) for title, group in groupby(entries, lambda each: each.chapter)],
+        found=search(entries, find),
+        address=_addresses(opened, on),
+        on=on,
+        find=find.strip(),
+        error=error,
+    )
+
+
+def _history_of(opened: Opened, name: str) -> Page:
+    """Under a heading of its own, and not the rule's title again."""
+    elements = describing.history(opened.loaded, name).page().elements
+    others = (each for each in elements if not (isinstance(each, Heading) and each.note == name))
+    return Page("", elements=[Heading("History"), *others])
+
+
+@router.get("/plans/{key}/rules/{name}")
+def rule(opened: ThePlan, name: str, on: str = "", examples: str = "") -> Response:
+    (day, error), plan, address = _day(on), opened.loaded.plan, _addresses(opened, on)
+    # To know which examples use a rule, all must be run. That is slow, so it waits to be asked for.
+    with_examples = bool(examples) or name.startswith("example-")
+    book = describing.handbook(opened.loaded, day) if with_examples else Handbook(opened.loaded.dependencies, (), day)
+    entries = {each.key: each for each in entries_of(book.page())}
+    if not (entry := entries.get(name)):
+        raise Refusal(404, f"The plan has no rule {quoted(name)}. {suggest(name, entries, ' ')}".strip())
+    # In the whole handbook, these links lead down the page.
+    body = html("rule_body", entry=Page("", elements=entry.by_version))
+    body = re.sub(r'href="#([\w.-]+)"', lambda link: f'href="{escape(address(key_of(link[1])))}"', body)
+    amended = entry.is_rule and any(each.amendment for each in plan.rules[name].versions)
+    return page(
+        "rule",
+        opened=opened,
+        entry=entry,
+        body=body,
+        history=_history_of(opened, name) if amended else None,
+        neighbours=[each for each in entries.values() if each.chapter == entry.chapter],
+        amendable=entry.is_rule and not plan.owner_of(name),
+        address=address,
+        with_examples=with_examples,
+        on=on,
+        error=error,
+    )
+
+
+@router.get("/plans/{key}/handbook")
+def handbook(opened: ThePlan, on: str = "") -> Response:
+    return page("document", opened=opened, here="rules", document=describing.handbook(opened.loaded, on or None).page())
+
+
+@router.get("/plans/{key}/history")
+def history(opened: ThePlan) -> Response:
+    return page("document", opened=opened, here="history", document=describing.history(opened.loaded, None).page())
+
+
+@router.get("/plans/{key}/amendment")
+def amendment(opened: ThePlan, shelf: TheShelf, name: str = "") -> Response:
+    others = [each for each in opened.amendments if each != name]
+    plans = [shelf.open(opened.key, each, opened.known_at).loaded for each in (others, [*others, name])]
+    return page("document", opened=opened, here="", document=compare(plans).rendition.page())
