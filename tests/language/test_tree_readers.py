@@ -87,7 +87,8 @@ def test_the_core_form_keeps_its_source(tmp_path, kind):
         core = lowered(node)
         assert core.source is node and lowered(node) is core and core.type == node.type
         assert {each.source for each in core.walk()} == set(node.walk())
-        assert (not core.free) == node.self_contained
+        has_parameters = any(isinstance(each, tree.Parameter) for each in node.walk())
+        assert bool(core.free) == bool(node.histories or node.variables or has_parameters)
 
 
 @pytest.mark.parametrize("kind", SAMPLES, ids=lambda kind: kind.__name__)

@@ -22,6 +22,9 @@ Failure    It fails, with its message.
 Assume     A value on another day, or with inputs and provisions replaced, however deep in other rules they are used.
 =========  ============================================================================================================
 
+A `Call` chooses its version by the day itself, and not through an `If`, since a block can then pass over at once the
+versions that none of its days reach. Written as tests, that choice takes two or three times as long.
+
 A variable is known by its name. A parameter keeps its own, and the others start with `#`. A rule with `per` has its
 step in `own_step(history)`, which a fold with no `for` binds afresh. A loop hides any outer variable of its name.
 """

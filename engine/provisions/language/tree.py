@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import starmap
+from typing import ClassVar
 
 from provisions.diagnostics import Diagnostic, Rewrite, Span, Text, doubt
 from provisions.edits import replacing
 from provisions.language.walking import Branching
-from provisions.values import arrays
 from provisions.values.builtins import Builtin
 from provisions.values.builtins.folds import Folding
 from provisions.values.conventions import MissingDay
@@ -65,10 +65,13 @@ class Node(Branching["Node"]):
     type: Type
     written: Written
 
+    # The pattern for its label.
+    spelling: ClassVar[str]
+
     @property
     def label(self) -> str:
         """What the node means, apart from its children. Fingerprints hash it, so its spelling must never change."""
-        raise NotImplementedError
+        return self.spelling.format(self)
 
     @cached_property
     def shape(self) -> str:
@@ -78,9 +81,8 @@ class Node(Branching["Node"]):
     @cached_property
     def height(self) -> int:
         """A measure of the stack that evaluation needs."""
-        return (1 if isinstance(self, Call | Logical | Literal) else 2) + max(
-            (c.height for c in self.children), default=0
-        )
+        own = 1 if isinstance(self, Call | Logical | Literal) else 2
+        return own + max((child.height for child in self.children), default=0)
 
     @cached_property
     def histories(self) -> frozenset[str]:
@@ -98,15 +100,6 @@ class Node(Branching["Node"]):
     def cursors(self) -> frozenset[str]:
         """Of its histories and its variables."""
         return self.histories | {each.cursor for each in self.variables}
-
-    @cached_property
-    def uses_parameters(self) -> bool:
-        return any(isinstance(each, Parameter) for each in self.walk())
-
-    @cached_property
-    def self_contained(self) -> bool:
-        """Whether it is the same at every step and for any arguments."""
-        return not (self.histories or self.variables or self.uses_parameters)
 
 
 class Stepped:
@@ -136,13 +129,7 @@ class UnreadNode(TypeError):
 class Literal(Node):
     value: Value
 
-    @property
-    def label(self) -> str:
-        return repr(self.value)
-
-    @cached_property
-    def constant(self) -> arrays.Data:
-        return arrays.constant(self.value)
+    spelling = "{0.value!r}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,9 +138,7 @@ class Failure(Node):
 
     message: str
 
-    @property
-    def label(self) -> str:
-        return f"error {self.message!r}"
+    spelling = "error {0.message!r}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -163,16 +148,12 @@ class Named(Node):
 
 @dataclass(frozen=True, eq=False)
 class Input(Named):
-    @property
-    def label(self) -> str:
-        return f"Input <{self.name}>"
+    spelling = "Input <{0.name}>"
 
 
 @dataclass(frozen=True, eq=False)
 class Parameter(Named):
-    @property
-    def label(self) -> str:
-        return f"Parameter <{self.name}>"
+    spelling = "Parameter <{0.name}>"
 
 
 @dataclass(frozen=True, eq=False)
@@ -182,9 +163,7 @@ class Field(Named, Stepped):
     history: str
     variable: Variable | None = None
 
-    @property
-    def label(self) -> str:
-        return f"Field <{self.history}>.<{self.name}>{self.at_step}"
+    spelling = "Field <{0.history}>.<{0.name}>{0.at_step}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -195,9 +174,7 @@ class Use(Named, Stepped):
     history: str | None = None
     variable: Variable | None = None
 
-    @property
-    def label(self) -> str:
-        return f"Use <{self.name}>{self.at_step}"
+    spelling = "Use <{0.name}>{0.at_step}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -218,9 +195,7 @@ class Logical(Node):
     operator: str
     operands: tuple[Node, ...]
 
-    @property
-    def label(self) -> str:
-        return self.operator
+    spelling = "{0.operator}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -231,18 +206,14 @@ class Conditional(Node):
     otherwise: Node
     inline: bool = True
 
-    @property
-    def label(self) -> str:
-        return "Conditional"
+    spelling = "Conditional"
 
 
 @dataclass(frozen=True, eq=False)
 class Given(Node):
     subject: Input | Field | Use
 
-    @property
-    def label(self) -> str:
-        return "Given"
+    spelling = "Given"
 
 
 @dataclass(frozen=True, eq=False)
@@ -250,9 +221,7 @@ class At(Node):
     value: Node
     day: Node
 
-    @property
-    def label(self) -> str:
-        return "At"
+    spelling = "At"
 
 
 @dataclass(frozen=True, eq=False)
@@ -262,9 +231,7 @@ class Accrue(Node):
     end: Node
     missing_day: MissingDay
 
-    @property
-    def label(self) -> str:
-        return f"accrue {self.missing_day}"
+    spelling = "accrue {0.missing_day}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -272,9 +239,7 @@ class Position(Node, Stepped):
     history: str
     variable: Variable | None = None
 
-    @property
-    def label(self) -> str:
-        return f"position <{self.history}>{self.at_step}"
+    spelling = "position <{0.history}>{0.at_step}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -284,9 +249,7 @@ class Previous(Node, Stepped):
     initial: Node
     variable: Variable | None = None
 
-    @property
-    def label(self) -> str:
-        return f"Previous{self.at_step}"
+    spelling = "Previous{0.at_step}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -296,9 +259,7 @@ class Next(Node, Stepped):
     final: Node
     variable: Variable | None = None
 
-    @property
-    def label(self) -> str:
-        return f"Next{self.at_step}"
+    spelling = "Next{0.at_step}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -359,9 +320,7 @@ class Item(Node):
 
     variable: Variable
 
-    @property
-    def label(self) -> str:
-        return f"Item {self.variable.cursor}"
+    spelling = "Item {0.variable.cursor}"
 
 
 @dataclass(frozen=True, eq=False)

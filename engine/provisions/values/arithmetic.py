@@ -190,23 +190,16 @@ def _settled(result: Array, doubtful: Array, values: Numbers, decide: Callable[[
 
 def _surely_zero(values: Numbers, rows: Array) -> Array:
     """Floats cannot tell a nought from a figure near it, but how it was made often can, with no need of fractions."""
-    done: dict[int, Array] = {}
-    waiting: list[Any] = [values]
-    while waiting:
-        current = waiting[-1]
-        if id(current) in done:
-            waiting.pop()
-        elif not isinstance(current, Estimate):
-            plain = current.units if isinstance(current, Scaled) else current
-            plain = plain[rows] if np.ndim(plain) else np.full(len(rows), plain)
-            done[id(current)] = plain == 0 if isinstance(current, Scaled) else plain
-        elif (zero := _ZERO_WHERE.get(current.operation)) is None:
-            done[id(current)] = np.zeros(len(rows), dtype=bool)
-        elif missing := [operand for operand in current.operands if id(operand) not in done]:
-            waiting.extend(missing)
-        else:
-            done[id(current)] = zero(*(done[id(operand)] for operand in current.operands))
-    return done[id(values)]
+
+    def leaf(operand: Any) -> Array:
+        if isinstance(operand, Estimate):
+            return np.zeros(len(rows), dtype=bool)
+        # Any other that is not a number is the test of a choice.
+        flags = operand.units if isinstance(operand, Scaled) else operand
+        flags = flags[rows] if np.ndim(flags) else np.full(len(rows), flags)
+        return flags == 0 if isinstance(operand, Scaled) else flags
+
+    return numbers.retraced(values, lambda made: _ZERO_WHERE.get(made.operation), leaf)
 
 
 _ZERO_WHERE: dict[Callable[..., Ratios], Callable[..., Array]] = {

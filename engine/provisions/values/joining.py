@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from provisions.values import arrays, numbers
 from provisions.values.arrays import Data, Lists
-from provisions.values.numbers import UNIT_LIMIT, Numbers, Scaled
+from provisions.values.numbers import Numbers, Scaled
 from provisions.values.ratios import Ratios
 
 
@@ -28,11 +27,8 @@ def end_to_end(blocks: Sequence[Data], lengths: Sequence[int]) -> Data:
 
 
 def _numbers(blocks: Sequence[Numbers], lengths: Sequence[int]) -> Numbers:
-    whole = [each for each in blocks if isinstance(each, Scaled)]
-    scale = math.lcm(*(each.scale for each in whole))
-    bound = max((each.bound * (scale // each.scale) for each in whole), default=0)
-    if len(whole) == len(blocks) and max(scale, bound) < UNIT_LIMIT:
-        return Scaled(end_to_end([each.units * (scale // each.scale) for each in whole], lengths), scale, bound)
+    if common := numbers.on_one_scale(blocks):
+        return Scaled(end_to_end(common[0], lengths), *common[1:])
     exact = [numbers.exactly(each, np.arange(length)) for each, length in zip(blocks, lengths, strict=True)]
     tops, bottoms = [each.top for each in exact], [each.bottom for each in exact]
     return numbers.from_ratios(Ratios(np.concatenate(tops), np.concatenate(bottoms)))

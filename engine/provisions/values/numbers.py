@@ -130,22 +130,42 @@ def item(numbers: Numbers, row: int) -> Fraction:
     return exactly(numbers, np.array([row])).fractions()[0]
 
 
+def on_one_scale(blocks: Sequence[Numbers]) -> tuple[list[Array], int, int] | None:
+    """The units of each, their scale and their bound, if 64 bits will hold them."""
+    whole = [each for each in blocks if isinstance(each, Scaled)]
+    scale = math.lcm(*{each.scale for each in whole})
+    bound = max((each.bound * (scale // each.scale) for each in whole), default=0)
+    if len(whole) < len(blocks) or max(scale, bound) >= UNIT_LIMIT:
+        return None
+    return [each.units * (scale // each.scale) for each in whole], scale, bound
+
+
 def exactly(numbers: Numbers, rows: Array) -> Ratios:
-    """The true values at `rows`. A loop, not recursion: a history can be thousands of operations deep."""
+    """The true values at `rows`."""
+    result: Ratios = retraced(numbers, lambda made: made.operation, lambda operand: _leaf(operand, rows))
+    return result
+
+
+def retraced(
+    numbers: Numbers, operation_for: Callable[[Estimate], Callable[..., Any] | None], leaf: Callable[[Any], Any]
+) -> Any:
+    """Does again the operations that made an estimate. One that has no `operation_for` it is taken as a leaf.
+
+    A loop, not recursion: a history can be thousands of operations deep.
+    """
     done: dict[int, Any] = {}
     waiting: list[Any] = [numbers]
     while waiting:
         current = waiting[-1]
         if id(current) in done:
             waiting.pop()
-        elif not isinstance(current, Estimate):
-            done[id(current)] = _leaf(current, rows)
+        elif not (isinstance(current, Estimate) and (operation := operation_for(current))):
+            done[id(current)] = leaf(current)
         elif missing := [operand for operand in current.operands if id(operand) not in done]:
             waiting.extend(missing)
         else:
-            done[id(current)] = current.operation(*(done[id(operand)] for operand in current.operands))
-    result: Ratios = done[id(numbers)]
-    return result
+            done[id(current)] = operation(*(done[id(operand)] for operand in current.operands))
+    return done[id(numbers)]
 
 
 def _leaf(operand: Any, rows: Array) -> Any:

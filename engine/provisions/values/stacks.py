@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,7 +9,7 @@ import numpy as np
 from provisions.values import numbers
 from provisions.values.arrays import Data
 from provisions.values.faults import Array
-from provisions.values.numbers import UNIT_LIMIT, Estimate, Numbers, Scaled
+from provisions.values.numbers import Estimate, Numbers, Scaled
 from provisions.values.ratios import Ratios
 
 
@@ -24,12 +23,8 @@ def stacked(layers: Sequence[Array], size: int) -> Array:
 
 def stacked_units(layers: Sequence[Numbers], size: int) -> Scaled | None:
     """All on one scale, if 64 bits will hold that."""
-    scaled = [each for each in layers if isinstance(each, Scaled)]
-    if len(scaled) < len(layers) or (scale := math.lcm(*{each.scale for each in scaled})) >= UNIT_LIMIT:
-        return None
-    if (bound := max(each.bound * (scale // each.scale) for each in scaled)) >= UNIT_LIMIT:
-        return None
-    return Scaled(stacked([each.units * (scale // each.scale) for each in scaled], size), scale, bound)
+    common = numbers.on_one_scale(layers)
+    return common and Scaled(stacked(common[0], size), *common[1:])
 
 
 class Stack:

@@ -34,8 +34,6 @@ from provisions.values.types import BOOLEAN
 # The first steps of a fold also work out what the later ones share, so the next are those to judge it by.
 _SAMPLE = range(10, 20)
 _BENEFIT_OF_DOUBT = 1.25
-# The exact evaluator is far quicker at a search that goes on so long at every step.
-_LONG_SEARCH = 200
 
 
 def value_of_loop(block: Formulas, loop: Loop, context: Context) -> Work:
@@ -130,8 +128,6 @@ def _gather(block: Formulas, loop: Loop, context: Context, steps: Sequence[tuple
             before_sample = block.budget.left
         elif number == _SAMPLE.stop and not picks and (block.budget.serving_few or not block.are_few(steps[-1][1])):
             _look_ahead(block, (before_sample - block.budget.left) * (len(steps) - number) // len(_SAMPLE))
-        elif number == _LONG_SEARCH and picks and context.steps and block.are_few(rows):
-            block.give_up_on_few()
         done = yield from block.on_behalf_of(rows, _step(block, loop, context.at(loop.variable, step), rows))
         if done is None:
             given_up, marks = present, merged(marks, mark(REFER, rows))

@@ -144,7 +144,7 @@ def _value_type(
     for what in (what for what, needed in needs_figures.items() if needed and not value.type.numeric):
         hint = "To count each day once, write overlaps = latest. To count it for each spell, make the value 1."
         message = f"{what} needs figures, but {quoted(str(value.written))} is not one"
-        raise _refused(checker, "type", message, value, hint * ("overlaps" in what and value.type == BOOLEAN))
+        raise _refused(checker, "type", message, value, hint if "overlaps" in what and value.type == BOOLEAN else "")
     common = checker.alike([value, *extras], "a spell's value and its stand-in or limit")
     if common.kind is Kind.NEVER:
         raise _Reported

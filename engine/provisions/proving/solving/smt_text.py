@@ -11,7 +11,7 @@ from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations, islice
-from typing import Any
+from typing import Any, ClassVar
 
 from provisions.values.symbolic import terms as t
 from provisions.values.symbolic.terms import Known, Term, Test
@@ -113,45 +113,37 @@ class Script:
             self._assert(f"(<= {_number(lowest, whole)} {name} {_number(highest, whole)})")
 
     def _define(self, term: Term) -> None:
-        arguments, precision = term.arguments, self._precision
-        match term.operator:
-            case "<=" | "==" | "not" | "and" if term in self._free:
-                self._let(term, None)
-            case _ if term in self._free:
-                self._let(term, None, term.grain == 1 and term.operator != "round")
-            case "variable" | "flag":
-                self.variables[self._names[term]] = term
-                whole = term.grain == 1 and (precision.rounding or not term.detail[1])
-                self._let(term, None, None if term.operator == "flag" else whole)
-            case "not" | "and":
-                self._let(term, f"({term.operator} {' '.join(map(self._test, arguments))})")
-            case "<=" | "==":
-                self._comparison(term)
-            case "sum":
-                whole = all(map(self._is_whole, (*arguments, *term.detail[0], term.detail[1])))
-                self._let(term, self._sum(term, 1, whole), whole)
-            case "choice":
-                whole = all(map(self._is_whole, arguments[1:]))
-                yes, no = (self._figure(each, whole) for each in arguments[1:])
-                self._let(term, f"(ite {self._test(arguments[0])} {yes} {no})", whole)
-            case "floor":
-                if times := self._multiplier(arguments[0]):
-                    self._let(term, f"(div {self._sum(arguments[0], times, True)} {times})", True)
-                else:
-                    self._let(term, f"(to_int {self._figure(arguments[0])})", True)
-            case "round" | "month length" if self._exactly[term.operator]:
-                whole = self._is_whole(arguments[1])
-                self._let(term, self._figure(arguments[1], whole), whole)
-            case "round":
-                self._rounding(term)
-            case "product":
-                self._product(term)
-            case "inverse":
-                self._inverse(term)
-            case "month length":
-                self._unknown(term, term.operator, arguments[:1])
-            case "unknown":
-                self._unknown(term, term.detail, arguments)
+        if term in self._free:
+            is_test = term.operator in ("<=", "==", "not", "and")
+            self._let(term, None, None if is_test else term.grain == 1 and term.operator != "round")
+        elif self._exactly.get(term.operator):
+            whole = self._is_whole(term.arguments[1])
+            self._let(term, self._figure(term.arguments[1], whole), whole)
+        else:
+            self._DEFINERS[term.operator](self, term)
+
+    def _variable(self, term: Term) -> None:
+        self.variables[self._names[term]] = term
+        whole = term.grain == 1 and (self._precision.rounding or not term.detail[1])
+        self._let(term, None, None if term.operator == "flag" else whole)
+
+    def _connective(self, term: Term) -> None:
+        self._let(term, f"({term.operator} {' '.join(map(self._test, term.arguments))})")
+
+    def _total(self, term: Term) -> None:
+        whole = self._multiplier(term) == 1
+        self._let(term, self._sum(term, 1, whole), whole)
+
+    def _choice(self, term: Term) -> None:
+        test, *branches = term.arguments
+        whole = all(map(self._is_whole, branches))
+        yes, no = (self._figure(each, whole) for each in branches)
+        self._let(term, f"(ite {self._test(test)} {yes} {no})", whole)
+
+    def _floor(self, term: Term) -> None:
+        x = term.arguments[0]
+        times = self._multiplier(x)
+        self._let(term, f"(div {self._sum(x, times, True)} {times})" if times else f"(to_int {self._figure(x)})", True)
 
     def _multiplier(self, x: Term) -> int:
         """What makes a sum of whole numbers whole, or 0 for anything else."""
@@ -242,14 +234,33 @@ class Script:
             x, y, first, second = map(self._figure, (a.arguments[0], b.arguments[0], a, b))
             yield f"(=> (= (> {x} 0.0) (> {y} 0.0)) (or (= {x} 0.0) (= {y} 0.0) {_keeps_order(x, y, second, first)}))"
 
-    def _unknown(self, term: Term, name: str, arguments: Sequence[Any]) -> None:
-        sorts = " ".join("Int" if name == "month length" and self._is_whole(each) else "Real" for each in arguments)
+    def _unknown(self, term: Term) -> None:
+        is_month = term.operator == "month length"
+        name, arguments = (term.operator, term.arguments[:1]) if is_month else (term.detail, term.arguments)
+        sorts = " ".join("Int" if is_month and self._is_whole(each) else "Real" for each in arguments)
         whole = term.grain == 1
         if (key := (name, sorts)) not in self._functions:
             self._functions[key] = f"f{len(self._functions)}"
             self._lines.append(f"(declare-fun {self._functions[key]} ({sorts}) {'Int' if whole else 'Real'})")
         given = " ".join(self._figure(each, sorts == "Int") for each in arguments)
         self._let(term, f"({self._functions[key]} {given})", whole)
+
+    _DEFINERS: ClassVar[dict[t.Operator, Callable[[Script, Term], None]]] = {
+        "variable": _variable,
+        "flag": _variable,
+        "not": _connective,
+        "and": _connective,
+        "<=": _comparison,
+        "==": _comparison,
+        "sum": _total,
+        "choice": _choice,
+        "floor": _floor,
+        "round": _rounding,
+        "product": _product,
+        "inverse": _inverse,
+        "month length": _unknown,
+        "unknown": _unknown,
+    }
 
 
 def _keeps_order(x: str, y: str, first: str, second: str) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import cache, reduce
 from itertools import groupby
 from typing import Any
 
@@ -11,7 +12,7 @@ from provisions.values.symbolic import terms as t
 from provisions.values.symbolic.dates import Day, Length
 from provisions.values.symbolic.terms import Figure, Terms, Test
 from provisions.values.symbolic.values import FAILS, Result, Symbolic
-from provisions.values.tables import Cell, Grid, has_position, look_up_order, matched
+from provisions.values.tables import Cell, Grid, Key, has_position, look_up_order, matched
 from provisions.values.types import Kind
 
 
@@ -28,52 +29,43 @@ def unsettled(grid: Grid, wanted: Sequence[Symbolic], terms: Terms) -> Test:
 
 def look_up(grid: Grid, wanted: Sequence[Symbolic], terms: Terms, spend: Callable[[int], None]) -> Result:
     def among(cells: list[Cell], order: list[int]) -> Result:
+        """The keys at the places in `order` are yet to be matched."""
         spend(1)
         if not order:
             return FAILS if cells[0].value is None else Result(values.lifted(cells[0].value, terms))
-        k, key = order[0], grid.keys[order[0]]
 
         def point_of(cell: Cell) -> Any:
-            return matched(grid.keys, cell.keys)[k]
+            return matched(grid.keys, cell.keys)[order[0]]
 
         groups = [(point, list(group)) for point, group in groupby(sorted(cells, key=point_of), point_of)]
-        points = [values.lifted(point, terms) for point, _ in groups]
-        found: dict[int, Result] = {}
-
-        def entry(index: int) -> Result:
-            if index not in found:
-                found[index] = among(groups[index][1], order[1:])
-            return found[index]
-
-        def on_point(index: int, otherwise: Result) -> Result:
-            sides = wanted[k], points[index]
-            hit = values.equal(*(map(values.folded, sides) if key.type.kind is Kind.TEXT else sides))
-            return otherwise if hit is False else values.choose_result(hit, entry(index), otherwise)
-
-        def from_point(index: int) -> Result:
-            """For a key that is at least that point, and short of the next."""
-            if key.match == "band":
-                return entry(index)
-            if (
-                key.match == "exact"
-                or index + 1 == len(points)
-                or not all(has_position(each) for each, _ in groups[index : index + 2])
-            ):
-                return on_point(index, FAILS)
-            return on_point(index, _between(wanted[k], points[index : index + 2], entry(index), entry(index + 1)))
-
-        if not key.type.ordered:
-            result = FAILS
-            for index in range(len(points)):
-                result = on_point(index, result)
-            return result
-        result = by_halves(wanted[k], points, from_point)
-        if key.match == "band" and key.highest is not None:
-            result = values.choose_result(values.at_most(wanted[k], values.lifted(key.highest, terms)), result, FAILS)
-        return result
+        entry = cache(lambda index: among(groups[index][1], order[1:]))
+        return _along(grid.keys[order[0]], wanted[order[0]], [point for point, _ in groups], entry, terms)
 
     found = among(list(grid.by_match.values()), look_up_order(grid.keys)) if grid.cells else FAILS
     return found.after(Result(None, unsettled(grid, wanted, terms)))
+
+
+def _along(key: Key, x: Symbolic, axis: list[Any], entry: Callable[[int], Result], terms: Terms) -> Result:
+    """Matches one key. `entry` gives the result at a point of its `axis`."""
+    points = [values.lifted(point, terms) for point in axis]
+
+    def on_point(index: int, otherwise: Result) -> Result:
+        sides = x, points[index]
+        hit = values.equal(*(map(values.folded, sides) if key.type.kind is Kind.TEXT else sides))
+        return otherwise if hit is False else values.choose_result(hit, entry(index), otherwise)
+
+    def from_point(index: int) -> Result:
+        """For a key that is at least that point, and short of the next."""
+        if key.match == "exact" or index + 1 == len(axis) or not all(map(has_position, axis[index : index + 2])):
+            return on_point(index, FAILS)
+        return on_point(index, _between(x, points[index : index + 2], entry(index), entry(index + 1)))
+
+    if not key.type.ordered:
+        return reduce(lambda result, index: on_point(index, result), range(len(points)), FAILS)
+    result = by_halves(x, points, entry if key.match == "band" else from_point)
+    if key.match == "band" and key.highest is not None:
+        return values.choose_result(values.at_most(x, values.lifted(key.highest, terms)), result, FAILS)
+    return result
 
 
 def by_halves(x: Symbolic, starts: Sequence[Symbolic], result_from: Callable[[int], Result]) -> Result:
