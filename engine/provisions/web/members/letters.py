@@ -18,7 +18,7 @@ from provisions.reports.setting.page import Figures, Page, Paragraph
 from provisions.web.members.member_table import MemberTable, by_value, reported
 from provisions.web.members.uploads import Extract, records_by_calculation, required_extract
 from provisions.web.server.forms import Form, TheForm
-from provisions.web.server.jobs import Download, Product, Progress, TheJobs
+from provisions.web.server.jobs import Download, JobResult, Progress, TheJobs
 from provisions.web.server.pages import page
 from provisions.web.server.refusals import beside
 from provisions.web.server.served_plans import ThePlan
@@ -73,7 +73,7 @@ def letters_for(plan: LoadedPlan, letter: str, extract: Extract, **arguments: An
 
 def _write(
     selection: Selection, letter: str, extract: Extract, arguments: dict[str, Any], progress: Progress
-) -> Product:
+) -> JobResult:
     progress("Reading")
     plan = LoadedPlan(selection)
     with beside(by_code={"unknown-member": "member_id"}):
@@ -91,7 +91,7 @@ def _write(
     counts = {"Rows read": made.tally.rows, "Letters": count, "With none": left_out}
     summary.add(Figures([(label, f"{each:,}") for label, each in counts.items()]))
     summary.add_if(left_out, Paragraph(f"No letter for {counted(left_out, 'member')}. The table says why.", "warning"))
-    summary.add(*(Paragraph(notice, "warning") for notice in made.tally.notices))
+    summary.add_each(made.tally.notices, "warning")
     titles = {each: each for each in listing.columns} | {"member_id": "Member", "status": "Status", "message": "Why"}
     listing = listing.sort(listing["status"] == "ok", maintain_order=True)
     table = MemberTable(listing, titles, {}, plan.plan.currency, by_value(listing["status"], _STATUSES))
