@@ -7,12 +7,12 @@ import pytest
 
 import provisions
 from provisions.audit.meaning import Reader
-from provisions.language import tree
+from provisions.language import core, tree
 from provisions.language.lowering import lowered
 from provisions.reports.pages.formula_words import Words
 from provisions.reports.setting.page import plain_text
 from solver_support import translated
-from support import provision, rows_of, run_both, write_plan
+from support import despite_doubts, provision, rows_of, run_both, write_plan
 
 # For each kind, a formula that uses it, and its value for MEMBER.
 SAMPLES = {
@@ -84,11 +84,11 @@ def nodes_for(tmp_path, formula):
 @pytest.mark.parametrize("kind", SAMPLES, ids=lambda kind: kind.__name__)
 def test_the_core_form_keeps_its_source(tmp_path, kind):
     for node in nodes_for(tmp_path, SAMPLES[kind][0]):
-        core = lowered(node)
-        assert core.source is node and lowered(node) is core and core.type == node.type
-        assert {each.source for each in core.walk()} == set(node.walk())
+        form = lowered(node)
+        assert form.source is node and lowered(node) is form and form.type == node.type
+        assert {each.source for each in form.walk()} == set(node.walk())
         has_parameters = any(isinstance(each, tree.Parameter) for each in node.walk())
-        assert bool(core.free) == bool(node.histories or node.variables or has_parameters)
+        assert bool(form.free) == bool(node.histories or node.variables or has_parameters)
 
 
 @pytest.mark.parametrize("kind", SAMPLES, ids=lambda kind: kind.__name__)
@@ -119,3 +119,29 @@ def test_renaming_a_class_cannot_change_a_fingerprint(tmp_path, kind):
         assert spelling() == before
     finally:
         kind.__name__ = name
+
+
+def test_the_samples_reach_every_kind_of_the_core_form(tmp_path):
+    nodes = (node for formula, _ in SAMPLES.values() for node in nodes_for(tmp_path, formula))
+    assert {type(lowered(node)) for node in nodes} == kinds_below(core.Node)
+
+
+@pytest.mark.parametrize(
+    ("formula", "value"),
+    [
+        ("1 if " + " and ".join(["n>0"] * 1_000) + " else 0", 1),
+        ("1 if " + " or ".join(["n>2"] * 1_000) + " else 0", 0),
+        ("1 if n > 5 and 1 / (n - 2) > 0 and 1 / (n - 2) < 0 else 4", 4),
+        ("1 if n > 0 or 1 / (n - 2) > 0 else 4", 1),
+        ("n" + " + 1" * 95, 97),
+        ("sum(previous(next(k, 10), 100)) + sum(next(previous(s.k, 20), 7) for s in steps)", 115),
+        ("sum(k * sum(k)) + sum(sum([k, n]))", 48),
+    ],
+    ids=["long and", "long or", "and stops", "or stops", "deep", "neighbours", "inner folds"],
+)
+def test_lowering_keeps_the_meaning(tmp_path, formula, value):
+    plan = despite_doubts(write_plan(tmp_path, PLAN + provision("x", "number", formula)))
+    run = run_both(plan, "c", [MEMBER])
+    assert rows_of(run, "x") == [value]
+    assert run._results.tally.slow == 0
+    assert translated(plan, "c", {"n": Fraction(2)}) == value

@@ -27,10 +27,8 @@ def length(timeline: Timeline, start: Any, until: Any) -> int:
     else:
         steps = (until - start).days // every.days + 1
     if steps > LONGEST_HISTORY:
-        raise Fault(
-            "history-too-long",
-            f"the timeline {timeline.name} has {steps:,} steps, more than the limit of {LONGEST_HISTORY:,}",
-        )
+        message = f"the timeline {timeline.name} has {steps:,} steps, more than the limit of {LONGEST_HISTORY:,}"
+        raise Fault("history-too-long", message)
     return int(steps)
 
 
@@ -41,9 +39,8 @@ def length_array(timeline: Timeline, start: Data, until: Data) -> Referred:
         distance = arithmetic.integers(arithmetic.subtract(until, start), 10**15)
         steps, outside = distance.data // min(int(every), 10**16) + 1, distance.rows
     elif every.months:
-        steps = (calendar.complete_months_array(start, until, timeline.missing_day) // every.months + 1) * (
-            until >= start
-        )
+        months = calendar.complete_months_array(start, until, timeline.missing_day)
+        steps = (months // every.months + 1) * (until >= start)
     else:
         steps = (until - start) // every.days + 1
     return Referred(np.maximum(steps, 0) * (steps <= LONGEST_HISTORY), outside | (steps > LONGEST_HISTORY))

@@ -1,1 +1,1 @@
-"""Formula text to a typed tree. Private."""
+"""Formula text to a typed tree, and that to the core form. Private."""

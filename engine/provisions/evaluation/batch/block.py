@@ -42,7 +42,7 @@ from provisions.evaluation.notices import estimate_notice, unconfirmed_notice
 from provisions.evaluation.work_limit import MOST_WORK, RULE_WORK
 from provisions.extracts.cells.conversion import Values
 from provisions.extracts.members import Members
-from provisions.language import core, tree
+from provisions.language import core
 from provisions.language.lowering import lowered
 from provisions.values.arrays import Data, both, either
 from provisions.values.calendar import LAST_DAY
@@ -115,8 +115,7 @@ class MemberBlock(Formulas):
         try:
             call = next(self.driven(finding))
         except StopIteration as finished:
-            found: _T = finished.value
-            return found
+            return cast(_T, finished.value)
         raise AssertionError(f"only a branch can pass on {call}")
 
     def driven(self, finding: Finding[_T]) -> Finding[_T]:
@@ -128,13 +127,13 @@ class MemberBlock(Formulas):
             try:
                 wanted = resumed(work, answer)
             except StopIteration as finished:
-                del under_way[key]
+                under_way.popitem()
                 if not under_way:
                     return cast(_T, finished.value)
                 answer = self._keep(key, call, finished.value)
                 continue
             except TooLarge as overflow:
-                del under_way[key]
+                under_way.popitem()
                 if not under_way:
                     raise
                 # It goes back through the rules under way, since a few members may be the whole cause.
@@ -161,31 +160,27 @@ class MemberBlock(Formulas):
     def knows(self, call: Call) -> bool:
         return _key(call) in self._done
 
-    def evaluate(self, node: tree.Node, context: Context, wanted: Type | None = None) -> Work:
-        return self.value(lowered(node), context, wanted)
-
     def value(self, node: core.Node, context: Context, wanted: Type | None = None) -> Work:
         if node.type.kind is Kind.NEVER:
             attempt = raising(rule_error, node) if isinstance(node, core.Failure) else None
             return at_once(failed(wanted or node.type, attempt))
         work = _FORMS[type(node)](self, node, context)
         is_term = node in self._terms and context.day is None and not context.case
-        return self._term(node.source, work) if is_term else work
+        return self._term(node, work) if is_term else work
 
-    def _term(self, node: tree.Node, work: Work) -> Work:
+    def _term(self, node: core.Node, work: Work) -> Work:
         assert self._figures is not None
-        if (node, None) not in self._figures:
-            self._figures[node, None] = yield from work
-        return self._figures[node, None]
+        if (key := (node.source, None)) not in self._figures:
+            self._figures[key] = yield from work
+        return self._figures[key]
 
     def steps(self, history: str, case: Case) -> Finding[tuple[Marked, list[Array]]]:
         case = self.seen_by(history, case)
         if (key := (history, case)) not in self._lengths:
             if timeline := self.plan.timelines.get(history):
                 start, until = (yield Call(timeline.bounds[0], case=case)), (yield Call(timeline.bounds[1], case=case))
-                counts, marks = unwrapped(
-                    timelines.length_array(timeline, start.data, until.data), start.marks, until.marks
-                )
+                length = timelines.length_array(timeline, start.data, until.data)
+                counts, marks = unwrapped(length, start.marks, until.marks)
                 counts = counts * ~marks[REFER] if REFER in marks else counts
             else:
                 counts, marks = self.record_counts(history), {}
@@ -276,7 +271,7 @@ class MemberBlock(Formulas):
             context = Context(call.day, steps, dict(zip(rule.parameters, call.arguments, strict=True)), call.case)
             if self._figures is not None and _is_plain(call) and not rule.per:
                 self._terms.update(map(lowered, terms_of(version.body)))
-            data, marks = yield from self.evaluate(version.body, context, self._type_of(rule))
+            data, marks = yield from self.value(lowered(version.body), context, self._type_of(rule))
         if version.estimate:
             marks = merged(marks, {estimate_notice(rule, version): np.True_})
         if version.confirmed_until and day is not None:
@@ -288,6 +283,3 @@ class MemberBlock(Formulas):
         if rule.type.kind is not Kind.NEVER:
             return rule.type
         return next((each.type for each in self.plan.timelines.values() if rule in each.bounds), DATE)
-
-
-Block = MemberBlock

@@ -6,7 +6,7 @@ from abc import abstractmethod
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -62,7 +62,7 @@ def _variable(block: Formulas, node: core.Variable, context: Context) -> Work:
 
 
 def _primitive(block: Formulas, node: core.Primitive, context: Context) -> Work:
-    if work := work_of(cast(Any, node)):
+    if work := work_of(node):
         block.spend(work)
     arguments = []
     for each in node.arguments:

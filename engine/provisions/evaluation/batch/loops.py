@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import reduce
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -149,7 +149,7 @@ def _look_ahead(block: Formulas, likely_work: int) -> None:
 
 def _step(block: Formulas, loop: Loop, context: Context, rows: Array) -> Finding[tuple[Array, Data | None, Marks]]:
     """The rows that pass the test, and the value if there are any."""
-    block.spend(step_work(cast(Any, loop.source)))
+    block.spend(step_work(loop.source))
     marks: Marks = {}
     if loop.where:
         test = yield from block.value_for(rows, loop.where, context, BOOLEAN)

@@ -111,8 +111,7 @@ class _Job:
     carried: Carried | None
 
     def parts(self, rows: slice) -> list[_Part]:
-        with np.errstate(all="ignore"):
-            return list(self.size.each(rows, self._part, self._referred))
+        return list(self.size.each(rows, self._part, self._referred))
 
     def referred(self, rows: slice) -> list[_Part]:
         return [self._referred(rows)]

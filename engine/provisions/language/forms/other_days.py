@@ -16,9 +16,8 @@ def _at(checker: Checking, call: Syntax) -> Node:
     if len(call.children) != 2:
         return checker.misused(call, "at(value, date)")
     value = checker.typed(call.children[0])
-    return tree.At(
-        value.type, checker.written(call), value, checker.expect(call.children[1], DATE, "the day for at(...)")
-    )
+    day = checker.expect(call.children[1], DATE, "the day for at(...)")
+    return tree.At(value.type, checker.written(call), value, day)
 
 
 def _accrue(checker: Checking, call: Syntax) -> Node:
