@@ -265,6 +265,7 @@ def git(folder, *arguments):
     return subprocess.run(command, check=True, capture_output=True, text=True).stdout
 
 
+@pytest.mark.skipif(not shutil.which("git"), reason="it needs git")
 def test_revisions_are_read_without_touching_the_work_tree(tmp_path):
     plan = shutil.copytree(SCHEME, tmp_path / "a@b" / "plans" / "ours")
     top = plan.parent.parent

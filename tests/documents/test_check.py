@@ -30,7 +30,7 @@ def test_every_mistake_is_reported_at_once_with_its_place_underlined(tmp_path):
     )
     finished = cli("check", tmp_path)
     assert finished.status == 1
-    assert finished.out.replace(f"{tmp_path}/", "").splitlines() == [
+    assert finished.out.replace(f"{tmp_path.as_posix()}/", "").splitlines() == [
         "plan.yaml:10:5: error: 'titel' is not a key that belongs here",
         "  10 |     titel: Pension",
         "     |     ^^^^^",
