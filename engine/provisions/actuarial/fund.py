@@ -48,16 +48,9 @@ class Fund:
         assert basis.document.projection
         self.basis, self.flows, self.years, self._model = basis, flows, flows.years, basis.document.projection
         model = self._model
-        self._points = [
-            Points(basis, None, {model.year: Fraction(year)}, date(year, 7, 1)) for year in self.years.tolist()
-        ]
-        self.pay, self.benefits, self.income = (
-            sum(
-                (flows.columns[name] for name, role in model.columns.items() if role == wanted),
-                np.zeros(len(self.years)),
-            )
-            for wanted in ("pay", "benefit", "income")
-        )
+        years = self.years.tolist()
+        self._points = [Points(basis, None, {model.year: Fraction(year)}, date(year, 7, 1)) for year in years]
+        self.pay, self.benefits, self.income = map(self._total, ("pay", "benefit", "income"))
         self.opening = self._points[0].figure(model.fund.assets)
         self.admin = self._yearly(model.fund.admin, 0, np.inf, "the expenses")
         self._returns = self._yearly(model.fund.expected_return, -0.99, 1, "the return")
@@ -69,6 +62,10 @@ class Fund:
         self.columns = flows.columns | dict(zip(FUND_COLUMNS, (earned, self.admin, self.assets), strict=True))
         self.pay_as_you_go = _share(self.outgo, self.pay)
         self.cover = _share(self.assets, self.outgo)
+
+    def _total(self, role: str) -> Array:
+        columns = (self.flows.columns[name] for name, each in self._model.columns.items() if each == role)
+        return sum(columns, np.zeros(len(self.years)))
 
     def _yearly(self, written: Text, low: float, high: float, what: str) -> Array:
         return np.array([each.figure(written, low, high, what) for each in self._points])

@@ -33,11 +33,8 @@ def value_members(trials: Trials, members: pl.DataFrame) -> Lifetime:
     alive, payments = np.ones(members.height), list[Array]()
     while (living := alive > 0).any():
         if len(payments) == MOST_YEARS:
-            raise refuse(
-                model.mortality,
-                f"some members are still alive after {MOST_YEARS} years",
-                "End the table with a rate of 1.",
-            )
+            cause = f"some members are still alive after {MOST_YEARS} years"
+            raise refuse(model.mortality, cause, "End the table with a rate of 1.")
         year = len(payments) + 1
         points = Points(trials.basis, members.filter(living), {model.year: Fraction(year)}, when=f" in year {year}")
         alive[living] *= 1 - within(points.values(model.mortality), 0, 1, model.mortality, "the chance of dying")

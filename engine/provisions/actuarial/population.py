@@ -39,11 +39,8 @@ class Population:
         first = int(constants.figure(model.first_year, 1, 9_000, "the first year"))
         years = np.arange(first, first + int(constants.figure(model.years, 1, MOST_YEARS, "the number of years")))
         self._origins = [*map(str, model.states), ENTRANTS]
-        self._flows = Flows(
-            years,
-            {str(name): np.zeros(len(years)) for name in model.columns},
-            defaultdict(lambda: np.zeros(len(years))),
-        )
+        columns = {str(name): np.zeros(len(years)) for name in model.columns}
+        self._flows = Flows(years, columns, defaultdict(lambda: np.zeros(len(years))))
         self._year, self._states = first, self._by_state(self._weighted(members))
         self._entrants = None if entrants is None else self._weighted(entrants)
 
@@ -53,9 +50,8 @@ class Population:
         if default is not None:
             values = values.fill_null(float(default) if isinstance(default, Fraction) else str(default))
         if values.null_count():
-            raise ExtractError.of(
-                "blank", f"The member on line {frame[LINE][values.is_null().arg_true()[0]]} has no '{name}'."
-            )
+            line = frame[LINE].filter(values.is_null())[0]
+            raise ExtractError.of("blank", f"The member on line {line} has no '{name}'.")
         return values
 
     def _weighted(self, frame: pl.DataFrame) -> pl.DataFrame:
@@ -78,7 +74,8 @@ class Population:
     def project(self, progress: Callable[[int], None]) -> Flows:
         joining = self._model.entrants
         wanted = self._count(joining.state) if joining else 0.0
-        for self._year in self._flows.years.tolist():  # noqa: B020
+        for year in self._flows.years.tolist():
+            self._year = year
             if joining and self._entrants is not None:
                 wanted *= 1 + self._points(None).figure(joining.growth, -1, 1, "the growth")
                 self._admit(max(wanted - self._count(joining.state), 0), self._entrants)
@@ -88,9 +85,8 @@ class Population:
                 if self._states[name].height:
                     self._states[name] = self._live_a_year(self._states[name], state, arrivals)
             for name, state in self._model.states.items():
-                self._states[name] = self._merged(
-                    pl.concat([self._states[name], *arrivals[name]], how="diagonal"), state
-                )
+                everyone = pl.concat([self._states[name], *arrivals[name]], how="diagonal")
+                self._states[name] = self._merged(everyone, state)
             self._add_counts("closing_count")
             progress(len(self._flows.years))
         return self._flows
@@ -149,6 +145,7 @@ class Population:
         return frame.with_columns(pl.Series(_WEIGHT, staying)).filter(staying > 0)
 
     def _merged(self, frame: pl.DataFrame, state: State) -> pl.DataFrame:
+        """Points that agree in all that the state keeps, apart from money, become one with the average amounts."""
         if not state.keeps or not frame.height:
             return frame
         inputs, weight = self._basis.resolved.plan.inputs, pl.col(_WEIGHT)

@@ -118,10 +118,8 @@ class Outcome:
     @cached_property
     def rates(self) -> dict[str, float]:
         found, opening, years = self.statistics, self.trials.opening, self.trials.years
-        neutral = (
-            opening / (1 + self.trials.member.figure(self.trials.model.neutral_rate, -0.99, 1, "the rate")) ** years
-        )
-        fixed = self.measures["fixed_present_value"]
+        neutral_rate = self.trials.member.figure(self.trials.model.neutral_rate, -0.99, 1, "the rate")
+        neutral, fixed = opening / (1 + neutral_rate) ** years, self.measures["fixed_present_value"]
         rates = {
             "arithmetic_return": self._yearly_rate(float((opening / fixed).mean())),
             "geometric_return": found["geometric_return"]["median"],

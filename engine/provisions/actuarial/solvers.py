@@ -25,9 +25,8 @@ _TOLERANCE = 1e-6
 def with_rates(basis: Basis, rates: Mapping[Text, Fraction], start: date | None = None) -> Basis:
     rules = dict(basis.resolved.plan.rules)
     for name, rate in rates.items():
-        version = Version(
-            tree.Literal(rules[name].type, tree.Written.whole(name), rate), name.span, start, what_if=True
-        )
+        body = tree.Literal(rules[name].type, tree.Written.whole(name), rate)
+        version = Version(body, name.span, start, what_if=True)
         rules[name] = replace(rules[name], versions=(*rules[name].versions, version))
     plan = replace(basis.resolved.plan, rules=rules)
     return replace(basis, resolved=replace(basis.resolved, plan=plan, dependencies=Dependencies(plan)))

@@ -173,24 +173,30 @@ def _summed_up(source: _Source, identifiers: pl.Series, currency: Currency) -> _
     sizes = np.abs(source.sizes)
     steps = sizes.view(np.int64) >> _SHIFT
     counts = np.bincount(steps, minlength=1)
+    # Step 0 has the noughts.
     present = np.flatnonzero(counts[1:] > 0) + 1
 
-    def extremes(sign: int) -> Iterator[_Amount]:
-        inwards = present[::-sign]
-        for edge in inwards[: np.searchsorted(np.cumsum(counts[inwards]), _MOST_NAMED) + 1][-1:]:
-            rows = np.flatnonzero(steps >= edge if sign > 0 else (steps <= edge) & (steps > 0))
-            if source.owners is not None:
-                # Of equal amounts the earliest member's comes first, as it would if the extract were in pieces.
-                rows = rows[np.argsort(source.owners[rows], kind="stable")]
-            for row in rows[np.argsort(-sign * sizes[rows], kind="stable")[:_MOST_NAMED]].tolist():
-                member = identifiers[row if source.owners is None else int(source.owners[row])]
-                yield _Amount(Fraction(source.exactly(row)), int(steps[row]), member or "")
+    def extremes(sign: int) -> list[_Amount]:
+        """The highest few if `sign` is 1, or else the lowest. Only the outermost steps are sorted."""
+        if not len(inwards := present[::-sign]):
+            return []
+        edge = inwards[min(int(np.searchsorted(np.cumsum(counts[inwards]), _MOST_NAMED)), len(inwards) - 1)]
+        rows = np.flatnonzero(steps >= edge if sign > 0 else (steps <= edge) & (steps > 0))
+        owners = rows if source.owners is None else source.owners[rows]
+        # Of equal amounts the earliest member's comes first, as it would if the extract were in pieces.
+        first = np.lexsort((owners, -sign * sizes[rows]))[:_MOST_NAMED]
+        return [
+            _Amount(Fraction(source.exactly(row)), int(steps[row]), identifiers[owner] or "")
+            for row, owner in zip(rows[first].tolist(), owners[first].tolist(), strict=True)
+        ]
 
     by_step = Counter(dict(zip(present.tolist(), counts[present].tolist(), strict=True)))
-    return _Column(source.title, currency, by_step, list(extremes(1)), [] if source.may_be_tiny else list(extremes(-1)))
+    return _Column(source.title, currency, by_step, extremes(1), [] if source.may_be_tiny else extremes(-1))
 
 
 def _sizes(values: Values, wanted: Array) -> Array:
-    data = values.data
-    sizes = data.units / data.scale if isinstance(data, Scaled) else data.value
-    return np.where(np.broadcast_to(both(wanted, both(values.given, values.known)), len(wanted)), sizes, 0.0)
+    """Nought where the amount is blank or not wanted."""
+    data, counted_rows = values.data, both(wanted, both(values.given, values.known))
+    if not counted_rows.any():
+        return np.zeros(0)
+    return np.where(counted_rows, data.units / data.scale if isinstance(data, Scaled) else data.value, 0.0)

@@ -11,6 +11,7 @@ from provisions.values.rounding import OUTPUT_PLACES, round_fraction
 from provisions.values.types import Kind, Type, Value
 
 _MOST_OUTPUT_DIGITS = 27
+_TOO_LARGE = 10**_MOST_OUTPUT_DIGITS
 # What a column of whole numbers can hold.
 _LARGEST_WHOLE = 2**63 - 1
 
@@ -28,7 +29,7 @@ def as_output(value: Value, value_type: Type, plan: Plan) -> Value:
         return tuple(as_output(each, value_type, plan) for each in value)
     if not isinstance(value, Fraction):
         return value
-    if abs(value) >= 10**_MOST_OUTPUT_DIGITS:
+    if abs(value.numerator) >= _TOO_LARGE * value.denominator:
         raise Fault("too-large", f"a result may not have more than {_MOST_OUTPUT_DIGITS} digits")
     if value_type.single.kind is Kind.INTEGER and abs(value) > _LARGEST_WHOLE:
         raise Fault("too-large", f"{int(value):,} is too large for a column of whole numbers. Give it the type number")

@@ -10,8 +10,8 @@ from provisions.proving.claims import Claim, Claims, Detail
 from provisions.proving.solving.nearest_terms import past_the_nearest
 from provisions.proving.solving.smt_text import EXACT, LINEAR, LOOSEST, UNROUNDED, Precision, Script
 from provisions.proving.solving.solver import Answer, Solver
-from provisions.proving.symbolic import terms as t
-from provisions.proving.symbolic.terms import Term, Test
+from provisions.values.symbolic import terms as t
+from provisions.values.symbolic.terms import Term, Test
 
 GRACE, _LEAST_SECONDS = 0.25, 3
 

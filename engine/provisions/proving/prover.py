@@ -19,9 +19,9 @@ from provisions.proving.sifting import sift
 from provisions.proving.solving.smt_text import EXACT, LOOSEST
 from provisions.proving.solving.solver import Answer, Solver
 from provisions.proving.subject import Question, Subject
-from provisions.proving.symbolic import terms as t
-from provisions.proving.symbolic.values import Untranslated
 from provisions.proving.trials import Trial
+from provisions.values.symbolic import terms as t
+from provisions.values.symbolic.values import Untranslated
 
 Verdict = Literal["never", "found", "unknown"]
 

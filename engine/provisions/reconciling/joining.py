@@ -14,7 +14,7 @@ from provisions.reconciling.compared import Compared
 from provisions.reconciling.their_figures import Theirs
 from provisions.values.faults import Array
 
-# No output can have these names.
+# No output can have these names. A member's slot is the first of their rows in the other system's file.
 _ID, _ROW, _SLOT = "(id)", "(row)", "(slot)"
 _MOST_CAUSES = 5
 
@@ -79,13 +79,15 @@ def _gathered(
         )
         .sort(_SLOT)
     )
-    for name in single if steps else ():
-        for slot in members.filter(f"({name})")[_SLOT]:
-            clash = Message("figures-clash", f"{theirs.file} gives this member more than one {name}")
-            problems.setdefault(slot, []).append(clash)
-    for slot, count in () if steps else members.filter(pl.col(_ROW) > 1).select(_SLOT, _ROW).iter_rows():
-        repeat = Message("duplicate-member", f"duplicate identifier: {theirs.file} has {count:,} rows for this member")
-        problems.setdefault(slot, []).append(repeat)
+    if steps:
+        for name in single:
+            for slot in members.filter(f"({name})")[_SLOT]:
+                clash = Message("figures-clash", f"{theirs.file} gives this member more than one {name}")
+                problems.setdefault(slot, []).append(clash)
+    else:
+        for slot, count in members.filter(pl.col(_ROW) > 1).select(_SLOT, _ROW).iter_rows():
+            repeat = f"duplicate identifier: {theirs.file} has {count:,} rows for this member"
+            problems.setdefault(slot, []).append(Message("duplicate-member", repeat))
     sound = ~pl.col(_SLOT).is_in(list(problems))
     return members.select(_ID, _SLOT, *(pl.when(sound).then(pl.col(each.name)) for each in compared)), problems
 

@@ -94,9 +94,8 @@ class Reconciliation:
         found = {}
         for name, gaps in self._gaps.items():
             over, under = gaps if rows is None else (each.gather(rows) for each in gaps)
-            found[name] = Stake(
-                int((over > 0).sum()), Decimal(over.sum()), int((under > 0).sum()), Decimal(under.sum())
-            )
+            overpaid, underpaid = Decimal(over.sum()), Decimal(under.sum())
+            found[name] = Stake(int((over > 0).sum()), overpaid, int((under > 0).sum()), underpaid)
         return found
 
     def largest(self, compared: Compared, most: int) -> list[int]:

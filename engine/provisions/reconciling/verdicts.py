@@ -29,11 +29,13 @@ class Verdicts:
         self.ours, self.theirs = pl.concat([own, own.clear(size - own.height)]), joined.figures
         self.only_ours = joined.absent & self.ours["member_id"].is_not_null().to_numpy()
         self.only_theirs = np.arange(size) >= own.height
+        # Members whom both sides have, once, with figures that could be read.
         sound = ~(joined.absent | self.only_theirs)
         sound[[*joined.problems, *repeats]] = False
         ok, refused = ((self.ours["status"] == each).fill_null(False).to_numpy() for each in ("ok", "ineligible"))
         blank = {each.name: agreement.is_blank(self.theirs[each.name]) for each in compared}
         money = [agreement.is_nothing(self.theirs[each.name]) for each in compared if each.is_money]
+        # They pay nothing; or where no money is compared, give no figure.
         nothing = np.logical_and.reduce(money or list(blank.values()))
         self.paid_though_ineligible = sound & refused & ~nothing
         self.lacking = {name: sound & ok & rows & ~agreement.is_blank(self.ours[name]) for name, rows in blank.items()}
@@ -75,10 +77,8 @@ class Verdicts:
         }
         parts = [pl.when(pl.Series(rows)).then(pl.lit(note)) for note, rows in notes.items() if rows.any()]
         # A line that cannot be read at all is a fault in both their figures and ours.
-        theirs = pl.select(
-            pl.when(~pl.lit(theirs).str.ends_with(pl.lit(own)).fill_null(False)).then(theirs)
-        ).to_series()
-        text = pl.concat_str(*parts, pl.lit(own), pl.lit(theirs), separator="; ", ignore_nulls=True)
+        is_said = pl.lit(theirs).str.ends_with(pl.lit(own)).fill_null(False)
+        text = pl.concat_str(*parts, pl.lit(own), pl.when(~is_said).then(theirs), separator="; ", ignore_nulls=True)
         return pl.select(message=text.replace("", None)).to_series()
 
     def _other_length(self, compared: Compared) -> Array:
