@@ -7,10 +7,10 @@ from dataclasses import replace
 from typing import Any
 
 from provisions.documents.plan import Plan
-from provisions.evaluation.exact.trace import Worked
+from provisions.evaluation.exact.trace import Assumed, Worked
 from provisions.language import tree
 from provisions.language.tree import Node
-from provisions.reports.pages.explanation.account import Show
+from provisions.reports.pages.explanation.account import Account, Show
 from provisions.reports.pages.formula_words import Words, fixed_figure, history_words, sentence
 from provisions.reports.setting.page import Inline, joined, plain_text
 from provisions.values.builtins.spells import SpellQuestion
@@ -37,6 +37,12 @@ def as_argument(value: Value, value_type: Type, plan: Plan) -> str:
     if isinstance(value, tuple) and len(value) > _FIRST_ITEMS:
         return f"a list of {len(value):,}"
     return brief(value, value_type, plan)
+
+
+def what_is_assumed(assumed: Assumed, account: Account) -> str:
+    pairs = zip(assumed.node.names, assumed.values, strict=True)
+    changes = (f"{account.title(name)} is {account.figure(name, value)}" for name, value in pairs)
+    return f"Assuming that {' and '.join(changes)}"
 
 
 def with_figures(root: Node, worked: Worked, show: Show) -> str:

@@ -10,7 +10,7 @@ from provisions.evaluation.exact.working import Working
 from provisions.language import tree
 from provisions.language.tree import Node
 from provisions.reports.pages.explanation.account import Account, At, Authority, body_of, by_version
-from provisions.reports.pages.explanation.member_words import with_figures
+from provisions.reports.pages.explanation.member_words import what_is_assumed, with_figures
 from provisions.reports.pages.spell_words import spell_details
 from provisions.reports.setting.page import Entry
 from provisions.values.tables import Grid
@@ -70,11 +70,9 @@ class _WholeWorking:
                 return Entry(depth, account.title(node.name), figure, f"{node.name}, {origin}"), ()
             case Replaced(node, value):
                 return Entry(depth, account.title(node.name), show(value, node.type), f"{node.name}, assumed"), ()
-            case Assumed(call, values, value, uses):
-                pairs = zip(call.names, values, strict=True)
-                changes = " and ".join(f"{account.title(name)} is {account.figure(name, each)}" for name, each in pairs)
-                figure = "cannot be worked out" if value is None else show(value, call.type)
-                return Entry(depth, f"Assuming that {changes}", figure, str(call.value.written)), uses
+            case Assumed():
+                figure = "cannot be worked out" if used.value is None else show(used.value, used.node.type)
+                return Entry(depth, what_is_assumed(used, account), figure, str(used.node.value.written)), used.uses
             case Asked():
                 title, details = "Over the spells", spell_details(used.terms, used.arguments, show)
             case Accrued():
