@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 import provisions
-from provisions.audit.meaning import Reader
+from provisions.documents.sameness import Reader
 from provisions.language import core, tree
 from provisions.language.lowering import lowered
 from provisions.reports.pages.formula_words import Words

@@ -12,8 +12,6 @@ from provisions.extracts.columns import Column
 from provisions.values.tables import Key
 from provisions.values.types import Type
 
-__all__ = ["Reader", "column_terms", "fingerprint", "plan_terms", "rule_terms", "type_name"]
-
 
 def type_name(value_type: Type) -> str:
     if value_type.item:

@@ -11,13 +11,11 @@ from itertools import count
 from typing import TypeAlias
 
 from provisions.diagnostics import Diagnostic, PlanError
-from provisions.documents.links import AnyNode, Link, as_core, history_in, links_in, reach
+from provisions.documents.links import AnyNode, Link, as_core, links_in, reach
 from provisions.documents.plan import Calculation, Plan, Rule, calculation_subject
 from provisions.extracts.columns import Column, RecordsLayout
 from provisions.language import core, tree
 from provisions.language.lowering import lowered
-
-__all__ = ["AS_OF", "Dependencies", "Link", "Needs", "Varied", "formulas_of", "history_in"]
 
 # Stands for a calculation's `as_of` among the names of rules.
 AS_OF = "(as_of)"
@@ -225,8 +223,3 @@ def _cut_down(layout: RecordsLayout, fields: Sequence[core.Field]) -> RecordsLay
         if name in used or name in layout.order_by
     }
     return replace(layout, fields=columns)
-
-
-class Varied(Dependencies):
-    def __init__(self, plan: Plan, _known: object) -> None:
-        super().__init__(plan)

@@ -65,8 +65,9 @@ def body_of(node: core.Node) -> tuple[core.Node, ...]:
     return (node.rate,) if isinstance(node, core.Accrue) else ()
 
 
-def history_in(node: AnyNode) -> str | None:
-    return getattr(as_core(node), "history", None)
+def history_in(node: core.Node) -> str | None:
+    """The history that it goes over, or is read at a step of."""
+    return getattr(node, "history", None)
 
 
 def as_core(node: AnyNode) -> core.Node:
@@ -95,7 +96,7 @@ def _mentions(formula: core.Node) -> Iterator[Link]:
             yield Link("input", node.name, node, within)
         elif isinstance(node, core.Call):
             yield Link("rule", node.name, node, within)
-        if history := getattr(node, "history", None):
+        if history := history_in(node):
             yield Link("history", history, node, within)
         body = body_of(node)
         for child in node.children:
