@@ -8,9 +8,10 @@ import polars as pl
 import pytest
 
 import provisions
-from provisions.audit import gains, member_verdicts
+from provisions.audit import gains, impact
 from provisions.operations import comparing
 from provisions.operations.loaded_plan import LoadedPlan
+from provisions.reports.pages import comparison
 from random_edits import SAMPLE
 from support import ROOT, cli, one_formula, provision, write, write_plan
 
@@ -123,6 +124,10 @@ def test_a_draft_that_differs_is_not_passed_over_in_silence(tmp_path):
         ('pay if k > n else error("no")', "2", "3", True),
         ("pay * k / n", "2", "3", False),
         ("pay * k", "2 / n", "2 / n + 1", False),
+        ("pay / n if pay > 1 else pay * k", "2", "0", False),
+        ("pay if k > 1 and pay / n > 1 else 0", "2", "0", True),
+        ("sum(pay / j for j in [1, k])", "2", "0", True),
+        ("sum(pay * k / j for j in [1, n])", "2", "3", False),
     ],
 )
 def test_a_change_reaches_the_status_if_it_can_decide_who_fails(tmp_path, formula, before, after, status):
@@ -158,6 +163,11 @@ calculations:
         ("yes", "assuming(limit, day = day - 5y) if applies else pay", "70", False),
         ("no", "assuming(limit if applies else pay, applies = true)", "80", False),
         ("no", "limit if applies or pay > 5 else pay", "80", False),
+        ("no", "limit if applies or pay > 5 or applies else pay", "80", False),
+        ("no", "limit if pay > 5 and applies else pay", "80", True),
+        ("no", "pay if pay > 5 or not applies or pay > limit else 0", "80", True),
+        ("yes", "sum(limit * k for k in [1, 2]) if applies else pay", "70", True),
+        ("yes", "sum(at(limit, day - years(k)) for k in [1, 5]) if applies else pay", "70", False),
     ],
 )
 def test_a_change_behind_a_switch_that_is_off_lies_dormant(tmp_path, switch, formula, figure, dormant):
@@ -167,6 +177,22 @@ def test_a_change_behind_a_switch_that_is_off_lies_dormant(tmp_path, switch, for
 
 
 @pytest.mark.slow
+def test_a_period_that_the_calendar_may_put_out_of_order_reaches_the_status(tmp_path):
+    text = """
+    timelines: {steps: {title: Steps, step: k, from: 1, until: 2, every: 1}}
+    calculations: {c: {title: C, outputs: [x]}}
+    provisions:
+      notice: {title: Notice, source: deed, type: period, value: 90d}
+      x: {title: X, source: deed, type: period, formula: highest(notice if k == 1 else 2m)}
+    """
+    old = write_plan(tmp_path / "old", text)
+    new = edited(old, tmp_path / "new", "plan.yaml", "90d", "60d")
+    # Two months are shorter than 90 days, but may be longer or shorter than 60.
+    runs = [provisions.load(each).run("c", [{"member_id": "1"}]) for each in (old, new)]
+    assert [each.to_polars()["status"][0] for each in runs] == ["ok", "error"]
+    assert told(old, new)[2]["changes"][0]["reaches"] == {"c": ["status", "x"]}
+
+
 def test_the_anguilla_limit_is_dormant_without_the_offset():
     assert "lies dormant: no calculation comes to use it, because offset_applies is false." in " ".join(
         cli("diff", "anguilla-pspf", "--set", "combined_limit=70%").out.split()
@@ -235,7 +261,7 @@ def test_each_type_of_output(tmp_path, declared, before, after, loses, gains_too
     (output,) = LoadedPlan.named(write_plan(tmp_path, text)).plan.calculations["c"].outputs
     dtype = pl.Series([after]).dtype
     columns = (pl.Series([each, None], dtype=dtype) for each in (before, after))
-    found = member_verdicts.by_output(output, output, *columns, pl.Series([True, False]))
+    found = gains.column_verdict(output, output, *columns, pl.Series([True, False]))
     assert (found.loses.to_list(), found.gains.to_list()) == ([loses, False], [gains_too, False])
     if not declared.startswith("period"):
         assert gains.output_verdict(output, output, before, after) == (loses, gains_too)
@@ -302,3 +328,19 @@ def test_assumptions_that_cannot_be_read_are_not_taken_as_removed(tmp_path):
     changes, _, found = told(SAMPLE / "plans/ours", new / "plans/ours")
     assert changes == {"basis": [("can be read", "yes", "no")]}
     assert [each["code"] for each in found["notices"]] == ["not-compared"]
+
+
+@pytest.mark.parametrize("calculation", ["c", "options"])
+def test_the_impacts_on_parts_add_up_to_that_on_the_whole(tmp_path, calculation):
+    new = edited(SAMPLE, tmp_path / "new", "plans/ours/provisions/pension.yaml", "2%}", "3%}", "300", "900")
+    members, pays = (pl.read_csv(SAMPLE / f"{name}.csv", infer_schema=False) for name in ("members", "pays"))
+
+    def measured(some):
+        records = {"pays": pays.join(some, on="member_id", how="semi")}
+        plans = SAMPLE / "plans/ours", new / "plans/ours"
+        return provisions.compare(*plans, calculation=calculation, members=some, records=records)._compared
+
+    whole = measured(members)
+    added = impact.added_up(measured(part).impact for part in members.iter_slices(len(members) // 2))
+    assert whole.impact.counts["changed"] > 1
+    assert comparison.data(whole.found, added) == comparison.data(whole.found, whole.impact)
