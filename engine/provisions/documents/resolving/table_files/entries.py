@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from provisions.diagnostics import quoted
+from provisions.documents.resolving.table_files.blocks import Block
 from provisions.documents.resolving.table_files.cells import Findings, Spot, Unreadable
-from provisions.documents.resolving.table_files.heading_rows import Block
 from provisions.documents.resolving.table_files.labels import Label
 from provisions.documents.resolving.table_files.layouts import Layout
 from provisions.documents.resolving.table_files.surroundings import band_end
@@ -71,10 +71,7 @@ def _spots(layout: Layout, block: Block, column: Column) -> list[Spot]:
     area = layout.area
     if column is layout.wanted.values:
         return [area.spot(r, c) for r in block.rows for c in block.values]
-    if column in block.down:
-        spots = [area.spot(r, block.down[column]) for r in block.rows]
-    else:
-        spots = [across[column] for across in block.values.values()]
+    spots = block.cells_across(column) or [area.spot(r, block.down[column]) for r in block.rows]
     if c := block.upper_ends.get(column):
         lower, upper = (split_limit(heading)[0] for heading in block.headings[c - 1 : c + 1])
         ends = Label("", over=lower == "Over", under=upper in ("Under", "Below"))

@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from fractions import Fraction
 from itertools import islice, pairwise, permutations, takewhile
 
 from provisions.diagnostics import quoted, suggest
 from provisions.documents.resolving.table_files import names
+from provisions.documents.resolving.table_files.blocks import Block, is_possible
 from provisions.documents.resolving.table_files.cells import Area, Spot, letters_of
 from provisions.documents.resolving.table_files.labels import is_amount, is_blank, looks_like
 from provisions.documents.resolving.table_files.names import Fit, Names, Naming
 from provisions.documents.resolving.table_files.wanted import MONTH, MONTHS, YEARS, Column, Wanted
-from provisions.documents.resolving.table_files.words import is_open_end, is_prose, times_in, vocabulary
+from provisions.documents.resolving.table_files.words import is_prose, times_in, vocabulary
 from provisions.extracts.headings import squeezed
 from provisions.values.types import NUMBER, Kind
 
@@ -23,47 +21,6 @@ TWELVE_MONTHS = [str(month) for month in range(12)]
 NEEDS_MONTHS = "has months across its headings; say so with 'layout: years_by_months'"
 _NEEDS_COLUMN = "has several columns that could hold the values; name it with 'column:'. "
 _UNIT = r"(?i)\([^0-9]*\)|[%£$€]|per ?cent|years|months"
-
-
-@dataclass(eq=False)
-class Block:
-    """A heading row's share of the columns. A table may be printed as several blocks."""
-
-    # The rows that its headings take up, if any.
-    top: range
-    columns: range
-    headings: Sequence[str]
-    # The column of each key that runs down, and of the upper end of its bands if they have one.
-    down: dict[Column, int]
-    upper_ends: dict[Column, int] = field(default_factory=dict)
-    # For each column of values, the headings that give the keys that run across.
-    values: dict[int, dict[Column, Spot]] = field(default_factory=dict)
-    # Its keys are named in so many words, so a fault beneath it is a fault in the table.
-    named: bool = False
-    # Why it cannot be read without more from the plan. This follows the file's name.
-    unclear: str = ""
-    rows: list[int] = field(default_factory=list)
-    notes: list[int] = field(default_factory=list)
-
-    @property
-    def across(self) -> tuple[Column, ...]:
-        return tuple(next(iter(self.values.values()), ()))
-
-    @property
-    def stub(self) -> int:
-        return min(self.down.values())
-
-    @property
-    def used(self) -> list[int]:
-        return sorted((*self.down.values(), *self.upper_ends.values(), *self.values))
-
-    def has_keys(self, row: Sequence[str]) -> bool:
-        for key, c in self.down.items():
-            # The first band may have no lower end.
-            is_open = key in self.upper_ends and is_open_end(row[c])
-            if not key.read(row[self.upper_ends[key] if is_open else c]):
-                return False
-        return True
 
 
 class HeadingRow:
@@ -329,14 +286,13 @@ class HeadingRow:
         wanted, (first, last) = self._wanted, self._wanted.keys
         if not (options := list(self._either_way(part))):
             return None
-        beside = (self._names.of(row[part.start - 1]) for row in self._beneath if part.start)
-        across = self._label_over(options[0], Fit.MENTION) or next((wanted.other(e.key) for e in beside if e), None)
-        if across:
+        beside = filter(None, (self._names.key_of(row[part.start - 1]) for row in self._beneath if part.start))
+        if across := self._label_over(options[0], Fit.MENTION) or next(map(wanted.other, beside), None):
             return next((block for block in options if block.across == (across,)), None)
         if len(options) == 1 or wanted.layout == "grid":
             return options[0]
-        block, *rivals = [each for each in options if _is_possible(self._labels(each))] or options
-        years, months = (key.starts(texts) for key, texts in self._labels(block).items())
+        block, *rivals = [each for each in options if is_possible(each.labels(self._area, wanted))] or options
+        years, months = (key.starts(texts) for key, texts in block.labels(self._area, wanted).items())
         # Twelve rows from 0 to 11, under a run of headings that is not a year's months.
         is_run = len(months) != 12 and all(b - a == 1 for a, b in pairwise(months))
         if rivals and last.key is MONTHS and years == list(range(12)) and is_run:
@@ -366,30 +322,3 @@ class HeadingRow:
         has_decimals = any(re.search("[.%]", row[c]) for row in self._beneath for c in block.values)
         differs = has_decimals or (is_prose(corner) and not down.read(corner))
         return bool(self._wanted.layout) and len(headings) > 1 and counts_up and differs
-
-    def _labels(self, block: Block) -> dict[Column, list[str]]:
-        """Those that run down, as far as the figures go, and those that run across."""
-        stubs: list[str] = []
-        for row in filter(any, self._area.rows[self._r + 1 :]):
-            if row[block.stub] and any(self._wanted.is_figure(row[c]) for c in block.values):
-                stubs.append(row[block.stub])
-            elif stubs:
-                break
-        return {next(iter(block.down)): stubs, block.across[0]: [self._own[c] for c in block.values]}
-
-
-def _is_possible(labels: dict[Column, list[str]]) -> bool:
-    for key, other in permutations(labels):
-        own, others, highest = key.starts(labels[key]), other.starts(labels[other]), key.key.highest
-        limit = 12 if key.key is MONTHS else 200 if key.is_age else math.inf
-        # One may be a slip, which must not turn the table over.
-        if sum(not key.read(text) for text in labels[key]) + sum(each > limit for each in own) > 1:
-            return False
-        # A table may be printed beyond the plan's `max`, but does not start there.
-        if own and isinstance(highest, Fraction) and key.type.kind is not Kind.PERCENT and min(own) > highest:
-            return False
-        # Nobody has served for longer than they have lived.
-        is_service = vocabulary(key.name) - {"year", "of"} == {"service"} and other.name == "age"
-        if is_service and own and others and min(own) > max(others):
-            return False
-    return True

@@ -5,14 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import combinations, takewhile
+from itertools import combinations, islice, takewhile
 
 from provisions.diagnostics import counted, listed, quoted
 from provisions.documents.cell_edits import cells_on
+from provisions.documents.resolving.table_files.blocks import Block
 from provisions.documents.resolving.table_files.cells import Area, Findings, Spot, Unreadable, range_of
-from provisions.documents.resolving.table_files.heading_rows import NEEDS_MONTHS, TWELVE_MONTHS, Block, HeadingRow
+from provisions.documents.resolving.table_files.heading_rows import NEEDS_MONTHS, TWELVE_MONTHS, HeadingRow
 from provisions.documents.resolving.table_files.labels import is_blank, looks_like
-from provisions.documents.resolving.table_files.names import ROW_BY_COLUMN, Fit, Names
+from provisions.documents.resolving.table_files.names import Fit, Names
 from provisions.documents.resolving.table_files.wanted import Column, Wanted
 from provisions.documents.resolving.table_files.words import RAISED, is_prose
 from provisions.edits import scalar
@@ -22,6 +23,7 @@ from provisions.values.types import NUMBER, Kind
 
 _ASK_FOR_RANGE = "Give the table's cells, with its headings, as in 'range: {}'"
 _ANY_RANGE = _ASK_FOR_RANGE.format("A5:M18")
+_A_SPREADSHEET_ERROR = "#(?:N/A|NOT CALCULATED|[A-Z/0]+[!?])"
 _A_NOTE = rf"(?i)(?:(?:foot)?notes?|sources?|n\.?b)\b ?(?:[0-9]{{1,2}} ?)?(?:[:.]|$)|[*†‡§{RAISED}]"
 
 
@@ -42,12 +44,22 @@ class Layout:
     @property
     def is_select_and_ultimate(self) -> bool:
         """As the Society of Actuaries' downloads have it: a grid by duration, and then a single column."""
-        widths = [len(e.values) for e in self.blocks if e.across and e.headings[e.stub].casefold() == ROW_BY_COLUMN]
-        return len(widths) == len(self.blocks) == 2 and widths[0] > widths[1] == 1
+        widths = [
+            len(each.values) for each in self.blocks if each.across and each.is_row_by_column and not each.unclear
+        ]
+        return len(widths) == len(self.blocks) == len(self.wanted.keys) == 2 and widths[0] > widths[1] == 1
 
     def range_of(self, *blocks: Block) -> str:
-        ends = ((r, c) for e in blocks for r in (e.top.start, *e.rows[-1:]) for c in (e.used[0], e.used[-1]))
+        ends = ((r, c) for block in blocks for r in (block.top.start, *block.rows[-1:]) for c in block.used)
         return range_of([self.area.spot(*end) for end in ends])
+
+    def extent(self, with_headings: bool = True) -> tuple[set[int], set[int]]:
+        """The rows and the columns of the sheet that it takes up."""
+        down = {
+            self.area.down[r] for block in self.blocks for r in (*block.rows, *(block.top if with_headings else ()))
+        }
+        along = {self.area.along[c] for block in self.blocks for c in block.used}
+        return (along, down) if self.area.turned else (down, along)
 
     def _places(self, of: Column) -> Iterator[tuple[int, int]]:
         """The row and column of each cell of a key that runs down, or of the values."""
@@ -58,16 +70,14 @@ class Layout:
     def cells(self, of: Column) -> Iterator[Spot]:
         """Those that are filled, as the file has them."""
         yield from (self.area.spot(r, c) for r, c in self._places(of) if self.area.rows[r][c])
-        yield from (spots[of] for block in self.blocks for spots in block.values.values() if of in spots)
+        yield from (spot for block in self.blocks for spot in block.cells_across(of))
 
     def texts(self, of: Column) -> list[str]:
         """Those of its cells, each once."""
         if of not in self._texts:
-            rows, across = (
-                self.area.rows,
-                (e[of].text for block in self.blocks for e in block.values.values() if of in e),
-            )
-            self._texts[of] = list(filter(None, dict.fromkeys((*(rows[r][c] for r, c in self._places(of)), *across))))
+            down = [self.area.rows[r][c] for r, c in self._places(of)]
+            across = [spot.text for block in self.blocks for spot in block.cells_across(of)]
+            self._texts[of] = list(filter(None, dict.fromkeys(down + across)))
         return self._texts[of]
 
     def formats(self, of: Column) -> list[Spot]:
@@ -101,7 +111,7 @@ class Layout:
         rows, start, stub = self.area.rows, block.top.stop, block.stub
         corner = rows[block.top.start][stub] if all(key.type.kind is Kind.TEXT for key in block.down) else None
         odd = (r for r in range(start, len(rows)) if not block.has_keys(rows[r]) or rows[r][stub] == corner)
-        for r, _ in zip(odd, range(10 * HEADING_SEARCH), strict=False):
+        for r in islice(odd, 10 * HEADING_SEARCH):
             if following := HeadingRow(self.area, r, self.wanted, self.names, r > start).blocks(names_are_enough):
                 return r, following
         return len(rows), []
@@ -120,9 +130,12 @@ class Layout:
             return bool(cells) and len(cells[0].split()) > 2 and (apart or stub.endswith("."))
         if has_keys:
             is_sentence = re.match(_A_NOTE, stub) or len(stub.split()) > (1 if apart else 3)
-            return bool(is_sentence) and not any(wanted.is_figure(e[c]) for e in rows[r:end] for c in block.values)
-        if re.match(_A_NOTE, stub) or re.fullmatch("#(?:N/A|NOT CALCULATED|[A-Z/0]+[!?])", stub):
-            return not stub.startswith("#")
+            later = (rows[each][c] for each in range(r, end) for c in block.values)
+            return bool(is_sentence) and not any(map(wanted.is_figure, later))
+        if re.match(_A_NOTE, stub):
+            return True
+        if re.fullmatch(_A_SPREADSHEET_ERROR, stub):
+            return False
         if any(map(wanted.is_figure, cells)):
             follows_notes = apart and any(each[c] for each in rows[since:r] for c in block.columns)
             is_words = stub and is_prose(stub) and not re.search("[0-9]", stub)
@@ -153,8 +166,8 @@ class Layout:
         blocks, rows, first = self.blocks, self.area.rows, self.blocks[0]
         yield len({(block.across, block.unclear) for block in blocks}) > 1
         yield not first.across and len({squeezed(block.headings[c]) for block in blocks for c in block.values}) > 1
-        downs = [{frozenset((key, rows[r][c]) for key, c in e.down.items()) for r in e.rows} for e in blocks]
-        acrosses = [{tuple(spot.text for spot in spots.values()) for spots in e.values.values()} for e in blocks]
+        downs = [{frozenset((key, rows[r][c]) for key, c in each.down.items()) for r in each.rows} for each in blocks]
+        acrosses = [{tuple(spot.text for spot in spots.values()) for spots in each.values.values()} for each in blocks]
         # Two parts of one table share their rows or their columns, but not both.
         for a, b in combinations(range(len(blocks)), 2):
             yield downs[a].isdisjoint(downs[b]) == acrosses[a].isdisjoint(acrosses[b])
@@ -182,9 +195,8 @@ class Layout:
     def check_rows(self, findings: Findings) -> None:
         """Reports the lines that may or may not belong to the table."""
         area = self.area
-        if faults := area.sheet.faults:
-            for r in faults.keys() & {area.spot(r, c).row for e in self.blocks for r in e.rows for c in e.used}:
-                findings.error(Spot("", line=area.sheet.lines[r]), faults[r], spoils_line=True)
+        for r in area.sheet.faults.keys() & self.extent(with_headings=False)[0]:
+            findings.error(Spot("", line=area.sheet.lines[r]), area.sheet.faults[r], spoils_line=True)
         for block in self.blocks:
             for r, text in (each for each in self._notes(block) if each[0] < block.rows[-1]):
                 words = f"it is not clear whether this row, below {quoted(text)}, is in the table. {_ANY_RANGE}"

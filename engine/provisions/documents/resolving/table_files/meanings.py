@@ -281,7 +281,7 @@ class _Questions:
                     self._ask_end(spot, f"the file says {quoted(spot.text)}", {})
 
     def _ask_end(self, spot: Spot, cause: str, answer: dict[str, str], advice: str = "") -> None:
-        key, example = self._column, quoted(self._bare or self._lone[0])
+        key, example = self._column, quoted(self._bare or next(iter(self._lone), ""))
         also = f", and that is {key.name} as the formulas give it" if answer else ""
         rewrites = (self._wanted.rewrite(BAND_ENDS[end] + also, key, **answer, bands=end) for end in BAND_ENDS)
         message = f"{cause}, so it is not clear which end of a band of {key.name} {example} is"

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from itertools import pairwise, takewhile
 
 from provisions.diagnostics import quoted
+from provisions.documents.resolving.table_files.blocks import Block
 from provisions.documents.resolving.table_files.cells import Findings, Spot
-from provisions.documents.resolving.table_files.heading_rows import Block
 from provisions.documents.resolving.table_files.layouts import Layout
 from provisions.documents.resolving.table_files.wanted import Column
 from provisions.documents.resolving.table_files.words import times_in, units_in, unmarked, vocabulary

@@ -8,12 +8,13 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from provisions.documents.resolving.table_files import names
+from provisions.documents.resolving.table_files.blocks import Block
 from provisions.documents.resolving.table_files.cells import Area, Spot
-from provisions.documents.resolving.table_files.heading_rows import Block
 from provisions.documents.resolving.table_files.labels import is_amount
 from provisions.documents.resolving.table_files.layouts import Layout
 from provisions.documents.resolving.table_files.wanted import Column
 from provisions.documents.resolving.table_files.words import split_limit, times_in
+from provisions.values.types import Kind
 
 
 class Role(IntEnum):
@@ -64,38 +65,45 @@ def wordings_of(layout: Layout) -> list[Wording]:
 
 def _headings(layout: Layout, block: Block) -> Iterator[Wording]:
     area, key_of, above = layout.area, layout.names.key_of, _row_above(layout.area, block)
+
+    def own(c: int, of: Column) -> list[Wording]:
+        return [Wording(area.spot(r, c), Role.PART if r > block.top[0] else Role.HEADING, of, block) for r in block.top]
+
     for key, c in (*block.down.items(), *block.upper_ends.items()):
-        own = [(area.spot(r, c), Role.PART if r > block.top.start else Role.HEADING) for r in block.top]
+        for heading in own(c, key):
+            yield from _of_corner(layout, heading)
         if c in above:
             is_alone = c + 1 not in above and (key_of(block.headings[c]) or not key_of(above[c].text))
-            own.append((above[c], Role.TOP if is_alone else Role.PART))
-        for spot, role in own:
-            yield from _of_corner(layout, Wording(spot, role, key, block))
+            yield from _of_corner(layout, Wording(above[c], Role.TOP if is_alone else Role.PART, key, block))
     beside = (area.spot(r, block.stub - 1) for r in block.rows[:3] if block.stub and not block.headings[block.stub - 1])
     yield from (Wording(spot, Role.PART, key_of(spot.text), block) for spot in beside if key_of(spot.text))
     for c, across in block.values.items():
-        own = [(area.spot(r, c), Role.PART if r > block.top.start else Role.HEADING) for r in block.top]
-        yield from (
-            Wording(spot, role, layout.wanted.values, block) for spot, role in own if spot not in across.values()
-        )
-        if c in above and not any(key.read(above[c].text) for key in across if not key.type.ordered or len(across) > 1):
-            is_firm = not across or key_of(above[c].text) or times_in(above[c].text)
-            of = key_of(above[c].text) or block.across[-1] if across else layout.wanted.values
-            yield Wording(above[c], Role.PART if is_firm else Role.LABEL, of, block)
+        yield from (heading for heading in own(c, layout.wanted.values) if heading.spot not in across.values())
+        if not (spot := above.get(c)) or spot in across.values():
+            continue
+        if not across:
+            yield Wording(spot, Role.PART, layout.wanted.values, block)
+        elif not any(key.type.kind is Kind.CHOICE and key.read(spot.text) for key in across):
+            yield _of_grid(spot, key_of(spot.text), block.across[-1], block)
 
 
 def _of_corner(layout: Layout, heading: Wording) -> Iterator[Wording]:
     """The corner of a grid may head the key that runs across too."""
     spot, role, down, block = heading
-    if not (block and block.across) or spot.text.casefold() == names.ROW_BY_COLUMN:
+    if not (down and block and block.across) or spot.text.casefold() == names.ROW_BY_COLUMN:
         yield heading
         return
     parts = re.split(r"[\\/|]", spot.text) if layout.names.in_corner(spot.text) else [spot.text]
     keys = {text: layout.names.key_of(text) for text in map(names.without_arrows, parts)}
     spare = next((each for each in (down, *block.across) if each not in keys.values()), down)
     for text, key in keys.items():
-        least = role if key is down and text == spot.text else Role.PART if key or times_in(text) else Role.LABEL
-        yield Wording(spot._replace(text=text), max(role, least), key or spare, block)
+        part = _of_grid(spot._replace(text=text), key, spare, block)
+        yield heading if key is down and text == spot.text else part._replace(role=max(role, part.role))
+
+
+def _of_grid(spot: Spot, named: Column | None, likely: Column, block: Block) -> Wording:
+    """A label that names no key, and gives no unit of time, may be about the values."""
+    return Wording(spot, Role.PART if named or times_in(spot.text) else Role.LABEL, named or likely, block)
 
 
 def _row_above(area: Area, block: Block) -> dict[int, Spot]:
@@ -116,13 +124,11 @@ def _remarks(layout: Layout, taken: set[tuple[int, int]]) -> Iterator[Wording]:
     """Titles and notes, each line as one text. The headings of other columns and tables are not among them."""
     area, whole, cells = layout.area, layout.area.whole, layout.area.sheet.rows
     yield Wording(Spot(area.sheet.sheet), Role.ASIDE)
-    down = {area.down[r] for block in layout.blocks for r in (*block.top, *block.rows)}
-    along = {area.along[c] for block in layout.blocks for c in block.used}
-    rows, columns = (along, down) if area.turned else (down, along)
+    rows, columns = layout.extent()
     outside, top = [r for r in whole.down if r not in rows], min(rows)
     # The Society of Actuaries states the scale, among paragraphs about the table's history.
     stated = [r for r in outside if cells[r][0].text.casefold().startswith("scaling factor")]
-    if stated and names.ROW_BY_COLUMN in map(str.casefold, layout.blocks[0].headings):
+    if stated and layout.blocks[0].is_row_by_column:
         outside = [r for r in stated if cells[r][1].text.strip("0.")]
     if others := [r for r in outside if area.chosen and sum(_is_figure(cell.text) for cell in cells[r]) > 1]:
         first, last = max((r for r in others if r < top - 1), default=-1), max(rows)

@@ -113,6 +113,8 @@ class _Parser:
         if tag in ("AxisName", "ScalingFactor"):
             (axes if tag == "AxisName" else scaling).append(text.strip())
         elif tag == "Y":
-            entries.append([Spot(e.strip(), True, line=line) for e in (*self._positions, text) if e is not None])
+            entries.append(
+                [Spot(each.strip(), True, line=line) for each in (*self._positions, text) if each is not None]
+            )
         if tag in ("Axis", "Y"):
             self._positions.pop()
