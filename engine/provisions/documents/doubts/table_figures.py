@@ -67,7 +67,8 @@ def _runs(grid: Grid, even_too: bool = False) -> Iterator[_Run]:
         order = np.lexsort((axes[k], *others))
         # The number of the run that each cell is in.
         runs = np.append(0, np.diff(others[:, order]).any(axis=0).cumsum())
-        numbers = np.unique(runs if even_too else runs[1:-1][_breaks(runs, order, axes[k][order], figures[order])])
+        wanted = runs if even_too else runs[1:-1][_breaks(runs, order, axes[k][order], figures[order])]
+        numbers = np.flatnonzero(np.bincount(wanted))
         found = (order[start:stop] for start, stop in np.searchsorted(runs, np.add.outer(numbers, (0, 1))))
         for run in sorted(found, key=np.min):
             yield _Run(k, [cells[i] for i in np.sort(run)], [cells[i] for i in run], axes[k][run].tolist())
