@@ -66,14 +66,14 @@ def prove(
     where: str | None = None,
     that: str | None = None,
     time_limit: float = proving.TIME_LIMIT,
-    most_records: int = proving.MOST_RECORDS,
-    most_steps: int = proving.MOST_STEPS,
+    most_records: int | None = None,
+    most_steps: int | None = None,
     without: Sequence[str] = (),
 ) -> Proof:
     """With two plans: can any possible member lose, or gain? With one: can any hit an error, or break `that`?
 
-    `where` narrows the members. `time_limit` is in seconds. A proof covers up to `most_records` records of each kind,
-    and up to `most_steps` steps of a timeline that may be long.
+    `where` narrows the members. `time_limit` is in seconds. A proof covers histories of any length, unless
+    `most_records` or `most_steps` narrows it to members with no more records of each kind, or steps of a timeline.
     """
     limits = proving.limits_from(time_limit, most_records, most_steps)
     plans = [loaded_from(each) for each in (old, new) if each is not None]

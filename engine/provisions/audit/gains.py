@@ -30,12 +30,12 @@ class Verdict(NamedTuple):
 
 
 def better_of(old: Output, new: Output) -> Better:
-    """What the old plan states comes first, so that an amendment cannot turn a loss into a gain by saying so."""
+    """The old plan's direction comes first, so that an amendment cannot turn a loss into a gain by saying so."""
     before, after = old.node.type, new.node.type
     alike = before.single.kind is after.single.kind or (before.single.numeric and after.single.numeric)
     if not alike or bool(before.item) != bool(after.item):
         return "neither"
-    return old.stated_better or new.stated_better or (new.better if old.better == "neither" else old.better)
+    return old.better if old.stated_better or old.better != "neither" else new.better
 
 
 def status_verdict(before: str | pl.Series, after: str | pl.Series) -> Verdict:

@@ -36,11 +36,11 @@ def prove(
         float, Option("--time-limit", metavar="SECONDS", help="What is not decided by then is unknown.")
     ] = proving.TIME_LIMIT,
     most_records: Annotated[
-        int, Option("--most-records", metavar="N", help="How many records of each kind a proof covers.")
-    ] = proving.MOST_RECORDS,
+        int | None, Option("--most-records", metavar="N", help="Only members with at most N records of each kind.")
+    ] = None,
     most_steps: Annotated[
-        int, Option("--most-steps", metavar="N", help="How many steps of a long timeline a proof covers.")
-    ] = proving.MOST_STEPS,
+        int | None, Option("--most-steps", metavar="N", help="Only members with at most N steps of a long timeline.")
+    ] = None,
     known_at: options.KnownAt = None,
     without: options.Without = None,
     settings: Annotated[

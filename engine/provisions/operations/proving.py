@@ -30,7 +30,7 @@ from provisions.reports.pages import proof as pages
 from provisions.reports.result_files import frame_files
 from provisions.values.types import BOOLEAN
 
-TIME_LIMIT, MOST_RECORDS, MOST_STEPS = 60.0, 3, 12
+TIME_LIMIT = 60.0
 HIGHEST_BOUND = 200
 
 
@@ -81,11 +81,11 @@ class Proved:
         return beside
 
 
-def limits_from(time_limit: float, most_records: int = MOST_RECORDS, most_steps: int = MOST_STEPS) -> Limits:
+def limits_from(time_limit: float, most_records: int | None = None, most_steps: int | None = None) -> Limits:
     if not (isinstance(time_limit, int | float) and 0 < time_limit < math.inf):
         raise ProvisionsError.of("bad-setting", Setting("time_limit"), " must be a number of seconds, more than 0.")
     for name, bound in (("most_records", most_records), ("most_steps", most_steps)):
-        if not (isinstance(bound, int) and 1 <= bound <= HIGHEST_BOUND):
+        if bound is not None and not (isinstance(bound, int) and 1 <= bound <= HIGHEST_BOUND):
             raise ProvisionsError.of(
                 "bad-setting", Setting(name), f" must be a whole number from 1 to {HIGHEST_BOUND:,}."
             )

@@ -29,6 +29,8 @@ class Attempt(NamedTuple):
     without_records: bool = False
     # If not 0, how many of the terms nearest to an output are examined.
     nearest: int = 0
+    # It is about histories of any length, so its answer is no member, but to have none is a whole proof.
+    any_length: bool = False
 
     def tests(self, claims: Claims, claim: Claim) -> list[Test]:
         shown = [claim.laid_out, claims.member.has_few_places] if self.only_finds else []
@@ -37,16 +39,18 @@ class Attempt(NamedTuple):
 
 _BARE, WITH_REQUIREMENTS = Attempt(Detail.NONE, LOOSEST), Attempt(Detail.REQUIREMENTS, LOOSEST)
 IN_FULL, LAST_RESORT = Attempt(Detail.ALL, EXACT), Attempt(Detail.ALL, EXACT, only_finds=True)
+_NEAREST = [Attempt(Detail.NONE, LOOSEST, nearest=count) for count in (30, 70, 160)]
+_FULLER = [Attempt(Detail.ALL, LINEAR), Attempt(Detail.REQUIREMENTS, UNROUNDED), IN_FULL]
 ATTEMPTS = (
-    *(Attempt(Detail.NONE, LOOSEST, nearest=count) for count in (30, 70, 160)),
+    *(each._replace(any_length=True) for each in (*_NEAREST, _BARE, WITH_REQUIREMENTS)),
+    *_NEAREST,
     Attempt(Detail.NONE, LOOSEST, frees_shared=True),
     Attempt(Detail.ALL, EXACT, only_finds=True, without_records=True),
     _BARE,
     WITH_REQUIREMENTS,
-    Attempt(Detail.ALL, LINEAR),
-    Attempt(Detail.REQUIREMENTS, UNROUNDED),
-    IN_FULL,
+    *_FULLER,
     LAST_RESORT,
+    *(each._replace(any_length=True) for each in _FULLER),
 )
 
 

@@ -1,4 +1,4 @@
-"""What a proof is silent about, though a reader would take it to be covered."""
+"""What a proof is silent about, though a reader would take `never` to cover it. Each makes a verdict unknown."""
 
 from __future__ import annotations
 
@@ -6,12 +6,9 @@ from collections.abc import Iterator, Mapping
 
 from provisions.diagnostics import listed
 from provisions.extracts.columns import Column
-from provisions.messages import Message, Remedy, Setting
-from provisions.proving.prover import Finding, Limits
-from provisions.proving.subject import Question, Side, Subject
-
-# No figure above this is taken for a number of records or steps.
-_LONGEST_HISTORY = 120
+from provisions.messages import Message
+from provisions.proving.prover import Finding
+from provisions.proving.subject import Asked, Question, Side, Subject
 
 
 def _columns(side: Side) -> dict[str, Column]:
@@ -21,48 +18,58 @@ def _columns(side: Side) -> dict[str, Column]:
     return {name: each for name, each in columns.items() if each.fixed is None}
 
 
-def _spelling(column: Column) -> tuple[object, ...]:
-    return column.type.single.kind, column.first_year, {each.casefold() for each in (column.title, *column.also)}
+def _is_read_alike(old: Column, new: Column) -> bool:
+    """More headings do no harm."""
+    same = old.type.single.kind is new.type.single.kind and (not old.holds_dates or old.century in (None, new.century))
+    return same and set(map(str.casefold, filter(None, old.names))) <= set(map(str.casefold, new.names))
 
 
-def about_extracts(subject: Subject) -> Iterator[Message]:
+def _about_extracts(subject: Subject) -> Message | None:
     """A proof is about members' facts. The same extract may give two plans different facts, or too few."""
+    old, new = _columns(subject.old), _columns(subject.new)
+    if unlike := [name for name, each in new.items() if name in old and not _is_read_alike(old[name], each)]:
+        return Message(
+            "read-differently",
+            f"The plans differ in the type, headings or two-digit years of {listed(unlike, 8)}, so one extract may "
+            "give them different facts. Compare an extract.",
+        )
+    added = [name for name, each in subject.new.needs.records.items() if not each.optional]
+    added = [name for name in added if name not in subject.old.needs.records]
+    return Message("new-inputs", f"Only the new plan needs the records {listed(added)}.") if added else None
+
+
+def _about_output(subject: Subject, name: str, findings: Mapping[Question, Finding]) -> dict[Asked, Message]:
+    old, new = subject.old.outputs.get(name), subject.new.outputs.get(name)
+    if not (old and new):
+        reason = Message(
+            "unmatched-output", f"Only the {'old' if old else 'new'} plan has {name}, so nothing compares with it."
+        )
+        asked: list[Asked] = ["changes"]
+        if old or (new and new.better == "lower"):
+            asked.append("loses")
+        if (old and old.better == "lower") or (new and new.better == "higher"):
+            asked.append("gains")
+        return dict.fromkeys(asked, reason)
+    if findings[Question("output", name, "changes")].verdict == "never":
+        return {}
+    if old.stated_better != "neither" and old.node.type != new.node.type and not subject.has_direction(name):
+        reason = Message("unmatched-output", f"The type of {name} changes, so its figures cannot be compared.")
+        return {"loses": reason, "gains": reason}
+    if old.stated_better:
+        return {}
+    advice = f"Give {name} 'better: higher', 'better: lower' or 'better: neither' in the old plan."
+    return {"loses": Message("no-direction", f"It may change, and the plan does not say which way is a loss. {advice}")}
+
+
+def left_unknown(subject: Subject, findings: Mapping[Question, Finding]) -> Iterator[tuple[Question, Finding]]:
+    """A member who has been found still stands."""
     if not subject.compares:
         return
-    old, new = _columns(subject.old), _columns(subject.new)
-    added = [
-        name
-        for name, each in new.items()
-        if name not in old and (each.required or each.lowest is not None or each.highest is not None)
-    ]
-    if added:
-        yield Message(
-            "new-inputs",
-            f"Only the new plan reads {listed(added, 8)}. The verdicts leave out any member whose entry there it "
-            "would refuse, as blank or out of range: such a member becomes an error.",
-        )
-    if respelt := [name for name, each in new.items() if name in old and _spelling(each) != _spelling(old[name])]:
-        yield Message(
-            "read-differently",
-            f"The plans differ in the type, headings or two-digit years of {listed(respelt, 8)}, so one extract may "
-            "give them different facts. The verdicts are for members whose facts are the same. Compare an extract too.",
-        )
-
-
-def hidden_by_bounds(subject: Subject, findings: Mapping[Question, Finding], limits: Limits) -> Message | None:
-    """An edit that changes nothing within the bounds, and names a number beyond them, is likely to begin there."""
-    bounds = [bound for each in findings.values() for bound in each.bounds if bound.startswith("up to")]
-    if not subject.compares or not bounds or any(each.verdict != "never" for each in findings.values()):
-        return None
-    old, new = subject.old.meanings, subject.new.meanings
-    by_steps = all("timeline or sequence" in each for each in bounds)
-    least = limits.most_steps if by_steps else limits.most_records
-    figures = old.whole_figures_unlike(new) ^ new.whole_figures_unlike(old)
-    if not (beyond := [each for each in figures if least <= each <= _LONGEST_HISTORY]):
-        return None
-    return Message(
-        "bounds-too-tight",
-        f"Nothing changes for members with {' and '.join(dict.fromkeys(bounds))}, but the rules that differ mention "
-        f"{max(beyond)}, so the change may begin with longer histories.",
-        Remedy(" Raise ", Setting("most_steps" if by_steps else "most_records"), f" above {max(beyond)}."),
-    )
+    doubts = {Question("status", "", "loses"): _about_extracts(subject)}
+    for name in subject.old.outputs | subject.new.outputs:
+        doubts |= {
+            Question("output", name, asked): why for asked, why in _about_output(subject, name, findings).items()
+        }
+    for question, reason in doubts.items():
+        if reason and (question not in findings or findings[question].verdict == "never"):
+            yield question, Finding("unknown", reason)

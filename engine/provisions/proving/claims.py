@@ -16,6 +16,7 @@ from provisions.proving.sameness import without_extensions
 from provisions.proving.subject import Question, Side, Subject
 from provisions.proving.symbolic import terms as t
 from provisions.proving.symbolic import values
+from provisions.proving.symbolic.any_length import AnyCareer, AnyLength
 from provisions.proving.symbolic.member import AnyMember
 from provisions.proving.symbolic.terms import Term, Test
 from provisions.proving.symbolic.translation import TOO_LARGE, Budget, Translation
@@ -90,12 +91,14 @@ class Claim:
 
 
 class Claims:
-    def __init__(self, subject: Subject, most_records: int, most_steps: int, check: Callable[[], None]) -> None:
-        self._subject = subject
-        self.member = AnyMember(subject.ranges, most_records)
+    def __init__(self, subject: Subject, most_records: int | None, most_steps: int, check: Callable[[], None]) -> None:
+        """With no `most_records`, they are about histories of any length."""
+        self._subject, self._any_length = subject, most_records is None
+        self.member = AnyCareer(subject.ranges) if most_records is None else AnyMember(subject.ranges, most_records)
+        translation = AnyLength if self._any_length else Translation
         self.member.terms.check = self._check = partial(self._check_size, check)
         self._translations = {
-            side: Translation(side.dependencies, side.calculation, self.member, Budget(most_steps, self._check))
+            side: translation(side.dependencies, side.calculation, self.member, Budget(most_steps, self._check))
             for side in subject.sides
         }
         self._parts = {side: list(_parts_of(side)) for side in subject.sides}
@@ -167,7 +170,8 @@ class Claims:
         for side, own in zip(subject.sides, roots, strict=True) if question.about == "output" else ():
             own += values.flattened(self._output(side, side.outputs[question.name]).value)
         too_long = t.either(*beyond)
-        possible = t.both(possible, *selected, t.negation(too_long), *self.member.facts)
+        possible = t.both(possible, *selected, t.negation(too_long))
+        possible = t.both(possible, *self.member.facts_about([possible, answers]))
         return Claim(possible, answers, too_long is not False, t.negation(t.either(*anywhere)), pieces, roots)
 
     def is_ok(self) -> Test:
@@ -239,10 +243,10 @@ class Claims:
 
     def _requirements(self, side: Side, requirements: Sequence[Requirement]) -> _Verdict:
         translation, per = self._translations[side], requirements[0].test.per
-        steps = translation.steps(per) if per else Result((True,))
+        steps = translation.steps_to_test(per, [each.test for each in requirements]) if per else Result(Items.of(0))
         going, beyond = t.negation(steps.fails), [steps.beyond]
         refusals: list[tuple[Test, Requirement]] = []
-        for index, present in enumerate(steps.value):
+        for index, present in steps.value.pairs:
             for requirement in requirements:
                 result = translation.work(requirement.test, index if per else None)
                 reached = t.both(going, present)
@@ -257,6 +261,8 @@ class Claims:
     def _output(self, side: Side, output: Output) -> Result:
         """As the results show it."""
         result, value_type = self._translations[side].work(output.rule), output.node.type
+        if value_type.item and result.value is not None:
+            result = result._replace(value=self._translations[side].as_items(result.value))
         if result.value is None or not value_type.single.numeric:
             return result
         places, rounding = precision(value_type, side.plan)
@@ -296,12 +302,14 @@ class Claims:
 
     def _by_step(self, old: Items, new: Items) -> Iterator[tuple[Symbolic, Symbolic, Test, Test]]:
         ours, theirs = (
-            self._translations[side].work(side.row_steps.rule).value for side in self._subject.sides if side.row_steps
+            translation.as_items(translation.work(side.row_steps.rule).value)
+            for side, translation in self._translations.items()
+            if side.row_steps
         )
-        if ours == theirs:
+        if ours.values == theirs.values:
             yield from _by_position(old, new)
             return
-        if (len(ours.values), len(theirs.values)) != (len(old.values), len(new.values)):
+        if self._any_length or (len(ours.values), len(theirs.values)) != (len(old.values), len(new.values)):
             raise Untranslated("the rows of the two plans cannot be lined up for the solver")
         meets = [[t.both(was, now, values.equal(a, b)) for b, now in theirs.pairs] for a, was in ours.pairs]
         for (before, was), row in zip(old.pairs, meets, strict=True):

@@ -71,14 +71,26 @@ class _Simplifier:
         any(map(self._take, _moved_together(self.member, targets)))
         for history in self._ranges.fields:
             if self.member.records[history] and not self._take(self.member.with_records(history, [])):
-                for index in reversed(range(len(self.member.records[history]))):
-                    rows = self.member.records[history]
-                    self._take(self.member.with_records(history, [*rows[:index], *rows[index + 1 :]]))
+                self._shorten(history)
         self._simplify_row("", 0, self._ranges.inputs, targets)
         for history, fields in self._ranges.fields.items():
             targets = _targets(fields, next(iter(usual.records[history]), {}) if usual else {})
             for index in range(len(self.member.records[history])):
                 self._simplify_row(history, index, fields, targets)
+
+    def _shorten(self, history: str) -> None:
+        """Leaves out the earliest half of the records, then a quarter, and so on, and then each alone."""
+        size = len(self.member.records[history]) // 2
+        while size > 1:
+            size = (
+                size
+                if self._take(self.member.with_records(history, self.member.records[history][size:]))
+                else size // 2
+            )
+            size = min(size, len(self.member.records[history]) // 2)
+        for index in reversed(range(len(self.member.records[history]))):
+            rows = self.member.records[history]
+            self._take(self.member.with_records(history, [*rows[:index], *rows[index + 1 :]]))
 
     def _simplify_row(self, history: str, index: int, columns: Mapping[str, Range], targets: Row) -> None:
         for name, allowed in columns.items():

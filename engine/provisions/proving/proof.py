@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -60,9 +60,8 @@ def prove(subject: Subject, examples: Iterable[Member], limits: Limits) -> Proof
     with Solver() as solver:
         prover = Prover(subject, seeds_from(examples, ranges), limits, solver, started)
         findings = prover.settle(subject.questions)
-    notices = list(caveats.about_extracts(subject))
-    doubt = _doubt(prover, subject) or caveats.hidden_by_bounds(subject, findings, limits)
-    if doubt:
+    notices = []
+    if doubt := _doubt(prover, subject):
         findings = {
             question: Finding("unknown", doubt) if each.verdict == "never" and not each.for_anyone else each
             for question, each in findings.items()
@@ -71,7 +70,7 @@ def prove(subject: Subject, examples: Iterable[Member], limits: Limits) -> Proof
         narrowed = " passes the test that narrows them and" if any(side.where for side in subject.sides) else ""
         words = f"None of the {prover.tried:,} members tried{narrowed} is ok, so the verdicts may be about nobody."
         notices.append(Message("nobody-ok", words))
-    return Proof(subject, limits, findings | dict(_unmatched(subject)), ranges, notices)
+    return Proof(subject, limits, findings | dict(caveats.left_unknown(subject, findings)), ranges, notices)
 
 
 def _doubt(prover: Prover, subject: Subject) -> Message | None:
@@ -82,23 +81,6 @@ def _doubt(prover: Prover, subject: Subject) -> Message | None:
     if prover.selects_nobody:
         return Message("selects-nobody", "No member within the bounds passes ", Setting("where"), ".")
     return None
-
-
-def _unmatched(subject: Subject) -> Iterator[tuple[Question, Finding]]:
-    """An output that cannot be compared is no proof that nobody loses by it."""
-    for side, other, word in ((subject.old, subject.new, "old"), (subject.new, subject.old, "new")):
-        for name, output in side.outputs.items():
-            directed = output.better != "neither"
-            questions: list[Asked] = []
-            if name not in other.outputs:
-                reason = f"Only the {word} plan has {name}, so there is nothing to compare."
-                direction: Asked = "loses" if (output.better == "higher") == (side is subject.old) else "gains"
-                questions = ["changes", direction] if directed else ["changes"]
-            elif directed and output.node.type != other.outputs[name].node.type and not subject.has_direction(name):
-                reason = f"The type of {name} changes, so its figures cannot be compared."
-                questions = ["loses", "gains"]
-            for asked in questions:
-                yield Question("output", name, asked), Finding("unknown", Message("unmatched-output", reason))
 
 
 def seeds_from(examples: Iterable[Member], ranges: Ranges) -> list[Candidate]:

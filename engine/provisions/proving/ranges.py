@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from fractions import Fraction
@@ -132,26 +132,32 @@ def ranges_of(
 ) -> Ranges:
     """A limit that no plan declares is wide, and lies well beyond any of the plans' own `figures`."""
 
-    def merged(columns: list[Column], never_blank: Sequence[str] = ()) -> dict[str, Range]:
+    def merged(columns: list[Column], old: Container[str], never_blank: Sequence[str] = ()) -> dict[str, Range]:
         free = [each for each in columns if each.fixed is None]
-        return {
-            name: _range(
-                [each for each in free if each.name == name], name in never_blank, figures, percentages, currency
-            )
-            for name in dict.fromkeys(each.name for each in free)
-        }
+        found = {}
+        for name in dict.fromkeys(each.name for each in free):
+            own = [each for each in free if each.name == name]
+            # An extract for the old plan need not have a column that only the new one reads.
+            may_be_blank = name not in never_blank and (name not in old or not all(each.required for each in own))
+            found[name] = _range(own, may_be_blank, figures, percentages, currency)
+        return found
 
     fields, layouts = {}, {}
     for history in dict.fromkeys(name for each in needs for name in each.records):
         own = [each.records[history] for each in needs if history in each.records]
         keys = [name for name in own[0].order_by if own[0].fields[name].default is None]
-        fields[history] = merged([column for layout in own for column in layout.fields.values()], keys)
+        fields[history] = merged([column for layout in own for column in layout.fields.values()], own[0].fields, keys)
         layouts[history] = own[0]
-    return Ranges(merged([column for each in needs for column in each.inputs]), fields, layouts)
+    inputs = merged([column for each in needs for column in each.inputs], [each.name for each in needs[0].inputs])
+    return Ranges(inputs, fields, layouts)
 
 
 def _range(
-    columns: list[Column], never_blank: bool, figures: Sequence[Value], percentages: Sequence[Value], currency: Currency
+    columns: list[Column],
+    may_be_blank: bool,
+    figures: Sequence[Value],
+    percentages: Sequence[Value],
+    currency: Currency,
 ) -> Range:
     first, kinds = columns[0], {each.type.single.kind for each in columns}
     single = first.type.single
@@ -179,7 +185,7 @@ def _range(
         first.title,
         lowest,
         highest,
-        not never_blank and not all(each.required for each in columns),
+        may_be_blank,
         not single.ordered or None not in (*lows, *highs),
         10**currency.places if single.kind is Kind.MONEY else int(single.kind is Kind.INTEGER),
         max([_MOST_ODD_DAYS, *(each.days + 1 for each in figures if isinstance(each, Period))]),

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from fractions import Fraction
 from typing import Any
 
 from provisions.audit.meaning import rule_terms
@@ -13,7 +12,6 @@ from provisions.documents.plan import Calculation, Rule
 from provisions.documents.sameness import Reader
 from provisions.extracts.columns import Column
 from provisions.language import core
-from provisions.language.lowering import lowered
 from provisions.values.calendar import LAST_DAY
 from provisions.values.tables import Grid, has_position
 
@@ -81,13 +79,6 @@ class Meanings:
         """The rules and timelines in use that the other plan lacks or has differently."""
         shared = set(other._reached())
         return [name for name in self._reached() if name not in shared or self._of_name(name) != other._of_name(name)]
-
-    def whole_figures_unlike(self, other: Meanings) -> set[int]:
-        """In those, and in the calculation itself."""
-        roots = self._dependencies.roots_of(self._calculation)
-        roots += (node for name in self.names_unlike(other) for node in self._dependencies.formulas[name])
-        values = (node.value for root in roots for node in lowered(root).walk() if isinstance(node, core.Constant))
-        return {int(each) for each in values if isinstance(each, Fraction) and each.denominator == 1}
 
     def of_reading(self) -> Any:
         """Equal for two plans only if they refuse the same rows of an extract."""

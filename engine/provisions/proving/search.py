@@ -21,7 +21,14 @@ from provisions.values.faults import Fault
 from provisions.values.periods import Period
 from provisions.values.types import Kind
 
-_MOST_KEPT, _MOST_RECORDS = 60, 50
+_MOST_KEPT, _MOST_RECORDS = 60, 2_610
+# A longer history is tried, but to vary it would take the work of many shorter ones.
+_LONGEST_PARENT = 200
+# Years of a career, and the time between its records, where they are dated.
+_CAREERS = [(years, Period(12)) for years in (50, 45, 41, 35, 30, 25, 20, 12, 6)]
+_CAREERS += [(12, Period(1)), (30, Period(1)), (50, Period(1)), (6, Period(0, 7)), (50, Period(0, 7))]
+# How pay moves in a year.
+_RISES = (Fraction(3, 100), Fraction(0), Fraction(8, 100), Fraction(-3, 100))
 
 
 def moved(day: date, months: int = 0, days: int = 0) -> date:
@@ -64,6 +71,43 @@ class Search:
     def add(self, candidate: Candidate) -> None:
         self._waiting.append(candidate)
 
+    def add_careers(self, like: Candidate | None = None) -> None:
+        """Members with careers of every length, who are otherwise `like` this one, or like some who were ok."""
+        if not self._ranges.fields or len(self._waiting) > len(_CAREERS):
+            return
+        for years, gap in _CAREERS[:9] if like else _CAREERS:
+            member = (like or self._random.choice(self._near or self._ok or [self.anyone()])).with_each_row(dict)
+            for history in self._ranges.fields:
+                self._give_career(member, history, years, gap)
+            self._waiting.append(self._tidied(member))
+
+    def _give_career(self, member: Candidate, history: str, years: int, gap: Period) -> None:
+        """It ends when the member's last record did, or else at their latest date."""
+        random, fields, rows = self._random, self._ranges.fields[history], member.records[history]
+        assert isinstance(rows, list)
+        last = (
+            rows[-1] if rows else {k: self._value(each, usual_value(each, False), member) for k, each in fields.items()}
+        )
+        key = fields[self._ranges.layouts[history].order_by[0]]
+        gap = gap if key.type.kind is Kind.DATE else Period(12)
+        if isinstance(last[key.name], Fraction):
+            last[key.name] = min(max(last[key.name], key.lowest + years - 1), key.highest)
+        in_a_year, rise = 12 // gap.months if gap.months else 52, random.choice(_RISES)
+        rows.clear()
+        for back in reversed(range(years * in_a_year)):
+            row = dict(last)
+            for name, value in last.items():
+                if isinstance(value, date):
+                    row[name] = moved(value, -gap.months * back, -gap.days * back)
+                elif name == key.name and isinstance(value, Fraction):
+                    row[name] = value - back
+                elif fields[name].type.kind is Kind.MONEY and value:
+                    row[name] = Fraction(
+                        round(value * fields[name].grain / (1 + rise) ** (back // in_a_year)), fields[name].grain
+                    )
+            if all(each.allows(row[name]) for name, each in fields.items()):
+                rows.append(row)
+
     def trials(self, work: int) -> Iterator[Trial]:
         """Until about that many rules have been worked out."""
         while work > 0 or self._waiting:
@@ -80,6 +124,8 @@ class Search:
         return list(filter(self._ranges.allows, (self._next() for _ in range(size))))
 
     def _learn(self, trial: Trial) -> None:
+        if trial.candidate.longest_list > _LONGEST_PARENT:
+            return
         features: set[Any] = {trial.selected, *trial.answers}
         for run in trial.runs:
             features.add((run.outcome.status, run.outcome.failed))
@@ -152,7 +198,10 @@ class Search:
         elif kind < 0.4 and member.records:
             history = random.choice(list(member.records))
             rows: Any = member.records[history]
-            if rows and kind < 0.27:
+            if kind > 0.36:
+                whole = [int(each) + 1 for each in self._numbers if 3 < each < 50 and each.denominator == 1]
+                self._give_career(member, history, random.choice([*whole, random.randint(1, 50)]), Period(12))
+            elif rows and kind < 0.27:
                 del rows[random.randrange(len(rows)) :: random.choice((1, len(rows)))]
             else:
                 self._add_records(member, history, random.choice((1, 1, 1, 1, 2, 4, 10, 35)))

@@ -137,6 +137,22 @@ class Subject:
         return ranges_of([side.all_needs for side in self.sides], self.figures, percentages, self.new.plan.currency)
 
     @cached_property
+    def has_loops(self) -> bool:
+        loops = (isinstance(node, core.Loop) for side in self.sides for node in side.nodes)
+        return bool(self.ranges.fields or self.timelines) or any(loops)
+
+    @cached_property
+    def timelines(self) -> list[str]:
+        """Those that are used."""
+        used = (
+            name
+            for side in self.sides
+            for name in side.dependencies.reached_from(side.dependencies.roots_of(side.with_tests))
+            if name in side.plan.timelines
+        )
+        return list(dict.fromkeys(used))
+
+    @cached_property
     def shared(self) -> list[str]:
         """The outputs that every side has."""
         return [name for name in self.new.outputs if name in self.old.outputs]

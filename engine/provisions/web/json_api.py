@@ -86,8 +86,8 @@ class ProofRequest(_Request):
     where: str | None = Field(None, description="Only members who pass this test.")
     that: str | None = Field(None, description="With one plan, a test that every member should pass.")
     time_limit: float = Field(proving.TIME_LIMIT, gt=0, le=limits.PROOF_SECONDS, description="In seconds.")
-    most_records: int = Field(proving.MOST_RECORDS, ge=1, le=proving.HIGHEST_BOUND)
-    most_steps: int = Field(proving.MOST_STEPS, ge=1, le=proving.HIGHEST_BOUND)
+    most_records: int | None = Field(None, ge=1, le=proving.HIGHEST_BOUND)
+    most_steps: int | None = Field(None, ge=1, le=proving.HIGHEST_BOUND)
 
 
 class ReconciliationRequest(PlanChoice, _WithMembers):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from calendar import monthrange
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
@@ -116,6 +116,12 @@ class AnyMember:
         places = enumerate(column.type.choices)
         return t.weighted((t.one_if(t.equal(value, self.terms.code(word))), place) for place, word in places)
 
+    def record(self, history: str, index: Any) -> dict[str, Cell]:
+        return self.records[history][int(index)]
+
+    def facts_about(self, tests: Sequence[Test]) -> list[Test]:
+        return self.facts
+
     def read(self, column: Column, row: Mapping[str, Cell]) -> Result:
         """It fails if it is blank, with no default."""
         if column.fixed is not None:
@@ -153,6 +159,11 @@ class AnyMember:
         pairs = cell.value.pairs if column.type.item else [(cell.value, True)]
         sound = t.both(*(t.either(t.negation(present), fits(value)) for value, present in pairs))
         return t.choose_test(cell.given, sound, not column.required)
+
+    @property
+    def left_out(self) -> list[str]:
+        """What a proof takes for granted, besides the ranges."""
+        return ["no divisor within 10^-12 of 0, other than 0 itself"] if self.terms.limits_divisors else []
 
     @property
     def has_few_places(self) -> Test:

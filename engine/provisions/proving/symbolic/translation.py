@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from fractions import Fraction
-from typing import Any, ClassVar
+from typing import Any
 
 from provisions.documents.dependencies import Dependencies
 from provisions.documents.plan import Calculation, Rule, Stretch
@@ -43,13 +43,13 @@ TOO_LARGE = "laid out step by step, the rules are too large"
 
 
 @dataclass(frozen=True)
-class _Context:
+class Context:
     day: Day | None = None
     # A step is held as its index, from 0.
     variables: Mapping[str, Symbolic] = field(default_factory=dict)
 
-    def at(self, variable: str, step: Symbolic) -> _Context:
-        return _Context(self.day, {**self.variables, variable: step})
+    def at(self, variable: str, step: Symbolic) -> Context:
+        return Context(self.day, {**self.variables, variable: step})
 
 
 @dataclass
@@ -77,7 +77,7 @@ class Translation:
         self._lengths: dict[str, Result] = {}
         self._others: dict[Any, Translation] = {}
 
-    def work(self, rule: Rule, step: int | None = None) -> Result:
+    def work(self, rule: Rule, step: Figure | None = None) -> Result:
         """Raises `Untranslated`."""
         try:
             return self._rule(rule, None, step, ())[0]
@@ -94,6 +94,16 @@ class Translation:
                 length = self._timeline_length(history)
                 self._lengths[history] = self._laid_out(length.value, LONGEST_HISTORY).after(length)
         return self._lengths[history]
+
+    def steps_to_test(self, history: str, tests: Sequence[Rule]) -> Result:
+        """In order, the steps at which one of those tests may be the first to stop a member."""
+        steps = self.steps(history)
+        return steps._replace(value=Items(tuple(range(len(steps.value))), steps.value))
+
+    def as_items(self, value: Symbolic) -> Items:
+        """A list that is an output."""
+        assert isinstance(value, Items)
+        return value
 
     def _laid_out(self, count: Figure, limit: int) -> Result:
         most = int(t.high(count))
@@ -116,21 +126,27 @@ class Translation:
             passed = t.quotient(dates.days_between(start.value, until.value), every.days)
         return Result(t.choose(values.less(until.value, start.value), 0, t.add(passed, 1))).after(start, until)
 
-    def _step_value(self, history: str, index: int) -> Result:
+    def _step_value(self, history: str, index: Figure) -> Result:
         timeline = self._plan.timelines[history]
         start = self._rule(timeline.bounds[0], None, None, ())[0]
         if start.value is None:
             return start
         if isinstance(every := timeline.every, Fraction):
-            return Result(t.add(start.value, every * index))
-        return Result(*dates.add(start.value, Length(every.months * index, every.days * index), timeline.missing_day))
+            return Result(t.add(start.value, t.scale(index, every)))
+        return Result(
+            *dates.add(
+                start.value, Length(t.scale(index, every.months), t.scale(index, every.days)), timeline.missing_day
+            )
+        )
 
-    def _still_has(self, history: str, index: int) -> Result:
+    def _still_has(self, history: str, index: Figure) -> Result:
         """A step keeps its number where `assuming` lays its timeline out again, and so may be lost."""
         if not self._assumed or history not in self._plan.timelines:
             return Result(None)
         length = self._timeline_length(history)
-        return Result(None, t.negation(t.between(length.value, index + 1, LONGEST_HISTORY))).after(length)
+        return Result(None, t.either(t.at_most(length.value, index), t.less(LONGEST_HISTORY, length.value))).after(
+            length
+        )
 
     def _spend(self, work: int) -> None:
         self._budget.work += work
@@ -138,16 +154,18 @@ class Translation:
         if self._budget.work > _MOST_WORK:
             raise Untranslated(TOO_LARGE)
 
-    def _rule(self, rule: Rule, day: Day | None, step: int | None, arguments: tuple[Any, ...]) -> tuple[Result, Test]:
+    def _rule(
+        self, rule: Rule, day: Day | None, step: Figure | None, arguments: tuple[Any, ...]
+    ) -> tuple[Result, Test]:
         if (request := (rule, day, step, arguments)) not in self._done:
             self._spend(RULE_WORK)
             variables = dict(zip(rule.parameters, arguments, strict=True))
             if rule.per:
                 variables[core.own_step(rule.per)] = step or 0
-            self._done[request] = self._in_force(rule, arguments, _Context(day, variables))
+            self._done[request] = self._in_force(rule, arguments, Context(day, variables))
         return self._done[request]
 
-    def _in_force(self, rule: Rule, arguments: tuple[Any, ...], context: _Context) -> tuple[Result, Test]:
+    def _in_force(self, rule: Rule, arguments: tuple[Any, ...], context: Context) -> tuple[Result, Test]:
         def of(stretch: Stretch | None) -> Result:
             if stretch is None:
                 return FAILS
@@ -174,29 +192,34 @@ class Translation:
         lapsed = tables.by_halves(day.value, starts, lambda k: Result(None, unusable(rule.on(edges[k])))).after(day)
         return result.after(day), t.both(result.fails, t.negation(lapsed.fails))
 
-    def _node(self, node: Node, context: _Context) -> Result:
-        return self._FORMS[type(node)](self, node, context)
+    def _node(self, node: Node, context: Context) -> Result:
+        """Each kind of node has a method of its name."""
+        result: Result = getattr(self, f"_{type(node).__name__.lower()}")(node, context)
+        return result
 
-    def _constant(self, node: core.Constant, context: _Context) -> Result:
+    def _failure(self, node: core.Failure, context: Context) -> Result:
+        return FAILS
+
+    def _constant(self, node: core.Constant, context: Context) -> Result:
         return Result(values.lifted(node.value, self._terms))
 
-    def _input(self, node: core.Input, context: _Context) -> Result:
+    def _input(self, node: core.Input, context: Context) -> Result:
         if node.name in self._assumed:
             return Result(self._assumed[node.name])
         return self._member.read(self._plan.inputs[node.name], self._member.inputs)
 
-    def _variable(self, node: core.Variable, context: _Context) -> Result:
+    def _variable(self, node: core.Variable, context: Context) -> Result:
         value = context.variables[node.name]
-        return Result(value + 1 if node.history else value)
+        return Result(t.add(value, 1) if node.history else value)
 
-    def _field(self, node: core.Field, context: _Context) -> Result:
+    def _field(self, node: core.Field, context: Context) -> Result:
         step = context.variables[node.step]
         if node.history in self._plan.timelines:
             return self._step_value(node.history, step).after(self._still_has(node.history, step))
         column = self._plan.records[node.history].fields[node.name]
-        return self._member.read(column, self._member.records[node.history][step])
+        return self._member.read(column, self._member.record(node.history, step))
 
-    def _primitive(self, node: core.Primitive, context: _Context) -> Result:
+    def _primitive(self, node: core.Primitive, context: Context) -> Result:
         arguments = [self._node(each, context) for each in node.arguments]
         given = [each.value for each in arguments]
         return (FAILS if any(each is None for each in given) else self._applied(node, given)).after(*arguments)
@@ -210,18 +233,23 @@ class Translation:
                 return FAILS
         result = node.builtin.symbolic(*given, **node.convention)
         if result is None:
-            name = " ".join((node.builtin.usage, *(f"{key}={word}" for key, word in node.convention.items())))
-            return values.anything(name, given, node.type, self._terms)
+            return self._anything(node, given)
         if isinstance(result, Counting):
-            steps = self._laid_out(result.length, result.limit)
-            numbers = tuple(t.add(result.first, k) for k in range(len(steps.value)))
-            return Result(Items(numbers, steps.value)).after(steps)
+            return self._counted(result)
         return result if isinstance(result, Result) else Result(result)
 
-    def _call(self, node: core.Call, context: _Context) -> Result:
+    def _anything(self, node: core.Primitive, given: list[Symbolic]) -> Result:
+        name = " ".join((node.builtin.usage, *(f"{key}={word}" for key, word in node.convention.items())))
+        return values.anything(name, given, node.type, self._terms)
+
+    def _counted(self, counting: Counting) -> Result:
+        steps = self._laid_out(counting.length, counting.limit)
+        return Result(Items(tuple(t.add(counting.first, k) for k in range(len(steps.value))), steps.value)).after(steps)
+
+    def _call(self, node: core.Call, context: Context) -> Result:
         return Result(self._assumed[node.name]) if node.name in self._assumed else self._looked_up(node, context)[0]
 
-    def _looked_up(self, node: core.Call, context: _Context) -> tuple[Result, Test]:
+    def _looked_up(self, node: core.Call, context: Context) -> tuple[Result, Test]:
         arguments = [self._node(each, context) for each in node.arguments]
         if any(each.value is None for each in arguments):
             return FAILS.after(*arguments), False
@@ -232,7 +260,7 @@ class Translation:
             result = result.after(self._still_has(str(node.history), step))
         return result.after(*arguments), t.both(no_entry, *(t.negation(each.fails) for each in arguments))
 
-    def _given(self, node: core.Given, context: _Context) -> Result:
+    def _given(self, node: core.Given, context: Context) -> Result:
         subject = node.subject
         if isinstance(subject, core.Call):
             result, no_entry = self._looked_up(subject, context)
@@ -240,11 +268,11 @@ class Translation:
         if isinstance(subject, core.Field):
             if subject.history in self._plan.timelines:
                 return Result(True)
-            return Result(self._member.records[subject.history][context.variables[subject.step]][subject.name].given)
+            return Result(self._member.record(subject.history, context.variables[subject.step])[subject.name].given)
         settled = subject.name in self._assumed or self._plan.inputs[subject.name].fixed is not None
         return Result(settled or self._member.inputs[subject.name].given)
 
-    def _if(self, node: core.If, context: _Context) -> Result:
+    def _if(self, node: core.If, context: Context) -> Result:
         tried = []
         result = FAILS
         for test, branch in node.cases:
@@ -258,7 +286,7 @@ class Translation:
             result = choose_result(holds.value or False, taken, result).after(holds)
         return result
 
-    def _accrue(self, node: core.Accrue, context: _Context) -> Result:
+    def _accrue(self, node: core.Accrue, context: Context) -> Result:
         """The rate is the same all through each stretch, so any one day of the stretch will do to work it out."""
         start, end = self._node(node.start, context), self._node(node.end, context)
         if start.value is None or end.value is None:
@@ -278,7 +306,7 @@ class Translation:
                 parts.append((t.multiply(rate.value or 0, months), Fraction(1, 12)))
         return bounded(t.weighted(parts)).after(start, end, *rates)
 
-    def _steps_of(self, loop: core.Loop, context: _Context) -> Result:
+    def _steps_of(self, loop: core.Loop, context: Context) -> Result:
         """Each step or item, with whether the member has it."""
         if loop.items:
             return self._node(loop.items, context)
@@ -291,7 +319,7 @@ class Translation:
             indexes = indexes[context.variables[loop.variable] + 1 :][:1]
         return Result(Items(tuple(indexes), tuple(steps.value[k] for k in indexes))).after(steps)
 
-    def _gather(self, loop: core.Loop, context: _Context) -> Result:
+    def _gather(self, loop: core.Loop, context: Context) -> Result:
         source = self._steps_of(loop, context)
         if source.value is None or loop.variable == core.ITEM:
             return source
@@ -313,7 +341,7 @@ class Translation:
         items = Items(tuple(item.value for item, _ in worked), tuple(wanted for _, wanted in worked), packed)
         return Result(items).after(source, *troubles)
 
-    def _loop(self, loop: core.Loop, context: _Context) -> Result:
+    def _loop(self, loop: core.Loop, context: Context) -> Result:
         gathered = self._gather(loop, context)
         size = [self._node(loop.size, context)] if loop.size else []
         if any(each.value is None for each in (gathered, *size)):
@@ -325,7 +353,7 @@ class Translation:
             result = choose_result(any_item, result, self._node(loop.fallback, context) if loop.fallback else FAILS)
         return result.after(gathered, *size)
 
-    def _assume(self, node: core.Assume, context: _Context) -> Result:
+    def _assume(self, node: core.Assume, context: Context) -> Result:
         day = [self._node(node.day, context)] if node.day else []
         given = [self._node(each, context) for each in node.values]
         if any(each.value is None for each in (*day, *given)):
@@ -340,20 +368,5 @@ class Translation:
             return self
         if (key := (names, given)) not in self._others:
             assumed = {**self._assumed, **dict(zip(names, given, strict=True))}
-            self._others[key] = Translation(self._dependencies, self._calculation, self._member, self._budget, assumed)
+            self._others[key] = type(self)(self._dependencies, self._calculation, self._member, self._budget, assumed)
         return self._others[key]
-
-    _FORMS: ClassVar[dict[type[Node], Callable[..., Result]]] = {
-        core.Constant: _constant,
-        core.Input: _input,
-        core.Variable: _variable,
-        core.Field: _field,
-        core.Call: _call,
-        core.Primitive: _primitive,
-        core.If: _if,
-        core.Loop: _loop,
-        core.Accrue: _accrue,
-        core.Given: _given,
-        core.Failure: lambda *_: FAILS,
-        core.Assume: _assume,
-    }

@@ -66,7 +66,7 @@ def page(proof: Proof) -> Page:
     result.add(Facts([*plans, ("Calculation", subject.new.calculation.name), *tests]))
     fails = "Someone hits an error, or breaks the test" if subject.old.that else "Someone hits an error"
     result.add(Facts([(_OVERALL.get(each, fails), _headline(proof, each)) for each in asked]))
-    result.add_each((*proof.notices, *_undirected(proof)), "warning")
+    result.add_each(proof.notices, "warning")
     rows = [[label, *(_cell(proof, own.get(each)) for each in asked)] for label, own in _rows(proof)]
     result.add(Heading("Verdicts"), Table(["Result", *map(titled, asked)], rows))
     aside = "Outputs are compared for members who are ok under both plans. To be ok no longer is a loss of status."
@@ -91,21 +91,6 @@ def _headline(proof: Proof, asked: Asked) -> str:
     return f"never, with {'; '.join(bounds)}" if verdict == "never" and bounds else verdict
 
 
-def _undirected(proof: Proof) -> list[Message]:
-    names = [
-        question.name
-        for question, finding in proof.findings.items()
-        if question.about == "output" and question.asked == "changes"
-        if finding.trial and _has_no_direction(question, finding.trial)
-    ]
-    if not names or proof.verdict("loses") != "never":
-        return []
-    advice = "A provision's 'better' says which way is which."
-    if all(map(proof.subject.has_direction, names)):
-        advice = "A row or item that only one plan has is compared with 0 if it is money, and otherwise with nothing."
-    return [Message("no-direction", f"A change in {', '.join(names)} counts as neither a loss nor a gain. {advice}")]
-
-
 def _cell(proof: Proof, finding: Finding | None) -> str:
     if finding is None:
         return "-"
@@ -126,6 +111,8 @@ def _meaning_of_never(proof: Proof) -> Iterator[Element]:
     if all(each.for_anyone for _, each in nevers):
         return
     bounds = f", with {'; '.join(proof.bounds)}" if proof.bounds else ""
+    if proof.subject.has_loops and not any(each.startswith("up to") for each in proof.bounds):
+        bounds = f", however long their histories are{bounds}"
     subject = "Otherwise it" if same else "It"
     yield Paragraph(f"{subject} is proved for every member within these ranges{bounds}.")
     currency = proof.subject.new.plan.currency
@@ -265,7 +252,7 @@ def data(proof: Proof) -> dict[str, Any]:
             name: {"range": each.in_words(subject.new.plan.currency), "declared": each.declared}
             for name, each in ranges
         },
-        "notices": [*proof.notices, *_undirected(proof)],
+        "notices": list(proof.notices),
     }
 
 

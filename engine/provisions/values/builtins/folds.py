@@ -25,7 +25,7 @@ from provisions.values.symbolic.terms import Figure, Test
 from provisions.values.symbolic.values import Items, Result, Symbolic, bounded
 from provisions.values.types import INTEGER, NUMBER, Kind, Type, Value, list_of
 
-_MOST_USED = 2_000
+MOST_USED = 2_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,8 +156,8 @@ def _extreme(name: str, highest: bool) -> Folding:
 
 
 def _size(wanted: Fraction, least: int, verb: str) -> int:
-    if not least <= wanted <= _MOST_USED:
-        message = f"the number of values to {verb} must be from {least} to {_MOST_USED:,}, not {wanted}"
+    if not least <= wanted <= MOST_USED:
+        message = f"the number of values to {verb} must be from {least} to {MOST_USED:,}, not {wanted}"
         raise Fault("bad-argument", message)
     return int(wanted)
 
@@ -170,14 +170,14 @@ def _sized_total(total_of: Callable[[Lists, int], Numbers], items: Lists, sizes:
 
 
 def _best_sum_array(items: Lists, wanted: Numbers) -> Referred:
-    sizes = arithmetic.integers(wanted, _MOST_USED)
+    sizes = arithmetic.integers(wanted, MOST_USED)
     total = in_range(arrays.choose(sizes.data > 0, _sized_total(best_items.ANYWHERE.array, items, sizes.data), ZERO))
     return Referred(total.data, total.rows | sizes.rows | (sizes.data < 0))
 
 
 def _best_sum_symbolic(items: Items, wanted: Figure) -> Result:
     total = bounded(best_items.ANYWHERE.symbolic(items, wanted))
-    return total.after(Result(None, t.negation(t.between(wanted, 0, _MOST_USED))))
+    return total.after(Result(None, t.negation(t.between(wanted, 0, MOST_USED))))
 
 
 def _best_average(name: str, words: str, best: best_items.BestTotal) -> Folding:
@@ -186,13 +186,13 @@ def _best_average(name: str, words: str, best: best_items.BestTotal) -> Folding:
         return best.exact(items, size) / size
 
     def array(items: Lists, wanted: Numbers) -> Referred:
-        sizes = arithmetic.integers(wanted, _MOST_USED).data
+        sizes = arithmetic.integers(wanted, MOST_USED).data
         count = arithmetic.minimum(_count_array(items), numbers.scaled(sizes))
         mean = _mean_array(_sized_total(best.array, items, sizes), count)
         return Referred(mean.data, mean.rows | (sizes < 1))
 
     def symbolic(items: Items, wanted: Figure) -> Result:
-        total = Result(best.symbolic(items, wanted), t.negation(t.between(wanted, 1, _MOST_USED)))
+        total = Result(best.symbolic(items, wanted), t.negation(t.between(wanted, 1, MOST_USED)))
         return _mean_symbolic(total, t.smaller(wanted, items.count))
 
     usage = f"{name}(number, how many, fallback)"

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import MAXYEAR, MINYEAR, date
 from fractions import Fraction
+from numbers import Real
 from typing import Any, NamedTuple, TypeAlias
 
 from provisions.values.fractions import LARGEST_DIGITS
@@ -94,6 +95,8 @@ def choose(test: Test, yes: Symbolic, no: Symbolic) -> Symbolic:
         return no if yes is None else yes
     if not isinstance(test, Term):
         return yes if test else no
+    if not all(isinstance(each, Term | Real | tuple | Items) for each in (yes, no)):
+        raise Untranslated("a rule chooses between lists of any length")
     if isinstance(yes, Day | Length):
         return type(yes)(*(t.choose(test, ours, theirs) for ours, theirs in zip(yes, no, strict=True)))
     if isinstance(yes, Items):

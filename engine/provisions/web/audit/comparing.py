@@ -136,8 +136,8 @@ def prove(opened: ThePlan, served: ThePlans, form: TheForm, jobs: TheJobs) -> Re
     sides = [_side_from(form, plan, name) for name in (["new"] if alone else ["old", "new"])]
     bounds = proving.limits_from(
         form.whole_number("time_limit", 1, limits.PROOF_SECONDS) or proving.TIME_LIMIT,
-        form.whole_number("most_records", 1, proving.HIGHEST_BOUND) or proving.MOST_RECORDS,
-        form.whole_number("most_steps", 1, proving.HIGHEST_BOUND) or proving.MOST_STEPS,
+        form.whole_number("most_records", 1, proving.HIGHEST_BOUND),
+        form.whole_number("most_steps", 1, proving.HIGHEST_BOUND),
     )
     arguments = {"where": form.text("where") or None, "that": (alone and form.text("that")) or None, "limits": bounds}
     return jobs.start(form, _prove, sides, form.text("calculation"), arguments)
