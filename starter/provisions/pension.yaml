@@ -5,6 +5,7 @@ provisions:
   age:
     title: Age at retirement
     type: integer
+    better: neither
     source: rules, 1
     formula: complete_years(date_of_birth, date_of_retirement)
 
@@ -28,6 +29,7 @@ provisions:
   pension:
     title: Yearly pension
     type: money
+    better: higher
     source: rules, 3
     formula: round(final_pay * accrue(accrual_rate, date_joined, date_of_retirement) * share_payable, 2)
 

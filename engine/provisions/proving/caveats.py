@@ -55,7 +55,8 @@ def _about_output(subject: Subject, name: str, findings: Mapping[Question, Findi
     if old.stated_better != "neither" and old.node.type != new.node.type and not subject.has_direction(name):
         reason = Message("unmatched-output", f"The type of {name} changes, so its figures cannot be compared.")
         return {"loses": reason, "gains": reason}
-    if old.stated_better:
+    # An input, or the step of a timeline, is only a label.
+    if old.stated_better or name not in subject.old.plan.rules:
         return {}
     advice = f"Give {name} 'better: higher', 'better: lower' or 'better: neither' in the old plan."
     return {"loses": Message("no-direction", f"It may change, and the plan does not say which way is a loss. {advice}")}

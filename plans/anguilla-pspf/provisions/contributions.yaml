@@ -12,6 +12,7 @@ provisions:
   employer_rate:
     title: Employer's contribution rate
     type: percent
+    better: neither
     source: review, Appendix A and Table 1.1
     interpretation: Appendix A says at least 3%. Table 1.1 shows that 3% is what is paid.
     value: 3%
@@ -148,6 +149,7 @@ provisions:
   balance:
     title: Member's contributions with interest, at the end of the year
     type: money
+    better: higher
     source: review, Appendix A
     interpretation: Interest is added once a year, for complete months, on the balance at the start of the year.
     per: contribution_years
@@ -156,5 +158,6 @@ provisions:
   contributions_with_interest:
     title: Member's contributions with interest
     type: money
+    better: higher
     source: review, Appendix A
     formula: last(balance, 0)

@@ -24,6 +24,7 @@ provisions:
   birthday:
     title: Birthday, as the first day out of service
     type: date
+    better: neither
     source: review, Appendix A
     per: retirement_ages
     formula: date_of_birth + years(retirement_age)
@@ -83,6 +84,7 @@ provisions:
   full_pension_at_age:
     title: Pension before any offset or gratuity, on retiring at that age
     type: money
+    better: higher
     source: review, Appendix A
     per: retirement_ages
     formula: >-
@@ -92,6 +94,7 @@ provisions:
   gratuity_at_age:
     title: Gratuity, on retiring at that age
     type: money
+    better: higher
     source: review, Appendix A and Table 5.3
     per: retirement_ages
     formula: >-
@@ -101,6 +104,7 @@ provisions:
   pension_at_age:
     title: Pension when it starts, on retiring at that age
     type: money
+    better: higher
     source: review, Table 5.3
     per: retirement_ages
     formula: >-
@@ -110,6 +114,7 @@ provisions:
   pension_from_65_at_age:
     title: Pension from Social Security age, on retiring at that age
     type: money
+    better: higher
     source: review, Table 5.3
     per: retirement_ages
     formula: >-

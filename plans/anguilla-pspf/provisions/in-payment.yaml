@@ -5,6 +5,7 @@ provisions:
   pension_awarded:
     title: Pension as awarded, under the rules of the day of leaving
     type: money
+    better: higher
     source: review, section 5.3
     formula: at(pension_at_retirement, date_of_retirement)
 
@@ -36,12 +37,14 @@ provisions:
   increase_factor:
     title: All increases since the pension started
     type: number
+    better: neither
     source: review, chapter 4
     formula: product(1 + at(pension_increase, increase_date))
 
   pension_payable:
     title: Pension payable
     type: money
+    better: higher
     source: review, section 5.3
     formula: round((pension_awarded - offset_in_payment) * increase_factor, 2)
 

@@ -6,6 +6,7 @@ provisions:
     title: Benefit on leaving
     type: choice
     choices: [refund, deferred]
+    better: neither
     source: review, Appendix A
     cases:
       - when: is_vested
@@ -15,6 +16,7 @@ provisions:
   refund:
     title: Refund of contributions
     type: money
+    better: higher
     source: review, Appendix A
     formula: 0 if is_vested else contributions_with_interest
 
@@ -28,6 +30,7 @@ provisions:
   discounted_gratuity:
     title: Gratuity paid on leaving
     type: money
+    better: higher
     source: review, Appendix A
     interpretation: It is discounted for the complete months until normal retirement age.
     cases:
@@ -51,11 +54,13 @@ provisions:
   deferred_pension:
     title: Deferred pension when it starts
     type: money
+    better: higher
     source: review, Appendix A
     formula: pension_at_retirement if is_vested else 0
 
   deferred_pension_from_65:
     title: Deferred pension from Social Security age
     type: money
+    better: higher
     source: review, Appendix A and section 5.1
     formula: pension_from_65 if is_vested else 0

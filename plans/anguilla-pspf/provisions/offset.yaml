@@ -87,6 +87,7 @@ provisions:
   net_pension:
     title: Pension after any offset, before the gratuity
     type: money
+    better: higher
     source: review, section 5.2
     formula: round(min(full_pension, room_under_limit), 2) if offset_applies else full_pension
 

@@ -19,12 +19,14 @@ provisions:
   pension_rate:
     title: Pension as a share of salary
     type: percent
+    better: neither
     source: review, Appendix A
     formula: min(accrue(accrual_rate, date_joined, date_of_retirement), maximum_pension_rate)
 
   full_pension:
     title: Pension before any offset or gratuity
     type: money
+    better: higher
     source: review, Appendix A
     interpretation: The review gives no rounding. Rates are not rounded, and each amount is rounded to the cent.
     formula: round(final_average_salary * pension_rate, 2)
@@ -44,6 +46,7 @@ provisions:
   gratuity:
     title: Gratuity
     type: money
+    better: higher
     source: review, Appendix A and Table 5.3
     interpretation: >-
       A pension that starts before 65 is paid in full until then, so its gratuity comes from the full pension.
@@ -59,11 +62,13 @@ provisions:
   pension_at_retirement:
     title: Pension when it starts
     type: money
+    better: higher
     source: review, Table 5.3
     formula: pension_from_65 if starts_with_social_security else reduced_pension
 
   pension_from_65:
     title: Pension from Social Security age
     type: money
+    better: higher
     source: review, Table 5.3
     formula: pension_after_offset(full_pension, room_under_limit) if offset_applies else reduced_pension

@@ -16,6 +16,7 @@ provisions:
   salary_from_history:
     title: Final average salary, from the salary history
     type: money
+    better: higher
     source: review, Appendix A
     interpretation: The position is the one held last, and the highest salary is the highest at any time.
     formula: highest_salary if position_years >= 3 else three_year_average
@@ -23,12 +24,14 @@ provisions:
   highest_salary:
     title: Highest salary
     type: money
+    better: higher
     source: review, Appendix A
     formula: highest(annual_salary where effective_date < date_of_retirement)
 
   position_years:
     title: Years in the last position
     type: number
+    better: neither
     source: review, Appendix A
     formula: >-
       complete_months(
@@ -44,6 +47,7 @@ provisions:
   three_year_average:
     title: Average salary over the last three years
     type: money
+    better: higher
     source: review, Appendix A
     interpretation: Complete months are counted back from retirement, and each has the salary of its first day.
     formula: >-

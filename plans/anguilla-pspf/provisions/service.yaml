@@ -12,6 +12,7 @@ provisions:
   service_years:
     title: Pensionable service, in years
     type: number
+    better: neither
     source: review, Appendix A
     interpretation: The review does not say how service is counted. Complete months are used.
     formula: complete_months(date_joined, date_of_retirement) / 12

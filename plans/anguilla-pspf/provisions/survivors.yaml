@@ -5,6 +5,7 @@ provisions:
   survivor_share:
     title: Survivor's share of the member's pension
     type: percent
+    better: neither
     source: fund, survivors' benefits
     interpretation: The review gives no shares. These are from the Fund's website.
     formula: 50% if relationship == "spouse" else 25%
@@ -12,6 +13,7 @@ provisions:
   survivor_pension:
     title: Survivor's pension
     type: money
+    better: higher
     source: review, Appendix A
     formula: round(member_pension * survivor_share, 2)
 
@@ -52,6 +54,7 @@ provisions:
   survivor_pension_payable:
     title: Survivor's pension payable on the day
     type: money
+    better: higher
     source: review, Appendix A
     cases:
       - when: count(survivor_pension_stops) > 0 and payment_date >= first(survivor_pension_stops)

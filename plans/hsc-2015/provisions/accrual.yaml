@@ -70,11 +70,13 @@ provisions:
   accrued_pension:
     title: Pension earned, revalued, before any adjustment
     type: money
+    better: higher
     source: guidance, paragraphs 4.3 and 4.6
     formula: round(sum(year_pay * pension_per_pound), 2)
 
   prospective_service:
     title: Service from the calculation date to normal pension age
     type: number
+    better: neither
     source: guidance, paragraph 4.6
     formula: years_between(calculation_date, normal_pension_date)

@@ -34,6 +34,7 @@ provisions:
   rram:
     title: Minimum RRA (RRAM)
     type: integer
+    better: lower
     source: guidance, paragraphs 2.1 and 3.3(a)
     interpretation: It is the first whole age at or above both 65 and NPA less three years, as in paragraph 2.5.
     formula: max(65, latest_rra - 2)

@@ -13,6 +13,7 @@ provisions:
     title: State of the agreement in the scheme year
     type: choice
     choices: [none, in_force, break, suspended, revoked, ended]
+    better: neither
     source: guidance, paragraphs 1.13, 1.16 and 2.12 to 2.15
     per: scheme_years
     cases:
@@ -112,6 +113,7 @@ provisions:
   refund:
     title: Refund for a year in which payment stopped early
     type: money
+    better: higher
     source: guidance, paragraphs 1.13 and 2.14
     interpretation: Everything due up to the last day paid for, including any arrears, is taken to have been paid.
     per: scheme_years
@@ -137,5 +139,6 @@ provisions:
   total_refund:
     title: All refunds
     type: money
+    better: higher
     source: guidance, paragraph 1.13
     formula: sum(refund)

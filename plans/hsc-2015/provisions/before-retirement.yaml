@@ -22,6 +22,7 @@ provisions:
   deferred_pension:
     title: All slices, before adjustment
     type: money
+    better: higher
     source: guidance, paragraph 4.5
     formula: sum(slice_pension)
 
@@ -59,12 +60,14 @@ provisions:
     description: The pension may be payable at these ages too. Add the scheme's early and late factors by amendment.
     type: list
     of: integer
+    better: neither
     source: guidance, paragraphs 4.2 and 4.3
     formula: each(age for age in ages_to_come where age not in ages_with_factors)
 
   birthday:
     title: Birthday, as the first day of the pension
     type: date
+    better: neither
     source: guidance, paragraph 4.3
     per: retirement_ages
     formula: date_at_age(date_of_birth, years(retirement_age))
@@ -72,6 +75,7 @@ provisions:
   pension_at_age:
     title: Yearly pension, if it starts at that age
     type: money
+    better: higher
     source: guidance, paragraphs 4.1, 4.3 and 4.5
     interpretation: This is worked out before retirement, so pension age follows stated policy.
     per: retirement_ages

@@ -5,6 +5,7 @@ provisions:
   commencement_date:
     title: Day on which the agreement would start
     type: date
+    better: neither
     source: guidance, paragraph 1.11
     cases:
       - when: given(service_start) and in_time(application_date, service_start)
@@ -28,6 +29,7 @@ provisions:
     title: RRAs that the member may choose
     type: list
     of: integer
+    better: neither
     source: guidance, paragraphs 2.4, 2.5 and 3.2
     formula: sequence(earliest_rra, latest_rra)
 

@@ -60,6 +60,7 @@ provisions:
   slice_buy_out:
     title: Period bought out for the slice
     type: period
+    better: neither
     source: guidance, paragraph 4.4
     per: slices
     cases:
@@ -70,6 +71,7 @@ provisions:
   slice_rra:
     title: Age from which the slice is unadjusted
     type: period
+    better: neither
     source: guidance, paragraphs 4.1 and 4.5
     per: slices
     formula: legislated_pension_age - slice_buy_out
@@ -96,6 +98,7 @@ provisions:
   months_early:
     title: Months early
     type: integer
+    better: neither
     source: guidance, paragraph 4.3
     per: slices
     formula: months_before(period_between(pension_starts, max(slice_due, pension_starts)))
@@ -103,6 +106,7 @@ provisions:
   months_late:
     title: Months late
     type: integer
+    better: neither
     source: guidance, paragraph 4.3
     interpretation: The guidance is silent on part months. The NHS schemes count complete months for late payment.
     per: slices
@@ -111,6 +115,7 @@ provisions:
   adjustment_factor:
     title: Adjustment for early or late payment
     type: number
+    better: neither
     source: guidance, paragraphs 2.12 and 4.3
     per: slices
     cases:
@@ -131,5 +136,6 @@ provisions:
   pension:
     title: Yearly pension
     type: money
+    better: higher
     source: guidance, paragraph 4.4
     formula: sum(adjusted_pension)

@@ -47,6 +47,7 @@ provisions:
   benefit_by_year:
     title: Benefit payable at the end of the year
     type: money
+    better: higher
     source: paper, Table 2
     per: plan_years
     formula: max(adjusted_benefit, at(minimum_share, date(plan_year, 1, 1)) * initial_benefit)
@@ -54,17 +55,20 @@ provisions:
   benefit:
     title: Benefit at the end of the last year
     type: money
+    better: higher
     source: paper, Table 2
     formula: last(benefit_by_year)
 
   value_at_fund_returns:
     title: Its present value at the start, at the fund's returns
     type: money
+    better: higher
     source: paper, Table 2
     formula: benefit / product(1 + fund_return)
 
   value_at_hurdle_rate:
     title: Its present value at the start, at the hurdle rate
     type: money
+    better: higher
     source: paper, Table 2
     formula: benefit / product(1 + at(hurdle_rate, date(plan_year, 1, 1)))

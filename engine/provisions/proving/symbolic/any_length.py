@@ -63,7 +63,7 @@ class AnyCareer(AnyMember):
 
     @property
     def left_out(self) -> list[str]:
-        running = ["no running figure or product beyond 10^30"] if self.has_running_figures else []
+        running = ["no running figure or product beyond 10^18"] if self.has_running_figures else []
         return [*super().left_out, *running]
 
     def facts_about(self, tests: Sequence[Test]) -> list[Test]:

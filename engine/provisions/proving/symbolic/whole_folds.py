@@ -14,7 +14,7 @@ from provisions.values.symbolic.terms import Figure, Test
 from provisions.values.symbolic.values import Result, Symbolic, Untranslated
 
 # A product or a recurrence can grow without limit. Members for whom one passes this are left out of a proof.
-LARGEST_RUNNING = 10**30
+LARGEST_RUNNING = 10**18
 _NEUTRAL = {"sum": 0, "product": 1}
 
 
