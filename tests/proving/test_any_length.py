@@ -51,7 +51,10 @@ IMPROVEMENTS = [
     ("sum(min(pay, 100000)) / 60", "sum(pay) / 60"),
     ("sum(max(pay - 6000, 0)) / 60", "sum(max(pay - 5000, 0)) / 60"),
     ("sum(pay if hours >= 1000 else 0) / 60", "sum(pay if hours >= 500 else 0) / 60"),
-    ("sum(e.pay for e in earnings where e.year >= 2000) / 60", "sum(e.pay for e in earnings where e.year >= 1995) / 60"),
+    (
+        "sum(e.pay for e in earnings where e.year >= 2000) / 60",
+        "sum(e.pay for e in earnings where e.year >= 1995) / 60",
+    ),
     ("sum(round(pay / 60, 2))", "sum(round(pay / 54, 2))"),
     ("sum(pay * (2% if year < 2015 else 1.5%))", "sum(pay * (2% if year < 2020 else 1.6%))"),
     ("sum(pay) / 60", "max(sum(pay) / 60, 100 * count(earnings))"),
