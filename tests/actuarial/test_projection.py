@@ -172,3 +172,25 @@ def test_a_plain_extract_of_active_members_can_be_projected(tmp_path):
         "year,actives,salaries,pensioners,pensions,gratuities,other_benefits,contributions,investment_income,admin,"
         "net_assets"
     )
+
+
+def test_a_study_does_not_take_absent_records_for_none(tmp_path):
+    text = "inputs: {state: {type: choice, choices: [pensioner]}}\n"
+    text += "records: {earnings: {order_by: year, fields: {year: {type: integer}, pay: {type: money}}}}\n"
+    text += "provisions: {pension: {title: P, type: money, source: deed, formula: sum(pay) / 50}}\n"
+    plan = write_plan(tmp_path, text + "calculations: {c: {title: C, outputs: [pension]}}\n")
+    basis = """\
+format: 1
+assumptions: a
+title: Basis
+source: deed
+inputs: {this_year: {type: integer, default: 2026}, weight: {type: number, default: 1}}
+projection:
+  {first_year: 2026, years: 5, year: this_year, state: state, weight: weight,
+   columns: {pensioners: closing_count, pensions: benefit},
+   states: {pensioner: {count: pensioners, flows: {pensions: pension}}},
+   fund: {assets: 1000, return: 0%, admin: 0, discount_rate: 0%}}
+"""
+    write(plan / "assumptions/a.yaml", basis)
+    with pytest.raises(provisions.ProvisionsError, match="need the records earnings"):
+        provisions.project(plan, [{"member_id": "A", "state": "pensioner"}])

@@ -344,3 +344,45 @@ def test_the_impacts_on_parts_add_up_to_that_on_the_whole(tmp_path, calculation)
     added = impact.added_up(measured(part).impact for part in members.iter_slices(len(members) // 2))
     assert whole.impact.counts["changed"] > 1
     assert comparison.data(whole.found, added) == comparison.data(whole.found, whole.impact)
+
+
+def test_an_amount_that_is_dropped_is_lost(tmp_path):
+    with_lump = RATE.replace("[pension]", "[pension, lump]").replace(
+        "calculations:", provision("lump", "money", "3 * pay") + "calculations:"
+    )
+    plans = write_plan(tmp_path / "old", with_lump), write_plan(tmp_path / "new", RATE)
+    members = [{"member_id": "A", "pay": 100}, {"member_id": "B", "pay": 0}]
+    assert provisions.compare(*plans, calculation="c", members=members).by_member()["effect"].to_list() == [
+        "lose",
+        "other",
+    ]
+
+
+def test_a_changed_layout_is_a_difference(tmp_path):
+    plans = [write_plan(tmp_path / each, RATE) for each in ("old", "new")]
+    for plan, title in zip(plans, "AB", strict=True):
+        write(
+            plan / "layouts/p.yaml",
+            f"format: 1\nlayout: p\ntitle: {title}\ncolumns: {{pay: {{implied_decimals: 2}}}}\n",
+        )
+    assert not provisions.compare(*plans).differs
+    write(plans[1] / "layouts/p.yaml", (plans[0] / "layouts/p.yaml").read_text().replace(": 2", ": 3"))
+    assert [(each["kind"], each["name"]) for each in provisions.compare(*plans).to_dict()["changes"]] == [
+        ("layout", "p")
+    ]
+
+
+def test_a_day_that_is_assumed_is_compared_too(tmp_path):
+    text = RATE.replace("pay * rate + avc", "'assuming(pay * rate, day = 2010-01-01)'")
+    versions = "versions: [{{until: 2014-12-31, value: {}%}}, {{from: 2015-01-01, value: 1%}}]"
+    plans = [write_plan(tmp_path / str(k), text.replace("value: 1%", versions.format(k))) for k in (2, 3)]
+    assert provisions.compare(*plans, old_on="2025-01-01", new_on="2025-01-01").differs
+
+
+def test_parameters_in_another_order_are_shown(tmp_path):
+    rule = "  g: {{title: G, type: money, source: deed, formula: a - b,"
+    rule += " parameters: {{{}: {{type: money}}, {}: {{type: money}}}}}}\n"
+    text = RATE.replace("pay * rate + avc", "'g(pay, avc)'").replace("calculations:", "RULE\ncalculations:")
+    plans = [write_plan(tmp_path / each, text.replace("RULE", rule.format(*each))) for each in ("ab", "ba")]
+    (change,) = provisions.compare(*plans).to_dict()["changes"]
+    assert (change["details"][0]["before"], change["details"][0]["after"]) == ("a, b", "b, a")

@@ -171,6 +171,8 @@ def test_any_bundled_proposal_is_reopened_and_saved_with_nothing_lost(name, tmp_
         (part("example", name="E", calculation="retirement", **{"expect.age": "old"}), "example.1.expect.age", "'old'"),
         ([*change(), *change(number=2)], "change.2.from", "its own first day"),
         ([*change(), ("change.1.until", "2020-01-01")], "change.1.until", "before the first"),
+        ([*change(), ("change.1.until", "2028-06-31")], "change.1.until", "2028-06-31"),
+        ([*change(), ("change.1.until", "28-06-30")], "change.1.until", "28-06-30"),
         ([*change(), ("rest", "status: adopted")], "rest", "gives 'status' already"),
         ([*change(), ("rest", "provisions: [")], "rest", "Line "),
         ([*change(), ("builds_on", "higher-acrual")], "builds_on", "Did you mean 'higher-accrual'"),

@@ -34,6 +34,7 @@ Kind = Literal[
     "amendment",
     "assumptions",
     "letter",
+    "layout",
 ]
 Action = Literal["added", "removed", "renamed", "changed"]
 
@@ -79,7 +80,8 @@ class Side:
 
     @cached_property
     def read_on_other_days(self) -> Collection[str]:
-        return self._rules_below(lambda link: link.kind == "rule" and link.pinned)
+        """What is assumed may move the calculation's day."""
+        return self._rules_below(lambda link: link.kind == "rule" and bool(link.pinned or link.replaced))
 
     @cached_property
     def read_on_any_day(self) -> Collection[str]:

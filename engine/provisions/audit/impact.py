@@ -115,13 +115,19 @@ def _figures(pair: Paired, name: str) -> dict[str, OutputColumn]:
 
 def _measured(pair: Paired, name: str, figures: dict[str, OutputColumn]) -> tuple[OutputImpact, Verdict]:
     changed, moves = pair.count(pair.unequal(name)), None
-    if not (name in pair.before and name in pair.after):
-        return OutputImpact((pair.after | pair.before)[name].output, changed), Verdict()
+    both_ok = (pair.old["status"] == "ok") & (pair.new["status"] == "ok")
+    if name not in pair.before:
+        return OutputImpact(pair.after[name].output, changed), Verdict()
+    if name not in pair.after:
+        if (dropped := pair.before[name]).output.node.type.single.kind is not Kind.MONEY:
+            return OutputImpact(dropped.output, changed), Verdict()
+        # An amount that is no longer worked out is compared with 0.
+        figures = {"before": dropped, "after": dropped._replace(values=dropped.values.clear(len(dropped.values)))}
     if change := figures.get("change"):
         largest = pair.each_once(change.values.to_frame("change"), "change").to_series()
         moves = largest.filter(largest != 0).sort()
     (old, before), (new, after) = figures["before"], figures["after"]
-    verdict = column_verdict(old, new, before, after, (pair.old["status"] == "ok") & (pair.new["status"] == "ok"))
+    verdict = column_verdict(old, new, before, after, both_ok)
     gain, lose = pair.count(verdict.gains), pair.count(verdict.loses)
     return OutputImpact(new, changed, moves, better=better_of(old, new), gain=gain, lose=lose), verdict
 

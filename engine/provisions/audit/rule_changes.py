@@ -127,6 +127,8 @@ class RuleComparer:
         rule = new or old
         assert rule
         details = differing(rule_terms(old), rule_terms(new), new.citation) if old and new else []
+        if old and new and list(old.parameters) != list(new.parameters) and self.changed(old, new):
+            details.append(Detail("order of parameters", ", ".join(old.parameters), ", ".join(new.parameters)))
         for what, (_, _, before, after) in self.changed(old, new):
             version = after or before
             assert version

@@ -31,7 +31,7 @@ def compare_letters(found: Differences) -> None:
         before, after = ours.get(name), theirs.get(name)
         if before == after:
             continue
-        details = _details(before, after) if before is not None and after is not None else []
+        details = line_details(before, after) if before is not None and after is not None else []
         is_wording = before and after and (name not in titles or _effect(before) == _effect(after))
         change = Change("letter", name, titles.get(name, name), action_of(before, after), details)
         (found.wording if is_wording else found.changes).append(change)
@@ -57,7 +57,7 @@ def _effect(lines: _Lines) -> list[str]:
     return [*opening, *re.findall(rf"(?m)^ *\[.*|{FIELD}|\d+(?:[.,]\d+)*%?", body)]
 
 
-def _details(before: _Lines, after: _Lines) -> list[Detail]:
+def line_details(before: _Lines, after: _Lines) -> list[Detail]:
     def shown(lines: _Lines) -> str | None:
         return "\n".join(lines).strip() or ("(a blank line)" if lines else None)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -14,18 +14,19 @@ from typing import Any
 import polars as pl
 
 from provisions.audit import differences, impact, steps
-from provisions.audit.changes import Differences, Side
+from provisions.audit.changes import Change, Differences, Side, action_of
 from provisions.audit.impact import Impact
 from provisions.audit.paired_rows import with_steps_named
 from provisions.audit.successive_plans import Successive
 from provisions.diagnostics import ProvisionsError
 from provisions.documents import plan as resolved
 from provisions.documents.dependencies import Dependencies, Needs, formulas_of
+from provisions.documents.folders.folder import Folder
 from provisions.evaluation.batch.carried import Carried, terms_of
 from provisions.evaluation.batch.outcomes import Progress
 from provisions.evaluation.results import Results
 from provisions.files.saving import replacing
-from provisions.letters.differences import compare_letters
+from provisions.letters.differences import compare_letters, line_details
 from provisions.messages import Setting, Wording
 from provisions.operations.cluster import Mapper, mapper
 from provisions.operations.destinations import Destination, plain_workbook
@@ -108,6 +109,7 @@ def compare(
     plans = sides(plans, without)
     found = _differences(plans[0], plans[1], old_on, new_on)
     compare_letters(found)
+    found.changes += _changed_layouts(*plans)
     members, records = plans[-1].located(members), plans[-1].all_located(records or {})
     sources = (members, *(records or {}).values(), (options or {}).get("layout"))
     files_read = [path for plan in plans for path in plan.files_read(*sources)]
@@ -163,6 +165,24 @@ class _Runs:
             self._carried = Carried()
         self.last, self._last_read = rules, extract
         return job.run(extract, progress, carried=self._carried)
+
+
+def _changed_layouts(*plans: LoadedPlan) -> Iterator[Change]:
+    """A plan's own layouts decide what its extracts are taken to say."""
+
+    def lines(folder: Folder, file: str) -> list[str]:
+        text = (folder.path / file).read_text(encoding="utf-8-sig", errors="replace")
+        return [each.rstrip() for each in text.splitlines()]
+
+    def effect(written: list[str] | None) -> list[str] | None:
+        return written and [each for each in written if each and not each.startswith(("#", "title:", "description:"))]
+
+    folders = [each.selection.folder for each in plans]
+    old, new = ({file: lines(each, file) for file in each.documents_in("layouts")} for each in folders)
+    for file in sorted({*old, *new}):
+        if effect(before := old.get(file)) != effect(after := new.get(file)):
+            details = line_details(before, after) if before and after else []
+            yield Change("layout", Path(file).stem, Path(file).stem, action_of(before, after), details)
 
 
 def _advance(progress: Progress, runs_done: int, runs: int, rows_done: int, rows: int) -> None:

@@ -19,7 +19,7 @@ from provisions.actuarial.returns import check_draws
 from provisions.actuarial.simulation import Part, run_block
 from provisions.actuarial.solvers import lowest_rates, matching_value
 from provisions.actuarial.trials import Trials
-from provisions.diagnostics import ProvisionsError
+from provisions.diagnostics import ProvisionsError, listed
 from provisions.documents.resolving.assumptions import Assumptions, Basis, choose
 from provisions.extracts.sources import Loaded
 from provisions.files.saving import replacing
@@ -76,7 +76,19 @@ def _bases(
     ]
     for basis in bases:
         basis.refuse_doubts()
+        if needed := [each.name for each in basis.records_read if not each.optional]:
+            raise ProvisionsError.of(
+                "records-needed",
+                f"The assumptions use rules that need the records {listed(needed)}, and a study cannot read records. "
+                "Give what is worked out from them, such as the pension, as an input and a column of the members.",
+            )
     return bases
+
+
+def _without_records(basis: Basis) -> list[Message]:
+    """The plan says that these may be left out."""
+    words = "A study cannot read records, so every member was taken to have no {}."
+    return [Message("records-absent", words.format(each.name)) for each in basis.records_read]
 
 
 def project(
@@ -126,6 +138,7 @@ def project(
 
     funds = [run(basis) for basis in bases]
     solved = lowest_rates(base, run) if solve else None
+    notices += _without_records(base)
     report = ProjectionReport(
         funds, funds[0].depletion_chances(trials, seed), solved, [*base.resolved.notices, *notices], plan.fingerprint
     )
@@ -183,6 +196,7 @@ def simulate(
             return simulation.mean_cost(Trials(basis, trials, years, seed))
 
         solved = str(solver.vary), matching_value(base, cost, cost(_bases(plan, chosen, [solver.match], settings)[1]))
+    notices += _without_records(base)
     report = SimulationReport(outcomes, solved, [*base.resolved.notices, *notices], plan.fingerprint)
     return Costed(
         report,

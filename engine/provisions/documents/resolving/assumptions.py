@@ -18,6 +18,7 @@ from provisions.documents.resolving.amendments import Filed
 from provisions.documents.resolving.calculations import for_each_step
 from provisions.documents.resolving.declarations import day_of, settings_of
 from provisions.documents.resolving.resolver import PlanFolder, Resolved
+from provisions.extracts.columns import RecordsLayout
 from provisions.language.checker import Checker
 from provisions.language.tree import Node
 from provisions.messages import Remedy, Setting
@@ -55,6 +56,14 @@ class Basis:
         simulation = self.document.simulation
         calculation = self.resolved.plan.calculations.get(simulation.calculation or "") if simulation else None
         self.resolved.dependencies.refuse_doubts(calculation, self.nodes)
+
+    @property
+    def records_read(self) -> list[RecordsLayout]:
+        """Those that the projection or the simulation reaches."""
+        plan, dependencies, simulation = self.resolved.plan, self.resolved.dependencies, self.document.simulation
+        calculation = plan.calculations.get(simulation.calculation or "") if simulation else None
+        links = dependencies.links_from([*self.nodes, *(dependencies.roots_of(calculation) if calculation else ())])
+        return [each for name, each in plan.records.items() if any(link.target == name for link in links)]
 
 
 class Assumptions:
