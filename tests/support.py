@@ -45,10 +45,10 @@ def provision(name, value_type, formula, more=""):
     return f"  {name}: {{title: {name}, source: deed, type: {value_type}, formula: {json.dumps(formula)}{more}}}\n"
 
 
-def one_formula(folder, value_type, formula, inputs="{}", more=""):
-    """A plan whose calculation `c` has the single output `x`."""
+def one_formula(folder, value_type, formula, inputs="{}", more="", keys=""):
+    """A plan whose calculation `c` has the single output `x`, which has any further `keys`."""
     text = f"inputs: {inputs}\ncalculations: {{c: {{title: C, outputs: [x]}}}}\n{more}\nprovisions:\n"
-    return write_plan(folder, text + provision("x", value_type, formula))
+    return write_plan(folder, text + provision("x", value_type, formula, keys))
 
 
 def run_both(plan, calculation, members, **options):

@@ -12,13 +12,13 @@ from provisions.proving.subject import Side, Subject
 from support import one_formula
 
 UNHURRIED = 3_600
-PAY = "{pay: {type: money, min: 0}, n: {type: integer, min: 0, max: 50}}"
+PAY = "{pay: {type: money, min: 0}, n: {type: integer, min: 0, max: 50, default: 1}}"
 RECORDS = "records: {pays: {order_by: year, fields: {year: {type: integer}, paid: {type: money, min: 0}}}}"
 
 
 def compared(tmp_path, old, new, inputs=PAY, new_inputs=None, more="", kind="money", **options):
     plans = [
-        one_formula(tmp_path / name, kind, formula, own, more)
+        one_formula(tmp_path / name, kind, formula, own, more, ", better: higher")
         for name, formula, own in (("a", old, inputs), ("b", new, new_inputs or inputs))
     ]
     return provisions.prove(*plans, calculation="c", time_limit=UNHURRIED, **options)
@@ -55,12 +55,12 @@ def test_the_ranges_reach_past_what_the_rules_mention(tmp_path, formula, limit):
 def test_a_change_that_begins_beyond_the_bounds_is_not_proved_harmless(tmp_path):
     """A member with 61 records loses the lowest."""
     proof = compared(tmp_path, "sum(paid)", "best_sum(paid, 60)", more=RECORDS)
-    assert (proof.loses, proof.holds, code(proof)) == ("unknown", False, "bounds-too-tight")
+    assert (proof.loses, len(proof.witness_records["pays"])) == ("found", 61)
 
 
 @pytest.mark.slow
 def test_a_bound_on_records_stands_beside_the_verdict(tmp_path):
-    proof = compared(tmp_path, "sum(paid) / 60", "sum(paid / 60)", more=RECORDS)
+    proof = compared(tmp_path, "sum(paid) / 60", "sum(paid / 60)", more=RECORDS, most_records=3)
     assert proof.holds
     assert "Someone loses: never, with up to 3 records of pays" in " ".join(str(proof).split())
 
@@ -90,15 +90,38 @@ def test_a_blank_is_left_out_by_a_test_of_its_value(tmp_path):
     assert provisions.prove(plan, calculation="c", where="bonus > 0", time_limit=UNHURRIED).fails == "never"
 
 
-@pytest.mark.slow
-def test_an_input_that_only_the_new_plan_needs_is_named(tmp_path):
-    assert "Only the new plan reads n." in notices(compared(tmp_path, "pay", "pay * (1 + n)"))
+def test_an_input_that_only_the_new_plan_needs_is_a_loss(tmp_path):
+    """A member whose extract does not have it becomes an error."""
+    proof = compared(tmp_path, "pay", "pay + bonus", "{pay: {type: money}, bonus: {type: money, min: 0}}")
+    assert (proof.loses, proof.witnesses["bonus"][0]) == ("found", None)
 
 
-def test_a_change_in_how_a_column_is_read_is_named(tmp_path):
+def test_a_change_in_how_a_column_is_read_is_not_proved_harmless(tmp_path):
     """25/01/30 is in 2030 to one plan, and in 1930 to the other."""
-    inputs = "{born: {type: date}}", "{born: {type: date, two_digit_years_from: 1920}}"
-    assert "two-digit years of born" in notices(compared(tmp_path, "year(born)", "year(born)", *inputs, kind="integer"))
+    inputs = (f"{{born: {{type: date, two_digit_years_from: {year}}}}}" for year in (1950, 1920))
+    proof = compared(tmp_path, "year(born)", "year(born)", *inputs, kind="integer")
+    assert (proof.loses, "two-digit years of born" in " ".join(str(proof).split())) == ("unknown", True)
+
+
+@pytest.mark.parametrize(
+    ("kind", "old", "new", "stated", "verdict"),
+    [
+        ("money", "pay * 5%", "pay * 9%", ("", ""), "unknown"),
+        ("money", "pay * 5%", "pay * 9%", ("", "higher"), "unknown"),
+        ("money", "pay * 5%", "pay * 9%", ("lower", "lower"), "found"),
+        ("money", "pay", "pay / 2", ("", "lower"), "found"),
+        ("integer", "n + 65", "n + 68", ("", ""), "unknown"),
+        ("integer", "n + 65", "n + 68", ("neither", "neither"), "never"),
+    ],
+)
+def test_only_the_old_plan_can_say_that_a_change_is_no_loss(tmp_path, kind, old, new, stated, verdict):
+    plans = [
+        one_formula(tmp_path / name, kind, formula, PAY, keys=better and f", better: {better}")
+        for name, formula, better in zip("ab", (old, new), stated, strict=True)
+    ]
+    proof = provisions.prove(*plans, calculation="c", time_limit=UNHURRIED)
+    assert proof.loses == verdict
+    assert ("Give x 'better: higher'" in " ".join(str(proof).split())) == (verdict == "unknown")
 
 
 def test_the_batch_evaluator_picks_the_one_loser_from_a_crowd(tmp_path):

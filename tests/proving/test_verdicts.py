@@ -11,12 +11,15 @@ from support import cli, one_formula, provision, rows_of, write, write_plan
 
 # Work is counted in steps, so that no verdict here depends on the clock.
 UNHURRIED = 3_600
-PAY = "{pay: {type: money, min: 0}, n: {type: integer, min: 0, max: 50}}"
+PAY = "{pay: {type: money, min: 0}, n: {type: integer, min: 0, max: 50, default: 1}}"
+HIGHER = ", better: higher"
 RECORDS = "records: {pays: {order_by: year, fields: {year: {type: integer}, paid: {type: money, min: 0}}}}"
 
 
 def compared(tmp_path, old, new, inputs=PAY, more="", kind="money", **options):
-    plans = [one_formula(tmp_path / name, kind, formula, inputs, more) for name, formula in (("a", old), ("b", new))]
+    plans = [
+        one_formula(tmp_path / name, kind, formula, inputs, more, HIGHER) for name, formula in (("a", old), ("b", new))
+    ]
     return provisions.prove(*plans, calculation="c", **{"time_limit": UNHURRIED} | options)
 
 
@@ -69,7 +72,7 @@ def test_an_entry_added_to_a_table_is_harmless_only_where_there_was_an_error(tmp
 @pytest.mark.slow
 def test_a_member_who_is_found_has_both_results_and_the_place_where_they_part(tmp_path):
     text = f"inputs: {PAY}\ncalculations: {{c: {{title: C, outputs: [x]}}}}\nprovisions:\n"
-    text += provision("x", "money", "pay * rate")
+    text += provision("x", "money", "pay * rate", HIGHER)
     old, new = (write_plan(tmp_path / name, text + provision("rate", "percent", name + "%")) for name in "32")
     finished = cli("prove", old, new, "--calculation", "c", "--format", "json", "--time-limit", UNHURRIED)
     data = json.loads(finished.out)
@@ -157,13 +160,15 @@ class TestTwoPlans:
     def test_where_narrows_the_members(self, tmp_path):
         assert compared(tmp_path, "pay", "min(pay, 900)", where="pay <= 900").loses == "never"
 
-    def test_a_proof_names_its_bound_on_records_and_the_search_goes_past_it(self, tmp_path):
-        proof = compared(tmp_path, "average(paid, 0)", "highest(paid, 0)", more=RECORDS)
+    def test_a_bound_that_is_given_narrows_the_members(self, tmp_path):
+        old, new = "best_average(paid, 5, 0)", "best_average(paid, 8, 0)"
+        proof = compared(tmp_path, old, new, more=RECORDS, most_records=3)
         assert proof.loses == "never" and "up to 3 records of pays" in str(proof)
-        assert compared(tmp_path, "best_average(paid, 5, 0)", "best_average(paid, 8, 0)", more=RECORDS).loses == "found"
+        assert compared(tmp_path, old, new, more=RECORDS).loses == "found"
 
     def test_bounds_that_leave_nobody_prove_nothing(self, tmp_path):
-        data = compared(tmp_path, "sum(paid)", "sum(paid) + 1", more=RECORDS, where="count(pays) > 70").to_dict()
+        old, new, where = "average(paid, 0)", "highest(paid, 0)", "count(pays) > 70"
+        data = compared(tmp_path, old, new, more=RECORDS, where=where, most_records=3).to_dict()
         assert (data["loses"], data["outputs"]["x"]["details"]["loses"]["code"]) == ("unknown", "bounds-too-tight")
 
     def test_what_turns_on_a_fractional_power_is_unknown(self, tmp_path):
@@ -183,7 +188,7 @@ class TestTwoPlans:
             "timelines: {{ages: {{title: A, step: age, from: {}, until: 65, every: 1}}}}\n"
             "calculations: {{c: {{title: C, rows: ages, outputs: [x]}}}}\nprovisions:\n"
         )
-        rule = provision("x", "money", "pay * age", ", per: ages")
+        rule = provision("x", "money", "pay * age", f", per: ages{HIGHER}")
         old, new = (write_plan(tmp_path / str(first), text.format(first) + rule) for first in (62, 60))
         proof = provisions.prove(old, new, calculation="c", time_limit=UNHURRIED)
         assert (proof.loses, proof.gains) == ("never", "found")

@@ -25,8 +25,8 @@ _MOST_KEPT, _MOST_RECORDS = 60, 2_610
 # A longer history is tried, but to vary it would take the work of many shorter ones.
 _LONGEST_PARENT = 200
 # Years of a career, and the time between its records, where they are dated.
-_CAREERS = [(years, Period(12)) for years in (50, 45, 41, 35, 30, 25, 20, 12, 6)]
-_CAREERS += [(12, Period(1)), (30, Period(1)), (50, Period(1)), (6, Period(0, 7)), (50, Period(0, 7))]
+_YEARLY = [(years, Period(12)) for years in (50, 45, 41, 35, 30, 25, 20, 12, 6)]
+_OFTENER = [(12, Period(1)), (30, Period(1)), (50, Period(1)), (6, Period(0, 7)), (50, Period(0, 7))]
 # How pay moves in a year.
 _RISES = (Fraction(3, 100), Fraction(0), Fraction(8, 100), Fraction(-3, 100))
 
@@ -73,9 +73,11 @@ class Search:
 
     def add_careers(self, like: Candidate | None = None) -> None:
         """Members with careers of every length, who are otherwise `like` this one, or like some who were ok."""
-        if not self._ranges.fields or len(self._waiting) > len(_CAREERS):
+        if not self._ranges.fields or self._waiting:
             return
-        for years, gap in _CAREERS[:9] if like else _CAREERS:
+        # A figure in the rules may be a number of records.
+        named = [(int(each) + 1, Period(12)) for each in self._numbers if each.denominator == 1 and 50 <= each <= 200]
+        for years, gap in _YEARLY if like else (*_YEARLY, *named[:8], *_OFTENER):
             member = (like or self._random.choice(self._near or self._ok or [self.anyone()])).with_each_row(dict)
             for history in self._ranges.fields:
                 self._give_career(member, history, years, gap)
