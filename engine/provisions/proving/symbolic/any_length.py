@@ -17,6 +17,7 @@ from provisions.proving.symbolic.any_step import Laws, Recurrence, Series, Step
 from provisions.proving.symbolic.member import AnyMember, Cell
 from provisions.proving.symbolic.translation import Context, Translation
 from provisions.proving.symbolic.whole_folds import LARGEST_RUNNING, folded
+from provisions.values.builtins.spells import SpellQuestion
 from provisions.values.symbolic import terms as t
 from provisions.values.symbolic import values
 from provisions.values.symbolic.dates import Day
@@ -33,7 +34,6 @@ class AnyCareer(AnyMember):
         self.counts = {
             name: self.terms.variable(f"count of {name}", 0, LONGEST_HISTORY, True) for name in ranges.fields
         }
-        self.has_running_figures = False
 
     def record(self, history: str, index: Figure) -> dict[str, Cell]:
         def make(name: str) -> dict[str, Cell]:
@@ -63,7 +63,7 @@ class AnyCareer(AnyMember):
 
     @property
     def left_out(self) -> list[str]:
-        running = ["no running figure or product beyond 10^18"] if self.has_running_figures else []
+        running = ["no running figure or product beyond 10^18"] if self.laws.limits_running_figures else []
         return [*super().left_out, *running]
 
     def facts_about(self, tests: Sequence[Test]) -> list[Test]:
@@ -130,9 +130,15 @@ class AnyLength(Translation):
     def _applied(self, node: core.Primitive, given: list[Symbolic]) -> Result:
         if not any(isinstance(each, Series) for each in given):
             return super()._applied(node, given)
-        # Nothing is known of a function of a whole history, but that the same history gives the same answer.
+        # Little is known of a function of a whole history, but that the same history gives the same answer.
         stand_in = partial(self._terms.variable, lowest=0, highest=t.MOST_WORDS, whole=True)
-        return self._anything(node, [self._laws.once(e, stand_in) if isinstance(e, Series) else e for e in given])
+        result = self._anything(node, [self._laws.once(e, stand_in) if isinstance(e, Series) else e for e in given])
+        if isinstance(node.builtin, SpellQuestion) and node.type.numeric and node.builtin.terms.stays_among_values:
+            named = node.builtin.terms.named(given)
+            usual = named.values.at(self._laws.generic(named.values.depth)).value
+            figures = [each for each in (usual, named.otherwise, named.at_most) if each is not None]
+            t.within(result.value, min(map(t.low, figures)), max(map(t.high, figures)))
+        return result
 
     def _steps_of(self, loop: core.Loop, context: Context) -> Result:
         if not (loop.offset and isinstance(index := context.variables[loop.variable], Term)):
@@ -164,7 +170,6 @@ class AnyLength(Translation):
         history, length = (items.history, items.length) if items else (str(loop.history), source.value)
         series = self._laws.series(history, length, step)
         size = _settled(self._node(loop.size, context)) if loop.size else Result(0)
-        self._member.has_running_figures |= loop.folding.name == "product"
         result, has_any = folded(self._laws, loop.folding, series, size.value)
         if loop.folding.needs_an_item:
             fallback = self._node(loop.fallback, context) if loop.fallback else FAILS
@@ -188,7 +193,7 @@ class AnyLength(Translation):
             meanings.append(meaning)
         if (length := self._length(history)) is None:
             raise Untranslated("a timeline changes its length")
-        self._member.has_running_figures = True
+        laws.limits_running_figures = True
 
         def unknown(law: Recurrence, index: Figure) -> Result:
             result: Result = laws.once((law, index), partial(self._unknown_value, rule))

@@ -85,7 +85,7 @@ class Laws:
     """Shared by both plans, so that what they work out alike is one figure."""
 
     def __init__(self, terms: Terms) -> None:
-        self.terms, self.depth = terms, 0
+        self.terms, self.depth, self.limits_running_figures = terms, 0, False
         self._numbers, self._known, self._laws = count(), dict[Hashable, object](), list[Law]()
         # The step that each variable of a record belongs to.
         self.steps_of: dict[Term, Figure] = {}

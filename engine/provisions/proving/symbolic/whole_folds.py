@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -10,7 +11,7 @@ from provisions.values.builtins.folds import MOST_USED, Folding
 from provisions.values.symbolic import terms as t
 from provisions.values.symbolic import values
 from provisions.values.symbolic.dates import Length
-from provisions.values.symbolic.terms import Figure, Test
+from provisions.values.symbolic.terms import Figure, Known, Test
 from provisions.values.symbolic.values import Result, Symbolic, Untranslated
 
 # A product or a recurrence can grow without limit. Members for whom one passes this are left out of a proof.
@@ -73,7 +74,7 @@ def _total(laws: Laws, kind: str, series: Series, size: Figure, has_any: Test) -
         item = series.at(laws.generic(series.depth)).value
         lowest, highest = t.low(item), t.high(item)
         if kind == "product":
-            lowest, highest = -LARGEST_RUNNING, LARGEST_RUNNING
+            lowest, highest = _product_limits(laws, lowest, highest, int(t.high(series.length)))
         elif kind.endswith("sum"):
             lowest, highest = min(lowest, 0) * t.high(series.length), max(highest, 0) * t.high(series.length)
         value = laws.terms.variable(name, lowest, highest, kind.endswith("sum") and t.grain(item) == 1)
@@ -84,6 +85,15 @@ def _total(laws: Laws, kind: str, series: Series, size: Figure, has_any: Test) -
         return value
 
     return laws.once((kind, series, size), make)
+
+
+def _product_limits(laws: Laws, lowest: Known, highest: Known, count: int) -> tuple[Known, Known]:
+    size = max(highest, -lowest, 1)
+    if count * math.log(size) < math.log(LARGEST_RUNNING):
+        size = math.ceil(size**count)
+    else:
+        size, laws.limits_running_figures = LARGEST_RUNNING, True
+    return (1 if lowest >= 1 else 0 if lowest >= 0 else -size), size
 
 
 def _term(total: Total, index: Figure) -> Figure:

@@ -78,6 +78,11 @@ class Terms:
         return self.question.endswith("average_over")
 
     @property
+    def stays_among_values(self) -> bool:
+        """Whether the answer is one of the records' own values, or an average of them."""
+        return (self.averages or self.question == "value_on") and not self.spread and self.overlaps != "add"
+
+    @property
     def in_months(self) -> bool:
         return self.counting in ("months", "months_back")
 
