@@ -122,14 +122,19 @@ def figures(member, slip=None):
     pay = pennies(pay / 12) if slip == "monthly pay" else pay
     share = Fraction(1, 5) if slip == "default" else share
     era = (left.year >= 2020) + (left.year >= 2023)
+    era -= slip == "late change" and date(2023, 1, 1) <= left < date(2023, 7, 1)
     era = {"earlier": max(era - 1, 0), "later": min(era + 1, 2), "first": 0}.get(slip, era)
     rate = Fraction([20, 17, 16][era], 1000)
     months = months_between(joined, left, slip == "month end")
     age = months_between(born, left, slip == "month end") // 12 + {"row before": -1, "row after": 1}.get(slip, 0)
-    factor = (OLD if left.year < 2022 or slip == "old table" else NEW)[age]
+    age = (months_between(born, left) + 6) // 12 if slip == "age nearest" else age
+    part = add_months(joined, months) < left
+    months = {"whole years": months - months % 12, "part months": months + part}.get(slip, months)
+    factor = 1 if slip == "no factor" else (OLD if left.year < 2022 or slip == "old table" else NEW)[age]
     years = pennies(Fraction(months, 12)) if slip == "rounded years" else Fraction(months, 12)
-    capped = min(pay, {"no cap": pay, "proposal": 55_000}.get(slip, 90_000))
+    capped = min(pay, {"no cap": pay, "proposal": 55_000, "other cap": 87_500}.get(slip, 90_000))
     pension = pennies(capped * rate * years * factor, slip == "down")
+    pension = pennies(capped * rate * years * factor / 12) * 12 if slip == "each month" else pension
     lump_sum = pennies(pension * share * (12 if slip == "no amendment" else 14), slip in ("down", "lump sum down"))
     pension = {"monthly pension": pennies(pension / 12), "typed wrongly": pension + 137}.get(slip, pension)
     return {"pension": pension, "lump_sum": lump_sum}

@@ -33,6 +33,13 @@ SLIPS = {
     "day": "joined: a day late",
     "monthly pay": "pay: monthly for yearly, a twelfth of ours",
     "monthly pension": "pension: monthly for yearly, a twelfth of ours",
+    "no factor": "pension: early(complete_years(born, left)) left out",
+    "other cap": "pay_cap: £87,500.00 used in place of 90000",
+    "age nearest": "pension: time from born counted to the nearest year",
+    "whole years": "months: time from joined counted in whole years",
+    "part months": "months: time from joined counted with a part month as a whole one",
+    "late change": "rate: the change of 2023-01-01 made 6 months late",
+    "each month": "pension: a month's amount rounded, and then times 12",
     "typed wrongly": "unexplained",
 }
 
@@ -70,7 +77,8 @@ def test_one_slip(scheme, tmp_path, slip):
 @pytest.mark.slow
 def test_causes_mixed_in_one_file_are_ranked_with_the_money_at_stake(scheme, tmp_path):
     members = legacy.members(600)
-    wanted = {"no amendment": 60, "no cap": 45, "row after": 30, "default": 20, "swap": 9, "typed wrongly": 70}
+    capped = sum(each["pay"] > 90_000 for each in members)
+    wanted = {"no cap": capped, "monthly pay": 45, "default": 20, "swap": 9, "typed wrongly": 70}
     slips, left = [], dict(wanted)
     for member in members:
         slip = next((each for each in left if left[each] and figures(member, each) != figures(member)), None)
@@ -102,6 +110,55 @@ def test_a_coincidence_ranks_below_the_cause_that_explains_many(scheme, tmp_path
     assert {each.split("; or ")[0] for each in frame["likely_cause"]} <= {SLIPS["day"], "left: a day early"}
     assert frame["likely_cause"].n_unique() == 1
     assert frame["other_causes"].str.contains("swapped|early|missing_day").any()
+
+
+def test_a_mistake_in_the_rules_is_not_named_if_it_would_change_those_who_agree(scheme, tmp_path):
+    members = [each for each in legacy.members(120) if each["pay"] > 95_000]
+    theirs = [figures(each, None if k % 4 else "no cap") for k, each in enumerate(members)]
+    found = reconciled(scheme, "retire", tmp_path, members, theirs)
+    assert found.causes == {"unexplained": len(members[::4])}
+    assert SLIPS["no cap"] in found.to_polars()["other_causes"][0]
+
+
+@pytest.mark.slow
+def test_two_mistakes_at_once(scheme, tmp_path):
+    members = legacy.members(200)
+    uncapped = [figures(each, "no cap") for each in members]
+    theirs = [
+        each | {"lump_sum": pennies(each["pension"] * member["share"] * 12)}
+        for member, each in zip(members, uncapped, strict=True)
+    ]
+    causes = reconciled(scheme, "retire", tmp_path, members, theirs).causes
+    (both,) = (each for each in causes if "; and " in each)
+    assert "before the amendment higher-multiple" in both and SLIPS["no cap"] in both and "unexplained" not in causes
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [(lambda x: x + 137, "£137.00 above ours"), (lambda x: pennies(x * Fraction("1.0375")), "1.0375 times ours")],
+)
+def test_the_pattern_of_what_is_unexplained(scheme, tmp_path, change, words):
+    members = legacy.members(120)
+    early = [each["joined"] for each in members if each["joined"].year < 2000]
+    theirs = [{"pension": figures(each)["pension"]} for each in members]
+    for member, each in zip(members, theirs, strict=True):
+        each["pension"] = change(each["pension"]) if member["joined"] in early else each["pension"]
+    found, count = reconciled(scheme, "retire", tmp_path, members, theirs), len(early)
+    assert found.causes == {"unexplained": count}
+    assert found.notices[:2] == [
+        f"joined is at most {max(early)} for {count} of {count} members whose difference is unexplained, "
+        f"and for 0 of {120 - count} who agree.",
+        f"Their pension is {words} for {count} of {count} members whose difference is unexplained.",
+    ]
+
+
+def test_the_search_stops_at_its_time_limit(scheme, tmp_path):
+    members = legacy.members(20)
+    found = reconciled(
+        scheme, "retire", tmp_path, members, [figures(each, "no cap") for each in members], time_limit=1e-9
+    )
+    assert list(found.causes) == ["unexplained"] and "Time ran out" in found.notices[-1]
 
 
 def test_a_slip_that_gives_only_one_of_their_figures_is_not_named(scheme, tmp_path):
@@ -202,7 +259,10 @@ def test_slips_in_records(tmp_path, slip, cause):
         )
     earnings = write_rows(tmp_path / "e.csv", [each for own in records for each in own])
     right = [career_pension(*each) for each in zip(members, records, strict=True)]
-    theirs = [career_pension(members[k], records[k], slip if k % 2 else None) for k in range(40)]
+    theirs = [
+        career_pension(members[k], records[k], slip if k % 2 or slip in ("no cap", "stepped") else None)
+        for k in range(40)
+    ]
     found = reconciled(plan, "career", tmp_path, members, theirs, records={"earnings": earnings})
     assert_named(found, right, theirs, cause)
 

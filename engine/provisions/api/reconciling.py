@@ -73,6 +73,7 @@ def reconcile(
     tolerance: _Amount | Mapping[str, _Amount] | None = None,
     records: Mapping[str, Any] | None = None,
     keep: Sequence[str] = (),
+    time_limit: float = reconciling.TIME_LIMIT,
     **options: Unpack[ReadOptions],
 ) -> Reconciliation:
     """Run an extract, compare it with another system's figures, and name the likely cause of each difference.
@@ -92,4 +93,4 @@ def reconcile(
         keep=keep,
         options=options,
     )
-    return Reconciliation(reconciling.reconcile(request))
+    return Reconciliation(reconciling.reconcile(request, None, time_limit))

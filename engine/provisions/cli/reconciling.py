@@ -47,6 +47,9 @@ def reconcile(
     records: options.Records = None,
     keep: Annotated[list[str] | None, Option("--keep", metavar="COLUMN", help="Copy this column to the rows.")] = None,
     bom: Annotated[bool, Option("--bom", help="Start a CSV with a byte-order mark.")] = False,
+    time_limit: Annotated[
+        float | None, Option("--time-limit", metavar="SECONDS", help="Stop looking for causes after this time.")
+    ] = None,
     reading: ReadOptions = READING,
     known_at: options.KnownAt = None,
     settings: options.Settings = None,
@@ -74,7 +77,9 @@ def reconcile(
         request.files_read, reconciling.ROW_FILES
     )
     with terminal.progress_bar(least=1) as progress:
-        reconciled = reconciling.reconcile(request, progress)
+        reconciled = reconciling.reconcile(
+            request, progress, reconciling.TIME_LIMIT if time_limit is None else time_limit
+        )
     found = reconciled.reconciliation
     if destination:
         reconciled.write(destination, record=True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -30,10 +31,10 @@ from provisions.operations.reading_options import ReadOptions, reading_for
 from provisions.operations.recording import Request, recording
 from provisions.operations.rendering import Rendition
 from provisions.operations.run_job import Job
-from provisions.reconciling import joining, their_figures
+from provisions.reconciling import joining, patterns, their_figures
 from provisions.reconciling.compared import GENERAL, Compared, compared_in
 from provisions.reconciling.reconciliation import Reconciliation
-from provisions.reconciling.search import Search
+from provisions.reconciling.search import Search, evenly
 from provisions.reconciling.slips.rewriting import Subject
 from provisions.reconciling.slips.versions import Amendments
 from provisions.reconciling.verdicts import STATUSES, Verdicts
@@ -42,6 +43,8 @@ from provisions.reports.result_files import frame_files
 from provisions.reports.result_files.reconciliation_workbook import write_reconciliation
 
 THEIRS = "theirs"
+# For the search for causes, in seconds.
+TIME_LIMIT = 120.0
 # A later release may try more slips, or word them better, so a record's hash of the rows leaves these columns out.
 _IN_WORDS = ("likely_cause", "other_causes", "message")
 ROW_FILES = (".csv", ".tsv", ".xlsx", ".parquet", ".jsonl", ".ndjson", ".json")
@@ -115,8 +118,10 @@ class Reconciled:
             frame_files.write_frame(found.frame, found.types, stream, destination.file_format, destination.bom)
 
 
-def reconcile(request: Request, progress: Progress | None = None) -> Reconciled:
-    """`progress` is called with the members whose slips have been tried, and those in all."""
+def reconcile(request: Request, progress: Progress | None = None, time_limit: float = TIME_LIMIT) -> Reconciled:
+    """`progress` is called with the members whose causes have been tried, and those in all."""
+    if not (isinstance(time_limit, int | float) and time_limit > 0):
+        raise ProvisionsError.of("bad-setting", Setting("time_limit"), " must be a number of seconds, more than 0.")
     loaded, plan = request.loaded, request.loaded.plan
     loaded.refuse_doubts(request.calculation)
     calculation, needs = plan.calculation(request.calculation), loaded.needs(request.calculation)
@@ -131,8 +136,8 @@ def reconcile(request: Request, progress: Progress | None = None) -> Reconciled:
         results.tally.about_files[:0] = loaded.notices
         theirs, joined = _their_figures(request, compared, extract.listed, results, reading)
         verdicts = Verdicts(results, extract.listed.repeats, joined, compared, theirs.file)
-        suspects = verdicts.suspects()
-        members = extract.chosen(suspects.rows)
+        suspects, controls = verdicts.suspects(), verdicts.controls()
+        members = extract.chosen(rows := np.concatenate([suspects.rows, controls.rows]))
 
     def read_again(variant: Plan, wanted: Needs) -> Members:
         if not all(each.is_file() or each.is_dir() for each in paths_among(request.members, *request.records.values())):
@@ -141,13 +146,16 @@ def reconcile(request: Request, progress: Progress | None = None) -> Reconciled:
         with again.read(request.hashes.seen):
             if not again.listed.identifiers.equals(extract.listed.identifiers):
                 raise ProvisionsError.of("cannot-read", "Under that plan the extract has other members.")
-            return again.chosen(suspects.rows)
+            return again.chosen(rows)
 
     subject = Subject(loaded.dependencies, replace(calculation, outputs=tuple(each.output for each in compared)))
     own = loaded.selection
     amendments = Amendments(loaded.folder, own.amendments, own.known_at, own.settings)
-    search = Search(subject, compared, members, needs, read_again, amendments, progress)
-    fits = search.fits(replace(suspects, rows=np.arange(len(members)))) if len(members) else {}
+    search = Search(subject, compared, members, needs, read_again, amendments, time.monotonic() + time_limit, progress)
+    places, agreeing = np.split(np.arange(len(rows)), [len(suspects.rows)]), int((verdicts.codes == 0).sum())
+    fits = {}
+    if len(suspects.rows):
+        fits = search.fits(replace(suspects, rows=places[0]), replace(controls, rows=places[1]), agreeing)
     notices = [*results.tally.notices, *joined.notices, *_about_columns(compared, joined, plan), *search.notices]
     found = Reconciliation(
         results,
@@ -157,9 +165,15 @@ def reconcile(request: Request, progress: Progress | None = None) -> Reconciled:
         theirs.file if request.files else "",
         suspects.rows,
         fits,
+        search.spoilers,
         len(search.tried),
         list(dict.fromkeys(notices)),
     )
+    if unexplained := [each.members for each in found.causes if not each.slips]:
+        sample = evenly(unexplained[0])
+        among = np.searchsorted(suspects.rows, sample)
+        whom = patterns.who_differs(members, needs.inputs, among, places[1], plan.currency)
+        found.notices = [*whom, *patterns.steady_gaps(found, sample), *found.notices]
     return Reconciled(found, request, theirs.figures.height)
 
 

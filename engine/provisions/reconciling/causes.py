@@ -12,6 +12,8 @@ from provisions.values.faults import Array
 
 UNEXPLAINED = "unexplained"
 _MOST_NAMED_TOGETHER = 3
+# Service and age go by whole steps, so a wrong cause may give the right figure for up to about this share of members.
+_BY_CHANCE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,8 +38,8 @@ def worth_naming(fits: Mapping[Slip, Array]) -> dict[Slip, Array]:
     return dict(sorted(named.items(), key=lambda pair: -np.count_nonzero(pair[1])))
 
 
-def ranked(fits: Mapping[Slip, Array]) -> list[Cause]:
-    """By how many members each explains. No member has two."""
+def ranked(fits: Mapping[Slip, Array], members_in_all: int) -> list[Cause]:
+    """By how many members each explains. No member has two, and one that explains few of the rest is not believed."""
     chosen = list(_greedily(fits))
     # The first to be chosen may only straddle true causes that are chosen later.
     for slip in list(chosen):
@@ -48,6 +50,9 @@ def ranked(fits: Mapping[Slip, Array]) -> list[Cause]:
     for slip, members in _greedily({each: fits[each] for each in chosen}).items():
         alike = [each for each, rows in fits.items() if each is not slip and rows[members].all()]
         causes.append(Cause([slip, *alike][:_MOST_NAMED_TOGETHER], members))
+    left = members_in_all - sum(len(each.members) for each in causes)
+    while causes and len(causes[-1].members) < _BY_CHANCE * (left + len(causes[-1].members)):
+        left += len(causes.pop().members)
     return causes
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
@@ -44,6 +44,7 @@ class Reconciliation:
     their_file: str
     suspects: Array
     fits: Mapping[Slip, Array]
+    spoilers: Collection[Slip]
     slips_tried: int
     notices: Sequence[Message]
 
@@ -65,8 +66,9 @@ class Reconciliation:
     @cached_property
     def causes(self) -> list[Cause]:
         """The most telling first, and any who are unexplained last. Their members are rows of the reconciliation."""
-        causes = [Cause(each.slips, self.suspects[each.members]) for each in ranked(self._named)]
         left = self.verdicts.differing | self.verdicts.paid_though_ineligible
+        believed = worth_naming({slip: rows for slip, rows in self.fits.items() if slip not in self.spoilers})
+        causes = [Cause(each.slips, self.suspects[each.members]) for each in ranked(believed, int(left.sum()))]
         for cause in causes:
             left[cause.members] = False
         return [*causes, Cause((), np.flatnonzero(left))] if left.any() else causes
@@ -76,7 +78,7 @@ class Reconciliation:
         """For each slip, the rows that it fits though another is their likely cause."""
         found = {slip: self.suspects[rows] for slip, rows in self._named.items()}
         for cause in self.causes:
-            for slip in cause.slips:
+            for slip in found.keys() & cause.slips:
                 found[slip] = np.setdiff1d(found[slip], cause.members)
         return {slip: rows for slip, rows in found.items() if len(rows)}
 

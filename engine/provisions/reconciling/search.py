@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import product, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -16,21 +18,26 @@ from provisions.documents.plan import Plan
 from provisions.evaluation.batch.outcomes import Progress
 from provisions.evaluation.member_columns import members_at
 from provisions.extracts.members import Members
-from provisions.messages import Message
+from provisions.messages import Message, Remedy, Setting
 from provisions.reconciling import agreement
 from provisions.reconciling.compared import Compared
-from provisions.reconciling.slips import caps, conventions, inputs, tables, versions
+from provisions.reconciling.slips import caps, conventions, figures, formulas, inputs, tables, versions
 from provisions.reconciling.slips.results import restated
 from provisions.reconciling.slips.rewriting import Subject
-from provisions.reconciling.slips.slip import Slip, Variant
+from provisions.reconciling.slips.slip import OF_DATA, Slip, Variant
 from provisions.reconciling.trials import Trials
 from provisions.values.faults import Array
 
-_SAMPLE = 500
+_SAMPLE, _SPOILT_SHARE, _MOST_PAIRED = 500, 0.1, 3
 # Enough members that array operations outweigh the cost of walking the formulas, and few enough to keep their figures.
 _AT_ONCE = 32_768
 # Reads the extract again, for what a variant needs.
 Reader = Callable[[Plan, Needs], Members]
+
+
+def evenly(rows: Array) -> Array:
+    """A sample of them."""
+    return rows[np.unique(np.linspace(0, len(rows) - 1, _SAMPLE).astype(int))] if len(rows) else rows
 
 
 @dataclass
@@ -67,42 +74,98 @@ class Search:
     needs: Needs
     read: Reader
     amendments: versions.Amendments
+    deadline: float
     progress: Progress | None = None
+    # Those that fit some members, but would change the figures of too many who agree.
+    spoilers: set[Slip] = field(default_factory=set)
     tried: set[str] = field(default_factory=set)
     notices: list[Message] = field(default_factory=list)
     _read_again: list[tuple[Needs, Members]] = field(default_factory=list)
 
-    def fits(self, suspects: Suspects) -> dict[Slip, Array]:
-        """In the order in which slips are preferred, if they explain as many."""
+    def fits(self, suspects: Suspects, controls: Suspects, agreeing: int) -> dict[Slip, Array]:
+        """In the order in which slips are preferred, if they explain as many. `controls` stand for all who agree."""
         found = self._try(self._usual_slips(suspects), suspects)
         for slip, rows in restated(self.compared, suspects.ours, suspects.theirs, suspects.differs):
             found[slip] = rows & ~suspects.ineligible
-        explained = np.logical_or.reduce([suspects.unpaid, *found.values()])
-        if len(left := np.flatnonzero(~explained)):
-            # There are many rarer slips, which fit by chance more often. Each must first fit one of a sample.
-            sample = suspects.at(left[np.unique(np.linspace(0, len(left) - 1, _SAMPLE).astype(int))])
-            promising = self._try(self._rarer_slips(), sample)
-            found |= self._try((slip for slip, rows in promising.items() if rows.any()), suspects)
+        self._weigh(found, controls, agreeing)
+        # There are many rarer slips, which fit by chance more often. Each must first fit one of a sample.
+        for rarer in (self._rarer_slips, self._figures, self._pairs):
+            believed = (rows for slip, rows in found.items() if slip not in self.spoilers)
+            if not len(left := np.flatnonzero(~np.logical_or.reduce([suspects.unpaid, *believed]))):
+                break
+            sample = suspects.at(evenly(left))
+            promising = self._try(rarer(sample, found), sample)
+            more = self._try((slip for slip, rows in promising.items() if rows.any()), suspects)
+            self._weigh(more, controls, agreeing)
+            found |= more
         self.notices += self.amendments.untried
         return {slip: rows for slip, rows in found.items() if rows.any()}
+
+    def _weigh(self, found: Mapping[Slip, Array], controls: Suspects, agreeing: int) -> None:
+        """A mistake in the rules is made for everyone, so it is no cause if it would change many who agree."""
+        for slip, kept in self._try(self._of_rules(found), controls, weighing=True).items() if agreeing else ():
+            if (~kept).mean() * agreeing > found[slip].sum() * _SPOILT_SHARE:
+                self.spoilers.add(slip)
+
+    def _of_rules(self, found: Mapping[Slip, Array]) -> list[Slip]:
+        fitting = (slip for slip, rows in found.items() if rows.any() and slip.variants)
+        return [slip for slip in fitting if slip.kind not in OF_DATA or slip.name in self.subject.plan.rules]
 
     def _usual_slips(self, suspects: Suspects) -> Iterator[Slip]:
         subject = self.subject
         yield from (amendments := list(self.amendments.slips(subject)))
         yield from caps.requirements_not_applied(subject) if suspects.ineligible.any() else ()
         yield from caps.caps_not_applied(subject)
+        yield from formulas.parts_left_out(subject)
+        yield from formulas.other_countings(subject)
         yield from versions.other_versions(subject, {each.name: each for each in amendments})
         yield from conventions.other_roundings(subject)
         yield from conventions.other_month_ends(subject)
         yield from tables.neighbouring_rows(subject)
         yield from inputs.misread_inputs(subject)
 
-    def _rarer_slips(self) -> Iterator[Slip]:
+    def _rarer_slips(self, sample: Suspects, found: Mapping[Slip, Array]) -> Iterator[Slip]:
+        yield from formulas.caps_in_another_order(self.subject)
+        yield from versions.changes_made_late(self.subject)
         yield from inputs.other_monthly_amounts(self.subject)
+        yield from formulas.rounded_each_month(self.subject)
         yield from conventions.further_roundings(self.subject)
         yield from inputs.misread_provisions(self.subject)
 
-    def _try(self, slips: Iterable[Slip], suspects: Suspects) -> dict[Slip, Array]:
+    def _figures(self, sample: Suspects, found: Mapping[Slip, Array]) -> Iterator[Slip]:
+        amounts = [each.name for each in self.compared if each.type.numeric]
+        if not (name := max(amounts, key=lambda each: sample.differs[each].sum(), default=None)):
+            return
+        trials = Trials(self.subject, members_at(self.members, sample.rows))
+
+        def gaps(variant: Variant) -> Array:
+            made = trials.under(variant, Dependencies(variant.plan))[name]
+            return (made.cast(pl.Float64) - sample.theirs[name].cast(pl.Float64)).to_numpy()
+
+        yield from takewhile(lambda _: self._has_time, figures.other_figures(self.subject, gaps))
+
+    def _pairs(self, sample: Suspects, found: Mapping[Slip, Array]) -> Iterator[Slip]:
+        """Each of two mistakes shows by itself in the members whom the other does not touch."""
+        alone = [slip for slip in self._of_rules(found) if slip not in self.spoilers]
+        alone.sort(key=lambda slip: -found[slip].sum())
+        for first, second in product(alone[:_MOST_PAIRED], found):
+            if (
+                first is not second
+                and second.variants
+                and (both := self.subject.together(first.variants[0], second.variants[0]))
+            ):
+                names = sorted(map(str, (first, second)))
+                yield Slip("pair", "two mistakes", "; and ".join(names), [both])
+
+    @property
+    def _has_time(self) -> bool:
+        if late := time.monotonic() > self.deadline:
+            words = "Time ran out before every possible cause was tried."
+            self.notices.append(Message("time-ran-out", words, Remedy(" Allow more with ", Setting("time_limit"), ".")))
+        return not late
+
+    def _try(self, slips: Iterable[Slip], suspects: Suspects, weighing: bool = False) -> dict[Slip, Array]:
+        """Whom each fits. In `weighing`, a member whom a variant cannot calculate is no evidence against it."""
         about_eligibility = bool((suspects.unpaid | suspects.ineligible).any())
         ready = [
             made
@@ -112,13 +175,15 @@ class Search:
         ]
         size = len(suspects.rows)
         same, refused = ({each.slip: np.zeros(size, dtype=bool) for each in ready} for _ in range(2))
-        self.tried |= set(map(str, same))
         for start in range(0, size, _AT_ONCE) if ready else ():
             some = suspects.at(part := slice(start, start + _AT_ONCE))
             trials = Trials(self.subject, members_at(self.members, some.rows))
             for done, (slip, variant, dependencies, extract) in enumerate(ready, 1):
+                if not weighing and not self._has_time:
+                    break
+                self.tried.add(str(slip))
                 tried = trials.under(variant, dependencies, None if extract is None else members_at(extract, some.rows))
-                same[slip][part] |= self._reproduced(tried, some)
+                same[slip][part] |= self._reproduced(tried, some) | ((tried["status"] == "error").to_numpy() & weighing)
                 refused[slip][part] |= (tried["status"] == "ineligible").to_numpy() & some.unpaid
                 if self.progress:
                     self.progress(start + len(some.rows) * done // len(ready), size)

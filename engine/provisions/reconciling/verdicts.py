@@ -12,7 +12,7 @@ from provisions.messages import AS_FLAGS, Wording, together
 from provisions.reconciling import agreement
 from provisions.reconciling.compared import Compared
 from provisions.reconciling.joining import Joined
-from provisions.reconciling.search import Suspects
+from provisions.reconciling.search import Suspects, evenly
 from provisions.values.faults import Array
 
 STATUSES = ("agrees", "differs", "ineligible", "error")
@@ -53,7 +53,13 @@ class Verdicts:
         return agreement.agree(self.ours[compared.name], self.theirs[compared.name], compared.tolerance)
 
     def suspects(self) -> Suspects:
-        rows = np.flatnonzero(self.differing | self.paid_though_ineligible | self.unpaid)
+        return self._at(np.flatnonzero(self.differing | self.paid_though_ineligible | self.unpaid))
+
+    def controls(self) -> Suspects:
+        """A sample of those who agree, whose figures a true cause must leave alone."""
+        return self._at(evenly(np.flatnonzero(self.codes == STATUSES.index("agrees"))))
+
+    def _at(self, rows: Array) -> Suspects:
         differs = {name: each[rows] for name, each in self.differs.items()}
         ours = self.ours.select(self.theirs.columns)[rows]
         return Suspects(rows, ours, self.theirs[rows], differs, self.unpaid[rows], self.paid_though_ineligible[rows])

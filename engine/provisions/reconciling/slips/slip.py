@@ -10,8 +10,11 @@ from provisions.documents.plan import Calculation, Plan
 from provisions.extracts.members import Members
 
 SlipKind: TypeAlias = Literal[
-    "amendment", "version", "table", "cap", "rounding", "month_end", "default", "swap", "day", "monthly", "requirement"
-]
+    "amendment", "version", "table", "cap", "rounding", "month_end", "default", "swap", "day", "monthly", "requirement",
+    "left_out", "counting", "figure", "pair",
+]  # fmt: skip
+# These are made in one member's data. The rest are made in a system's rules, and so for every member.
+OF_DATA = ("default", "swap", "day", "monthly")
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,14 +6,19 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
+from itertools import product
 
-from provisions.diagnostics import PlanError, ProvisionsError
+from provisions.diagnostics import PlanError, ProvisionsError, counted
 from provisions.documents.plan import Amendment, Plan, Rule, describe_days
 from provisions.documents.resolving.resolver import PlanFolder
 from provisions.documents.sameness import meaning_of
 from provisions.messages import Message
 from provisions.reconciling.slips.rewriting import Subject
 from provisions.reconciling.slips.slip import Slip, Variant
+from provisions.values import calendar
+from provisions.values.periods import Period
+
+_MONTHS_LATE, _LATEST_CHANGES = (1, 2, 3, 6, 12), 4
 
 
 class Amendments:
@@ -85,6 +90,16 @@ def other_versions(subject: Subject, amendments: Mapping[str, Slip]) -> Iterator
                 yield Slip("version", rule.name, words, [variant], amendments.get(amendment.name))
         yield from _neighbouring_versions(subject, rule)
         yield from _each_throughout(subject, rule)
+
+
+def changes_made_late(subject: Subject) -> Iterator[Slip]:
+    for rule in subject.rules:
+        for (index, stretch), months in product(list(enumerate(rule.in_force))[1:][-_LATEST_CHANGES:], _MONTHS_LATE):
+            before, day = rule.in_force[index - 1], date.fromordinal(stretch.first)
+            until = calendar.add(day, Period(months, -1), "last_of_month")
+            late = replace(rule, versions=(*rule.versions, replace(before.version, start=day, end=until)))
+            words = f"the change of {day} made {counted(months, 'month')} late"
+            yield Slip("version", rule.name, words, [subject.with_rules({rule.name: late})])
 
 
 def _neighbouring_versions(subject: Subject, rule: Rule) -> Iterator[Slip]:

@@ -135,8 +135,8 @@ def _about_causes(found: Reconciliation) -> Iterator[Paragraph]:
     if others := [f"{slip} ({counted(len(rows), 'member')})" for slip, rows in found.other_causes.items()]:
         yield Paragraph(f"These fit some of the same members, perhaps by chance: {_several(others)}.", "aside")
     yield Paragraph(
-        f"{counted(found.slips_tried, 'slip')} were tried, one at a time. A cause is named only where it reproduces "
-        "all of a member's figures. It shows what would account for them, and not which system is right.",
+        f"{counted(found.slips_tried, 'possible cause')} were tried. One is named only where it reproduces all of a "
+        "member's figures. It shows what would account for them, and not which system is right.",
         "aside",
     )
 
