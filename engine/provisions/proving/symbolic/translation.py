@@ -25,11 +25,11 @@ from provisions.values.symbolic.dates import Day, Length
 from provisions.values.symbolic.terms import Figure, Test
 from provisions.values.symbolic.values import (
     FAILS,
-    Counting,
     Items,
     Result,
     Symbolic,
     Untranslated,
+    WholeNumbers,
     bounded,
     choose_result,
 )
@@ -212,7 +212,7 @@ class Translation:
         if result is None:
             name = " ".join((node.builtin.usage, *(f"{key}={word}" for key, word in node.convention.items())))
             return values.anything(name, given, node.type, self._terms)
-        if isinstance(result, Counting):
+        if isinstance(result, WholeNumbers):
             steps = self._laid_out(result.length, result.limit)
             numbers = tuple(t.add(result.first, k) for k in range(len(steps.value)))
             return Result(Items(numbers, steps.value)).after(steps)

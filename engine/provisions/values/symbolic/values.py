@@ -58,7 +58,7 @@ class Items:
         return Items(tuple(slots), tuple(t.less(slot, seen) for slot in range(len(slots))))
 
 
-class Counting(NamedTuple):
+class WholeNumbers(NamedTuple):
     """A list of `length` whole numbers from `first`, yet to be laid out. It fails if they are more than `limit`."""
 
     first: Figure
