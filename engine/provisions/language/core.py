@@ -141,6 +141,18 @@ class If(Node):
     cases: tuple[tuple[Node, Node], ...]
     otherwise: Node
 
+    @cached_property
+    def settles_as(self) -> bool | None:
+        """True if it has the shape of `or`, and false if it has that of `and`."""
+        if all(_is_constant(result, True) for _, result in self.cases):
+            return True
+        return False if all(denied_by(test) and _is_constant(result, False) for test, result in self.cases) else None
+
+    @cached_property
+    def operands(self) -> tuple[Node, ...]:
+        """For one that has either shape, the tests that are joined."""
+        return (*(test if self.settles_as else test.children[0] for test, _ in self.cases), self.otherwise)
+
 
 @dataclass(frozen=True, eq=False)
 class Loop(Node):
@@ -209,10 +221,9 @@ class Assume(Node):
 
 def conjuncts(test: Node) -> Iterator[Node]:
     """The tests that must all hold, in order: a, b and c for `a and (b and c)`. Any other test is its own."""
-    if isinstance(test, If) and all(denied_by(each) and _is_false(result) for each, result in test.cases):
-        for each, _ in test.cases:
-            yield from conjuncts(each.children[0])
-        yield from conjuncts(test.otherwise)
+    if isinstance(test, If) and test.settles_as is False:
+        for operand in test.operands:
+            yield from conjuncts(operand)
     else:
         yield test
 
@@ -222,5 +233,5 @@ def denied_by(test: Node) -> Node | None:
     return test.arguments[0] if isinstance(test, Primitive) and test.builtin is NOT else None
 
 
-def _is_false(node: Node) -> bool:
-    return isinstance(node, Constant) and node.value is False
+def _is_constant(node: Node, value: bool) -> bool:
+    return isinstance(node, Constant) and node.value is value

@@ -141,9 +141,11 @@ class MemberBlock(Formulas):
                 continue
             if isinstance(wanted, Outward):
                 answer = yield from asked(wanted.call)
-            elif (key := _key(wanted)) in under_way:
+            elif (answer := self._known(key := _key(wanted), wanted)) is not None:
+                continue
+            elif key in under_way:
                 answer = failed(wanted.rule.type)
-            elif (answer := self._known(key, wanted)) is None:
+            else:
                 under_way[key] = wanted, self._rule(wanted)
 
     def _known(self, key: Hashable, call: Call) -> Marked | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -51,16 +52,14 @@ class BranchingBlock(MemberBlock):
         self.narrowing, self.depth = Narrowing(dependencies), 0
 
     def value_for(self, rows: Array, node: Node, context: Context, wanted: Type | None = None) -> Work:
-        def is_known(name: str) -> bool:
-            return self.knows(Call(self.plan.rules[name], case=self.seen_by(name, context.case)))
-
-        if (
-            rows.ndim
-            and self.narrowing.might_pay(self.size, self.depth)
-            and self.narrowing.pays(node, self.size, int(np.count_nonzero(rows)), bool(context.steps), is_known)
-        ):
-            return BranchBlock(self, rows).worked_out(node, context, wanted)
+        if rows.ndim and self.narrowing.might_pay(self.size, self.depth):
+            takers, is_known = int(np.count_nonzero(rows)), partial(self._has_worked_out, context.case)
+            if self.narrowing.pays(node, self.size, takers, bool(context.steps), is_known):
+                return BranchBlock(self, rows).worked_out(node, context, wanted)
         return self.value(node, context, wanted)
+
+    def _has_worked_out(self, case: Case, name: str) -> bool:
+        return self.knows(Call(self.plan.rules[name], case=self.seen_by(name, case)))
 
 
 class BranchBlock(BranchingBlock):

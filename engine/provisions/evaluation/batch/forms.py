@@ -33,7 +33,7 @@ from provisions.evaluation.work_limit import work_of
 from provisions.extracts.cells.conversion import Values
 from provisions.language import core
 from provisions.values import arithmetic, arrays, calendar, fractions, numbers
-from provisions.values.arrays import Data, both
+from provisions.values.arrays import Data, both, either
 from provisions.values.faults import Array, Referred
 from provisions.values.tables import Grid, NoEntry
 from provisions.values.types import BOOLEAN, DATE, Kind, Type, Value
@@ -193,15 +193,17 @@ def branch(block: Formulas, rows: Array, node: core.Node, context: Context, want
 
 
 def _if(block: Formulas, node: core.If, context: Context) -> Work:
+    return (_cases if node.settles_as is None else _chain)(block, node, context)
+
+
+def _cases(block: Formulas, node: core.If, context: Context) -> Work:
     """A branch is worked out if any member takes it."""
     options, undecided = [], np.True_
     marks: Marks = {}
     for test, result in node.cases:
-        denied = core.denied_by(test)
-        holds = yield from branch(block, undecided, denied or test, context, BOOLEAN)
+        holds = yield from block.value_for(undecided, test, context, BOOLEAN)
         marks = merged(marks, only(undecided, holds.marks))
-        passing, others = both(undecided, holds.data), both(undecided, ~holds.data)
-        rows, undecided = (others, passing) if denied else (passing, others)
+        rows, undecided = both(undecided, holds.data), both(undecided, ~holds.data)
         if rows.any():
             options.append((rows, (yield from branch(block, rows, result, context, node.type))))
         if not undecided.any():
@@ -210,6 +212,20 @@ def _if(block: Formulas, node: core.If, context: Context) -> Work:
         options.append((undecided, (yield from branch(block, undecided, node.otherwise, context, node.type))))
     taken = chosen(options, node.type)
     return Marked(taken.data, merged(marks, taken.marks))
+
+
+def _chain(block: Formulas, node: core.If, context: Context) -> Work:
+    """Tests that all settle it alike, as those of `and` or `or` do, need no choosing between results."""
+    first, *others = node.operands
+    result, marks = yield from block.value(first, context, BOOLEAN)
+    for operand in others:
+        if not (undecided := ~result if node.settles_as else result).any():
+            break
+        other = yield from branch(block, undecided, operand, context, BOOLEAN)
+        marks = merged(marks, only(undecided, other.marks))
+        if other.marks.get(REFER) is not np.True_:
+            result = (either if node.settles_as else both)(result, other.data)
+    return Marked(result, marks)
 
 
 def _assume(block: Formulas, node: core.Assume, context: Context) -> Work:
