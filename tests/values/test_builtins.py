@@ -16,7 +16,7 @@ from provisions.values.builtins.service_periods import SERVICE_PERIODS
 from provisions.values.faults import Fault, Referred
 from provisions.values.periods import Period
 from provisions.values.symbolic.terms import Terms
-from provisions.values.symbolic.values import Items, Result, WholeNumbers, if_known, lifted
+from provisions.values.symbolic.values import Counting, Items, Result, if_known, lifted
 from provisions.values.types import BOOLEAN, DATE, INTEGER, NUMBER, PERIOD, TEXT, list_of
 
 SAMPLES = {
@@ -67,7 +67,7 @@ def check_array(result, expected):
 
 
 def check_symbolic(result, wanted, result_type, terms):
-    if isinstance(result, WholeNumbers):
+    if isinstance(result, Counting):
         too_many = result.length > result.limit
         result = Result(Items.of(*range(result.first, result.first + result.length)), too_many)
     value, fails, _ = result if isinstance(result, Result) else Result(result)

@@ -146,7 +146,7 @@ class If(Node):
         """True if it has the shape of `or`, and false if it has that of `and`."""
         if all(_is_constant(result, True) for _, result in self.cases):
             return True
-        return False if all(denied_by(test) and _is_constant(result, False) for test, result in self.cases) else None
+        return False if all(_is_negated(test) and _is_constant(result, False) for test, result in self.cases) else None
 
     @cached_property
     def operands(self) -> tuple[Node, ...]:
@@ -228,9 +228,8 @@ def conjuncts(test: Node) -> Iterator[Node]:
         yield test
 
 
-def denied_by(test: Node) -> Node | None:
-    """`a`, if the test is `not a`."""
-    return test.arguments[0] if isinstance(test, Primitive) and test.builtin is NOT else None
+def _is_negated(test: Node) -> bool:
+    return isinstance(test, Primitive) and test.builtin is NOT
 
 
 def _is_constant(node: Node, value: bool) -> bool:

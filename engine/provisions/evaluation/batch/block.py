@@ -120,23 +120,24 @@ class MemberBlock(Formulas):
 
     def driven(self, finding: Finding[_T]) -> Finding[_T]:
         """Answers its calls, and theirs, on a stack of its own. Only those that are `Outward` are passed on."""
-        under_way: dict[Hashable, tuple[Any, Finding[Any]]] = {None: (None, finding)}
+        # Each call that is being worked out, with the work that waits for it.
+        under_way: dict[Hashable, tuple[Call, Finding[Any]]] = {}
+        work: Finding[Any] = finding
         answer: Any = None
         while True:
-            key, (call, work) = next(reversed(under_way.items()))
             try:
                 wanted = resumed(work, answer)
             except StopIteration as finished:
-                under_way.popitem()
                 if not under_way:
                     return cast(_T, finished.value)
+                key, (call, work) = under_way.popitem()
                 answer = self._keep(key, call, finished.value)
                 continue
             except TooLarge as overflow:
-                under_way.popitem()
                 if not under_way:
                     raise
                 # It goes back through the rules under way, since a few members may be the whole cause.
+                _, (_, work) = under_way.popitem()
                 answer = overflow
                 continue
             if isinstance(wanted, Outward):
@@ -146,7 +147,7 @@ class MemberBlock(Formulas):
             elif key in under_way:
                 answer = failed(wanted.rule.type)
             else:
-                under_way[key] = wanted, self._rule(wanted)
+                under_way[key], work = (wanted, work), self._rule(wanted)
 
     def _known(self, key: Hashable, call: Call) -> Marked | None:
         if known := self._done.get(key):

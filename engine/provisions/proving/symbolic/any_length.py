@@ -22,7 +22,7 @@ from provisions.values.symbolic import terms as t
 from provisions.values.symbolic import values
 from provisions.values.symbolic.dates import Day
 from provisions.values.symbolic.terms import Figure, Term, Test
-from provisions.values.symbolic.values import FAILS, WholeNumbers, Items, Result, Symbolic, Untranslated, choose_result
+from provisions.values.symbolic.values import FAILS, Counting, Items, Result, Symbolic, Untranslated, choose_result
 
 
 class AnyCareer(AnyMember):
@@ -120,7 +120,7 @@ class AnyLength(Translation):
             raise Untranslated("a list leaves out some steps of its history")
         return Items((value.at(index).value,), (t.less(index, value.length),))
 
-    def _counted(self, counting: WholeNumbers) -> Result:
+    def _counted(self, counting: Counting) -> Result:
         if (laid_out := super()._counted(counting)).beyond is False:
             return laid_out
         length = self._at_most_longest(Result(t.larger(counting.length, 0)), counting.limit)

@@ -25,7 +25,7 @@ from provisions.values.symbolic.dates import Day, Length
 from provisions.values.symbolic.terms import Figure, Test
 from provisions.values.symbolic.values import (
     FAILS,
-    WholeNumbers,
+    Counting,
     Items,
     Result,
     Symbolic,
@@ -234,7 +234,7 @@ class Translation:
         result = node.builtin.symbolic(*given, **node.convention)
         if result is None:
             return self._anything(node, given)
-        if isinstance(result, WholeNumbers):
+        if isinstance(result, Counting):
             return self._counted(result)
         return result if isinstance(result, Result) else Result(result)
 
@@ -242,7 +242,7 @@ class Translation:
         name = " ".join((node.builtin.usage, *(f"{key}={word}" for key, word in node.convention.items())))
         return values.anything(name, given, node.type, self._terms)
 
-    def _counted(self, counting: WholeNumbers) -> Result:
+    def _counted(self, counting: Counting) -> Result:
         steps = self._laid_out(counting.length, counting.limit)
         return Result(Items(tuple(t.add(counting.first, k) for k in range(len(steps.value))), steps.value)).after(steps)
 

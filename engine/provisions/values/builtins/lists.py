@@ -15,7 +15,7 @@ from provisions.values.faults import Fault, Referred
 from provisions.values.numbers import Numbers
 from provisions.values.symbolic import terms as t
 from provisions.values.symbolic.terms import Figure
-from provisions.values.symbolic.values import FAILS, Items, Result, WholeNumbers, bounded, choose_result
+from provisions.values.symbolic.values import FAILS, Counting, Items, Result, bounded, choose_result
 from provisions.values.types import INTEGER, NUMBER, Kind, Type, Value, common_type, list_of
 
 _LONGEST_SEQUENCE = 2_000
@@ -107,7 +107,7 @@ BUILTINS = (
         takes(INTEGER, INTEGER, gives=list_of(INTEGER)),
         _sequence,
         _sequence_array,
-        lambda first, last: WholeNumbers(first, t.larger(t.add(t.subtract(last, first), 1), 0), _LONGEST_SEQUENCE),
+        lambda first, last: Counting(first, t.larger(t.add(t.subtract(last, first), 1), 0), _LONGEST_SEQUENCE),
     ),
     Builtin(
         "item",

@@ -59,7 +59,7 @@ class Items:
         return Items(tuple(slots), tuple(t.less(slot, seen) for slot in range(len(slots))))
 
 
-class WholeNumbers(NamedTuple):
+class Counting(NamedTuple):
     """A list of `length` whole numbers from `first`, yet to be laid out. It fails if they are more than `limit`."""
 
     first: Figure
