@@ -11,8 +11,8 @@ from unittest import mock
 
 import provisions
 from provisions.cli import main
-from provisions.operations.loaded_plan import LoadedPlan
-from provisions.operations.selection import select
+from provisions.operations.plans.loaded_plan import LoadedPlan
+from provisions.operations.plans.selection import select
 
 ROOT = Path(__file__).parent.parent
 # Written in format 1 and never edited, so that it shows that stored plans go on working.

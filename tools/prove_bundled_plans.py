@@ -14,8 +14,9 @@ from multiprocessing import get_context
 from pathlib import Path
 
 import provisions
-from provisions.operations.loaded_plan import LoadedPlan
-from provisions.operations.proving import TIME_LIMIT, examples_for
+from provisions.operations.audit.proving import TIME_LIMIT
+from provisions.operations.plans.checking import examples_for
+from provisions.operations.plans.loaded_plan import LoadedPlan
 from provisions.proving.proof import overall, seeds_from
 from provisions.proving.prover import Limits, Prover
 from provisions.proving.solving.solver import Solver

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from provisions.api.starting import new_plan
     from provisions.api.studies import Study, project, simulate
     from provisions.diagnostics import Diagnostic, ExtractError, PlanError, ProvisionsError
-    from provisions.operations.checking import ExampleResult, ExamplesReport
+    from provisions.operations.plans.checking import ExampleResult, ExamplesReport
 
 __all__ = [
     "Comparison",

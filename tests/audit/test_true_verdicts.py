@@ -8,10 +8,9 @@ import polars as pl
 import pytest
 
 import provisions
-from provisions.audit import gains, impact
-from provisions.operations import comparing
-from provisions.operations.loaded_plan import LoadedPlan
-from provisions.reports.pages import comparison
+from provisions.audit import gains
+from provisions.operations.audit import comparing
+from provisions.operations.plans.loaded_plan import LoadedPlan
 from random_edits import SAMPLE
 from support import ROOT, cli, one_formula, provision, write, write_plan
 
@@ -328,22 +327,6 @@ def test_assumptions_that_cannot_be_read_are_not_taken_as_removed(tmp_path):
     changes, _, found = told(SAMPLE / "plans/ours", new / "plans/ours")
     assert changes == {"basis": [("can be read", "yes", "no")]}
     assert [each["code"] for each in found["notices"]] == ["not-compared"]
-
-
-@pytest.mark.parametrize("calculation", ["c", "options"])
-def test_the_impacts_on_parts_add_up_to_that_on_the_whole(tmp_path, calculation):
-    new = edited(SAMPLE, tmp_path / "new", "plans/ours/provisions/pension.yaml", "2%}", "3%}", "300", "900")
-    members, pays = (pl.read_csv(SAMPLE / f"{name}.csv", infer_schema=False) for name in ("members", "pays"))
-
-    def measured(some):
-        records = {"pays": pays.join(some, on="member_id", how="semi")}
-        plans = SAMPLE / "plans/ours", new / "plans/ours"
-        return provisions.compare(*plans, calculation=calculation, members=some, records=records)._compared
-
-    whole = measured(members)
-    added = impact.added_up(measured(part).impact for part in members.iter_slices(len(members) // 2))
-    assert whole.impact.counts["changed"] > 1
-    assert comparison.data(whole.found, added) == comparison.data(whole.found, whole.impact)
 
 
 def test_an_amount_that_is_dropped_is_lost(tmp_path):

@@ -1,4 +1,4 @@
-"""What users meet on Windows, with that system's habits simulated."""
+"""What users meet on Windows, with that system's style simulated."""
 
 import codecs
 import errno
@@ -20,9 +20,9 @@ import provisions
 from provisions.cli import main
 from provisions.cli.windows import shell_word
 from provisions.extracts import file_cutting
-from provisions.extracts.sheet_names import sheets_of, titles_for
+from provisions.extracts.text.sheet_names import sheets_of, titles_for
 from provisions.messages import AS_FLAGS, Setting
-from provisions.operations import run_job
+from provisions.operations.members import running as run_job
 from support import SCHEME, cli, provision, rows_of, write, write_plan
 
 HEADINGS = "member_id,date_of_birth,date_joined,date_of_leaving,salary,Name\n"

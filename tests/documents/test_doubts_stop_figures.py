@@ -8,7 +8,7 @@ import pytest
 from fastapi.testclient import TestClient
 
 import provisions
-from provisions.operations.selection import select
+from provisions.operations.plans.selection import select
 from provisions.web.app import create_app
 from support import ROOT, cli, doubts, provision, write, write_plan
 

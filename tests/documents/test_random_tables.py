@@ -140,6 +140,9 @@ def try_table(folder, seed):
         assert not clear, f"seed {seed}: {error}"
         assert all(each.code == "table" or each.severity == "warning" for each in error.diagnostics)
         return False
+    if doubts := provisions.load(folder)._loaded.plan.doubts:
+        assert not clear, f"seed {seed}: {doubts}"
+        return False
 
     def look_up(*keys):
         try:

@@ -13,7 +13,7 @@ from provisions.evaluation.exact import evaluating as exactly
 from provisions.evaluation.exact.outcome import calculate
 from provisions.evaluation.exact.working import Working
 from provisions.evaluation.work_limit import MOST_WORK
-from provisions.operations.reading_options import ReadOptions
+from provisions.operations.reading.reading_options import ReadOptions
 from provisions.values.fractions import power
 from support import provision, rows_of, run_both, write_plan
 

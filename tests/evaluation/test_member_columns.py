@@ -10,7 +10,7 @@ from provisions.evaluation.batch.outcomes import evaluate
 from provisions.evaluation.member_columns import in_columns, members_at
 from provisions.evaluation.results import outputs_of
 from provisions.extracts.members import Member, Record
-from provisions.operations.loaded_plan import LoadedPlan
+from provisions.operations.plans.loaded_plan import LoadedPlan
 from support import one_formula
 
 INPUTS = "{bonus: {type: money, optional: true}, born: {type: date}}"

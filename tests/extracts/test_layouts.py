@@ -8,8 +8,8 @@ import pytest
 from offices import Shown, echo_plan, layout, read, workbook
 
 import provisions
-from provisions.operations.layout_writing import layout_text
-from provisions.operations.loaded_plan import LoadedPlan
+from provisions.operations.plans.loaded_plan import LoadedPlan
+from provisions.operations.reading.layout_writing import layout_text
 from support import ROOT, SCHEME, cli, rows_of, write
 
 STORED = ROOT / "tests" / "stored" / "layout-1"

@@ -71,11 +71,9 @@ def test_amounts_are_read_back(pence, layout, continental):
     assert parse_amount(layout.format(figure), MONEY, Spelling(POUNDS, None)) == expected
 
 
-def whole_column(texts, value_type, **habits):
+def whole_column(texts, value_type, **style):
     rows = [{"x": text} for text in texts]
-    members = read_members(
-        rows, MEMBER_ID, [Column("x", value_type, has_placeholders=False)], Reading(POUNDS, **habits)
-    )
+    members = read_members(rows, MEMBER_ID, [Column("x", value_type, has_placeholders=False)], Reading(POUNDS, **style))
     return [None if k in members.rows.problems else members.rows.values["x"].item(k) for k in range(len(texts))]
 
 

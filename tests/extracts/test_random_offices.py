@@ -1,4 +1,4 @@
-"""Random members, saved in random mixes of offices' habits, give their own values or a cause, and never others."""
+"""Random members, saved in random mixes of offices' style, give their own values or a cause, and never others."""
 
 import csv
 import gzip
@@ -44,7 +44,7 @@ def members_for(random, count):
 
 
 class Office:
-    """One mix of habits, with the layout that it needs, if any."""
+    """One mix of style, with the layout that it needs, if any."""
 
     def __init__(self, random, kind):
         self.random, self.kind, self.stored = random, kind, kind in WORKBOOKS
@@ -209,7 +209,7 @@ def test_each_mix_reads_the_same_in_pieces(plan, tmp_path, monkeypatch, seed):
 
 
 class Report:
-    """A clean table of members, given habits that each need a question or a line in a layout."""
+    """A clean table of members, given style that each need a question or a line in a layout."""
 
     def __init__(self, random):
         self.random, self.said, self.above, self.below = random, {"columns": {}}, [], []
@@ -226,9 +226,9 @@ class Report:
             "service": [f"{each:03}/12" for each in months],
             "hours": [f"{each:03}/60" for each in minutes],
         }
-        habits = [self._packed_service, self._clock_hours, self._split_identifier, self._split_date, self._odd_share]
-        habits += [self._title, self._second_table, self._spare_column, self._member_above, self._currency]
-        for habit in sorted(random.sample(habits, random.randint(1, 3)), key=habits.index):
+        style = [self._packed_service, self._clock_hours, self._split_identifier, self._split_date, self._odd_share]
+        style += [self._title, self._second_table, self._spare_column, self._member_above, self._currency]
+        for habit in sorted(random.sample(style, random.randint(1, 3)), key=style.index):
             habit()
 
     def _written(self, name, pattern, cells):

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import provisions
-from provisions.extracts.row_faults import Particular, RowFaults
-from provisions.extracts.sheets import FILE_SHIFT, Sheet
+from provisions.extracts.text.row_faults import Particular, RowFaults
+from provisions.extracts.text.sheets import FILE_SHIFT, Sheet
 from provisions.messages import AS_FLAGS, Message, Place, Remedy, Setting, together
 from support import provision, write, write_plan
 

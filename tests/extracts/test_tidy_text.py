@@ -11,11 +11,11 @@ import pytest
 
 from provisions import ExtractError
 from provisions.extracts.cells.date_columns import dates_like
-from provisions.extracts.cells.spelling_evidence import Habits
+from provisions.extracts.cells.spelling_evidence import FileStyle
 from provisions.extracts.columns import Column, Reading
 from provisions.extracts.formats import delimited
-from provisions.extracts.heading_rows import Top
-from provisions.extracts.sheets import LONGEST_FIELD, Sheet
+from provisions.extracts.text.heading_rows import Top
+from provisions.extracts.text.sheets import LONGEST_FIELD, Sheet
 from provisions.values.currencies import Currency
 from provisions.values.types import MONEY
 from support import write
@@ -99,7 +99,7 @@ def test_a_first_cell_that_starts_like_compressed_data_is_text(first, rest):
 def test_bare_figures_vote_alike_with_and_without_a_word_among_them(cells, points):
     for column in (cells, [*cells, "lots"]):
         sheet = Sheet("f", ["pay"], [pl.Series(column, dtype=pl.String)], range(len(column)))
-        votes = Habits(sheet, {0: Column("pay", MONEY)}, Reading(Currency("GBP")))._votes(0)
+        votes = FileStyle(sheet, {0: Column("pay", MONEY)}, Reading(Currency("GBP")))._votes(0)
         assert votes == Counter(point=points, mark=int(points > 0))
 
 

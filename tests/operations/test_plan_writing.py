@@ -3,8 +3,8 @@ from pathlib import Path
 import pytest
 
 import provisions
-from provisions.operations.plan_writing import PlanFile, stamp, write_into_plan
-from provisions.operations.selection import select
+from provisions.operations.drafts.plan_writing import PlanFile, stamp, write_into_plan
+from provisions.operations.plans.selection import select
 from support import write
 
 HEAD = "format: 1\namendment: {0}\ntitle: T\nstatus: {1}\nrecorded: 2020-01-01\nsource: rules\n"
@@ -53,7 +53,7 @@ def test_nothing_else_is_written(plan):
 
 
 def test_a_bundled_plan_is_never_written(monkeypatch):
-    monkeypatch.setattr("provisions.operations.plan_writing._write", lambda *_: pytest.fail("it wrote"))
+    monkeypatch.setattr("provisions.operations.drafts.plan_writing._write", lambda *_: pytest.fail("it wrote"))
     with pytest.raises(provisions.ProvisionsError, match="A bundled plan is never changed"):
         write_into_plan(select("hsc-2015", None, None), [NEW])
 

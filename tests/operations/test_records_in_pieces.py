@@ -14,7 +14,8 @@ from provisions.extracts import file_cutting
 from provisions.extracts.members import Records
 from provisions.extracts.records import RecordsFile
 from provisions.files import spool
-from provisions.operations import extract_parts, run_job
+from provisions.operations.members import running as run_job
+from provisions.operations.reading import extract_parts
 from support import cli, provision, rows_of, write, write_plan
 
 PLAN = """\

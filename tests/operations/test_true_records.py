@@ -17,9 +17,10 @@ from provisions.audit import run_records
 from provisions.extracts import file_cutting
 from provisions.extracts import members as extract_members
 from provisions.files import saving
-from provisions.operations import replaying, running
-from provisions.operations.loaded_plan import LoadedPlan
-from provisions.operations.recording import Request, recording
+from provisions.operations.audit import replaying
+from provisions.operations.members import running
+from provisions.operations.members.recording import Request, recording
+from provisions.operations.plans.loaded_plan import LoadedPlan
 from support import SCHEME, cli, write
 
 HEADINGS = "member_id,date_of_birth,date_joined,date_of_leaving,salary\n"
@@ -118,7 +119,7 @@ def test_an_extract_in_pieces_has_the_hash_that_any_tool_would_find(scheme, in_p
 
 
 def test_pieces_are_checked_by_their_bytes_where_the_file_system_shows_no_change(scheme, in_pieces, monkeypatch):
-    monkeypatch.setattr("provisions.operations.input_hashes._State", lambda *_: 0)
+    monkeypatch.setattr("provisions.operations.members.recording._State", lambda *_: 0)
     run = scheme.run("retirement", "m.csv")
     run.write("first.csv", record=False)
     alter_unnoticed(in_pieces)

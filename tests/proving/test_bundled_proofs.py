@@ -7,8 +7,9 @@ from datetime import date
 import pytest
 
 import prove_bundled_plans
-from provisions.operations.loaded_plan import LoadedPlan
-from provisions.operations.proving import _test, examples_for
+from provisions.operations.audit.proving import _test
+from provisions.operations.plans.checking import examples_for
+from provisions.operations.plans.loaded_plan import LoadedPlan
 from provisions.proving.parting import parting
 from provisions.proving.proof import seeds_from
 from provisions.proving.prover import Limits, Prover

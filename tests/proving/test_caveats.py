@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 import provisions
-from provisions.operations.loaded_plan import LoadedPlan
+from provisions.operations.plans.loaded_plan import LoadedPlan
 from provisions.proving.ranges import Candidate
 from provisions.proving.sifting import sift
 from provisions.proving.subject import Side, Subject

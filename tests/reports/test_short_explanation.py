@@ -72,7 +72,7 @@ def test_mere_working_is_left_out_and_is_only_wording(plans):
         assert words in flat(plans[1].explain("c", {"pay": 540}, full=True))
     assert "The base (£1,080.00) times" in marked
     assert plans[0].fingerprint == plans[1].fingerprint
-    assert "mere working" in str(provisions.compare(*plans))
+    assert "intermediate step" in str(provisions.compare(*plans))
     assert plans[1].explain("c", {"pay": 540}).to_dict() == plans[0].explain("c", {"pay": 540}, full=True).to_dict()
 
 

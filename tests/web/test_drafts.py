@@ -13,7 +13,7 @@ from fastapi.testclient import TestClient
 from test_workbench import outcome
 
 import provisions
-from provisions.operations.selection import select
+from provisions.operations.plans.selection import select
 from provisions.web.app import create_app
 from support import ROOT, cli, provision, write, write_plan
 

@@ -16,7 +16,7 @@ from test_workbench import client_for, outcome
 
 import provisions
 from provisions.audit.run_records import read_record
-from provisions.operations.selection import select
+from provisions.operations.plans.selection import select
 from provisions.values.currencies import Currency
 from provisions.values.types import MONEY
 from provisions.web.app import create_app

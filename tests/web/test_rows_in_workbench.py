@@ -5,7 +5,7 @@ import re
 import pytest
 from fastapi.testclient import TestClient
 
-from provisions.operations.selection import select
+from provisions.operations.plans.selection import select
 from provisions.web.app import create_app
 from support import provision, write_plan
 from workbench import until

@@ -13,8 +13,8 @@ from fastapi.testclient import TestClient
 
 import provisions
 import synthetic
-from provisions.operations import calculating
-from provisions.operations.selection import select
+from provisions.operations.members import calculating
+from provisions.operations.plans.selection import select
 from provisions.web.app import create_app
 from provisions.web.server import limits
 from support import ROOT, cli, write

@@ -7,8 +7,8 @@ from datetime import date
 from typing import Any
 
 from provisions.diagnostics import Diagnostic
-from provisions.operations.checking import ExamplesReport, examples_of, mistakes_in
-from provisions.operations.selection import PathLike, select
+from provisions.operations.plans.checking import ExamplesReport, examples_of, mistakes_in
+from provisions.operations.plans.selection import PathLike, select
 
 
 def check(

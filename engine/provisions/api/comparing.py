@@ -12,9 +12,9 @@ import polars as pl
 from provisions.api.plans import Plan, loaded_from
 from provisions.api.reports import Report
 from provisions.messages import AS_ARGUMENTS
-from provisions.operations import comparing
-from provisions.operations.reading_options import ReadOptions
-from provisions.operations.selection import PathLike
+from provisions.operations.audit import comparing
+from provisions.operations.plans.selection import PathLike
+from provisions.operations.reading.reading_options import ReadOptions
 
 
 class Comparison(Report):

@@ -11,10 +11,10 @@ import polars as pl
 
 from provisions.api.plans import Plan, loaded_from
 from provisions.messages import AS_ARGUMENTS
-from provisions.operations.mailing import LetterFormat, Mailing, prepare
-from provisions.operations.mailing_files import Destination, format_named
-from provisions.operations.reading_options import ReadOptions
-from provisions.operations.selection import PathLike
+from provisions.operations.members.mailing import LetterFormat, Mailing, prepare
+from provisions.operations.members.mailing_files import Destination, format_named
+from provisions.operations.plans.selection import PathLike
+from provisions.operations.reading.reading_options import ReadOptions
 
 
 def write_letters(

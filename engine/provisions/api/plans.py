@@ -10,11 +10,12 @@ from typing import Any, Unpack
 from provisions.api.reports import Report
 from provisions.api.results import Explanation, Result, Run, result_of
 from provisions.documents import bundled
-from provisions.operations import calculating, describing, running
-from provisions.operations.loaded_plan import LoadedPlan
-from provisions.operations.reading_options import ReadOptions
-from provisions.operations.recording import Request
-from provisions.operations.selection import PathLike
+from provisions.operations.members import calculating, running
+from provisions.operations.members.recording import Request
+from provisions.operations.plans import describing
+from provisions.operations.plans.loaded_plan import LoadedPlan
+from provisions.operations.plans.selection import PathLike
+from provisions.operations.reading.reading_options import ReadOptions
 
 
 def load(plan: PathLike, *, known_at: date | str | None = None, settings: Mapping[str, Any] | None = None) -> Plan:

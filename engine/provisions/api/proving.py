@@ -10,8 +10,8 @@ import polars as pl
 
 from provisions.api.plans import Plan, loaded_from
 from provisions.api.reports import Report
-from provisions.operations import proving
-from provisions.operations.selection import PathLike
+from provisions.operations.audit import proving
+from provisions.operations.plans.selection import PathLike
 
 _Verdict = Literal["never", "found", "unknown"]
 

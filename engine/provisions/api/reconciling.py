@@ -12,10 +12,10 @@ import polars as pl
 from provisions.api.plans import Plan, loaded_from
 from provisions.api.reports import Report
 from provisions.messages import AS_ARGUMENTS
-from provisions.operations import reconciling
-from provisions.operations.reading_options import ReadOptions
+from provisions.operations.audit import reconciling
+from provisions.operations.plans.selection import PathLike
+from provisions.operations.reading.reading_options import ReadOptions
 from provisions.operations.rendering import Format
-from provisions.operations.selection import PathLike
 from provisions.values.types import Kind
 
 _Amount: TypeAlias = Decimal | float | str

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from provisions.diagnostics import Diagnostic
-from provisions.operations import replaying
-from provisions.operations.selection import PathLike
+from provisions.operations.audit import replaying
+from provisions.operations.plans.selection import PathLike
 
 
 @dataclass(frozen=True)

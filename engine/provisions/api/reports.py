@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from provisions.messages import AS_ARGUMENTS
+from provisions.operations.plans.selection import PathLike
 from provisions.operations.rendering import Format, Rendition
-from provisions.operations.selection import PathLike
 
 
 class Report:

@@ -12,9 +12,9 @@ import polars as pl
 
 from provisions.api.reports import Report
 from provisions.messages import AS_ARGUMENTS
+from provisions.operations.members.running import FinishedRun
+from provisions.operations.plans.selection import PathLike
 from provisions.operations.rendering import Rendition
-from provisions.operations.running import FinishedRun
-from provisions.operations.selection import PathLike
 from provisions.reports.pages.calculation_sheet import Sheet
 from provisions.values.types import Kind
 

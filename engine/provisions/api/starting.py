@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from provisions.operations.selection import PathLike
-from provisions.operations.starting import make_starter
+from provisions.operations.plans.selection import PathLike
+from provisions.operations.plans.starting import make_starter
 
 
 def new_plan(folder: PathLike) -> Path:

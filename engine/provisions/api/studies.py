@@ -14,9 +14,9 @@ from provisions.diagnostics import ProvisionsError
 from provisions.messages import AS_ARGUMENTS, Setting
 from provisions.operations import costing
 from provisions.operations.costing import Progress, Scenarios
-from provisions.operations.reading_options import ReadOptions
+from provisions.operations.plans.selection import PathLike
+from provisions.operations.reading.reading_options import ReadOptions
 from provisions.operations.rendering import Format
-from provisions.operations.selection import PathLike
 
 
 class Study(Report):

@@ -17,7 +17,7 @@ from provisions.diagnostics import titled
 from provisions.documents.plan import Calculation, Plan, Requirement, Rule, Timeline
 from provisions.documents.sameness import Reader
 from provisions.extracts.columns import Column, RecordsLayout
-from provisions.extracts.headings import squeezed
+from provisions.extracts.matching.headings import squeezed
 from provisions.values.display import for_people
 from provisions.values.types import Kind as ValueKind
 

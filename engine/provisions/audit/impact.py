@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
@@ -16,7 +15,7 @@ from provisions.audit.paired_rows import OutputColumn, Paired
 from provisions.audit.steps import steps
 from provisions.diagnostics import ProvisionsError
 from provisions.documents.plan import Output, Plan
-from provisions.evaluation.results import Results, Tally
+from provisions.evaluation.results import Results
 from provisions.values.types import Better, Kind, Type
 
 # Takes a plan and its step: 0 is the old plan, and -1 the new.
@@ -184,40 +183,3 @@ def _shares(
         shares.append(Share(changes, pair.count(pair.differs()), totals))
         earlier = later
     return shares
-
-
-def added_up(parts: Iterable[Impact]) -> Impact:
-    """The impact on a whole extract, from that on each of its parts. No rows are kept, but each member's move is."""
-    old, new, kept = Tally(), Tally(), list[Impact]()
-    for part in parts:
-        old.add(part.old.tally)
-        new.add(part.new.tally)
-        before, after = (
-            Results(side.plan, side.calculation, tally, None) for side, tally in ((part.old, old), (part.new, new))
-        )
-        kept.append(
-            replace(part, old=before, new=after, by_member=part.by_member.clear(), members=part.members.clear())
-        )
-    statuses = Counter[tuple[str, str]]()
-    for part in kept:
-        statuses.update({(was, now): count for was, now, count in part.status_changes})
-    return replace(
-        kept[0],
-        counts={key: sum(part.counts[key] for part in kept) for key in kept[0].counts},
-        status_changes=sorted((*move, count) for move, count in statuses.items()),
-        outputs=list(map(_one_output, zip(*(part.outputs for part in kept), strict=True))),
-        movers=sorted((each for part in kept for each in part.movers), key=lambda each: -abs(each["change"]))[:_MOVERS],
-        shares=list(map(_one_share, zip(*(part.shares for part in kept), strict=True))),
-    )
-
-
-def _one_output(parts: tuple[OutputImpact, ...]) -> OutputImpact:
-    names = [name for name in ("changed", "before", "after", "gain", "lose") if getattr(parts[0], name) is not None]
-    sums: dict[str, Any] = {name: sum(getattr(each, name) for each in parts) for name in names}
-    moves = [each.moves for each in parts if each.moves is not None]
-    return replace(parts[0], moves=pl.concat(moves).sort() if moves else None, **sums)
-
-
-def _one_share(parts: tuple[Share, ...]) -> Share:
-    totals = {name: sum((each.totals[name] for each in parts), Decimal(0)) for name in parts[0].totals}
-    return Share(parts[0].changes, sum(each.members for each in parts), totals)

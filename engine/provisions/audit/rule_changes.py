@@ -157,7 +157,7 @@ class RuleComparer:
     def wording(self, old: Rule, new: Rule) -> list[Detail]:
         def words(rule: Rule) -> dict[str, str]:
             own = {"title": rule.title, "description": rule.description, "advice if missing": rule.if_missing}
-            return own | {"better": rule.better or "", "mere working": "yes" if rule.working else ""}
+            return own | {"better": rule.better or "", "intermediate step": "yes" if rule.working else ""}
 
         def notes(rule: Rule, version: Version | None) -> dict[str, Any]:
             assert version

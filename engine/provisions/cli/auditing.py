@@ -14,9 +14,10 @@ from provisions.cli.terminal import FOUND_PROBLEMS, deliver, progress_bar, warn
 from provisions.diagnostics import ProvisionsError, printable
 from provisions.files.saving import check_target
 from provisions.messages import AS_FLAGS, worded
-from provisions.operations import comparing, describing, replaying
+from provisions.operations.audit import comparing, replaying
 from provisions.operations.destinations import format_named_by
-from provisions.operations.reading_options import ReadOptions
+from provisions.operations.plans import describing
+from provisions.operations.reading.reading_options import ReadOptions
 from provisions.reports.result_files import frame_files
 
 

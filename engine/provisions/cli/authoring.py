@@ -15,10 +15,10 @@ from provisions.cli.windows import shell_word
 from provisions.diagnostics import ProvisionsError, counted, printable, tally
 from provisions.documents import bundled
 from provisions.files.saving import check_target, save_text
-from provisions.operations import checking
-from provisions.operations.loaded_plan import LoadedPlan
-from provisions.operations.selection import select
-from provisions.operations.starting import make_starter
+from provisions.operations.plans import checking
+from provisions.operations.plans.loaded_plan import LoadedPlan
+from provisions.operations.plans.selection import select
+from provisions.operations.plans.starting import make_starter
 
 
 def plans() -> None:
@@ -65,7 +65,7 @@ def test(
         typer.Option("-o", "--output", metavar="FILE", parser=path, help="A new file for the suggestions."),
     ] = None,
     time_limit: Annotated[
-        float | None, typer.Option("--time-limit", metavar="SECONDS", help="For the suggestions; 120 unless told.")
+        float | None, typer.Option("--time-limit", metavar="SECONDS", help="For the suggestions. The default is 120.")
     ] = None,
 ) -> None:
     """Run a plan's examples."""
@@ -85,7 +85,7 @@ def test(
 
 
 def _suggest(loaded: LoadedPlan, output: Path | None, time_limit: float | None) -> None:
-    from provisions.operations import suggesting
+    from provisions.operations.audit import suggesting
 
     found = suggesting.suggest(loaded, suggesting.TIME_LIMIT if time_limit is None else time_limit)
     if output and found.members:

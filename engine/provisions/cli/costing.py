@@ -13,7 +13,7 @@ from provisions.cli.options import READING, pairs
 from provisions.diagnostics import printable
 from provisions.messages import AS_FLAGS, worded
 from provisions.operations.destinations import Destination, refuse_bom
-from provisions.operations.reading_options import ReadOptions
+from provisions.operations.reading.reading_options import ReadOptions
 from provisions.operations.rendering import Format
 
 if TYPE_CHECKING:

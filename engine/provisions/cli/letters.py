@@ -12,7 +12,7 @@ from provisions.cli.options import READING, pairs
 from provisions.cli.terminal import FOUND_PROBLEMS, warn
 from provisions.diagnostics import counted, printable
 from provisions.messages import AS_FLAGS
-from provisions.operations.reading_options import ReadOptions
+from provisions.operations.reading.reading_options import ReadOptions
 
 _MOST_LISTED, _LONG_BATCH = 50, 100
 
@@ -26,7 +26,7 @@ def letters(
         typer.Option("-o", "--output", metavar="FILE", help="A .pdf or .html file, or a folder for a file each."),
     ],
     file_format: Annotated[
-        Literal["pdf", "html"] | None, typer.Option("--format", help="Of the files in a folder. PDF unless told.")
+        Literal["pdf", "html"] | None, typer.Option("--format", help="Of the files in a folder. The default is PDF.")
     ] = None,
     member: Annotated[str | None, typer.Option("--member", metavar="ID", help="Write to this member alone.")] = None,
     day: Annotated[str | None, typer.Option("--date", metavar="DATE", help="The letters' date, if not today.")] = None,
@@ -48,8 +48,8 @@ def letters(
     settings: options.Settings = None,
 ) -> None:
     """Write a letter to each member who has a result."""
-    from provisions.operations.mailing import prepare
-    from provisions.operations.mailing_files import Destination
+    from provisions.operations.members.mailing import prepare
+    from provisions.operations.members.mailing_files import Destination
 
     loaded, destination = options.load(plan, known_at, settings), Destination.at(output, file_format)
     with terminal.progress_bar(_LONG_BATCH) as progress:

@@ -11,8 +11,8 @@ from typer import Argument, BadParameter, Option
 
 from provisions.diagnostics import ProvisionsError, quoted
 from provisions.messages import AS_FLAGS, Setting
-from provisions.operations.loaded_plan import LoadedPlan
-from provisions.operations.reading_options import OPTIONS, ReadOptions
+from provisions.operations.plans.loaded_plan import LoadedPlan
+from provisions.operations.reading.reading_options import OPTIONS, ReadOptions
 
 
 def path(given: str) -> Path:

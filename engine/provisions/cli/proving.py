@@ -13,7 +13,7 @@ from provisions.cli import options
 from provisions.cli.terminal import FOUND_PROBLEMS, deliver, warn
 from provisions.diagnostics import ProvisionsError, counted, printable
 from provisions.files.saving import check_target
-from provisions.operations import proving
+from provisions.operations.audit import proving
 from provisions.operations.destinations import format_named_by
 from provisions.reports.result_files import frame_files
 

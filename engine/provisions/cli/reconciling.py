@@ -12,8 +12,8 @@ from provisions.cli import options, pipes, terminal
 from provisions.cli.options import READING, pairs
 from provisions.cli.terminal import FOUND_PROBLEMS, warn
 from provisions.diagnostics import ProvisionsError, printable
-from provisions.operations.reading_options import ReadOptions
-from provisions.operations.recording import record_path
+from provisions.operations.members.recording import record_path
+from provisions.operations.reading.reading_options import ReadOptions
 from provisions.reports.result_files import frame_files
 
 
@@ -55,7 +55,7 @@ def reconcile(
     settings: options.Settings = None,
 ) -> None:
     """Compare an extract's results with another system's figures, and name the likely cause of each difference."""
-    from provisions.operations import reconciling
+    from provisions.operations.audit import reconciling
     from provisions.reports.pages.reconciliation import summary
 
     # One --against may be followed by several pairs. An output alone has a column of its own name.

@@ -12,9 +12,9 @@ from provisions.cli import options, pipes, terminal
 from provisions.cli.options import READING, pairs
 from provisions.cli.terminal import FOUND_PROBLEMS, warn
 from provisions.diagnostics import printable
-from provisions.operations import running
-from provisions.operations.reading_options import ReadOptions
-from provisions.operations.recording import Request, record_path
+from provisions.operations.members import running
+from provisions.operations.members.recording import Request, record_path
+from provisions.operations.reading.reading_options import ReadOptions
 from provisions.reports.result_files import frame_files
 
 
@@ -28,7 +28,7 @@ def template(
     settings: options.Settings = None,
 ) -> None:
     """Write an empty extract with the columns that a calculation needs."""
-    from provisions.operations import describing
+    from provisions.operations.plans import describing
 
     describing.write_template(options.load(plan, known_at, settings), calculation, output)
     warn(f"Wrote {printable(str(output))}.")
@@ -98,7 +98,7 @@ def explain(
     settings: options.Settings = None,
 ) -> None:
     """Show how one member's figures were worked out."""
-    from provisions.operations import calculating
+    from provisions.operations.members import calculating
 
     loaded, sources = options.load(plan, known_at, settings), pairs(records, "--records")
     sheet, rendition = calculating.explain(loaded, calculation, extract, member, sources, reading, full)

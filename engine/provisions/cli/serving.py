@@ -9,7 +9,7 @@ from typer import Argument, Option
 from provisions.cli import options
 from provisions.cli.terminal import warn
 from provisions.documents import bundled
-from provisions.operations.selection import select
+from provisions.operations.plans.selection import select
 
 
 def serve(
@@ -24,7 +24,7 @@ def serve(
     ] = False,
 ) -> None:
     """Start a workbench for the browser, on this computer only."""
-    from provisions.operations.plan_writing import why_not_writable
+    from provisions.operations.drafts.plan_writing import why_not_writable
     from provisions.web import app
 
     asked = plans or [str(bundled.PLANS / name) for name in bundled.plan_names()]

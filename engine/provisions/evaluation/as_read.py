@@ -20,7 +20,7 @@ from provisions.evaluation.member_columns import plain_series
 from provisions.extracts.cells.conversion import Values
 from provisions.extracts.columns import MEMBER_ID, Column
 from provisions.extracts.members import Members, Records
-from provisions.extracts.row_faults import RowFaults
+from provisions.extracts.text.row_faults import RowFaults
 from provisions.values import arrays
 from provisions.values.display import plain
 from provisions.values.faults import Array

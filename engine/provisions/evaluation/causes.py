@@ -11,7 +11,7 @@ import polars as pl
 
 from provisions.diagnostics import listed
 from provisions.evaluation.row_messages import RowMessages
-from provisions.extracts.row_faults import RowFaults
+from provisions.extracts.text.row_faults import RowFaults
 from provisions.messages import Message, Place
 from provisions.values.faults import Array
 

@@ -13,7 +13,7 @@ from provisions.extracts.cells.conversion import Values
 from provisions.extracts.columns import Column
 from provisions.extracts.members import Member, Members, Record, Records
 from provisions.extracts.rows import Rows
-from provisions.extracts.sheets import Sheet
+from provisions.extracts.text.sheets import Sheet
 from provisions.messages import Place
 from provisions.values import arrays
 from provisions.values.calendar import UNIX_EPOCH

@@ -27,7 +27,7 @@ from provisions.evaluation.out_of_line import Amounts
 from provisions.evaluation.output_rounding import precision
 from provisions.evaluation.row_messages import Lines, RowMessages
 from provisions.extracts.members import Members
-from provisions.extracts.row_faults import Strays
+from provisions.extracts.text.row_faults import Strays
 from provisions.messages import AS_FLAGS, Message, Wording
 from provisions.values.currencies import Currency
 from provisions.values.display import for_people, to_decimal

@@ -9,8 +9,8 @@ import numpy as np
 import polars as pl
 
 from provisions.evaluation.fault_wording import at
-from provisions.extracts.row_faults import RowFaults
-from provisions.extracts.sheets import FILE_SHIFT
+from provisions.extracts.text.row_faults import RowFaults
+from provisions.extracts.text.sheets import FILE_SHIFT
 from provisions.messages import Message, Place, Wording, together
 from provisions.values.faults import Array
 

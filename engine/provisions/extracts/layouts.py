@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from provisions.messages import Remedy, Setting
+
 Percentages = Literal["fractions", "points"]
 DecimalMark = Literal["point", "comma"]
 Marked = Literal["read", "left_out"]
@@ -116,3 +118,7 @@ def years_in(heading: str, pattern: str) -> tuple[int, int] | None:
     if found[2]:
         return (first, first + 1) if str(first + 1).endswith(found[2]) else None
     return (first, first) if len(found[1]) == 4 or before or after else None
+
+
+def with_a_layout(what: str) -> Remedy:
+    return Remedy(f" A layout can {what}: see ", Setting("layout", placeholder="FILE"), ".")

@@ -14,15 +14,15 @@ import polars as pl
 from provisions.diagnostics import quoted
 from provisions.extracts.cells.conversion import Values
 from provisions.extracts.cells.spelling_evidence import Evidence
+from provisions.extracts.checks.doubtful_rows import check_rows
 from provisions.extracts.columns import MEMBER_ID, Column, Reading
-from provisions.extracts.doubtful_rows import check_rows
 from provisions.extracts.file_cutting import Piece
-from provisions.extracts.headings import Headings
-from provisions.extracts.layout_cells import follow_layout
-from provisions.extracts.row_faults import Particular, RowFaults, Strays
+from provisions.extracts.matching.headings import Headings
 from provisions.extracts.rows import Rows, convert, identifiers_in, tidy
-from provisions.extracts.sheets import Sheet
 from provisions.extracts.sources import Loaded, open_sheet
+from provisions.extracts.text.layout_cells import follow_layout
+from provisions.extracts.text.row_faults import Particular, RowFaults, Strays
+from provisions.extracts.text.sheets import Sheet
 from provisions.messages import Message, Place, Remedy, Setting
 from provisions.values.faults import Array
 from provisions.values.types import Value

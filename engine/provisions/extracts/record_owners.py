@@ -11,10 +11,10 @@ import polars as pl
 
 from provisions.diagnostics import quoted
 from provisions.extracts.columns import MEMBER_ID
-from provisions.extracts.layout_cells import DITTO, without
-from provisions.extracts.row_faults import Particular
 from provisions.extracts.rows import Rows
-from provisions.extracts.sheets import FILE_SHIFT
+from provisions.extracts.text.layout_cells import DITTO, without
+from provisions.extracts.text.row_faults import Particular
+from provisions.extracts.text.sheets import FILE_SHIFT
 from provisions.messages import Message, Place, Remedy, Setting
 from provisions.values.faults import Array
 

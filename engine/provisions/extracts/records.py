@@ -11,17 +11,17 @@ import polars as pl
 
 from provisions.extracts.cells.conversion import Values, absent
 from provisions.extracts.cells.spelling_evidence import Evidence
+from provisions.extracts.checks.doubtful_rows import check_rows
 from provisions.extracts.columns import MEMBER_ID, Column, Reading, RecordsLayout
-from provisions.extracts.doubtful_rows import check_rows
-from provisions.extracts.headings import Headings
-from provisions.extracts.layout_cells import follow_layout
+from provisions.extracts.matching.headings import Headings
+from provisions.extracts.matching.year_columns import row_for_each_year, with_each_year, yearly_columns
 from provisions.extracts.members import Members, Records
-from provisions.extracts.record_owners import Listed, Named, Roll, owned
-from provisions.extracts.row_faults import Particular, RowFaults, Strays
+from provisions.extracts.record_owners import Named
 from provisions.extracts.rows import Rows, convert, identifiers_in, tidy
-from provisions.extracts.sheets import Sheet
 from provisions.extracts.sources import open_sheet
-from provisions.extracts.year_columns import row_for_each_year, with_each_year, yearly_columns
+from provisions.extracts.text.layout_cells import follow_layout
+from provisions.extracts.text.row_faults import Particular, RowFaults, Strays
+from provisions.extracts.text.sheets import Sheet
 from provisions.messages import Message, Place
 from provisions.values.arrays import both, either
 from provisions.values.faults import Array
@@ -234,10 +234,3 @@ def _pass_on_problems(rows: Rows, owners: Array, members: Members) -> None:
     more = Message("more-faults", f"and more in {rows.sheet.name}")
     untold = np.setdiff1d(whose[~told & (whose >= 0)], known.ending_with(more))
     members.rows.problems = known + RowFaults.as_worded(dict.fromkeys(untold.tolist(), more))
-
-
-def read_records(file: RecordsFile, members: Members) -> Records:
-    if (named := file.read(members.identifiers if len(members) == 1 else None)) is None:
-        return no_records(members, file.layout)
-    ((rows, owners),) = owned([named], Roll([Listed.of(members.identifiers, members.rows)]), [])
-    return attached(Entries.of(rows, owners), file.layout, members)

@@ -11,14 +11,14 @@ import polars as pl
 
 from provisions.diagnostics import quoted
 from provisions.extracts.cells.conversion import BLANK, Conversion, Values, absent
-from provisions.extracts.cells.spelling_evidence import Evidence, Habits
+from provisions.extracts.cells.spelling_evidence import Evidence, FileStyle
+from provisions.extracts.checks.doubtful_rows import refuse_other_table
+from provisions.extracts.checks.marked_cells import check_marks
+from provisions.extracts.checks.page_furniture import leave_out
+from provisions.extracts.checks.swapped_dates import check_stored_dates
 from provisions.extracts.columns import MEMBER_ID, Column, Reading
-from provisions.extracts.doubtful_rows import refuse_other_table
-from provisions.extracts.formats.marked_cells import check_marks
-from provisions.extracts.formats.swapped_dates import check_stored_dates
-from provisions.extracts.page_furniture import leave_out
-from provisions.extracts.row_faults import Particular, RowCause, RowFaults
-from provisions.extracts.sheets import Recognise, Sheet
+from provisions.extracts.text.row_faults import Particular, RowCause, RowFaults
+from provisions.extracts.text.sheets import Recognise, Sheet
 from provisions.messages import Message
 from provisions.values.types import Kind
 
@@ -67,21 +67,21 @@ def convert(
         # Cells that may have slipped into the wrong column are no evidence of anything.
         for position in {positions[column.name] for column in present} - {positions.get(MEMBER_ID.name)}:
             sheet.cells[position] = sheet.cells[position].clone().scatter(sorted(sheet.faults), None)
-    habits = Habits(
+    style = FileStyle(
         sheet, {positions[column.name]: column for column in present}, reading, settled, MEMBER_ID.name in positions
     )
     for column in columns:
         if column not in present or not len(sheet):
             rows.values[column.name] = absent(column)
             continue
-        conversion = Conversion(sheet, positions[column.name], column, habits, reading)
+        conversion = Conversion(sheet, positions[column.name], column, style, reading)
         rows.values[column.name] = conversion.values()
         refused = {row: cause for row, cause in conversion.problems.items() if row not in sheet.faults}
         for heading, causes in _by_heading(sheet, positions[column.name], refused).items():
             rows.report(causes, heading, column.name)
     figures = [positions[each.name] for each in present if each.holds_figures or each.holds_dates]
     refuse_other_table(sheet, rows.problems, 0 if reading.layout.numbered_rows else rows.identified_by, figures)
-    rows.evidence = habits.evidence()
+    rows.evidence = style.evidence()
     if sheet.partial and sheet.files and sheet.top:
         rows.evidence.columns = sheet.part, frozenset(column.name for column in present)
     sheet.notices += [] if sheet.partial else rows.evidence.notices(reading)

@@ -15,11 +15,11 @@ from provisions.diagnostics import ExtractError, printable
 from provisions.extracts import file_cutting
 from provisions.extracts.columns import Reading
 from provisions.extracts.file_cutting import Piece
-from provisions.extracts.formats import frames, parquet, text_files
+from provisions.extracts.formats import frames, text_files
 from provisions.extracts.formats.delimited import shape_of
 from provisions.extracts.formats.registry import parse_sheet
-from provisions.extracts.heading_words import changes_nothing
-from provisions.extracts.sheets import FILE_SHIFT, Recognise, Sheet
+from provisions.extracts.text.heading_words import changes_nothing
+from provisions.extracts.text.sheets import FILE_SHIFT, Recognise, Sheet
 from provisions.files.digests import noted
 
 _BYTES_IN_A_ROW = 100
@@ -73,7 +73,7 @@ def cut(source: Any, label: str, reading: Reading, recognise: Recognise) -> list
         assert whole.path
         if can_be_cut and file_cutting.is_large_text(whole.path):
             found += _cut_text(whole, reading, recognise)
-        elif whole.path.is_file() and read_bytes(whole.path, range(4)) == parquet.MARK:
+        elif whole.path.is_file() and read_bytes(whole.path, range(4)) == frames.PARQUET_MARK:
             found += file_cutting.cut_parquet(whole)
         else:
             found.append(whole)
@@ -112,7 +112,7 @@ def _piece(piece: Piece, reading: Reading, recognise: Recognise) -> Sheet:
         sheet = text_files.read_part(name, content, reading, piece.shape, piece.lines_before, piece.encoding)
         sheet.drop_empty_rows()
     else:
-        sheet = parquet.read_parquet(name, piece.path, piece.part)
+        sheet = frames.read_parquet(name, piece.path, piece.part)
     sheet.part = name if piece.files else ""
     sheet.name, sheet.files, sheet.lines = piece.name, piece.files, sheet.lines + (piece.number << FILE_SHIFT)
     sheet.marks = [mark._replace(lines=mark.lines + (piece.number << FILE_SHIFT)) for mark in sheet.marks]

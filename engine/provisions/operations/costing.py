@@ -26,10 +26,10 @@ from provisions.files.saving import replacing
 from provisions.messages import Message, Setting, Wording, worded
 from provisions.operations.cluster import mapper
 from provisions.operations.destinations import Destination
-from provisions.operations.loaded_plan import LoadedPlan, Portable
-from provisions.operations.reading_options import ReadOptions, reading_for
+from provisions.operations.plans.loaded_plan import LoadedPlan, Portable
+from provisions.operations.plans.selection import settings_from
+from provisions.operations.reading.reading_options import ReadOptions, reading_for
 from provisions.operations.rendering import Format, Rendition
-from provisions.operations.selection import settings_from
 from provisions.reports.pages.projection import ProjectionReport
 from provisions.reports.pages.simulation import SimulationReport
 from provisions.reports.result_files import frame_files, study_workbook

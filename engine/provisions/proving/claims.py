@@ -14,13 +14,13 @@ from provisions.documents.plan import Output, Requirement, Rule
 from provisions.evaluation.output_rounding import precision
 from provisions.proving.sameness import without_extensions
 from provisions.proving.subject import Question, Side, Subject
-from provisions.proving.symbolic import terms as t
-from provisions.proving.symbolic import values
 from provisions.proving.symbolic.any_length import AnyCareer, AnyLength
 from provisions.proving.symbolic.member import AnyMember
-from provisions.proving.symbolic.terms import Term, Test
 from provisions.proving.symbolic.translation import TOO_LARGE, Budget, Translation
-from provisions.proving.symbolic.values import Items, Result, Symbolic, Untranslated
+from provisions.values.symbolic import terms as t
+from provisions.values.symbolic import values
+from provisions.values.symbolic.terms import Term, Test
+from provisions.values.symbolic.values import Items, Result, Symbolic, Untranslated
 from provisions.values.types import Kind, Type
 
 _LARGEST_OUTPUT = 10**27

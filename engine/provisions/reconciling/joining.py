@@ -112,7 +112,7 @@ def _near_misses(ours: pl.Series, theirs: pl.Series, file: str) -> list[Message]
     return [
         Message(
             "identifiers-alike",
-            f"{file} has {counted(pairs.height, 'identifier')} spelt nearly as in the extract, such as "
-            f"{quoted(other)} for {quoted(own)}. Only those spelt alike are taken for the same member.",
+            f"{file} has {counted(pairs.height, 'identifier')} written nearly as in the extract, such as "
+            f"{quoted(other)} for {quoted(own)}. Only those written alike are taken for the same member.",
         )
     ]

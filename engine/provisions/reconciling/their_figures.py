@@ -16,10 +16,10 @@ from provisions.evaluation.member_columns import plain_series
 from provisions.evaluation.results import data_type, to_python
 from provisions.extracts.cells.conversion import Values
 from provisions.extracts.columns import MEMBER_ID, Column, Reading
-from provisions.extracts.headings import Headings
-from provisions.extracts.layout_cells import follow_layout
+from provisions.extracts.matching.headings import Headings
 from provisions.extracts.members import Members, read_members
 from provisions.extracts.rows import convert
+from provisions.extracts.text.layout_cells import follow_layout
 from provisions.messages import Message, Part, Place, Remedy, Setting
 from provisions.reconciling.compared import Compared
 from provisions.values import arrays

@@ -19,7 +19,7 @@ from starlette.exceptions import HTTPException
 
 from provisions.diagnostics import PlanError, ProvisionsError
 from provisions.messages import Message, Remedy, Setting
-from provisions.operations.selection import Selection
+from provisions.operations.plans.selection import Selection
 from provisions.reports.pages.doubts import as_data
 from provisions.web import costing, json_api, samples
 from provisions.web.audit import comparing, replaying

@@ -12,8 +12,8 @@ from provisions.diagnostics import Diagnostics, quoted
 from provisions.documents.plan import Rule
 from provisions.documents.resolving.assumptions import Assumptions, assumptions_of
 from provisions.operations import costing
-from provisions.operations.loaded_plan import LoadedPlan
-from provisions.operations.selection import Selection
+from provisions.operations.plans.loaded_plan import LoadedPlan
+from provisions.operations.plans.selection import Selection
 from provisions.reports.pages.study_parts import scenario_in_words
 from provisions.web.members.member_table import reported
 from provisions.web.server import limits

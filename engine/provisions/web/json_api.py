@@ -11,10 +11,11 @@ from pydantic import BaseModel, ConfigDict, Field
 from provisions.diagnostics import quoted
 from provisions.extracts.columns import Column
 from provisions.messages import worded
-from provisions.operations import calculating, proving
-from provisions.operations.loaded_plan import LoadedPlan
-from provisions.operations.reading_options import ReadOptions
-from provisions.operations.selection import Selection, settings_from
+from provisions.operations.audit import proving
+from provisions.operations.members import calculating
+from provisions.operations.plans.loaded_plan import LoadedPlan
+from provisions.operations.plans.selection import Selection, settings_from
+from provisions.operations.reading.reading_options import ReadOptions
 from provisions.reports.setting import as_json
 from provisions.web.members.reconciling import Theirs, reconciled_with
 from provisions.web.members.uploads import Extract, compared_on

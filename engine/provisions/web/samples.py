@@ -12,11 +12,11 @@ from fastapi import APIRouter
 from provisions.extracts.columns import MEMBER_ID
 from provisions.extracts.members import asked_for
 from provisions.extracts.sources import Loaded
-from provisions.operations import running
-from provisions.operations.loaded_plan import LoadedPlan
-from provisions.operations.mailing import reader_for
-from provisions.operations.recording import Request, record_path
-from provisions.operations.sample_members import Sample, cells_of, sample_for, their_sample
+from provisions.operations.members import running
+from provisions.operations.members.mailing import reader_for
+from provisions.operations.members.recording import Request, record_path
+from provisions.operations.members.sample_members import Sample, cells_of, sample_for, their_sample
+from provisions.operations.plans.loaded_plan import LoadedPlan
 from provisions.web.audit.comparing import proposals
 from provisions.web.server.pages import file_for_script
 from provisions.web.server.served_plans import ThePlan, ThePlans

@@ -11,7 +11,7 @@ from provisions.documents.format.models import AnyKind, Document, Flag, Input, N
 
 
 class KeptColumn(Input):
-    type: AnyKind = Field("text", description="Text, unless told.")
+    type: AnyKind = Field("text", description="The default is text.")
 
 
 class LetterDocument(Document):
@@ -26,7 +26,7 @@ class LetterDocument(Document):
 class LetterheadDocument(Document):
     """What an office puts round every letter."""
 
-    name: Words | None = Field(None, description="The office's name. The plan's title, unless told.")
+    name: Words | None = Field(None, description="The office's name. The default is the plan's title.")
     address: Wordlist = Field([], description="The office's address, line by line.")
     contact: Wordlist = Field([], description="Its telephone number, email address and the like, line by line.")
     logo: Words | None = Field(None, description="A PNG or JPEG file, beside this one.")

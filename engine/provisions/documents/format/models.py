@@ -172,9 +172,9 @@ class ProvisionChange(Body, Typed, Described):
     per: Reference | None = Field(None, description="Work it out for each step of these records, or this timeline.")
     as_of: Scalar | None = Field(None, description="A formula for the day whose versions it is worked out under.")
     better: Better | None = Field(
-        None, description="Which way a member gains. Money is 'higher' unless told, and other types 'neither'."
+        None, description="Which way a member gains. The default is 'higher' for money, and otherwise 'neither'."
     )
-    working: Flag = Field(False, description="It is mere working, which a short explanation leaves out.")
+    working: Flag = Field(False, description="It is an intermediate step, which a short explanation leaves out.")
     versions: Several[Version] | None = None
 
 

@@ -14,11 +14,10 @@ from provisions.documents.format import layout_models as models
 from provisions.documents.format.validation import validate
 from provisions.documents.format.yaml_reader import read_yaml
 from provisions.documents.plan import Plan
-from provisions.extracts.cells.date_patterns import is_pattern
+from provisions.extracts.cells.dates import is_pattern
 from provisions.extracts.columns import MEMBER_ID, Column, Reading
 from provisions.extracts.formats.encodings import NotText, decode
 from provisions.extracts.formats.odd_lines import MOST_COLUMNS
-from provisions.extracts.heading_rows import HEADING_SEARCH, tidy_heading
 from provisions.extracts.layouts import (
     DECIMAL,
     END_YEAR,
@@ -29,7 +28,8 @@ from provisions.extracts.layouts import (
     UnknownName,
     Whereabouts,
 )
-from provisions.extracts.sheets import LONGEST_FIELD
+from provisions.extracts.text.heading_rows import HEADING_SEARCH, tidy_heading
+from provisions.extracts.text.sheets import LONGEST_FIELD
 from provisions.messages import Message, Place
 from provisions.values.literals import BadValue, parse_literal
 from provisions.values.types import Kind

@@ -132,11 +132,6 @@ class Evaluating(ABC):
     def are_few(self, rows: Array) -> bool:
         return bool((np.count_nonzero(rows) if rows.ndim else self.size) <= _FEW)
 
-    def give_up_on_few(self) -> None:
-        self.budget.for_few = 0
-        if self.budget.serving_few:
-            raise TooLarge
-
     def on_behalf_of(self, rows: Array, work: Finding[_T]) -> Finding[_T | None]:
         """`None` if only a few members need it, and it takes too long. They are then for the exact evaluator."""
         return work if self.budget.serving_few or not self.are_few(rows) else self._for_few(work)

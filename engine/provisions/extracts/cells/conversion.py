@@ -18,18 +18,20 @@ import polars as pl
 from provisions.diagnostics import quoted
 from provisions.extracts.cells.amounts import SIGNS, Spelling, parse_amount
 from provisions.extracts.cells.date_columns import placeholders_among
-from provisions.extracts.cells.date_patterns import is_year_first, is_year_then_day, pattern_in
 from provisions.extracts.cells.dates import (
+    is_year_first,
+    is_year_then_day,
     parse_as_hinted,
     parse_date,
     parse_if_recent,
     parse_in_pattern,
+    pattern_in,
     with_year_first,
 )
-from provisions.extracts.cells.spelling_evidence import Habits
+from provisions.extracts.cells.spelling_evidence import FileStyle
 from provisions.extracts.columns import Column, Reading
-from provisions.extracts.row_faults import Particular, RowCause
-from provisions.extracts.sheets import LONGEST_FIELD, TOO_LONG, Sheet
+from provisions.extracts.text.row_faults import Particular, RowCause
+from provisions.extracts.text.sheets import LONGEST_FIELD, TOO_LONG, Sheet
 from provisions.messages import Message, Place, Remedy, Setting
 from provisions.values import arrays, numbers, period_order
 from provisions.values.arrays import Data, both
@@ -71,9 +73,9 @@ def absent(column: Column) -> Values:
 class Conversion:
     """Converts one column. `problems` then gives the cause for each bad row."""
 
-    def __init__(self, sheet: Sheet, position: int, column: Column, habits: Habits, reading: Reading) -> None:
+    def __init__(self, sheet: Sheet, position: int, column: Column, style: FileStyle, reading: Reading) -> None:
         self._sheet, self._position, self._cells = sheet, position, sheet.cells[position]
-        self._column, self._habits, self._reading = column, habits, reading
+        self._column, self._style, self._reading = column, style, reading
         self._assumed: set[str] = set()
         # The distinct texts that took no short cut, and were not refused.
         self._read_apart: list[str] = []
@@ -104,8 +106,8 @@ class Conversion:
         if column.type.numeric or column.type.kind is Kind.DATE:
             yield (quick := self._plain_amounts() if column.type.numeric else self._regular_dates("iso"))
             waiting = both(waiting, ~quick[0])
-        free_dates = column.type.kind is Kind.DATE and not self._habits.date_pattern(column)
-        if free_dates and waiting.any() and (order := self._habits.date_order):
+        free_dates = column.type.kind is Kind.DATE and not self._style.date_pattern(column)
+        if free_dates and waiting.any() and (order := self._style.date_order):
             yield (quick := self._regular_dates(order))
             waiting = both(waiting, ~quick[0])
         if free_dates and (later := both(waiting, self._sheet.from_1904)).any():
@@ -126,18 +128,18 @@ class Conversion:
             yield waiting, self._each_distinct(waiting, spelling)
 
     def _spelling(self) -> Spelling:
-        return self._habits.spelling(self._position) if self._column.type.numeric else Spelling(self._reading.currency)
+        return self._style.spelling(self._position) if self._column.type.numeric else Spelling(self._reading.currency)
 
     def _regular_dates(self, shape: str) -> tuple[Array, Array]:
-        if is_year_then_day(self._habits.hint(self._position)):
+        if is_year_then_day(self._style.hint(self._position)):
             return np.False_, None
-        return self._habits.dates(self._position, shape)
+        return self._style.dates(self._position, shape)
 
     def _plain_amounts(self) -> tuple[Array, Data]:
         """Figures that mean the same in any file."""
         if self._column.type.kind is Kind.PERCENT or self._reading.decimal_mark_of(self._column.name) == "comma":
             return np.False_, None
-        fits = self._habits.plain(self._position)
+        fits = self._style.plain(self._position)
         # Beside a comma, a point is no longer plain.
         if not fits.all() and self._cells.str.contains(",", literal=True).any():
             return np.False_, None
@@ -193,12 +195,12 @@ class Conversion:
 
     def _date_parser(self, from_1904: bool) -> Callable[[str], date]:
         first_year, assumed, heading = self._first_year, self._assumed, self._sheet.headings[self._position]
-        if pattern := self._habits.date_pattern(self._column):
+        if pattern := self._style.date_pattern(self._column):
             if first_year is None and not _OF_BIRTH.search(f"{self._column.name} {self._column.title} {heading}"):
                 return lambda text: parse_if_recent(text, pattern)
             return lambda text: parse_in_pattern(text, pattern, first_year, assumed)
-        heading = self._habits.hint(self._position)
-        order, hint = self._habits.date_order, pattern_in(heading)
+        heading = self._style.hint(self._position)
+        order, hint = self._style.date_order, pattern_in(heading)
 
         def parse(text: str) -> date:
             if hint and (hinted := parse_as_hinted(text, hint, first_year, assumed)):
@@ -232,7 +234,7 @@ class Conversion:
         refused = [row for row in sorted(self.problems) if self.problems[row].code == "percent-sign-missing"]
         own = self._first_of(refused, self._fits_as_points)
         bare = [each for each in self._read_apart if re.search("[1-9]", each) and not re.search("[%％/]", each)]
-        if example := self._habits.telling_cell(column.name, own, bool(bare)):
+        if example := self._style.telling_cell(column.name, own, bool(bare)):
             remedy = Remedy(", or use ", Setting("percentages", ("points", "fractions")))
             words = f" has no % sign, in a column where {example} is no fraction; write the sign"
             self._refuse(cells.is_in(bare).arg_true().to_list(), Message("percent-sign-missing", words, remedy))
@@ -240,13 +242,13 @@ class Conversion:
     def _decide_on_serials(self) -> None:
         """Beside 250364, 30190 is more likely 3 January 1990 than a serial."""
         cells = self._cells
-        if not (self.problems or {"serial", "serial-1904"} & self._assumed) or self._habits.date_pattern(self._column):
+        if not (self.problems or {"serial", "serial-1904"} & self._assumed) or self._style.date_pattern(self._column):
             return
-        if pattern_in(self._habits.hint(self._position)):
+        if pattern_in(self._style.hint(self._position)):
             return
         own = self._first_of(sorted(self.problems), _SIX_DIGIT_DATE.fullmatch)
         serials = cells.str.contains(r"^\d{5}$")
-        if example := self._habits.telling_cell(self._column.name, own, serials.any()):
+        if example := self._style.telling_cell(self._column.name, own, serials.any()):
             self._assumed -= {"serial", "serial-1904"}
             cause = Message("serial-or-digits", f" could be a serial, or a date in bare digits like {example}")
             self._refuse(serials.arg_true().to_list(), cause)
@@ -296,7 +298,7 @@ class Conversion:
                 words = f" plain numbers were read as Excel dates{system}, where {number} is 2000-01-01."
                 sheet.notices.append(Message("serial-dates", *subject, words))
         for key, (doubt, advice) in LAYOUT_ADVICE.items():
-            said = key == "date_pattern" and self._habits.date_pattern(self._column)
+            said = key == "date_pattern" and self._style.date_pattern(self._column)
             if key in self._assumed and sheet.top and not said:
                 remedy = Remedy(f" A layout can {advice}: see ", Setting("layout", placeholder="FILE"), ".")
                 sheet.notices.append(Message("layout-could-help", *subject, f" {doubt}.", remedy))

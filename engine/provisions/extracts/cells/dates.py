@@ -1,11 +1,11 @@
-"""Dates as offices write them."""
+"""Dates as offices write them, or in a pattern that a layout or a heading gives, such as DDMMYY."""
 
 from __future__ import annotations
 
 import re
 from datetime import date, timedelta
+from functools import cache
 
-from provisions.extracts.cells import date_patterns
 from provisions.messages import Remedy, Setting
 from provisions.values.conventions import DateOrder
 from provisions.values.literals import ISO_DATE, BadValue, make_date, not_a
@@ -35,6 +35,64 @@ _SERIAL = re.compile(r"(\d{4,5})(?:[.,]0+)?", re.ASCII)
 # From 1910 to 2099. A smaller number is more likely a year than a day.
 _SERIALS = range(3654, 73051)
 _SERIAL_ZERO, _SERIAL_ZERO_1904 = date(1899, 12, 30), date(1904, 1, 1)
+_PART = re.compile(r"YYYY|YY|MMMM|MMM|MON|MM?|DDD|DD?|[^A-Z0-9]")
+# Three parts, of which none is plainly the year.
+SHORT_DATE = r"^([0-9]{1,2})([-/. ]+(?:[0-9]{1,2}|[A-Za-z]{3,9})[-/. ]+[0-9]{1,2})(?:$|[ T,])"
+_YEAR_FIRST = re.compile(r"(?<![a-z])(?:cc)?y{1,4}\W{0,3}(m|d)\1{0,3}\W{0,3}[md]{1,4}(?![a-z])", re.IGNORECASE)
+_COMPACT = re.compile(r"(?<![a-z])(?:(?:ddmm|mmdd)(?:cc|yy)?yy|(?:cc|yy)?yymmdd)(?![a-z])", re.IGNORECASE)
+
+
+def is_year_first(heading: str) -> bool:
+    """Under such a heading, 24/04/30 is not the 24th."""
+    return bool(_YEAR_FIRST.search(heading))
+
+
+def is_year_then_day(heading: str) -> bool:
+    return bool((found := _YEAR_FIRST.search(heading)) and found[1].lower() == "d")
+
+
+def pattern_in(heading: str) -> str:
+    """Only a pattern of bare digits, since any other shows its parts by itself."""
+    return found[0].upper() if (found := _COMPACT.search(heading)) else ""
+
+
+@cache
+def _compiled(pattern: str) -> tuple[re.Pattern[str], int] | None:
+    """With its number of digits, if it has nothing else."""
+    pattern = pattern.upper().replace("CCYY", "YYYY")
+    parts = _PART.findall(pattern)
+    order = "".join(part[0] for part in parts if part.isalpha())
+    # A year, then a day, then a month could not be told from the dates that a workbook stores.
+    if "".join(parts) != pattern or order not in (("YD",) if "DDD" in parts else ("DMY", "MDY", "YMD")):
+        return None
+    text, compact = "", all(part.isalpha() and part not in ("MMMM", "MMM", "MON") for part in parts)
+    if compact and min(map(len, parts)) < 2:
+        return None
+    for part in parts:
+        name = {"Y": "year", "M": "month", "D": "day"}.get(part[0])
+        if part in ("MMMM", "MMM", "MON"):
+            text += "(?P<month>[a-z]{3,9})"
+        elif name:
+            digits = len(part) if compact or name == "year" or part == "DDD" else "1,2"
+            text += rf"(?P<{name}>\d{{{digits}}})"
+        else:
+            text += re.escape(part)
+    return re.compile(text, re.ASCII), len(pattern) if compact else 0
+
+
+def is_pattern(pattern: str) -> bool:
+    return _compiled(pattern) is not None
+
+
+def fit(text: str, pattern: str) -> re.Match[str] | None:
+    """Bare digits lose their leading zeros in a spreadsheet, so those are put back."""
+    compiled = _compiled(pattern)
+    assert compiled
+    regex, digits = compiled
+    if digits and (bare := re.fullmatch(r"(\d+)(?:\.0+)?", text, re.ASCII)):
+        lost = 3 if pattern.upper().startswith("YYMM") else 1
+        text = bare[1].zfill(digits) if len(bare[1]) >= digits - lost else text
+    return regex.fullmatch(text)
 
 
 def _day_part(text: str) -> str:
@@ -84,11 +142,11 @@ def _full_year(digits: str, first_year: int | None) -> int:
 
 def with_year_first(text: str, heading: str, first_year: int | None, assumed: set[str]) -> str:
     """With the year written out, if the heading says that it comes first and the text does not show it."""
-    if date_patterns.is_year_then_day(heading) and not re.search("[a-z]{3}", text.lower()):
+    if is_year_then_day(heading) and not re.search("[a-z]{3}", text.lower()):
         raise BadValue(
             "date-pattern-differs", "stands under a heading that puts the day between the year and the month"
         )
-    if not (short := re.match(date_patterns.SHORT_DATE, text)):
+    if not (short := re.match(SHORT_DATE, text)):
         return text
     if re.search("(?i)yyyy|ccyy", heading):
         raise BadValue("date-pattern-differs", "does not start with a year of four digits, as its heading says")
@@ -127,7 +185,7 @@ def parse_in_pattern(text: str, pattern: str, first_year: int | None, assumed: s
     day_part = _day_part(text[:100])
     if re.fullmatch(ISO_DATE, day_part):
         return make_date(*map(int, day_part.split("-")))
-    if not (match := date_patterns.fit(day_part, pattern)):
+    if not (match := fit(day_part, pattern)):
         raise BadValue("date-pattern-differs", f"is not a date written as {pattern}")
     year, day, month = _full_year(match["year"], first_year), int(match["day"]), match.groupdict().get("month")
     if month is None:
@@ -150,7 +208,7 @@ def parse_if_recent(text: str, pattern: str) -> date:
 
 def parse_as_hinted(text: str, pattern: str, first_year: int | None, assumed: set[str]) -> date | None:
     """Bare digits under a heading such as DDMMYY. `None` leaves the text to be read like any other."""
-    match = date_patterns.fit(text, pattern)
+    match = fit(text, pattern)
     if not match or not re.fullmatch(r"(18|19|2\d|99)?\d\d", match["year"]):
         return None
     return parse_in_pattern(text, pattern, first_year, assumed)

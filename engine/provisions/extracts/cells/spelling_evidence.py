@@ -21,12 +21,10 @@ import polars as pl
 from provisions.diagnostics import ExtractError, quoted
 from provisions.extracts.cells.amounts import SIGNS, Spelling, as_whole_cell, evidence_for
 from provisions.extracts.cells.date_columns import dates_like
-from provisions.extracts.cells.date_patterns import SHORT_DATE, is_year_first
-from provisions.extracts.cells.dates import possible_orders
+from provisions.extracts.cells.dates import SHORT_DATE, is_year_first, possible_orders
 from provisions.extracts.columns import Column, DecimalMark, Reading
-from provisions.extracts.heading_words import DATE_HINT, PERCENT, has_hint
-from provisions.extracts.sheets import Sheet
-from provisions.extracts.sightings import Sightings
+from provisions.extracts.text.heading_words import DATE_HINT, PERCENT, has_hint
+from provisions.extracts.text.sheets import LinesLeftOut, Sheet
 from provisions.messages import Message, Place, Remedy, Setting
 from provisions.values.conventions import DateOrder
 from provisions.values.faults import Array
@@ -74,7 +72,7 @@ class Evidence:
     headings: dict[str, str] = field(default_factory=dict)
     # By column: a cell that puts the others in doubt, such as a rate that is too large for a fraction.
     telling: dict[str, str] = field(default_factory=dict)
-    sightings: Sightings = field(default_factory=Sightings)
+    left_out: LinesLeftOut = field(default_factory=LinesLeftOut)
     # What each piece took the date order, or a column's decimal mark or telling cell, to be.
     decisions: set[tuple[str, str | None]] = field(default_factory=set)
     # For a folder: the first file with a row of headings, and the inputs that have a column in it.
@@ -92,7 +90,7 @@ class Evidence:
         self.dates, self.hints = later.dates | self.dates, later.hints | self.hints
         self.headings = later.headings | self.headings
         self.telling = later.telling | self.telling
-        self.sightings.add(later.sightings)
+        self.left_out.add(later.left_out)
         self.votes += later.votes
         self.decisions |= later.decisions
 
@@ -156,7 +154,7 @@ class Evidence:
                 )
                 for key in commas
             ),
-            *self.sightings.notices(self.name),
+            *self.left_out.notices(self.name),
         ]
 
     def date_order(self, reading: Reading, final: bool = True) -> tuple[DateOrder | None, Message | None]:
@@ -215,7 +213,7 @@ class Evidence:
         return "disputed" if self.semicolons or sum(self.votes[each, "comma"] for each in self.headings) > 1 else None
 
 
-class Habits:
+class FileStyle:
     """Evidence is gathered when a cell first needs it. A piece of a file is given what is `settled`."""
 
     def __init__(
@@ -228,7 +226,7 @@ class Habits:
     ) -> None:
         self._sheet, self._columns, self._reading, self._settled = sheet, columns, reading, settled
         self._of_members = of_members
-        self._own = Evidence(sheet.name, sheet.delimiter, sheet.encoding, sightings=sheet.sightings)
+        self._own = Evidence(sheet.name, sheet.delimiter, sheet.encoding, left_out=sheet.left_out)
         self._plain: dict[int, Array] = {}
         self._dates: dict[tuple[int, str], tuple[Array, Array]] = {}
 

@@ -13,9 +13,9 @@ import polars as pl
 
 from provisions.diagnostics import ExtractError, quoted
 from provisions.extracts.formats.odd_lines import MOST_COLUMNS, MOST_LINES_IN_A_ROW, Row, comma_hint, fault_in, row_at
-from provisions.extracts.heading_rows import HEADING_SEARCH, PADDING, Recognise, Top, find_top
 from provisions.extracts.layouts import FileLayout
-from provisions.extracts.sheets import LONGEST_FIELD, Sheet, trimmed
+from provisions.extracts.text.heading_rows import HEADING_SEARCH, PADDING, Recognise, Top, find_top
+from provisions.extracts.text.sheets import LONGEST_FIELD, Sheet, trimmed
 from provisions.messages import Message, Place
 from provisions.values.faults import Array
 

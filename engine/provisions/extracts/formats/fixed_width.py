@@ -8,11 +8,11 @@ import numpy as np
 import polars as pl
 
 from provisions.diagnostics import ExtractError
+from provisions.extracts.checks.page_furniture import are_furniture
 from provisions.extracts.columns import MEMBER_ID
-from provisions.extracts.heading_rows import HEADING_SEARCH, Recognise, find_top
 from provisions.extracts.layouts import FileLayout
-from provisions.extracts.page_furniture import are_furniture
-from provisions.extracts.sheets import Sheet, trimmed
+from provisions.extracts.text.heading_rows import HEADING_SEARCH, Recognise, find_top
+from provisions.extracts.text.sheets import Sheet, trimmed
 from provisions.messages import Message, Place
 
 _GAP = re.compile(r"\s{2,}")

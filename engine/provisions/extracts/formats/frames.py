@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import io
 import json
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,12 +14,15 @@ import polars as pl
 
 from provisions.diagnostics import ExtractError, quoted
 from provisions.extracts.formats.odd_lines import MOST_COLUMNS
-from provisions.extracts.heading_rows import tidy_heading
-from provisions.extracts.sheets import Sheet, cell_text, from_columns, trimmed
+from provisions.extracts.text.heading_rows import tidy_heading
+from provisions.extracts.text.sheets import Sheet, cell_text, from_columns, trimmed
 from provisions.messages import Message, Place
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+PARQUET_MARK = b"PAR1"
 
 
 def from_polars(name: str, frame: pl.DataFrame) -> Sheet:
@@ -111,3 +116,16 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
             raise ValueError(f"{quoted(key)} appears twice")
         found[key] = value
     return found
+
+
+def read_parquet(name: str, source: io.BytesIO | Path, rows: range | None = None) -> Sheet:
+    try:
+        scan = pl.scan_parquet(source, glob=False, hive_partitioning=False)
+        frame = (scan.slice(rows.start, len(rows)) if rows else scan).collect()
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
+        raise ExtractError.of(
+            "damaged", Place(name), f" cannot be opened as Parquet ({quoted(str(error), 120)})."
+        ) from None
+    sheet = from_polars(name, frame)
+    sheet.lines += rows.start if rows else 0
+    return sheet

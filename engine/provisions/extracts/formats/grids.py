@@ -9,7 +9,7 @@ from typing import NamedTuple
 from provisions.diagnostics import ExtractError, quoted
 from provisions.extracts.formats import archives, delimited, registry, text_files
 from provisions.extracts.formats.workbook_parts.number_formats import NumberFormat
-from provisions.extracts.sheets import PADDING, ShownNumber, cell_text
+from provisions.extracts.text.sheets import PADDING, ShownNumber, cell_text
 from provisions.messages import Place
 
 

@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from provisions.diagnostics import counted, quoted
-from provisions.extracts.sheets import LONGEST_FIELD, TOO_LONG
+from provisions.extracts.text.sheets import LONGEST_FIELD, TOO_LONG
 from provisions.messages import Message
 
 MOST_LINES_IN_A_ROW = 100

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 
 from provisions.diagnostics import ExtractError, quoted
 from provisions.extracts.columns import Reading
-from provisions.extracts.formats import archives, parquet, text_files
-from provisions.extracts.sheets import Recognise, Sheet
+from provisions.extracts.formats import archives, frames, text_files
+from provisions.extracts.text.sheets import Recognise, Sheet
 from provisions.messages import Place
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -36,8 +36,10 @@ TEXT = FileFormat(lambda name, start: True, text_files.read_text)
 FORMATS = (
     FileFormat(lambda name, start: start.startswith(_WORKBOOK_MARKS), _read_workbook, has_sheets=True),
     FileFormat(
-        lambda name, start: start.startswith(parquet.MARK) or (bool(start) and name.lower().endswith(".parquet")),
-        lambda name, content, *_: parquet.read_parquet(name, io.BytesIO(content)),
+        lambda name, start: (
+            start.startswith(frames.PARQUET_MARK) or (bool(start) and name.lower().endswith(".parquet"))
+        ),
+        lambda name, content, *_: frames.read_parquet(name, io.BytesIO(content)),
         has_blank_lines=False,
     ),
     TEXT,

@@ -13,8 +13,8 @@ import numpy as np
 from provisions.diagnostics import ExtractError, listed, quoted
 from provisions.extracts.columns import Reading
 from provisions.extracts.formats.worksheets import Worksheet, open_workbook
-from provisions.extracts.heading_rows import DATE_LIKE, FIGURE_LIKE, HEADING_SEARCH, Recognise, Top, find_top
-from provisions.extracts.sheets import Mark, Sheet, ShownNumber, cell_text, from_columns
+from provisions.extracts.text.heading_rows import DATE_LIKE, FIGURE_LIKE, HEADING_SEARCH, Recognise, Top, find_top
+from provisions.extracts.text.sheets import Mark, Sheet, ShownNumber, cell_text, from_columns
 from provisions.messages import Message, Place, Remedy, Setting
 
 # The rows that are marked, by the kind of mark, its columns and its words.

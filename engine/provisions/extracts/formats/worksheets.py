@@ -15,10 +15,9 @@ from python_calamine import CalamineWorkbook, CellError, SheetTypeEnum, SheetVis
 from provisions.diagnostics import ExtractError, quoted, suggest
 from provisions.extracts.formats import archives
 from provisions.extracts.formats.workbook_parts import ods, xlsx
-from provisions.extracts.formats.workbook_parts.appearance import Appearance
-from provisions.extracts.formats.workbook_parts.package import Package
-from provisions.extracts.heading_words import may_be_own
-from provisions.extracts.sheets import ShownNumber, cell_text
+from provisions.extracts.formats.workbook_parts.appearance import Appearance, Package
+from provisions.extracts.text.heading_words import may_be_own
+from provisions.extracts.text.sheets import ShownNumber, cell_text
 from provisions.messages import Place
 from provisions.values.currencies import Currency
 

@@ -7,7 +7,7 @@ from datetime import date
 from typing import IO, Any
 
 from provisions.extracts.columns import Column
-from provisions.extracts.sheet_names import GUIDE
+from provisions.extracts.text.sheet_names import GUIDE
 from provisions.reports.result_files.workbook import EXCEL_ROWS, Book, cell_type, new_book
 from provisions.values.currencies import Currency
 from provisions.values.display import for_people

@@ -14,10 +14,10 @@ from fastapi import APIRouter, Response
 from provisions.diagnostics import quoted, titled
 from provisions.documents.folders.git_revisions import check_out, recent_revisions
 from provisions.documents.resolving.resolver import PlanFolder
-from provisions.operations import proving
-from provisions.operations.comparing import Compared
-from provisions.operations.loaded_plan import LoadedPlan
-from provisions.operations.selection import Selection
+from provisions.operations.audit import proving
+from provisions.operations.audit.comparing import Compared
+from provisions.operations.plans.loaded_plan import LoadedPlan
+from provisions.operations.plans.selection import Selection
 from provisions.values.types import BOOLEAN
 from provisions.web.members.member_table import MemberTable, by_value, reported
 from provisions.web.members.uploads import Extract, compared_on, extract_from, records_by_calculation

@@ -8,7 +8,7 @@ from pathlib import Path
 from fastapi import APIRouter, Response
 
 from provisions.diagnostics import PlanError
-from provisions.operations.foreign_records import replay_among
+from provisions.operations.audit.foreign_records import replay_among
 from provisions.web.server.forms import TheForm
 from provisions.web.server.jobs import Download, JobResult, Progress, TheJobs
 from provisions.web.server.pages import html, page

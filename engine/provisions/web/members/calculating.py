@@ -13,8 +13,7 @@ from provisions.diagnostics import ExtractError, quoted, titled
 from provisions.extracts.columns import MEMBER_ID, Column
 from provisions.extracts.members import asked_for
 from provisions.messages import Message
-from provisions.operations.at_ages import at_ages
-from provisions.operations.calculating import explain, read_member
+from provisions.operations.members.calculating import at_ages, explain, read_member
 from provisions.values.currencies import Currency
 from provisions.values.display import for_people
 from provisions.values.literals import EXAMPLES, BadValue, parse_literal

@@ -16,14 +16,14 @@ from provisions.diagnostics import ExtractError, ProvisionsError
 from provisions.documents.resolving.layouts import LARGEST_LAYOUT, read_layout
 from provisions.extracts.columns import Column
 from provisions.extracts.formats.encodings import decode
-from provisions.extracts.heading_rows import tidy_heading
-from provisions.extracts.headings import Headings
 from provisions.extracts.layouts import NO_COLUMN
+from provisions.extracts.matching.headings import Headings
 from provisions.extracts.sources import Loaded, open_sheet
-from provisions.operations.layout_writing import layout_text
-from provisions.operations.loaded_plan import LoadedPlan
-from provisions.operations.mailing import reader_for
-from provisions.operations.plan_writing import PlanFile, stamp, write_into_plan
+from provisions.extracts.text.heading_rows import tidy_heading
+from provisions.operations.drafts.plan_writing import PlanFile, stamp, write_into_plan
+from provisions.operations.members.mailing import reader_for
+from provisions.operations.plans.loaded_plan import LoadedPlan
+from provisions.operations.reading.layout_writing import layout_text
 from provisions.web.server.forms import Form, TheForm
 from provisions.web.server.pages import data_address, html
 from provisions.web.server.refusals import BadFields

@@ -10,9 +10,9 @@ from fastapi import APIRouter, Response
 
 from provisions.diagnostics import ProvisionsError, counted
 from provisions.letters.letterheads import read_letterhead
-from provisions.operations import mailing
-from provisions.operations.loaded_plan import LoadedPlan
-from provisions.operations.selection import Selection
+from provisions.operations.members import mailing
+from provisions.operations.plans.loaded_plan import LoadedPlan
+from provisions.operations.plans.selection import Selection
 from provisions.reports.result_files import frame_files
 from provisions.reports.setting.page import Figures, Page, Paragraph
 from provisions.web.members.member_table import MemberTable, by_value, reported

@@ -14,17 +14,17 @@ from fastapi import APIRouter, Response
 from provisions.diagnostics import ExtractError
 from provisions.documents.plan import Calculation
 from provisions.extracts.columns import MEMBER_ID, Column, Reading
-from provisions.extracts.headings import Headings
-from provisions.extracts.layout_cells import follow_layout
+from provisions.extracts.matching.headings import Headings
 from provisions.extracts.members import asked_for
 from provisions.extracts.rows import Rows, convert, tidy
-from provisions.extracts.sheets import Sheet
 from provisions.extracts.sources import open_sheet
-from provisions.operations.extract_files import beside, for_records, members_reading
-from provisions.operations.loaded_plan import LoadedPlan
-from provisions.operations.mailing import reader_for
-from provisions.operations.reading_options import reading_for
-from provisions.operations.selection import Selection
+from provisions.extracts.text.layout_cells import follow_layout
+from provisions.extracts.text.sheets import Sheet
+from provisions.operations.members.mailing import reader_for
+from provisions.operations.plans.loaded_plan import LoadedPlan
+from provisions.operations.plans.selection import Selection
+from provisions.operations.reading.extract_files import beside, for_records, members_reading
+from provisions.operations.reading.reading_options import reading_for
 from provisions.values.display import for_people
 from provisions.values.types import TEXT
 from provisions.web.members import layouts

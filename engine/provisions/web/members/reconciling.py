@@ -10,10 +10,10 @@ import polars as pl
 from fastapi import APIRouter, Response
 
 from provisions.extracts.columns import MEMBER_ID
-from provisions.operations.loaded_plan import LoadedPlan
-from provisions.operations.reconciling import Destination, Reconciled, reconcile, request_for
-from provisions.operations.recording import record_path
-from provisions.operations.selection import Selection
+from provisions.operations.audit.reconciling import Destination, Reconciled, reconcile, request_for
+from provisions.operations.members.recording import record_path
+from provisions.operations.plans.loaded_plan import LoadedPlan
+from provisions.operations.plans.selection import Selection
 from provisions.reconciling.compared import GENERAL, compared_in
 from provisions.reconciling.reconciliation import Reconciliation
 from provisions.web.members.member_table import Group, MemberTable, by_value, first_titles, reported

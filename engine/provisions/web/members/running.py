@@ -10,13 +10,14 @@ from fastapi import APIRouter, Response
 
 from provisions.diagnostics import ProvisionsError, counted
 from provisions.evaluation.results import Results, shown
-from provisions.operations import describing, mailing, running
-from provisions.operations.calculating import sheet_for
-from provisions.operations.corrections import rows_to_correct
-from provisions.operations.loaded_plan import LoadedPlan
-from provisions.operations.recording import Request, record_path
+from provisions.operations.members import mailing, running
+from provisions.operations.members.calculating import sheet_for
+from provisions.operations.members.corrections import rows_to_correct
+from provisions.operations.members.recording import Request, record_path
+from provisions.operations.plans import describing
+from provisions.operations.plans.loaded_plan import LoadedPlan
+from provisions.operations.plans.selection import Selection
 from provisions.operations.rendering import Rendition
-from provisions.operations.selection import Selection
 from provisions.reports.setting.page import Facts, Figures, Heading, Page, Paragraph, Table, fingerprinted
 from provisions.values.types import MONEY
 from provisions.web.members.letters import letters_for

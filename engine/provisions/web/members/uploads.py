@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from provisions.operations.comparing import Compared, compare
-from provisions.operations.loaded_plan import LoadedPlan
-from provisions.operations.reading_options import ReadOptions
+from provisions.operations.audit.comparing import Compared, compare
+from provisions.operations.plans.loaded_plan import LoadedPlan
+from provisions.operations.reading.reading_options import ReadOptions
 from provisions.web.members.layouts import chosen_layout
 from provisions.web.server.forms import Form
 

@@ -7,9 +7,9 @@ from typing import Any
 
 from fastapi import APIRouter, Response
 
-from provisions.operations.adopting import Adoption
-from provisions.operations.comparing import compare
-from provisions.operations.trying import try_examples
+from provisions.operations.audit.comparing import compare
+from provisions.operations.drafts.adopting import Adoption
+from provisions.operations.drafts.trying import try_examples
 from provisions.reports.pages.trial import examples_page
 from provisions.web.server.forms import TheForm
 from provisions.web.server.pages import html, page

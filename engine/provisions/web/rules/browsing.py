@@ -12,9 +12,9 @@ from urllib.parse import quote
 from fastapi import APIRouter, Response
 
 from provisions.diagnostics import ProvisionsError, quoted, suggest
-from provisions.operations import describing
-from provisions.operations.comparing import compare
-from provisions.operations.selection import day_from
+from provisions.operations.audit.comparing import compare
+from provisions.operations.plans import describing
+from provisions.operations.plans.selection import day_from
 from provisions.reports.pages.handbook import Handbook
 from provisions.reports.pages.handbook_entries import entries_of, key_of, search
 from provisions.reports.setting.page import Heading, Page

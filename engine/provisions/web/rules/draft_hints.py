@@ -10,7 +10,7 @@ from provisions.diagnostics import titled
 from provisions.documents.plan import Rule, describe_days
 from provisions.extracts.columns import Column
 from provisions.language.forms import FORMS
-from provisions.operations.loaded_plan import LoadedPlan
+from provisions.operations.plans.loaded_plan import LoadedPlan
 from provisions.values.builtins import BUILTINS
 from provisions.values.tables import Grid
 from provisions.values.types import Kind, Type

@@ -12,11 +12,11 @@ import polars as pl
 from fastapi import APIRouter, Response
 
 from provisions.diagnostics import PlanError, ProvisionsError, quoted
-from provisions.operations import amending
-from provisions.operations.loaded_plan import LoadedPlan
-from provisions.operations.plan_writing import stamp
+from provisions.operations.drafts import amending
+from provisions.operations.drafts.plan_writing import stamp
+from provisions.operations.drafts.trying import prove_each, try_examples
+from provisions.operations.plans.loaded_plan import LoadedPlan
 from provisions.operations.rendering import Rendition
-from provisions.operations.trying import prove_each, try_examples
 from provisions.reports.pages import proof, trial
 from provisions.reports.result_files import frame_files
 from provisions.values.display import plain

@@ -15,9 +15,9 @@ from provisions.documents.doubts.table_figures import holes_in
 from provisions.documents.folders.unsaved import with_files
 from provisions.documents.format.models import FORMAT
 from provisions.documents.format.yaml_reader import read_yaml
-from provisions.operations import amending
-from provisions.operations.loaded_plan import LoadedPlan
-from provisions.operations.selection import Selection
+from provisions.operations.drafts import amending
+from provisions.operations.plans.loaded_plan import LoadedPlan
+from provisions.operations.plans.selection import Selection
 from provisions.reports.pages.table_grids import grid_elements, read_from, revision_elements
 from provisions.reports.setting.page import Page, Paragraph
 from provisions.values.tables import Grid

@@ -17,7 +17,7 @@ from provisions.diagnostics import printable, quoted
 from provisions.documents.plan import Rule
 from provisions.files.scratch import Scratch
 from provisions.language import tree
-from provisions.operations.reading_options import ReadOptions
+from provisions.operations.reading.reading_options import ReadOptions
 from provisions.values.literals import BadValue, parse_literal
 from provisions.values.types import DATE, Type, Value
 from provisions.web.server import limits

@@ -12,9 +12,9 @@ from urllib.parse import quote, urlencode
 from fastapi import Depends, Request
 
 from provisions.diagnostics import quoted, suggest
-from provisions.operations.loaded_plan import LoadedPlan
-from provisions.operations.plan_writing import why_not_writable
-from provisions.operations.selection import Selection, day_from
+from provisions.operations.drafts.plan_writing import why_not_writable
+from provisions.operations.plans.loaded_plan import LoadedPlan
+from provisions.operations.plans.selection import Selection, day_from
 from provisions.web.server.refusals import Refusal
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from provisions.messages import Message, Remedy, Setting, Wording
-from provisions.operations.reading_options import OPTIONS
+from provisions.operations.reading.reading_options import OPTIONS
 
 # A layout is no text field: as a path it would name a file on the server.
 READING_LABELS = {name: option.label for name, option in OPTIONS.items() if name not in ("columns", "layout")}

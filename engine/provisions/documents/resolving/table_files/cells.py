@@ -16,7 +16,7 @@ import numpy as np
 from provisions.diagnostics import Diagnostic, Rewrite, Span, doubt
 from provisions.documents.cell_edits import edits_of
 from provisions.extracts.columns import Reading
-from provisions.extracts.formats import grids, parquet
+from provisions.extracts.formats import frames, grids
 from provisions.extracts.formats.encodings import NotText, decode
 from provisions.extracts.formats.registry import parse_sheet
 from provisions.values.tables import Shape
@@ -99,7 +99,11 @@ def slices_of(cells: str) -> tuple[slice, slice] | None:
 def read_areas(name: str, content: bytes, reading: Reading, cells: str | None) -> list[Area]:
     """One for each sheet that may hold the table."""
     is_json = b"".join(content[:1000].removeprefix(b"\xef\xbb\xbf").split()).startswith((b'{"', b'[{"'))
-    if is_json or content.startswith(parquet.MARK) or name.lower().endswith((".parquet", ".json", ".jsonl", ".ndjson")):
+    if (
+        is_json
+        or content.startswith(frames.PARQUET_MARK)
+        or name.lower().endswith((".parquet", ".json", ".jsonl", ".ndjson"))
+    ):
         sheets = [_of_records(name, content, reading)]
     else:
         sheets = grids.read_grids(name, content, reading.sheet)

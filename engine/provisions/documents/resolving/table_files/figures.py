@@ -19,9 +19,9 @@ from provisions.documents.resolving.table_files.labels import CURRENCY_SIGN, FIR
 from provisions.documents.resolving.table_files.wanted import Column, Wanted
 from provisions.documents.resolving.table_files.words import RAISED
 from provisions.extracts.cells.conversion import Conversion
-from provisions.extracts.cells.spelling_evidence import Habits
+from provisions.extracts.cells.spelling_evidence import FileStyle
 from provisions.extracts.columns import Column as Input
-from provisions.extracts.sheets import Sheet
+from provisions.extracts.text.sheets import Sheet
 from provisions.messages import WITHOUT_REMEDIES
 from provisions.values.display import plain
 from provisions.values.literals import BadValue, parse_literal
@@ -163,7 +163,7 @@ class Figures:
             # A year of two digits is read so that the plan opens, and is then in doubt.
             described[c] = Input(name, column.type, optional=True, first_year=FIRST_YEAR, has_placeholders=False)
         written = ["".join(each.texts.values()) for each in series]
-        shared = Habits(sheet, described, usual)
+        shared = FileStyle(sheet, described, usual)
         for c, (column, *_) in enumerate(series):
             in_points = column.in_points and "%" not in written[c] and "/" not in written[c]
             reading = replace(usual, percentages="points") if in_points else usual
@@ -171,8 +171,8 @@ class Figures:
             may_be_thousands = entries.delimiter == ";" and column.type.kind in (Kind.MONEY, Kind.INTEGER)
             if not may_be_thousands and "," not in "".join(written):
                 reading = replace(reading, decimal_mark="point")
-            habits = Habits(sheet, described, reading) if column.type.numeric else shared
-            self._take(series[c], Conversion(sheet, c, described[c], habits, reading))
+            style = FileStyle(sheet, described, reading) if column.type.numeric else shared
+            self._take(series[c], Conversion(sheet, c, described[c], style, reading))
         for notice in (*sheet.notices, *shared.evidence().notices(usual)):
             words = notice.worded(WITHOUT_REMEDIES).rstrip(".")
             if notice.code in ("century-assumed", "serial-dates", "date-order-shown"):

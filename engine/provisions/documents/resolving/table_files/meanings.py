@@ -18,7 +18,7 @@ from provisions.documents.resolving.table_files.names import is_called
 from provisions.documents.resolving.table_files.surroundings import Role, Wording, band_end, wordings_of
 from provisions.documents.resolving.table_files.wanted import BAND_ENDS, Column
 from provisions.documents.resolving.table_files.words import Unit, strange_parts, times_in, vocabulary
-from provisions.extracts.heading_words import other_currency
+from provisions.extracts.text.heading_words import other_currency
 from provisions.values.types import Kind
 
 _CURRENCY_NAMES = {"£": "pound sterling", "€": "euro", "$": "dollar"}

@@ -17,7 +17,7 @@ from provisions.documents.resolving.table_files.cells import Area, Unreadable
 from provisions.documents.resolving.table_files.labels import looks_like, month_number, read_label
 from provisions.documents.resolving.table_files.words import times_in, vocabulary
 from provisions.extracts.columns import Reading
-from provisions.extracts.heading_rows import HEADING_SEARCH
+from provisions.extracts.text.heading_rows import HEADING_SEARCH
 from provisions.values.literals import BadValue, parse_literal
 from provisions.values.tables import BandEnd, Key
 from provisions.values.types import DATE, INTEGER, NUMBER, Kind

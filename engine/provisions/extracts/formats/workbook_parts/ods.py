@@ -11,7 +11,7 @@ from zipfile import ZipFile
 
 from provisions.extracts.formats.workbook_parts.appearance import Appearance, check_extent
 from provisions.extracts.formats.workbook_parts.number_formats import NumberFormat, number_format
-from provisions.extracts.sheets import UNCALCULATED
+from provisions.extracts.text.sheets import UNCALCULATED
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
 _STRIKES = ("style:text-line-through-style", "style:text-line-through-type")

@@ -11,7 +11,7 @@ from xlrd.compdoc import CompDoc
 
 from provisions.extracts.formats.workbook_parts.appearance import Appearance, Font
 from provisions.extracts.formats.workbook_parts.number_formats import number_format
-from provisions.extracts.sheets import UNCALCULATED
+from provisions.extracts.text.sheets import UNCALCULATED
 
 # xlrd spells these with $, but they show the currency of whoever opens the file.
 _LOCAL_CURRENCY = (5, 6, 7, 8, 42, 44)

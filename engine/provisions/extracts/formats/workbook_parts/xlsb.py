@@ -7,10 +7,9 @@ from struct import iter_unpack, unpack_from
 
 from xlrd import error_text_from_code
 
-from provisions.extracts.formats.workbook_parts.appearance import Appearance, Font, check_extent
+from provisions.extracts.formats.workbook_parts.appearance import Appearance, Font, Package, check_extent
 from provisions.extracts.formats.workbook_parts.number_formats import BUILT_IN, NumberFormat, number_format
-from provisions.extracts.formats.workbook_parts.package import Package
-from provisions.extracts.sheets import UNCALCULATED
+from provisions.extracts.text.sheets import UNCALCULATED
 
 _ROW, _FONT, _FORMAT, _STYLE, _COLUMNS, _PROPERTIES, _SHEET, _CALCULATION = 0, 43, 44, 47, 60, 153, 156, 157
 _CELL_STYLES_START, _CELL_STYLES_END = 617, 618

@@ -7,10 +7,9 @@ from itertools import product
 from xml.etree.ElementTree import Element, fromstring
 from xml.parsers import expat
 
-from provisions.extracts.formats.workbook_parts.appearance import Appearance, check_extent
+from provisions.extracts.formats.workbook_parts.appearance import Appearance, Package, check_extent
 from provisions.extracts.formats.workbook_parts.number_formats import BUILT_IN, NumberFormat, number_format
-from provisions.extracts.formats.workbook_parts.package import Package
-from provisions.extracts.sheets import UNCALCULATED
+from provisions.extracts.text.sheets import UNCALCULATED
 
 _TRUE, _FALSE, _NOUGHT = ("1", "true"), ("0", "false"), ("0", "0.0")
 

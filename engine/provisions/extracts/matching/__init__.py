@@ -1,0 +1,1 @@
+"""Finds the column for each input, and for each year of a history."""

@@ -1,0 +1,1 @@
+"""Comparing, proving, reconciling and replaying."""

@@ -1,0 +1,1 @@
+"""Trying, saving and adopting an amendment."""

@@ -1,0 +1,128 @@
+"""Adopting a proposed amendment. Its file keeps every other line as it was written."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
+import yaml
+
+from provisions.diagnostics import PlanError, ProvisionsError, listed
+from provisions.documents.folders.unsaved import with_files
+from provisions.extracts.formats.encodings import decode
+from provisions.files.scratch import Scratch
+from provisions.operations.drafts.amending import files_of, proposal, stamp_of
+from provisions.operations.drafts.plan_writing import PlanFile, stamp, write_into_plan
+from provisions.operations.plans.loaded_plan import LoadedPlan
+from provisions.operations.plans.selection import Selection
+
+
+class Adoption:
+    """Of the plan as it is filed, whatever `selection` lays over it."""
+
+    def __init__(self, selection: Selection, name: str) -> None:
+        self.before = LoadedPlan(replace(selection, amendments=(), known_at=None, settings={}))
+        self._name, self._filed = name, proposal(self.before.folder, name)
+        self._files = files_of(self.before.folder, name)
+        self.before.overlaid([name])  # so that any mistake is reported at its own line
+        # It is shown as of today, since a change that was yet to come when it was drafted may now be backdated.
+        own, self._scratch = self.before.selection, Scratch()
+        today = self._edited({"status": "proposed", "recorded": str(date.today())})
+        self.after = LoadedPlan(replace(own, folder=with_files(own.folder, today, self._scratch), amendments=(name,)))
+        self.amendment = self.after.plan.amendments[-1]
+
+    @property
+    def waiting_for(self) -> list[str]:
+        """The proposals that it builds on."""
+        return [each.name for each in self.after.plan.amendments[:-1] if each.status == "proposed"]
+
+    @property
+    def stamp(self) -> str:
+        """It differs if the amendment does, or the plan that it amends."""
+        return stamp(f"{stamp_of(self._files)} {self.before.fingerprint} {self.after.fingerprint}".encode())
+
+    def check_unchanged(self, seen: str) -> None:
+        """`seen` is the `stamp` of what was reviewed."""
+        if seen != self.stamp:
+            raise ProvisionsError.of(
+                "changed-on-disk",
+                "Nothing was written: the amendment or the plan has changed on disk since it was shown. "
+                "Load the page again, and read what it now changes.",
+            )
+
+    def adopt(self, day: date, drafted_by: str, approved_by: str, seen: str) -> None:
+        self.check_unchanged(seen)
+        if self.waiting_for:
+            raise ProvisionsError.of("base-not-adopted", f"First adopt {listed(self.waiting_for)}, which it builds on.")
+        self._check_day(day)
+        relative, content = next(iter(self._files.items()))
+        keys = {"status": "adopted", "recorded": str(day)}
+        keys |= {"drafted_by": _scalar(drafted_by), "approved_by": _scalar(approved_by)}
+        # Among those of one day, only 'builds_on' says which came last.
+        same_day = [name for name, each in self._adopted().items() if each == day]
+        assert self._filed.model
+        bases = ", ".join(dict.fromkeys((*self._filed.model.builds_on, *same_day)))
+        for more in ({}, {"builds_on": f"[{bases}]"}):
+            if self._acts_as_shown(relative, text := self._edited(keys | more)[relative]):
+                return write_into_plan(self.before.selection, [PlanFile(relative, text, stamp(content))])
+        later = listed(f"{name} ({each})" for name, each in self._adopted().items() if each > day)
+        raise ProvisionsError.of(
+            "adoption-day", f"With this day it would be applied before {later}, and so not act as is shown here."
+        )
+
+    def _edited(self, keys: Mapping[str, str]) -> dict[str, bytes]:
+        relative, content = next(iter(self._files.items()))
+        return {relative: _with_keys(decode(content)[0], keys).encode()}
+
+    def _adopted(self) -> dict[str, date]:
+        filed = self.before.folder.register.filed
+        return {name: each.recorded for name, each in filed.items() if each.may_be_adopted and each.recorded}
+
+    def _check_day(self, day: date) -> None:
+        if day > date.today():
+            raise ProvisionsError.of("adoption-day", "That day has not yet come.")
+        for name, recorded in self._adopted().items():
+            if recorded > day and self.before.folder.register.puts_in_order(name, self._name):
+                raise ProvisionsError.of("adoption-day", f"It builds on {name}, which was not known until {recorded}.")
+
+    def _acts_as_shown(self, relative: str, content: bytes) -> bool:
+        """Raises `PlanError` if it brings doubts, since adopting it would stop payments."""
+        scratch, own = Scratch(), self.before.selection
+        adopted = LoadedPlan(replace(own, folder=with_files(own.folder, {relative: content}, scratch)))
+        if adopted.fingerprint != self.after.fingerprint:
+            return False
+        earlier = {each.diagnostic for each in self.before.plan.doubts}
+        brought = [each.diagnostic for each in adopted.plan.doubts if each.diagnostic not in earlier]
+        if others := [each for each in brought if each.code != "amendments-clash"]:
+            raise PlanError(others)
+        return not brought
+
+
+def _scalar(text: str) -> str:
+    plain = text[:1].isalpha() and text.lower() != "null" and all(each.isalnum() or each in " .-'()" for each in text)
+    return text if plain else json.dumps(text, ensure_ascii=not text.isprintable())
+
+
+def _with_keys(text: str, keys: Mapping[str, str]) -> str:
+    """Each of the document's own keys is given its value, in its place or else after the key before."""
+    previous = ""
+    for key, value in keys.items():
+        root: Any = yaml.compose(text, yaml.BaseLoader)
+        nodes = {name.value: (name, node) for name, node in root.value}
+        name, node = nodes.get(key) or nodes[previous]
+        start = node.start_mark.index
+        last = node.value[-1] if isinstance(node, yaml.SequenceNode) and node.value and not node.flow_style else node
+        end = start + len(text[start : last.end_mark.index].rstrip())
+        if key in nodes:
+            text = f"{text[: name.end_mark.index]}: {value}{text[end:]}"
+        elif root.flow_style:
+            text = f"{text[:end]}, {key}: {value}{text[end:]}"
+        else:
+            end += len(text[end:].partition("\n")[0].rstrip("\r"))
+            new_line = "\r\n" if "\r\n" in text else "\n"
+            text = f"{text[:end]}{new_line}{' ' * name.start_mark.column}{key}: {value}{text[end:]}"
+        previous = key
+    return text

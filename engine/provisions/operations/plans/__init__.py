@@ -1,0 +1,1 @@
+"""Choosing, loading, checking and describing a plan."""

@@ -1,0 +1,1 @@
+"""Finding the files that a calculation needs, and reading them into parts."""
