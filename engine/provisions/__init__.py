@@ -55,7 +55,7 @@ __all__ = [
 
 # Imported when first used, so that a command pays only for what it needs.
 _HOMES = {
-    "operations.checking": "ExampleResult ExamplesReport",
+    "operations.plans.checking": "ExampleResult ExamplesReport",
     "api.checking": "check run_examples",
     "api.comparing": "Comparison compare",
     "api.letters": "Letters write_letters",

@@ -299,7 +299,9 @@ def test_results_packed_by_other_software_replay_by_their_rows_even_once_gone(sc
 )
 def test_stored_records_replay(record):
     replayed = provisions.replay(record)
-    assert (replayed.reproduced, list(replayed.differences)) == (True, [])
+    # A reconciliation's page says how many causes were tried, and a later release may try more.
+    differences = [each for each in replayed.differences if "were tried" not in each or " more." in each]
+    assert (replayed.reproduced, differences) == (True, [])
 
 
 @pytest.mark.slow

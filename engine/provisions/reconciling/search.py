@@ -28,7 +28,7 @@ from provisions.reconciling.slips.slip import OF_DATA, Slip, Variant
 from provisions.reconciling.trials import Trials
 from provisions.values.faults import Array
 
-_SAMPLE, _SPOILT_SHARE, _MOST_PAIRED = 500, 0.1, 3
+_SAMPLE, _SPOILT_SHARE, _MOST_PAIRED, _FEWEST_SOLVED = 500, 0.1, 3, 3
 # Enough members that array operations outweigh the cost of walking the formulas, and few enough to keep their figures.
 _AT_ONCE = 32_768
 # Reads the extract again, for what a variant needs.
@@ -96,6 +96,8 @@ class Search:
             sample = suspects.at(evenly(left))
             promising = self._try(rarer(sample, found), sample)
             more = self._try((slip for slip, rows in promising.items() if rows.any()), suspects)
+            # A figure that is solved for can be made to fit any one member.
+            more = {slip: rows for slip, rows in more.items() if slip.kind != "figure" or rows.sum() >= _FEWEST_SOLVED}
             self._weigh(more, controls, agreeing)
             found |= more
         self.notices += self.amendments.untried
