@@ -369,3 +369,12 @@ def test_parameters_in_another_order_are_shown(tmp_path):
     plans = [write_plan(tmp_path / each, text.replace("RULE", rule.format(*each))) for each in ("ab", "ba")]
     (change,) = provisions.compare(*plans).to_dict()["changes"]
     assert (change["details"][0]["before"], change["details"][0]["after"]) == ("a, b", "b, a")
+
+
+def test_the_median_of_two_changes_is_between_them(tmp_path):
+    old, new = (
+        one_formula(tmp_path / k, "money", each, "{pay: {type: money}}") for k, each in (("a", "pay"), ("b", "0"))
+    )
+    members = [{"member_id": "A", "pay": "609.38"}, {"member_id": "B", "pay": "334.13"}]
+    found = provisions.compare(old, new, calculation="c", members=members).to_dict()
+    assert str(found["impact"]["outputs"]["x"]["spread"]["median"]) == "-471.76"

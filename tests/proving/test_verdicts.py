@@ -177,10 +177,11 @@ class TestTwoPlans:
         assert (data["loses"], data["gains"]) == ("unknown", "found")
         assert "power" in data["outputs"]["x"]["details"]["loses"]["reason"]
 
-    def test_an_output_that_is_dropped_is_no_proof(self, tmp_path):
+    def test_an_amount_that_is_dropped_is_lost(self, tmp_path):
         old = one_formula(tmp_path / "a", "money", "pay", PAY)
         new = write_plan(tmp_path / "b", f"inputs: {PAY}\ncalculations: {{c: {{title: C, outputs: [pay]}}}}")
-        assert provisions.prove(old, new, calculation="c", time_limit=UNHURRIED).loses == "unknown"
+        data = provisions.prove(old, new, calculation="c", time_limit=UNHURRIED).to_dict()
+        assert (data["loses"], data["outputs"]["x"]["loses"]) == ("found", "found")
 
     def test_rows_are_set_against_the_same_step(self, tmp_path):
         text = (
@@ -243,3 +244,19 @@ class TestOnePlan:
         broken = alone(tmp_path, "round(pay * n / 60, 2)", that="x <= pay * 2 / 3 + 1")
         assert (broken.to_dict()["that"]["fails"], broken.to_dict()["errors"]) == ("found", "never")
         assert int(broken.witnesses["n"][0]) > 40
+
+
+def test_with_no_calculation_named_all_are_asked_about(tmp_path):
+    head = (
+        f"inputs: {PAY}\ncalculations: {{c: {{title: C, outputs: [x]}}, d: {{title: D, outputs: [y]}}}}\nprovisions:\n"
+    )
+    old, new = (
+        write_plan(tmp_path / name, head + provision("x", "money", "pay") + provision("y", "money", formula, HIGHER))
+        for name, formula in (("a", "pay"), ("b", "min(pay, 5000)"))
+    )
+    proof = provisions.prove(old, new, time_limit=UNHURRIED)
+    verdicts = {name: each["loses"] for name, each in proof.to_dict()["calculations"].items()}
+    assert (proof.holds, proof.loses, proof.gains, verdicts) == (False, "found", "never", {"c": "never", "d": "found"})
+    assert Decimal(proof.witnesses["pay"][0]) > 5000 and "does not reach c." in str(proof)
+    assert (cli("prove", old, new).status, cli("prove", new, old).status) == (1, 0)
+    assert "--calculation" in cli("prove", old, new, "--where", "pay > 0").err

@@ -26,22 +26,22 @@ class Proof(Report):
     @property
     def holds(self) -> bool:
         """Whether it is proved that nobody loses; or with one plan, that nobody fails."""
-        return self._proof.holds
+        return self._proved.holds
 
     @property
     def loses(self) -> _Verdict | None:
         """None with one plan."""
-        return self._proof.verdict("loses") if self._proof.subject.compares else None
+        return self._proved.verdict("loses") if self._proof.subject.compares else None
 
     @property
     def gains(self) -> _Verdict | None:
         """None with one plan."""
-        return self._proof.verdict("gains") if self._proof.subject.compares else None
+        return self._proved.verdict("gains") if self._proof.subject.compares else None
 
     @property
     def fails(self) -> _Verdict | None:
         """None with two plans."""
-        return None if self._proof.subject.compares else self._proof.verdict("fails")
+        return None if self._proof.subject.compares else self._proved.verdict("fails")
 
     @property
     def witnesses(self) -> pl.DataFrame:
@@ -62,7 +62,7 @@ def prove(
     old: Plan | PathLike,
     new: Plan | PathLike | None = None,
     *,
-    calculation: str,
+    calculation: str | None = None,
     where: str | None = None,
     that: str | None = None,
     time_limit: float = proving.TIME_LIMIT,
@@ -72,7 +72,8 @@ def prove(
 ) -> Proof:
     """With two plans: can any possible member lose, or gain? With one: can any hit an error, or break `that`?
 
-    `where` narrows the members. `time_limit` is in seconds. A proof covers histories of any length, unless
+    With no `calculation`, it asks of each in turn. `where` narrows the members. `time_limit` is in seconds, for each
+    calculation. A proof covers histories of any length, unless
     `most_records` or `most_steps` narrows it to members with no more records of each kind, or steps of a timeline.
     """
     limits = proving.limits_from(time_limit, most_records, most_steps)

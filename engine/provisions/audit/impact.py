@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Decimal, localcontext
 from typing import Any
 
 import polars as pl
@@ -46,7 +46,15 @@ class OutputImpact:
     def spread(self) -> dict[str, Any]:
         if self.moves is None or not len(self.moves):
             return {}
-        return {name: self.moves[round(share * (len(self.moves) - 1))] for name, share in _SPREAD.items()}
+        return {name: _quantile(self.moves, share) for name, share in _SPREAD.items()}
+
+
+def _quantile(moves: pl.Series, share: float) -> Any:
+    """Between the two nearest, as a spreadsheet's QUARTILE is, and to the places that they have."""
+    place, part = divmod(Decimal(share) * (len(moves) - 1), 1)
+    low, high = moves[int(place)], moves[int(place) + bool(part)]
+    with localcontext(prec=80):
+        return type(low)((low + (high - low) * part).quantize(Decimal(low), ROUND_HALF_UP))
 
 
 @dataclass(frozen=True)

@@ -20,8 +20,10 @@ from provisions.reports.result_files import frame_files
 
 def prove(
     old: Annotated[str, Argument(metavar="OLD", help="A plan, with any +amendment and @revision.")],
-    calculation: Annotated[str, Option("--calculation", metavar="NAME", help="The calculation to prove things of.")],
     new: Annotated[str | None, Argument(metavar="NEW", help="A plan to compare it with.")] = None,
+    calculation: Annotated[
+        str | None, Option("--calculation", metavar="NAME", help="Only this calculation. The default is all.")
+    ] = None,
     where: Annotated[str | None, Option("--where", metavar="TEST", help="Only members who pass this test.")] = None,
     that: Annotated[
         str | None, Option("--that", metavar="TEST", help="With one plan, a test that every member should pass.")
@@ -65,5 +67,6 @@ def prove(
         records = proved.write_witnesses(witnesses)
         flags = "".join(f" --records {shlex.quote(f'{name}={path}')}" for name, path in records.items())
         members = counted(len(proved.proof.witnesses), "member")
+        members += f" for {proved.proof.subject.new.calculation.name}" if proved.of_all else ""
         warn(printable(f"Wrote {members} to {witnesses}." + (f" Run them with{flags}." if flags else "")))
-    raise typer.Exit(0 if proved.proof.holds else FOUND_PROBLEMS)
+    raise typer.Exit(0 if proved.holds else FOUND_PROBLEMS)

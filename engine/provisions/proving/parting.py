@@ -23,7 +23,7 @@ class Parting:
 def parting(trial: Trial, question: Question) -> Parting | None:
     """From the result downwards, the last rule that differs though all that both plans used for it agrees."""
     old, new = trial.runs
-    if old.working is None or new.working is None:
+    if old.working is None or new.working is None or question.name not in ("", *new.side.outputs):
         return None
     if question.about == "output":
         pair = [run.working.work(run.side.outputs[question.name].rule) for run in trial.runs if run.working]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -13,6 +13,7 @@ from provisions.messages import Message, Setting
 from provisions.proving import caveats
 from provisions.proving.prover import Finding, Limits, Prover, Verdict
 from provisions.proving.ranges import Candidate, Incomparable, Ranges
+from provisions.proving.search import Search
 from provisions.proving.solving.solver import Solver
 from provisions.proving.subject import Asked, Question, Subject
 from provisions.proving.trials import Trial
@@ -30,8 +31,12 @@ class Proof:
         return overall(each.verdict for question, each in self.findings.items() if question.asked == asked)
 
     @property
+    def concern(self) -> Asked:
+        return "loses" if self.subject.compares else "fails"
+
+    @property
     def holds(self) -> bool:
-        return self.verdict("loses" if self.subject.compares else "fails") == "never"
+        return self.verdict(self.concern) == "never"
 
     @cached_property
     def witnesses(self) -> dict[Trial, str]:
@@ -58,7 +63,7 @@ def prove(subject: Subject, examples: Iterable[Member], limits: Limits) -> Proof
         unknown = Finding("unknown", Message("incomparable", f"No one extract suits both plans: {cause}."))
         return Proof(subject, limits, dict.fromkeys(subject.questions, unknown), None)
     with Solver() as solver:
-        prover = Prover(subject, seeds_from(examples, ranges), limits, solver, started)
+        prover = Prover(subject, seeds := seeds_from(examples, ranges), limits, solver, started)
         findings = prover.settle(subject.questions)
     notices = []
     if doubt := _doubt(prover, subject):
@@ -70,7 +75,20 @@ def prove(subject: Subject, examples: Iterable[Member], limits: Limits) -> Proof
         narrowed = " passes the test that narrows them and" if any(side.where for side in subject.sides) else ""
         words = f"None of the {prover.tried:,} members tried{narrowed} is ok, so the verdicts may be about nobody."
         notices.append(Message("nobody-ok", words))
-    return Proof(subject, limits, findings | dict(caveats.left_unknown(subject, findings)), ranges, notices)
+    findings |= caveats.left_unknown(subject, findings)
+    return Proof(subject, limits, findings | dict(_dropped(subject, seeds, limits)), ranges, notices)
+
+
+def _dropped(subject: Subject, seeds: Sequence[Candidate], limits: Limits) -> Iterator[tuple[Question, Finding]]:
+    """Anyone who had an amount loses it, if the new plan no longer gives it."""
+    for name, output in subject.old.outputs.items():
+        if name not in subject.new.outputs and output.better == "higher":
+            paid = (each for each in Search(subject, seeds).trials(limits.search) if each.is_ok)
+            if trial := next((each for each in paid if each.runs[0].outcome.outputs.get(name)), None):
+                yield (
+                    Question("output", name, "loses"),
+                    Finding("found", Message("found", "A member was found."), trial),
+                )
 
 
 def _doubt(prover: Prover, subject: Subject) -> Message | None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -20,11 +21,11 @@ from provisions.operations.destinations import plain_workbook
 from provisions.operations.plans.checking import examples_for
 from provisions.operations.plans.loaded_plan import LoadedPlan, compared_plans
 from provisions.operations.rendering import Rendition
-from provisions.proving import proof
-from provisions.proving.proof import Proof
-from provisions.proving.prover import Limits
+from provisions.proving.proof import Proof, overall
+from provisions.proving.proof import prove as prove_subject
+from provisions.proving.prover import Limits, Verdict
 from provisions.proving.sifting import frame_of
-from provisions.proving.subject import Side, Subject
+from provisions.proving.subject import Asked, Side, Subject
 from provisions.reports.pages import proof as pages
 from provisions.reports.result_files import frame_files
 from provisions.values.types import BOOLEAN
@@ -35,11 +36,30 @@ HIGHEST_BOUND = 200
 
 @dataclass(frozen=True)
 class Proved:
-    proof: Proof
+    """`proofs` has one for each calculation that was asked about. `of_all` says that none was named."""
+
+    proofs: Sequence[Proof]
+    of_all: bool
     files_read: Sequence[Path]
+
+    def verdict(self, asked: Asked) -> Verdict:
+        return overall(each.verdict(asked) for each in self.proofs)
+
+    @property
+    def holds(self) -> bool:
+        return all(each.holds for each in self.proofs)
+
+    @property
+    def proof(self) -> Proof:
+        """The one whose members are given as an extract, since each calculation needs its own columns."""
+        return max(self.proofs, key=lambda each: (each.verdict(each.concern) == "found", bool(each.witnesses)))
 
     @property
     def rendition(self) -> Rendition:
+        if self.of_all:
+            return Rendition(
+                partial(pages.page_of_all, self.proofs), partial(pages.data_of_all, self.proofs), self.files_read
+            )
         return Rendition(lambda: pages.page(self.proof), lambda: pages.data(self.proof), self.files_read)
 
     @property
@@ -93,15 +113,33 @@ def limits_from(time_limit: float, most_records: int | None = None, most_steps: 
 
 def prove(
     plans: Sequence[LoadedPlan],
-    calculation: str,
+    calculation: str | None,
     *,
     where: str | None = None,
     that: str | None = None,
     limits: Limits | None = None,
     without: Sequence[str] = (),
 ) -> Proved:
-    """`plans` are the old and the new, or only one. `limits` come from `limits_from`."""
+    """`plans` are the old and the new, or only one. `limits` come from `limits_from`, and are for each calculation."""
     plans = compared_plans(plans, without)
+    if calculation is None and (where is not None or that is not None):
+        given = Setting("that" if where is None else "where")
+        raise ProvisionsError.of(
+            "bad-setting", given, " is about one calculation. Name it with ", Setting("calculation"), "."
+        )
+    if not (names := list(plans[0].plan.calculations) if calculation is None else [calculation]):
+        raise ProvisionsError.of("unknown-calculation", "The plan has no calculations.")
+    subjects = [_subject(plans, name, where, that) for name in names]
+    proofs = []
+    for name, subject in zip(names, subjects, strict=True):
+        examples = (each.member for each in examples_for(plans[-1], name))
+        found = prove_subject(subject, examples, limits or limits_from(TIME_LIMIT))
+        notices = dict.fromkeys((*(notice for each in plans for notice in each.resolved.notices), *found.notices))
+        proofs.append(replace(found, notices=tuple(notices)))
+    return Proved(proofs, calculation is None, [path for each in plans for path in each.files_read()])
+
+
+def _subject(plans: Sequence[LoadedPlan], calculation: str, where: str | None, that: str | None) -> Subject:
     sides = [Side(_label(each), each.dependencies, each.plan.calculation(calculation)) for each in plans]
     if len({each.plan.currency.code for each in plans}) > 1:
         raise ProvisionsError.of("different-currencies", "The two plans are in different currencies.")
@@ -115,10 +153,7 @@ def prove(
     for side in sides:
         tests = (node for rule in (side.where, side.that) if rule for node in formulas_of(rule))
         side.dependencies.refuse_doubts(side.calculation, list(tests))
-    examples = (each.member for each in examples_for(plans[-1], calculation))
-    found = proof.prove(Subject(tuple(sides)), examples, limits or limits_from(TIME_LIMIT))
-    notices = dict.fromkeys((*(notice for each in plans for notice in each.resolved.notices), *found.notices))
-    return Proved(replace(found, notices=tuple(notices)), [path for each in plans for path in each.files_read()])
+    return Subject(tuple(sides))
 
 
 def _test(plans: Sequence[LoadedPlan], calculation: str, setting: str, text: str) -> tuple[int, Rule]:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
 from provisions.audit.gains import better_of
-from provisions.diagnostics import titled
+from provisions.audit.meaning import fingerprint
+from provisions.diagnostics import listed, titled
 from provisions.evaluation.exact.trace import Worked
 from provisions.evaluation.results import to_python
 from provisions.messages import Message
@@ -80,7 +82,31 @@ def page(proof: Proof) -> Page:
     result.add_if(reasons, Heading("Why some are unknown"))
     result.add_each([", ".join(names), ": ", reason] for reason, names in reasons.items())
     result.add(*_meaning_of_never(proof))
+    result.add(Heading("Fingerprints"), Facts([(each.label, code(fingerprint(each.plan))) for each in subject.sides]))
     return result
+
+
+def _is_reached(proof: Proof) -> bool:
+    return not all(each.for_anyone for each in proof.findings.values())
+
+
+def page_of_all(proofs: Sequence[Proof]) -> Page:
+    subject, asked = proofs[0].subject, _asked(proofs[0])
+    result = Page("Proof: every calculation", subject.new.plan.title)
+    rows = [[proof.subject.new.calculation.name, *(_headline(proof, each) for each in asked)] for proof in proofs]
+    rows.append(["(any of them)", *(overall(proof.verdict(each) for proof in proofs) for each in asked)])
+    result.add(Table(["Calculation", *map(titled, asked)], rows))
+    if same := [each.subject.new.calculation.name for each in proofs if not _is_reached(each)]:
+        result.add(Paragraph(f"The change does not reach {listed(same)}."))
+    for own in (page(each) for each in proofs if _is_reached(each)):
+        lower = (replace(each, level=each.level + 1) if isinstance(each, Heading) else each for each in own.elements)
+        result.add(Heading(own.title), *lower)
+    return result
+
+
+def data_of_all(proofs: Sequence[Proof]) -> dict[str, Any]:
+    verdicts = {each: overall(proof.verdict(each) for proof in proofs) for each in _asked(proofs[0])}
+    return verdicts | {"calculations": {each.subject.new.calculation.name: data(each) for each in proofs}}
 
 
 def _headline(proof: Proof, asked: Asked) -> str:
@@ -244,6 +270,7 @@ def data(proof: Proof) -> dict[str, Any]:
     ranges = proof.ranges.labelled() if proof.ranges else ()
     return result | {
         "calculation": subject.new.calculation.name,
+        "fingerprints": [fingerprint(each.plan) for each in subject.sides],
         "where": _test(proof, "where"),
         "outputs": outputs,
         "witnesses": [_witness_data(proof, trial, name) for trial, name in proof.witnesses.items()],

@@ -134,19 +134,20 @@ def proof_form(opened: ThePlan, served: ThePlans, calculation: str = "") -> Resp
 def prove(opened: ThePlan, served: ThePlans, form: TheForm, jobs: TheJobs) -> Response:
     plan, alone = served.open(opened.key).loaded, form.text("question") == "fails"
     sides = [_side_from(form, plan, name) for name in (["new"] if alone else ["old", "new"])]
+    most = limits.PROOF_SECONDS // (1 if form.text("calculation") else len(plan.plan.calculations) or 1) or 1
     bounds = proving.limits_from(
-        form.whole_number("time_limit", 1, limits.PROOF_SECONDS) or proving.TIME_LIMIT,
+        form.whole_number("time_limit", 1, most) or min(proving.TIME_LIMIT, most),
         form.whole_number("most_records", 1, proving.HIGHEST_BOUND),
         form.whole_number("most_steps", 1, proving.HIGHEST_BOUND),
     )
     arguments = {"where": form.text("where") or None, "that": (alone and form.text("that")) or None, "limits": bounds}
-    return jobs.start(form, _prove, sides, form.text("calculation"), arguments)
+    return jobs.start(form, _prove, sides, form.text("calculation") or None, arguments)
 
 
-def _prove(sides: Sequence[_Side], calculation: str, arguments: dict[str, Any], progress: Progress) -> JobResult:
+def _prove(sides: Sequence[_Side], calculation: str | None, arguments: dict[str, Any], progress: Progress) -> JobResult:
     progress("Proving")
     plans = [each.loaded() for each in sides]
-    with beside(where="where", that="that"):
+    with beside(where="where", that="that", calculation="calculation"):
         proved = proving.prove(plans, calculation, **arguments)
     downloads = [Download.report("proof.html", proved.rendition)]
     if proved.proof.witnesses:
