@@ -366,3 +366,13 @@ def test_another_operation_is_recorded_and_replayed_with_its_arguments_and_files
     assert provisions.replay("r.csv.run.json") == REPRODUCED
     write(Path("t.csv"), members(count=2))
     assert "It had 3 rows, and has 2." in provisions.replay("r.csv.run.json").differences[0]
+
+
+def test_an_extract_that_can_no_longer_be_read_is_not_the_file_that_was_run(scheme):
+    scheme.run("retirement", write(Path("m.csv"), members(count=3)), output="r.csv", record=True)
+    write(Path("m.csv"), members(count=3).replace("salary", "wages", 1))
+    finished = cli("replay", "r.csv.run.json")
+    assert (finished.status, finished.out.splitlines()[:2]) == (
+        1,
+        ["Not reproduced.", "  m.csv is not the file that was run: its hash differs."],
+    )

@@ -15,12 +15,12 @@ from python_calamine import CalamineError, CalamineWorkbook
 
 from provisions.audit.packing import unpack
 from provisions.audit.run_records import File, Output, RunRecord, digest, read_record
-from provisions.diagnostics import Diagnostic, PlanError, ProvisionsError, listed, printable, quoted
+from provisions.diagnostics import Diagnostic, ExtractError, PlanError, ProvisionsError, listed, printable, quoted
 from provisions.extracts.sources import Loaded
 from provisions.extracts.text.sheets import cell_text
 from provisions.files.saving import check_target, replacing
 from provisions.files.scratch import Scratch
-from provisions.messages import Message, Remedy, Setting
+from provisions.messages import WITHOUT_REMEDIES, Message, Remedy, Setting
 from provisions.operations.audit import reconciling
 from provisions.operations.members import running
 from provisions.operations.members.recording import Request
@@ -83,7 +83,14 @@ def repeat(past: RunRecord, record: Path, found: Mapping[str, Path], original: P
     result = (scratch := Scratch()).place(f"output/{Path(past.output.path).name}")
     request = _request(past, record.name, found, scratch)
     doubts = request.loaded.dependencies.doubts_about(request.loaded.plan.calculation(past.calculation))
-    present = _OPERATIONS[past.operation](request, result, past.output)
+    try:
+        present = _OPERATIONS[past.operation](request, result, past.output)
+    except ExtractError as error:
+        hashes = {found[name]: file.sha256 for name, file in inputs_of(past).items() if file.sha256}
+        if not (changed := [path.name for path, then in hashes.items() if digest(path) not in (then, None)]):
+            raise
+        causes = [f"{printable(name)} is not the file that was run: its hash differs." for name in changed]
+        return Replayed(False, "Not reproduced.", [*causes, error.message.worded(WITHOUT_REMEDIES)])
     assert present
     replayed = _judged(past, present, found, original, result)
     if doubts and (_hashes(present) != _hashes(past) or (output and not (replayed.reproduced or replayed.altered))):
