@@ -10,7 +10,7 @@ import pytest
 import legacy_system as legacy
 import provisions
 from legacy_system import figures, months_between, pennies, swapped, write_rows
-from support import ROOT, provision, write, write_plan
+from support import ROOT, one_formula, provision, write, write_plan
 
 AGAINST = {"pension": "pension", "lump_sum": "lump_sum"}
 SLIPS = {
@@ -118,6 +118,27 @@ def test_a_mistake_in_the_rules_is_not_named_if_it_would_change_those_who_agree(
     found = reconciled(scheme, "retire", tmp_path, members, theirs)
     assert found.causes == {"unexplained": len(members[::4])}
     assert SLIPS["no cap"] in found.to_polars()["other_causes"][0]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("theirs", "cause"),
+    [
+        (lambda pay, age: pay * (100 - 4 * (66 - age)) / 100 + 180, "x: 66y used in place of 65y"),
+        (lambda pay, age: pay, "; and x: 180 left out"),
+    ],
+)
+def test_another_age_and_two_parts_of_one_formula(tmp_path, theirs, cause):
+    formula = "pay * (1 - 4% * complete_years(left, born + 65y)) + 180"
+    plan = one_formula(tmp_path / "p", "money", formula, "{pay: {type: money}, born: {type: date}, left: {type: date}}")
+    ages = [55 + k % 11 for k in range(44)]
+    members = [
+        {"member_id": f"SYN-{k}", "pay": 1000 + 100 * k, "born": date(2020 - age, 3, 15), "left": date(2020, 3, 15)}
+        for k, age in enumerate(ages)
+    ]
+    paid = [{"x": theirs(Fraction(each["pay"]), age)} for each, age in zip(members, ages, strict=True)]
+    ((named, count),) = reconciled(plan, "c", tmp_path, members, paid).causes.items()
+    assert cause in named and count == 44
 
 
 @pytest.mark.slow

@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import product, takewhile
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -117,18 +117,12 @@ class Search:
         subject = self.subject
         yield from (amendments := list(self.amendments.slips(subject)))
         yield from caps.requirements_not_applied(subject) if suspects.ineligible.any() else ()
-        yield from caps.caps_not_applied(subject)
-        yield from formulas.parts_left_out(subject)
-        yield from formulas.other_countings(subject)
-        yield from versions.other_versions(subject, {each.name: each for each in amendments})
-        yield from conventions.other_roundings(subject)
-        yield from conventions.other_month_ends(subject)
-        yield from tables.neighbouring_rows(subject)
-        yield from inputs.misread_inputs(subject)
+        yield from _common_slips(subject, {each.name: each for each in amendments})
 
     def _rarer_slips(self, sample: Suspects, found: Mapping[Slip, Array]) -> Iterator[Slip]:
         yield from formulas.caps_in_another_order(self.subject)
         yield from versions.changes_made_late(self.subject)
+        yield from figures.other_periods(self.subject)
         yield from inputs.other_monthly_amounts(self.subject)
         yield from formulas.rounded_each_month(self.subject)
         yield from conventions.further_roundings(self.subject)
@@ -150,14 +144,11 @@ class Search:
         """Each of two mistakes shows by itself in the members whom the other does not touch."""
         alone = [slip for slip in self._of_rules(found) if slip not in self.spoilers]
         alone.sort(key=lambda slip: -found[slip].sum())
-        for first, second in product(alone[:_MOST_PAIRED], found):
-            if (
-                first is not second
-                and second.variants
-                and (both := self.subject.together(first.variants[0], second.variants[0]))
-            ):
-                names = sorted(map(str, (first, second)))
-                yield Slip("pair", "two mistakes", "; and ".join(names), [both])
+        for first in alone[:_MOST_PAIRED]:
+            made = first.variants[0]
+            for second in _common_slips(Subject(Dependencies(made.plan), made.calculation), {}):
+                words = "; and ".join(sorted(map(str, (first, second))))
+                yield Slip("pair", "two mistakes", words, [each.after(made) for each in second.variants])
 
     @property
     def _has_time(self) -> bool:
@@ -242,6 +233,17 @@ class Search:
                 before, after = (agreement.difference(own, theirs).abs() for own in (suspects.ours[each.name], made))
                 fits &= ~suspects.differs[each.name] | (after + after <= before).fill_null(True).to_numpy()
         return fits & given
+
+
+def _common_slips(subject: Subject, amendments: Mapping[str, Slip]) -> Iterator[Slip]:
+    yield from caps.caps_not_applied(subject)
+    yield from formulas.parts_left_out(subject)
+    yield from formulas.other_countings(subject)
+    yield from versions.other_versions(subject, amendments)
+    yield from conventions.other_roundings(subject)
+    yield from conventions.other_month_ends(subject)
+    yield from tables.neighbouring_rows(subject)
+    yield from inputs.misread_inputs(subject)
 
 
 def _covers(read: Needs, wanted: Needs) -> bool:

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
+from itertools import product
 
 import numpy as np
 
@@ -15,11 +16,13 @@ from provisions.reconciling.slips.rewriting import Subject
 from provisions.reconciling.slips.slip import Slip, Variant
 from provisions.values.display import for_people
 from provisions.values.faults import Array
+from provisions.values.periods import Period
 from provisions.values.types import Kind
 
 # For some members under a variant: how far one of our figures is from theirs.
 Gaps = Callable[[Variant], Array]
-_NEARBY, _MOST_GUESSES = (-1, 1, -2, 2, -3, 3, -5, 5), 3
+_NEARBY, _MOST_GUESSES, _LINES = (-1, 1, -2, 2, -3, 3, -5, 5), 4, 2
+_NEARBY_MONTHS = (-6, 6, *(12 * years for years in _NEARBY))
 
 
 def other_figures(subject: Subject, gaps: Gaps) -> Iterator[Slip]:
@@ -38,7 +41,16 @@ def other_figures(subject: Subject, gaps: Gaps) -> Iterator[Slip]:
                     yield Slip("figure", rule.name, words, [_with(subject, rule, site, value)])
 
 
-def _with(subject: Subject, rule: Rule, site: tree.Literal, value: Fraction) -> Variant:
+def other_periods(subject: Subject) -> Iterator[Slip]:
+    for (rule, site), months in product(subject.sites(), _NEARBY_MONTHS):
+        if isinstance(site, tree.Literal) and isinstance(own := site.value, Period) and own.months + months > 0:
+            other = Period(own.months + months, own.days)
+            yield Slip(
+                "figure", rule.name, f"{other} used in place of {site.written}", [_with(subject, rule, site, other)]
+            )
+
+
+def _with(subject: Subject, rule: Rule, site: tree.Literal, value: Fraction | Period) -> Variant:
     (variant,) = subject.changing(lambda node: replace(site, value=value) if node is site else node, rule)
     return variant
 
@@ -49,11 +61,17 @@ def _solved(subject: Subject, rule: Rule, site: tree.Literal, gaps: Gaps, unchan
     nudged = site.value - 1 if site.type.kind is Kind.INTEGER and site.value > 1 else site.value * Fraction(19, 20)
     if site.type.kind is Kind.INTEGER and nudged.denominator != 1:
         return []
-    old, new = float(site.value), float(nudged)
-    with np.errstate(all="ignore"):
-        steps = unchanged / (unchanged - gaps(_with(subject, rule, site, nudged)))
-        estimates = np.concatenate([old + steps * (new - old), 1 / (1 / old + steps * (1 / new - 1 / old))])
-    usable = estimates[np.isfinite(estimates) & (estimates > 0)].tolist()
+    old, usable = float(site.value), []
+    # Where a figure compounds, the line is bent. A second one, drawn to the first answer, ends much nearer.
+    for _ in range(1 if site.type.kind is Kind.INTEGER else _LINES):
+        new = float(nudged)
+        with np.errstate(all="ignore"):
+            steps = unchanged / (unchanged - gaps(_with(subject, rule, site, nudged)))
+            direct, inverse = old + steps * (new - old), 1 / (1 / old + steps * (1 / new - 1 / old))
+        direct, inverse = (each[np.isfinite(each) & (each > 0)] for each in (direct, inverse))
+        usable += [*direct.tolist(), *inverse.tolist()]
+        if not len(direct) or not (nudged := Fraction(f"{np.median(direct):.4g}")):
+            break
     votes = Counter(Fraction(f"{each:.{digits}g}") for digits in (4, 3, 2) for each in usable)
     shares = Counter(Fraction(1, round(1 / each)) for each in usable if each < 0.1)
     return [value for value, _ in (*votes.most_common(_MOST_GUESSES), *shares.most_common(1))]

@@ -100,7 +100,7 @@ def _counted_otherwise(subject: Subject, rule: Rule, site: Node, start: Node, en
 
     for words, more in _LATER_ENDS[unit].items():
         variants = counted(start, _call(subject, "+", end, figure(end, more, PERIOD)))
-        if unit == "year":  # The two differ at the end of a short month.
+        if isinstance(site, tree.Call):  # The two differ at the end of a short month.
             variants += counted(_call(subject, "-", start, figure(start, more, PERIOD)), end)
         yield Slip("counting", rule.name, f"time from {start.written} counted {words}", variants)
     if unit == "month":

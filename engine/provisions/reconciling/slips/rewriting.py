@@ -73,17 +73,6 @@ class Subject:
         plan = replace(self.plan, rules={**self.plan.rules, **rules})
         return Variant(plan, self.calculation, list(rules), other_formulas=other_formulas)
 
-    def together(self, first: Variant, second: Variant) -> Variant | None:
-        """If each changes only rules, and not the same ones."""
-        rules = [
-            {name: each.plan.rules[name] for name in each.changed or () if name in each.plan.rules}
-            for each in (first, second)
-        ]
-        plain = all(each.calculation is self.calculation and not each.misread for each in (first, second))
-        if not (plain and all(rules)) or rules[0].keys() & rules[1].keys():
-            return None
-        return self.with_rules(rules[0] | rules[1], first.other_formulas or second.other_formulas)
-
     def _with_changed(self, rules: Iterable[Rule]) -> list[Variant]:
         """One variant, or none if nothing has changed."""
         changed = {rule.name: rule for rule in rules if rule is not self.plan.rules[rule.name]}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 from provisions.documents.plan import Calculation, Plan
@@ -26,6 +26,11 @@ class Variant:
     misread: Callable[[Members], Members] | None = None
     # It has formulas that the plan does not use, which may need more of the extract.
     other_formulas: bool = False
+
+    def after(self, first: Variant) -> Variant:
+        """For one that was made from the plan of `first`."""
+        changed = None if self.changed is None or first.changed is None else [*first.changed, *self.changed]
+        return replace(self, changed=changed, other_formulas=self.other_formulas or first.other_formulas)
 
 
 @dataclass(frozen=True, eq=False)
