@@ -2,6 +2,7 @@
 
 import shutil
 from decimal import Decimal
+from hashlib import sha256
 from random import Random
 
 import polars as pl
@@ -378,3 +379,13 @@ def test_the_median_of_two_changes_is_between_them(tmp_path):
     members = [{"member_id": "A", "pay": "609.38"}, {"member_id": "B", "pay": "334.13"}]
     found = provisions.compare(old, new, calculation="c", members=members).to_dict()
     assert str(found["impact"]["outputs"]["x"]["spread"]["median"]) == "-471.76"
+
+
+def test_a_comparison_says_which_extract_it_ran(tmp_path):
+    old, new = (one_formula(tmp_path / k, "money", k, "{a: {type: money}, b: {type: money}}") for k in "ab")
+    members = write(tmp_path / "m.csv", "member_id,a,b\nA,1,2\n")
+    found, digest = (
+        provisions.compare(old, new, calculation="c", members=members),
+        sha256(members.read_bytes()).hexdigest(),
+    )
+    assert found.to_dict()["files"] == [{"name": "m.csv", "sha256": digest}] and digest in str(found)

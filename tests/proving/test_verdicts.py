@@ -260,3 +260,10 @@ def test_with_no_calculation_named_all_are_asked_about(tmp_path):
     assert Decimal(proof.witnesses["pay"][0]) > 5000 and "does not reach c." in str(proof)
     assert (cli("prove", old, new).status, cli("prove", new, old).status) == (1, 0)
     assert "--calculation" in cli("prove", old, new, "--where", "pay > 0").err
+
+
+@pytest.mark.slow
+def test_a_loser_who_needs_four_records_in_an_odd_pattern_is_found(tmp_path):
+    """Pay of 30,000, 0, 0 and 30,000 averages 15,000, but no three in a row average more than 10,000."""
+    plans = (f"best_consecutive_average(paid, {years}, 0)" for years in (6, 3))
+    assert compared(tmp_path, *plans, more=RECORDS, time_limit=60).loses == "found"

@@ -194,6 +194,11 @@ def test_comparing_revisions_and_days(client, plan):
     assert re.search(r"2%.*1\.5%", words(outcome(client, post(client, "compare", "", **days))))
     path = str(plan / "amendments" / "higher-accrual.yaml")
     assert "has no amendment" in words(outcome(client, post(client, "compare", "", **{"new.with": path})))
+    subprocess.run([*git, "commit", "-qam", "New factors"], check=True)
+    write(plan / "tables" / "early-factors.csv", "age,factor\n62,O.85\n")
+    revisions = {"old.revision": "HEAD~1", "new.revision": "HEAD"}
+    assert "£5,400.00 £5,520.00" in words(outcome(client, post(client, "compare", **revisions)))
+    assert "1 mistake" in words(outcome(client, post(client, "compare", **{"old.revision": "HEAD"})))
 
 
 def recorded(plan, folder, change=lambda record: None):
@@ -258,6 +263,8 @@ def test_prove_in_the_api(client):
     answer = client.post("/api/v1/prove", json=asked).json()
     assert (answer["loses"], answer["gains"]) == ("found", "never")
     assert set(client.get("/openapi.json").json()["components"]["schemas"]["Proof"]["required"]) <= set(answer)
+    of_all = client.post("/api/v1/prove", json=asked | {"calculation": None, "where": None}).json()
+    assert of_all["loses"] == answer["loses"] and asked["calculation"] in of_all["calculations"]
     assert client.post("/api/v1/prove", json=asked | {"time_limit": 1e6}).status_code == 422
     assert client.post("/api/v1/prove", json=asked | {"new": {"plan": "ours@HEAD"}}).status_code == 404
 

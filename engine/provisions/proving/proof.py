@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -17,6 +17,8 @@ from provisions.proving.search import Search
 from provisions.proving.solving.solver import Solver
 from provisions.proving.subject import Asked, Question, Subject
 from provisions.proving.trials import Trial
+
+_MORE_RECORDS = 6
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,12 @@ def prove(subject: Subject, examples: Iterable[Member], limits: Limits) -> Proof
     with Solver() as solver:
         prover = Prover(subject, seeds := seeds_from(examples, ranges), limits, solver, started)
         findings = prover.settle(subject.questions)
+        short = [question for question, each in findings.items() if each.reason.code == "short-histories-only"]
+        if short and limits.search and not limits.most_records:
+            # Some need only a few more records, in a pattern that no lifelike career has.
+            longer = replace(limits, most_records=_MORE_RECORDS, search=0, crowd=0, efforts=limits.efforts[:2])
+            more = Prover(subject, seeds, longer, solver, started).settle(short)
+            findings |= {question: each for question, each in more.items() if each.trial}
     notices = []
     if doubt := _doubt(prover, subject):
         findings = {

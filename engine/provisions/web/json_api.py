@@ -83,7 +83,7 @@ class ComparisonRequest(_WithMembers):
 class ProofRequest(_Request):
     old: PlanChoice
     new: PlanChoice | None = Field(None, description="Without it, 'old' is searched for a member who fails.")
-    calculation: str
+    calculation: str | None = Field(None, description="Without it, every calculation is asked about.")
     where: str | None = Field(None, description="Only members who pass this test.")
     that: str | None = Field(None, description="With one plan, a test that every member should pass.")
     time_limit: float = Field(proving.TIME_LIMIT, gt=0, le=limits.PROOF_SECONDS, description="In seconds.")
@@ -163,14 +163,15 @@ class Proof(BaseModel):
     model_config = ConfigDict(extra="allow")
 
     format: int
-    calculation: str
+    calculation: str | None = None
+    calculations: dict[str, dict[str, Any]] | None = Field(None, description="With none named, the proof of each.")
     loses: Verdict | None = Field(None, description="Only with two plans.")
     gains: Verdict | None = Field(None, description="Only with two plans.")
     fails: Verdict | None = Field(None, description="Only with one plan.")
-    outputs: dict[str, dict[str, Any]]
-    witnesses: list[dict[str, Any]] = Field(description="The members found.")
-    ranges: dict[str, Any] = Field(description="The members that a verdict of never covers.")
-    notices: list[str]
+    outputs: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    witnesses: list[dict[str, Any]] = Field(default_factory=list, description="The members found.")
+    ranges: dict[str, Any] = Field(default_factory=dict, description="The members that a verdict of never covers.")
+    notices: list[str] = Field(default_factory=list)
 
 
 class Reconciliation(BaseModel):
@@ -278,8 +279,9 @@ def prove(request: ProofRequest, served: ThePlans, jobs: TheJobs) -> Response:
 
 
 def _prove(sides: list[Selection], request: ProofRequest, _: Progress) -> JobResult:
-    bounds = proving.limits_from(request.time_limit, request.most_records, request.most_steps)
     plans = list(map(LoadedPlan, sides))
+    seconds = min(request.time_limit, limits.proof_seconds(1 if request.calculation else len(plans[0].calculations)))
+    bounds = proving.limits_from(seconds, request.most_records, request.most_steps)
     proved = proving.prove(plans, request.calculation, where=request.where, that=request.that, limits=bounds)
     return JobResult(proved.rendition.render("json", AS_KEYS))
 

@@ -25,14 +25,17 @@ from provisions.documents.folders.folder import Folder
 from provisions.evaluation.batch.carried import Carried, terms_of
 from provisions.evaluation.batch.outcomes import Progress
 from provisions.evaluation.results import Results
+from provisions.files.digests import Seen
 from provisions.files.saving import replacing
 from provisions.letters.differences import compare_letters, line_details
 from provisions.messages import Setting, Wording
 from provisions.operations.cluster import Mapper, mapper
 from provisions.operations.destinations import Destination, plain_workbook
+from provisions.operations.members.recording import InputHashes
 from provisions.operations.members.running import Job
 from provisions.operations.plans.loaded_plan import LoadedPlan, Portable, compared_plans
 from provisions.operations.plans.selection import day_from
+from provisions.operations.reading.extract_files import paths_among
 from provisions.operations.reading.extract_parts import Extract
 from provisions.operations.reading.reading_options import ReadOptions, reading_for
 from provisions.operations.rendering import Rendition
@@ -48,13 +51,13 @@ class Compared:
     found: Differences
     impact: Impact | None
     files_read: Sequence[Path]
+    # Of each file of members or records, by its name.
+    sha256: Sequence[tuple[str, str | None]] = ()
 
     @property
     def rendition(self) -> Rendition:
-        found, impact = self.found, self.impact
-        return Rendition(
-            lambda: comparison.page(found, impact), lambda: comparison.data(found, impact), self.files_read
-        )
+        parts = self.found, self.impact, self.sha256
+        return Rendition(partial(comparison.page, *parts), partial(comparison.data, *parts), self.files_read)
 
     @property
     def differs(self) -> bool:
@@ -118,15 +121,17 @@ def compare(
     for plan in plans:
         plan.refuse_doubts(calculation)
     done, most = count(), 2 + max(len(steps.made_apart(found, calculation)) - 1, 0)
+    hashes = InputHashes(paths_among(members, *(records or {}).values()))
     with ExitStack() as stack:
-        runs = _Runs(members, records, options or {}, stack.enter_context(mapper(scheduler)), stack)
+        runs = _Runs(members, records, options or {}, hashes.seen, stack.enter_context(mapper(scheduler)), stack)
 
         def run(plan: resolved.Plan, step: int) -> Results:
             rules = Successive(_with_both(plan, found), runs.last)
             job = Job(Portable[Dependencies](rules, _at_step, plans, old_on, new_on, calculation, step), calculation)
             return runs.results(job, rules, progress and partial(_advance, progress, next(done), most))
 
-        return Compared(found, impact.measure(found, calculation, run), files_read)
+        measured = impact.measure(found, calculation, run)
+    return Compared(found, measured, files_read, [(path.name, hashes.sha256(path)) for path in hashes.absolute])
 
 
 @dataclass
@@ -136,6 +141,7 @@ class _Runs:
     source: Any
     records: Mapping[str, Any]
     options: ReadOptions
+    seen: Seen
     share_out: Mapper
     stack: ExitStack
     last: Successive | None = None
@@ -148,7 +154,7 @@ class _Runs:
         asks = needs, (reading := reading_for(plan, self.options)), plan.identifier
         if (extract := next((each for asked, each in self._read if asked == asks), None)) is None:
             extract = Extract(plan, needs, self.source, self.records, reading)
-            self._read.append((asks, self.stack.enter_context(extract.read(share_out=self.share_out))))
+            self._read.append((asks, self.stack.enter_context(extract.read(self.seen, self.share_out))))
         return extract
 
     def results(self, job: Job, rules: Successive, progress: Progress | None) -> Results:

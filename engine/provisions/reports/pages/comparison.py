@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import asdict, replace
+from datetime import date
 from typing import Any
 
 from provisions.audit.changes import CellDetail, Change, Detail, Differences, Side
@@ -17,13 +19,15 @@ from provisions.values.currencies import Currency
 
 _MOST_DETAILS, _MOST_CELLS_LISTED = 300, 12
 
+Hashes = Sequence[tuple[str, str | None]]
+
 
 def _side(side: Side) -> Inline:
     days = [f"{words} {day}" for words, day in (("as known on", side.known_at), ("in force on", side.on)) if day]
     return [", ".join((side.label, *days)), " (fingerprint ", code(fingerprint(side.plan)[:12]), ")"]
 
 
-def page(found: Differences, impact: Impact | None) -> Page:
+def page(found: Differences, impact: Impact | None, sha256: Hashes = ()) -> Page:
     result = Page("Comparison of plans", found.new.plan.title)
     result.add(Facts([("Before", _side(found.old)), ("After", _side(found.new))]))
     amendments: list[list[Inline]] = [
@@ -48,6 +52,8 @@ def page(found: Differences, impact: Impact | None) -> Page:
         result.add(Heading("Changes of wording or citation"), Table(["Item", "What", "Before", "After"], rows))
     if impact:
         impact_report.add_to(result, impact)
+    files = [(f"SHA-256 of {name}", code(digest)) for name, digest in sha256 if digest]
+    result.add(Heading("For the file"), Facts([("Compared on", str(date.today())), *files]))
     return result
 
 
@@ -86,7 +92,7 @@ def _add_change(result: Page, change: Change, currency: Currency) -> None:
     result.add(Facts([("Source", source), ("Dormant; would reach" if change.dormant else "Reaches", reaches)]))
 
 
-def data(found: Differences, impact: Impact | None) -> dict[str, Any]:
+def data(found: Differences, impact: Impact | None, sha256: Hashes = ()) -> dict[str, Any]:
     def side(each: Side) -> dict[str, Any]:
         names = [amendment.name for amendment in each.plan.amendments]
         facts = {"known_at": each.known_at, "on": each.on, "amendments": names, "fingerprint": fingerprint(each.plan)}
@@ -99,4 +105,5 @@ def data(found: Differences, impact: Impact | None) -> dict[str, Any]:
     lists = {key: [asdict(without_grids(each)) for each in getattr(found, key)] for key in ("changes", "wording")}
     lists["flags"] = [asdict(each) for each in found.flags]
     lists["notices"] = [{"code": each.code, "message": each} for each in found.notices]
+    lists["files"] = [{"name": name, "sha256": digest} for name, digest in sha256]
     return {"old": side(found.old), "new": side(found.new), **lists, "impact": impact and impact_report.data(impact)}

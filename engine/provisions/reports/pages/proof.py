@@ -82,7 +82,8 @@ def page(proof: Proof) -> Page:
     result.add_if(reasons, Heading("Why some are unknown"))
     result.add_each([", ".join(names), ": ", reason] for reason, names in reasons.items())
     result.add(*_meaning_of_never(proof))
-    result.add(Heading("Fingerprints"), Facts([(each.label, code(fingerprint(each.plan))) for each in subject.sides]))
+    prints = [(f"Fingerprint of {each.label}", code(fingerprint(each.plan))) for each in subject.sides]
+    result.add(Heading("For the file"), Facts([("Asked on", str(date.today())), *prints]))
     return result
 
 

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
-from typing import Any
+from typing import Annotated, Any
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Depends, Request, Response
 
-from provisions.diagnostics import quoted, titled
+from provisions.diagnostics import PlanError, quoted, titled
 from provisions.documents.folders.git_revisions import check_out, recent_revisions
 from provisions.documents.resolving.resolver import PlanFolder
 from provisions.operations.audit import proving
@@ -26,7 +26,7 @@ from provisions.web.server.forms import Form, TheForm, plain_figures
 from provisions.web.server.jobs import Download, JobResult, Progress, TheJobs
 from provisions.web.server.pages import page
 from provisions.web.server.refusals import BadFields, beside
-from provisions.web.server.served_plans import ThePlan, ThePlans, check_amendments
+from provisions.web.server.served_plans import OpenPlan, ServedPlans, ThePlans, check_amendments, opened_plan
 from provisions.web.server.wording import AS_FIELDS
 
 router = APIRouter(prefix="/plans/{key}")
@@ -58,11 +58,29 @@ class _Side:
         return LoadedPlan(replace(selection, amendments=amendments), folder)
 
 
-def _side_from(form: Form, plan: LoadedPlan, name: str) -> _Side:
-    """`plan` is as the workbench was started with it. What-ifs are for the new side."""
+def _opened(request: Request, key: str, served: ThePlans) -> OpenPlan:
+    """Past revisions can be compared though the files now have mistakes. The form then describes the last commit."""
+    try:
+        return opened_plan(request, key)
+    except PlanError:
+        if not recent_revisions((own := served.selection(key)).folder):
+            raise
+        revision = check_out(own.folder, "HEAD")
+        return served.open(key, selection=replace(own, folder=revision.folder, revision=revision))
+
+
+_ThePlanOrItsCommit = Annotated[OpenPlan, Depends(_opened)]
+
+
+def _without_choices(opened: OpenPlan, served: ServedPlans) -> LoadedPlan:
+    return served.open(opened.key).loaded if opened.choices else opened.loaded
+
+
+def _side_from(form: Form, own: Selection, plan: LoadedPlan, name: str) -> _Side:
+    """`own` is as the workbench was started with it. What-ifs are for the new side."""
     if (revision := form.text(f"{name}.revision")) and not _REVISION.fullmatch(revision):
         form.errors[f"{name}.revision"] = "Give a commit, tag or branch, such as 4f2a91c, v2024 or HEAD~1."
-    own, known_at, on = plan.selection, form.day(f"{name}.known_at"), form.day(f"{name}.on")
+    known_at, on = form.day(f"{name}.known_at"), form.day(f"{name}.on")
     settings = form.what_ifs(plan.plan.rules.values()) if name == "new" else {}
     selection = replace(own, known_at=known_at or own.known_at, settings={**own.settings, **settings})
     return _Side(name, selection, tuple(form.texts(f"{name}.with")), revision, on)
@@ -84,15 +102,15 @@ def _choices_for_sides(plan: LoadedPlan) -> dict[str, Any]:
 
 
 @router.get("/compare")
-def comparison_form(opened: ThePlan, served: ThePlans) -> Response:
-    choices = _choices_for_sides(served.open(opened.key).loaded)
+def comparison_form(opened: _ThePlanOrItsCommit, served: ThePlans) -> Response:
+    choices = _choices_for_sides(_without_choices(opened, served))
     return page("compare", opened=opened, needs=records_by_calculation(opened.loaded), **choices)
 
 
 @router.post("/compare")
-def compare(opened: ThePlan, served: ThePlans, form: TheForm, jobs: TheJobs) -> Response:
-    plan = served.open(opened.key).loaded
-    old, new = (_side_from(form, plan, name) for name in ("old", "new"))
+def compare(opened: _ThePlanOrItsCommit, served: ThePlans, form: TheForm, jobs: TheJobs) -> Response:
+    plan = _without_choices(opened, served)
+    old, new = (_side_from(form, served.selection(opened.key), plan, name) for name in ("old", "new"))
     for name, other in (("old.on", "new.on"), ("new.on", "old.on")):
         if form.text(other) and not form.text(name):
             form.errors[name] = "Give a day on both sides, or on neither."
@@ -125,16 +143,18 @@ def _table(compared: Compared) -> MemberTable | None:
 
 
 @router.get("/prove")
-def proof_form(opened: ThePlan, served: ThePlans, calculation: str = "") -> Response:
-    choices = _choices_for_sides(served.open(opened.key).loaded)
+def proof_form(opened: _ThePlanOrItsCommit, served: ThePlans, calculation: str = "") -> Response:
+    choices = _choices_for_sides(_without_choices(opened, served))
     return page("prove", opened=opened, chosen=calculation, usual=proving, **choices)
 
 
 @router.post("/prove")
-def prove(opened: ThePlan, served: ThePlans, form: TheForm, jobs: TheJobs) -> Response:
-    plan, alone = served.open(opened.key).loaded, form.text("question") == "fails"
-    sides = [_side_from(form, plan, name) for name in (["new"] if alone else ["old", "new"])]
-    most = limits.PROOF_SECONDS // (1 if form.text("calculation") else len(plan.plan.calculations) or 1) or 1
+def prove(opened: _ThePlanOrItsCommit, served: ThePlans, form: TheForm, jobs: TheJobs) -> Response:
+    plan, alone = _without_choices(opened, served), form.text("question") == "fails"
+    sides = [
+        _side_from(form, served.selection(opened.key), plan, name) for name in (["new"] if alone else ["old", "new"])
+    ]
+    most = limits.proof_seconds(1 if form.text("calculation") else len(plan.calculations))
     bounds = proving.limits_from(
         form.whole_number("time_limit", 1, most) or min(proving.TIME_LIMIT, most),
         form.whole_number("most_records", 1, proving.HIGHEST_BOUND),

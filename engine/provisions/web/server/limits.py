@@ -16,3 +16,8 @@ RESULT_SECONDS = 1_800
 
 def megabytes(size: int) -> str:
     return f"{size / 1e6:g} MB"
+
+
+def proof_seconds(calculations: int) -> int:
+    """For each of them."""
+    return PROOF_SECONDS // max(calculations, 1) or 1

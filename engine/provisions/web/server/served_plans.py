@@ -62,17 +62,21 @@ class ServedPlans:
     def names(self) -> list[str]:
         return list(self._selections)
 
+    def selection(self, key: str) -> Selection:
+        if key not in self._selections:
+            raise Refusal(404, f"The workbench has no plan {quoted(key)}. {suggest(key, self._selections)}")
+        return self._selections[key]
+
     def open(
         self,
         key: str,
         amendments: Sequence[str] = (),
         known_at: date | None = None,
         settings: Mapping[str, str] | None = None,
+        selection: Selection | None = None,
     ) -> OpenPlan:
         """Read afresh, so that edits on disk show."""
-        if key not in self._selections:
-            raise Refusal(404, f"The workbench has no plan {quoted(key)}. {suggest(key, self._selections)}")
-        plan = LoadedPlan(self._selections[key])
+        plan = LoadedPlan(selection or self.selection(key))
         check_amendments(amendments, plan.amendments)
         chosen = tuple(dict.fromkeys(amendments))
         return OpenPlan(key, plan.overlaid(chosen, known_at, settings), chosen, known_at, self.edit)
@@ -90,10 +94,10 @@ def _served(request: Request) -> ServedPlans:
     return served
 
 
-def _opened(request: Request, key: str) -> OpenPlan:
+def opened_plan(request: Request, key: str) -> OpenPlan:
     query = request.query_params
     return _served(request).open(key, query.getlist("with"), day_from(query.get("known_at") or None, "known-at"))
 
 
 ThePlans = Annotated[ServedPlans, Depends(_served)]
-ThePlan = Annotated[OpenPlan, Depends(_opened)]
+ThePlan = Annotated[OpenPlan, Depends(opened_plan)]
