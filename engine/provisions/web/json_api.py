@@ -152,6 +152,7 @@ class Comparison(BaseModel):
     changes: list[dict[str, Any]] = Field(description="One for each item whose effect has changed.")
     wording: list[dict[str, Any]]
     flags: list[dict[str, Any]]
+    files: list[dict[str, Any]] = Field(description="The name and SHA-256 of each file of members or records.")
     impact: dict[str, Any] | None
     notices: list[str]
 
